@@ -1,0 +1,1 @@
+"""Missions, vehicles and plans, and the rules that bind them. Imports nothing else of ours."""

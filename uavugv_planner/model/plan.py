@@ -1,0 +1,58 @@
+"""A plan: the sorties in order, and the way home. Times count from the start of the mission."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.vehicles import ChargeSource
+
+# A plan this close to its lower bound counts as proven optimal.
+OPTIMAL_GAP = 1e-4
+
+
+class StartCharge(NamedTuple):
+    """The share of charge that a plan starts from, and where that figure came from."""
+
+    charge: float
+    source: ChargeSource
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sortie:
+    sites: tuple[str, ...]
+    ferry_path: Polyline  # the drive to this take-off
+    charge_wh: float  # what the drone gains before this take-off
+    takeoff: Point
+    landing: Point
+    takeoff_time_s: float  # start of take-off
+    landing_time_s: float  # end of landing
+    ugv_path: Polyline
+    uav_path: Polyline  # has every site as a corner
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    sorties: tuple[Sortie, ...]
+    return_path: Polyline
+    total_time_s: float
+    planner: str = ""
+    planning_time_s: float = 0.0
+    lower_bound_s: float | None = None
+    naive_time_s: float | None = None  # None when that planner was not run or found no plan
+    mcts_time_s: float | None = None
+    ugv_start: StartCharge | None = None
+    uav_start: StartCharge | None = None
+    notes: tuple[str, ...] = ()  # what the operator should know, such as a cancelled search
+
+    @property
+    def proven_gap(self) -> float | None:
+        """The plan takes at most this share longer than the best possible."""
+        if self.lower_bound_s is None:
+            return None
+        if self.total_time_s <= self.lower_bound_s:
+            return 0.0
+        return self.total_time_s / self.lower_bound_s - 1 if self.lower_bound_s > 0 else None
+
+    @property
+    def proven_optimal(self) -> bool:
+        return self.proven_gap is not None and self.proven_gap <= OPTIMAL_GAP

@@ -1,0 +1,121 @@
+"""The rover, the drone and the charger, with what each spends."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from uavugv_planner.model.checks import (
+    Count,
+    Efficiency,
+    NonNegative,
+    NonNegativeOrInf,
+    Positive,
+    Share,
+    Speed,
+    check_fields,
+)
+from uavugv_planner.model.errors import InputError
+
+SECONDS_PER_HOUR = 3600.0
+
+VehicleName = Literal["ugv", "uav"]
+ChargeSource = Literal["mission", "measured"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle:
+    """`charge` and `reserve` are shares of `battery_wh`."""
+
+    speed_mps: Speed
+    battery_wh: Positive
+    charge: Share = 1.0
+    reserve: Share = 0.0
+    clearance_m: NonNegative = 0.0
+    charge_source: ChargeSource = "mission"
+
+    @property
+    def start_wh(self) -> float:
+        return self.battery_wh * self.charge
+
+    @property
+    def reserve_wh(self) -> float:
+        return self.battery_wh * self.reserve
+
+    @property
+    def usable_wh(self) -> float:
+        """What a full battery holds above the reserve."""
+        return self.battery_wh - self.reserve_wh
+
+    @property
+    def spare_wh(self) -> float:
+        """What the battery holds above the reserve at the start. Negative below it."""
+        return self.start_wh - self.reserve_wh
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ugv(Vehicle):
+    """The rover draws `drive_w` moving alone, `ferry_w` moving with the drone, and `idle_w` parked."""
+
+    drive_w: NonNegative
+    ferry_w: NonNegative
+    idle_w: NonNegative = 0.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, "ugv.")
+        if not self.idle_w <= self.drive_w <= self.ferry_w:
+            raise InputError(
+                "ugv needs idle_w <= drive_w <= ferry_w, "
+                f"but they are {self.idle_w:g}, {self.drive_w:g} and {self.ferry_w:g}"
+            )
+
+    def energy_wh(self, *, alone_s: float = 0.0, ferry_s: float = 0.0, parked_s: float = 0.0) -> float:
+        return (self.drive_w * alone_s + self.ferry_w * ferry_s + self.idle_w * parked_s) / SECONDS_PER_HOUR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uav(Vehicle):
+    """The drone draws `cruise_w` moving, and `hover_w` over sites, in take-off and in landing."""
+
+    cruise_w: Positive
+    hover_w: Positive
+    takeoff_s: NonNegative = 0.0
+    landing_s: NonNegative = 0.0
+    approach_s: NonNegative = 0.0
+    altitude_m: Positive = 20.0
+    max_range_m: NonNegativeOrInf | None = None
+    max_sites_per_sortie: Count | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, "uav.")
+        if self.max_range_m == 0:
+            raise InputError("uav.max_range_m should be greater than 0; leave it out for no limit")
+
+    @property
+    def range_limit_m(self) -> float:
+        return math.inf if self.max_range_m is None else self.max_range_m
+
+    def energy_wh(self, *, cruise_s: float = 0.0, hover_s: float = 0.0) -> float:
+        return (self.cruise_w * cruise_s + self.hover_w * hover_s) / SECONDS_PER_HOUR
+
+    def sortie_wh(self, cruise_s: float, over_sites_s: float) -> float:
+        """A whole sortie, take-off and landing included."""
+        return self.energy_wh(cruise_s=cruise_s, hover_s=over_sites_s + self.takeoff_s + self.landing_s)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Charger:
+    """`power_w` reaches the drone; infinity recharges instantly, and 0 means that there is no charger."""
+
+    power_w: NonNegativeOrInf = 55.0
+    efficiency: Efficiency = 0.9
+
+    def __post_init__(self) -> None:
+        check_fields(self, "charger.")
+
+    def deliverable_wh(self, on_deck_s: float) -> float:
+        return math.inf if math.isinf(self.power_w) else self.power_w * on_deck_s / SECONDS_PER_HOUR
+
+    def duration_s(self, charge_wh: float) -> float:
+        if charge_wh <= 0:
+            return 0.0
+        return charge_wh * SECONDS_PER_HOUR / self.power_w if self.power_w else math.inf

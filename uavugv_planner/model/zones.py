@@ -1,0 +1,105 @@
+"""Keep-out and stay-in zones, and the test of a path against them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import shapely
+
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point, Polyline, length_m
+from uavugv_planner.model.vehicles import VehicleName
+
+ZONE_SLACK_M = 0.01
+_ARC_ERROR_M = 0.002
+
+
+@dataclass(frozen=True)
+class Circle:
+    center: Point
+    radius_m: float
+
+
+@dataclass(frozen=True)
+class Polygon:
+    corners: Polyline
+    holes: tuple[Polyline, ...] = ()
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    rule: Literal["keep_out", "stay_in"]
+    vehicle: Literal["ugv", "uav", "both"]
+    shape: Circle | Polygon
+
+    def __post_init__(self) -> None:
+        if self.rule not in ("keep_out", "stay_in"):
+            raise InputError(f"zone {self.name!r}: rule should be keep_out or stay_in, not {self.rule!r}")
+        if self.vehicle not in ("ugv", "uav", "both"):
+            raise InputError(f"zone {self.name!r}: vehicle should be ugv, uav or both, not {self.vehicle!r}")
+        if not all(math.isfinite(value) for corner in self.corners for value in corner):
+            raise InputError(f"zone {self.name!r} has a coordinate that is not a finite number")
+        if isinstance(self.shape, Circle):
+            if not 0 < self.shape.radius_m < math.inf:
+                raise InputError(f"zone {self.name!r}: radius_m should be greater than 0, not {self.shape.radius_m}")
+        elif any(len(set(ring)) < 3 for ring in (self.shape.corners, *self.shape.holes)):
+            raise InputError(f"zone {self.name!r}: a polygon needs at least 3 different corners")
+        elif not (outline := self.outline()).is_valid:
+            reason = shapely.is_valid_reason(outline)
+            raise InputError(f"zone {self.name!r}: the polygon crosses itself or has no area ({reason})")
+
+    @property
+    def corners(self) -> Polyline:
+        """Every point that defines the zone. A circle has one."""
+        if isinstance(self.shape, Circle):
+            return (self.shape.center,)
+        return self.shape.corners + tuple(corner for hole in self.shape.holes for corner in hole)
+
+    def binds(self, vehicle: VehicleName) -> bool:
+        return self.vehicle in (vehicle, "both")
+
+    def outline(self, margin_m: float = 0.0, arc_error_m: float = _ARC_ERROR_M) -> shapely.Geometry:
+        """The zone grown by `margin_m`. The chords of its arcs lie at most `arc_error_m` inside the true arcs."""
+        if isinstance(self.shape, Circle):
+            return grown(shapely.Point(self.shape.center), self.shape.radius_m + margin_m, arc_error_m)
+        return grown(shapely.Polygon(self.shape.corners, self.shape.holes), margin_m, arc_error_m)
+
+
+def grown(shape: shapely.Geometry, margin_m: float, arc_error_m: float) -> shapely.Geometry:
+    """`shape` buffered by `margin_m`, with arcs cut finely enough for `arc_error_m`."""
+    if margin_m == 0 and shape.area:
+        return shape
+    half_step_rad = math.acos(max(1 - arc_error_m / max(abs(margin_m), arc_error_m), 0.0))
+    # GEOS rounds a corner's number of steps to the nearest, so a step can be half as long again.
+    return shape.buffer(margin_m, quad_segs=max(2, math.ceil(1.5 * math.pi / 4 / half_step_rad)))
+
+
+class ZoneRules:
+    """The zones of one vehicle, with its clearance."""
+
+    def __init__(self, zones: Sequence[Zone], clearance_m: float) -> None:
+        margin_m = clearance_m - ZONE_SLACK_M
+        self._keep_out = [zone for zone in zones if zone.rule == "keep_out"]
+        self._stay_in = [zone for zone in zones if zone.rule == "stay_in"]
+        self._forbidden = shapely.STRtree([zone.outline(margin_m) for zone in self._keep_out])
+        self._allowed = grown(shapely.union_all([zone.outline() for zone in self._stay_in]), -margin_m, _ARC_ERROR_M)
+        shapely.prepare(self._allowed)
+
+    def broken_by(self, path: Sequence[Point]) -> list[Zone]:
+        """The zones whose clearance the path breaks. A path may be a single point."""
+        if not self._keep_out and not self._stay_in:
+            return []
+        track = shapely.LineString(path) if length_m(path) else shapely.Point(path[0])
+        broken = [self._keep_out[index] for index in sorted(self._forbidden.query(track, predicate="intersects"))]
+        if self._stay_in and not self._allowed.covers(track):
+            broken.append(min(self._stay_in, key=lambda zone: zone.outline().distance(track)))
+        return broken
+
+
+@lru_cache(maxsize=8)
+def zone_rules(zones: tuple[Zone, ...], clearance_m: float) -> ZoneRules:
+    """Cached, because every replan of a run asks for the same zones."""
+    return ZoneRules(zones, clearance_m)
