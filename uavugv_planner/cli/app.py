@@ -1,0 +1,62 @@
+"""`uavugv`. Each module of `commands` is one command; errors become exit statuses here and nowhere else."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from uavugv_planner.cli import commands
+from uavugv_planner.cli.console import complain, say, show_warnings
+from uavugv_planner.model.errors import BrokenPlanError, InputError, UavUgvError
+
+BROKEN_PLAN, BAD_INPUT, NO_PLAN = 1, 2, 3
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            say(f"uavugv {version('uavugv_planner')}")
+        except PackageNotFoundError:
+            say("uavugv, built by colcon: the version is in package.xml")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Plan missions for a rover that ferries and recharges a drone.
+
+    Exit status: 0 done, 1 a checked plan breaks a rule, 2 bad input, 3 no feasible plan or a run that ended early.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(importlib.import_module(f"{commands.__name__}.{module.name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        with show_warnings():
+            build_app()(arguments, prog_name="uavugv")
+    except UavUgvError as error:
+        complain(f"error: {error}")
+        if isinstance(error, InputError):
+            sys.exit(BAD_INPUT)
+        sys.exit(BROKEN_PLAN if isinstance(error, BrokenPlanError) else NO_PLAN)
+
+
+if __name__ == "__main__":
+    main()

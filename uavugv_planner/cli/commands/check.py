@@ -1,0 +1,36 @@
+"""`uavugv check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uavugv_planner.cli import options
+from uavugv_planner.cli.console import say
+from uavugv_planner.model.errors import BrokenPlanError
+
+
+def command(
+    mission_file: options.MissionArgument,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json.")],
+    sites: options.SitesOption = None,
+    base: options.BaseOption = None,
+) -> None:
+    """Replay a saved plan against its mission, and list every rule that it breaks."""
+    from dataclasses import replace
+
+    from uavugv_planner.formats.plan_json import load_plan
+    from uavugv_planner.formats.summary import summarize
+    from uavugv_planner.formats.text import counted
+    from uavugv_planner.model.replay import replay
+
+    mission, plan = options.read_mission(mission_file, sites, base), load_plan(plan_file)
+    # A plan made from measured charge is judged from that charge, and the summary says so.
+    measured = (
+        start.charge if start and start.source == "measured" else None for start in (plan.ugv_start, plan.uav_start)
+    )
+    mission = mission.with_measured_charge(*measured)
+    if broken := replay(mission, plan).broken_rules:
+        raise BrokenPlanError("\n  ".join((f"{plan_file} breaks {counted(len(broken), 'rule')}:", *broken)))
+    say(summarize(mission, replace(plan, ugv_start=None, uav_start=None)))
+    say(f"\n{plan_file} is valid: it keeps every rule.")

@@ -1,0 +1,83 @@
+"""`uavugv plan`."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from uavugv_planner.cli import options
+from uavugv_planner.cli.console import complain, progress_bar, report
+from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions, Progress
+
+_LOG_EVERY_S = 10.0
+
+
+def command(
+    mission_file: options.MissionArgument,
+    output: options.OutputOption = Path("out"),
+    planner: options.PlannerOption = DEFAULT_PLANNER,
+    time_limit: options.TimeLimitOption = None,
+    iterations: options.IterationsOption = None,
+    seed: options.SeedOption = 0,
+    sites: options.SitesOption = None,
+    base: options.BaseOption = None,
+) -> None:
+    """Plan a mission, and write the plan, its map and a PX4 mission for each sortie.
+
+    Ctrl-C ends the search and keeps the best plan so far.
+    """
+    mission = options.read_mission(mission_file, sites, base, output)
+
+    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.planning.planner import plan
+
+    with _shown_progress() as on_progress, _first_ctrl_c() as interrupted:
+        search = PlanOptions(
+            planner=planner,
+            time_limit_s=time_limit,
+            iterations=iterations,
+            seed=seed,
+            cancelled=interrupted.is_set,
+            on_progress=on_progress,
+        )
+        result = plan(mission, search)
+    report(mission, result, write_outputs(mission, result, output))
+
+
+@contextmanager
+def _first_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event. The second ends the process, even inside compiled code."""
+    interrupted = threading.Event()
+
+    def on_signal(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    before = signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _shown_progress() -> Iterator[Callable[[Progress], None]]:
+    """A bar on a terminal; elsewhere a line now and then."""
+    from uavugv_planner.formats.summary import clock
+
+    with progress_bar() as bar:
+        task = bar.add_task("starting (the first run compiles the planner)", total=None)
+        logged_s = time.monotonic()
+
+        def show(progress: Progress) -> None:
+            nonlocal logged_s
+            best = "" if progress.best_time_s is None else f", best so far {clock(progress.best_time_s)}"
+            total = None if progress.done is None else 1.0
+            bar.update(task, description=progress.stage + best, total=total, completed=progress.done)
+            if bar.disable and time.monotonic() - logged_s >= _LOG_EVERY_S:
+                logged_s = time.monotonic()
+                complain(f"{progress.elapsed_s:.0f} s: {progress.stage}{best}")
+
+        yield show

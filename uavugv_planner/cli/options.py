@@ -1,0 +1,60 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.planning.options import PLANNERS
+
+if TYPE_CHECKING:
+    from uavugv_planner.model.frames import GpsPoint
+    from uavugv_planner.model.mission import Mission
+
+MissionArgument = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission file, or a site file alone.")]
+OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")]
+SitesOption = Annotated[
+    Path | None, typer.Option("--sites", metavar="FILE", help="A site file, instead of the mission's sites.")
+]
+BaseOption = Annotated[
+    str | None, typer.Option("--base", metavar="LAT,LON", help="Where the mission ends and, by default, starts.")
+]
+PlannerOption = Annotated[str, typer.Option("--planner", metavar="P", help=f"One of {', '.join(PLANNERS)}.")]
+TimeLimitOption = Annotated[
+    float | None, typer.Option("--time-limit", metavar="S", help="Search for at most this many seconds.")
+]
+IterationsOption = Annotated[
+    int | None, typer.Option("--iterations", metavar="N", help="Search this many steps; a seed then repeats its plan.")
+]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of the random numbers.")]
+
+
+def read_base(base: str | None) -> "GpsPoint | None":
+    from uavugv_planner.formats.numbers import parse_gps_pair
+    from uavugv_planner.formats.text import naming
+
+    with naming("--base"):
+        return None if base is None else parse_gps_pair(base)
+
+
+def read_mission(
+    mission: Path, sites: Path | None = None, base: str | None = None, output: Path | None = None
+) -> "Mission":
+    """Given `output`, also refuses now what would otherwise fail, or overwrite an input, after a long search."""
+    from uavugv_planner.formats.mission_file import load_mission
+
+    if output is not None:
+        _check_output(output, [path for path in (mission, sites) if path])
+    return load_mission(mission, sites_file=sites, base=read_base(base))
+
+
+def _check_output(output: Path, inputs: list[Path]) -> None:
+    from uavugv_planner.formats.output import PLAN_FILES
+
+    nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: is a file, not a folder")
+    for path in inputs:
+        if PLAN_FILES.fullmatch(path.name) and path.resolve().parent == output.resolve():
+            raise InputError(f"{path}: would be replaced by the plan's files; choose another folder with -o")

@@ -1,0 +1,57 @@
+"""Writes a set of files into a folder: all of them, or none."""
+
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from uavugv_planner.model.errors import InputError
+
+
+def write_files(
+    folder: str | PathLike[str], files: Mapping[str, str | bytes], *, stale: re.Pattern[str] | None = None
+) -> list[Path]:
+    """Other files stay, unless their names match `stale`. While the first file exists, the set is whole."""
+    folder = Path(folder)
+    staging = (folder if folder.is_dir() else folder.parent) / f".uavugv-{uuid.uuid4().hex}"
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: is a file, not a folder")
+        (staging / "new").mkdir(parents=True)
+        for name, content in files.items():
+            with (staging / "new" / name).open("wb") as file:
+                file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        if folder.is_dir():
+            leftovers = [path.name for path in folder.iterdir() if stale and stale.fullmatch(path.name)]
+            _swap(folder, staging, list(files), leftovers)
+        else:
+            (staging / "new").rename(folder)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    return [folder / name for name in files]
+
+
+def _swap(folder: Path, staging: Path, names: list[str], leftovers: list[str]) -> None:
+    """The old files go out before any new one comes in, so not even a power cut mixes two sets."""
+    old = [folder / name for name in dict.fromkeys(names + leftovers) if os.path.lexists(folder / name)]
+    for path in old:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, where a file has to go")
+    (staging / "old").mkdir()
+    moves = [(path, staging / "old" / path.name) for path in old]
+    moves += [(staging / "new" / name, folder / name) for name in reversed(names)]
+    try:
+        for source, target in moves:
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if os.path.lexists(target) and not os.path.lexists(source):
+                target.rename(source)
+        raise

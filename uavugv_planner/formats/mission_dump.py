@@ -1,0 +1,60 @@
+"""A mission as the text of a mission file."""
+
+from dataclasses import asdict
+from typing import Any
+
+import yaml
+
+from uavugv_planner.formats.mission_schema import FORMAT
+from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import Vehicle
+from uavugv_planner.model.zones import Circle, Zone
+
+
+class _Name(str):
+    """Always written in double quotes, where every character has an escape."""
+
+
+class _Dumper(yaml.SafeDumper):
+    pass
+
+
+_Dumper.add_representer(_Name, lambda dumper, name: dumper.represent_scalar("tag:yaml.org,2002:str", name, '"'))
+
+
+def dump_mission(mission: Mission) -> str:
+    """Names no other file and spells out every figure. Points are x and y, so they read back exactly."""
+    document = {
+        "format": FORMAT,
+        "name": _Name(mission.name),
+        "datum": mission.datum and asdict(mission.datum),
+        "base": mission.base._asdict(),
+        "start": mission.start and mission.start._asdict(),
+        "survey_s": mission.survey_s,
+        "ugv": vehicle_figures(mission.ugv),
+        "uav": vehicle_figures(mission.uav),
+        "charger": asdict(mission.charger),
+        "sites": [
+            {"name": _Name(site.name), **site.position._asdict(), "survey_s": site.survey_s} for site in mission.sites
+        ],
+        "zones": [_zone(zone) for zone in mission.zones] or None,
+    }
+    given = {key: value for key, value in document.items() if value is not None}
+    return yaml.dump(given, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=10**9)
+
+
+def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
+    return {key: value for key, value in asdict(vehicle).items() if value is not None and key != "charge_source"}
+
+
+def _zone(zone: Zone) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": _Name(zone.name), "rule": zone.rule, "vehicle": zone.vehicle}
+    if isinstance(zone.shape, Circle):
+        return entry | {"circle": {"center": _points((zone.shape.center,))[0], "radius_m": float(zone.shape.radius_m)}}
+    holes = {"holes": [_points(hole) for hole in zone.shape.holes]} if zone.shape.holes else {}
+    return entry | {"polygon": _points(zone.shape.corners)} | holes
+
+
+def _points(corners: Polyline) -> list[dict[str, float]]:
+    return [{"x": float(x), "y": float(y)} for x, y in corners]

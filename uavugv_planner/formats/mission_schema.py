@@ -1,0 +1,193 @@
+"""The keys of a mission file. These classes check a file's shape, and are the source of its JSON Schema."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+
+from uavugv_planner.formats.numbers import parse_degrees, parse_number
+from uavugv_planner.formats.sites.records import Position
+from uavugv_planner.model.checks import MAX_SITES
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
+
+FORMAT = 1
+
+
+def _number_or_inf(value: object) -> float:
+    return float("inf") if str(value).lower().lstrip("+.") in ("inf", "infinity") else parse_number(value)
+
+
+def _ranged(**limits: float) -> WithJsonSchema:
+    """Only for editors. The model checks the ranges itself, for the Python API too."""
+    return WithJsonSchema({"type": "number", **limits})
+
+
+def _about(description: str) -> Any:
+    return Field(None, description=description)
+
+
+Number = Annotated[float, BeforeValidator(parse_number)]
+Positive = Annotated[Number, _ranged(exclusiveMinimum=0)]
+NonNegative = Annotated[Number, _ranged(minimum=0)]
+Share = Annotated[Number, _ranged(minimum=0, maximum=1)]
+Unbounded = Annotated[float, BeforeValidator(_number_or_inf), _ranged(minimum=0)]
+Count = Annotated[int, BeforeValidator(parse_number), WithJsonSchema({"type": "integer", "minimum": 1})]
+Name = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
+
+
+def _degrees(limit: int) -> WithJsonSchema:
+    return WithJsonSchema({"type": ["number", "string"], "minimum": -limit, "maximum": limit})
+
+
+Latitude = Annotated[float, BeforeValidator(lambda value: parse_degrees(value, "latitude")), _degrees(90)]
+Longitude = Annotated[float, BeforeValidator(lambda value: parse_degrees(value, "longitude")), _degrees(180)]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {key: None if key != "name" and value in ("null", "~") else value for key, value in given.items()}
+
+
+class PointEntry(Entry):
+    """Either lat and lon, or x and y."""
+
+    lat: Latitude | None = _about("WGS 84 degrees north")
+    lon: Longitude | None = _about("WGS 84 degrees east")
+    x: Number | None = _about("Metres east of the datum")
+    y: Number | None = _about("Metres north of the datum")
+
+    @model_validator(mode="after")
+    def _one_whole_pair(self) -> "PointEntry":
+        given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]
+        if given not in (["lat", "lon"], ["x", "y"]):
+            raise InputError(f"needs either lat and lon, or x and y, but has {' and '.join(given) or 'neither'}")
+        return self
+
+    @property
+    def position(self) -> Position:
+        if self.lat is not None and self.lon is not None:
+            return GpsPoint(self.lat, self.lon)
+        assert self.x is not None
+        assert self.y is not None
+        return Point(self.x, self.y)
+
+
+class SiteEntry(PointEntry):
+    """A place that the drone surveys."""
+
+    name: Name | None = _about("Unique in the mission. Default: site N")
+    survey_s: NonNegative | None = _about("Seconds over this site. Default: the mission's survey_s")
+
+
+class CircleEntry(Entry):
+    center: PointEntry
+    radius_m: Positive
+
+
+class ZoneEntry(Entry):
+    """An area that a vehicle keeps out of, or stays in. Give one of circle, polygon and file."""
+
+    name: Name | None = _about("Shown in pictures and messages")
+    rule: Literal["keep_out", "stay_in"] | None = _about("Needed unless the zone file gives it")
+    vehicle: Literal["ugv", "uav", "both"] | None = _about("Default: both; uav for a QGroundControl geofence")
+    circle: CircleEntry | None = None
+    polygon: list[PointEntry] | None = _about("The corners in order")
+    holes: list[list[PointEntry]] | None = _about("Areas inside the polygon that are not part of it")
+    file: str | None = _about("GeoJSON, KML, KMZ or QGroundControl .plan, relative to this file")
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> "ZoneEntry":
+        if sum(shape is not None for shape in (self.circle, self.polygon, self.file)) != 1:
+            raise InputError("needs exactly one of circle, polygon and file")
+        if self.holes and self.polygon is None:
+            raise InputError("has holes but no polygon")
+        if self.rule is None and self.file is None:
+            raise InputError("needs a rule: keep_out or stay_in")
+        return self
+
+
+class VehicleEntry(Entry):
+    speed_mps: Positive | None = _about("The speed that the vehicle really keeps")
+    battery_wh: Positive | None = _about("Energy of a full battery")
+    battery_mah: Positive | None = _about("With battery_v, instead of battery_wh")
+    battery_v: Positive | None = _about("Nominal voltage, with battery_mah")
+    charge: Share | None = _about("Share of the battery at the start")
+    reserve: Share | None = _about("Share of the battery that is never used")
+    clearance_m: NonNegative | None = _about("Distance kept from the edges of zones")
+
+    @model_validator(mode="after")
+    def _one_capacity(self) -> "VehicleEntry":
+        if (self.battery_mah is None) != (self.battery_v is None):
+            raise InputError("needs battery_mah and battery_v together")
+        if self.battery_mah is not None and self.battery_v is not None:
+            if self.battery_wh is not None:
+                raise InputError("has both battery_wh and battery_mah; keep one")
+            if min(self.battery_mah, self.battery_v) <= 0:
+                raise InputError("needs battery_mah and battery_v greater than 0")
+            self.battery_wh = self.battery_mah * self.battery_v / 1000
+        return self
+
+    def figures(self) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True, exclude={"battery_mah", "battery_v"})
+
+
+class UgvEntry(VehicleEntry):
+    """The rover: a profile, with any figure overridden."""
+
+    profile: Annotated[str, WithJsonSchema({"enum": list(UGV_PROFILES)})] | None = None
+    drive_w: NonNegative | None = _about("Power moving alone")
+    ferry_w: NonNegative | None = _about("Power moving with the drone on deck")
+    idle_w: NonNegative | None = _about("Power parked")
+
+
+class UavEntry(VehicleEntry):
+    """The drone: a profile, with any figure overridden."""
+
+    profile: Annotated[str, WithJsonSchema({"enum": list(UAV_PROFILES)})] | None = None
+    cruise_w: Positive | None = _about("Power moving")
+    hover_w: Positive | None = _about("Power over sites, in take-off and in landing")
+    takeoff_s: NonNegative | None = _about("From the deck to altitude_m")
+    landing_s: NonNegative | None = _about("From altitude_m to the deck")
+    approach_s: NonNegative | None = _about("Time lost at each site by braking and speeding up")
+    altitude_m: Positive | None = _about("Height above the take-off point")
+    max_range_m: Unbounded | None = _about("From each site to its take-off and its landing. Default: unlimited")
+    max_sites_per_sortie: Count | None = _about("Default: unlimited")
+
+
+class ChargerEntry(Entry):
+    """The charger on the rover's deck."""
+
+    power_w: Unbounded | None = _about("Power that reaches the drone. .inf recharges instantly")
+    efficiency: Share | None = _about("Share of the rover's energy that reaches the drone")
+
+
+class MissionEntry(Entry):
+    """A survey mission for a rover that ferries and recharges a drone."""
+
+    model_config = ConfigDict(title="uavugv_planner mission")
+
+    format: Annotated[Count, WithJsonSchema({"const": FORMAT})] | None = None
+    name: Name | None = None
+    base: PointEntry | None = _about("Where the mission ends and, by default, starts")
+    start: PointEntry | None = _about("Where the pair is now")
+    datum: PointEntry | None = _about("Origin of the ENU frame, as lat and lon. Default: the base")
+    survey_s: NonNegative | None = _about("Seconds over each site that gives none. Default: 30")
+    sites: Annotated[list[SiteEntry], Field(json_schema_extra={"maxItems": MAX_SITES})] | str | None = _about(
+        "The sites, or the path of a site file relative to this file"
+    )
+    ugv: UgvEntry | None = None
+    uav: UavEntry | None = None
+    charger: ChargerEntry | None = None
+    zones: list[ZoneEntry] | None = None
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **MissionEntry.model_json_schema()}

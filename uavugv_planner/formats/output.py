@@ -1,0 +1,40 @@
+"""Every file of a plan."""
+
+import re
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+from uavugv_planner.formats.folder import write_files
+from uavugv_planner.formats.mission_dump import dump_mission
+from uavugv_planner.formats.plan_json import dump_plan
+from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.formats.trace import TraceRow, dump_trace
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+
+__all__ = ["PLAN_FILES", "write_files", "write_outputs"]
+
+# What an earlier plan left under these names must go: somebody could fly it.
+PLAN_FILES = re.compile(r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-\d{2,4}\.plan")
+
+
+def write_outputs(
+    mission: Mission,
+    plan: Plan,
+    folder: str | PathLike[str],
+    *,
+    trace: Sequence[TraceRow] = (),
+    extra: Mapping[str, str | bytes] | None = None,
+) -> list[Path]:
+    """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned."""
+    files: dict[str, str | bytes] = {
+        "plan.json": dump_plan(mission, plan),
+        "mission-as-planned.yaml": dump_mission(mission),
+    }
+    if mission.datum is not None:
+        for number, sortie in enumerate(plan.sorties, 1):
+            files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie)
+    if trace:
+        files["trace.csv"] = dump_trace(trace)
+    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)

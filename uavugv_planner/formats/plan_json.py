@@ -1,0 +1,114 @@
+"""plan.json. Unknown keys are passed over, so format 1 can gain keys and stay readable."""
+
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from uavugv_planner.formats.json_text import dump_json, parse_json
+from uavugv_planner.formats.text import decode, naming, quoted, read_bytes
+from uavugv_planner.model.checks import Share
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import enu_to_gps
+from uavugv_planner.model.geometry import Point, polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+from uavugv_planner.model.vehicles import ChargeSource
+
+FORMAT = 1
+_MAX_BYTES = 100_000_000  # 2,000 sorties that wind round zones can outgrow the limit on users' files
+
+_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Path = list[tuple[_Number, _Number]]
+
+
+class _Saved(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class _Point(_Saved):
+    x: _Number
+    y: _Number
+
+
+class _Start(_Saved):
+    charge: Share
+    source: ChargeSource
+
+
+class _Sortie(_Saved):
+    sites: tuple[str, ...]
+    ferry_path: _Path
+    charge_wh: _Number
+    takeoff: _Point
+    landing: _Point
+    takeoff_time_s: _Number
+    landing_time_s: _Number
+    ugv_path: _Path
+    uav_path: _Path
+
+
+class _Plan(_Saved):
+    planner: str = ""
+    planning_time_s: _Number = 0.0
+    total_time_s: _Number
+    lower_bound_s: _Number | None = None
+    naive_time_s: _Number | None = None
+    mcts_time_s: _Number | None = None
+    ugv_start: _Start | None = None
+    uav_start: _Start | None = None
+    notes: tuple[str, ...] = ()
+    sorties: list[_Sortie]
+    return_path: _Path
+
+
+def dump_plan(mission: Mission, plan: Plan) -> str:
+    def saved(value: Any) -> Any:
+        if isinstance(value, Point):
+            return value._asdict() | (asdict(enu_to_gps(value, mission.datum)) if mission.datum else {})
+        return value._asdict() if isinstance(value, StartCharge) else value
+
+    document = {"format": FORMAT, "mission": mission.name, "datum": mission.datum and asdict(mission.datum)}
+    document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields}
+    sorties = [{key: saved(getattr(sortie, key)) for key in _Sortie.model_fields} for sortie in plan.sorties]
+    return dump_json(document | {"sorties": sorties})
+
+
+def load_plan(path: str | PathLike[str]) -> Plan:
+    with naming(path):
+        return _parse(decode(read_bytes(Path(path), _MAX_BYTES)))
+
+
+def parse_plan(text: str, source: str = "plan.json") -> Plan:
+    with naming(source):
+        return _parse(text)
+
+
+def _parse(text: str) -> Plan:
+    document = parse_json(text)
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError("is not a plan.json: it has no format key")
+    if document["format"] != FORMAT or document["format"] is True:
+        raise InputError(
+            f"format {quoted(document['format'])} is unknown: this version reads format {FORMAT}. "
+            "A newer file needs a newer uavugv_planner"
+        )
+    try:
+        saved = _Plan.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
+        reason = "is missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Input ")
+        raise InputError(f"{place[1:]} {reason}") from None
+    sorties = tuple(Sortie(**{key: _restored(value) for key, value in sortie}) for sortie in saved.sorties)
+    return Plan(sorties=sorties, **{key: _restored(value) for key, value in saved if key != "sorties"})
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, _Point):
+        return Point(value.x, value.y)
+    if isinstance(value, _Start):
+        return StartCharge(value.charge, value.source)
+    return polyline(value) if isinstance(value, list) else value

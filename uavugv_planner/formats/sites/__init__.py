@@ -1,0 +1,1 @@
+"""Readers of the files that operators keep their sites in."""
