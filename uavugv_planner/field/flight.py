@@ -34,6 +34,11 @@ class Flight:
     def landing(self) -> Point:
         return self.steps[-1].position
 
+    @property
+    def wait_step(self) -> int:
+        """The loiter over the landing point, which the executive skips once the rover is parked there."""
+        return len(self.steps) - 3
+
     def same_as(self, other: "Flight") -> bool:
         """Whether `other` is this flight as an autopilot gives it back."""
         return self is other or (len(self.steps) == len(other.steps) and all(map(_same_step, self.steps, other.steps)))

@@ -1,0 +1,80 @@
+"""How the simulated world departs from the mission: faults, and true figures that the executive is not told."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.mission import Mission
+
+FAULTS = ("rover-stall", "link-loss", "arm-refused", "charger-dead", "battery-silent")
+
+_SHARED = ("speed_mps", "battery_wh", "charge")
+_FIGURES = {
+    "ugv": (*_SHARED, "drive_w", "ferry_w", "idle_w"),
+    "uav": (*_SHARED, "cruise_w", "hover_w", "takeoff_s", "landing_s", "approach_s"),
+    "charger": ("power_w", "efficiency"),
+}
+ACTUAL_KEYS = tuple(f"{part}.{figure}" for part, figures in _FIGURES.items() for figure in figures)
+
+
+class Fault(NamedTuple):
+    name: str
+    start_s: float
+    duration_s: float
+
+    def __str__(self) -> str:
+        return f"{self.name}@{self.start_s:g}+{self.duration_s:g}"
+
+
+def parse_fault(text: str) -> Fault:
+    """Reads NAME@T+DURATION. Without a duration the fault lasts for good."""
+    name, _, times = text.partition("@")
+    if name.strip() not in FAULTS:
+        raise InputError(f"fault {name!r} is unknown; choose from {', '.join(FAULTS)}")
+    start, *duration = re.split(r"(?<![eE])\+", times, maxsplit=1)
+    start_s, duration_s = _number(start), _number(duration[0]) if duration else math.inf
+    if not (0 <= start_s < math.inf and duration_s > 0):
+        raise InputError(
+            f"fault {text!r} should be NAME@T+DURATION in seconds, such as {name}@60+30, "
+            "with T from 0 and DURATION above 0"
+        )
+    return Fault(name.strip(), start_s, duration_s)
+
+
+def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
+    """The mission with each KEY=VALUE applied."""
+    changes: dict[str, dict[str, Any]] = {part: {} for part in _FIGURES}
+    for assignment in assignments:
+        key, _, text = (word.strip() for word in assignment.partition("="))
+        if key not in ACTUAL_KEYS:
+            raise InputError(f"actual figure {key!r} is unknown; choose from {', '.join(ACTUAL_KEYS)}")
+        if math.isnan(value := _number(text)):
+            raise InputError(f"actual figure {assignment!r} should be {key}=NUMBER")
+        part, figure = key.split(".")
+        changes[part][figure] = value
+    _keep_rover_powers_in_order(mission, changes["ugv"])
+    return replace(
+        mission,
+        ugv=replace(mission.ugv, **changes["ugv"]),
+        uav=replace(mission.uav, **changes["uav"]),
+        charger=replace(mission.charger, **changes["charger"]),
+    )
+
+
+def _keep_rover_powers_in_order(mission: Mission, changes: dict[str, float]) -> None:
+    """The drone weighs the same whatever the rover draws, so one moving power carries the other along."""
+    load_w = mission.ugv.ferry_w - mission.ugv.drive_w
+    if "drive_w" in changes:
+        changes.setdefault("ferry_w", changes["drive_w"] + load_w)
+    elif "ferry_w" in changes:
+        changes["drive_w"] = min(mission.ugv.drive_w, changes["ferry_w"])
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(".inf", "inf"))
+    except ValueError:
+        return math.nan

@@ -1,0 +1,31 @@
+"""What the executive tells the operator."""
+
+from typing import Literal, NamedTuple
+
+from uavugv_planner.model.errors import UavUgvError
+
+Phase = Literal["idle", "planning", "ferry", "charging", "launch", "flight", "landing", "returning", "paused", "ended"]
+Ending = Literal["complete", "partial", "returned", "cancelled"]
+Level = Literal["info", "warning", "error"]
+
+
+class RefusedError(UavUgvError):
+    """The executive will not do this now."""
+
+
+class Event(NamedTuple):
+    t_s: float
+    level: Level
+    text: str
+
+
+class Status(NamedTuple):
+    phase: Phase
+    message: str = ""
+    sortie: int = 0  # how many have taken off
+    surveyed: tuple[str, ...] = ()
+    remaining: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()  # wanted, but they do not fit
+    time_left_s: float | None = None
+    ending: Ending | None = None
+    replans: int = 0
