@@ -1,0 +1,15 @@
+# A plan. A figure that is not known is NaN.
+std_msgs/Header header
+string planner
+float64 planning_time_s
+float64 total_time_s               # when the pair is back at the base
+float64 lower_bound_s              # proven for every plan of this mission
+float64 naive_time_s
+float64 mcts_time_s
+float64 ugv_start_charge           # 0 to 1
+string ugv_charge_source           # "measured" or "mission"
+float64 uav_start_charge
+string uav_charge_source
+string[] notes                     # what the operator should know
+Sortie[] sorties
+geometry_msgs/Point[] return_path  # from the last landing to the base

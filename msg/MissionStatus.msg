@@ -1,0 +1,10 @@
+# What the executive is doing.
+std_msgs/Header header
+string phase          # idle, planning, ferry, charging, launch, flight, landing, returning, paused or ended
+string message        # when paused, why
+uint32 sortie         # counted from 1
+string[] surveyed
+string[] remaining
+string[] left_out     # sites that the batteries do not allow
+float64 time_left_s   # NaN when not known
+uint32 replans

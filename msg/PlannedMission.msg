@@ -1,0 +1,3 @@
+# A plan with the whole mission that it was made for.
+string mission_yaml
+MissionPlan plan

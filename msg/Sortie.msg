@@ -1,0 +1,10 @@
+# One flight, and the ferry drive before it. Paths are corners in the plan's frame. Times count from the start.
+string[] sites                     # in flying order
+geometry_msgs/Point[] ferry_path   # the drive to this take-off
+float64 charge_wh                  # what the drone gains before this take-off
+Place takeoff
+Place landing
+float64 takeoff_time_s             # start of take-off
+float64 landing_time_s             # end of landing
+geometry_msgs/Point[] ugv_path     # from take-off to landing
+geometry_msgs/Point[] uav_path

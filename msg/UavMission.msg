@@ -1,0 +1,3 @@
+# The PX4 mission of one sortie.
+string[] sites
+MissionItem[] items
