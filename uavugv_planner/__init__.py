@@ -1,0 +1,77 @@
+"""Mission planner for a rover that ferries and recharges a drone. What this module exports is the public API."""
+
+from importlib import import_module
+from pkgutil import extend_path
+from typing import TYPE_CHECKING, Any
+
+# In a checkout this folder hides the installed one, which holds the generated msg, srv and action modules.
+__path__ = extend_path(__path__, __name__)
+
+if TYPE_CHECKING:
+    from uavugv_planner.formats.mission_file import load_mission
+    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.model.errors import (
+        BrokenPlanError,
+        CancelledError,
+        InfeasibleError,
+        InputError,
+        NoPlanError,
+        UavUgvError,
+    )
+    from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
+    from uavugv_planner.model.geometry import Point
+    from uavugv_planner.model.mission import Mission, Site
+    from uavugv_planner.model.plan import Plan, Sortie
+    from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
+    from uavugv_planner.model.replay import replay
+    from uavugv_planner.model.vehicles import Charger, Uav, Ugv
+    from uavugv_planner.model.zones import Circle, Polygon, Zone
+    from uavugv_planner.planning.options import PlanOptions, Progress
+    from uavugv_planner.planning.planner import plan, warm_up
+
+__all__ = [
+    "BrokenPlanError",
+    "CancelledError",
+    "Charger",
+    "Circle",
+    "GpsPoint",
+    "InfeasibleError",
+    "InputError",
+    "Mission",
+    "NoPlanError",
+    "Plan",
+    "PlanOptions",
+    "Point",
+    "Polygon",
+    "Progress",
+    "Site",
+    "Sortie",
+    "Uav",
+    "UavUgvError",
+    "Ugv",
+    "Zone",
+    "enu_to_gps",
+    "gps_to_enu",
+    "load_mission",
+    "plan",
+    "replay",
+    "uav_from_profile",
+    "ugv_from_profile",
+    "warm_up",
+    "write_outputs",
+]
+
+# Lightest first. Names load on first use, so that importing a ROS message does not start numba.
+_HOMES = (
+    *(f"model.{name}" for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "mission")),
+    *("model.plan", "model.replay", "planning.options", "formats.mission_file", "formats.output", "planning.planner"),
+)
+
+
+def __getattr__(name: str) -> Any:
+    for home in _HOMES if name in __all__ else ():
+        found = getattr(import_module(f"{__name__}.{home}"), name, None)
+        if getattr(found, "__module__", None) == f"{__name__}.{home}":
+            globals()[name] = found
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

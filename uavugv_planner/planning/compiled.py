@@ -1,0 +1,88 @@
+"""The two numba decorators of the package, and the cache of what they compile."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from uavugv_planner.model.geometry import Point
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Points = NDArray[np.complex128]  # compiled code holds an ENU point as east + 1j * north
+Records = Any  # a numpy array of a structured dtype
+Record = Any  # one element of such an array
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Infinity keeps its meaning; sums may be reordered and fused.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    # numba would notice an edit only in the function's own file, not in the files of what it calls.
+    config: Any = numba.config
+    users_folder = config.CACHE_DIR
+    root = users_folder or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "uavugv_planner"
+    config.CACHE_DIR = str(Path(root) / _source_digest(function.__module__))
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = users_folder
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that only compiled code calls. It cannot allocate, and so counts no references."""
+    return cast(_Function, numba.njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True})(function))
+
+
+@cache
+def _source_digest(module_name: str) -> str:
+    """Covers the module and, in turn, the planning modules that it imports from."""
+    module = sys.modules[module_name]
+    homes = {getattr(value, "__module__", None) or "" for value in vars(module).values()}
+    imported = sorted(home for home in homes - {module_name} if home.startswith(str(__package__)))
+    source = Path(str(module.__file__)).read_bytes()
+    return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
+
+
+def as_points(corners: Any) -> Points:
+    return np.array([complex(x, y) for x, y in corners], dtype=np.complex128)
+
+
+def as_point(point: complex) -> Point:
+    return Point(float(point.real), float(point.imag))
+
+
+@inner
+def random_below(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@inner
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+@inner
+def cross(a: complex, b: complex) -> float:
+    return a.real * b.imag - a.imag * b.real
+
+
+@inner
+def norm(a: complex) -> float:
+    """Several times faster than abs(), which guards against overflow."""
+    return np.sqrt(dot(a, a))

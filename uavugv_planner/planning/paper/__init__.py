@@ -1,0 +1,1 @@
+"""The TSP+MCTS method of Cai, Lu and Zhou, and its baselines."""

@@ -1,0 +1,148 @@
+"""The paper's geometry on one tour: every choice of energy level as a step of time and energy."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point, inner
+from uavugv_planner.planning.schedule import SortiePaths
+
+
+class Steps(NamedTuple):
+    """Arrays are indexed by a site's place in the tour, the level at the site before, and the level at this one.
+
+    A step runs from the previous exit point to this one: ferry, sortie, and ferry again along the chord.
+    The last step goes on to the base.
+    """
+
+    time_s: Floats  # infinite where the level is no choice
+    least_left_s: Floats  # after this step, if energy were free
+    sortie_wh: Floats
+    ugv_wh: Floats
+    charge_before_wh: Floats  # the most that the charger can deliver
+    charge_after_wh: Floats
+    home_wh: Floats  # the rover's own way home from the exit point
+    uav_usable_wh: float
+    efficiency: float
+
+
+class State(NamedTuple):
+    """Energies count from the reserves."""
+
+    time_s: float
+    uav_wh: float
+    ugv_wh: float
+    level: int  # of the last step
+
+
+@inner
+def advance(steps: Steps, place: int, state: State, level: int) -> State:
+    """The state after one more site. Its time is infinite if a battery does not last."""
+    at = (place, state.level, level)
+    ugv_wh = state.ugv_wh - steps.ugv_wh[at]
+    spare_wh = max(ugv_wh - steps.home_wh[at], 0.0) * steps.efficiency
+    before_wh = min(steps.charge_before_wh[at], steps.uav_usable_wh - state.uav_wh, spare_wh)
+    landed_wh = state.uav_wh + before_wh - steps.sortie_wh[at]
+    after_wh = min(steps.charge_after_wh[at], steps.uav_usable_wh - landed_wh, spare_wh - before_wh)
+    lasts = landed_wh >= -1e-9 and ugv_wh >= steps.home_wh[at] - 1e-9
+    time_s = state.time_s + steps.time_s[at] if lasts else np.inf
+    return State(time_s, landed_wh + after_wh, ugv_wh - (before_wh + after_wh) / steps.efficiency, level)
+
+
+def first_state(mission: Mission) -> State:
+    return State(0.0, mission.uav.spare_wh, mission.ugv.spare_wh, 0)
+
+
+def level_radii_m(mission: Mission, levels: tuple[float, ...]) -> Floats:
+    """For each site, the radius of level 0 and of each level. NaN marks a level that adds no choice."""
+    uav = mission.uav
+    fixed_wh = np.array([uav.sortie_wh(0.0, mission.over_sites_s([site.name])) for site in mission.sites])
+    wh_per_m = uav.energy_wh(cruise_s=1 / uav.speed_mps)
+    radii_m = (np.sort(levels) * uav.usable_wh - fixed_wh[:, None]) / (2 * wh_per_m)
+    radii_m = np.pad(np.clip(radii_m, 0.0, uav.range_limit_m), ((0, 0), (1, 0)))
+    radii_m[:, 1:][np.diff(radii_m) == 0] = np.nan
+    return radii_m
+
+
+class Chords:
+    """Take-off, landing and exit points for every choice of levels on a tour."""
+
+    def __init__(self, mission: Mission, stops: Points, radii_m: Floats, tour: Ints) -> None:
+        self._mission = mission
+        self._sites = [mission.sites[stop - 1] for stop in tour[1:-1]]
+        route = stops[tour][:, None, None]
+        site, legs = route[1:-1], np.diff(route, axis=0)
+        leg_m, heading = np.abs(legs), np.exp(1j * np.angle(legs))
+        radius_m = radii_m[tour[1:-1] - 1][:, None, :]
+        self._offered = ~np.isnan(radius_m)
+        radius_m = np.nan_to_num(radius_m)
+        exit_m = np.minimum(radius_m, leg_m[1:])
+        left_m = leg_m[:-1] - np.concatenate([np.zeros_like(exit_m[:1]), exit_m[:-1]]).transpose(0, 2, 1)
+        entry_m = np.minimum(radius_m, left_m)
+        self._takeoff = site - heading[:-1] * entry_m
+        self._exit = np.broadcast_to(site + heading[1:] * exit_m, entry_m.shape)
+        self._over_s = np.array([mission.over_sites_s([site.name]) for site in self._sites])[:, None, None]
+        self._landing = _rendezvous(mission, self._takeoff, site, self._exit, self._over_s)
+        self._ferry_m, self._flight_m = left_m - entry_m, entry_m + np.abs(self._landing - site)
+
+    def steps(self) -> Steps:
+        ugv, uav, charger = self._mission.ugv, self._mission.uav, self._mission.charger
+        before_s, cruise_s = self._ferry_m / ugv.speed_mps, self._flight_m / uav.speed_mps
+        alone_s = np.abs(self._landing - self._takeoff) / ugv.speed_mps
+        after_s = np.abs(self._exit - self._landing) / ugv.speed_mps
+        home_s = np.abs(self._exit - complex(*self._mission.base)) / ugv.speed_mps
+        after_s[-1] += home_s[-1]
+        home_s[-1] = 0.0
+        hover_s = self._over_s + uav.takeoff_s + uav.landing_s
+        parked_s = cruise_s + hover_s - alone_s
+        time_s = np.where(self._offered, before_s + cruise_s + hover_s + after_s, np.inf)
+        least_left_s = np.zeros_like(time_s)
+        for place in reversed(range(len(time_s) - 1)):
+            least_left_s[place] = (time_s[place + 1] + least_left_s[place + 1]).min(axis=1)
+        instant = np.isinf(charger.power_w)
+        charge_before_wh, charge_after_wh = (
+            np.full_like(deck_s, np.inf) if instant else charger.power_w * deck_s / SECONDS_PER_HOUR
+            for deck_s in (before_s, after_s)
+        )
+        return Steps(
+            time_s=time_s,
+            least_left_s=least_left_s,
+            sortie_wh=(uav.cruise_w * cruise_s + uav.hover_w * hover_s) / SECONDS_PER_HOUR,
+            ugv_wh=(ugv.ferry_w * (before_s + after_s) + ugv.drive_w * alone_s + ugv.idle_w * parked_s)
+            / SECONDS_PER_HOUR,
+            charge_before_wh=charge_before_wh,
+            charge_after_wh=charge_after_wh,
+            home_wh=ugv.ferry_w * home_s / SECONDS_PER_HOUR,
+            uav_usable_wh=uav.usable_wh,
+            efficiency=charger.efficiency,
+        )
+
+    def paths(self, levels: Ints) -> tuple[list[SortiePaths], Polyline]:
+        """The sorties and the way home for one level at each site."""
+        sorties = []
+        behind: Polyline = (self._mission.origin,)
+        for place, site in enumerate(self._sites):
+            at = (place, levels[place - 1] if place else 0, levels[place])
+            takeoff, landing, exit_point = map(as_point, (self._takeoff[at], self._landing[at], self._exit[at]))
+            flight = (takeoff, site.position, landing)
+            sorties.append(SortiePaths((site.name,), (*behind, takeoff), (takeoff, landing), flight))
+            behind = (landing,) if landing == exit_point else (landing, exit_point)
+        return sorties, (*behind, self._mission.base)
+
+
+def _rendezvous(mission: Mission, takeoff: Points, site: Points, exit_point: Points, over_s: Floats) -> Points:
+    """The point of the chord that both vehicles reach at once, or its end if the rover is there first."""
+    ratio = mission.uav.speed_mps / mission.ugv.speed_mps
+    if ratio <= 1:  # the chord is the shorter way, so a rover this fast is never late
+        return exit_point
+    chord = exit_point - takeoff
+    heading, entry_m = np.exp(1j * np.angle(chord)), np.abs(site - takeoff)
+    # In metres of flight, the drone leaves the site at `left_m`. Solve ratio * s = left_m + |takeoff + s - site|.
+    left_m = entry_m + over_s * mission.uav.speed_mps
+    half_b = ratio * left_m - ((site - takeoff) / heading).real
+    root = np.sqrt(np.maximum(half_b**2 - (ratio**2 - 1) * (left_m**2 - entry_m**2), 0.0))
+    along_m = (half_b + root) / (ratio**2 - 1)
+    return np.where(along_m < np.abs(chord), takeoff + heading * along_m, exit_point)

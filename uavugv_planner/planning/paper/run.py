@@ -1,0 +1,62 @@
+"""Runs one of the paper's planners, and says why when it finds nothing."""
+
+from dataclasses import replace
+
+from uavugv_planner.model.errors import CancelledError, NoPlanError
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import replay
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.layout import Layout, realise
+from uavugv_planner.planning.options import PlanOptions
+from uavugv_planner.planning.paper.planners import PaperPlanners
+
+
+def plan_by_paper(mission: Mission, terrain: Terrain, options: PlanOptions, clock: Clock) -> Plan:
+    paper = PaperPlanners(mission, options, clock)
+    searches = {
+        "naive": paper.naive,
+        "mcts": lambda: paper.mcts(options.iterations),
+        "dfs": paper.dfs,
+        "brute-force": paper.brute_force,
+    }
+    straight = searches[options.planner]()
+    cut_short = paper.cut_short and not clock.was_cancelled
+    if straight is None:
+        if clock.was_cancelled:
+            raise CancelledError("the search was cancelled before it had a plan")
+        raise NoPlanError(
+            f"planner {options.planner} found no plan{' in time' if cut_short else ''}: {paper.why_naive_fails()}. "
+            "It flies one site a sortie and never parks to charge; planner refined has neither limit"
+        )
+    found = bent_round_zones(mission, terrain, straight)
+    if found is None:
+        raise NoPlanError(
+            f"planner {options.planner} draws straight lines, and its plan does not survive this mission's zones "
+            f"({replay(mission, straight).broken_rules[0]}). Planner refined plans among zones"
+        )
+    naive = bent_round_zones(mission, terrain, paper.naive())
+    notes = ["The time limit ended the search early."] * cut_short
+    notes += ["The plan was made for open ground, then bent round the zones."] * (found is not straight)
+    return replace(
+        found,
+        naive_time_s=naive.total_time_s if naive else None,
+        mcts_time_s=found.total_time_s if options.planner == "mcts" else None,
+        notes=tuple(notes),
+    )
+
+
+def bent_round_zones(mission: Mission, terrain: Terrain, plan: Plan | None) -> Plan | None:
+    """The plan itself if it keeps to the zones; else with its points moved clear and its paths led round."""
+    if plan is None or terrain.is_open or not replay(mission, plan).broken_rules:
+        return plan
+    layout = Layout.of(mission, plan)
+    pads = terrain.pads[[group[0] for group in layout.groups]]
+    # Points pushed out of a zone can end up out of range, so draw them towards the sites until the plan holds.
+    for share in (0.0, 0.1, 0.5, 1.0):
+        takeoffs, landings = (points + share * (pads - points) for points in (layout.takeoffs, layout.landings))
+        bent = realise(mission, terrain, Layout(layout.groups, takeoffs, landings))
+        if bent and not replay(mission, bent).broken_rules:
+            return bent
+    return None

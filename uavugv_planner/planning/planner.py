@@ -1,0 +1,79 @@
+"""The one entry point: plan a mission, and replay the plan before it is returned."""
+
+import threading
+from dataclasses import replace
+
+from uavugv_planner.model.errors import BrokenPlanError, InputError
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.plan import Plan, StartCharge
+from uavugv_planner.model.replay import replay
+from uavugv_planner.model.zones import Circle, Zone
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.feasibility import check_batteries
+from uavugv_planner.planning.ground.terrain import terrain_of
+from uavugv_planner.planning.options import PlanOptions, Progress
+from uavugv_planner.planning.paper.run import plan_by_paper
+from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
+
+_MOST_SITES = {"dfs": 16, "brute-force": 7}
+
+_warming = threading.Lock()
+_warm: set[tuple[bool, bool]] = set()
+
+
+def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
+    """The shortest plan found. Safe to call from several threads.
+
+    Raises InputError for a mission too large for the planner, InfeasibleError when it is proven that no
+    plan exists, and NoPlanError when this search found none.
+    """
+    options = options or PlanOptions()
+    if len(mission.sites) > _MOST_SITES.get(options.planner, len(mission.sites)):
+        raise InputError(
+            f"sites: the mission has {len(mission.sites):,} sites; "
+            f"the limit for planner {options.planner} is {_MOST_SITES[options.planner]}"
+        )
+    check_batteries(mission)
+    needs = (options.planner == "refined", bool(mission.zones))
+    if needs not in _warm and options.on_progress:
+        options.on_progress(Progress("loading compiled code (about a minute the first time)", 0.0, None, None))
+    _load_compiled_code(*needs)
+    return _plan(mission, options)
+
+
+def warm_up() -> None:
+    """Compile the searches, or load them from the cache on disk, so that no later call has to wait for that."""
+    for refined in (False, True):
+        for zones in (False, True):
+            _load_compiled_code(refined, zones)
+
+
+def _load_compiled_code(refined: bool, zones: bool) -> None:
+    """Planning a small mission reaches every kernel with the types that a real one will."""
+    with _warming:
+        if (refined, zones) not in _warm:
+            sites = tuple(Site(str(east_m), Point(east_m, 50.0), 1.0) for east_m in (-60.0, 0.0, 60.0))
+            pond = Zone("pond", "keep_out", "both", Circle(Point(0.0, 25.0), 5.0))
+            mission = Mission(sites=sites, zones=(pond,) if zones else ())
+            _plan(mission, PlanOptions(planner="refined" if refined else "mcts", iterations=20))
+            _warm.add((refined, zones))
+
+
+def _plan(mission: Mission, options: PlanOptions) -> Plan:
+    refined = options.planner == "refined"
+    limit_s = options.time_limit_s
+    if refined and limit_s is None and options.iterations is None:
+        limit_s = default_limit_s(mission)
+    clock = Clock(options, limit_s)
+    found = (plan_refined if refined else plan_by_paper)(mission, terrain_of(mission), options, clock)
+    if broken := replay(mission, found).broken_rules:
+        raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {broken[0]}")
+    return replace(
+        found,
+        planner=options.planner,
+        planning_time_s=clock.elapsed_s,
+        ugv_start=StartCharge(mission.ugv.charge, mission.ugv.charge_source),
+        uav_start=StartCharge(mission.uav.charge, mission.uav.charge_source),
+        notes=found.notes + ("The search was cancelled; this is the best plan so far.",) * clock.was_cancelled,
+    )

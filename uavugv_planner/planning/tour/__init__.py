@@ -1,0 +1,1 @@
+"""Short tours through the sites, and a bound on the shortest."""
