@@ -24,6 +24,12 @@ def parse_json(text: str) -> Any:
         raise InputError("holds a number that is too long") from None
 
 
+def expect(value: Any, kind: type[list[Any]] | type[dict[str, Any]], what: str) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} should be {'a list' if kind is list else 'an object'}, not {quoted(value)}")
+    return value
+
+
 def dump_json(document: object) -> str:
     """Indented, with each list of numbers on one line."""
     text = json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False)

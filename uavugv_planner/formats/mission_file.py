@@ -1,17 +1,21 @@
 """Reads missions: from a mission file, from a site file alone, or from the text of a request."""
 
+import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from uavugv_planner.formats.decoding import decode
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.mission_errors import checked_entry
 from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEntry, ZoneEntry
-from uavugv_planner.formats.sites.records import Position, SiteRecord, with_names
-from uavugv_planner.formats.text import check_size, decode, naming, read_bytes
+from uavugv_planner.formats.sites.reader import SITE_SUFFIXES, parse_site_file, read_site_file
+from uavugv_planner.formats.sites.records import Position, SiteRecord, ZoneRecord, with_names
+from uavugv_planner.formats.sites.zone_file import read_zone_file
+from uavugv_planner.formats.text import check_size, naming, read_bytes, warn
 from uavugv_planner.formats.yaml_tree import parse_yaml
-from uavugv_planner.formats.zone_records import ZoneRecord
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point
@@ -20,16 +24,61 @@ from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 
-__all__ = ["dump_mission", "load_mission", "parse_mission"]
+__all__ = ["dump_mission", "is_mission_file", "load_mission", "parse_mission"]
 
 
 def load_mission(
     path: str | PathLike[str], *, sites_file: str | PathLike[str] | None = None, base: GpsPoint | None = None
 ) -> Mission:
+    """Read a mission file, or a site file with the default vehicles. `sites_file` and `base` replace the mission's.
+
+    Without any base, the site file's home is the base.
+    """
     path = Path(path)
+    found = None
     with naming(path):
-        entry = checked_entry(parse_yaml(decode(read_bytes(path))))
-        return _build(entry, _inline_sites(entry), [_inline_zone(zone) for zone in entry.zones or ()], base)
+        data = read_bytes(path)
+        if is_mission_file(path, data):
+            entry = checked_entry(parse_yaml(decode(data)))
+            zones = [record for zone in entry.zones or () for record in _zones(zone, path.parent)]
+        else:
+            found = parse_site_file(data, near=base)
+            entry, zones = MissionEntry(name=path.stem), found.fence
+    if sites_file is not None or isinstance(entry.sites, str):
+        sites_path = Path(sites_file) if sites_file is not None else _beside(path.parent, str(entry.sites))
+        near = base or (entry.base.position if entry.base else None)
+        found = read_site_file(sites_path, near=near if isinstance(near, GpsPoint) else None)
+        found.sites = [site._replace(where=f"{sites_path}: {site.where}") for site in found.sites]
+        if found.fence and not set(_corners(found.fence)) <= set(_corners(zones)):
+            warn(f"{sites_path}: its geofence is not used. To keep to it, add the file to the mission's zones")
+    if found and base is None and entry.base is None:
+        base = found.home
+    with naming(path):
+        return _build(entry, found.sites if found else _inline_sites(entry), zones, base)
+
+
+def is_mission_file(path: Path, data: bytes) -> bool:
+    """By the name's ending where that tells, else by the keys."""
+    suffix = path.suffix.lower()
+    if suffix in (".yaml", ".yml", *SITE_SUFFIXES):
+        return suffix not in SITE_SUFFIXES
+    keys = set(re.findall(rb'(?m)(?:^|")(sites|base|fileType|coordinates)"? ?:', data.replace(b"\0", b"")))
+    return bool(keys) and keys <= {b"sites", b"base"}
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """A mission written on Windows names its files with backslashes."""
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises on an unknown user)
+
+
+def _zones(zone: ZoneEntry, folder: Path) -> list[ZoneRecord]:
+    if zone.file is None:
+        return [_inline_zone(zone)]
+    return read_zone_file(_beside(folder, zone.file), zone.name, zone.rule, zone.vehicle)
+
+
+def _corners(zones: list[ZoneRecord]) -> list[Position]:
+    return [corner for zone in zones for ring in zone.rings for corner in ring]
 
 
 def parse_mission(
@@ -131,7 +180,7 @@ def _datum(entry: MissionEntry, base: Position, sites: list[SiteRecord], zones: 
         if not isinstance(datum := entry.datum.position, GpsPoint):
             raise InputError("datum needs lat and lon")
         return datum
-    others = [site.position for site in sites] + [corner for zone in zones for ring in zone.rings for corner in ring]
+    others = [site.position for site in sites] + _corners(zones)
     others += [entry.start.position] if entry.start else []
     if entry.base and any(isinstance(position, Point) for position in others):
         # x and y count from the file's own base, so another base must not move them.

@@ -15,6 +15,7 @@ _TYPESET = str.maketrans(
     | dict.fromkeys("′’‘´`ʹʼ", "'")
     | dict.fromkeys("″”“ʺ", '"')
     | dict.fromkeys("º˚", "°")
+    | dict(zip("０１２３４５６７８９．，＋", "0123456789.,+", strict=True))
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff")
 )
@@ -71,8 +72,8 @@ def parse_gps(lat: object, lon: object) -> GpsPoint:
     return GpsPoint(parse_degrees(lat, "latitude"), parse_degrees(lon, "longitude"))
 
 
-def parse_gps_pair(value: str) -> GpsPoint:
-    """Latitude and longitude in one text, in that order unless hemisphere letters say otherwise."""
+def parse_gps_pair(value: str, *, lon_first: bool = False) -> GpsPoint:
+    """Latitude and longitude in one text. Hemisphere letters may put them in either order."""
     text = plain(value).strip("()[] ")
     splits = (
         re.split(" ?; ?", text),
@@ -84,7 +85,7 @@ def parse_gps_pair(value: str) -> GpsPoint:
     parts = next((parts for parts in splits if len(parts) == 2), None)
     if parts is None:
         raise InputError(f"should be a latitude and a longitude, such as 39.96,-75.189, not {quoted(value)}")
-    if re.search("[NS]", parts[1]) and re.search("[EW]", parts[0]):
+    if lon_first or (re.search("[NS]", parts[1]) and re.search("[EW]", parts[0])):
         parts.reverse()
     return parse_gps(*parts)
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from uavugv_planner.formats.decoding import decode
 from uavugv_planner.formats.json_text import dump_json, parse_json
-from uavugv_planner.formats.text import decode, naming, quoted, read_bytes
+from uavugv_planner.formats.text import naming, quoted, read_bytes
 from uavugv_planner.model.checks import Share
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import enu_to_gps

@@ -1,32 +1,36 @@
-"""The one place where users' files become text, and where users' text is made safe to show."""
+"""Reading users' files within limits, saying where a fault is, and making users' text safe to show."""
 
-import codecs
+import logging
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from uavugv_planner.model.checks import MAX_FILE_BYTES
 from uavugv_planner.model.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Control characters, overrides of the writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_place: ContextVar[str] = ContextVar("place", default="")
 
 
 @contextmanager
 def naming(where: object) -> Iterator[None]:
-    """Put `where` before the message of any InputError."""
+    """Put `where` before the message of any InputError or warning."""
+    prefix = f"{where}: " if where else ""
+    token = _place.set(_place.get() + prefix)
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}" if where else str(error)) from None
+        raise InputError(f"{prefix}{error}") from None
+    finally:
+        _place.reset(token)
+
+
+def warn(message: str) -> None:
+    logging.getLogger("uavugv_planner").warning("%s%s", _place.get(), message)
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -44,12 +48,9 @@ def check_size(size_bytes: int, limit_bytes: int = MAX_FILE_BYTES) -> None:
         raise InputError(f"is larger than the limit of {limit_bytes / 1e6:g} MB")
 
 
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        return data.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError:
-        raise InputError("is not text in UTF-8") from None
+def tidy(text: str) -> str:
+    """Without what nobody sees: padding, no-break spaces, and accents stored apart from their letters."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip(" \t\r\n\0\u200b\ufeff")
 
 
 def printable(text: str) -> str:
@@ -65,3 +66,7 @@ def quoted(value: object) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

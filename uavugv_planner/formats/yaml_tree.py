@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from uavugv_planner.formats.text import quoted
+from uavugv_planner.formats.text import quoted, tidy
 from uavugv_planner.model.checks import MAX_SITES, MAX_ZONE_CORNERS
 from uavugv_planner.model.errors import InputError
 
@@ -92,7 +92,7 @@ class _Builder:
             key, line = self._node(event, depth), event.start_mark.line + 1
             if not isinstance(key, str):
                 raise InputError(f"line {line}: a key should be a word")
-            key = key.strip().lower()
+            key = tidy(key).lower()
             key = _KEY_SPELLINGS.get(key, key)
             if key in mapping:
                 raise InputError(f"line {line}: the key {quoted(key)} is given twice (line {mapping.key_lines[key]})")
@@ -128,5 +128,5 @@ def _scalar(event: yaml.ScalarEvent) -> str | None:
     if event.style:
         return event.value
     if match := _TYPESET_QUOTES.fullmatch(event.value):
-        return match[1] or match[2] or ""
-    return event.value or None
+        return tidy(match[1] or match[2] or "")
+    return tidy(event.value) or None

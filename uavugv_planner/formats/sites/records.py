@@ -1,8 +1,10 @@
-"""Sites as a file or a request gives them, before they are placed in a mission's frame."""
+"""Sites and zones as a file or a request gives them, before they are placed in a mission's frame."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from uavugv_planner.model.checks import MAX_SITES
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 
@@ -16,10 +18,26 @@ class SiteRecord(NamedTuple):
     where: str = ""  # such as "row 3", for messages
 
 
+class ZoneRecord(NamedTuple):
+    """A polygon's outline and then its holes. With `radius_m`, the one point is the centre of a circle."""
+
+    name: str
+    rings: list[list[Position]]
+    radius_m: float | None = None
+    rule: Any = None  # None: the file does not say
+    vehicle: Any = None
+
+
 @dataclass
 class SiteFile:
     sites: list[SiteRecord] = field(default_factory=list)
     home: GpsPoint | None = None
+    fence: list[ZoneRecord] = field(default_factory=list)
+
+    def add(self, site: SiteRecord) -> None:
+        if len(self.sites) == MAX_SITES:
+            raise InputError(f"the file has more than the limit of {MAX_SITES:,} sites")
+        self.sites.append(site)
 
 
 def with_names(sites: list[SiteRecord]) -> list[SiteRecord]:

@@ -1,0 +1,37 @@
+"""A commented mission file to start from."""
+
+import json
+from pathlib import Path
+
+import jinja2
+
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.profiles import DEFAULT_UAV_PROFILE, DEFAULT_UGV_PROFILE, UAV_PROFILES, UGV_PROFILES
+from uavugv_planner.model.vehicles import Charger
+
+_EXAMPLE_BASE = GpsPoint(39.96, -75.189)
+
+
+def new_mission_text(
+    name: str, base: GpsPoint | None, base_note: str = "", sites_file: str | None = None, has_fence: bool = False
+) -> str:
+    """`sites_file` is relative to the folder of the new file."""
+    source = Path(__file__).with_name("new_mission.yaml.j2").read_text(encoding="utf-8")
+    vehicles = [
+        {"key": key, "profile": profile, "profiles": profiles, "figures": profiles[profile]}
+        for key, profile, profiles in (
+            ("ugv", DEFAULT_UGV_PROFILE, UGV_PROFILES),
+            ("uav", DEFAULT_UAV_PROFILE, UAV_PROFILES),
+        )
+    ]
+    note = base_note if base else "an example: put yours here"
+    return jinja2.Template(source, trim_blocks=True, keep_trailing_newline=True).render(
+        # A JSON string is a YAML string too, whatever it holds.
+        name=json.dumps(name, ensure_ascii=False),
+        sites_file=sites_file and json.dumps(sites_file, ensure_ascii=False),
+        base=base or _EXAMPLE_BASE,
+        base_note=note and f"  # {note}",
+        has_fence=has_fence,
+        vehicles=vehicles,
+        charger=Charger(),
+    )

@@ -1,0 +1,87 @@
+"""Sites in an Excel workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+import openpyxl
+
+from uavugv_planner.formats.sites.records import SiteFile
+from uavugv_planner.formats.sites.table import Row, filled_rows, find_header, no_header, read_table
+from uavugv_planner.formats.text import listed, naming, quoted, warn
+from uavugv_planner.model.errors import InputError
+
+_MAX_CELLS = 2_000_000  # empty rows count: a few bytes can declare a million of them
+
+
+def read_xlsx(parts: dict[str, bytes]) -> SiteFile:
+    """`parts` is the unpacked workbook."""
+    sheets = _sheets(parts)
+    headers = {name: header for name, rows in sheets.items() if (header := find_header(rows))}
+    if not headers:
+        raise no_header(next((rows[0] for rows in sheets.values() if rows), None))
+    # A sheet of notes may well mention "coordinates", and a blank form has no rows below its header.
+    filled = [name for name, header in headers.items() if sheets[name][-1].number > header.row.number] or [*headers]
+    plainly = [name for name in filled if headers[name].doubt < 10] or filled
+    if len(plainly) > 1:
+        raise InputError(f"the sheets {listed([*map(quoted, plainly)])} all hold sites. Keep one, or save it as CSV")
+    name = plainly[0]
+    if others := [quoted(other) for other, rows in sheets.items() if rows and other != name]:
+        warn(f"only the sheet {quoted(name)} is read, not {listed(others)}")
+    with naming(f"sheet {quoted(name)}"):
+        return read_table(sheets[name], headers[name].row, may_shift=False)
+
+
+def _sheets(parts: dict[str, bytes]) -> dict[str, list[Row]]:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, data in parts.items():
+            if re.search(b"<!(ENTITY|DOCTYPE)", data.replace(b"\0", b"")):
+                raise InputError(f"{quoted(name)} declares XML entities, which are not allowed")
+            archive.writestr(name, data)
+    cells = _CellReader()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            values = openpyxl.load_workbook(packed, read_only=True, data_only=True, keep_links=False)
+            formulas = openpyxl.load_workbook(packed, read_only=True, keep_links=False)
+            return {
+                sheet.title: [*filled_rows(cells.rows(sheet, formulas[sheet.title]))] for sheet in values.worksheets
+            }
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises every kind on a damaged part
+        raise InputError(f"is a damaged workbook: {quoted(str(error))}") from None
+
+
+class _CellReader:
+    def __init__(self) -> None:
+        self._room = _MAX_CELLS
+
+    def rows(self, values: Any, formulas: Any) -> Iterator[list[str]]:
+        # The size that a sheet declares is often wrong, and would cut rows off.
+        values.reset_dimensions()
+        formulas.reset_dimensions()
+        for row, formula_row in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+            self._room -= max(len(row), 1)
+            if self._room < 0:
+                raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")
+            yield [_shown(cell, formula) for cell, formula in zip(row, formula_row, strict=True)]
+
+
+def _shown(cell: Any, formula: Any) -> str:
+    value = cell.value
+    if value is None:
+        if formula.data_type == "f" and cell.data_type == "n":
+            raise InputError(
+                f"cell {formula.coordinate} has a formula but no result. Open the file in a spreadsheet and save it"
+            )
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    return str(value).removesuffix(" 00:00:00")
