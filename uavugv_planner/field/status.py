@@ -13,6 +13,10 @@ class RefusedError(UavUgvError):
     """The executive will not do this now."""
 
 
+class NeedsOperatorError(UavUgvError):
+    """The run cannot go on by itself. The executive turns this into a pause."""
+
+
 class Event(NamedTuple):
     t_s: float
     level: Level

@@ -26,11 +26,12 @@ class Airframe:
         self.height_m = 0.0
         self.on_deck = True
         self.motion: Motion = "off"
-        self.pack = Pack(truth.uav, random)
+        self.pack = Pack(truth.uav, random, digits=2)  # MAVLink carries whole percents
         self.flight: Flight | None = None
         self.step = 0
         self.on_mission = False
         self.failsafe = False
+        self.takeoffs = self.failsafes = 0
         self.surveyed: list[Step] = []
         self.critical_share = min(0.07, 0.35 * operating_reserve(truth.uav))
         self._uav, self._random = truth.uav, random
@@ -65,6 +66,7 @@ class Airframe:
         """PX4 reports success and stays down if it is not armed, or if the mission takes off twice."""
         if self.motion == "armed" and self.flight and sum(step.action == "takeoff" for step in self.flight.steps) == 1:
             self.on_mission, self.failsafe, self.on_deck = True, False, False
+            self.takeoffs += 1
             self._speed_mps = self._uav.speed_mps * self._random.gauss(1, _SPEED_NOISE)
             self._begin_step()
 
@@ -82,7 +84,7 @@ class Airframe:
         elif self.motion in ("climb", "cruise", "hold") and (
             self.pack.energy_wh < self.critical_share * self.pack.capacity_wh
         ):
-            self.on_mission, self.failsafe = False, True
+            self.on_mission, self.failsafe, self.failsafes = False, True, self.failsafes + 1
             self._descend()
         if self.on_deck:
             self.position = deck

@@ -49,7 +49,7 @@ class SimulatedDrone(Airframe):
         self._uploading = True
 
     def arm(self) -> None:
-        self._send(self._arming_refusal, self.spin_up)
+        self._send(self.arming_refusal, self.spin_up)
 
     def start(self) -> None:
         self._send(lambda: "" if self.flight else "no mission is loaded", self.take_off)
@@ -94,7 +94,7 @@ class SimulatedDrone(Airframe):
                 step=self.step,
             )
 
-    def _arming_refusal(self) -> str:
+    def arming_refusal(self) -> str:
         if self.pack.energy_wh < self.critical_share * self.pack.capacity_wh:
             return "the battery is critical"
         return "arming denied" if self._arming_refused else ""

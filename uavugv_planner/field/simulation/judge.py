@@ -1,7 +1,7 @@
 """Judges the rules from the simulator's truth. It never asks the executive, and shares no logic with it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from uavugv_planner.field.settings import Settings
@@ -42,9 +42,9 @@ class Judge:
                 self.broken_rules.append(f"{breach}, at {pair.t_s:.0f} s")
         self._before, self._motion_before, self._on_deck_before = pair.truth(), pair.drone.motion, pair.drone.on_deck
 
-    def surveys(self, sites: Iterable[Site]) -> dict[str, int]:
+    def surveys(self, sites: Sequence[Site]) -> dict[str, int]:
         """How often the drone stayed over each site for its whole time. Sites in one place share the visits out."""
-        counts = dict.fromkeys((site.name for site in (sites := tuple(sites))), 0)
+        counts = dict.fromkeys((site.name for site in sites), 0)
         for visit in self._pair.drone.surveyed:
             served = [
                 site

@@ -6,18 +6,18 @@ from random import Random
 from uavugv_planner.field.protocols import Charge
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Vehicle
 
-_GAUGE_LAG_S = 2.0
+_GAUGE_LAG_S = 1.0
 _GAUGE_NOISE = 0.001
 _LOAD_NOISE = 0.03  # of the power, over one second
 
 
 class Pack:
-    def __init__(self, vehicle: Vehicle, random: Random) -> None:
+    def __init__(self, vehicle: Vehicle, random: Random, digits: int) -> None:
         self.energy_wh = vehicle.start_wh
         self.capacity_wh = vehicle.battery_wh
         self.gauge = Charge()
         self._lagged_share = vehicle.charge
-        self._random = random
+        self._random, self._digits = random, digits
 
     @property
     def flat(self) -> bool:
@@ -32,6 +32,7 @@ class Pack:
             -dt_s / _GAUGE_LAG_S
         )
         if heard:
-            self.gauge = Charge(min(max(self._random.gauss(self._lagged_share, _GAUGE_NOISE), 0.0), 1.0), 0.0)
+            share = round(self._random.gauss(self._lagged_share, _GAUGE_NOISE), self._digits)
+            self.gauge = Charge(min(max(share, 0.0), 1.0), 0.0)
         else:
             self.gauge = Charge(self.gauge.share, self.gauge.age_s + dt_s)

@@ -22,7 +22,7 @@ class SimulatedRover:
     def __init__(self, truth: Mission, random: Random) -> None:
         self.position = truth.origin
         self.speed_mps = 0.0
-        self.pack = Pack(truth.ugv, random)
+        self.pack = Pack(truth.ugv, random, digits=3)
         self.charging = True
         self.emergency_stop = False
         self._truth, self._random = truth, random
