@@ -32,13 +32,21 @@ def _write(text: str, stream: TextIO) -> None:
 
 
 class _Warnings(logging.Handler):
+    """Shows each warning once, however many sorties or runs repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._shown: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        complain(f"warning: {record.getMessage()}")
+        if (message := record.getMessage()) not in self._shown:
+            self._shown.add(message)
+            complain(f"warning: {message}")
 
 
 @contextmanager
 def show_warnings() -> Iterator[None]:
-    logger, handler = logging.getLogger("uavugv_planner"), _Warnings(logging.WARNING)
+    logger, handler = logging.getLogger("uavugv_planner"), _Warnings()
     logger.addHandler(handler)
     try:
         yield

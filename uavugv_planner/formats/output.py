@@ -26,15 +26,23 @@ def write_outputs(
     *,
     trace: Sequence[TraceRow] = (),
     extra: Mapping[str, str | bytes] | None = None,
+    precision_landing: int = 0,
 ) -> list[Path]:
     """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned."""
+    from uavugv_planner.formats.views.gis import dump_geojson, dump_kml
+    from uavugv_planner.formats.views.map_page import render_map
+    from uavugv_planner.formats.views.picture import render_png
+
     files: dict[str, str | bytes] = {
         "plan.json": dump_plan(mission, plan),
+        "map.html": render_map(mission, plan, trace),
+        "plan.png": render_png(mission, plan, trace),
         "mission-as-planned.yaml": dump_mission(mission),
     }
     if mission.datum is not None:
+        files |= {"plan.geojson": dump_geojson(mission, plan), "plan.kml": dump_kml(mission, plan)}
         for number, sortie in enumerate(plan.sorties, 1):
-            files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie)
+            files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing)
     if trace:
         files["trace.csv"] = dump_trace(trace)
     return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)

@@ -14,8 +14,9 @@ _QUADROTOR = 2
 _ALTITUDE_RELATIVE = 1
 
 
-def dump_sortie(mission: Mission, sortie: Sortie) -> str:
-    items, fence = sortie_items(mission, sortie), sortie_fence(mission, sortie)
+def dump_sortie(mission: Mission, sortie: Sortie, precision_landing: int = 0) -> str:
+    items = sortie_items(mission, sortie, precision_landing=precision_landing)
+    fence = sortie_fence(mission, sortie.uav_path)
     return dump_json(
         {
             "fileType": "Plan",

@@ -1,0 +1,1 @@
+"""A plan for people to look at: the picture, the map page, GeoJSON and KML."""

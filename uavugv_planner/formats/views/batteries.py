@@ -1,0 +1,76 @@
+"""Both batteries over time, for the picture and for the map page."""
+
+import threading
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.views.scene import INK, STYLES
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.timeline import Keyframe
+from uavugv_planner.model.vehicles import VehicleName
+
+DRAWING = threading.Lock()  # matplotlib shares fonts and caches between figures
+MUTED = "#66717e"
+_RESERVE = STYLES["keep_out_both"].colour
+_NUMBERED_SORTIES = 15
+
+
+def duration_s(plan: Plan, trace: Sequence[TraceRow]) -> float:
+    return max(plan.total_time_s, trace[-1].t_s if trace else 0.0, 1.0)
+
+
+def tidy_axes(axes: Axes) -> None:
+    axes.tick_params(colors=MUTED, labelsize=9, length=0)
+    axes.grid(color="#e6eaee", linewidth=0.7)
+    axes.set_axisbelow(True)
+    for spine in axes.spines.values():
+        spine.set_color("#c9d0d8")
+
+
+def draw_batteries(
+    upper: Axes, lower: Axes, mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequence[TraceRow]
+) -> None:
+    """The drone in `upper` and the rover in `lower`, each from 0 to `duration_s`."""
+    end_s = duration_s(plan, trace)
+    unit, unit_s = ("hours", 3600) if end_s > 3 * 3600 else ("minutes", 60)
+    aloft = [(s.takeoff_time_s / unit_s, (s.landing_time_s - s.takeoff_time_s) / unit_s) for s in plan.sorties]
+    panels: tuple[tuple[Axes, VehicleName, str, str], ...] = (
+        (upper, "uav", "Drone", STYLES["flight"].colour),
+        (lower, "ugv", "Rover", STYLES["ferry"].colour),
+    )
+    for axes, key, label, colour in panels:
+        vehicle = mission.vehicle(key)
+        tidy_axes(axes)
+        axes.broken_barh(aloft, (0, 1.1), color=STYLES["flight"].colour, alpha=0.09, linewidth=0)
+        axes.axhspan(0, vehicle.reserve, color=_RESERVE, alpha=0.08, linewidth=0)
+        axes.axhline(vehicle.reserve, color=_RESERVE, linewidth=1, linestyle=(0, (4, 3)))
+        offset, side = ((-4, -3), "top") if vehicle.reserve > 0.12 else ((-4, 3), "bottom")
+        axes.annotate(
+            f"reserve {vehicle.reserve:.0%}",
+            (end_s / unit_s, vehicle.reserve),
+            offset,
+            textcoords="offset points",
+            ha="right",
+            va=side,
+            color=_RESERVE,
+            fontsize=8.5,
+        )
+        width = 2.0 if len(plan.sorties) < 40 else 1.0
+        series = (frames, "planned", colour, width), (trace, "actual", STYLES[f"actual_{key}"].colour, width * 0.65)
+        for rows, name, line_colour, line_width in series[: 2 if trace else 1]:
+            shares = [getattr(row, f"{key}_wh") / vehicle.battery_wh for row in rows]
+            axes.plot([row.t_s / unit_s for row in rows], shares, color=line_colour, linewidth=line_width, label=name)
+        axes.set(xlim=(0, end_s / unit_s), ylim=(0, 1.1), yticks=(0, 0.25, 0.5, 0.75, 1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.set_title(f"{label} battery, {vehicle.battery_wh:,.10g} Wh", loc="left", fontsize=10.5, color=INK)
+        if trace:
+            axes.legend(
+                loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, frameon=False, fontsize=8.5, borderaxespad=0
+            )
+    for number, (begun, length) in enumerate(aloft if len(aloft) <= _NUMBERED_SORTIES else (), 1):
+        upper.text(begun + length / 2, 1.045, str(number), ha="center", va="center", fontsize=8, color=MUTED)
+    lower.set_xlabel(f"{unit} from the start; shaded while the drone is aloft", fontsize=9, color=MUTED)

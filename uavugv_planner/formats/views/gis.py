@@ -1,0 +1,144 @@
+"""plan.geojson and plan.kml: the same features, for QGIS and for Google Earth."""
+
+import html
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import shapely
+from shapely.affinity import translate
+
+from uavugv_planner.formats.json_text import dump_json
+from uavugv_planner.formats.px4_items import gps_of
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.views import scene
+from uavugv_planner.formats.views.scene import INK, STYLES
+from uavugv_planner.model.geometry import Point, Polyline, length_m
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+
+_DECIMALS = 9  # a tenth of a millimetre
+
+
+class _Feature(NamedTuple):
+    folder: str
+    shape: Literal["Point", "LineString", "Polygon"]
+    rings: list[list[tuple[float, float]]]  # longitude and latitude
+    colour: str
+    properties: dict[str, Any]
+
+
+def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
+    def degrees(*rings: Polyline) -> list[list[tuple[float, float]]]:
+        points = [[gps_of(mission, corner) for corner in ring] for ring in rings]
+        return [[(round(gps.lon, _DECIMALS), round(gps.lat, _DECIMALS)) for gps in ring] for ring in points]
+
+    def point(folder: str, at: Point, colour: str, **properties: Any) -> _Feature:
+        return _Feature(folder, "Point", degrees((at,)), colour, properties)
+
+    for zone in mission.zones:
+        told = {"name": zone.name, "kind": "zone", "rule": zone.rule, "vehicle": zone.vehicle}
+        yield _Feature("Zones", "Polygon", degrees(*scene.zone_rings(zone)), STYLES[scene.zone_kind(zone)].colour, told)
+    for route in scene.routes(plan):
+        label, colour = STYLES[route.kind]
+        about = {"name": route.name, "kind": route.kind, "sortie": route.sortie}
+        yield _Feature(label, "LineString", degrees(route.path), colour, about | {"length_m": length_m(route.path)})
+    yield point("Base", mission.base, INK, name="base", kind="base")
+    if mission.origin != mission.base:
+        yield point("Base", mission.origin, INK, name="start", kind="start")
+    for number, sortie in enumerate(plan.sorties, 1):
+        for kind, name, at, time_s in (
+            ("takeoff", f"take-off {number}", sortie.takeoff, sortie.takeoff_time_s),
+            ("landing", f"landing {number}", sortie.landing, sortie.landing_time_s),
+        ):
+            colour = STYLES["flight"].colour
+            yield point("Take-offs and landings", at, colour, name=name, kind=kind, sortie=number, time_s=time_s)
+    for name, number in scene.sortie_numbers(plan).items():
+        site = mission.sites_by_name[name]
+        yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, survey_s=site.survey_s)
+
+
+def dump_geojson(mission: Mission, plan: Plan) -> str:
+    features = []
+    for feature in _features(mission, plan):
+        # The colour keys of the simplestyle convention, which web viewers follow.
+        keys = {"Point": ["marker-color"], "LineString": ["stroke"], "Polygon": ["stroke", "fill"]}[feature.shape]
+        properties = feature.properties | dict.fromkeys(keys, feature.colour)
+        features.append({"type": "Feature", "properties": properties, "geometry": _geometry(feature)})
+    return dump_json({"type": "FeatureCollection", "name": mission.name, "features": features})
+
+
+def _geometry(feature: _Feature) -> dict[str, Any]:
+    longitudes = [lon for lon, _ in feature.rings[0]]
+    if max(longitudes) - min(longitudes) <= 180:
+        coordinates = {"Point": feature.rings[0][0], "LineString": feature.rings[0], "Polygon": feature.rings}
+        return {"type": feature.shape, "coordinates": coordinates[feature.shape]}
+    # GeoJSON draws straight in degrees, so what crosses the date line has to be cut there.
+    outline, *holes = [[(lon % 360, lat) for lon, lat in ring] for ring in feature.rings]
+    whole = (
+        shapely.make_valid(shapely.Polygon(outline, holes))
+        if feature.shape == "Polygon"
+        else shapely.LineString(outline)
+    )
+    halves = whole & shapely.box(0, -90, 180, 90), translate(whole & shapely.box(180, -90, 360, 90), -360)
+    parts = [part for part in shapely.get_parts(halves) if part.geom_type == feature.shape and not part.is_empty]
+    return {"type": f"Multi{feature.shape}", "coordinates": [part.__geo_interface__["coordinates"] for part in parts]}
+
+
+def dump_kml(mission: Mission, plan: Plan) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add(root, "Document")
+    _add(document, "name", mission.name)
+    features = list(_features(mission, plan))
+    for colour in dict.fromkeys(feature.colour for feature in features):
+        _add_style(document, colour)
+    folders: dict[str, Element] = {}
+    for feature in features:
+        if feature.folder not in folders:
+            folders[feature.folder] = _add(document, "Folder")
+            _add(folders[feature.folder], "name", feature.folder)
+        _add_placemark(folders[feature.folder], feature, mission.uav.altitude_m)
+    indent(root, " ")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.attrib.update(attributes)
+    parent.text = None if text is None else printable(str(text))
+    return parent
+
+
+def _add_style(document: Element, colour: str) -> None:
+    blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
+    style = _add(document, "Style", id=f"c{colour[1:]}")
+    _add(style, "IconStyle/color", "ffffffff" if colour == INK else f"ff{blue_green_red}")
+    line = _add(style, "LineStyle")
+    _add(line, "color", f"ff{blue_green_red}")
+    _add(line, "width", 3)
+    _add(style, "PolyStyle/color", f"40{blue_green_red}")
+    # The default balloon would show the name as HTML.
+    _add(style, "BalloonStyle/text", "$[description]")
+
+
+def _add_placemark(folder: Element, feature: _Feature, altitude_m: float) -> None:
+    placemark = _add(folder, "Placemark")
+    facts = {key: round(value, 2) if isinstance(value, float) else value for key, value in feature.properties.items()}
+    facts = {key: value for key, value in facts.items() if value is not None}
+    _add(placemark, "name", facts["name"])
+    _add(placemark, "description", "<br>".join(html.escape(f"{key}: {value}") for key, value in facts.items()))
+    _add(placemark, "styleUrl", f"#c{feature.colour[1:]}")
+    data = _add(placemark, "ExtendedData")
+    for key in list(facts)[1:]:
+        _add(_add(data, "Data", name=key), "value", facts[key])
+    geometry = _add(placemark, feature.shape)
+    aloft = facts["kind"] == "flight"
+    if aloft:
+        _add(geometry, "altitudeMode", "relativeToGround")
+    elif feature.shape != "Point":
+        _add(geometry, "tessellate", 1)
+    for index, ring in enumerate(feature.rings):
+        boundary = f"{'inner' if index else 'outer'}BoundaryIs/LinearRing/" if feature.shape == "Polygon" else ""
+        tuples = (f"{lon:.9f},{lat:.9f},{altitude_m if aloft else 0:g}" for lon, lat in ring)
+        _add(geometry, f"{boundary}coordinates", " ".join(tuples))

@@ -1,0 +1,123 @@
+"""map.html: one file that needs no network. Leaflet draws the map, and matplotlib the batteries."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+from xstatic.pkg import leaflet
+
+from uavugv_planner.formats import summary
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.views import scene
+from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
+from uavugv_planner.model.frames import enu_to_gps
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.timeline import Keyframe, timeline
+
+_CHART_LEFT, _CHART_WIDTH = 0.1, 0.87  # shares of the chart's width; the page lays its time cursor over them
+_MAX_TRACE_ROWS = 20_000
+_MERCATOR_LIMIT_DEG = 84.0
+
+
+def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> str:
+    frames = timeline(mission, plan)
+    trace = [*trace[: -1 : math.ceil(len(trace) / _MAX_TRACE_ROWS)], trace[-1]] if trace else []
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters |= {"clock": summary.clock, "printable": printable}
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    kinds = {"ferry", "drive", "flight", *map(scene.zone_kind, mission.zones)}
+    kinds |= {"actual_ugv", "actual_uav"} if trace else set()
+    return pages.get_template("map.html.j2").render(
+        mission=mission,
+        plan=plan,
+        headline=summary.headline(mission, plan),
+        saving=summary.saving(plan, plan.naive_time_s),
+        optimality=summary.optimality(plan),
+        actual_time_s=trace[-1].t_s if trace else None,
+        rows=summary.sortie_rows(mission, plan),
+        styles=scene.STYLES,
+        legend=[kind for kind in scene.STYLES if kind in kinds],
+        chart=_chart(mission, plan, frames, trace),
+        data=_data(mission, plan, frames, trace),
+        leaflet_js=_leaflet("leaflet.js"),
+        leaflet_css=_leaflet("leaflet.css"),
+    )
+
+
+def _leaflet(name: str) -> str:
+    """Without its references to files beside it, which this page does not have."""
+    text = (Path(leaflet.BASE_DIR) / name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=\S+|background-image: url\(images/[^)]+\);", "", text)
+
+
+def _chart(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequence[TraceRow]) -> str:
+    with DRAWING:
+        figure = Figure(figsize=(5.4, 3.7))
+        upper, lower = (figure.add_axes((_CHART_LEFT, bottom, _CHART_WIDTH, 0.32)) for bottom in (0.6, 0.12))
+        draw_batteries(upper, lower, mission, plan, frames, trace)
+        image = io.StringIO()
+        figure.savefig(image, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return "<svg" + image.getvalue().partition("<svg")[2]
+
+
+def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequence[TraceRow]) -> dict[str, Any]:
+    datum = mission.datum if mission.datum and abs(mission.datum.lat) < _MERCATOR_LIMIT_DEG else None
+
+    def at(point: Point) -> list[float]:
+        """Leaflet's order: latitude and longitude, or without a datum metres north and east."""
+        if datum is None:
+            return [round(point.y, 3), round(point.x, 3)]
+        gps = enu_to_gps(point, datum)
+        # Past 180 rather than round the world, across the date line.
+        return [round(gps.lat, 8), round(datum.lon + (gps.lon - datum.lon + 180) % 360 - 180, 8)]
+
+    def along(path: Iterable[Point]) -> list[list[float]]:
+        return [at(corner) for corner in path]
+
+    def state(row: Keyframe | TraceRow, ugv: Point, uav: Point, z_m: float) -> list[Any]:
+        shares = row.ugv_wh / mission.ugv.battery_wh, row.uav_wh / mission.uav.battery_wh
+        return [round(row.t_s, 3), *at(ugv), *at(uav), round(z_m, 2), *(round(share, 4) for share in shares)]
+
+    west, south, east, north = scene.extent(mission, plan)
+    return {
+        "onEarth": datum is not None,
+        "bounds": along((Point(west, south), Point(east, north))),
+        "durationS": duration_s(plan, trace),
+        "chart": {"left": _CHART_LEFT, "width": _CHART_WIDTH},
+        "colours": {kind: style.colour for kind, style in scene.STYLES.items()},
+        "base": at(mission.base),
+        "start": at(mission.origin) if mission.origin != mission.base else None,
+        "sites": [
+            {"name": printable(site.name), "at": at(site.position), "surveyS": site.survey_s, "sortie": number}
+            for name, number in scene.sortie_numbers(plan).items()
+            for site in [mission.sites_by_name[name]]
+        ],
+        "zones": [
+            {
+                "name": f"{printable(zone.name)}: {scene.STYLES[scene.zone_kind(zone)].label.lower()}",
+                "kind": scene.zone_kind(zone),
+                "rings": [along(ring) for ring in scene.zone_rings(zone)],
+            }
+            for zone in sorted(mission.zones, key=lambda zone: -zone.outline().area)
+        ],
+        "routes": [
+            {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": along(route.path)}
+            for route in scene.routes(plan)
+        ],
+        "sorties": [
+            {"takeoff": at(s.takeoff), "landing": at(s.landing), "fromS": s.takeoff_time_s, "toS": s.landing_time_s}
+            for s in plan.sorties
+        ],
+        "planned": [[*state(f, f.ugv, f.uav, f.uav_z_m), f.phase, f.sortie] for f in frames],
+        "actual": [state(r, Point(r.ugv_x, r.ugv_y), Point(r.uav_x, r.uav_y), r.uav_z) for r in trace],
+    }

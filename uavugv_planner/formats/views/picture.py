@@ -1,0 +1,160 @@
+"""plan.png: the routes over the ground, beside both batteries over time."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from uavugv_planner.formats.summary import clock, headline, optimality, saving
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.views import scene
+from uavugv_planner.formats.views.batteries import DRAWING, MUTED, draw_batteries, tidy_axes
+from uavugv_planner.formats.views.scene import INK, STYLES
+from uavugv_planner.model.geometry import Point, between
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.timeline import timeline
+
+_SIZE_IN = 13.0, 7.6
+_GROUND = 0.055, 0.135, 0.545, 0.745  # left, bottom, width and height, as shares of the figure
+_LABELLED_SITES = 60
+_LABELLED_ZONES = 12
+_LINES = {"ferry": (3.6, "solid"), "drive": (2.6, "solid"), "flight": (1.7, (0, (4, 1.6)))}
+_FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+
+
+def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> bytes:
+    with DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=_SIZE_IN, dpi=130, facecolor="white")
+        FigureCanvasAgg(figure)
+        figure.text(0.055, 0.95, _short(mission.name, 70), size=17, weight="bold", color=INK, **_user_text())
+        figure.text(0.055, 0.912, _subtitle(mission, plan, trace), size=11, color=MUTED)
+        ground = figure.add_axes(_GROUND)
+        _draw_ground(ground, mission, plan, trace)
+        upper, lower = figure.add_axes((0.665, 0.555, 0.315, 0.29)), figure.add_axes((0.665, 0.135, 0.315, 0.29))
+        draw_batteries(upper, lower, mission, plan, timeline(mission, plan), trace)
+        handles, labels = ground.get_legend_handles_labels()
+        once = dict(zip(labels, handles, strict=True))
+        figure.legend(once.values(), once, loc="lower center", ncols=7, frameon=False, fontsize=9.5, labelcolor=INK)
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi="figure", metadata={"Software": None})
+        return image.getvalue()
+
+
+def _short(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _user_text() -> dict[str, Any]:
+    """A name is never mathematics or TeX, and may be in a script that the default font lacks."""
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return {"parse_math": False, "usetex": False, "family": fonts}
+
+
+def _subtitle(mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> str:
+    saved = saving(plan, plan.naive_time_s) if plan.planner != "naive" else None
+    facts = (
+        headline(mission, plan),
+        f"planned {clock(plan.total_time_s)}, actual {clock(trace[-1].t_s)}" if trace else clock(plan.total_time_s),
+        saved and f"saves {saved} over the naive plan",
+        optimality(plan),
+    )
+    return "  ·  ".join(filter(None, facts))
+
+
+def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> None:
+    tidy_axes(axes)
+    west, south, east, north = scene.extent(mission, plan)
+    aspect = _GROUND[2] * _SIZE_IN[0] / (_GROUND[3] * _SIZE_IN[1])
+    height_m = max(north - south, (east - west) / aspect)
+    axes.set_xlim((west + east - height_m * aspect) / 2, (west + east + height_m * aspect) / 2)
+    axes.set_ylim((south + north - height_m) / 2, (south + north + height_m) / 2)
+    datum = f" of {mission.datum.lat:.6f}, {mission.datum.lon:.6f}" if mission.datum else ""
+    axes.set_xlabel(f"metres east{datum}", fontsize=9, color=MUTED)
+    axes.set_ylabel("metres north", fontsize=9, color=MUTED)
+    scale = min(1.0, max(0.25, (25 / len(mission.sites)) ** 0.3))  # finer pens for a crowded plan
+    _draw_routes(axes, plan, scale, height_m)
+    if trace:
+        aloft = [(row.uav_x, row.uav_y) if row.uav_z > 0 else (math.nan, math.nan) for row in trace]
+        for kind, track in (("actual_ugv", [(row.ugv_x, row.ugv_y) for row in trace]), ("actual_uav", aloft)):
+            style = STYLES[kind]
+            axes.plot(*zip(*track, strict=True), color=style.colour, linewidth=0.9 * scale, label=style.label, zorder=4)
+    _draw_points(axes, mission, plan, scale)
+    for zone in mission.zones:
+        label, colour = STYLES[scene.zone_kind(zone)]
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.zone_rings(zone)))
+        fill = colour + ("12" if zone.rule == "stay_in" else "38")
+        axes.add_patch(PathPatch(path, facecolor=fill, edgecolor=colour, linewidth=scale, label=label, zorder=1))
+    _draw_labels(axes, mission, plan)
+
+
+def _draw_routes(axes: Axes, plan: Plan, scale: float, height_m: float) -> None:
+    routes = scene.routes(plan)
+    for kind, (width, dashes) in _LINES.items():
+        paths = [route.path for route in routes if route.kind == kind]
+        label, colour = STYLES[kind]
+        lines = LineCollection(paths, colors=colour, linewidths=width * scale, label=label, zorder=3)
+        lines.set(linestyle=dashes, joinstyle="round", capstyle="round" if dashes == "solid" else "butt")
+        axes.add_collection(lines, autolim=False)
+        for path in paths if len(plan.sorties) <= _LABELLED_SITES else ():
+            a, b = max(pairwise(path), key=lambda leg: math.dist(*leg))
+            if math.dist(a, b) > height_m / 14:
+                arrow = {"arrowstyle": "-|>", "color": colour, "mutation_scale": (9 + 3 * width) * scale, "lw": 0}
+                axes.annotate("", between(a, b, 0.58), between(a, b, 0.5), arrowprops=arrow, zorder=3)
+
+
+def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None:
+    def mark(points: list[Point], label: str, marker: str, size: float, face: str, edge: str) -> None:
+        east, north = zip(*points, strict=True)
+        axes.plot(east, north, marker, ms=size, mfc=face, mec=edge, mew=1.1 * scale, label=label, zorder=5)
+
+    flight = STYLES["flight"].colour
+    mark([mission.base], "Base", "s", 10, INK, "white")
+    if mission.origin != mission.base:
+        mark([mission.origin], "Start", "s", 9, "white", INK)
+    mark([sortie.takeoff for sortie in plan.sorties], "Take-off", "^", 9 * scale, flight, "white")
+    mark([sortie.landing for sortie in plan.sorties], "Landing", "v", 7.5 * scale, "white", flight)
+    mark([site.position for site in mission.sites], "Site", "o", 8 * scale, INK, "white")
+
+
+def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
+    """Each goes to the first side of its point where it covers no other. With no such side it is left out."""
+    labels = []
+    if len(mission.sites) <= _LABELLED_SITES:
+        labels += [(site.name, site.position, INK, 9.5) for site in mission.sites]
+        labels += [(str(n), s.takeoff, STYLES["flight"].colour, 9.0) for n, s in enumerate(plan.sorties, 1)]
+    points = [mission.base, *(point for _, point, _, _ in labels), *(sortie.landing for sortie in plan.sorties)]
+    taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in axes.transData.transform(points)]
+    for zone in mission.zones if len(mission.zones) <= _LABELLED_ZONES else ():
+        west, south, east, north = zone.outline().bounds
+        top = max(scene.zone_rings(zone)[0], key=lambda corner: corner.y)
+        anchor = top if zone.rule == "stay_in" else Point((west + east) / 2, (south + north) / 2)
+        labels.append((zone.name, anchor, STYLES[scene.zone_kind(zone)].colour, 8.0))
+    style = _user_text()
+    style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")])
+    for text, point, colour, size in labels:
+        label = axes.annotate(_short(text, 30), point, (0, 0), color=colour, size=size, zorder=6, **style)
+        for dx, dy in ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)):
+            label.set(position=(7 * dx, 7 * dy), ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
+            box = label.get_window_extent()
+            if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            label.remove()

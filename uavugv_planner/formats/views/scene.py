@@ -1,0 +1,90 @@
+"""What every view of a plan draws, and in which colour."""
+
+from typing import Literal, NamedTuple
+
+import shapely
+
+from uavugv_planner.model.geometry import Polyline, length_m, polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.zones import Circle, Zone
+
+RouteKind = Literal["ferry", "drive", "flight"]
+
+
+class Style(NamedTuple):
+    label: str
+    colour: str
+
+
+# The three routes stay apart for colour-blind readers, and differ in width and dashes too.
+STYLES = {
+    "ferry": Style("Rover ferries the drone", "#1f4e8c"),
+    "drive": Style("Rover drives alone", "#35a7d6"),
+    "flight": Style("Drone flies", "#e8710a"),
+    "stay_in_ugv": Style("Rover stays in", "#7d8f1e"),
+    "stay_in_uav": Style("Drone stays in", "#12939a"),
+    "stay_in_both": Style("Both stay in", "#2e8b57"),
+    "keep_out_ugv": Style("Rover keeps out", "#8a6d3b"),
+    "keep_out_uav": Style("Drone keeps out", "#9b4fc0"),
+    "keep_out_both": Style("Both keep out", "#c62f3e"),
+    "actual_ugv": Style("Rover, actual", "#111111"),
+    "actual_uav": Style("Drone, actual", "#c2187a"),
+}
+INK = "#1d2733"
+
+
+class Route(NamedTuple):
+    kind: RouteKind
+    sortie: int | None  # None for the way home
+    path: Polyline
+
+    @property
+    def name(self) -> str:
+        if self.sortie is None:
+            return "ferry home"
+        return f"ferry to sortie {self.sortie}" if self.kind == "ferry" else f"{self.kind} of sortie {self.sortie}"
+
+
+def routes(plan: Plan) -> list[Route]:
+    """In the order of the mission, without those of no length."""
+    found = []
+    for number, sortie in enumerate(plan.sorties, 1):
+        found += [
+            Route("ferry", number, sortie.ferry_path),
+            Route("drive", number, sortie.ugv_path),
+            Route("flight", number, sortie.uav_path),
+        ]
+    return [route for route in (*found, Route("ferry", None, plan.return_path)) if length_m(route.path) > 1e-3]
+
+
+def sortie_numbers(plan: Plan) -> dict[str, int]:
+    """The sortie of each site, in flying order."""
+    return {name: number for number, sortie in enumerate(plan.sorties, 1) for name in sortie.sites}
+
+
+def zone_kind(zone: Zone) -> str:
+    """A key of STYLES."""
+    return f"{zone.rule}_{zone.vehicle}"
+
+
+def zone_rings(zone: Zone) -> list[Polyline]:
+    """Closed rings: the outline anticlockwise, then the holes clockwise."""
+    arc_error_m = zone.shape.radius_m / 1000 if isinstance(zone.shape, Circle) else 1.0
+    outline = shapely.geometry.polygon.orient(zone.outline(0.0, arc_error_m))
+    return [polyline(ring.coords) for ring in (outline.exterior, *outline.interiors)]
+
+
+def extent(mission: Mission, plan: Plan) -> tuple[float, float, float, float]:
+    """West, south, east and north of what is worth showing: the plan, and the zones if they are not far larger."""
+    points = [mission.base, *(site.position for site in mission.sites)]
+    points += [corner for route in routes(plan) for corner in route.path]
+    west, south, east, north = shapely.MultiPoint(points).bounds
+    reach_m = 0.4 * max(east - west, north - south, 25.0)
+    near = shapely.box(west - reach_m, south - reach_m, east + reach_m, north + reach_m)
+    for rings in map(zone_rings, mission.zones):
+        if near.covers(shapely.MultiPoint(rings[0])):
+            points += rings[0]
+    west, south, east, north = shapely.MultiPoint(points).bounds
+    margin_m = 0.06 * max(east - west, north - south, 50.0)
+    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
