@@ -1,0 +1,86 @@
+"""`uavugv simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uavugv_planner.cli import options
+from uavugv_planner.cli.console import complain, progress_bar, say
+from uavugv_planner.planning.options import PlanOptions
+
+_ITERATIONS = 2_000  # not a time limit, so that a seed repeats its run
+_UNSAFE, _ENDED_EARLY = 1, 3
+
+ActualOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="A true figure that the executive is not told, such as uav.hover_w=200."),
+]
+FaultOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME@T+DURATION",
+        help="rover-stall, link-loss, arm-refused, charger-dead or battery-silent, from T for DURATION seconds.",
+    ),
+]
+RunsOption = Annotated[int, typer.Option(metavar="N", min=1, max=100_000, help="Run N seeds, and print a table.")]
+VaryOption = Annotated[
+    bool, typer.Option(help="With --runs: draw each run's rover speed, drone power and charger power anew.")
+]
+BlindOption = Annotated[bool, typer.Option("--blind", help="Follow the first plan blindly, for comparison.")]
+
+
+def command(
+    mission_file: options.MissionArgument,
+    output: options.OutputOption = Path("out"),
+    seed: options.SeedOption = 0,
+    actual: ActualOption = None,
+    fault: FaultOption = None,
+    runs: RunsOption = 1,
+    vary: VaryOption = True,
+    blind: BlindOption = False,
+    sites: options.SitesOption = None,
+    base: options.BaseOption = None,
+) -> None:
+    """Run the executive against simulated vehicles, and draw the run over its plan.
+
+    Exit status 3 if a run ended early, and 1 if one broke a rule or emptied a battery.
+    """
+    from uavugv_planner.field.simulation.faults import parse_fault, with_actual
+    from uavugv_planner.formats.text import naming
+
+    mission = options.read_mission(mission_file, sites, base, output)
+    with naming("--fault"):
+        faults = [parse_fault(text) for text in fault or ()]
+    with naming("--actual"):
+        with_actual(mission, actual or ())
+
+    from uavugv_planner.field.simulation import monte_carlo, report
+    from uavugv_planner.field.simulation.rehearsal import Rehearsal
+    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.formats.summary import headline
+    from uavugv_planner.planning.planner import plan
+
+    trials: list[monte_carlo.Trial] = []
+    with progress_bar() as bar:
+        task = bar.add_task("planning (the first run compiles the planner)", total=None)
+        first_plan = plan(mission, PlanOptions(iterations=_ITERATIONS))
+        for run_seed in range(seed, seed + runs):
+            bar.update(task, description=f"run {len(trials) + 1} of {runs}", total=runs, completed=len(trials))
+            drawn = monte_carlo.drawn_figures(mission, run_seed) if vary and runs > 1 else ()
+            figures = tuple({text.partition("=")[0]: text for text in (*drawn, *(actual or ()))}.values())
+            truth = with_actual(mission, figures)
+            rehearsal = Rehearsal(mission, truth, faults, run_seed)
+            result = rehearsal.run_blindly(first_plan) if blind else rehearsal.run(first_plan)
+            if all(monte_carlo.severity(result) >= monte_carlo.severity(trial.result) for trial in trials):
+                worst, trace = result, rehearsal.trace
+            trials.append(monte_carlo.Trial(run_seed, figures, truth, result))
+        bar.update(task, description="writing the files", total=None)
+        extra = {"events.log": report.event_log(worst), "runs.csv": monte_carlo.dump_trials(trials)}
+        write_outputs(mission, first_plan, output, trace=trace, extra=extra)
+    say(f"{headline(mission, first_plan)}\n")
+    say(report.describe_trials(first_plan, trials) if runs > 1 else report.describe_run(first_plan, worst))
+    say(f"\nWrote to {output}: trace.csv, {', '.join(extra)}, plan.png, map.html and the plan's other files")
+    if not (worst.safe and worst.complete):
+        complain(f"error: {'a' if runs > 1 else 'the'} run ended badly: {monte_carlo.outcome(worst)}")
+        raise typer.Exit(_ENDED_EARLY if worst.safe else _UNSAFE)
