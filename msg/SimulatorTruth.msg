@@ -4,5 +4,5 @@ geometry_msgs/Point ugv
 geometry_msgs/Point uav        # z is 0 on the deck or the ground
 float64 ugv_wh
 float64 uav_wh
-string[] surveyed              # the site nearest to each place where the drone has held for a survey
+string[] surveyed              # each of the mission's sites, as often as the drone has surveyed it
 string[] broken_rules

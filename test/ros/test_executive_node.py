@@ -1,0 +1,122 @@
+"""Separate processes over real DDS and MAVLink, judged from the simulator's truth."""
+
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+from action_msgs.msg import GoalStatus
+from std_srvs.srv import SetBool
+from support.ros_graph import PATIENCE_S, SMALL_MISSION, Rehearsal
+from uavugv_planner.action import ExecuteMission
+from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site
+from uavugv_planner.srv import AddSites, DropSites
+
+from uavugv_planner import GpsPoint, Point, enu_to_gps
+
+CODES = ExecuteMission.Result
+
+
+def place(point):
+    return point.x, point.y
+
+
+def test_the_demo_carries_drexel_park_through(tmp_path):
+    command = [sys.executable, "-m", "uavugv_planner.ros.demo", "-o", tmp_path, "--speedup", "100"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "5 sites surveyed and no rule broken" in done.stdout
+    assert (tmp_path / "plan.json").exists()
+
+
+def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_by_mavlink(graph):
+    run = Rehearsal(graph, allow_motion=False, uav_battery_topic="unheard", actual="uav.charge=0.6")
+    graph.start("monitor_node", use_sim_time=True)
+    energy = graph.listen(EnergyStatus, "energy_status")
+    graph.wait(lambda: "allow_motion" in run.attempt().error_msg)
+    graph.wait(lambda: energy and energy[-1].uav.level == BatteryEstimate.OK)
+    assert 0.59 < energy[-1].uav.charge < 0.65
+    assert {(*place(truth.ugv), truth.uav.z) for truth in run.truths} == {(0, 0, 0)}
+
+
+def test_the_operator_is_refused_with_reasons_and_can_change_a_run_under_way(graph):
+    run = Rehearsal(graph)
+    assert run.attempt(mission_yaml="uav: {sped_mps: 1}").error_code == CODES.BAD_INPUT
+    elsewhere = SMALL_MISSION.replace("lat: 39.96,", "lat: 39.9601,")
+    graph.wait(lambda: "11.1 m from its GPS fix" in run.attempt(mission_yaml=elsewhere).error_msg)
+    graph.call(SetBool, "simulator/emergency_stop", data=True)
+    run.let_pass(1)
+    assert "emergency stop" in run.attempt().error_msg
+    graph.call(SetBool, "simulator/emergency_stop", data=False)
+
+    _, result = run.begin()
+    graph.wait(lambda: math.hypot(*place(run.truth.ugv)) > 1)
+    assert run.command("pause").success
+    run.let_pass(1)
+    stopped = place(run.truth.ugv)
+    assert run.attempt().error_code == CODES.REFUSED
+    gps = enu_to_gps(Point(12, -6), GpsPoint(39.96, -75.189))
+    assert graph.call(AddSites, "add_sites", sites=[Site(name="new", latitude=gps.lat, longitude=gps.lon)]).success
+    assert graph.call(DropSites, "drop_sites", names=["north"]).success
+    assert "'nowhere'" in graph.call(DropSites, "drop_sites", names=["nowhere"]).message
+    run.let_pass(1)
+    assert place(run.truth.ugv) == stopped
+    assert run.command("resume").success
+
+    answer = graph.result(result)
+    assert (answer.status, sorted(answer.result.status.surveyed)) == (GoalStatus.STATUS_SUCCEEDED, ["east", "new"])
+    assert run.feedback
+    assert sorted(run.truth.surveyed) == ["east"]  # the simulator knows only the mission file's sites
+    assert any(math.dist(place(truth.uav), (12, -6)) < 0.1 and truth.uav.z > 19 for truth in run.truths)
+    run.assert_home_having_surveyed("east")
+
+
+def test_cancel_in_the_air_lands_on_the_rover_and_return_home_follows(graph):
+    run = Rehearsal(graph)
+    goal, result = run.begin()
+    graph.wait(lambda: run.truth.uav.z > 0)
+    goal.cancel_goal_async()
+    assert graph.result(result).status == GoalStatus.STATUS_CANCELED
+    run.let_pass(0.1)
+    assert (place(run.truth.uav), run.truth.uav.z) == (place(run.truth.ugv), 0)
+    assert run.command("return_home").success
+    graph.wait(lambda: run.status.phase == "ended" and math.hypot(*place(run.truth.ugv)) < 0.5)
+    assert run.truth.broken_rules == []
+    assert len(run.truth.surveyed) < 2
+
+
+def test_after_kill_9_in_flight_nothing_drives_until_resumed_and_no_site_is_lost_or_flown_twice(graph):
+    run = Rehearsal(graph)
+    run.begin()
+    graph.wait(lambda: run.truth.surveyed)
+    run.executive.process.kill()
+    run.executive.process.wait()
+    run.start_executive()
+    graph.wait(lambda: run.status.phase == "paused")
+    graph.wait(lambda: run.truth.uav.z == 0)
+    parked = place(run.truth.ugv)
+    run.let_pass(3)
+    assert (place(run.truth.ugv), run.status.phase) == (parked, "paused")
+    graph.wait(lambda: run.command("resume").success)
+    graph.wait(lambda: run.status.phase == "ended")
+    run.assert_home_having_surveyed("east", "north")
+
+
+def test_ctrl_c_stops_the_rover(graph):
+    run = Rehearsal(graph, actual="ugv.speed_mps=0.3")
+    run.begin()
+    graph.wait(lambda: math.hypot(*place(run.truth.ugv)) > 0.5)
+    assert run.executive.stop() == 0
+    run.let_pass(1)
+    stopped = place(run.truth.ugv)
+    run.let_pass(1)
+    assert place(run.truth.ugv) == stopped
+    assert math.hypot(*stopped) < 15
+
+
+def test_a_second_host_gets_a_plan_and_starts_a_mission_that_outlives_its_link(tmp_path):
+    script = Path(__file__).with_name("two_hosts.py")
+    command = ["unshare", "--map-root-user", "--net", sys.executable, "-m", "ros.two_hosts", "rover", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=script.parents[1], timeout=2 * PATIENCE_S)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert (tmp_path / "laptop" / "plan.json").exists()

@@ -1,0 +1,174 @@
+import math
+import subprocess
+from pathlib import Path
+
+import pytest
+from nav_msgs.msg import Path as PathMessage
+from sensor_msgs.msg import BatteryState
+from std_srvs.srv import Trigger
+from support.ros_graph import SMALL_MISSION, open_graph
+from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site, UavMissions
+from uavugv_planner.srv import PlanMission
+from visualization_msgs.msg import Marker, MarkerArray
+
+from uavugv_planner import load_mission, replay
+from uavugv_planner.formats.plan_json import load_plan
+from uavugv_planner.ros.messages import plan_from
+
+DREXEL_PARK = Path(__file__).parents[2] / "config" / "drexel_park.yaml"
+CODES = PlanMission.Response
+MANY_SITES = "base: {x: 0, y: 0}\nsites:\n" + "".join(
+    f"  - {{name: s{n}, x: {n * 37 % 200}, y: {n * 91 % 170}, survey_s: 5}}\n" for n in range(40)
+)
+
+
+@pytest.fixture(scope="module")
+def park(tmp_path_factory):
+    with open_graph(tmp_path_factory.mktemp("planner")) as graph:
+        graph.start("planner_node", mission_file=DREXEL_PARK, output_dir=graph.folder / "plans", frame_id="park")
+        graph.answer = plan(graph)
+        graph.published = {
+            topic: graph.latched(kind, topic)
+            for topic, kind in [("ugv_path", PathMessage), ("uav_missions", UavMissions), ("plan_markers", MarkerArray)]
+        }
+        yield graph
+
+
+def plan(graph, **fields):
+    return graph.call(PlanMission, "plan_mission", **{"iterations": 100} | fields)
+
+
+def test_an_empty_request_plans_the_nodes_own_mission(park):
+    assert (park.answer.error_code, park.answer.error_msg) == (0, "")
+    assert replay(load_mission(DREXEL_PARK), plan_from(park.answer.plan)).broken_rules == ()
+
+
+def test_the_plan_is_saved_in_a_folder_of_its_own(park):
+    folder = Path(park.answer.output_folder)
+    assert folder.parent == park.folder / "plans"
+    assert load_plan(folder / "plan.json").total_time_s == pytest.approx(park.answer.plan.total_time_s)
+    assert len(list(folder.glob("sortie-*.plan"))) == len(park.answer.plan.sorties)
+
+
+def test_a_late_subscriber_gets_a_path_through_every_landing_point(park):
+    path = park.published["ugv_path"]
+    assert path.header.frame_id == "park"
+    poses = [(stamped.pose.position.x, stamped.pose.position.y) for stamped in path.poses]
+    for sortie in park.answer.plan.sorties:
+        assert min(math.dist(pose, (sortie.landing.x, sortie.landing.y)) for pose in poses) < 0.01
+
+
+def test_each_sortie_is_one_px4_mission(park):
+    missions = park.published["uav_missions"].missions
+    assert [mission.sites for mission in missions] == [sortie.sites for sortie in park.answer.plan.sorties]
+    for mission, sortie in zip(missions, park.answer.plan.sorties, strict=True):
+        commands = [item.command for item in mission.items]
+        assert (commands[0], commands.count(22), commands.count(19), commands[-1]) == (22, 1, len(sortie.sites), 21)
+        assert mission.items[-1].latitude == sortie.landing.latitude
+
+
+def test_the_markers_replace_the_old_ones_and_show_sites_and_zones(park):
+    first, *markers = park.published["plan_markers"].markers
+    mission = load_mission(DREXEL_PARK)
+    assert first.action == Marker.DELETEALL
+    assert {marker.ns for marker in markers if marker.points} >= {"flight", "keep_out zones", "stay_in zones"}
+    assert {marker.text for marker in markers} >= {each.name for each in (*mission.sites, *mission.zones)}
+
+
+def test_requested_sites_replace_the_missions_and_take_its_survey_time(park):
+    sites = [
+        Site(name="a", latitude=39.9601, longitude=-75.1894, survey_s=7.0),
+        Site(latitude=39.96, longitude=-75.189),
+    ]
+    answer = plan(park, sites=sites, planner="naive")
+    assert answer.plan.planner == "naive"
+    loiters = [
+        item for m in park.latched(UavMissions, "uav_missions").missions for item in m.items if item.command == 19
+    ]
+    assert sorted((item.param1, round(item.latitude, 7)) for item in loiters) == [(7, 39.9601), (20, 39.96)]
+
+
+@pytest.mark.parametrize(
+    ("fields", "code", "words"),
+    [
+        ({"sites": [Site(name="turned", latitude=-75.189, longitude=39.96)]}, CODES.BAD_INPUT, "swapped"),
+        ({"sites": [Site(name="blank")]}, CODES.BAD_INPUT, "'blank'"),
+        ({"sites": [Site(name="odd", latitude=math.nan)]}, CODES.BAD_INPUT, "'odd'"),
+        ({"sites": [Site(name="odd", latitude=39.96, longitude=-75.189, survey_s=-1.0)]}, CODES.BAD_INPUT, "survey_s"),
+        ({"mission_yaml": "uav: {sped_mps: 3}"}, CODES.BAD_INPUT, "sped_mps"),
+        ({"mission_yaml": "sites: sites.csv"}, CODES.BAD_INPUT, "file"),
+        ({"planner": "best"}, CODES.BAD_INPUT, "'best'"),
+        ({"time_limit_s": math.nan}, CODES.BAD_INPUT, "time_limit_s"),
+        ({"mission_yaml": "uav: {battery_wh: 1}"}, CODES.NO_PLAN, "Wh"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_leaves_the_last_plan(park, fields, code, words):
+    before, saved = park.latched(UavMissions, "uav_missions").header, set(park.folder.glob("plans/*"))
+    answer = plan(park, **fields)
+    assert (answer.error_code, words in answer.error_msg) == (code, True), answer.error_msg
+    assert park.latched(UavMissions, "uav_missions").header == before
+    assert set(park.folder.glob("plans/*")) == saved
+
+
+def test_another_datum_is_pointed_out(park):
+    assert "datum is 52." in plan(park, mission_yaml=SMALL_MISSION).plan.notes[-1]
+
+
+def test_call_writes_the_files_of_the_nodes_plan(park, mission_file, tmp_path):
+    command = ["uavugv", "call", mission_file, "-o", tmp_path, "--planner", "mcts", "--iterations", "50"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    saved = max(park.folder.glob("plans/*"))
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in saved.iterdir()}
+    assert load_plan(tmp_path / "plan.json") == load_plan(saved / "plan.json")
+
+
+def test_call_without_a_node_says_so(mission_file, tmp_path):
+    command = ["uavugv", "call", mission_file, "-o", tmp_path / "out", "--namespace", "nobody", "--wait", "0.2"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "/nobody/plan_mission" in done.stderr) == (2, True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_overlapping_requests_wait_their_turn_while_the_node_stays_responsive(graph):
+    node = graph.start("planner_node")
+    endless = {"mission_yaml": MANY_SITES, "planner": "mcts", "iterations": 2**60}
+    first = graph.ask(PlanMission, "plan_mission", **endless)
+    graph.wait(lambda: "Planning" in node.log.read_text())
+    waiting = [graph.ask(PlanMission, "plan_mission") for _ in range(7)]
+    assert plan(graph).error_code == CODES.BUSY
+    assert not any(future.done() for future in [first, *waiting])
+    assert graph.call(Trigger, "cancel_planning").success
+    assert graph.result(first).plan.sorties
+    assert all("no mission_file" in graph.result(future).error_msg for future in waiting)
+    graph.ask(PlanMission, "plan_mission", **endless)
+    graph.wait(lambda: node.log.read_text().count("Planning") == 2)
+    assert node.stop() == 0
+    assert "Traceback" not in node.log.read_text()
+
+
+def test_the_plan_starts_from_measured_charge_only_where_that_is_fresh(graph, mission_file):
+    graph.start("planner_node", mission_file=mission_file)
+    graph.start("monitor_node")
+    graph.repeat("platform/bms/state", BatteryState(percentage=0.5, voltage=24.0))
+    energy = graph.listen(EnergyStatus, "energy_status")
+    graph.wait(lambda: energy and energy[-1].ugv.level == BatteryEstimate.OK)
+    answer = graph.wait(lambda: (made := plan(graph, planner="naive").plan).ugv_charge_source == "measured" and made)
+    assert (answer.ugv_start_charge, answer.uav_start_charge, answer.uav_charge_source) == (0.5, 1.0, "mission")
+
+
+def test_a_plan_that_cannot_be_saved_is_refused(graph, mission_file):
+    graph.start("planner_node", mission_file=mission_file, output_dir=mission_file / "below a file")
+    answer = plan(graph, planner="naive")
+    assert (answer.error_code, answer.plan.sorties) == (CODES.NOT_SAVED, [])
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [({"mission_file": "missing.yaml"}, "missing.yaml"), ({"time_limit_s": "5s"}, "time_limit_s")],
+)
+def test_a_bad_parameter_ends_the_node_with_its_name(graph, parameters, words):
+    node = graph.start("planner_node", **parameters)
+    assert graph.wait(node.process.poll) == 2
+    assert words in node.log.read_text()
+    assert "Traceback" not in node.log.read_text()

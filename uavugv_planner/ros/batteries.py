@@ -1,0 +1,51 @@
+"""Battery messages, as readings for the estimator."""
+
+import math
+from typing import Any
+
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
+
+from uavugv_planner.field.battery import BatteryEstimator
+
+UGV_BATTERY_TOPIC = "platform/bms/state"
+UAV_BATTERY_TOPIC = "/fmu/out/battery_status"
+MAVLINK_BATTERY_TOPIC = "uav/battery"  # where executive_node repeats what it hears by MAVLink
+
+
+def feed_battery_state(estimator: BatteryEstimator, t_s: float, state: BatteryState, charger_w: float = 0.0) -> bool:
+    """`present` and the sign of `current` are not trusted: drivers leave the one unset and the other wrong."""
+    charge = state.percentage
+    if math.isnan(charge) and state.capacity > 0:
+        charge = min(state.charge / state.capacity, 1.0)
+    return estimator.update(
+        t_s,
+        charge,
+        voltage_v=state.voltage,
+        load_w=abs(state.voltage * state.current),
+        charger_w=charger_w if state.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING else 0.0,
+    )
+
+
+def feed_px4_status(estimator: BatteryEstimator, t_s: float, status: Any) -> bool:
+    return bool(status.connected) and estimator.update(t_s, status.remaining, voltage_v=status.voltage_v)
+
+
+def battery_state(header: Header, charge: float) -> BatteryState:
+    unknown = dict.fromkeys(("voltage", "temperature", "current", "charge", "capacity", "design_capacity"), math.nan)
+    return BatteryState(header=header, percentage=float(charge), present=True, **unknown)
+
+
+def px4_battery_type() -> Any:
+    """The user's own px4_msgs/BatteryStatus, or None without that package."""
+    try:
+        from px4_msgs.msg import BatteryStatus
+    except ImportError:
+        return None
+    return BatteryStatus
+
+
+def px4_topic(topic: str, kind: Any) -> str:
+    """From 1.17 on, PX4 adds the message's version to the name."""
+    version = getattr(kind, "MESSAGE_VERSION", 0)
+    return f"{topic}_v{version}" if version else topic

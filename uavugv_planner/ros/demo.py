@@ -1,0 +1,140 @@
+"""`./dev demo`: all four nodes, a service call, and the mission carried out on the simulated vehicles."""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated, Any
+
+import rclpy
+import typer
+from ament_index_python.packages import get_package_share_directory
+from rclpy.action import ActionClient
+from rclpy.node import Node
+
+from uavugv_planner.action import ExecuteMission
+from uavugv_planner.cli import options
+from uavugv_planner.cli.console import complain, report, say
+from uavugv_planner.formats.output import write_outputs
+from uavugv_planner.formats.summary import clock
+from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.msg import EnergyStatus, MissionStatus, SimulatorTruth
+from uavugv_planner.ros.client import client_node, request_plan
+from uavugv_planner.ros.processes import NodeProcess, free_udp_port
+from uavugv_planner.ros.running import LATCHED
+
+_START_S = 120.0
+
+
+class _Demo:
+    def __init__(self, node: Node, namespace: str, processes: list[NodeProcess]) -> None:
+        self._node, self._namespace, self._processes = node, namespace, processes
+        self._latest: dict[type, Any] = {}
+        self._phase = "idle"
+        self._begun_s: float | None = None
+        node.create_subscription(EnergyStatus, f"/{namespace}/energy_status", self._keep, 1)
+        node.create_subscription(SimulatorTruth, f"/{namespace}/simulator/truth", self._keep, LATCHED)
+        node.create_subscription(MissionStatus, f"/{namespace}/mission_status", self._on_status, LATCHED)
+
+    def plan(self, mission: Mission, output: Path) -> None:
+        self._wait(lambda: len(self._latest) == 3, _START_S)
+        say("Calling plan_mission. The first run compiles the planner, which takes a minute or two.\n")
+        mission, plan = request_plan(self._node, mission, self._namespace, _START_S)
+        report(mission, plan, write_outputs(mission, plan, output))
+
+    def carry_out(self) -> None:
+        say("\nCarrying the plan out on the simulated vehicles, over DDS and MAVLink.\n")
+        client = ActionClient(self._node, ExecuteMission, f"/{self._namespace}/execute_mission")
+        self._wait(client.server_is_ready, _START_S)
+        deadline_s = time.monotonic() + _START_S
+        # The preflight check refuses until the drone's parameters have been read.
+        while (result := self._execute(client)).error_code == result.REFUSED and time.monotonic() < deadline_s:
+            time.sleep(1.0)
+        truth = self._latest[SimulatorTruth]
+        if result.error_code or truth.broken_rules:
+            raise NoPlanError("; ".join(filter(None, [result.error_msg, *truth.broken_rules])))
+        say(
+            f"\nBy the simulator's truth: {len(truth.surveyed)} sites surveyed and no rule broken; "
+            f"the rover has {truth.ugv_wh:.0f} Wh left, and the drone {truth.uav_wh:.1f} Wh."
+        )
+
+    def _execute(self, client: ActionClient) -> ExecuteMission.Result:
+        accepted = client.send_goal_async(ExecuteMission.Goal())
+        self._wait(accepted.done, _START_S)
+        finished = accepted.result().get_result_async()
+        self._wait(lambda: finished.done() or self._phase == "paused", None)
+        if not finished.done():
+            raise NoPlanError(f"the run needs an operator: {self._latest[MissionStatus].message}")
+        return finished.result().result
+
+    def _keep(self, message: Any) -> None:
+        self._latest[type(message)] = message
+
+    def _on_status(self, status: MissionStatus) -> None:
+        self._keep(status)
+        if status.phase != self._phase:
+            self._phase, energy = status.phase, self._latest[EnergyStatus]
+            if self._begun_s is None:
+                self._begun_s = status.header.stamp.sec
+            say(
+                f"{clock(status.header.stamp.sec - self._begun_s):>7}  {status.phase:<10} "
+                f"rover {energy.ugv.charge:4.0%}  drone {energy.uav.charge:4.0%}  {len(status.surveyed)} surveyed"
+            )
+
+    def _wait(self, condition: Callable[[], bool], patience_s: float | None) -> None:
+        begun_s = time.monotonic()
+        while not condition():
+            rclpy.spin_once(self._node, timeout_sec=0.1)
+            for child in self._processes:
+                if child.process.poll() is not None:
+                    raise NoPlanError(f"{child.log.stem} ended:\n{child.log.read_text()}")
+            if patience_s and time.monotonic() - begun_s > patience_s:
+                raise NoPlanError(f"the nodes did not answer in {patience_s:g} s; see {self._processes[0].log.parent}")
+
+
+def demo(
+    mission_file: Annotated[Path | None, typer.Argument(metavar="[MISSION]", help="Default: Drexel Park.")] = None,
+    output: options.OutputOption = Path("out/demo"),
+    speedup: Annotated[float, typer.Option(min=1, max=1000, help="At most this many times real time.")] = 30.0,
+) -> None:
+    """Plan a mission through planner_node, and carry it out on simulator_node."""
+    path = mission_file or Path(get_package_share_directory("uavugv_planner"), "config", "drexel_park.yaml")
+    mission = options.read_mission(path, output=output)
+    if mission.datum is None:
+        raise InputError(f"{path}: the demo needs a GPS base or datum; `uavugv simulate` does not")
+    (logs := output / "logs").mkdir(parents=True, exist_ok=True)
+    namespace, port = f"demo_{os.getpid()}", free_udp_port()
+    with ExitStack() as stack:
+        journal = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
+        nodes: dict[str, dict[str, Any]] = {
+            "planner_node": {},
+            "monitor_node": {},
+            "simulator_node": {"speedup": speedup, "mavlink_port": port},
+            "executive_node": {
+                "allow_motion": True,
+                "mavlink_url": f"udpin://127.0.0.1:{port}",
+                "journal_file": journal,
+            },
+        }
+        say(f"Starting {', '.join(nodes)}. Their logs go to {logs}.")
+        processes = []
+        for name, own in nodes.items():
+            shared: dict[str, Any] = {"mission_file": path, "use_sim_time": True}
+            processes.append(NodeProcess(name, namespace, logs / f"{name}.log", **shared | own))
+            stack.callback(processes[-1].stop)
+        run = _Demo(stack.enter_context(client_node()), namespace, processes)
+        run.plan(mission, output)
+        run.carry_out()
+    say(f"Open {output / 'map.html'} or {output / 'plan.png'}.")
+
+
+if __name__ == "__main__":
+    try:
+        typer.run(demo)
+    except UavUgvError as error:
+        complain(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 3)

@@ -1,0 +1,54 @@
+"""What the launch files share."""
+
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+
+def shared_file(*parts: str) -> str:
+    return str(Path(get_package_share_directory("uavugv_planner"), *parts))
+
+
+def argument(name: str, default: str | None, description: str) -> Any:
+    return DeclareLaunchArgument(name, default_value=default, description=description)
+
+
+def include(name: str, **arguments: Any) -> Any:
+    source = PythonLaunchDescriptionSource(shared_file("launch", name))
+    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+
+def node(executable: str, **kinds: type) -> Any:
+    """Each of `kinds` is a launch argument that, unless empty, sets the parameter of its name over `params_file`."""
+
+    def describe(context: Any) -> list[Any]:
+        def text(name: str) -> str:
+            return str(LaunchConfiguration(name).perform(context))
+
+        def value(name: str, kind: type) -> Any:
+            # Typed, so that a path such as 2026 or a list such as a,b stays text.
+            return ParameterValue(LaunchConfiguration(name), value_type=kind)
+
+        given = {name: value(name, kind) for name, kind in {"use_sim_time": bool, **kinds}.items() if text(name)}
+        given["mission_file"] = value("mission", str)
+        files = [text("params_file")] if text("params_file") else []
+        # launch_ros would go on without a file that is missing, and so without the operator's settings.
+        if files and not Path(files[0]).is_file():
+            raise FileNotFoundError(f"params_file: there is no file {files[0]}")
+        return [
+            Node(
+                package="uavugv_planner",
+                executable=executable,
+                namespace=text("namespace") or None,
+                parameters=[*files, given],
+                output="screen",
+            )
+        ]
+
+    return OpaqueFunction(function=describe)

@@ -1,0 +1,85 @@
+"""A plan as RViz markers."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import Vector3
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from uavugv_planner.model.geometry import Point, Polyline, polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.zones import Zone
+from uavugv_planner.ros.messages import points
+
+_COLOURS = {
+    "ferrying": (0.2, 0.6, 0.9),
+    "driving alone": (0.0, 0.7, 0.5),
+    "flight": (0.95, 0.6, 0.0),
+    "take-offs": (0.95, 0.9, 0.25),
+    "landings": (0.8, 0.5, 0.7),
+    "keep_out zones": (0.9, 0.25, 0.2),
+    "stay_in zones": (0.5, 0.8, 0.4),
+}
+_WHITE = (1.0, 1.0, 1.0)
+
+
+def plan_markers(header: Header, mission: Mission, plan: Plan) -> MarkerArray:
+    """Starts by deleting the markers of the plan before."""
+    extent_m = max(math.dist(site.position, mission.base) for site in mission.sites)
+    unit_m = max(extent_m, 30.0) / 200
+    markers = [Marker(header=header, action=Marker.DELETEALL)]
+
+    def add(namespace: str, kind: int, size: float) -> Marker:
+        red, green, blue = _COLOURS.get(namespace, _WHITE)
+        marker = Marker(header=header, ns=namespace, id=len(markers), type=kind, action=Marker.ADD)
+        marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
+        marker.scale = Vector3(x=size * unit_m, y=size * unit_m, z=size * unit_m)
+        markers.append(marker)
+        return marker
+
+    def label(namespace: str, text: str, point: Point) -> None:
+        marker = add(namespace, Marker.TEXT_VIEW_FACING, 6)
+        marker.text, (marker.pose.position,) = text, points([point], 8 * unit_m)
+
+    for namespace, lines in _lines(mission, plan):
+        if lines:
+            add(namespace, Marker.LINE_LIST, 1).points = [
+                end for line in lines for leg in pairwise(line) for end in leg
+            ]
+    add("sites", Marker.SPHERE_LIST, 4).points = points([site.position for site in mission.sites])
+    add("take-offs", Marker.SPHERE_LIST, 3).points = points([sortie.takeoff for sortie in plan.sorties])
+    add("landings", Marker.CUBE_LIST, 2.5).points = points([sortie.landing for sortie in plan.sorties])
+    add("base", Marker.CUBE_LIST, 5).points = points([mission.base])
+    label("base", "base", mission.base)
+    for site in mission.sites:
+        label("site names", site.name, site.position)
+    for zone in mission.zones:
+        label("zone names", zone.name, zone.corners[0])
+    return MarkerArray(markers=markers)
+
+
+def _lines(mission: Mission, plan: Plan) -> Iterator[tuple[str, list[list[PointMessage]]]]:
+    altitude_m = mission.uav.altitude_m
+    yield "ferrying", _on_ground([*(sortie.ferry_path for sortie in plan.sorties), plan.return_path])
+    yield "driving alone", _on_ground(sortie.ugv_path for sortie in plan.sorties)
+    yield "flight", [points([s.takeoff]) + points(s.uav_path, altitude_m) + points([s.landing]) for s in plan.sorties]
+    for rule in ("keep_out", "stay_in"):
+        yield (
+            f"{rule} zones",
+            [ring for zone in mission.zones if zone.rule == rule for ring in _rings(zone, altitude_m)],
+        )
+
+
+def _rings(zone: Zone, altitude_m: float) -> list[list[PointMessage]]:
+    """The zone's outline and holes, at the height of each vehicle that it binds."""
+    outline = zone.outline(arc_error_m=0.05)
+    heights_m = {"ugv": [0.0], "uav": [altitude_m], "both": [0.0, altitude_m]}[zone.vehicle]
+    return [points(polyline(ring.coords), z_m) for ring in (outline.exterior, *outline.interiors) for z_m in heights_m]
+
+
+def _on_ground(paths: Iterable[Polyline]) -> list[list[PointMessage]]:
+    return [points(path) for path in paths]

@@ -1,0 +1,176 @@
+"""Missions and plans as ROS messages, and back."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from uavugv_planner import msg
+from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.px4_items import sortie_items
+from uavugv_planner.formats.sites.records import SiteRecord
+from uavugv_planner.formats.text import naming
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+
+MAX_PLAN_POSES = 20_000
+_POSE_SPACING_M = 0.05
+
+
+def site_records(sites: Sequence[msg.Site]) -> list[SiteRecord]:
+    records = []
+    for number, site in enumerate(sites, 1):
+        with naming(f"site {site.name!r}" if site.name else f"site {number}"):
+            records.append(SiteRecord(site.name, GpsPoint(site.latitude, site.longitude), site.survey_s or None))
+    return records
+
+
+def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission | None) -> Mission:
+    if not mission_yaml.strip():
+        if own is None:
+            raise InputError("mission_yaml is empty, and the node has no mission_file")
+        if not sites:
+            return own
+    return parse_mission(mission_yaml, defaults=own, sites=site_records(sites))
+
+
+def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPlan:
+    return msg.MissionPlan(
+        header=header,
+        planner=plan.planner,
+        planning_time_s=float(plan.planning_time_s),
+        total_time_s=float(plan.total_time_s),
+        lower_bound_s=or_nan(plan.lower_bound_s),
+        naive_time_s=or_nan(plan.naive_time_s),
+        mcts_time_s=or_nan(plan.mcts_time_s),
+        ugv_start_charge=mission.ugv.charge,
+        ugv_charge_source=mission.ugv.charge_source,
+        uav_start_charge=mission.uav.charge,
+        uav_charge_source=mission.uav.charge_source,
+        notes=list(plan.notes),
+        sorties=[
+            msg.Sortie(
+                sites=list(sortie.sites),
+                ferry_path=points(sortie.ferry_path),
+                charge_wh=float(sortie.charge_wh),
+                takeoff=_place(mission, sortie.takeoff),
+                landing=_place(mission, sortie.landing),
+                takeoff_time_s=float(sortie.takeoff_time_s),
+                landing_time_s=float(sortie.landing_time_s),
+                ugv_path=points(sortie.ugv_path),
+                uav_path=points(sortie.uav_path),
+            )
+            for sortie in plan.sorties
+        ],
+        return_path=points(plan.return_path),
+    )
+
+
+def plan_from(message: msg.MissionPlan) -> Plan:
+    return Plan(
+        planner=message.planner,
+        planning_time_s=message.planning_time_s,
+        total_time_s=message.total_time_s,
+        lower_bound_s=_or_none(message.lower_bound_s),
+        naive_time_s=_or_none(message.naive_time_s),
+        mcts_time_s=_or_none(message.mcts_time_s),
+        ugv_start=StartCharge(message.ugv_start_charge, message.ugv_charge_source),
+        uav_start=StartCharge(message.uav_start_charge, message.uav_charge_source),
+        notes=tuple(message.notes),
+        sorties=tuple(
+            Sortie(
+                sites=tuple(sortie.sites),
+                ferry_path=_corners(sortie.ferry_path),
+                charge_wh=sortie.charge_wh,
+                takeoff=Point(sortie.takeoff.x, sortie.takeoff.y),
+                landing=Point(sortie.landing.x, sortie.landing.y),
+                takeoff_time_s=sortie.takeoff_time_s,
+                landing_time_s=sortie.landing_time_s,
+                ugv_path=_corners(sortie.ugv_path),
+                uav_path=_corners(sortie.uav_path),
+            )
+            for sortie in message.sorties
+        ),
+        return_path=_corners(message.return_path),
+    )
+
+
+def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing: int) -> msg.UavMissions:
+    message = msg.UavMissions(header=header)
+    figures = ("param1", "param2", "param3", "param4", "latitude", "longitude", "altitude")
+    for sortie in plan.sorties if mission.datum else ():
+        items = [
+            msg.MissionItem(
+                seq=item.seq,
+                frame=item.frame,
+                command=item.command,
+                current=item.current,
+                autocontinue=True,
+                **{name: float(getattr(item, name)) for name in figures},
+            )
+            for item in sortie_items(mission, sortie, precision_landing=precision_landing)
+        ]
+        message.missions.append(msg.UavMission(sites=list(sortie.sites), items=items))
+    return message
+
+
+def ugv_path(header: Header, plan: Plan) -> Path:
+    """The rover's whole route. A long one gets wider spacing, and keeps its corners."""
+    route = [corner for sortie in plan.sorties for corner in sortie.ferry_path + sortie.ugv_path]
+    route += plan.return_path
+    corners = [route[0], *(b for a, b in pairwise(route) if a != b)]
+    if len(corners) >= MAX_PLAN_POSES:
+        corners = [*corners[: -1 : math.ceil(len(corners) / (MAX_PLAN_POSES - 2))], corners[-1]]
+    return path_message(header, corners, max(length_m(corners) / (MAX_PLAN_POSES - len(corners)), _POSE_SPACING_M))
+
+
+def path_message(header: Header, corners: Sequence[Point], spacing_m: float = _POSE_SPACING_M) -> Path:
+    """Poses that face along the path. Their stamps stay zero, which tf reads as "the latest"."""
+    path, yaw = Path(header=header), 0.0
+
+    def add(point: Point) -> None:
+        stamped = PoseStamped()
+        stamped.header.frame_id = header.frame_id
+        stamped.pose.position.x, stamped.pose.position.y = float(point.x), float(point.y)
+        stamped.pose.orientation.z, stamped.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        path.poses.append(stamped)
+
+    for a, b in pairwise(corners):
+        # A leg as short as a solver's rounding has no direction worth facing.
+        if (leg_m := math.dist(a, b)) > 1e-3:
+            yaw, steps = math.atan2(b.y - a.y, b.x - a.x), math.ceil(leg_m / spacing_m)
+            for step in range(steps):
+                add(between(a, b, step / steps))
+    add(corners[-1])
+    return path
+
+
+def points(path: Sequence[Point], z_m: float = 0.0) -> list[PointMessage]:
+    return [PointMessage(x=float(x), y=float(y), z=z_m) for x, y in path]
+
+
+def or_nan(value: float | None) -> float:
+    return math.nan if value is None else float(value)
+
+
+def _or_none(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _corners(path: Sequence[PointMessage]) -> Polyline:
+    return polyline((point.x, point.y) for point in path)
+
+
+def _place(mission: Mission, point: Point) -> msg.Place:
+    place = msg.Place(x=float(point.x), y=float(point.y), latitude=math.nan, longitude=math.nan)
+    if mission.datum:
+        gps = enu_to_gps(point, mission.datum)
+        place.latitude, place.longitude = gps.lat, gps.lon
+    return place

@@ -1,0 +1,126 @@
+"""monitor_node: both batteries, smoothed, as `energy_status` and as diagnostics."""
+
+import math
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
+
+from uavugv_planner.field.battery import AlarmSettings, BatteryEstimator, Estimate, Level
+from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
+from uavugv_planner.model.vehicles import Charger
+from uavugv_planner.msg import BatteryEstimate, EnergyStatus
+from uavugv_planner.ros import batteries
+from uavugv_planner.ros.running import MissionNode, run
+
+_PERIOD_S = 0.25
+_LOG_LEVELS = {Level.OK: "info", Level.WARN: "warning", Level.ERROR: "error", Level.STALE: "warning"}
+
+
+class MonitorNode(MissionNode):
+    def __init__(self) -> None:
+        super().__init__("monitor_node")
+        mission = self.own_mission()
+        self._settings = AlarmSettings(**self.settings(AlarmSettings()))
+        self._charger_w = (mission.charger if mission else Charger()).power_w
+        self._estimators = {
+            "ugv": BatteryEstimator(mission.ugv if mission else ugv_from_profile(), self._settings),
+            "uav": BatteryEstimator(mission.uav if mission else uav_from_profile(), self._settings),
+        }
+        self._topics = {
+            "ugv": self.topic("ugv_battery_topic", batteries.UGV_BATTERY_TOPIC),
+            "uav": self.topic("uav_battery_topic", batteries.UAV_BATTERY_TOPIC),
+        }
+        self._levels = dict.fromkeys(self._estimators, Level.STALE)
+        self._uav_heard_s = -math.inf  # on its own topic, not by MAVLink
+        self._uav_subscription: Any = None
+        self._px4_type = batteries.px4_battery_type()
+        if self._px4_type is None:
+            self.tell(
+                "warning",
+                "px4_msgs is not installed, so PX4's BatteryStatus cannot be read. The rover is watched all the same, "
+                f"and so is a sensor_msgs/BatteryState on {self._topics['uav']} or {batteries.MAVLINK_BATTERY_TOPIC}.",
+            )
+        self.create_subscription(BatteryState, self._topics["ugv"], self._on_ugv, qos_profile_sensor_data)
+        self.create_subscription(
+            BatteryState, batteries.MAVLINK_BATTERY_TOPIC, self._on_mavlink, qos_profile_sensor_data
+        )
+        self._energy = self.create_publisher(EnergyStatus, "energy_status", 10)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self.every(_PERIOD_S, self._publish)
+
+    def _on_ugv(self, state: BatteryState) -> None:
+        batteries.feed_battery_state(self._estimators["ugv"], self.now_s(), state)
+
+    def _on_uav(self, message: Any) -> None:
+        if isinstance(message, BatteryState):
+            usable = batteries.feed_battery_state(self._estimators["uav"], self.now_s(), message, self._charger_w)
+        else:
+            usable = batteries.feed_px4_status(self._estimators["uav"], self.now_s(), message)
+        if usable:
+            self._uav_heard_s = self.now_s()
+
+    def _on_mavlink(self, state: BatteryState) -> None:
+        if abs(self.now_s() - self._uav_heard_s) > self._settings.stale_s / 2:
+            batteries.feed_battery_state(self._estimators["uav"], self.now_s(), state, self._charger_w)
+
+    def _find_uav_topic(self) -> None:
+        """One topic cannot be read as two types, so the drone's publisher is asked which it has."""
+        topic = self._topics["uav"]
+        choices = [(topic, "sensor_msgs/msg/BatteryState", BatteryState)]
+        if self._px4_type:
+            names = (topic, batteries.px4_topic(topic, self._px4_type))
+            choices += [(name, "px4_msgs/msg/BatteryStatus", self._px4_type) for name in names]
+        for name, type_name, kind in choices:
+            offers = self.get_publishers_info_by_topic(self.resolve_topic_name(name))
+            if any(offer.topic_type == type_name for offer in offers):
+                if (old := self._uav_subscription) is not None:
+                    if (old.topic_name, old.msg_type) == (self.resolve_topic_name(name), kind):
+                        return
+                    self.destroy_subscription(old)
+                self._uav_subscription = self.create_subscription(kind, name, self._on_uav, qos_profile_sensor_data)
+                self.tell("info", f"Reading the drone's battery from {name} ({type_name}).")
+                return
+
+    def _publish(self) -> None:
+        if abs(self.now_s() - self._uav_heard_s) > self._settings.stale_s:
+            self._find_uav_topic()
+        header = Header(stamp=self.get_clock().now().to_msg())
+        energy, diagnostics = EnergyStatus(header=header), DiagnosticArray(header=header)
+        for vehicle, estimator in self._estimators.items():
+            estimate = estimator.estimate(self.now_s())
+            text = self._describe(vehicle, estimate)
+            figures = {name: float(value) for name, value in estimate._asdict().items() if name != "level"}
+            setattr(energy, vehicle, BatteryEstimate(level=int(estimate.level), message=text, **figures))
+            diagnostics.status.append(
+                DiagnosticStatus(
+                    level=bytes([estimate.level]),
+                    name=f"{self.get_name()}: {vehicle} battery",
+                    hardware_id=vehicle,
+                    message=text,
+                    values=[KeyValue(key=name, value=f"{value:.3f}") for name, value in figures.items()],
+                )
+            )
+            if estimate.level != self._levels[vehicle]:
+                self._levels[vehicle] = estimate.level
+                self.tell(_LOG_LEVELS[estimate.level], f"{vehicle} battery: {text}")
+        self._energy.publish(energy)
+        self._diagnostics.publish(diagnostics)
+
+    def _describe(self, vehicle: str, estimate: Estimate) -> str:
+        if math.isnan(estimate.charge):
+            missing = "; px4_msgs is not installed" if vehicle == "uav" and self._px4_type is None else ""
+            return f"no usable reading on {self._topics[vehicle]}{missing}"
+        reserve = f"the reserve of {self._estimators[vehicle].vehicle.reserve:.0%}"
+        return {
+            Level.OK: f"{estimate.charge:.0%}",
+            Level.WARN: f"{estimate.charge:.0%}, near {reserve}",
+            Level.ERROR: f"{estimate.charge:.0%}, fell below {reserve}",
+            Level.STALE: f"no usable reading for {estimate.age_s:.0f} s; it was at {estimate.charge:.0%}",
+        }[estimate.level]
+
+
+def main() -> None:
+    run(MonitorNode)

@@ -1,0 +1,141 @@
+"""What every node shares: parameters, quality of service, and a clean start and end."""
+
+import logging
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+from rclpy.validate_topic_name import validate_topic_name
+
+from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.text import printable
+from uavugv_planner.model.errors import InputError, UavUgvError
+from uavugv_planner.model.mission import Mission
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_BAD_INPUT = 2
+
+T = TypeVar("T")
+
+
+class MissionNode(Node):
+    """Callbacks run one at a time, on the thread that called `run`."""
+
+    def parameter(self, name: str, default: T, *, read_only: bool = True) -> T:
+        """Typed here and not by rclpy, which would refuse 5 for 5.0 with a traceback."""
+        descriptor = ParameterDescriptor(read_only=read_only, dynamic_typing=True)
+        value = self.declare_parameter(name, default, descriptor).value
+        if isinstance(default, float) and type(value) is int:
+            value = float(value)
+        if type(value) is not type(default):
+            raise InputError(f"parameter {name} should be of type {type(default).__name__}, not {value!r}")
+        if isinstance(value, float) and not 0 <= value < math.inf:
+            raise InputError(f"parameter {name} should be a finite number, 0 or more, not {value}")
+        return value
+
+    def topic(self, name: str, default: str) -> str:
+        """A parameter that names a topic. One that is empty by default is optional."""
+        value = self.parameter(name, default)
+        try:
+            if value or default:
+                validate_topic_name(value)
+        except InvalidTopicNameException:
+            raise InputError(f"parameter {name}: {value!r} is not a valid topic name") from None
+        return value
+
+    def settings(self, defaults: Any) -> dict[str, Any]:
+        """A parameter for each field of a dataclass."""
+        return {field.name: self.parameter(field.name, getattr(defaults, field.name)) for field in fields(defaults)}
+
+    def own_mission(self) -> Mission | None:
+        path = self.parameter("mission_file", "")
+        return load_mission(Path(path).expanduser()) if path else None
+
+    def precision_landing(self) -> int:
+        """MAVLink's: 0 for none, 1 when the target is seen, 2 to search for it."""
+        if (mode := self.parameter("precision_landing", 0)) not in (0, 1, 2):
+            raise InputError(f"parameter precision_landing should be 0, 1 or 2, not {mode}")
+        return mode
+
+    def now_s(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+        """By the wall clock, which goes on when simulated time stops."""
+        self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def tell(self, level: str, text: str) -> None:
+        # rclpy ties a severity to each line of code that logs.
+        text = "\n".join(map(printable, text.split("\n")))
+        if level == "error":
+            self.get_logger().error(text)
+        elif level == "warning":
+            self.get_logger().warning(text)
+        else:
+            self.get_logger().info(text)
+
+    def close(self) -> None:
+        """Runs after Ctrl-C, while the node can still send."""
+
+
+@contextmanager
+def needs_field_extra() -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise InputError(f"{error.name} is not installed; run `pip install '.[field]'` in the checkout") from None
+
+
+class _ToRosLog(logging.Handler):
+    def __init__(self, node: MissionNode) -> None:
+        super().__init__(logging.WARNING)
+        self._node = node
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._node.tell("warning", record.getMessage())
+
+
+def run(make_node: Callable[[], MissionNode]) -> NoReturn:
+    """Exits with 0 on Ctrl-C or SIGTERM, and with 2 on a bad parameter or mission file."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+    except UavUgvError as error:
+        print(f"error: {error}", file=sys.stderr)
+        _exit(_BAD_INPUT)
+    logging.getLogger("uavugv_planner").addHandler(_ToRosLog(node))
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not stopping.is_set():
+            executor.spin_once(timeout_sec=0.1)
+    finally:
+        node.close()
+    node.destroy_node()
+    _exit(0)
+
+
+def _exit(status: int) -> NoReturn:
+    """Python's own exit would wait for, or pull the interpreter from under, a thread that is in compiled code."""
+    rclpy.shutdown()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

@@ -1,0 +1,83 @@
+"""The simulated rover behind a FollowPath server."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import shapely
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from uavugv_planner.field.simulation.rover import SimulatedRover
+from uavugv_planner.model.geometry import Polyline, polyline
+from uavugv_planner.ros.rover_names import RoverNames, follow_path_type
+from uavugv_planner.ros.running import MissionNode
+
+_WIDEST_SPACING_M = 1.5  # Nav2's controllers see only the poses inside the local costmap
+
+
+class SimulatedNav2:
+    """As in Nav2, every goal is accepted, a new one aborts the old, and a bad path shows as an abort."""
+
+    def __init__(self, node: MissionNode, names: RoverNames, rover: SimulatedRover) -> None:
+        self._node, self._frame_id, self._rover, self._action = node, names.frame_id, rover, follow_path_type()
+        self._goal: tuple[Any, Future] | None = None
+        self._server = ActionServer(
+            node,
+            self._action,
+            names.follow_path_action,
+            self._execute,
+            cancel_callback=self._on_cancel,
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    def poll(self) -> None:
+        """Call after each step of the rover."""
+        heard = self._rover.telemetry()
+        if heard.goal != "pending":
+            self._end(heard.refusal)
+
+    def _end(self, refusal: str) -> None:
+        if self._goal:
+            self._goal[1].set_result(refusal)
+            self._goal = None
+
+    def _on_cancel(self, goal: Any) -> CancelResponse:
+        if self._goal and self._goal[0] == goal:
+            self._rover.stop()
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, goal: Any) -> Any:
+        self._end("a new goal took its place")
+        path = goal.request.path
+        poses = polyline((stamped.pose.position.x, stamped.pose.position.y) for stamped in path.poses)
+        refusal = "cancelled" if goal.is_cancel_requested else self._refusal_of(path.header.frame_id, poses)
+        if refusal:
+            self._rover.stop()
+        else:
+            self._rover.follow(_corners(poses))
+            ended = Future(executor=self._node.executor)
+            self._goal = goal, ended
+            refusal = await ended
+        if not refusal:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            self._node.tell("warning", f"FollowPath aborted: {refusal}")
+            goal.abort()
+        return self._action.Result()
+
+    def _refusal_of(self, frame_id: str, poses: Polyline) -> str:
+        if frame_id != self._frame_id:
+            return f"there is no transform from {frame_id!r} to {self._frame_id!r}"
+        if not poses or not all(math.isfinite(x + y) for x, y in poses):
+            return "the path is empty or not finite"
+        if any(math.dist(a, b) > _WIDEST_SPACING_M for a, b in pairwise(poses)):
+            return "the poses are too far apart for the local costmap"
+        return ""
+
+
+def _corners(poses: Polyline) -> Polyline:
+    return polyline(shapely.LineString(poses).simplify(1e-4, preserve_topology=False).coords) if poses[1:] else poses
