@@ -38,7 +38,7 @@ def gps_to_enu(point: GpsPoint, datum: GpsPoint, what: str = "the point") -> Poi
     if distance_m > MAX_DISTANCE_FROM_DATUM_M:
         raise InputError(
             f"{what} at {point.lat:g}, {point.lon:g} is {distance_m / 1000:,.1f} km from the datum; "
-            f"the limit is {MAX_DISTANCE_FROM_DATUM_M / 1000:g} km{_likely_slip(point, datum)}"
+            f"the limit is {MAX_DISTANCE_FROM_DATUM_M / 1000:g} km{likely_slip(point, datum)}"
         )
     return Point(*_projection(datum)(point.lon, point.lat))
 
@@ -48,7 +48,7 @@ def enu_to_gps(point: Point, datum: GpsPoint) -> GpsPoint:
     return GpsPoint(lat, lon)
 
 
-def _likely_slip(point: GpsPoint, datum: GpsPoint) -> str:
+def likely_slip(point: GpsPoint, datum: GpsPoint) -> str:
     if point.lat == 0 and point.lon == 0:
         return ". Were its coordinates left unfilled?"
     if datum.lat == 0 and datum.lon == 0:

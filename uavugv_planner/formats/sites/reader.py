@@ -17,7 +17,7 @@ from uavugv_planner.formats.sites.xml_features import xml_features
 from uavugv_planner.formats.text import counted, listed, naming, quoted, read_bytes, warn
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, _likely_slip
+from uavugv_planner.model.frames import GpsPoint, likely_slip
 
 SITE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson", ".kml", ".kmz", ".gpx", ".plan", ".waypoints")
 ZIP_MARK = b"PK\x03\x04"
@@ -97,7 +97,7 @@ def _check_spread(sites: list[SiteRecord], base: GpsPoint | None) -> None:
             f"is {distance_m / 1000:,.0f} km from {what}"
         )
         # Two good sites can lie twice the limit apart, on either side of a base.
-        if (base or distance_m > 2 * MAX_DISTANCE_FROM_DATUM_M) and (slip := _likely_slip(point, anchor)):
+        if (base or distance_m > 2 * MAX_DISTANCE_FROM_DATUM_M) and (slip := likely_slip(point, anchor)):
             raise InputError(far[-1] + slip)
     if far and base is None:
         warn(f"{far[0]}: too far apart for one mission, unless all are within 100 km of its base")
