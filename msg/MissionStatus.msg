@@ -2,9 +2,10 @@
 std_msgs/Header header
 string phase          # idle, planning, ferry, charging, launch, flight, landing, returning, paused or ended
 string message        # when paused, why
-uint32 sortie         # counted from 1
+uint32 sortie         # how many have taken off
 string[] surveyed
 string[] remaining
 string[] left_out     # sites that the batteries do not allow
 float64 time_left_s   # NaN when not known
 uint32 replans
+float64 link_age_s    # since the drone was last heard

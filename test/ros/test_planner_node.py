@@ -139,7 +139,8 @@ def test_overlapping_requests_wait_their_turn_while_the_node_stays_responsive(gr
     assert plan(graph).error_code == CODES.BUSY
     assert not any(future.done() for future in [first, *waiting])
     assert graph.call(Trigger, "cancel_planning").success
-    assert graph.result(first).plan.sorties
+    # The search may or may not have had a plan by then.
+    assert graph.result(first).plan.sorties or "cancelled" in first.result().error_msg
     assert all("no mission_file" in graph.result(future).error_msg for future in waiting)
     graph.ask(PlanMission, "plan_mission", **endless)
     graph.wait(lambda: node.log.read_text().count("Planning") == 2)

@@ -68,6 +68,10 @@ class MavlinkDrone:
         self._worker = threading.Thread(target=self._work, daemon=True)
         self._worker.start()
 
+    @property
+    def age_s(self) -> float:
+        return self._link.age_s(*_STATE)
+
     def telemetry(self) -> DroneTelemetry:
         latest, command = self._link.latest, self._latest
         heartbeat, motion, state = (latest[name].fields for name in _STATE)
@@ -84,7 +88,7 @@ class MavlinkDrone:
             on_mission=heartbeat["custom_mode"] == MODE_MISSION,
             flight=self._flight(),
             step=0 if current is self._step_before else current.fields["seq"],
-            age_s=self._link.age_s(*_STATE),
+            age_s=self.age_s,
             charge=self._read_charge(),
             command=outcome,
             refusal=refusal,

@@ -216,6 +216,7 @@ class ExecutiveNode(MissionNode):
             left_out=list(status.left_out),
             time_left_s=messages.or_nan(status.time_left_s),
             replans=status.replans,
+            link_age_s=self._drone.age_s,
         )
 
 

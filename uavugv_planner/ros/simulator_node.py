@@ -25,7 +25,7 @@ from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, 
 from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
 
 _STEP_S = 0.2
-_LONGEST_LEAD_S = 0.5  # over the executive's last report
+_LONGEST_LEAD_S = 0.7  # over what the executive last reported to have heard
 _TALK_S = 0.1  # by the wall clock: a MAVLink exchange counts as under way this long after each request
 _SLOW_PHASES = ("idle", "planning", "paused", "ended")
 
@@ -99,6 +99,8 @@ class SimulatorNode(MissionNode):
 
     def _may_hurry(self) -> bool:
         lead_s = self._pair.t_s - Time.from_msg(self._executive.header.stamp).nanoseconds / 1e9
+        if not self._pair.active("link-loss"):
+            lead_s += self._executive.link_age_s
         busy = self._executive.phase not in _SLOW_PHASES or self._pair.drone.in_air
         return busy and lead_s <= _LONGEST_LEAD_S and time.monotonic() - self._asked_s > _TALK_S
 
