@@ -48,11 +48,11 @@ class Deck:
         self._job, self._goal, self._blocked_s = None, None, self._run.t_s
         self.replan()
 
-    def sortie_ended(self, flew: bool) -> None:
+    def sortie_ended(self, flew: bool, recalled: bool) -> None:
         run, sortie = self._run, self._next_sortie()
         if flew:
             self._blocked_s = run.t_s
-        if flew and sortie and not any(name in run.record.surveyed for name in sortie.sites):
+        if flew and not recalled and sortie and not any(name in run.record.surveyed for name in sortie.sites):
             name = sortie.sites[0]
             self._tries[name] = self._tries.get(name, 0) + 1
             if self._tries[name] >= _MOST_TRIES:

@@ -31,6 +31,7 @@ class Escort:
     def __init__(self, run: Run, *, restarted: bool = False) -> None:
         self.tracker = Tracker(run, restarted=restarted)
         self.activity = "taking off"
+        self.recalled = False
         self._run = run
         self._order: Order = "survey"
         self._may_drive = not restarted
@@ -54,7 +55,7 @@ class Escort:
         run, tracker = self._run, self.tracker
         tracker.observe()
         if order != self._order:
-            self._order, self._thought_s = order, -math.inf
+            self._order, self._thought_s, self.recalled = order, -math.inf, True
             self._may_drive = order in ("survey", "recall")
         informed = run.linked and run.drone_seen.in_air and run.t_s - tracker.seen_s < _LEAD_S
         free = run.drone_seen.command != "pending" and run.settings.allow_motion

@@ -212,7 +212,7 @@ class Executive:
         escort.tick("pinned" if self._pinned else "stop" if self._paused else order)
         if escort.down:
             self._escort = None
-            deck.sortie_ended(escort.tracker.finish())
+            deck.sortie_ended(escort.tracker.finish(), escort.recalled)
             problem = next(deck_problems(run.rover_seen, run.drone_seen, run.settings.deck_radius_m), "")
             self._on_deck = not problem
             if problem:
