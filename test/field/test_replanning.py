@@ -95,6 +95,13 @@ def test_as_many_sites_are_kept_as_any_choice_could(charge):
     assert replay(ahead.mission, ahead.plan).broken_rules == ()
 
 
+def test_the_paths_that_the_operator_has_seen_are_kept_while_nothing_calls_for_others():
+    trial = Trial(PARK).start()
+    for sortie in first_plan(PARK).sorties:
+        assert trial.until_motion("climb").executive.plan.sorties[0].uav_path == sortie.uav_path
+        trial.until_motion("off")
+
+
 def test_a_site_that_no_sortie_can_survey_costs_no_other():
     ahead = forecast(replace(PARK, sites=(Site("endless", Point(1, 1), 5_000), *PARK.sites)), QUICK)
     assert (ahead.left_out, "'endless'" in ahead.reason) == (("endless",), True)

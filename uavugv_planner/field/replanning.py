@@ -9,19 +9,23 @@ import numpy as np
 
 from uavugv_planner.field.learning import Learner
 from uavugv_planner.field.settings import operating_reserve
-from uavugv_planner.field.ways import is_free
+from uavugv_planner.field.ways import is_free, way
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import replay
 from uavugv_planner.model.timeline import Keyframe, timeline
 from uavugv_planner.planning.feasibility import check_batteries
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
 from uavugv_planner.planning.routing import nearest_free_point
+from uavugv_planner.planning.schedule import SortiePaths, schedule
 
 _UAV_MARGIN = 0.0075  # of the battery; a little more than the launch asks for
 _UGV_GRACE = 0.1  # the share of the rover's reserve that is spent before a site is given up
+_UGV_GAUGE_GRACE = 0.02  # and before a plan is
+_WORTH_A_CHANGE = 0.01
 _SECOND_CHANCES = 8
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
 
@@ -85,17 +89,43 @@ def forecast(mission: Mission, options: PlanOptions) -> Forecast:
     """May take seconds: on a rover it runs beside the control loop."""
     if not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)))
-    lenient = replace(mission, ugv=replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GRACE)))
+    lenient, old = _dipping(mission, _UGV_GRACE), _rest_of(options.earlier_plan, mission)
     for attempt in (mission, lenient):
         try:
-            return _with_curve(attempt, plan(attempt, options))
+            new = plan(attempt, options)
         except NoPlanError as error:
             reason = str(error)
+        else:
+            if old is None or new.total_time_s < old.total_time_s * (1 - _WORTH_A_CHANGE):
+                return _with_curve(attempt, new)
+        if old:
+            return _with_curve(mission, old)
     kept, found = _as_many_as_fit(lenient, options)
     left_out = tuple(site.name for site in mission.sites if site not in kept)
     if found is None:
         return Forecast(mission, None, left_out, reason)
     return replace(_with_curve(replace(lenient, sites=tuple(kept)), found), left_out=left_out, reason=reason)
+
+
+def _dipping(mission: Mission, share_of_reserve: float) -> Mission:
+    return replace(mission, ugv=replace(mission.ugv, reserve=mission.ugv.reserve * (1 - share_of_reserve)))
+
+
+def _rest_of(earlier: Plan | None, mission: Mission) -> Plan | None:
+    """The sorties still to fly, timed anew, if they still keep every rule. The operator has seen these paths."""
+    if earlier is None:
+        return None
+    paths = [
+        SortiePaths(sortie.sites, sortie.ferry_path, sortie.ugv_path, sortie.uav_path)
+        for sortie in earlier.sorties
+        if all(name in mission.sites_by_name for name in sortie.sites)
+    ]
+    ferry = paths and way(mission, "ugv", mission.origin, paths[0].ugv_path[0])
+    if not ferry:
+        return None
+    rest = schedule(mission, [paths[0]._replace(ferry_path=ferry), *paths[1:]], earlier.return_path)
+    broken = replay(_dipping(mission, _UGV_GAUGE_GRACE), rest).broken_rules
+    return None if broken else replace(rest, planner=earlier.planner)
 
 
 def _with_curve(mission: Mission, found: Plan) -> Forecast:
