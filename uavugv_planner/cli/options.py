@@ -52,7 +52,10 @@ def read_mission(
 def _check_output(output: Path, inputs: list[Path]) -> None:
     from uavugv_planner.formats.output import PLAN_FILES
 
-    nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
+    try:
+        nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
+    except OSError as error:
+        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
     if not nearest.is_dir():
         raise InputError(f"{nearest}: is a file, not a folder")
     for path in inputs:

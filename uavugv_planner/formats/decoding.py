@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Callable, Container
 from contextlib import suppress
+from itertools import pairwise
 
 from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.errors import InputError
@@ -13,9 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman")
-_OTHER_PAGES = ("cp1251", "cp932", "cp949", "gb18030", "cp950", "cp1253", "cp1254", "cp1255", "cp1256", "cp874")
-_COMMON_SIGNS = "°º´µ–—‘’“”„«»€§±×·•…©®½¼²\xa0"
+_COMMON_SIGNS = "°º´µ–—‘’“”„«»€§±×·•…©®½¼²№\xa0"
 _STRAY = "\udc80-\udcff"  # where surrogateescape puts the bytes that are not UTF-8
 
 
@@ -77,34 +77,59 @@ def _mostly_utf8(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    # Only the words in doubt: a statistical guess drowns in a file's digits and headings.
-    words = re.findall(rb"[@-\xff]+", data[:1_000_000])
-    sample = b" ".join([word for word in words if not word.isascii()][:500])
-    pages = [page for page in _LATIN_PAGES + _OTHER_PAGES if _decodes(data, page)]
-    for page in pages:
-        if page in _LATIN_PAGES and all(map(_looks_latin, sample.decode(page).split())):
-            return page
-    from charset_normalizer import from_bytes
+    """The first page in which every word looks like a word of its languages.
 
-    guess = from_bytes(sample, cp_isolation=[page for page in pages if page != "mac_roman"] or ["ascii"]).best()
-    if guess is None or not _decodes(data, guess.encoding):
+    A few names are too little for a statistical detector, which then gives any page at all.
+    """
+    sample = b" ".join([word for word in re.findall(rb"[@-\xff]+", data[:1_000_000]) if not word.isascii()][:500])
+    pages = [page for page, looks_right in _PAGES.items() if _fits(data, sample, page, looks_right)]
+    # All Korean is valid Chinese too, but only a few Chinese letters in a row are valid Korean.
+    if pages[:2] == ["cp949", "gbk"] and len(set(sample.decode("cp949"))) < 10:
+        pages = []
+    if not pages:
         raise InputError("is not UTF-8, and its code page cannot be told. Save it as UTF-8")
-    return guess.encoding
+    return pages[0]
 
 
-def _decodes(data: bytes, page: str) -> bool:
+def _fits(data: bytes, sample: bytes, page: str, looks_right: Callable[[str], bool]) -> bool:
     try:
         data.decode(page)
-    except UnicodeDecodeError:
+        return looks_right(re.sub(f"[{_COMMON_SIGNS}]", " ", sample.decode(page)))
+    except UnicodeError:
         return False
-    return True
 
 
-def _looks_latin(word: str) -> bool:
-    """Western words have few accented letters in a row, and no accented capital after a small letter."""
-    letters = "".join(char for char in word if char not in _COMMON_SIGNS)
-    return (
-        all(char.isascii() or char.isalpha() for char in letters)
-        and not re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{2,}$", letters)
-        and not any(char.isupper() for char in re.findall(r"(?<=[a-z])[^\x00-\x7f]", letters))
+def _is_cased_letters(text: str) -> bool:
+    """Beyond ASCII there are only letters, and no capital after a small letter."""
+    return all(
+        char.isascii() or (char.isalpha() and not (before.islower() and char.isupper()))
+        for before, char in pairwise(f" {text}")
     )
+
+
+def _looks_latin(text: str) -> bool:
+    return _is_cased_letters(text) and not re.search(r"[^\0-\x7f]{4}|(?<![A-Za-z])[^\0-\x7f]{2,}(?![^ ])", text)
+
+
+def _looks_cyrillic(text: str) -> bool:
+    letters = re.sub("[\0-\x7f]", "", text).lower()
+    vowels = len(re.findall("[аеиоуыэюяёіїєъ]", letters))
+    whole_words = all(word.islower() or word.isupper() or word.istitle() for word in re.findall("[Ѐ-ӿ]+", text))
+    mixed = re.search("[a-z][а-я]|[а-я][a-z]", text)
+    return _is_cased_letters(text) and whole_words and not mixed and vowels >= len(letters) / 4
+
+
+def _everyday(page: str, first_bytes: Container[int]) -> Callable[[str], bool]:
+    """East Asian pages keep their punctuation and their everyday letters in rows of their own."""
+    return lambda text: all(char.isascii() or char.encode(page)[0] in first_bytes for char in text)
+
+
+_PAGES: dict[str, Callable[[str], bool]] = {
+    "cp1252": _looks_latin,
+    "cp1250": _looks_latin,
+    "cp1251": _looks_cyrillic,
+    "mac_roman": _looks_latin,
+    "cp932": _everyday("cp932", range(0x81, 0x99)),
+    "cp949": _everyday("euc_kr", {0xA1, 0xA3, *range(0xB0, 0xC9)}),
+    "gbk": _everyday("gb2312", {0xA1, 0xA3, *range(0xB0, 0xD8)}),
+}

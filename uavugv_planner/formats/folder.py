@@ -16,7 +16,7 @@ def write_files(
 ) -> list[Path]:
     """Other files stay, unless their names match `stale`. While the first file exists, the set is whole."""
     folder = Path(folder)
-    staging = (folder if folder.is_dir() else folder.parent) / f".uavugv-{uuid.uuid4().hex}"
+    staging = (folder if os.path.lexists(folder) else folder.parent) / f".uavugv-{uuid.uuid4().hex}"
     try:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file, not a folder")

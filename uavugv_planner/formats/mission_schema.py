@@ -6,6 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSche
 
 from uavugv_planner.formats.numbers import parse_degrees, parse_number
 from uavugv_planner.formats.sites.records import Position
+from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
@@ -34,6 +35,7 @@ NonNegative = Annotated[Number, _ranged(minimum=0)]
 Share = Annotated[Number, _ranged(minimum=0, maximum=1)]
 Unbounded = Annotated[float, BeforeValidator(_number_or_inf), _ranged(minimum=0)]
 Count = Annotated[int, BeforeValidator(parse_number), WithJsonSchema({"type": "integer", "minimum": 1})]
+Keyword = BeforeValidator(lambda word: keyword(word) if isinstance(word, str) else word)
 Name = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 
 
@@ -96,8 +98,10 @@ class ZoneEntry(Entry):
     """An area that a vehicle keeps out of, or stays in. Give one of circle, polygon and file."""
 
     name: Name | None = _about("Shown in pictures and messages")
-    rule: Literal["keep_out", "stay_in"] | None = _about("Needed unless the zone file gives it")
-    vehicle: Literal["ugv", "uav", "both"] | None = _about("Default: both; uav for a QGroundControl geofence")
+    rule: Annotated[Literal["keep_out", "stay_in"], Keyword] | None = _about("Needed unless the zone file gives it")
+    vehicle: Annotated[Literal["ugv", "uav", "both"], Keyword] | None = _about(
+        "Default: both; uav for a QGroundControl geofence"
+    )
     circle: CircleEntry | None = None
     polygon: list[PointEntry] | None = _about("The corners in order")
     holes: list[list[PointEntry]] | None = _about("Areas inside the polygon that are not part of it")
@@ -142,7 +146,7 @@ class VehicleEntry(Entry):
 class UgvEntry(VehicleEntry):
     """The rover: a profile, with any figure overridden."""
 
-    profile: Annotated[str, WithJsonSchema({"enum": list(UGV_PROFILES)})] | None = None
+    profile: Annotated[str, Keyword, WithJsonSchema({"enum": list(UGV_PROFILES)})] | None = None
     drive_w: NonNegative | None = _about("Power moving alone")
     ferry_w: NonNegative | None = _about("Power moving with the drone on deck")
     idle_w: NonNegative | None = _about("Power parked")
@@ -151,7 +155,7 @@ class UgvEntry(VehicleEntry):
 class UavEntry(VehicleEntry):
     """The drone: a profile, with any figure overridden."""
 
-    profile: Annotated[str, WithJsonSchema({"enum": list(UAV_PROFILES)})] | None = None
+    profile: Annotated[str, Keyword, WithJsonSchema({"enum": list(UAV_PROFILES)})] | None = None
     cruise_w: Positive | None = _about("Power moving")
     hover_w: Positive | None = _about("Power over sites, in take-off and in landing")
     takeoff_s: NonNegative | None = _about("From the deck to altitude_m")

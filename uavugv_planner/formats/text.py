@@ -53,6 +53,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip(" \t\r\n\0\u200b\ufeff")
 
 
+def keyword(text: str) -> str:
+    """`Keep-Out` is keep_out."""
+    return re.sub("[- ]", "_", tidy(text).lower())
+
+
 def printable(text: str) -> str:
     """`text` with each character that a terminal, XML or a font cannot take written as its escape."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)

@@ -28,8 +28,9 @@ class Mapping(dict[str, Any]):
 
 def parse_yaml(text: str) -> Any:
     """The one document of `text`. Keys are in lower case, scalars are `str`, and what is left empty is None."""
+    tabs = ". Indent with spaces, not tabs" if re.search(r"(?m)^ *\t", text) else ""
     # Text pasted from a page or a word processor is indented with tabs or no-break spaces, which YAML forbids.
-    text = re.sub(r"(?m)^[ \t\xa0]+", lambda indent: indent[0].expandtabs(4).replace("\xa0", " "), text)
+    text = re.sub(r"(?m)^[ \t\xa0]+", lambda indent: indent[0].expandtabs(2).replace("\xa0", " "), text)
     text = re.sub(r"(?m)(^ *-|:|,)\xa0", r"\1 ", text)
     try:
         documents = [document for document in _Builder(text).documents() if document is not None]
@@ -37,7 +38,7 @@ def parse_yaml(text: str) -> Any:
         mark = error.problem_mark
         line = f"line {mark.line + 1}: " if mark else ""
         begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
-        raise InputError(f"{line}is not valid YAML: {error.problem}{begun}") from None
+        raise InputError(f"{line}is not valid YAML: {error.problem}{begun}{tabs}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"is not valid YAML: {str(error).splitlines()[0]}") from None
     if len(documents) > 1:

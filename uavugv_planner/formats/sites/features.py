@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from uavugv_planner.formats.numbers import parse_gps
 from uavugv_planner.formats.sites import columns
 from uavugv_planner.formats.sites.records import Position, SiteFile, SiteRecord, ZoneRecord
-from uavugv_planner.formats.text import counted, listed, naming, quoted, tidy, warn
+from uavugv_planner.formats.text import counted, keyword, listed, naming, quoted, tidy, warn
 from uavugv_planner.model.checks import MAX_ZONE_CORNERS
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
@@ -59,9 +59,9 @@ def sites_of(features: Iterable[Feature]) -> SiteFile:
             passed_over.append(feature)
     if passed_over and not result.sites:
         hint = ". Polygons can serve as zones" if any(feature.polygons for feature in passed_over) else ""
-        raise InputError(f"has no sites: it holds {_shapes(passed_over, 'point')} but no points{hint}")
+        raise InputError(f"has no sites: it holds {_shapes(passed_over)} but no points{hint}")
     if passed_over:
-        warn(f"only points are sites, so it passes over {_shapes(passed_over, 'point')}: {_labels(passed_over)}")
+        warn(f"only points are sites, so it passes over {_shapes(passed_over)}: {_labels(passed_over)}")
     return result
 
 
@@ -70,9 +70,8 @@ def zones_of(features: Iterable[Feature]) -> list[ZoneRecord]:
     passed_over: list[Feature] = []
     corners = 0
     for feature in features:
-        told = {key.lower(): tidy(value).lower() for key, value in feature.properties.items()}
-        rule = told.get("rule") if told.get("rule") in ("keep_out", "stay_in") else None
-        vehicle = told.get("vehicle") if told.get("vehicle") in ("ugv", "uav", "both") else None
+        told = {keyword(key): keyword(value) or None for key, value in feature.properties.items()}
+        rule, vehicle = told.get("rule"), told.get("vehicle")
         for rings in feature.polygons:
             if (corners := corners + sum(len(ring) - 1 for ring in rings)) > MAX_ZONE_CORNERS:
                 raise InputError(f"its polygons have more than the limit of {MAX_ZONE_CORNERS:,} corners")
@@ -80,7 +79,7 @@ def zones_of(features: Iterable[Feature]) -> list[ZoneRecord]:
                 zones.append(ZoneRecord(feature.name, [_ring(ring) for ring in rings or [[]]], None, rule, vehicle))
         if not feature.shapes:
             raise InputError(f"{feature.label}: has no coordinates")
-        if feature.others:
+        if feature.others or not feature.polygons:
             passed_over.append(feature)
     if passed_over:
         warn(f"only polygons are zones, so it passes over {_labels(passed_over)}")
@@ -98,8 +97,8 @@ def _ring(points: list[LonLat]) -> list[Position]:
     return ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring
 
 
-def _shapes(features: list[Feature], but: str) -> str:
-    shapes = [shape for feature in features for shape in feature.shapes if shape != but]
+def _shapes(features: list[Feature]) -> str:
+    shapes = [shape for feature in features for shape in feature.shapes if shape != "point"]
     return " and ".join(counted(shapes.count(shape), shape) for shape in dict.fromkeys(shapes))
 
 

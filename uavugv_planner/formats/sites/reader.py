@@ -1,5 +1,6 @@
 """Reads any site file. Its content, not its name, tells its kind."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -70,7 +71,7 @@ def _read(data: bytes) -> SiteFile:
     start = text.lstrip()[:100]
     if start.startswith("<"):
         return sites_of(xml_features(parse_xml(text)))
-    if start.startswith("{") or "".join(start.split()).startswith(("[{", "[[", "[]")):
+    if re.match(r"(//.*\s*)*(\{|\[\s*[][{])", start):
         document = parse_json(text)
         return read_qgc_plan(document) if is_qgc_plan(document) else sites_of(geojson_features(document))
     return read_wpl(text) if start.startswith("QGC WPL") else read_csv(text)

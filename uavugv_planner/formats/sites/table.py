@@ -102,7 +102,9 @@ class _Layout:
         known = columns.DEGREE_WORDS | columns.TIME_WORDS | {"n", "e", "w"}
         if row.cell(self.at.get("name")).strip("-()[]") not in ("", "text", "unit", "units") or not any(units):
             return False
-        if not all(known.issuperset(columns.words(unit)) and not unit.isdigit() for unit in units):
+        if not all(
+            known.issuperset(columns.words(unit)) and re.fullmatch(r"|.*[°º]\W*|.*[^\W\d].*", unit) for unit in units
+        ):
             return False
         for index in self.at.values():
             self.headings[index] += f" {row.cell(index)}"

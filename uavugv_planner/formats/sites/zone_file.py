@@ -29,7 +29,7 @@ def read_zone_file(path: Path, name: str | None, rule: str | None, vehicle: str 
                 own_name = zone.name or (name or path.stem) + (f" {number}" if len(found) > 1 else "")
             if not (rule or zone.rule):
                 raise InputError(f"zone {quoted(own_name)} needs a rule in the mission: keep_out or stay_in")
-            if rule and zone.rule and rule != zone.rule:
+            if {rule, zone.rule} == {"keep_out", "stay_in"}:
                 raise InputError(f"zone {quoted(own_name)} is {zone.rule} in this file but {rule} in the mission")
             zones.append(zone._replace(name=own_name, rule=rule or zone.rule, vehicle=vehicle or zone.vehicle))
         return zones

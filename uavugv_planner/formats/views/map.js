@@ -8,6 +8,7 @@ const rows = [...document.querySelectorAll("tbody tr")];
 
 const PLAY_S = Math.min(20 + 2 * data.sorties.length, 120); // the whole mission plays in this time
 const MAX_LABELS = 80;
+const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, 1], [-1, -1], [1, 1]];
 const LINES = { ferry: { weight: 5 }, drive: { weight: 4 }, flight: { weight: 2.5, dashArray: "7 5", lineCap: "butt" } };
 const PHASES = {
   ferry: "ferrying to the take-off",
@@ -32,6 +33,8 @@ function element(tag, className, text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
 
+const shortened = (name) => ([...name].length > 30 ? `${[...name].slice(0, 29).join("")}…` : name);
+
 function clock(seconds) {
   const whole = Math.round(seconds);
   const two = (number) => String(number).padStart(2, "0");
@@ -47,8 +50,10 @@ const map = L.map("map", {
   maxZoom: data.onEarth ? 23 : 7,
   zoomSnap: 0,
 }).fitBounds(data.bounds);
+// Leaflet rounds corners to whole pixels, which makes circles ragged.
+map.latLngToLayerPoint = (at) => map.project(L.latLng(at)).subtract(map.getPixelOrigin());
 const fittedZoom = map.getZoom();
-map.attributionControl.setPrefix("Leaflet");
+map.attributionControl.setPrefix(false);
 L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
 
 const explain = (layer, text) => layer.bindTooltip(() => element("span", "", text), { sticky: true });
@@ -100,18 +105,26 @@ function redraw() {
   byId("map").style.setProperty("--pen", pen);
   for (const { line, kind } of lines) line.setStyle({ weight: LINES[kind].weight * pen });
   labels.clearLayers();
-  const inView = data.sites.filter((site) => map.getBounds().contains(site.at));
-  const taken = [];
-  for (const site of inView.length <= MAX_LABELS ? inView : []) {
-    const text = element("div", "label", [...site.name].length > 30 ? `${[...site.name].slice(0, 29).join("")}…` : site.name);
-    text.style.transform = "translate(-50%, -24px)";
-    const label = marker(site.at, text, 0, { interactive: false, zIndexOffset: 3000 });
-    const box = text.getBoundingClientRect();
-    if (taken.some((other) => box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom)) {
-      label.remove();
-    } else {
-      labels.addLayer(label);
+  const inView = (label) => map.getBounds().contains(label.at);
+  const names = data.sites.filter(inView).map(({ name, at }) => ({ text: shortened(name), at, kind: "" }));
+  if (names.length > MAX_LABELS) return;
+  const numbers = data.sorties.map(({ takeoff }, index) => ({ text: index + 1, at: takeoff, kind: "number" })).filter(inView);
+  const pixel = (at) => map.latLngToContainerPoint(at);
+  const legs = data.routes.flatMap(({ path }) => path.slice(1).map((corner, index) => [pixel(path[index]), pixel(corner)]));
+  const taken = [...names, ...numbers].map(({ at }) => L.bounds(pixel(at).subtract([5, 5]), pixel(at).add([5, 5])));
+  for (const { text, at, kind } of [...names, ...numbers]) {
+    const label = element("div", `label ${kind}`, text);
+    labels.addLayer(marker(at, label, 0, { interactive: false, zIndexOffset: 3000 }));
+    const size = L.point(label.offsetWidth, label.offsetHeight);
+    const free = SIDES.map(([dx, dy]) => pixel(at).add([7 * dx + ((dx - 1) * size.x) / 2, 7 * dy + ((dy - 1) * size.y) / 2]))
+      .map((corner) => L.bounds(corner, corner.add(size)))
+      .filter((box) => !taken.some((other) => other.overlaps(box)));
+    const box = free.find((box) => !legs.some(([a, b]) => L.LineUtil.clipSegment(a, b, box))) ?? free[0];
+    if (box) {
+      L.DomUtil.setPosition(label, box.min.subtract(pixel(at)));
       taken.push(box);
+    } else {
+      label.remove();
     }
   }
 }

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+import shapely
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from uavugv_planner.formats.summary import clock, headline, optimality, saving
@@ -33,6 +35,7 @@ _GROUND = 0.055, 0.135, 0.545, 0.745  # left, bottom, width and height, as share
 _LABELLED_SITES = 60
 _LABELLED_ZONES = 12
 _LINES = {"ferry": (3.6, "solid"), "drive": (2.6, "solid"), "flight": (1.7, (0, (4, 1.6)))}
+_SIDES = (0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 
 
@@ -71,7 +74,8 @@ def _subtitle(mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> str:
     saved = saving(plan, plan.naive_time_s) if plan.planner != "naive" else None
     facts = (
         headline(mission, plan),
-        f"planned {clock(plan.total_time_s)}, actual {clock(trace[-1].t_s)}" if trace else clock(plan.total_time_s),
+        f"planned time {clock(plan.total_time_s)}",
+        f"actual {clock(trace[-1].t_s)}" if trace else None,
         saved and f"saves {saved} over the naive plan",
         optimality(plan),
     )
@@ -134,27 +138,38 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
 
 
 def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
-    """Each goes to the first side of its point where it covers no other. With no such side it is left out."""
-    labels = []
+    """Each goes to a side of its object where it covers no other label, and if it can no route either."""
+    labels: list[tuple[str, Sequence[Point], str, float]] = []
     if len(mission.sites) <= _LABELLED_SITES:
-        labels += [(site.name, site.position, INK, 9.5) for site in mission.sites]
-        labels += [(str(n), s.takeoff, STYLES["flight"].colour, 9.0) for n, s in enumerate(plan.sorties, 1)]
-    points = [mission.base, *(point for _, point, _, _ in labels), *(sortie.landing for sortie in plan.sorties)]
-    taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in axes.transData.transform(points)]
+        labels += [(site.name, [site.position], INK, 9.5) for site in mission.sites]
+        labels += [(str(n), [s.takeoff], STYLES["flight"].colour, 9.0) for n, s in enumerate(plan.sorties, 1)]
+    points = [mission.base, *(corners[0] for _, corners, _, _ in labels), *(sortie.landing for sortie in plan.sorties)]
     for zone in mission.zones if len(mission.zones) <= _LABELLED_ZONES else ():
-        west, south, east, north = zone.outline().bounds
-        top = max(scene.zone_rings(zone)[0], key=lambda corner: corner.y)
-        anchor = top if zone.rule == "stay_in" else Point((west + east) / 2, (south + north) / 2)
-        labels.append((zone.name, anchor, STYLES[scene.zone_kind(zone)].colour, 8.0))
+        labels.append((zone.name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
+    pixels = axes.transData.transform
+    taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
+    routes = shapely.MultiLineString([pixels(route.path) for route in scene.routes(plan)])
     style = _user_text()
-    style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")])
-    for text, point, colour, size in labels:
-        label = axes.annotate(_short(text, 30), point, (0, 0), color=colour, size=size, zorder=6, **style)
-        for dx, dy in ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)):
-            label.set(position=(7 * dx, 7 * dy), ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
-            box = label.get_window_extent()
-            if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken):
-                taken.append(box)
-                break
+    style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")], zorder=6)
+    for text, corners, colour, size in labels:
+        label = axes.annotate(_short(text, 30), corners[0], (0, 0), color=colour, size=size, **style)
+        boxes = {side: _place(label, corners, side) for side in _SIDES}
+        free = [
+            side
+            for side, box in boxes.items()
+            if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken)
+        ]
+        if free:
+            side = min(free, key=lambda side: routes.intersects(shapely.box(*boxes[side].extents)))
+            taken.append(_place(label, corners, side))
         else:
             label.remove()
+
+
+def _place(label: Annotation, corners: Sequence[Point], side: tuple[int, int]) -> Bbox:
+    dx, dy = side
+    west, south, east, north = shapely.MultiPoint(corners).bounds
+    label.xy = (west + east + dx * (east - west)) / 2, (south + north + dy * (north - south)) / 2
+    gap = 7 if len(corners) == 1 else 3
+    label.set(position=(gap * dx, gap * dy), ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
+    return label.get_window_extent()

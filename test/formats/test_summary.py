@@ -1,0 +1,44 @@
+from dataclasses import replace
+
+import pytest
+from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
+
+from uavugv_planner.formats.summary import clock, summarize
+
+
+def summary(**shares_of_time):
+    mission, plan = drexel_park()
+    times = {key: share and share * plan.total_time_s for key, share in shares_of_time.items()}
+    return summarize(mission, replace(plan, planner="refined", notes=("The solver failed.",), **times))
+
+
+@pytest.mark.parametrize(("seconds", "text"), [(0, "0:00"), (59.6, "1:00"), (3599.9, "1:00:00"), (90061, "25:01:01")])
+def test_clock(seconds, text):
+    assert clock(seconds) == text
+
+
+def test_the_summary_compares_the_plan_and_gives_its_notes():
+    lines = {line[:14].strip(): line for line in summary(naive_time_s=2, mcts_time_s=1.25).splitlines()}
+    assert lines["Naive plan"].endswith("(50%)")
+    assert lines["MCTS plan"].endswith("(20%)")
+    assert lines["Note"].endswith("The solver failed.")
+
+
+@pytest.mark.parametrize(("bound", "words"), [(1 / 1.0401, "within 4.1% of optimal"), (1, "proven optimal")])
+def test_the_proven_gap_is_never_rounded_down(bound, words):
+    assert words in summary(lower_bound_s=bound)
+    assert "optimal" not in summary(lower_bound_s=None)
+
+
+def test_the_summary_says_which_charge_the_plan_starts_from():
+    mission = row_of_sites("a").with_measured_charge(uav=0.8)
+    text = summarize(mission, quick_plan(mission))
+    assert "starts at 100% (from the mission)" in text
+    assert "starts at 80% (measured)" in text
+
+
+def test_names_cannot_command_the_terminal():
+    mission = row_of_sites(AWKWARD_NAMES, name="two\nlines")
+    text = summarize(mission, quick_plan(mission))
+    assert text.startswith(r"two\nlines: 6 sites")
+    assert r"bell\x07 \x1b[2J 北の芝生" in text

@@ -1,0 +1,138 @@
+import io
+import math
+import os
+import re
+import shutil
+
+import pytest
+from matplotlib.image import imsave
+from playwright.sync_api import expect, sync_playwright
+from support.plans import AWKWARD_NAMES, drexel_park, late_trace, quick_plan, row_of_sites
+
+from uavugv_planner import Circle, GpsPoint, Point, Zone
+from uavugv_planner.formats.summary import clock, saving
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.views.map_page import render_map
+from uavugv_planner.model.timeline import timeline
+
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = (
+        shutil.which(name) for name in (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    )
+    path = next(filter(None, found), None)
+    assert path, "this test needs Chromium on PATH, or its path in CHROMIUM"
+    # No name resolves, so there is no network whatever the machine has.
+    arguments = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=arguments)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a map from disk. The test fails if its page logs an error."""
+    page, errors = browser.new_page(viewport={"width": 1400, "height": 850}), []
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", errors.append)
+
+    def open_map(*plan, tile=None):
+        if tile:
+            headers = {"Content-Type": "image/png", "Access-Control-Allow-Origin": "*"}
+            page.context.route(re.compile("^https:"), lambda route: route.fulfill(body=tile, headers=headers))
+        (tmp_path / "map.html").write_text(render_map(*plan), encoding="utf-8")
+        page.goto((tmp_path / "map.html").as_uri())
+        return page
+
+    yield open_map
+    page.close()
+    assert errors == []
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def slide(page, time_s):
+    page.eval_on_selector("#time", "(s, t) => { s.value = t; s.dispatchEvent(new Event('input')); }", time_s)
+
+
+def test_with_no_network_the_page_shows_the_whole_plan(show):
+    mission, plan = drexel_park()
+    page = show(mission, plan)
+    expect(page.locator("#map")).to_have_attribute("data-base-maps", "0")
+    for selector, count in (
+        (".site", 5),
+        (".takeoff", 5),
+        (".landing", 5),
+        (".zone", 4),
+        (".flight", 5),
+        (".drive", 5),
+    ):
+        assert page.locator(f"#map {selector}").count() == count
+    assert page.locator("td.names").all_inner_texts() == [sortie.sites[0] for sortie in plan.sorties]
+    assert set(page.locator(".label").all_inner_texts()) >= set(mission.sites_by_name)
+    assert saving(plan, plan.naive_time_s) in page.inner_text("header")
+
+
+@pytest.mark.parametrize("datum", [GpsPoint(39.96, -75.189), GpsPoint(-16.8, 179.9995), None], ids=str)
+def test_the_slider_moves_both_vehicles_to_where_the_plan_has_them(datum, show):
+    mission = row_of_sites("abc", datum)
+    page = show(mission, plan := quick_plan(mission))
+    rover, drone, base = page.locator("#planned-ugv"), page.locator("#planned-uav"), page.locator("#map .base")
+    assert math.dist(centre(rover), centre(base)) < 2
+    survey = next(frame for frame in timeline(mission, plan) if frame.phase == "survey" and frame.sortie == 2)
+    slide(page, survey.t_s - 1)
+    assert math.dist(centre(drone), centre(page.locator("#map .site").nth(1))) < 2
+    assert page.inner_text("#phase") == "Sortie 2: surveying"
+    slide(page, plan.sorties[2].landing_time_s - 1)
+    for vehicle in (rover, drone):
+        assert math.dist(centre(vehicle), centre(page.locator("#map .landing").nth(2))) < 2
+    assert math.dist(centre(rover), centre(base)) > 50
+    page.locator("#time").press("End")
+    assert math.dist(centre(rover), centre(base)) < 2
+    assert page.inner_text("#uav-charge") == f"{timeline(mission, plan)[-1].uav_wh / mission.uav.battery_wh:.0%}"
+
+
+def test_play_runs_the_clock_and_a_row_jumps_to_its_sortie(show):
+    page = show(*drexel_park())
+    page.locator("tbody tr").nth(2).click()
+    assert page.inner_text("#phase") == "Sortie 3: taking off"
+    page.click("#play")
+    expect(page.locator("#phase")).not_to_have_text("Sortie 3: taking off")
+
+
+def test_a_trace_shows_actual_over_planned(show):
+    trace = late_trace(*drexel_park())
+    page = show(*drexel_park(), trace)
+    assert page.locator("#map .actual_ugv, #map .actual_uav").count() == 2
+    assert clock(trace[-1].t_s) in page.inner_text("header")
+    slide(page, drexel_park()[1].total_time_s)
+    assert math.dist(centre(page.locator("#planned-ugv")), centre(page.locator("#actual-ugv"))) > 50
+
+
+def test_names_stay_text(show):
+    zone = Zone(AWKWARD_NAMES[1], "keep_out", "ugv", Circle(Point(100, -30), 15))
+    mission = row_of_sites(AWKWARD_NAMES, name=AWKWARD_NAMES[0], zones=(zone,))
+    page = show(mission, quick_plan(mission))
+    assert page.inner_text("h1") == mission.name
+    assert set(page.locator("td.names").all_inner_texts()) == set(map(printable, AWKWARD_NAMES))
+    tips = set()
+    for shape in page.locator("#map .site, #map .zone").all():
+        shape.hover(force=True)
+        tips |= set(page.locator(".leaflet-tooltip").all_text_contents())
+    assert sum(tip.startswith(AWKWARD_NAMES[1]) for tip in tips) == 2
+    assert page.locator("img").count() == 0
+    assert page.evaluate("window.broken") is None
+
+
+def test_a_base_map_is_added_when_tiles_can_be_had(show):
+    imsave(tile := io.BytesIO(), [[0.0]], format="png")
+    page = show(*drexel_park(), tile=tile.getvalue())
+    expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
+    assert "Esri" in page.inner_text(".leaflet-control-attribution")

@@ -1,0 +1,43 @@
+"""Plans for tests of what is written about a plan."""
+
+from functools import cache
+from pathlib import Path
+
+from support.missions import DATUM
+
+from uavugv_planner import Mission, PlanOptions, Point, Site, load_mission, plan, uav_from_profile
+from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.model.timeline import timeline
+
+DREXEL_PARK = Path(__file__).parents[2] / "config" / "drexel_park.yaml"
+AWKWARD_NAMES = (
+    "</script><script>window.broken=1</script>",
+    "<img src=x onerror=window.broken=1>",
+    "]]> &amp; \"quoted\" 'too'",
+    r"$\nonsense{$ [red]x[/red] {{ 7*7 }}",
+    "=1+1",
+    "bell\x07 \x1b[2J 北の芝生",
+)
+
+
+def quick_plan(mission):
+    return plan(mission, PlanOptions(planner="mcts", iterations=50))
+
+
+def row_of_sites(names, datum=DATUM, **figures):
+    sites = tuple(Site(name, Point(80.0 * number, 50.0 + 40.0 * (number % 2))) for number, name in enumerate(names))
+    return Mission(sites=sites, datum=datum, uav=uav_from_profile(max_range_m=30), **figures)
+
+
+@cache
+def drexel_park():
+    mission = load_mission(DREXEL_PARK)
+    return mission, quick_plan(mission)
+
+
+def late_trace(mission, planned):
+    """A run that takes a tenth longer, two metres east of the plan."""
+    return [
+        TraceRow(f.t_s * 1.1, f.ugv.x + 2, f.ugv.y, f.ugv_wh, f.uav.x + 2, f.uav.y, f.uav_z_m, f.uav_wh * 0.9)
+        for f in timeline(mission, planned)
+    ]
