@@ -1,6 +1,7 @@
 """Keep-out and stay-in zones, and the test of a path against them."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -87,6 +88,7 @@ class ZoneRules:
         self._forbidden = shapely.STRtree([zone.outline(margin_m) for zone in self._keep_out])
         self._allowed = grown(shapely.union_all([zone.outline() for zone in self._stay_in]), -margin_m, _ARC_ERROR_M)
         shapely.prepare(self._allowed)
+        self._lock = threading.Lock()  # GEOS builds a prepared geometry's index on first use, without the GIL
 
     def broken_by(self, path: Sequence[Point]) -> list[Zone]:
         """The zones whose clearance the path breaks. A path may be a single point."""
@@ -94,7 +96,9 @@ class ZoneRules:
             return []
         track = shapely.LineString(path) if length_m(path) else shapely.Point(path[0])
         broken = [self._keep_out[index] for index in sorted(self._forbidden.query(track, predicate="intersects"))]
-        if self._stay_in and not self._allowed.covers(track):
+        with self._lock:
+            strays = self._stay_in and not self._allowed.covers(track)
+        if strays:
             broken.append(min(self._stay_in, key=lambda zone: zone.outline().distance(track)))
         return broken
 

@@ -1,6 +1,7 @@
 """The time that a search has, and the caller's wishes to stop it or to hear from it."""
 
 import math
+import threading
 import time
 
 from uavugv_planner.planning.options import PlanOptions, Progress
@@ -14,6 +15,7 @@ class Clock:
         self._options = options
         self._started = time.perf_counter()
         self._reported_s = -math.inf
+        self._thread = threading.get_ident()
         self.was_cancelled = False
 
     @property
@@ -21,8 +23,13 @@ class Clock:
         return time.perf_counter() - self._started
 
     @property
+    def left_s(self) -> float:
+        return max(self.limit_s - self.elapsed_s, 0.0)
+
+    @property
     def cancelled(self) -> bool:
-        if not self.was_cancelled and self._options.cancelled:
+        """The caller's callback is asked only on the caller's thread."""
+        if not self.was_cancelled and self._options.cancelled and threading.get_ident() == self._thread:
             self.was_cancelled = self._options.cancelled()
         return self.was_cancelled
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -54,10 +55,18 @@ def inner(function: _Function) -> _Function:
 def _source_digest(module_name: str) -> str:
     """Covers the module and, in turn, the planning modules that it imports from."""
     module = sys.modules[module_name]
-    homes = {getattr(value, "__module__", None) or "" for value in vars(module).values()}
+    homes = {
+        value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None) or ""
+        for value in vars(module).values()
+    }
     imported = sorted(home for home in homes - {module_name} if home.startswith(str(__package__)))
     source = Path(str(module.__file__)).read_bytes()
     return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
+
+
+def record_type(**fields: str) -> np.dtype[np.void]:
+    """A structured dtype. Each keyword is a numpy type, and its value lists the fields of that type."""
+    return np.dtype([(name, getattr(np, kind)) for kind, names in fields.items() for name in names.split()], align=True)
 
 
 def as_points(corners: Any) -> Points:

@@ -37,13 +37,18 @@ class _NoPathError(Exception):
     pass
 
 
-def realise(mission: Mission, terrain: Terrain, layout: Layout) -> Plan | None:
-    """None if zones part two of its points. The plan has yet to pass the replay."""
+def realise(mission: Mission, terrain: Terrain, layout: Layout, keep_points: bool = False) -> Plan | None:
+    """None if zones part two of its points. The plan has yet to pass the replay.
+
+    Where the rover would be late, the two meet earlier; with `keep_points` the drone flies a detour instead.
+    """
     takeoffs, landings = terrain.nearest_landable(layout.takeoffs), terrain.nearest_landable(layout.landings)
     sorties, here = [], mission.origin
     try:
         for group, takeoff, landing in zip(layout.groups, takeoffs, landings, strict=True):
-            ugv_path, uav_path = _Sortie(mission, terrain, group).paths(as_point(takeoff), as_point(landing))
+            ugv_path, uav_path = _Sortie(mission, terrain, group).paths(
+                as_point(takeoff), as_point(landing), keep_points
+            )
             names = tuple(mission.sites[index].name for index in group)
             sorties.append(SortiePaths(names, _through(terrain.ground, here, ugv_path[0]), ugv_path, uav_path))
             here = ugv_path[-1]
@@ -71,13 +76,14 @@ class _Sortie:
         self._fixed_s = mission.over_sites_s(mission.sites[index].name for index in group)
         self._fixed_s += length_m(self._over_sites) / mission.uav.speed_mps
 
-    def paths(self, takeoff: Point, landing: Point) -> tuple[Polyline, Polyline]:
+    def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> tuple[Polyline, Polyline]:
         drive = _through(self._terrain.ground, takeoff, landing)
         late_s = self._late_s(takeoff, landing, length_m(drive))
         if late_s <= _NEGLIGIBLE_S:
             return drive, self._flight(takeoff, landing)
         # Meeting earlier on the rover's path costs no time, and spares the drone.
-        for ends in ((takeoff, self._meeting(drive, True)), (self._meeting(drive[::-1], False), landing)):
+        for forward in () if keep_points else (True, False):
+            ends = (takeoff, self._meeting(drive, True)) if forward else (self._meeting(drive[::-1], False), landing)
             if all(self._serves(end) for end in ends):
                 shorter = _through(self._terrain.ground, *ends)
                 if self._late_s(*ends, length_m(shorter)) <= _NEGLIGIBLE_S:
@@ -117,7 +123,7 @@ class _Sortie:
 
 
 def _with_detour(flight: Polyline, extra_m: float) -> Polyline:
-    """Where zones leave no place to meet earlier, the drone passes the time by flying part of a leg again."""
+    """The drone passes the time by flying part of a leg again."""
     at = max(range(1, len(flight)), key=lambda at: math.dist(flight[at - 1], flight[at]))
     leg_m = math.dist(flight[at - 1], flight[at])
     if extra_m > 2 * leg_m * _MOST_DETOURS:

@@ -6,7 +6,15 @@ import numpy as np
 import shapely
 
 from uavugv_planner.planning.compiled import Floats, Ints, Points, Record, Records, cross, inner, kernel, norm
-from uavugv_planner.planning.ground.walls import NUDGE_M, build_walls, corner_headings, in_sight, nearest_free, rings_of
+from uavugv_planner.planning.ground.walls import (
+    NUDGE_M,
+    build_walls,
+    corner_headings,
+    in_sight,
+    nearest_free,
+    nearest_wall,
+    rings_of,
+)
 
 _CORNER = np.dtype([(name, np.complex128) for name in ("point", "into", "out_of")])
 _VISIT = np.dtype([("from_start_m", np.float64), ("estimate_m", np.float64), ("before", np.int64), ("stage", np.int64)])
@@ -160,3 +168,9 @@ def measure_paths(roadmap: Roadmap, starts: Points, goals: Points, lengths_m: Fl
 def move_into_free_space(walls: Records, points: Points, known_free: complex) -> None:
     for at in range(len(points)):
         points[at] = nearest_free(walls, points[at], known_free)
+
+
+@kernel
+def find_nearest_walls(walls: Records, points: Points, within_m: float, feet: Points, normals: Points) -> None:
+    for at in range(len(points)):
+        feet[at], normals[at] = nearest_wall(walls, points[at], within_m)

@@ -27,6 +27,10 @@ class Space:
     def roadmap(self) -> Roadmap:
         return _shared_roadmap(None if self.is_open else self.area).for_another_thread()
 
+    def for_another_thread(self) -> "Space":
+        """Threads must not share a prepared geometry, nor room for searches."""
+        return Space(self.area if self.is_open else shapely.from_wkb(self.area.wkb))
+
     def holds(self, point: Point) -> bool:
         return self.is_open or bool(shapely.contains_xy(self.area, *point))
 
@@ -59,7 +63,7 @@ def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fi
     if not zones:
         return Space()
     area = free_area(zones, clearance_m, safety_margins_m(zones, clearance_m, needed, fine))
-    return Space(shapely.from_wkb(area.wkb))  # a copy, because threads must not share a prepared geometry
+    return Space(area).for_another_thread()
 
 
 def inset(area: shapely.Geometry) -> shapely.Geometry:

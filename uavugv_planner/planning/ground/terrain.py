@@ -1,5 +1,6 @@
 """What a mission's zones leave to the pair: where each may go, and where the drone may take off and land."""
 
+import copy
 import math
 from functools import cached_property
 
@@ -58,6 +59,12 @@ class Terrain:
     @cached_property
     def landable_walls(self) -> Records:
         return build_walls([] if self.is_open else rings_of(self._landable))
+
+    def for_another_thread(self) -> "Terrain":
+        twin = copy.copy(self)
+        twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
+        twin.landable_walls = self.landable_walls
+        return twin
 
     def nearest_landable(self, points: Points) -> Points:
         moved = np.array(points)

@@ -1,17 +1,19 @@
-"""Runs the refined planner."""
+"""Runs the paper's planner, then the refined search, and returns the better plan."""
 
-import numpy as np
+from dataclasses import replace
 
-from uavugv_planner.model.errors import NoPlanError
+from uavugv_planner.model.errors import CancelledError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.ground.terrain import Terrain
-from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 from uavugv_planner.planning.paper.run import bent_round_zones
+from uavugv_planner.planning.refined.team import Team
+
+_PAPER_SHARE = 0.2
+_SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
 
 
 def default_limit_s(mission: Mission) -> float:
@@ -19,10 +21,20 @@ def default_limit_s(mission: Mission) -> float:
 
 
 def plan_refined(mission: Mission, terrain: Terrain, options: PlanOptions, clock: Clock) -> Plan:
-    paper = PaperPlanners(mission, options, clock)
-    order = np.array(paper.tour[1:-1]) - 1
-    parked = Layout(tuple((int(index),) for index in order), terrain.pads[order], terrain.pads[order])
-    for found in (bent_round_zones(mission, terrain, paper.mcts()), realise(mission, terrain, parked)):
-        if found and not replay(mission, found).broken_rules:
-            return found
-    raise NoPlanError("no plan was found")
+    paper = PaperPlanners(mission, options, clock, _PAPER_SHARE)
+    naive = bent_round_zones(mission, terrain, paper.naive())
+    mcts = bent_round_zones(mission, terrain, paper.mcts())
+    team = Team(mission, terrain, options, clock, paper.distance_m, paper.tour)
+    found = team.search()
+    best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)
+    if best is None:
+        if clock.was_cancelled:
+            raise CancelledError("the search was cancelled before it had a plan")
+        raise team.proof.why_no_plan()
+    return replace(
+        best,
+        naive_time_s=naive.total_time_s if naive else None,
+        mcts_time_s=mcts.total_time_s if mcts else None,
+        lower_bound_s=team.proof.bound_s,
+        notes=(_SOLVER_FAILED,) * found.solver_failed,
+    )

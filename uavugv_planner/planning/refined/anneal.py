@@ -1,0 +1,169 @@
+"""One round of simulated annealing, in compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below
+from uavugv_planner.planning.refined import moves
+from uavugv_planner.planning.refined.chain import DRIVE, FERRY, Chain, Land, evaluate, reroute
+from uavugv_planner.planning.refined.moves import Draft
+from uavugv_planner.planning.refined.newton import improve, restart
+from uavugv_planner.planning.refined.pricing import WINDOW, find_windows, is_affordable, load_windows
+from uavugv_planner.planning.refined.rates import Rates
+from uavugv_planner.planning.refined.visits import load, sortie_end, sortie_start, store
+
+_BUCKETS = 24
+_BUCKETS_PER_LEG = 6
+_PROPOSALS_PER_MOVE = 40
+_FAR_SHARE = 0.05  # of moves that look beyond a site's neighbours, as between clusters
+_LEAST_CHANCE = 0.01
+_SWEEP_SORTIES = 24
+_SWEEP_STEPS = 30
+
+
+class Search(NamedTuple):
+    """One thread's state."""
+
+    visits: Records
+    place: Ints  # of each stop among the visits
+    neighbours: Ints
+    draft: Draft
+    chain: Chain
+    windows: Records
+    record: Floats  # moves priced and taken, by kind and by how much they lengthen the tour
+    leg_m: float  # the usual distance between sites
+
+    @staticmethod
+    def of(visits: Records, neighbours: Ints, leg_m: float) -> "Search":
+        size = len(visits)
+        draft = Draft(visits.copy(), np.zeros((3, 2), np.int64), np.zeros(moves.MOST_JOINTS, np.int64))
+        chain, windows = Chain.with_room(size + 2 * moves.MOST_JOINTS), np.zeros(moves.MOST_JOINTS, WINDOW)
+        record = np.zeros((moves.KINDS, _BUCKETS, 2))
+        return Search(visits, np.zeros(size, np.int64), neighbours, draft, chain, windows, record, leg_m)
+
+
+class Round(NamedTuple):
+    span: tuple[int, int]  # the first and last visit that may change; whole sorties
+    temperature_s: float
+    moves: int
+    margin: int  # see `find_windows`
+    seed: int
+
+
+class Totals(NamedTuple):
+    time_s: float
+    ferry_s: float
+    drive_s: float
+    used_s: float  # the drone's energy
+
+
+@kernel
+def anneal(search: Search, rates: Rates, exact: Rates, land: Land, this: Round) -> Totals:
+    """Settle all points under `rates`, then try the round's moves. `exact` is for the totals: it has no blur."""
+    np.random.seed(this.seed)
+    _sweep(search.chain, search.visits, rates, land, this.span)
+    for at in range(len(search.visits)):
+        search.draft.visits[at] = search.visits[at]
+        search.place[search.visits[at].stop] = at
+    priced, taken = 1.0, 1.0
+    for kind in range(moves.KINDS):
+        for bucket in range(_BUCKETS):
+            priced, taken = priced + search.record[kind, bucket, 0], taken + search.record[kind, bucket, 1]
+    left = this.moves
+    for _ in range(this.moves * _PROPOSALS_PER_MOVE):
+        kind, bucket = _propose(search, rates, land, this.span, taken / priced)
+        if search.draft.joints[0]:
+            left -= _decide(search, rates, land, this, search.record[kind, bucket])
+        if not left:
+            break
+    return _totals(search.chain, search.visits, exact, land)
+
+
+@inner
+def _sweep(chain: Chain, visits: Records, rates: Rates, land: Land, span: tuple[int, int]) -> None:
+    """In stretches, because one kink cuts short the step of a whole chain."""
+    (start, high), size = span, _SWEEP_SORTIES - random_below(_SWEEP_SORTIES // 2)
+    while start <= high:
+        end = start
+        for _ in range(size):
+            end = sortie_end(visits, end) if end <= high else end
+        last = load(chain, 1, visits, start, end, rates)
+        reroute(chain, visits, land, 1, last)
+        cost = restart(chain, visits, rates, 1, last, 0.9)
+        for step in range(_SWEEP_STEPS):
+            before = cost
+            cost, promised = improve(chain, visits, rates, land, 1, last, cost, len(land.landable) > 0)
+            if (step > 1 and promised < 0.02 * rates.blur_s) or (step > 5 and before - cost < 1e-3 * rates.blur_s):
+                break
+        store(chain, 1, last, visits, rates)
+        start = end if end > high else sortie_start(visits, end - 1)
+
+
+@inner
+def _propose(search: Search, rates: Rates, land: Land, span: tuple[int, int], usual_share: float) -> tuple[int, int]:
+    """Write a move into the draft, or leave it without joints. Returns the move's place in the record.
+
+    Pricing takes a hundred times as long as proposing. So a move is passed over the more often, the more rarely
+    its like have been taken.
+    """
+    now, draft, (low, high) = search.visits, search.draft, span
+    draft.joints[0] = 0
+    kind, here, pieces, bucket = moves.pick_kind(), low + random_below(high - low + 1), 0, 0
+    if kind <= moves.SWAP:
+        nearby = search.neighbours[now[here].stop, random_below(search.neighbours.shape[1])]
+        there = search.place[nearby] if np.random.random() > _FAR_SHARE else random_below(len(now))
+        pieces = moves.pick_pieces(kind, here, there, draft.pieces)
+        first, last = moves.span_of(draft.pieces, pieces)
+        if not pieces or first < low or last > high:
+            return kind, bucket
+        added_legs = moves.added_tour_m(now, draft.pieces, pieces) / search.leg_m
+        bucket = int(min(max(_BUCKETS_PER_LEG * added_legs + 4, 0), _BUCKETS - 1))
+    elif (not len(land.landable)) if kind == moves.THROW else rates.most_sites == 1:
+        return kind, bucket
+    priced, taken = search.record[kind, bucket, 0], search.record[kind, bucket, 1]
+    if np.random.random() < _LEAST_CHANCE + 0.5 * (taken + 1) / (priced * usual_share + 1):
+        if pieces:
+            moves.splice(now, draft, pieces, rates, span)
+        elif kind == moves.THROW:
+            moves.throw(draft, land, rates, low + random_below(high - low + 2), span)
+        else:
+            moves.change_cuts(kind, now, draft, here, low, high)
+        moves.measure_new_flights(draft, land)
+    return kind, bucket
+
+
+@inner
+def _decide(search: Search, rates: Rates, land: Land, this: Round, record: Floats) -> int:
+    """Take the draft or undo it. Returns 1 if it had to be priced."""
+    now, visits = search.visits, search.draft.visits
+    windows = search.windows[: find_windows(search.draft, search.windows, this.span, this.margin)]
+    allowance = -this.temperature_s * np.log(1 - np.random.random())
+    priced = load_windows(search.chain, visits, windows, rates)
+    taken = priced and is_affordable(search.chain, now, visits, windows, rates, land, allowance)
+    for at in range(windows[0].start, windows[-1].end + 1):
+        if taken:
+            now[at] = visits[at]
+            search.place[now[at].stop] = at
+        else:
+            visits[at] = now[at]
+    record[0] += 1.0 if priced else 0.05
+    record[1] += taken
+    return int(priced)
+
+
+@inner
+def _totals(chain: Chain, visits: Records, exact: Rates, land: Land) -> Totals:
+    last = load(chain, 1, visits, 1, len(visits) - 1, exact)
+    reroute(chain, visits, land, 1, last)
+    evaluate(chain, visits, exact, 1, last, False)
+    time_s = ferry_s = drive_s = used_s = 0.0
+    for at in range(1, last + 1):
+        sortie = chain.sorties[at]
+        ferry_s += chain.legs[at, FERRY].length_m * exact.ugv_s_per_m
+        time_s += sortie.deck_cost
+        if at < last:
+            drive_s += chain.legs[at, DRIVE].length_m * exact.ugv_s_per_m
+            used_s += sortie.used_s
+            time_s += sortie.used_s + (sortie.over_s + exact.turn_s) * (1 - exact.hover_ratio)
+    return Totals(time_s, ferry_s, drive_s, used_s)

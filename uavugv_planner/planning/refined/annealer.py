@@ -1,0 +1,135 @@
+"""One thread's series of anneals: how hot, how long, and how dear the rover's energy is."""
+
+import math
+from collections.abc import Callable
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import Ints
+from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
+from uavugv_planner.planning.refined.chain import Land
+from uavugv_planner.planning.refined.polish import Polisher
+from uavugv_planner.planning.refined.rates import rates_of
+from uavugv_planner.planning.refined.visits import layout_of, visits_of
+
+# Temperatures and blurs are shares of what one site's place in the plan is worth.
+_HEATS = (1.5, 0.6, 1.5, 0.25)
+_COOL = 0.1
+_COLDEST = 0.015
+_FIRST_BLUR, _LAST_BLUR = 0.06, 0.015
+_QUENCH_FROM = 0.93  # of an anneal
+_WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
+_MOVES_TO_MELT = 1_500  # for each site. With fewer, a hot anneal does not regain what it lost.
+_ROUNDS = 30
+_LONGEST_ROUND_S = 0.05
+_FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
+_FULL = 30
+
+
+class Quota(NamedTuple):
+    """Work ends at whichever comes first."""
+
+    moves: float
+    until_s: float
+
+
+class Annealer:
+    def __init__(
+        self, mission: Mission, terrain: Terrain, neighbours: Ints, leg_m: float, clock: Clock, seed: tuple[int, int]
+    ) -> None:
+        self._mission, self._terrain, self._neighbours, self._clock = mission, terrain, neighbours, clock
+        self._land = Land(terrain.ground.roadmap, terrain.air.roadmap, terrain.landable_walls)
+        self._random = np.random.default_rng(seed)
+        ugv, uav = mission.ugv, mission.uav
+        self._leg_m = max(leg_m, 1e-3)
+        self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
+        self._exact = rates_of(mission, 1e-9 * self._worth_s)
+        self._thrift, self._pays_for_charge = 0.0, 1.0
+        self._moves_per_s = math.inf
+        self._span = (1, len(mission.sites))
+        self.moves_made = 0
+
+    def keep_to(self, first_visit: int, last_visit: int) -> None:
+        """From here on, change only the sorties of these visits."""
+        self._span = (first_visit, last_visit)
+
+    def learn_from(self, other: "Annealer") -> None:
+        self._thrift, self._pays_for_charge = other._thrift, other._pays_for_charge
+        self._moves_per_s, self.moves_made = other._moves_per_s, other.moves_made
+
+    def restarts(self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool]) -> None:
+        """Anneal again and again from the best layout, each time for as long as pays at this size."""
+        sites = len(self._mission.sites)
+        full_moves, melts = max(_FULL * sites**2, 300 * sites), self._heat_share(quota)
+        for heat in cycle(_HEATS):
+            left = Quota(quota.moves - self.moves_made, quota.until_s)
+            if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
+                return
+            if self._moves_in(left) > 1.5 * full_moves:
+                left = left._replace(moves=full_moves)
+            polisher.polish(self.anneal(polisher.layout or start, left, stops, max(heat * melts, _COOL)))
+
+    def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
+        """One anneal for all that is left of the quota, as hot as that can make good."""
+        left = quota._replace(moves=max(quota.moves - self.moves_made, 1))
+        return self.anneal(layout, left, stops, max(_HEATS[0] * self._heat_share(quota), _COOL))
+
+    def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = _COOL) -> Layout:
+        search = Search.of(visits_of(self._mission, self._terrain, layout), self._neighbours, self._leg_m)
+        # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
+        ugv_wh = self._mission.ugv.spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
+        started_s, made, done = self._clock.elapsed_s, 0, 0.0
+        self._round(search, 5 * _FIRST_BLUR)
+        while done < 1 and not stops():
+            temperature = heat * (_COLDEST / heat) ** (done / _QUENCH_FROM) if done < _QUENCH_FROM else 0.0
+            moves, before_s = self._round_size(quota, started_s), self._clock.elapsed_s
+            totals = self._round(search, _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** done, temperature, moves)
+            self._price_energy(totals, ugv_wh)
+            made, self.moves_made, now_s = made + moves, self.moves_made + moves, self._clock.elapsed_s
+            self._moves_per_s = 2 / (1 / self._moves_per_s + (now_s - before_s) / moves)
+            done = max(made / quota.moves, (now_s - started_s) / max(quota.until_s - started_s, 1e-9))
+        for blur in (0.004, 0.001):
+            if not self._clock.is_past():
+                self._round(search, blur)
+        return layout_of(search.visits)
+
+    def _moves_in(self, quota: Quota) -> float:
+        return min(quota.moves, self._moves_per_s * max(quota.until_s - self._clock.elapsed_s, 1e-9))
+
+    def _heat_share(self, quota: Quota) -> float:
+        sites = self._span[1] - self._span[0] + 1
+        return float(min(self._moves_in(quota) / (sites * min(_MOVES_TO_MELT, _FULL * sites)), 1.0) ** 1.5)
+
+    def _round_size(self, quota: Quota, started_s: float) -> int:
+        moves = min(quota.moves / _ROUNDS, _MOST_MOVES)
+        if quota.until_s < math.inf:
+            # Every round first settles all points, which takes about as long as a move for each site.
+            longest_s = max(_LONGEST_ROUND_S, self._clock.limit_s / 100)
+            round_s = min((quota.until_s - started_s) / _ROUNDS, longest_s)
+            moves = min(moves, max(self._moves_per_s * round_s, self._span[1] - self._span[0]), self._moves_in(quota))
+            moves = min(moves, max(self.moves_made, _FEWEST_MOVES) * 3)  # the pace is not known at first
+        return int(max(moves, _FEWEST_MOVES))
+
+    def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
+        rates = rates_of(self._mission, blur * self._worth_s, self._thrift, self._pays_for_charge)
+        search.record[:] *= 0.8
+        margin = 1 + (temperature < _WIDE_BELOW)
+        this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
+        return anneal(search, rates, self._exact, self._land, this)
+
+    def _price_energy(self, totals: Totals, ugv_wh: float) -> None:
+        """Raise the price of the rover's energy while the plan takes more than `ugv_wh`, and lower it otherwise."""
+        ugv, uav = self._mission.ugv, self._mission.uav
+        charge_wh = uav.energy_wh(cruise_s=totals.used_s) - uav.spare_wh
+        parked_s = totals.time_s - totals.ferry_s - totals.drive_s
+        spent_wh = ugv.energy_wh(alone_s=totals.drive_s, ferry_s=totals.ferry_s, parked_s=parked_s)
+        spent_wh += max(charge_wh, 0.0) / self._mission.charger.efficiency
+        excess = (spent_wh - ugv_wh) / max(spent_wh, 1e-9)
+        self._thrift = min(max(self._thrift + min(max(3 * excess, -0.2), 0.2), 0.0), 0.99)
+        self._pays_for_charge = min(max(self._pays_for_charge + charge_wh / max(uav.usable_wh, 1e-9), 0.0), 1.0)

@@ -1,0 +1,172 @@
+"""Just enough algebra to write a second-order cone program for Clarabel.
+
+A bound takes thousands of programs that each solve in under a millisecond, so building one must be as cheap.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import clarabel
+import numpy as np
+from scipy.sparse import csc_matrix
+
+from uavugv_planner.planning.compiled import Floats, Ints
+
+# A limit this loose cannot bind in a scaled program, and would only cost the solver its accuracy.
+_LOOSE = 1e6
+
+
+class Affine:
+    """A vector of affine expressions. With complex coefficients it is a vector of points."""
+
+    __array_priority__ = 1.0  # makes numpy leave `array + Affine` to this class
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: list[tuple[Ints, Any]], constant: Any = 0.0) -> None:
+        self.terms, self.constant = terms, constant  # a term is a variable for each entry, and its coefficient
+
+    def __add__(self, other: Any) -> "Affine":
+        if isinstance(other, Affine):
+            return Affine(self.terms + other.terms, self.constant + other.constant)
+        return Affine(self.terms, self.constant + other)
+
+    def __mul__(self, factor: Any) -> "Affine":
+        return Affine([(columns, weight * factor) for columns, weight in self.terms], self.constant * factor)
+
+    def __sub__(self, other: Any) -> "Affine":
+        return self + other * -1.0
+
+    def __rsub__(self, other: Any) -> "Affine":
+        return self * -1.0 + other
+
+    def __getitem__(self, index: Any) -> "Affine":
+        terms = [(columns[index], _entries(weight, index)) for columns, weight in self.terms]
+        return Affine(terms, _entries(self.constant, index))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __len__(self) -> int:
+        return len(self.terms[0][0])
+
+    def between(self, first: complex, last: complex) -> "Affine":
+        """This vector with a constant before it and another after it."""
+        ones = np.ones(len(self))
+        terms = [(_padded(0, columns, 0), _padded(0, weight * ones, 0)) for columns, weight in self.terms]
+        return Affine(terms, _padded(first, self.constant * ones, last))
+
+    def value(self, solution: Floats) -> Any:
+        return sum(solution[columns] * weight for columns, weight in self.terms) + self.constant
+
+
+def total(*vectors: Any) -> Affine:
+    """For `nonnegative_sum` and objectives: the terms of these vectors, with their constants added up."""
+    summed = Affine([])
+    for vector in vectors:
+        if isinstance(vector, Affine):
+            constant = vector.constant
+            summed.terms += vector.terms
+            summed.constant += constant.sum() if isinstance(constant, np.ndarray) else constant * len(vector)
+    return summed
+
+
+def _entries(values: Any, index: Any) -> Any:
+    return values[index] if isinstance(values, np.ndarray) else values
+
+
+def _padded(first: Any, values: Any, last: Any) -> Any:
+    return np.concatenate(([first], values, [last]))
+
+
+@lru_cache(maxsize=256)
+def _zeros(size: int) -> csc_matrix:
+    return csc_matrix((size, size))
+
+
+class Outcome(NamedTuple):
+    solution: Floats | None  # None unless the solver converged
+    bound: float  # no solution is lower: infinite if there is none, and minus infinity if the solver failed
+
+
+class ConeProgram:
+    def __init__(self) -> None:
+        self._variables = 0
+        self._limits: list[tuple[Affine, bool]] = []
+        self._cones: list[tuple[Affine, Affine]] = []
+
+    def variables(self, count: int, nonnegative: bool = False) -> Affine:
+        self._variables += count
+        made = Affine([(np.arange(self._variables - count, self._variables), 1.0)])
+        if nonnegative:
+            self.nonnegative(made)
+        return made
+
+    def points(self, count: int) -> Affine:
+        return self.variables(count) + self.variables(count) * 1j
+
+    def nonnegative(self, values: Affine) -> None:
+        """Constrain each entry; of a complex one, its real part."""
+        if isinstance(values.constant, np.ndarray) or values.constant.real < _LOOSE:
+            self._limits.append((values, False))
+
+    def nonnegative_sum(self, values: Affine) -> None:
+        """Constrain the sum of all terms, of whatever length, plus the constant, which is a single number."""
+        if values.constant < _LOOSE:
+            self._limits.append((values, True))
+
+    def within(self, vectors: Affine, radii: Affine | float) -> None:
+        self._cones.append((radii if isinstance(radii, Affine) else Affine([], radii), vectors))
+
+    def lengths(self, vectors: Affine) -> Affine:
+        """New variables, each at least the length of its vector."""
+        lengths = self.variables(len(vectors))
+        self.within(vectors, lengths)
+        return lengths
+
+    def minimise_sum(self, objective: Affine, limit_s: float) -> Outcome:
+        costs = np.zeros(self._variables)
+        for columns, weight in objective.terms:
+            np.add.at(costs, columns, weight)
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.time_limit = False, limit_s
+        settings.direct_solve_method, settings.max_threads = "qdldl", 1
+        # Refinement doubles the time, and these well-scaled programs converge without it.
+        settings.iterative_refinement_enable = False
+        no_squares = _zeros(self._variables)
+        constraints = self._constraints()
+        try:
+            result = clarabel.DefaultSolver(no_squares, costs, *constraints, settings).solve()
+        except Exception:  # Clarabel raises the bare class
+            return Outcome(None, -math.inf)
+        if result.status == clarabel.SolverStatus.Solved:
+            return Outcome(np.array(result.x), min(result.obj_val, result.obj_val_dual) + objective.constant)
+        if result.status == clarabel.SolverStatus.AlmostSolved:
+            return Outcome(np.array(result.x), -math.inf)
+        return Outcome(None, math.inf if result.status == clarabel.SolverStatus.PrimalInfeasible else -math.inf)
+
+    def _constraints(self) -> tuple[csc_matrix, Floats, list[Any]]:
+        """In Clarabel's form: constants - matrix @ x lies in the cones."""
+        blocks: list[tuple[Any, Affine]] = []
+        size = 0
+        for values, is_sum in self._limits:
+            count = 1 if is_sum else len(values)
+            blocks.append((size if is_sum else np.arange(size, size + count), values))
+            size += count
+        cones = [clarabel.NonnegativeConeT(size)]
+        for radii, vectors in self._cones:
+            at = np.arange(size, size + 3 * len(vectors), 3)
+            blocks += [(at, radii), (at + 1, vectors), (at + 2, vectors * -1j)]
+            cones += [clarabel.SecondOrderConeT(3)] * len(vectors)
+            size += 3 * len(vectors)
+        constants = np.zeros(size)
+        entries = np.empty((3, sum(len(columns) for _, values in blocks for columns, _ in values.terms)))
+        start = 0
+        for at, values in blocks:
+            constants[at] = values.constant.real
+            for columns, weight in values.terms:
+                end = start + len(columns)
+                entries[0, start:end], entries[1, start:end], entries[2, start:end] = at, columns, weight.real
+                start = end
+        rows, columns, weights = entries[:, entries[2] != 0]
+        matrix = csc_matrix((-weights, (rows.astype(np.int32), columns.astype(np.int32))), (size, self._variables))
+        return matrix, constants, cones

@@ -1,0 +1,190 @@
+"""The changes that the search tries: to the order of the sites, and to where it is cut into sorties."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.planning.compiled import Ints, Records, inner, norm, random_below
+from uavugv_planner.planning.ground.paths import route
+from uavugv_planner.planning.ground.walls import nearest_free
+from uavugv_planner.planning.refined.chain import Land
+from uavugv_planner.planning.refined.rates import Rates
+from uavugv_planner.planning.refined.visits import sortie_end, sortie_start
+
+REVERSE, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW = range(7)
+KINDS = 7
+_KIND_DRAW = (REVERSE, REVERSE, REVERSE, SHIFT, SHIFT, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW)
+MOST_JOINTS = 16
+_ODD_LINK_SHARE = 0.1
+
+
+class Draft(NamedTuple):
+    """A move under trial. Outside the move, `visits` equals the accepted state."""
+
+    visits: Records
+    pieces: Ints  # the stretches of the accepted tour in their new order: where each is entered, and left
+    joints: Ints  # how many links changed, then the visit after each, in order
+
+
+@inner
+def pick_kind() -> int:
+    return _KIND_DRAW[random_below(len(_KIND_DRAW))]
+
+
+@inner
+def pick_pieces(kind: int, here: int, there: int, pieces: Ints) -> int:
+    """Rearrange the tour so that visit `here` comes next to visit `there`. Returns the number of pieces."""
+    side = 1 if np.random.random() < 0.5 else -1
+    if kind == REVERSE:
+        first, last = min(here, there) + (side > 0), max(here, there) - (side < 0)
+        pieces[0, 0], pieces[0, 1] = last, first
+        return 1 if first < last else 0
+    if kind == SWAP:
+        first, last = min(here, there + side), max(here, there + side)
+        pieces[0, 0] = pieces[0, 1] = last
+        pieces[1, 0], pieces[1, 1] = first + 1, last - 1
+        pieces[2, 0] = pieces[2, 1] = first
+        return 3 if last - first > 1 else 0
+    onward = 1 if np.random.random() < 0.5 else -1
+    far = here + onward * int(-1.5 * np.log(1 - np.random.random()))
+    if np.random.random() < 0.2:
+        far = here + onward * random_below(30)
+    first, last = min(here, far), max(here, far)
+    gap = there + (side > 0)  # the piece goes in before this visit
+    if first <= gap <= last + 1 or first <= there <= last:
+        return 0
+    moved, passed = (1, 0) if gap > last else (0, 1)
+    pieces[moved, 0], pieces[moved, 1] = (here, far) if side > 0 else (far, here)
+    pieces[passed, 0], pieces[passed, 1] = (last + 1, gap - 1) if gap > last else (gap, first - 1)
+    return 2
+
+
+@inner
+def span_of(pieces: Ints, count: int) -> tuple[int, int]:
+    first = last = pieces[0, 0]
+    for piece in range(count):
+        first, last = min(first, pieces[piece, 0], pieces[piece, 1]), max(last, pieces[piece, 0], pieces[piece, 1])
+    return first, last
+
+
+@inner
+def added_tour_m(now: Records, pieces: Ints, count: int) -> float:
+    first, last = span_of(pieces, count)
+    added_m, behind = -norm(now[last].position - now[last + 1].position), first - 1
+    for piece in range(count):
+        low = min(pieces[piece, 0], pieces[piece, 1])
+        added_m += norm(now[pieces[piece, 0]].position - now[behind].position)
+        added_m -= norm(now[low].position - now[low - 1].position)
+        behind = pieces[piece, 1]
+    return added_m + norm(now[last + 1].position - now[behind].position)
+
+
+@inner
+def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int, int]) -> None:
+    """Write the pieces into the draft. Each new link is flown or not like one of the two links that it replaces."""
+    visits = draft.visits
+    at, last = span_of(draft.pieces, count)
+    left_flown = now[at].is_flown
+    for piece in range(count):
+        entered, left = draft.pieces[piece, 0], draft.pieces[piece, 1]
+        step = 1 if left >= entered else -1
+        for old in range(entered, left + step, step):
+            new = at + abs(old - entered)
+            visits[new] = now[old]
+            if step < 0:
+                _turn_round(visits, new, now, old, rates)
+        _join(draft, at, left_flown, visits[at].is_flown, rates, span)
+        left_flown = now[left + (step > 0)].is_flown
+        at += abs(left - entered) + 1
+    _join(draft, last + 1, left_flown, now[last + 1].is_flown, rates, span)
+
+
+@inner
+def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates) -> None:
+    """Flown backwards, a stretch costs the same if its battery curve is turned upside down."""
+    visit, was, link = visits[new], now[old], now[old + 1]
+    visit.takeoff, visit.landing = was.landing, was.takeoff
+    visit.takeoff_deficit_s = rates.capacity_s - was.landing_deficit_s
+    visit.landing_deficit_s = rates.capacity_s - was.takeoff_deficit_s
+    visit.is_flown, visit.flight_m, visit.deck_cost = link.is_flown, link.flight_m, link.deck_cost
+
+
+@inner
+def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates, span: tuple[int, int]) -> None:
+    luck = np.random.random()
+    flown = one_flown if luck < 0.5 else other_flown
+    if luck < _ODD_LINK_SHARE:
+        flown = 1 - flown
+    _set_link(draft, at, flown if rates.most_sites > 1 and span[0] < at <= span[1] else 0)
+
+
+@inner
+def _set_link(draft: Draft, at: int, flown: int) -> None:
+    draft.visits[at].is_flown = flown
+    draft.joints[0] += 1
+    draft.joints[draft.joints[0]] = at
+
+
+@inner
+def change_cuts(kind: int, now: Records, draft: Draft, here: int, low: int, high: int) -> None:
+    """Change links between visits `low` and `high`, near `here`."""
+    if here <= low:
+        return
+    if kind == TOGGLE:
+        _set_link(draft, here, 1 - now[here].is_flown)
+    elif kind == SLIDE and now[here].is_flown:
+        start, end = sortie_start(now, here), sortie_end(now, here)
+        if np.random.random() * (end - start) > here - start:
+            if start > low:
+                _set_link(draft, start, 1)
+                _set_link(draft, here, 0)
+        elif end <= high:
+            _set_link(draft, here, 0)
+            _set_link(draft, end, 1)
+    elif kind == RECUT:
+        _recut(now, draft, sortie_start(now, here), high)
+
+
+@inner
+def _recut(now: Records, draft: Draft, start: int, high: int) -> None:
+    """Share the sites of a few sorties about evenly among one fewer, as many, or one more."""
+    end, sorties = start, 0
+    for _ in range(2 + random_below(4)):
+        if end <= high:
+            end, sorties = sortie_end(now, end), sorties + 1
+    parts = max(sorties - 1 + random_below(5) // 2, 1)
+    part, share = 1, (end - start) / parts
+    cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)
+    for at in range(start + 1, min(end, high + 1)):
+        flown = 0 if at >= cut and part < parts else 1
+        if not flown:
+            part += 1
+            cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)
+        if flown != now[at].is_flown:
+            _set_link(draft, at, flown)
+
+
+@inner
+def throw(draft: Draft, land: Land, rates: Rates, here: int, span: tuple[int, int]) -> None:
+    """Among zones the cost has many hollows, so throw the points either side of a link to somewhere else."""
+    visits = draft.visits
+    if visits[here].is_flown:
+        return
+    around = visits[here - random_below(2)]
+    radius_m = min(rates.range_m, 0.5 * rates.capacity_s / rates.uav_s_per_m)
+    radius_m = min(radius_m, norm(around.pad - around.position) + norm(visits[here].pad - visits[here - 1].pad))
+    point = around.position + radius_m * np.sqrt(np.random.random()) * np.exp(2j * np.pi * np.random.random())
+    point = nearest_free(land.landable, point, around.pad)
+    luck = np.random.random()
+    if luck < 0.75 and here > span[0]:
+        visits[here - 1].landing = point
+    if luck > 0.25 and here <= span[1]:
+        visits[here].takeoff = point
+    _set_link(draft, here, 0)
+
+
+@inner
+def measure_new_flights(draft: Draft, land: Land) -> None:
+    for at in draft.joints[1 : 1 + draft.joints[0]]:
+        if draft.visits[at].is_flown:
+            draft.visits[at].flight_m = route(land.air, draft.visits[at - 1].position, draft.visits[at].position)[0]

@@ -1,0 +1,77 @@
+"""What can be proven about a mission: a lower bound on its time, or that no plan exists, and why."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from uavugv_planner.model.errors import InfeasibleError, NoPlanError
+from uavugv_planner.model.plan import OPTIMAL_GAP
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import Floats
+from uavugv_planner.planning.feasibility import rover_shortfall
+from uavugv_planner.planning.refined.annealer import Quota
+from uavugv_planner.planning.refined.branch import BranchAndBound
+from uavugv_planner.planning.refined.polish import Polisher
+from uavugv_planner.planning.refined.program import Goal, Scaled
+from uavugv_planner.planning.refined.relaxation import Relaxation
+from uavugv_planner.planning.tour.held_karp import tour_bound_m
+
+_STEPS_FOR_A_SHORTFALL = 150
+
+
+class Proof:
+    def __init__(self, scaled: Scaled, distance_m: Floats, known_tour_m: float, clock: Clock) -> None:
+        self._scaled, self._distance_m, self._known_tour_m, self._clock = scaled, distance_m, known_tour_m, clock
+        self._tour_bound_m = 0.0
+        self.bound_s: float | None = None
+
+    def settles(self, time_s: float) -> bool:
+        """Whether no search can improve on `time_s`, which is infinite without a plan."""
+        return self.bound_s is not None and time_s <= self.bound_s * (1 + OPTIMAL_GAP / 2)
+
+    def work(self, polisher: Polisher, quota: Quota, stops: Callable[[], bool]) -> None:
+        """Raise the bound. If that turns up the optimum, the polisher gets it."""
+        clock = self._clock
+        if stops() or clock.is_past():
+            return
+        half_way_s = (clock.elapsed_s + quota.until_s) / 2
+        self._tour_bound_m = tour_bound_m(
+            self._distance_m, self._known_tour_m, lambda: stops() or clock.elapsed_s > half_way_s
+        )
+        tree = BranchAndBound(Relaxation(self._scaled, self._distance_m, self._tour_bound_m))
+        steps = 0
+        while steps < quota.moves and not (tree.is_finished or self.settles(polisher.time_s)):
+            if steps and (clock.elapsed_s >= quota.until_s or stops()):
+                break
+            if layout := tree.step():
+                polisher.polish(layout)
+            self.bound_s, steps = tree.bound, steps + 1
+
+    def why_no_plan(self) -> NoPlanError:
+        mission = self._scaled.mission
+        if self.bound_s != math.inf:
+            return NoPlanError(
+                "no plan was found in time, though none is ruled out. Allow more time or iterations, "
+                f"or more than the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh "
+                "above their reserves"
+            )
+        ugv_wh = self._least_wh(self._scaled, "ugv_wh")
+        if ugv_wh < math.inf and mission.charger.power_w:
+            return InfeasibleError(rover_shortfall(mission, "any plan", max(ugv_wh, mission.ugv.spare_wh)))
+        ample = replace(mission.uav, battery_wh=1e6, charge=1.0, reserve=0.0)
+        uav_wh = self._least_wh(Scaled(replace(mission, uav=ample)), "uav_wh")
+        if uav_wh <= mission.uav.spare_wh and ugv_wh < math.inf:
+            return InfeasibleError(rover_shortfall(mission, "any plan", max(ugv_wh, mission.ugv.spare_wh)))
+        uav_wh = max(uav_wh, mission.uav.spare_wh)
+        return InfeasibleError(
+            f"charger.power_w is 0 and any plan takes at least {uav_wh:.1f} Wh, but the drone's battery has "
+            f"{mission.uav.spare_wh:.1f} Wh above its reserve: at least {uav_wh - mission.uav.spare_wh:.3g} Wh short"
+        )
+
+    def _least_wh(self, scaled: Scaled, goal: Goal) -> float:
+        tree = BranchAndBound(Relaxation(scaled, self._distance_m, self._tour_bound_m), goal)
+        for step in range(_STEPS_FOR_A_SHORTFALL):
+            if tree.is_finished or (step > 3 and self._clock.is_past()):
+                break
+            tree.step()
+        return tree.bound

@@ -1,0 +1,60 @@
+"""Where the search starts: from a short tour, or from an earlier plan."""
+
+import numpy as np
+
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.tour.or_opt import improve
+from uavugv_planner.planning.tour.shortest import nearest_stops, stop_points, straight_distances_m
+
+_MOST_REPAIRS = 30
+
+
+def one_site_each(terrain: Terrain, tour: Ints) -> Layout:
+    """The naive layout. With parking to charge, it works whenever the rover's battery is large enough."""
+    order = tour[1:-1] - 1
+    return Layout(tuple((site,) for site in order.tolist()), terrain.pads[order], terrain.pads[order])
+
+
+def tour_round_zones(mission: Mission, terrain: Terrain, tour: Ints, clock: Clock, until_share: float) -> Ints:
+    """A short drive past each site's landing place. Only the legs that a tour tries are routed."""
+    if terrain.ground.is_open:
+        return tour
+    stops, tour = stop_points(mission), tour.copy()
+    stops[1:-1] = terrain.pads
+    distance_m: Floats = straight_distances_m(stops)
+    neighbours = nearest_stops(distance_m, 10)
+    is_routed = np.zeros(distance_m.shape, bool)
+    for repair in range(_MOST_REPAIRS):
+        is_new = ~is_routed[tour[:-1], tour[1:]]
+        if not is_new.any() or clock.is_past(until_share):
+            break
+        starts, goals = tour[:-1][is_new], tour[1:][is_new]
+        distance_m[starts, goals] = distance_m[goals, starts] = terrain.ground.lengths_m(stops[starts], stops[goals])
+        is_routed[starts, goals] = is_routed[goals, starts] = True
+        ranks = np.argsort(np.take_along_axis(distance_m, neighbours, axis=1), axis=1)
+        improve(distance_m, np.take_along_axis(neighbours, ranks, axis=1), tour, min(10 * len(tour), 2_000), repair)
+    return tour
+
+
+def carried_over(mission: Mission, terrain: Terrain, earlier: Plan) -> Layout:
+    """The earlier plan's sorties without the sites that are gone. A new site goes where it adds the least."""
+    unplaced = {site.name: index for index, site in enumerate(mission.sites)}
+    most = mission.uav.max_sites_per_sortie or len(unplaced)
+    sorties: list[tuple[tuple[int, ...], complex, complex]] = []
+    for sortie in earlier.sorties:
+        group = tuple(unplaced.pop(name) for name in sortie.sites if name in unplaced)
+        parts = [group[first : first + most] for first in range(0, len(group), most)]
+        sorties += [(part, complex(*sortie.takeoff), complex(*sortie.landing)) for part in parts]
+    for site in unplaced.values():
+        pad = terrain.pads[site]
+        befores = np.array([complex(*mission.origin), *(landing for _, _, landing in sorties)])
+        afters = np.array([*(takeoff for _, takeoff, _ in sorties), complex(*mission.base)])
+        added_m = np.abs(pad - befores) + np.abs(afters - pad) - np.abs(afters - befores)
+        sorties.insert(int(np.argmin(added_m)), ((site,), pad, pad))
+    groups, takeoffs, landings = zip(*sorties, strict=True)
+    return Layout(groups, np.array(takeoffs), np.array(landings))

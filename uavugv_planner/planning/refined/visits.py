@@ -1,0 +1,121 @@
+"""The state of the search: one record for each site in tour order, between one for the start and one for the base."""
+
+import numpy as np
+
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.compiled import Record, Records, dot, inner, record_type
+from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
+from uavugv_planner.planning.refined.rates import Rates, cruise_s
+from uavugv_planner.planning.tour.shortest import stop_points
+
+# `is_flown`, `flight_m` and `deck_cost` describe the link from the visit before. A take-off holds on the first
+# visit of a sortie, and a landing on the last.
+VISIT = record_type(
+    complex128="position pad takeoff landing",
+    float64="over_s flight_m takeoff_deficit_s landing_deficit_s deck_cost cost",
+    int64="stop is_flown",
+)
+
+
+def visits_of(mission: Mission, terrain: Terrain, layout: Layout) -> Records:
+    sizes = np.array([len(group) for group in layout.groups])
+    lasts = np.cumsum(sizes)
+    order = np.concatenate(layout.groups)
+    visits = np.zeros(len(order) + 2, VISIT)
+    visits["stop"] = [0, *(order + 1), len(order) + 1]
+    visits["position"] = visits["pad"] = stop_points(mission)[visits["stop"]]
+    visits["pad"][1:-1] = terrain.pads[order]
+    visits["takeoff"] = visits["landing"] = visits["pad"]
+    visits["takeoff"][lasts - sizes + 1] = terrain.nearest_landable(layout.takeoffs)
+    visits["landing"][lasts] = terrain.nearest_landable(layout.landings)
+    visits["over_s"][1:-1] = [mission.over_sites_s([mission.sites[index].name]) for index in order]
+    visits["is_flown"][1:-1] = 1
+    visits["is_flown"][lasts - sizes + 1] = 0
+    flown = np.flatnonzero(visits["is_flown"])
+    visits["flight_m"][flown] = terrain.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
+    capacity_s = cruise_s(mission, mission.uav.usable_wh)
+    visits["landing_deficit_s"] = 0.9 * capacity_s
+    visits["landing_deficit_s"][0] = capacity_s - cruise_s(mission, mission.uav.spare_wh)
+    visits["takeoff_deficit_s"][-1] = 2 * capacity_s  # the way home needs no charge
+    return visits
+
+
+def layout_of(visits: Records) -> Layout:
+    firsts = np.flatnonzero(visits["is_flown"] == 0)[1:]
+    groups = np.split(visits["stop"][1:-1] - 1, firsts[1:-1] - 1)
+    return Layout(
+        tuple(tuple(group.tolist()) for group in groups),
+        visits["takeoff"][firsts[:-1]],
+        visits["landing"][firsts[1:] - 1],
+    )
+
+
+@inner
+def sortie_start(visits: Records, at: int) -> int:
+    while visits[at].is_flown:
+        at -= 1
+    return at
+
+
+@inner
+def sortie_end(visits: Records, at: int) -> int:
+    """The first visit after the sortie that holds `at`."""
+    at += 1
+    while visits[at].is_flown:
+        at += 1
+    return at
+
+
+@inner
+def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates: Rates) -> int:
+    """Put the sorties of visits `start` to `end` - 1 into the chain from `first`, and return its `last`."""
+    before = chain.sorties[first - 1]
+    before.landing, before.deficit_s = visits[start - 1].landing, visits[start - 1].landing_deficit_s
+    at = first
+    while start < end:
+        sortie, after = chain.sorties[at], sortie_end(visits, start)
+        sortie.first_visit, sortie.last_visit = start, after - 1
+        sortie.takeoff, sortie.landing = visits[start].takeoff, visits[after - 1].landing
+        sortie.deficit_s = visits[after - 1].landing_deficit_s if rates.wait_price else rates.capacity_s
+        sortie.inner_m, sortie.over_s = 0.0, visits[start].over_s
+        for visit in range(start + 1, after):
+            sortie.inner_m += visits[visit].flight_m
+            sortie.over_s += visits[visit].over_s
+        start, at = after, at + 1
+    closing = chain.sorties[at]
+    closing.takeoff, closing.deficit_s, closing.used_s = visits[end].takeoff, visits[end].takeoff_deficit_s, 0.0
+    closing.first_visit = end
+    return at
+
+
+@inner
+def is_hopeless(sortie: Record, visits: Records, rates: Rates) -> bool:
+    """Whether the sortie's sites cannot be flown together, wherever it takes off and lands."""
+    start, end = sortie.first_visit, sortie.last_visit + 1
+    least_s = sortie.inner_m * rates.uav_s_per_m + (sortie.over_s + rates.turn_s) * rates.hover_ratio
+    if end - start > 1 and (end - start > rates.most_sites or least_s > rates.capacity_s):
+        return True
+    for one in range(start, end if rates.range_m < np.inf else start):
+        for other in range(start, one):
+            apart = visits[one].position - visits[other].position
+            if dot(apart, apart) > 4 * rates.range_m**2:
+                return True
+    return False
+
+
+@inner
+def store(chain: Chain, first: int, last: int, visits: Records, rates: Rates) -> None:
+    for at in range(first, last):
+        sortie = chain.sorties[at]
+        for visit in range(sortie.first_visit, sortie.last_visit + 1):
+            visits[visit].cost = visits[visit].deck_cost = 0.0
+            # Should a move cut the sortie here, the drone comes down beside the site.
+            visits[visit].takeoff = visits[visit].landing = visits[visit].pad
+            visits[visit].landing_deficit_s = sortie.deficit_s
+            visits[visit].takeoff_deficit_s = sortie.deficit_s - sortie.used_s
+        visits[sortie.first_visit].takeoff, visits[sortie.last_visit].landing = sortie.takeoff, sortie.landing
+        visits[sortie.first_visit].cost = sortie.cost + broken_rule_cost(chain, visits, rates, at)
+    for at in range(first, last + 1):
+        visits[chain.sorties[at].first_visit].deck_cost = chain.sorties[at].deck_cost
