@@ -1,9 +1,24 @@
 """Seeded random missions for property tests."""
 
+import cmath
 import math
 import random
+from dataclasses import replace
 
-from uavugv_planner import Charger, GpsPoint, Mission, Point, Site, uav_from_profile, ugv_from_profile
+import shapely
+
+from uavugv_planner import (
+    Charger,
+    Circle,
+    GpsPoint,
+    Mission,
+    Point,
+    Polygon,
+    Site,
+    Zone,
+    uav_from_profile,
+    ugv_from_profile,
+)
 
 DATUM = GpsPoint(39.96, -75.189)
 
@@ -35,3 +50,22 @@ def random_mission(seed, sites=5, span_m=600.0, ugv=None, uav=None, **overrides)
         uav=uav_from_profile(**uav_figures | (uav or {})),
         **figures | overrides,
     )
+
+
+def random_zones(seed, mission, count=6, span_m=600.0):
+    """Circles and star-shaped polygons that leave the start, the base and the air over each site free."""
+    rng = random.Random(seed)
+    zones = []
+    while len(zones) < count:
+        center = Point(rng.uniform(-span_m, span_m) / 2, rng.uniform(-span_m, span_m) / 2)
+        radius_m = span_m * rng.uniform(0.1, 0.4) / math.sqrt(count + 3)
+        turns = [(step + rng.uniform(0, 0.8)) / corners for corners in [rng.randint(4, 8)] for step in range(corners)]
+        spokes = [cmath.rect(radius_m * rng.uniform(0.2, 1), 2 * math.pi * turn) for turn in turns]
+        polygon = Polygon(tuple(Point(center.x + spoke.real, center.y + spoke.imag) for spoke in spokes))
+        shape = rng.choice([polygon, polygon, Circle(center, radius_m * 0.7)])
+        zone = Zone(f"z{len(zones)}", "keep_out", rng.choice(["ugv", "uav", "both"]), shape)
+        needed = [mission.origin, mission.base] * zone.binds("ugv")
+        needed += [site.position for site in mission.sites] * zone.binds("uav")
+        if not zone.outline(5.5, 0.2).intersects(shapely.multipoints(needed)):
+            zones.append(zone)
+    return replace(mission, zones=zones)
