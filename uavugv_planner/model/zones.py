@@ -71,7 +71,7 @@ class Zone:
 
 def grown(shape: shapely.Geometry, margin_m: float, arc_error_m: float) -> shapely.Geometry:
     """`shape` buffered by `margin_m`, with arcs cut finely enough for `arc_error_m`."""
-    if margin_m == 0 and shape.area:
+    if margin_m == 0:
         return shape
     half_step_rad = math.acos(max(1 - arc_error_m / max(abs(margin_m), arc_error_m), 0.0))
     # GEOS rounds a corner's number of steps to the nearest, so a step can be half as long again.
