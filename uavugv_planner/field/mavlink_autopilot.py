@@ -12,6 +12,7 @@ from typing import Any
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from uavugv_planner.field.flight import Flight
 from uavugv_planner.field.mavlink_items import (
     DEGREE,
     FENCE,
@@ -22,13 +23,15 @@ from uavugv_planner.field.mavlink_items import (
     PX4_FLOAT_PARAMETERS,
     WireItem,
     flight_of,
+    inside_fence,
 )
 from uavugv_planner.field.simulation.pair import SimulatedPair
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 
-PACK_VOLTAGE_V = 11.4
+_PACK_VOLTAGE_V = 11.4
 _MOST_ITEMS = {MISSION: 2000, FENCE: 63}
+_TEXT_BYTES = 50
 _UNUSED_CELL = 65535
 _LANDED_STATES = {
     "climb": mavlink.MAV_LANDED_STATE_TAKEOFF,
@@ -43,6 +46,7 @@ class MavlinkAutopilot:
 
     def __init__(self, pair: SimulatedPair, datum: GpsPoint, port: int) -> None:
         self.stored: dict[int, list[WireItem]] = {MISSION: [], FENCE: []}
+        self.has_position = True
         self._pair, self._datum, self._peer = pair, datum, ("127.0.0.1", port)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
@@ -51,6 +55,8 @@ class MavlinkAutopilot:
         self._mav.robust_parsing = True
         self._incoming: list[WireItem] = []
         self._expected = 0
+        self._feasible = False
+        self._heartbeat_s = -math.inf
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -78,23 +84,30 @@ class MavlinkAutopilot:
         heard = drone.telemetry()
         gps = enu_to_gps(heard.position or drone.position, self._datum)
         lat, lon, height_mm = round(gps.lat * DEGREE), round(gps.lon * DEGREE), round(drone.height_m * 1000)
+        if self._pair.t_s - self._heartbeat_s > 1.0 - 1e-6:
+            self._send_heartbeat()
+        mav.extended_sys_state_send(0, _LANDED_STATES.get(drone.motion, mavlink.MAV_LANDED_STATE_ON_GROUND))
+        mav.gps_raw_int_send(time_ms * 1000, mavlink.GPS_FIX_TYPE_RTK_FIXED, lat, lon, height_mm, 80, 80, 0, 0, 20)
+        north_cmps, east_cmps = self._velocity_cmps()
+        if self.has_position:
+            mav.global_position_int_send(time_ms, lat, lon, height_mm, height_mm, north_cmps, east_cmps, 0, 0)
+        if self.stored[MISSION]:
+            # PX4 rewinds on touchdown.
+            mav.mission_current_send(0 if drone.motion == "landed" else drone.step)
+        if heard.charge.age_s == 0:
+            cells = [round(_PACK_VOLTAGE_V * 1000), *[_UNUSED_CELL] * 9]
+            mav.battery_status_send(0, 0, 0, 2**15 - 1, cells, -1, -1, -1, round(heard.charge.share * 100))
+
+    def _send_heartbeat(self) -> None:
+        drone, self._heartbeat_s = self._pair.drone, self._pair.t_s
         armed = mavlink.MAV_MODE_FLAG_SAFETY_ARMED * (drone.motion != "off")
-        mav.heartbeat_send(
+        self._mav.heartbeat_send(
             mavlink.MAV_TYPE_QUADROTOR,
             mavlink.MAV_AUTOPILOT_PX4,
             mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed,
             MODE_MISSION if drone.on_mission else MODE_LAND if drone.failsafe else MODE_HOLD,
             mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY,
         )
-        mav.extended_sys_state_send(0, _LANDED_STATES.get(drone.motion, mavlink.MAV_LANDED_STATE_ON_GROUND))
-        mav.gps_raw_int_send(time_ms * 1000, mavlink.GPS_FIX_TYPE_RTK_FIXED, lat, lon, height_mm, 80, 80, 0, 0, 20)
-        north_cmps, east_cmps = self._velocity_cmps()
-        mav.global_position_int_send(time_ms, lat, lon, height_mm, height_mm, north_cmps, east_cmps, 0, 0)
-        if self.stored[MISSION]:
-            mav.mission_current_send(drone.step)
-        if heard.charge.age_s == 0:
-            cells = [round(PACK_VOLTAGE_V * 1000), *[_UNUSED_CELL] * 9]
-            mav.battery_status_send(0, 0, 0, 2**15 - 1, cells, -1, -1, -1, round(heard.charge.share * 100))
 
     def _velocity_cmps(self) -> tuple[int, int]:
         drone = self._pair.drone
@@ -112,7 +125,7 @@ class MavlinkAutopilot:
                     yield from self._mav.parse_buffer(packet) or ()
 
     def _complain(self, text: str) -> None:
-        self._mav.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, text.encode()[:50])
+        self._mav.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, text.encode()[:_TEXT_BYTES])
 
     def _on_command_long(self, message: Any, sender: tuple[int, int]) -> None:
         drone, result = self._pair.drone, mavlink.MAV_RESULT_ACCEPTED
@@ -127,12 +140,13 @@ class MavlinkAutopilot:
             else:
                 drone.spin_up()
         elif sets_mission_mode or message.command == mavlink.MAV_CMD_MISSION_START:
-            result = result if drone.flight else mavlink.MAV_RESULT_DENIED
-            drone.take_off()
+            if self._feasible:
+                drone.take_off()
+            else:
+                result = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
         elif message.command != mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             result = mavlink.MAV_RESULT_UNSUPPORTED
         self._mav.command_ack_send(message.command, result, 0, 0, *sender)
-        self.stream()
 
     def _on_param_request_read(self, message: Any, _: tuple[int, int]) -> None:
         parameters, name = self._pair.drone.px4_parameters, message.param_id
@@ -145,7 +159,7 @@ class MavlinkAutopilot:
     def _on_mission_set_current(self, message: Any, _: tuple[int, int]) -> None:
         if message.seq < len(self.stored[MISSION]):
             self._pair.drone.go_to(message.seq)
-            self._mav.mission_current_send(message.seq)
+            self._mav.mission_current_send(self._pair.drone.step)
         else:
             self._complain("WPM: WP CURR CMD: Not in list")
 
@@ -170,20 +184,23 @@ class MavlinkAutopilot:
         if len(self._incoming) < self._expected:
             self._mav.mission_request_int_send(*sender, len(self._incoming), message.mission_type)
             return
-        refusal = self._load(self._incoming) if message.mission_type == MISSION else ""
-        if refusal:
-            self._complain(refusal)
-        else:
+        result = mavlink.MAV_MISSION_ACCEPTED
+        try:
+            if message.mission_type == MISSION:
+                self._load(flight_of(self._incoming, self._datum, self._pair.mission.uav.speed_mps))
             self.stored[message.mission_type] = self._incoming
-        result = mavlink.MAV_MISSION_ERROR if refusal else mavlink.MAV_MISSION_ACCEPTED
+        except InputError:
+            result = mavlink.MAV_MISSION_UNSUPPORTED
         self._mav.mission_ack_send(*sender, result, message.mission_type)
 
-    def _load(self, items: list[WireItem]) -> str:
-        drone = self._pair.drone
-        try:
-            flight = flight_of(items, self._datum, self._pair.mission.uav.speed_mps)
-        except InputError as error:
-            return str(error)
-        if not (refusal := drone.refusal_of(flight)):
-            drone.load(flight)
-        return refusal
+    def _load(self, flight: Flight) -> None:
+        """PX4 stores a mission that it finds infeasible, and then will not start it."""
+        refusal = self._pair.drone.refusal_of(flight)
+        places = (step.position for step in flight.steps if step.action != "speed")
+        if not refusal and not all(inside_fence(self.stored[FENCE], self._datum, place) for place in places):
+            refusal = "geofence violation"
+        self._feasible = not refusal
+        if refusal:
+            self._complain(f"Mission rejected: {refusal}")
+        else:
+            self._pair.drone.load(flight)

@@ -2,7 +2,9 @@
 
 import math
 import queue
+import re
 import threading
+import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
@@ -32,8 +34,12 @@ from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 
-_STATE = ("HEARTBEAT", "GLOBAL_POSITION_INT", "EXTENDED_SYS_STATE")
+_HEARTBEAT_S = 1.0  # PX4 cannot be asked for more
 _SILENT_S = 3.0
+_POSITION_LAG_S = 2.0
+_VERDICT_S = 0.3  # PX4's reasons follow its answer by a moment
+_SKIP_S = 1.5
+_REJECTION = re.compile("mission rejected|violation for waypoint|too far|geofence requires", re.IGNORECASE)
 _PARAMETERS_EVERY_S = 10.0
 _ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
 _ON_GROUND = 1  # MAV_LANDED_STATE
@@ -59,6 +65,7 @@ class MavlinkDrone:
         self._upload: _Command | None = None
         self._on_board: tuple[WireItem, ...] | None = None
         self._step_before = self._link.latest["MISSION_CURRENT"]  # the last word on the flight before this one
+        self._landing: tuple[WireItem, ...] | None = None  # the mission whose landing is under way
         self._fence: list[WireItem] = []
         self._parameters: dict[str, float] | None = None
         self._parameters_s = -math.inf
@@ -70,24 +77,24 @@ class MavlinkDrone:
 
     @property
     def age_s(self) -> float:
-        return self._link.age_s(*_STATE)
+        return max(self._link.age_s("EXTENDED_SYS_STATE"), self._link.age_s("HEARTBEAT") - _HEARTBEAT_S)
 
     def telemetry(self) -> DroneTelemetry:
         latest, command = self._link.latest, self._latest
-        heartbeat, motion, state = (latest[name].fields for name in _STATE)
+        heartbeat, state = latest["HEARTBEAT"].fields, latest["EXTENDED_SYS_STATE"].fields
+        motion = latest["GLOBAL_POSITION_INT"].fields
         # Outcome first: whatever a finished command has changed is then there to be read.
         outcome, refusal = (command.outcome, command.refusal) if command else ("done", "")
-        if not (heartbeat and motion and state):
+        if not (heartbeat and state):
             return DroneTelemetry(command=outcome, refusal=refusal)
-        current = latest["MISSION_CURRENT"]
         return DroneTelemetry(
             position=self._position(motion),
-            speed_mps=math.hypot(motion["vx"], motion["vy"]) / 100,
+            speed_mps=math.hypot(motion.get("vx", 0), motion.get("vy", 0)) / 100,
             armed=bool(heartbeat["base_mode"] & _ARMED),
             in_air=state["landed_state"] != _ON_GROUND,
             on_mission=heartbeat["custom_mode"] == MODE_MISSION,
             flight=self._flight(),
-            step=0 if current is self._step_before else current.fields["seq"],
+            step=self._step(),
             age_s=self.age_s,
             charge=self._read_charge(),
             command=outcome,
@@ -108,7 +115,7 @@ class MavlinkDrone:
         self._submit(lambda: self._link.mission.start_mission())
 
     def skip_to(self, step: int) -> None:
-        self._submit(lambda: self._link.mission.set_current_mission_item(step))
+        self._submit(lambda: self._skip(step))
 
     def close(self) -> None:
         self._closing.set()
@@ -117,7 +124,9 @@ class MavlinkDrone:
 
     def _position(self, motion: dict[str, int]) -> Point | None:
         fix_type = self._link.latest["GPS_RAW_INT"].fields.get("fix_type", 0)
-        if fix_type >= _FIX_3D and self.mission and self.mission.datum:
+        # PX4 stops sending a position that it cannot estimate, while the rest goes on.
+        current = self._link.age_s("GLOBAL_POSITION_INT") - self.age_s <= _POSITION_LAG_S
+        if current and fix_type >= _FIX_3D and self.mission and self.mission.datum:
             with suppress(InputError):
                 return gps_to_enu(GpsPoint(motion["lat"] / DEGREE, motion["lon"] / DEGREE), self.mission.datum)
         return None
@@ -127,6 +136,17 @@ class MavlinkDrone:
         if uploading or not (items := self._on_board) or not self.mission or not self.mission.datum:
             return None
         return _known_flight(items, self.mission.datum, self.mission.uav.speed_mps)
+
+    def _step(self) -> int:
+        """PX4 rewinds the mission on touchdown, before it reports having landed. The landing lasts until disarmed."""
+        items, current = self._on_board, self._link.latest["MISSION_CURRENT"]
+        step = 0 if current is self._step_before else int(current.fields["seq"])
+        if not self._armed():
+            self._landing = None
+        elif items and (step == len(items) - 1 or (step == 0 and self._landing is items)):
+            self._landing = items
+            return len(items) - 1
+        return step
 
     def _read_charge(self) -> Charge:
         heard = self._link.latest["BATTERY_STATUS"]
@@ -157,9 +177,24 @@ class MavlinkDrone:
             command.act()
             command.outcome = "done"
         except (MavsdkError, UavUgvError) as error:
+            self._wait(_VERDICT_S)
             result = getattr(error, "result", None)
             reason = str(error) if result is None else result.name.lower().replace("_", " ")
             command.refusal, command.outcome = "; ".join([reason, *dict.fromkeys(tuple(self._link.warnings))]), "failed"
+
+    def _wait(self, duration_s: float, until: Callable[[], bool] = lambda: False) -> bool:
+        """The wall clock ends the wait if simulated time stands still."""
+        ends_s, wall_ends_s = self._clock() + duration_s, time.monotonic() + duration_s
+        while not until() and self._clock() < ends_s and time.monotonic() < wall_ends_s:
+            time.sleep(0.005)
+        return until()
+
+    def _skip(self, step: int) -> None:
+        """PX4 may pass the step at once. MAVSDK would then ask again, and so pull a drone back out of its landing."""
+        if self._step() < step:
+            self._link.send("MISSION_SET_CURRENT", seq=step)
+        if not self._wait(_SKIP_S, lambda: self._step() >= step):
+            raise UavUgvError("no answer")
 
     def _keep_up(self) -> None:
         """Between commands: connect, and learn again whatever may have changed behind our back."""
@@ -207,8 +242,14 @@ class MavlinkDrone:
         self._on_board = None
         self._link.mission.upload_mission(_for_mavsdk(items))
         self._step_before = self._link.latest["MISSION_CURRENT"]
-        self._on_board = self._download()
-        if not same_items(items, self._on_board):
+        on_board = self._download()
+        # PX4 acknowledges and stores a mission that it will not fly, and says so only in a status text.
+        self._wait(_VERDICT_S)
+        if any(map(_REJECTION.search, tuple(self._link.warnings))):
+            self._on_board = ()
+            raise UavUgvError("PX4 will not fly it")
+        self._on_board = on_board
+        if not same_items(items, on_board):
             raise UavUgvError("the mission that was read back differs from the one that was sent")
 
     def _replace_fence(self, mission: Mission, flight: Flight) -> None:

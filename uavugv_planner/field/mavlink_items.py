@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import shapely
+
 from uavugv_planner.field.flight import Action, Flight, Step
 from uavugv_planner.formats.px4_items import Command, Frame, MissionItem
 from uavugv_planner.model.errors import InputError
@@ -79,7 +81,7 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
             steps.append(Step("speed", Point(0.0, 0.0)))
             speed_mps = item.param2
         elif item.command in _ACTIONS and item.frame in _RELATIVE_FRAMES:
-            position = gps_to_enu(GpsPoint(item.x / DEGREE, item.y / DEGREE), datum, f"item {item.seq}")
+            position = _position(item, datum)
             loiters = item.command == Command.NAV_LOITER_TIME
             # Only a site can be a loiter of no length, and its name is not stored.
             site = "" if loiters and item.param1 == 0 else None
@@ -106,3 +108,27 @@ def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
         for a, b in zip(sent, read, strict=True)
         for ours, theirs in zip(figures(a), figures(b), strict=True)
     )
+
+
+def inside_fence(fence: Sequence[WireItem], datum: GpsPoint, point: Point) -> bool:
+    """Inside some inclusion, if there is any, and outside every exclusion."""
+    inclusions, index = [], 0
+    while index < len(fence):
+        first = fence[index]
+        is_circle = first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
+        count = 1 if is_circle else max(int(first.param1), 1)
+        corners = [_position(item, datum) for item in fence[index : index + count]]
+        if is_circle:
+            inside = math.dist(corners[0], point) < first.param1
+        else:
+            inside = len(corners) > 2 and shapely.contains_xy(shapely.Polygon(corners), *point)
+        if first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_POLYGON_INCLUSION):
+            inclusions.append(inside)
+        elif inside:
+            return False
+        index += count
+    return any(inclusions) or not inclusions
+
+
+def _position(item: WireItem, datum: GpsPoint) -> Point:
+    return gps_to_enu(GpsPoint(item.x / DEGREE, item.y / DEGREE), datum, f"item {item.seq}")

@@ -17,7 +17,6 @@ from uavugv_planner.model.errors import InputError
 
 # Message ids, and the rates in Hz that PX4 is asked for: one lost message must not look like a lost link.
 _STREAMS = {
-    "HEARTBEAT": (0, 4),
     "GLOBAL_POSITION_INT": (33, 5),
     "EXTENDED_SYS_STATE": (245, 5),
     "GPS_RAW_INT": (24, 2),
@@ -40,11 +39,11 @@ class MavlinkLink:
 
     def __init__(self, url: str, clock: Callable[[], float]) -> None:
         log_subscribe(_on_log)
-        self.latest = dict.fromkeys((*_STREAMS, "MISSION_CURRENT"), Heard(-math.inf, {}))
+        self.latest = dict.fromkeys((*_STREAMS, "HEARTBEAT", "MISSION_CURRENT"), Heard(-math.inf, {}))
         self.warnings: deque[str] = deque(maxlen=4)  # PX4's own words, which explain its refusals
         self._clock = clock
-        # As a ground station it would hide the loss of the operator's own from PX4.
-        self._sdk = Mavsdk(Configuration.create_with_component_type(ComponentType.COMPANION_COMPUTER))
+        # PX4 sends its status texts only on a link with a ground station.
+        self._sdk = Mavsdk(Configuration.create_with_component_type(ComponentType.GROUND_STATION))
         if (result := self._sdk.add_any_connection(url)) != ConnectionResult.SUCCESS:
             self._sdk.destroy()
             raise InputError(f"mavlink_url {url!r} cannot be opened ({result.name}); write udpin://HOST:PORT")
@@ -61,13 +60,14 @@ class MavlinkLink:
 
     def request_streams(self) -> None:
         for message_id, rate_hz in _STREAMS.values():
-            fields = {"command": _SET_MESSAGE_INTERVAL, "param1": float(message_id), "param2": 1e6 / rate_hz}
-            target = {"target_system_id": self._system.get_system_id(), "target_component_id": _AUTOPILOT_COMPONENT}
-            self._direct.send_message(MavlinkMessage("COMMAND_LONG", fields_json=json.dumps(fields), **target))
+            self.send("COMMAND_LONG", command=_SET_MESSAGE_INTERVAL, param1=float(message_id), param2=1e6 / rate_hz)
 
-    def age_s(self, *names: str) -> float:
-        """Of the oldest of these messages."""
-        return max(self._clock() - min(self.latest[name].t_s for name in names), 0.0)
+    def send(self, name: str, **fields: float) -> None:
+        target = {"target_system_id": self._system.get_system_id(), "target_component_id": _AUTOPILOT_COMPONENT}
+        self._direct.send_message(MavlinkMessage(name, fields_json=json.dumps(fields), **target))
+
+    def age_s(self, name: str) -> float:
+        return abs(self._clock() - self.latest[name].t_s)
 
     def close(self) -> None:
         self._sdk.destroy()

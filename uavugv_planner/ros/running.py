@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -24,7 +25,7 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from uavugv_planner.formats.mission_file import load_mission
 from uavugv_planner.formats.text import printable
-from uavugv_planner.model.errors import InputError, UavUgvError
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -90,7 +91,7 @@ class MissionNode(Node):
             self.get_logger().info(text)
 
     def close(self) -> None:
-        """Runs after Ctrl-C, while the node can still send."""
+        """Runs after Ctrl-C or a crash, while the node can still send."""
 
 
 @contextmanager
@@ -117,10 +118,17 @@ def run(make_node: Callable[[], MissionNode]) -> NoReturn:
         signal.signal(number, lambda *_: stopping.set())
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = make_node()
-    except UavUgvError as error:
+        _spin(make_node(), stopping)
+    except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         _exit(_BAD_INPUT)
+    except Exception:
+        traceback.print_exc()
+        _exit(1)
+    _exit(0)
+
+
+def _spin(node: MissionNode, stopping: threading.Event) -> None:
     logging.getLogger("uavugv_planner").addHandler(_ToRosLog(node))
     executor = SingleThreadedExecutor()
     executor.add_node(node)
@@ -130,7 +138,6 @@ def run(make_node: Callable[[], MissionNode]) -> NoReturn:
     finally:
         node.close()
     node.destroy_node()
-    _exit(0)
 
 
 def _exit(status: int) -> NoReturn:
