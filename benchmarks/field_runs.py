@@ -42,7 +42,7 @@ class Run(NamedTuple):
 
 
 def draw_mission(random: Random) -> Mission:
-    """A park, a farm or a ranch. One in four has obstacles, and one in three a drone that is not full."""
+    """A park, a farm or a ranch. One in four has obstacles. Each battery starts part-full in one of three."""
     span_m, range_m, profile, pack_wh = random.choice(
         [(120, 25.0, "husky_a200", 480), (900, None, "husky_a200", 480), (1_800, 600.0, "husky_a300", 2_048)]
     )
@@ -55,7 +55,7 @@ def draw_mission(random: Random) -> Mission:
     taken = [Point(0, 0), *(site.position for site in sites)]
     return Mission(
         sites=tuple(sites),
-        ugv=ugv_from_profile(profile, battery_wh=pack_wh),
+        ugv=ugv_from_profile(profile, battery_wh=pack_wh, charge=random.choice([1.0, 1.0, 0.45])),
         uav=uav_from_profile(max_range_m=range_m, charge=random.choice([1.0, 1.0, 0.6])),
         charger=Charger(power_w=random.choice([55, 110])),
         zones=tuple(

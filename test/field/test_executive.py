@@ -53,7 +53,7 @@ def test_an_undisturbed_run_takes_the_planned_time_and_keeps_the_reserves(missio
     assert (result.complete, trial.executive.status().ending) == (True, "complete")
     assert result.time_s == pytest.approx(first_plan(mission).total_time_s, rel=0.03)
     assert result.lowest_uav_share >= mission.uav.reserve
-    assert [event for event in result.events if event.level != "info"] == []
+    assert [text for _, level, text in result.events if level != "info" or "replanning" in text] == []
 
 
 def test_nothing_moves_unless_motion_is_allowed():

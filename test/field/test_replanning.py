@@ -55,7 +55,7 @@ def test_a_battery_that_drops_on_deck_causes_a_replan():
     assert trial.wait(40).told("rover's battery is below its predicted curve")
 
 
-@pytest.mark.parametrize("actual", [("ugv.charge=0.28",), ("uav.charge=0.5", "charger.power_w=0")])
+@pytest.mark.parametrize("actual", [("ugv.charge=0.23",), ("uav.charge=0.5", "charger.power_w=0")])
 def test_when_not_everything_fits_some_sites_are_surveyed_and_the_rest_are_listed(actual):
     trial = Trial(FARM, *actual).start()
     result, status = trial.finish(), trial.executive.status()
@@ -71,8 +71,15 @@ def test_a_charger_that_comes_back_on_the_way_home_resumes_the_survey():
 
 
 def test_a_charger_that_stops_short_of_full_does_not_hold_the_mission_up():
-    trial = Trial(replace(LONG, sites=sites_at((60, 0), (60, 60), (0, 60), survey_s=298)), "uav.charge=0.96")
-    assert trial.start().strike("charger-dead", 900).finish().complete
+    trial = Trial(replace(LONG, sites=sites_at((0, 0), (1, 0), survey_s=445)), "uav.charge=0.96")
+    pack = trial.start().drone.pack
+
+    def taper():
+        pack.energy_wh = min(pack.energy_wh, 0.96 * pack.capacity_wh)
+        return trial.executive.phase == "ended"
+
+    assert trial.until(taper).finish().complete
+    assert trial.told("the charger stops at 96%")
 
 
 @pytest.mark.parametrize("charge", [0.225, 0.24, 0.26])

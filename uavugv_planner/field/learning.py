@@ -48,7 +48,7 @@ class ChargeRate:
 
     def __init__(self, mission: Mission, patience_s: float) -> None:
         self.ceiling = 1.0  # the share at which the charger stops
-        self._dead = False
+        self._dead = self._nearly_full = False
         self._stated, self._battery_wh, self._patience_s = mission.charger, mission.uav.battery_wh, patience_s
         self._powers_w: deque[float] = deque(maxlen=9)
         self._gain = self._time_s = 0.0
@@ -60,6 +60,8 @@ class ChargeRate:
         return _unless_close(median(self._powers_w), self._stated.power_w, 0.08)
 
     def add(self, gain: float, time_s: float, share: float) -> None:
+        if (share >= self._NEARLY_FULL) != self._nearly_full:  # time spent full says nothing about the rate
+            self._gain, self._time_s, self._nearly_full = 0.0, 0.0, not self._nearly_full
         self._gain, self._time_s = self._gain + gain, self._time_s + time_s
         if share > self.ceiling + self._ALIVE:
             self.ceiling = 1.0
@@ -68,9 +70,9 @@ class ChargeRate:
         elif self._gain < self._STRETCH and self._time_s < self._patience_s:
             return
         elif self._gain >= self._ALIVE:
-            if share < self._NEARLY_FULL and self._time_s > self._INSTANT_S:
+            if not self._nearly_full and self._time_s > self._INSTANT_S:
                 self._powers_w.append(self._gain * self._battery_wh * SECONDS_PER_HOUR / self._time_s)
-        elif share >= self._NEARLY_FULL:
+        elif self._nearly_full:
             self.ceiling = min(share + 0.001, 1.0)
         elif self._stated.deliverable_wh(self._time_s) > 2 * self._ALIVE * self._battery_wh:
             self._dead = True
