@@ -24,6 +24,13 @@ def test_a_broken_plan_exits_1_and_lists_each_rule(check):
     assert "return_path" in run.err
 
 
+def test_a_plan_made_for_another_datum_exits_1(check):
+    mission, plan = drexel_park()
+    run = check(dump_plan(replace(mission, datum=replace(mission.datum, lat=mission.datum.lat + 1e-5)), plan))
+    assert run.status == 1
+    assert "lat and lon are 1.11 m from its x and y" in run.err
+
+
 def test_a_file_that_is_no_plan_exits_2(check):
     run = check(dump_plan(*drexel_park())[:-50])
     assert run.status == 2

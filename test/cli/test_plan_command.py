@@ -63,6 +63,7 @@ def test_a_seed_and_iterations_repeat_the_plan(tmp_path):
         ([DREXEL_PARK, "-o", "sites.csv/out"], 2, "sites.csv: is a file, not a folder"),
         ([DREXEL_PARK, "-o", "x" * 300], 2, "cannot be written"),
         (["plan.kml", "--base", "39.96,-75.189", "-o", "."], 2, "plan.kml: would be replaced"),
+        (["near.yaml", "-o", "."], 2, "plan.kml: would be replaced"),
         (["long.yaml"], 3, "'far'"),
     ],
     ids=lambda value: str(value)[-30:],
@@ -71,6 +72,7 @@ def test_a_refusal_has_its_exit_status_and_writes_nothing(arguments, status, mes
     files = {
         "sites.csv": as_csv(PARK),
         "plan.kml": as_kml(PARK),
+        "near.yaml": "base: {lat: 39.96, lon: -75.189}\nsites: plan.kml",
         "long.yaml": "base: {x: 0, y: 0}\nsites: [{name: far, x: 9, y: 9, survey_s: 9000}]",
     }
     for name, text in files.items():

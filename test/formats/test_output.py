@@ -9,7 +9,7 @@ ALWAYS = {"plan.json", "plan.png", "map.html", "mission-as-planned.yaml"}
 
 
 def test_a_shorter_plan_leaves_no_file_of_the_longer_and_every_file_of_the_user(tmp_path):
-    mine = {"sortie-02 edited.plan", "sortie-notes.plan", "plan.json.bak"}
+    mine = {"sortie-02 edited.plan", "sortie-2031.plan", "plan.json.bak"}
     for name in mine:
         (tmp_path / name).touch()
     for names, datum, more in (

@@ -42,11 +42,15 @@ def read_mission(
     mission: Path, sites: Path | None = None, base: str | None = None, output: Path | None = None
 ) -> "Mission":
     """Given `output`, also refuses now what would otherwise fail, or overwrite an input, after a long search."""
-    from uavugv_planner.formats.mission_file import load_mission
+    from uavugv_planner.formats.mission_file import load_mission, named_files
+    from uavugv_planner.formats.text import naming
 
+    loaded = load_mission(mission, sites_file=sites, base=read_base(base))
     if output is not None:
-        _check_output(output, [path for path in (mission, sites) if path])
-    return load_mission(mission, sites_file=sites, base=read_base(base))
+        with naming(mission):
+            named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
+        _check_output(output, [mission, *named, *([sites] if sites else [])])
+    return loaded
 
 
 def _check_output(output: Path, inputs: list[Path]) -> None:

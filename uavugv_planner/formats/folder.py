@@ -3,12 +3,15 @@
 import os
 import re
 import shutil
+import threading
 import uuid
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.model.errors import InputError
+
+_PLACING = threading.Lock()
 
 
 def write_files(
@@ -26,11 +29,12 @@ def write_files(
                 file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-        if folder.is_dir():
-            leftovers = [path.name for path in folder.iterdir() if stale and stale.fullmatch(path.name)]
-            _swap(folder, staging, list(files), leftovers)
-        else:
-            (staging / "new").rename(folder)
+        with _PLACING:
+            if folder.is_dir():
+                leftovers = [path.name for path in folder.iterdir() if stale and stale.fullmatch(path.name)]
+                _swap(folder, staging, list(files), leftovers)
+            else:
+                (staging / "new").rename(folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
     finally:
@@ -39,7 +43,7 @@ def write_files(
 
 
 def _swap(folder: Path, staging: Path, names: list[str], leftovers: list[str]) -> None:
-    """The old files go out before any new one comes in, so not even a power cut mixes two sets."""
+    """The old files go out before any new one comes in, so not even a kill mixes two sets."""
     old = [folder / name for name in dict.fromkeys(names + leftovers) if os.path.lexists(folder / name)]
     for path in old:
         if path.is_dir():

@@ -24,7 +24,7 @@ from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 
-__all__ = ["dump_mission", "is_mission_file", "load_mission", "parse_mission"]
+__all__ = ["dump_mission", "is_mission_file", "load_mission", "named_files", "parse_mission"]
 
 
 def load_mission(
@@ -43,7 +43,7 @@ def load_mission(
             zones = [record for zone in entry.zones or () for record in _zones(zone, path.parent)]
         else:
             found = parse_site_file(data, near=base)
-            entry, zones = MissionEntry(name=path.stem), found.fence
+            entry, zones = MissionEntry(name=os.fsencode(path.stem).decode(errors="replace")), found.fence
     if sites_file is not None or isinstance(entry.sites, str):
         sites_path = Path(sites_file) if sites_file is not None else _beside(path.parent, str(entry.sites))
         near = base or (entry.base.position if entry.base else None)
@@ -55,6 +55,15 @@ def load_mission(
         base = found.home
     with naming(path):
         return _build(entry, found.sites if found else _inline_sites(entry), zones, base)
+
+
+def named_files(path: Path) -> list[Path]:
+    """The site and zone files that the mission file at `path` reads."""
+    if not is_mission_file(path, data := read_bytes(path)):
+        return []
+    entry = checked_entry(parse_yaml(decode(data)))
+    names = (entry.sites, *(zone.file for zone in entry.zones or ()))
+    return [_beside(path.parent, name) for name in names if isinstance(name, str)]
 
 
 def is_mission_file(path: Path, data: bytes) -> bool:

@@ -16,7 +16,9 @@ from uavugv_planner.model.plan import Plan
 __all__ = ["PLAN_FILES", "write_files", "write_outputs"]
 
 # What an earlier plan left under these names must go: somebody could fly it.
-PLAN_FILES = re.compile(r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-\d{2,4}\.plan")
+PLAN_FILES = re.compile(
+    r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-(\d\d|[1-9]\d\d|1\d\d\d|2000)\.plan"
+)
 
 
 def write_outputs(

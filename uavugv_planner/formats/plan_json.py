@@ -1,5 +1,6 @@
 """plan.json. Unknown keys are passed over, so format 1 can gain keys and stay readable."""
 
+import math
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -10,15 +11,16 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from uavugv_planner.formats.decoding import decode
 from uavugv_planner.formats.json_text import dump_json, parse_json
 from uavugv_planner.formats.text import naming, quoted, read_bytes
-from uavugv_planner.model.checks import Share
-from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import enu_to_gps
+from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M, Latitude, Longitude, Share
+from uavugv_planner.model.errors import BrokenPlanError, InputError
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie, StartCharge
 from uavugv_planner.model.vehicles import ChargeSource
 
 FORMAT = 1
+_SLACK_M = 0.02
 _MAX_BYTES = 100_000_000  # 2,000 sorties that wind round zones can outgrow the limit on users' files
 
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -32,6 +34,8 @@ class _Saved(BaseModel):
 class _Point(_Saved):
     x: _Number
     y: _Number
+    lat: Latitude | None = None
+    lon: Longitude | None = None
 
 
 class _Start(_Saved):
@@ -77,17 +81,34 @@ def dump_plan(mission: Mission, plan: Plan) -> str:
     return dump_json(document | {"sorties": sorties})
 
 
-def load_plan(path: str | PathLike[str]) -> Plan:
+def load_plan(path: str | PathLike[str], datum: GpsPoint | None = None) -> Plan:
+    """Given a `datum`, raises BrokenPlanError if the file's latitudes and longitudes were made for another."""
     with naming(path):
-        return _parse(decode(read_bytes(Path(path), _MAX_BYTES)))
+        saved = _parse(decode(read_bytes(Path(path), _MAX_BYTES)))
+    for number, sortie in enumerate(saved.sorties, 1):
+        for key, point in (("takeoff", sortie.takeoff), ("landing", sortie.landing)):
+            if datum and (off_m := _off_m(point, datum)) > _SLACK_M:
+                raise BrokenPlanError(
+                    f"{path}: sortie {number}: the {key}'s lat and lon are {off_m:,.2f} m from its x and y. "
+                    "Was the plan made for another datum?"
+                )
+    return _plan(saved)
 
 
 def parse_plan(text: str, source: str = "plan.json") -> Plan:
     with naming(source):
-        return _parse(text)
+        return _plan(_parse(text))
 
 
-def _parse(text: str) -> Plan:
+def _off_m(point: _Point, datum: GpsPoint) -> float:
+    if point.lat is None or point.lon is None:
+        return 0.0
+    if math.hypot(point.x, point.y) > 2 * MAX_DISTANCE_FROM_DATUM_M:
+        return math.inf
+    return enu_to_gps(Point(point.x, point.y), datum).distance_m(GpsPoint(point.lat, point.lon))
+
+
+def _parse(text: str) -> _Plan:
     document = parse_json(text)
     if not isinstance(document, dict) or "format" not in document:
         raise InputError("is not a plan.json: it has no format key")
@@ -97,12 +118,15 @@ def _parse(text: str) -> Plan:
             "A newer file needs a newer uavugv_planner"
         )
     try:
-        saved = _Plan.model_validate(document)
+        return _Plan.model_validate(document)
     except ValidationError as error:
         fault = error.errors()[0]
         place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
         reason = "is missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Input ")
         raise InputError(f"{place[1:]} {reason}") from None
+
+
+def _plan(saved: _Plan) -> Plan:
     sorties = tuple(Sortie(**{key: _restored(value) for key, value in sortie}) for sortie in saved.sorties)
     return Plan(sorties=sorties, **{key: _restored(value) for key, value in saved if key != "sorties"})
 

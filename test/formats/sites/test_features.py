@@ -43,6 +43,11 @@ def test_every_point_of_a_multipoint_is_a_site():
     assert sites == [("a", 39.9, -75.1, None), ("a (2)", 39.8, -75.2, None)]
 
 
+def test_names_under_an_unknown_property_are_not_lost_silently(caplog):
+    assert read(collection(feature("Point", [-75.1, 39.9], tree="elm")))[0][0] == "site 1"
+    assert "so they are numbered. They have 'tree'" in caplog.text
+
+
 def test_shapes_beside_the_points_are_reported(caplog):
     assert len(read(collection(POINT, FIELD))) == 1
     assert "passes over 1 polygon: feature 2 ('field')" in caplog.text

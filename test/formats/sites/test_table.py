@@ -85,6 +85,7 @@ def test_what_is_incomplete_or_ambiguous_is_refused_with_its_row(text, message):
     ("text", "warning"),
     [
         ("Tree,lat,lon,Suvey\n" + BODY, "no name or survey_s column, and these are not used: 'Tree', 'Suvey'"),
+        ("Site,lat,lon,Label\n" + BODY, "'Site' and 'Label' could both hold the names"),
         ("name,Y,X,survey_s\n" + BODY, "'X' is read as longitude"),
         ("base,39.96,-75.189\n" + CLEAN, "row 1 has coordinates but stands above the header"),
     ],

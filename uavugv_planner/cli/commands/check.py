@@ -24,7 +24,8 @@ def command(
     from uavugv_planner.formats.text import counted
     from uavugv_planner.model.replay import replay
 
-    mission, plan = options.read_mission(mission_file, sites, base), load_plan(plan_file)
+    mission = options.read_mission(mission_file, sites, base)
+    plan = load_plan(plan_file, mission.datum)
     # A plan made from measured charge is judged from that charge, and the summary says so.
     measured = (
         start.charge if start and start.source == "measured" else None for start in (plan.ugv_start, plan.uav_start)

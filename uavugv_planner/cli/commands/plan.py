@@ -33,7 +33,7 @@ def command(
     from uavugv_planner.formats.output import write_outputs
     from uavugv_planner.planning.planner import plan
 
-    with _shown_progress() as on_progress, _first_ctrl_c() as interrupted:
+    with _shown_progress() as on_progress, _first_ctrl_c(on_progress) as interrupted:
         search = PlanOptions(
             planner=planner,
             time_limit_s=time_limit,
@@ -47,13 +47,14 @@ def command(
 
 
 @contextmanager
-def _first_ctrl_c() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event. The second ends the process, even inside compiled code."""
+def _first_ctrl_c(on_progress: Callable[[Progress], None]) -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event. The second ends the command."""
     interrupted = threading.Event()
 
     def on_signal(*_: object) -> None:
         interrupted.set()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        on_progress(Progress("stopping; Ctrl-C again to quit without a plan", 0.0, None, None))
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
     before = signal.signal(signal.SIGINT, on_signal)
     try:
@@ -68,7 +69,7 @@ def _shown_progress() -> Iterator[Callable[[Progress], None]]:
     from uavugv_planner.formats.summary import clock
 
     with progress_bar() as bar:
-        task = bar.add_task("starting (the first run compiles the planner)", total=None)
+        task = bar.add_task("starting", total=None)
         logged_s = time.monotonic()
 
         def show(progress: Progress) -> None:

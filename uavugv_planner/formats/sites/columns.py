@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from uavugv_planner.formats.numbers import parse_number
@@ -54,6 +55,7 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
 
 
+@lru_cache(maxsize=1024)
 def role_of(heading: str) -> tuple[Role, int] | None:
     """What the column holds, and a rank: of two columns with one role, the lower rank is meant."""
     given = set(words(heading))

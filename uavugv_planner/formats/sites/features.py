@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from uavugv_planner.formats.numbers import parse_gps
 from uavugv_planner.formats.sites import columns
@@ -28,11 +29,11 @@ class Feature:
         best = columns.best_columns(keys).get(role)
         return (tidy(self.properties[keys[best[1][0]]]), keys[best[1][0]]) if best else ("", "")
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self._property("name")[0]
 
-    @property
+    @cached_property
     def survey_s(self) -> float | None:
         return columns.parse_survey_s(*self._property("survey"))
 
@@ -48,13 +49,15 @@ class Feature:
 def sites_of(features: Iterable[Feature]) -> SiteFile:
     result = SiteFile()
     passed_over: list[Feature] = []
+    unused: dict[str, str] = {}
     for feature in features:
+        if feature.points and not feature.name:
+            unused |= {key: value for key, value in feature.properties.items() if tidy(value)}
         with naming(feature.label):
             if not feature.shapes:
                 raise InputError("has no coordinates")
-            sites = [SiteRecord(feature.name, _gps(point), feature.survey_s, feature.where) for point in feature.points]
-        for site in sites:
-            result.add(site)
+            for point in feature.points:
+                result.add(SiteRecord(feature.name, _gps(point), feature.survey_s, feature.where))
         if set(feature.shapes) != {"point"}:
             passed_over.append(feature)
     if passed_over and not result.sites:
@@ -62,6 +65,8 @@ def sites_of(features: Iterable[Feature]) -> SiteFile:
         raise InputError(f"has no sites: it holds {_shapes(passed_over)} but no points{hint}")
     if passed_over:
         warn(f"only points are sites, so it passes over {_shapes(passed_over)}: {_labels(passed_over)}")
+    if not any(site.name for site in result.sites) and (keys := [quoted(key) for key in unused if key != "survey_s"]):
+        warn(f"its points have no property called name, so they are numbered. They have {listed(keys)}")
     return result
 
 

@@ -91,7 +91,9 @@ class _Layout:
             if role in (*place, "name", "survey"):
                 if len(indices) > 1:
                     both = " and ".join(quoted(self.headings[index]) for index in indices[:2])
-                    raise InputError(f"the columns {both} mean the same. Delete or rename one")
+                    if role != "name":
+                        raise InputError(f"the columns {both} mean the same. Delete or rename one")
+                    warn(f"the columns {both} could both hold the names; the first is used")
                 self.at[role] = indices[0]
         for heading in filter(columns.splits_an_angle, self.headings):
             raise InputError(f"the column {quoted(heading)} holds part of an angle. Put each whole angle in one cell")

@@ -12,9 +12,11 @@ import openpyxl
 from uavugv_planner.formats.sites.records import SiteFile
 from uavugv_planner.formats.sites.table import Row, filled_rows, find_header, no_header, read_table
 from uavugv_planner.formats.text import listed, naming, quoted, warn
+from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
 
-_MAX_CELLS = 2_000_000  # empty rows count: a few bytes can declare a million of them
+_MAX_TAGS = 400_000  # 2,000 rows of about 45 columns
+_MAX_CELLS = 1_500_000  # empty rows count: a few bytes can declare a million of them
 
 
 def read_xlsx(parts: dict[str, bytes]) -> SiteFile:
@@ -36,6 +38,8 @@ def read_xlsx(parts: dict[str, bytes]) -> SiteFile:
 
 
 def _sheets(parts: dict[str, bytes]) -> dict[str, list[Row]]:
+    if sum(data.count(b"<") for data in parts.values()) > _MAX_TAGS:
+        raise InputError(f"has too many cells: the limit is {MAX_SITES:,} sites. Save the sheet of sites alone as CSV")
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, data in parts.items():
@@ -69,7 +73,7 @@ class _CellReader:
             self._room -= max(len(row), 1)
             if self._room < 0:
                 raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")
-            yield [_shown(cell, formula) for cell, formula in zip(row, formula_row, strict=True)]
+            yield [_shown(cell, formula) for cell, formula in zip(row, formula_row, strict=True)] if row else []
 
 
 def _shown(cell: Any, formula: Any) -> str:

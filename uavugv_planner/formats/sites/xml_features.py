@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from xml.etree.ElementTree import Element
 
 from uavugv_planner.formats.numbers import plain
 from uavugv_planner.formats.sites.features import Feature, LonLat
 from uavugv_planner.formats.text import quoted
+from uavugv_planner.model.checks import MAX_ZONE_CORNERS
 from uavugv_planner.model.errors import InputError
 
 _OTHER_KML_SHAPES = {"linestring": "line", "track": "track", "model": "model"}
@@ -52,6 +54,8 @@ def _kml(root: Element) -> Iterator[Feature]:
 
 
 def _placemark(placemark: Element) -> Feature:
+    if placemark.find(".//placemark") is not None:
+        raise InputError(f"{_where(placemark)}: a placemark holds another")
     properties = {"name": _text(placemark.find("name"))}
     for data in (*placemark.iter("data"), *placemark.iter("simpledata")):
         if not properties.get(key := data.get("name", "")):
@@ -73,4 +77,6 @@ def _placemark(placemark: Element) -> Feature:
 
 
 def _tuples(coordinates: Element | None) -> list[LonLat]:
-    return [tuple(text.split(",")) for text in re.sub(" ?, ?", ",", plain(_text(coordinates))).split()]
+    """Enough of them to tell that a ring is past the limit."""
+    tuples = re.finditer(r"[^\s,]*(?:\s?,\s?[^\s,]*){1,9}|\S+", plain(_text(coordinates)))
+    return [tuple(match[0].split(",")) for match in islice(tuples, MAX_ZONE_CORNERS + 2)]

@@ -116,9 +116,9 @@ function redraw() {
     const label = element("div", `label ${kind}`, text);
     labels.addLayer(marker(at, label, 0, { interactive: false, zIndexOffset: 3000 }));
     const size = L.point(label.offsetWidth, label.offsetHeight);
-    const free = SIDES.map(([dx, dy]) => pixel(at).add([7 * dx + ((dx - 1) * size.x) / 2, 7 * dy + ((dy - 1) * size.y) / 2]))
+    const free = SIDES.map(([dx, dy]) => pixel(at).add([9 * dx + ((dx - 1) * size.x) / 2, 9 * dy + ((dy - 1) * size.y) / 2]))
       .map((corner) => L.bounds(corner, corner.add(size)))
-      .filter((box) => !taken.some((other) => other.overlaps(box)));
+      .filter((box) => L.bounds([0, 0], map.getSize()).contains(box) && !taken.some((other) => other.overlaps(box)));
     const box = free.find((box) => !legs.some(([a, b]) => L.LineUtil.clipSegment(a, b, box))) ?? free[0];
     if (box) {
       L.DomUtil.setPosition(label, box.min.subtract(pixel(at)));
@@ -194,7 +194,7 @@ function show(timeS) {
   }
   const home = timeS >= data.planned.at(-1)[0] - 0.001;
   const doing = home ? "Back at the base" : planned.phase === "return" ? "Ferrying home" : `Sortie ${planned.sortie}: ${PHASES[planned.phase]}`;
-  byId("phase").textContent = actual ? `${doing} (as planned)` : doing;
+  byId("phase").textContent = actual ? `In the plan · ${doing}` : doing;
   byId("clock").textContent = `${clock(timeS)} / ${clock(data.durationS)}`;
   slider.setAttribute("aria-valuetext", clock(timeS));
   byId("cursor").style.left = `${100 * (data.chart.left + (data.chart.width * timeS) / data.durationS)}%`;

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from itertools import pairwise
@@ -128,31 +129,33 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
         east, north = zip(*points, strict=True)
         axes.plot(east, north, marker, ms=size, mfc=face, mec=edge, mew=1.1 * scale, label=label, zorder=5)
 
+    # Triangles are larger than a site, which often lies on top of them.
     flight = STYLES["flight"].colour
-    mark([mission.base], "Base", "s", 10, INK, "white")
+    mark([mission.base], "Base", "s", 12, INK, "white")
     if mission.origin != mission.base:
         mark([mission.origin], "Start", "s", 9, "white", INK)
-    mark([sortie.takeoff for sortie in plan.sorties], "Take-off", "^", 9 * scale, flight, "white")
-    mark([sortie.landing for sortie in plan.sorties], "Landing", "v", 7.5 * scale, "white", flight)
-    mark([site.position for site in mission.sites], "Site", "o", 8 * scale, INK, "white")
+    mark([sortie.takeoff for sortie in plan.sorties], "Take-off", "^", 14 * scale, flight, "white")
+    mark([sortie.landing for sortie in plan.sorties], "Landing", "v", 10.5 * scale, "white", flight)
+    mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
 
 
 def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
     """Each goes to a side of its object where it covers no other label, and if it can no route either."""
     labels: list[tuple[str, Sequence[Point], str, float]] = []
     if len(mission.sites) <= _LABELLED_SITES:
-        labels += [(site.name, [site.position], INK, 9.5) for site in mission.sites]
+        labels += [(_short(site.name, 30), [site.position], INK, 9.5) for site in mission.sites]
         labels += [(str(n), [s.takeoff], STYLES["flight"].colour, 9.0) for n, s in enumerate(plan.sorties, 1)]
     points = [mission.base, *(corners[0] for _, corners, _, _ in labels), *(sortie.landing for sortie in plan.sorties)]
     for zone in mission.zones if len(mission.zones) <= _LABELLED_ZONES else ():
-        labels.append((zone.name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
+        name = textwrap.fill(_short(zone.name, 40), 14 if zone.rule == "keep_out" else 40)
+        labels.append((name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
     pixels = axes.transData.transform
     taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
     routes = shapely.MultiLineString([pixels(route.path) for route in scene.routes(plan)])
     style = _user_text()
     style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")], zorder=6)
     for text, corners, colour, size in labels:
-        label = axes.annotate(_short(text, 30), corners[0], (0, 0), color=colour, size=size, **style)
+        label = axes.annotate(text, corners[0], (0, 0), color=colour, size=size, **style)
         boxes = {side: _place(label, corners, side) for side in _SIDES}
         free = [
             side
@@ -170,6 +173,6 @@ def _place(label: Annotation, corners: Sequence[Point], side: tuple[int, int]) -
     dx, dy = side
     west, south, east, north = shapely.MultiPoint(corners).bounds
     label.xy = (west + east + dx * (east - west)) / 2, (south + north + dy * (north - south)) / 2
-    gap = 7 if len(corners) == 1 else 3
+    gap = 8 if len(corners) == 1 else 3
     label.set(position=(gap * dx, gap * dy), ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
     return label.get_window_extent()
