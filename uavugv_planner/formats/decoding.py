@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMON_SIGNS = "°º´µ–—‘’“”„«»€§±×·•…©®½¼²№\xa0"
+_COMMON_SIGNS = "°º´µ–—‘’“”„«»€§×•…©®½¼²№\xa0"
 _STRAY = "\udc80-\udcff"  # where surrogateescape puts the bytes that are not UTF-8
 
 
@@ -51,7 +51,7 @@ def _legacy(data: bytes) -> str:
     if declared := re.match(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""", data):
         name = declared[1].decode().lower()
         with suppress(LookupError, ValueError):
-            if not name.startswith("utf"):
+            if re.match("windows|cp|iso|latin|mac|koi|shift|euc|gb|big5", name):
                 # As browsers do: files that say Latin-1 hold Windows' quotes and dashes.
                 return data.decode("cp1252" if name in ("iso-8859-1", "latin1") else name)
     text, what = _mostly_utf8(data), "UTF-8 with stray cp1252 letters"

@@ -26,6 +26,8 @@ BODY = CLEAN.partition("\n")[2]
         f"```csv\n{CLEAN}```\n",
         CLEAN.replace("007", "name,lat,lon,survey_s\n007"),
         "name,lat,lon,survey\n,deg,deg,min\n" + BODY.replace("45.0", "0.75"),
+        "name,lat,lon,survey\n-,-,-,s\n" + BODY,
+        CLEAN.replace("39.9603,-75.1887", "39°57'37.08\"N,75°11'19.32\"W"),
         "name,lat,lon,Hover time [min]\n" + BODY.replace("45.0", "0.75"),
         "name,Latitude (°N),Longitude (°W),survey_s\n" + BODY.replace("-", ""),
         as_csv([(name, f"{lat}, {lon}", s) for name, lat, lon, s in PARK], header=("Site", "Coordinates", "survey_s")),
@@ -47,6 +49,8 @@ def test_a_table_as_people_save_it_gives_the_same_sites(text):
         "Bezeichnung,Breitengrad,Längengrad,Dauer",
         "label,lat_dd,lon_dd,duration_sec",
         "ID,Y,X,hover_s",
+        "SiteID,LatDD,LongDD,survey",
+        "name,ycoord,xcoord,survey",
         "Point name,Latitude (WGS84),Longitude (WGS 84),Survey duration",
     ],
 )

@@ -50,7 +50,7 @@ TIME_WORDS = set(_SECONDS_PER)
 
 def words(heading: str) -> list[str]:
     """`SurveyTime (s)` gives survey, time and s."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]$)|(?<=GPS)(?=[A-Z][a-z])", " ", heading[:100].replace("º", "°"))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=GPS)(?=[A-Z][a-z])", " ", heading[:100].replace("º", "°"))
     bare = "".join(char for char in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(char))
     return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
 
@@ -66,7 +66,7 @@ def role_of(heading: str) -> tuple[Role, int] | None:
     for role, spellings, axis in angles:
         if core & spellings:
             return role, 3 if core - spellings - {axis} else int(bool(given & {"dms", "ddm"}))
-        if core == {axis}:
+        if core in ({axis}, {f"{axis}coord"}):
             return role, 2
     if core and core <= {"coordinates", "coords", "position", "latlon", "latlng", "latlong"}:
         return "pair", 1

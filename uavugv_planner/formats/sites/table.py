@@ -68,6 +68,8 @@ def read_table(rows: Iterable[Row], header: Row, *, may_shift: bool) -> SiteFile
         elif row.cells != header.cells and (result.sites or not layout.take_units(row)):
             name = row.cell(layout.at.get("name"))
             with naming(f"row {row.number}" + (f" ({quoted(name)})" if name else "")):
+                if result.sites and name.lower().strip(":") in ("total", "totals", "sum"):
+                    raise InputError("looks like a total, not a site. Delete it or rename it")
                 if may_shift and any(map(tidy, row.cells[len(header.cells) :])):
                     raise InputError(
                         f"has {len(row.cells)} cells but the header has {len(header.cells)}. "
@@ -75,8 +77,6 @@ def read_table(rows: Iterable[Row], header: Row, *, may_shift: bool) -> SiteFile
                     )
                 site = SiteRecord(name, layout.position(row), layout.survey_s(row), f"row {row.number}")
             result.add(site)
-    if len(result.sites) > 1 and (last := result.sites[-1]).name.lower().strip(":") in ("total", "totals", "sum"):
-        raise InputError(f"{last.where} ({quoted(last.name)}) looks like a total, not a site. Delete it or rename it")
     layout.warn_of_guesses()
     return result
 
@@ -100,13 +100,11 @@ class _Layout:
 
     def take_units(self, row: Row) -> bool:
         """True if the row holds only units, such as `deg` and `min`. They then count as part of the headings."""
-        units = [row.cell(index) for role, index in self.at.items() if role != "name"]
+        units = [row.cell(index).strip("-") for role, index in self.at.items() if role != "name"]
         known = columns.DEGREE_WORDS | columns.TIME_WORDS | {"n", "e", "w"}
         if row.cell(self.at.get("name")).strip("-()[]") not in ("", "text", "unit", "units") or not any(units):
             return False
-        if not all(
-            known.issuperset(columns.words(unit)) and re.fullmatch(r"|.*[°º]\W*|.*[^\W\d].*", unit) for unit in units
-        ):
+        if not all(known.issuperset(columns.words(u)) and re.search("(?i)[°ºa-z]", u) for u in units if u):
             return False
         for index in self.at.values():
             self.headings[index] += f" {row.cell(index)}"
@@ -134,7 +132,7 @@ class _Layout:
         warn(f"row {row.number} has coordinates but stands above the header, so it is not read as a site")
 
     def warn_of_guesses(self) -> None:
-        if "lon" in self.at and "x" in columns.words(heading := self.headings[self.at["lon"]]):
+        if "lon" in self.at and {"x", "xcoord"} & {*columns.words(heading := self.headings[self.at["lon"]])}:
             warn(f"the column {quoted(heading)} is read as longitude in degrees, and its partner as latitude")
         unused = [quoted(text) for index, text in enumerate(self.headings) if text and index not in self.at.values()]
         missing = [label for role, label in (("name", "name"), ("survey", "survey_s")) if role not in self.at]
