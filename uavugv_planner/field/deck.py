@@ -16,6 +16,7 @@ from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
 _TIME_LIMIT_S = 4.0
+_SITES_PER_SEARCH = 50  # a large plan that still holds is searched again only now and then
 _REVIEW_S = 20.0
 _MOST_TRIES = 4  # sorties that set out for one site without surveying anything
 _LAST_OF_RESERVE = 0.4  # the A300 powers off at 8%
@@ -123,10 +124,11 @@ class Deck:
             cancelled=self._job_cancelled.is_set,
         )
         mission = as_measured(run.mission, sites, run.learner, run.driver.position)
+        improve = self.replans % (1 + len(sites) // _SITES_PER_SEARCH) == 0
         if self._pool:
-            self._job = self._pool.submit(forecast, mission, options)
+            self._job = self._pool.submit(forecast, mission, options, improve)
         else:
-            self._adopt(forecast(mission, options))
+            self._adopt(forecast(mission, options, improve))
 
     def _adopt(self, new: Forecast) -> None:
         run = self._run

@@ -12,7 +12,7 @@ from uavugv_planner.field.ways import build_flight, sortie_waypoints
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Sortie
 
-_GAUGE_MARGIN = 0.006  # MAVLink rounds the charge to a whole percent
+_MARGIN = 0.002  # of the battery, for a second or two of waiting
 _RETRY_S = 2.0
 
 Stage = Literal["upload", "uploading", "arm", "arming"]
@@ -30,7 +30,7 @@ class Launch:
         situation = Situation(believed, believed.uav, run.floors(), sortie.takeoff, 0.0, believed.ugv.speed_mps)
         meeting = situation.meeting(sortie_waypoints(believed, sortie), sortie.landing, sortie.ugv_path)
         climb = situation.hover_share(believed.uav.takeoff_s)
-        self.needed_share = believed.uav.charge - meeting.share + climb + situation.floors.reserve + _GAUGE_MARGIN
+        self.needed_share = believed.uav.charge - meeting.share + climb + situation.floors.reserve + _MARGIN
         wait_s = situation.wait_s(meeting._replace(share=situation.floors.reserve), spare_wait_s(meeting.drone_s))
         self._flight: Flight = build_flight(
             run.mission.uav, sortie.takeoff, meeting.waypoints, sortie.landing, wait_s, takeoff=True
@@ -44,7 +44,7 @@ class Launch:
             *drone_problems(run.mission, drone, run.drone.parameters(), run.settings),
         )
         # Rule 3.
-        self.short_of_charge = self._stage != "arming" and run.learner.uav_gauge.share < self.needed_share
+        self.short_of_charge = self._stage != "arming" and run.learner.uav_share < self.needed_share
         if problems:
             self.obstacle, self._stage = problems[0], "upload"
             return False

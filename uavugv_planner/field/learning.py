@@ -14,6 +14,7 @@ from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav, Ugv
 
 _HOVER, _CRUISE = _IDLE, _MOVING = 0, 1
 _CRUISING_MPS = 0.3
+_ROUNDING = 0.005  # MAVLink carries the charge in whole percents
 _CHARGING_SIGMA = 2e-3  # over one second: on the charger, the gauge follows the readings
 
 
@@ -49,7 +50,8 @@ class ChargeRate:
     def __init__(self, mission: Mission, patience_s: float) -> None:
         self.ceiling = 1.0  # the share at which the charger stops
         self._dead = self._nearly_full = False
-        self._stated, self._battery_wh, self._patience_s = mission.charger, mission.uav.battery_wh, patience_s
+        self._stated, self._battery_wh = mission.charger, mission.uav.battery_wh
+        self._patience_s = max(patience_s, self._stated.duration_s(2 * self._STRETCH * self._battery_wh))
         self._powers_w: deque[float] = deque(maxlen=9)
         self._gain = self._time_s = 0.0
 
@@ -74,7 +76,7 @@ class ChargeRate:
                 self._powers_w.append(self._gain * self._battery_wh * SECONDS_PER_HOUR / self._time_s)
         elif self._nearly_full:
             self.ceiling = min(share + 0.001, 1.0)
-        elif self._stated.deliverable_wh(self._time_s) > 2 * self._ALIVE * self._battery_wh:
+        else:
             self._dead = True
         self._gain = self._time_s = 0.0
 
@@ -89,8 +91,13 @@ class Learner:
         self.landings_s: deque[float] = deque(maxlen=5)
         self.stated, self._settings = mission, settings
         self._t_s = math.inf
-        self._standing_s = 0.0
+        self._standing_s = self._rounding = 0.0
         self._rover, self._drone = RoverTelemetry(), DroneTelemetry()
+
+    @property
+    def uav_share(self) -> float:
+        """What the drone's battery holds at least. A gauge that has read full for a while is not rounding up."""
+        return max(self.uav_gauge.share - self._rounding, 0.0)
 
     def observe(
         self, t_s: float, rover: RoverTelemetry, drone: DroneTelemetry, *, aloft: bool, charging: bool, driving: bool
@@ -144,10 +151,14 @@ class Learner:
         # What an unheard drone did, or a charger gave, must not be taken for a change in its power.
         gauge.transfer(0.0, _CHARGING_SIGMA * math.sqrt(dt_s) if not aloft or not linked else 0.0)
         gauge.advance(dt_s, drone.charge)
+        if gauge.share < 1 - _ROUNDING:
+            self._rounding = _ROUNDING
         if not charging:
             return 0.0
+        if gauge.share >= 1 - _ROUNDING:
+            self._rounding = max(self._rounding - self.charger().deliverable_wh(dt_s) / uav.battery_wh, 0.0)
         if drone.charge.age_s <= self._settings.battery_stale_s and before.charge.age_s <= self._settings.stale_s:
-            self.charge_rate.add(gauge.share - share, dt_s, gauge.share)
+            self.charge_rate.add(gauge.share - share, dt_s, self.uav_share)
         return gauge.share - share
 
     def _observe_rover(self, dt_s: float, rover: RoverTelemetry, aloft: bool, driving: bool, uav_gain: float) -> None:

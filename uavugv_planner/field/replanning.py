@@ -22,7 +22,7 @@ from uavugv_planner.planning.planner import plan
 from uavugv_planner.planning.routing import nearest_free_point
 from uavugv_planner.planning.schedule import SortiePaths, schedule
 
-_UAV_MARGIN = 0.0075  # of the battery; a little more than the launch asks for
+_UAV_MARGIN = 0.003  # of the battery; a little more than the launch asks for
 _UGV_GRACE = 0.1  # the share of the rover's reserve that is spent before a site is given up
 _UGV_GAUGE_GRACE = 0.02  # and before a plan is
 _WORTH_A_CHANGE = 0.01
@@ -55,9 +55,10 @@ class Forecast:
         uav_wh = np.interp(elapsed_s, times_s, [frame.uav_wh for frame in self.curve])
         if learner.ugv_gauge.share < ugv_wh / mission.ugv.battery_wh - _UGV_OFF_CURVE:
             return "the rover's battery is below its predicted curve"
-        if elapsed_s > 10 and _planned_share(learner) < uav_wh / mission.uav.battery_wh - _UAV_OFF_CURVE:
+        off_curve = _UAV_OFF_CURVE if mission.charger.power_w else _UAV_MARGIN / 4  # waiting would not mend it
+        if _planned_share(learner) < uav_wh / mission.uav.battery_wh - off_curve:
             return "the drone's battery is below its predicted curve"
-        if self.plan and self.takeoff_share(learner) > learner.charge_rate.ceiling + _UAV_MARGIN / 2:
+        if self.plan and self.takeoff_share(learner) > learner.charge_rate.ceiling + _UAV_MARGIN / 4:
             return f"the charger stops at {learner.charge_rate.ceiling:.0%}"
         return ""
 
@@ -69,7 +70,7 @@ class Forecast:
 
 def _planned_share(learner: Learner) -> float:
     """The planner knows no ceiling, so the part of the battery that cannot be filled is moved into the reserve."""
-    return min(learner.uav_gauge.share + 1 - learner.charge_rate.ceiling, 1.0)
+    return min(learner.uav_share + 1 - learner.charge_rate.ceiling, 1.0)
 
 
 def as_measured(mission: Mission, sites: Sequence[Site], learner: Learner, position: Point) -> Mission:
@@ -85,11 +86,13 @@ def as_measured(mission: Mission, sites: Sequence[Site], learner: Learner, posit
     )
 
 
-def forecast(mission: Mission, options: PlanOptions) -> Forecast:
-    """May take seconds: on a rover it runs beside the control loop."""
+def forecast(mission: Mission, options: PlanOptions, improve: bool = True) -> Forecast:
+    """May take seconds, so on a rover it runs beside the control loop. `improve` searches even if the plan holds."""
     if not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)))
     lenient, old = _dipping(mission, _UGV_GRACE), _rest_of(options.earlier_plan, mission)
+    if old and not improve:
+        return _with_curve(mission, old)
     for attempt in (mission, lenient):
         try:
             new = plan(attempt, options)

@@ -77,7 +77,7 @@ class Run:
 
     def charge_towards(self, share: float) -> None:
         """With a little hysteresis, to spare the relay."""
-        self.set_charging(self.learner.uav_gauge.share < share - (0.0 if self._charging else 0.002))
+        self.set_charging(self.learner.uav_share < share - (0.0 if self._charging else 0.002))
 
     def note(self, event: str, **details: Any) -> None:
         entry = {"event": event, "t_s": round(self.t_s, 1), **details}

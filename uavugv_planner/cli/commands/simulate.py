@@ -7,9 +7,11 @@ import typer
 
 from uavugv_planner.cli import options
 from uavugv_planner.cli.console import complain, progress_bar, say
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 2_000  # not a time limit, so that a seed repeats its run
+_MOST_DAYS = 7
 _UNSAFE, _ENDED_EARLY = 1, 3
 
 ActualOption = Annotated[
@@ -65,6 +67,8 @@ def command(
     with progress_bar() as bar:
         task = bar.add_task("planning (the first run compiles the planner)", total=None)
         first_plan = plan(mission, PlanOptions(iterations=_ITERATIONS))
+        if first_plan.total_time_s > _MOST_DAYS * 86_400:
+            raise InputError(f"{mission_file}: the plan takes over {_MOST_DAYS} days, which is too long to simulate")
         for run_seed in range(seed, seed + runs):
             bar.update(task, description=f"run {len(trials) + 1} of {runs}", total=runs, completed=len(trials))
             drawn = monte_carlo.drawn_figures(mission, run_seed) if vary and runs > 1 else ()
