@@ -66,9 +66,9 @@ def test_the_operator_is_refused_with_reasons_and_can_change_a_run_under_way(gra
     answer = graph.result(result)
     assert (answer.status, sorted(answer.result.status.surveyed)) == (GoalStatus.STATUS_SUCCEEDED, ["east", "new"])
     assert run.feedback
-    assert sorted(run.truth.surveyed) == ["east"]  # the simulator knows only the mission file's sites
+    assert "a new goal took its place" in graph.logs(), "a long leg is handed over in parts"
     assert any(math.dist(place(truth.uav), (12, -6)) < 0.1 and truth.uav.z > 19 for truth in run.truths)
-    run.assert_home_having_surveyed("east")
+    run.assert_home_having_surveyed("east")  # the simulator counts only the mission file's sites
 
 
 def test_cancel_in_the_air_lands_on_the_rover_and_return_home_follows(graph):

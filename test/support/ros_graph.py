@@ -126,6 +126,7 @@ class Rehearsal:
         self._parameters = {
             "mission_file": self.mission_file,
             "use_sim_time": True,
+            "longest_goal_m": 15,
             "journal_file": graph.folder / "journal",
             "mavlink_url": f"udpin://127.0.0.1:{port}",
             **({"allow_motion": True} if allow_motion else {}),

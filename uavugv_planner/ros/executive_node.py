@@ -58,6 +58,7 @@ class ExecutiveNode(MissionNode):
         pool.submit(warm_up)
         self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool)
         self._bind(self._executive.mission or self._own)
+        self._reader = ThreadPoolExecutor(1)
         self._offered: PlannedMission | None = None
         self._goal: tuple[Any, Future] | None = None
         self._shown_plan: Plan | None = None
@@ -74,12 +75,12 @@ class ExecutiveNode(MissionNode):
 
     def close(self) -> None:
         """Nav2 would drive on without us. A drone in the air flies the mission that it has."""
-        if self._executive.status().phase not in _AT_REST:
+        if self._executive.phase not in _AT_REST:
             self._rover.stop()
             self.tell("warning", "Stopping the rover. Start this node again and call resume to go on.")
-            self._closing_spin()
+            self._hear_nav2_out()
 
-    def _closing_spin(self) -> None:
+    def _hear_nav2_out(self) -> None:
         for timer in self.timers:
             timer.cancel()
         deadline_s = time.monotonic() + _LAST_WORDS_S
@@ -127,18 +128,18 @@ class ExecutiveNode(MissionNode):
         self.create_service(kind, name, answer)
 
     def _add_sites(self, request: AddSites.Request) -> None:
-        mission, status = self._executive.mission, self._executive.status()
-        if mission is None or status.phase in _AT_REST:
+        mission = self._executive.mission
+        if mission is None or mission.datum is None:
             raise RefusedError("no mission is under way")
         if not request.sites or not all(site.name for site in request.sites):
             raise InputError("give at least one site, and a name for each")
-        self._executive.add_sites(messages.requested_mission("", request.sites, mission).sites)
+        self._executive.add_sites([messages.site_from(site, mission.datum, mission.survey_s) for site in request.sites])
 
     def _on_planned(self, planned: PlannedMission) -> None:
         self._offered = planned
 
     def _on_cancel(self, goal: Any) -> CancelResponse:
-        if self._goal and self._goal[0] == goal and self._executive.status().phase not in _AT_REST:
+        if self._goal and self._goal[0] == goal and self._executive.phase not in _AT_REST:
             self._executive.cancel()
         return CancelResponse.ACCEPT
 
@@ -146,12 +147,12 @@ class ExecutiveNode(MissionNode):
         """Every goal is accepted, because only a result can say why it was refused."""
         result = ExecuteMission.Result()
         try:
-            self._start(goal.request)
+            self._start(goal, *await self.in_background(self._reader, lambda: self._read(goal.request)))
         except UavUgvError as error:
             result.error_code = result.BAD_INPUT if isinstance(error, InputError) else result.REFUSED
             result.error_msg = str(error)
             self.tell("warning", f"Refused the mission: {error}")
-            goal.abort()
+            _end_unfinished(goal)
             return result
         ended = Future(executor=self.executor)
         self._goal = goal, ended
@@ -161,17 +162,20 @@ class ExecutiveNode(MissionNode):
             goal.succeed()
         else:
             result.error_code, result.error_msg = result.ENDED_EARLY, status.message or str(status.ending)
-            goal.canceled() if goal.is_cancel_requested else goal.abort()
+            _end_unfinished(goal)
         return result
 
-    def _start(self, request: ExecuteMission.Goal) -> None:
-        if self._goal or self._executive.status().phase not in _AT_REST:
+    def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None]:
+        """A large mission takes long enough to read for the telemetry to go stale, so this has its own thread."""
+        if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
+            return parse_mission(offered.mission_yaml, source="planned_mission"), messages.plan_from(offered.plan)
+        return messages.requested_mission(request.mission_yaml, request.sites, self._own), None
+
+    def _start(self, goal: Any, mission: Mission, plan: Plan | None) -> None:
+        if goal.is_cancel_requested:
+            raise RefusedError("cancelled before it began")
+        if self._goal or self._executive.phase not in _AT_REST:
             raise RefusedError("a mission is under way; call resume, return_home or cancel_mission")
-        if self._offered and not request.mission_yaml.strip() and not request.sites:
-            mission = parse_mission(self._offered.mission_yaml, source="planned_mission")
-            plan = messages.plan_from(self._offered.plan)
-        else:
-            mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own), None
         if mission.datum is None:
             raise InputError("the mission has no datum and no GPS base, so PX4 cannot fly it")
         if problem := self._rover.problem:
@@ -198,7 +202,7 @@ class ExecutiveNode(MissionNode):
         if (charge := self._drone.telemetry().charge).age_s <= 2 * _FEEDBACK_S:
             self._uav_battery.publish(battery_state(self._header(), charge.share))
         mission, plan = self._executive.planned_mission, self._executive.plan
-        if mission and plan and plan is not self._shown_plan:
+        if mission and plan and plan is not self._shown_plan and self._markers.get_subscription_count():
             self._shown_plan = plan
             self._markers.publish(plan_markers(self._header(), mission, plan))
 
@@ -218,6 +222,13 @@ class ExecutiveNode(MissionNode):
             replans=status.replans,
             link_age_s=self._drone.age_s,
         )
+
+
+def _end_unfinished(goal: Any) -> None:
+    if goal.is_cancel_requested:
+        goal.canceled()
+    else:
+        goal.abort()
 
 
 def main() -> None:

@@ -15,21 +15,18 @@ from uavugv_planner.formats.px4_items import sortie_items
 from uavugv_planner.formats.sites.records import SiteRecord
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie, StartCharge
 
 MAX_PLAN_POSES = 20_000
 _POSE_SPACING_M = 0.05
 
 
-def site_records(sites: Sequence[msg.Site]) -> list[SiteRecord]:
-    records = []
-    for number, site in enumerate(sites, 1):
-        with naming(f"site {site.name!r}" if site.name else f"site {number}"):
-            records.append(SiteRecord(site.name, GpsPoint(site.latitude, site.longitude), site.survey_s or None))
-    return records
+def site_from(site: msg.Site, datum: GpsPoint, default_survey_s: float) -> Site:
+    position = gps_to_enu(_gps(site, repr(site.name)), datum, f"site {site.name!r}")
+    return Site(site.name, position, site.survey_s or default_survey_s)
 
 
 def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission | None) -> Mission:
@@ -38,7 +35,11 @@ def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission
             raise InputError("mission_yaml is empty, and the node has no mission_file")
         if not sites:
             return own
-    return parse_mission(mission_yaml, defaults=own, sites=site_records(sites))
+    records = [
+        SiteRecord(site.name, _gps(site, repr(site.name) if site.name else str(number)), site.survey_s or None)
+        for number, site in enumerate(sites, 1)
+    ]
+    return parse_mission(mission_yaml, defaults=own, sites=records)
 
 
 def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPlan:
@@ -158,6 +159,11 @@ def points(path: Sequence[Point], z_m: float = 0.0) -> list[PointMessage]:
 
 def or_nan(value: float | None) -> float:
     return math.nan if value is None else float(value)
+
+
+def _gps(site: msg.Site, label: str) -> GpsPoint:
+    with naming(f"site {label}"):
+        return GpsPoint(site.latitude, site.longitude)
 
 
 def _or_none(value: float) -> float | None:

@@ -4,6 +4,7 @@ import math
 import time
 from typing import Any
 
+import shapely
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
 from nav_msgs.msg import Odometry
@@ -15,8 +16,9 @@ from std_msgs.msg import Bool, Header
 
 from uavugv_planner.field.battery import BatteryEstimator
 from uavugv_planner.field.protocols import Charge, Outcome, RoverTelemetry
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
-from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.geometry import Point, Polyline, length_m, split_path
 from uavugv_planner.model.profiles import ugv_from_profile
 from uavugv_planner.ros.batteries import feed_battery_state
 from uavugv_planner.ros.messages import path_message
@@ -34,6 +36,9 @@ class Nav2Rover:
         self.battery = BatteryEstimator(ugv_from_profile())
         self._node, self._names, self._action = node, rover_names(node), follow_path_type()
         names = self._names
+        self._longest_goal_m = node.parameter("longest_goal_m", 500.0)
+        if self._longest_goal_m < 10:
+            raise InputError(f"parameter longest_goal_m should be at least 10, not {self._longest_goal_m:g}")
         self._goals = ActionClient(node, self._action, names.follow_path_action)
         self._cancels = node.create_client(CancelGoal, f"{names.follow_path_action}/_action/cancel_goal")
         self._charger = node.create_publisher(Bool, names.charger_topic, LATCHED)
@@ -46,6 +51,7 @@ class Nav2Rover:
         self._order = 0  # counts orders, so that the answer to an older one is known as such
         self._ordered_s = 0.0
         self._path_due: Polyline | None = None
+        self._long_path: tuple[Polyline, Polyline] | None = None  # the part that Nav2 has, and the whole
         self._cancel_due = self._driving = False
         self._awaited: tuple[Future, float] | None = None
         for kind, topic, callback in (
@@ -99,6 +105,8 @@ class Nav2Rover:
             self._charger.publish(Bool(data=on))
 
     def poll(self) -> None:
+        if self._long_path and self._driving and self._near_end_of(self._long_path[0]):
+            self._hand_over(*self._long_path)
         now_s = time.monotonic()
         unanswered = self._outcome == "pending" and not self._driving and now_s - self._ordered_s > 2 * _ANSWER_S
         if unanswered or (self._driving and not self._goals.server_is_ready()):
@@ -119,10 +127,22 @@ class Nav2Rover:
     def _new_order(self, outcome: Outcome, refusal: str) -> None:
         self._order += 1
         self._outcome, self._refusal, self._ordered_s = outcome, refusal, time.monotonic()
-        self._path_due, self._driving = None, False
+        self._path_due, self._long_path, self._driving = None, None, False
+
+    def _near_end_of(self, part: Polyline) -> bool:
+        return math.dist(self._seen.position, part[-1]) < self._longest_goal_m / 4
+
+    def _hand_over(self, part: Polyline, whole: Polyline) -> None:
+        """A new goal takes the place of the old one without a stop."""
+        self._new_order("pending", "")
+        self._path_due = split_path(whole, shapely.LineString(part).project(shapely.Point(self._seen.position)))[1]
 
     def _send(self, path: Polyline) -> None:
         order = self._order
+        # At 20 poses a metre, building and sending a goal of kilometres would hold up the executive for seconds.
+        if length_m(path) > self._longest_goal_m:
+            self._long_path = split_path(path, 0.9 * self._longest_goal_m)[0], path
+            path = self._long_path[0]
 
         def on_answer(future: Future) -> None:
             handle = future.result()
@@ -136,8 +156,13 @@ class Nav2Rover:
                 self._new_order("failed", "Nav2 rejected the goal")
 
         def on_result(future: Future) -> None:
-            if order == self._order:
-                self._new_order(*_outcome_of(future.result()))
+            if order != self._order:
+                return
+            outcome, refusal = _outcome_of(future.result())
+            if self._long_path and outcome == "done":
+                self._hand_over(*self._long_path)
+            else:
+                self._new_order(outcome, refusal)
 
         goal = self._action.Goal(path=path_message(Header(frame_id=self._names.frame_id), path))
         future = self._goals.send_goal_async(goal)

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from nav_msgs.msg import Path as PathMessage
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.task import Future
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
@@ -86,15 +85,8 @@ class PlannerNode(MissionNode):
     async def _on_request(self, request: PlanMission.Request, response: PlanMission.Response) -> PlanMission.Response:
         if len(self._open_requests) >= _MOST_REQUESTS:
             return self._refusal(response.BUSY, f"{_MOST_REQUESTS} requests are open; wait, or call cancel_planning")
-        cancel, answer = threading.Event(), Future(executor=self.executor)
-        self._open_requests.append(cancel)
-
-        def work() -> None:
-            answer.set_result(self._answer(request, cancel))
-            self.executor.wake()
-
-        self._worker.submit(work)
-        response = await answer
+        self._open_requests.append(cancel := threading.Event())
+        response = await self.in_background(self._worker, lambda: self._answer(request, cancel))
         self._open_requests.remove(cancel)
         return response
 

@@ -8,6 +8,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -21,6 +22,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 from rclpy.validate_topic_name import validate_topic_name
 
 from uavugv_planner.formats.mission_file import load_mission
@@ -79,6 +81,19 @@ class MissionNode(Node):
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """By the wall clock, which goes on when simulated time stops."""
         self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    async def in_background(self, pool: Executor, work: Callable[[], T]) -> T:
+        """Other callbacks run meanwhile."""
+        done = Future(executor=self.executor)
+
+        def wake(_: object) -> None:
+            done.set_result(True)
+            self.executor.wake()
+
+        job = pool.submit(work)
+        job.add_done_callback(wake)
+        await done
+        return job.result()
 
     def tell(self, level: str, text: str) -> None:
         # rclpy ties a severity to each line of code that logs.

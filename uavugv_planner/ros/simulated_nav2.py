@@ -65,7 +65,7 @@ class SimulatedNav2:
         elif goal.is_cancel_requested:
             goal.canceled()
         else:
-            self._node.tell("warning", f"FollowPath aborted: {refusal}")
+            self._node.tell("info", f"FollowPath aborted: {refusal}")
             goal.abort()
         return self._action.Result()
 
