@@ -135,6 +135,7 @@ redraw();
 function addBaseMaps() {
   const ask = "onmessage = ({ data }) => fetch(data).then((reply) => postMessage(reply.ok), () => postMessage(false))";
   const answers = Object.values(BASE_MAPS).map(({ url }) => new Promise((resolve) => {
+    if (!navigator.onLine) return resolve(false);
     const worker = new Worker(URL.createObjectURL(new Blob([ask], { type: "text/javascript" })));
     worker.onmessage = (event) => resolve(event.data);
     worker.postMessage(L.Util.template(url, { x: 0, y: 0, z: 0 }));
