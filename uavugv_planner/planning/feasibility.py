@@ -40,7 +40,7 @@ def check_batteries(mission: Mission) -> None:
 def rover_shortfall(mission: Mission, errand: str, least_wh: float) -> str:
     return (
         f"{errand} takes at least {least_wh:.1f} Wh, but the rover's battery has {mission.ugv.spare_wh:.1f} Wh "
-        f"above its reserve: at least {least_wh - mission.ugv.spare_wh:.3g} Wh short"
+        f"above its reserve: at least {least_wh - mission.ugv.spare_wh:.2f} Wh short"
     )
 
 

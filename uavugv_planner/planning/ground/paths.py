@@ -1,27 +1,34 @@
-"""Shortest paths round walls: A* over the corners that jut into free space."""
+"""Shortest paths round walls: A* over the corners that jut into free space.
+
+Only the outlines that get in a path's way take part. A path that is shortest among those, and clear of all the
+rest, is the shortest of all. So nothing is prepared, and a query among 500 obstacles costs about as much as among 5.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from uavugv_planner.planning.compiled import Floats, Ints, Points, Record, Records, cross, inner, kernel, norm
-from uavugv_planner.planning.ground.walls import (
-    NUDGE_M,
-    build_walls,
-    corner_headings,
-    in_sight,
-    nearest_free,
-    nearest_wall,
-    rings_of,
+from uavugv_planner.planning.compiled import (
+    Floats,
+    Ints,
+    Points,
+    Record,
+    Records,
+    cross,
+    inner,
+    kernel,
+    norm,
+    record_type,
 )
+from uavugv_planner.planning.ground.walls import CLEAR, NUDGE_M, blocking_ring, build_walls, corner_headings, rings_of
 
-_CORNER = np.dtype([(name, np.complex128) for name in ("point", "into", "out_of")])
-_VISIT = np.dtype([("from_start_m", np.float64), ("estimate_m", np.float64), ("before", np.int64), ("stage", np.int64)])
-_UNSEEN, _OPEN, _SETTLED = 0, 1, 2
-_START = -1
-_LINKS_PER_CORNER = 100
+START, GOAL = 0, 1  # the first two nodes
+_NODE = record_type(
+    complex128="point into out_of", float64="from_start_m to_goal_m", int64="ring before rank", bool_="is_settled"
+)
 _GRAZE_M = 5 * NUDGE_M
+_TIE_M = 1e-8
 
 
 class Roadmap(NamedTuple):
@@ -29,148 +36,98 @@ class Roadmap(NamedTuple):
 
     walls: Records
     corners: Records
-    visits: Records  # one for each corner
-    frontier: Ints
-    links: Ints  # the corners in sight of each corner, found when first needed
-    link_span: Ints  # each corner's part of `links`; the last row holds how much is used
+    ring_starts: Ints  # where each ring's corners begin
+    nodes: Records  # of the last search
+    settled: Ints  # nodes, in the order that they were settled
 
     @staticmethod
     def of(space: shapely.Geometry | None) -> "Roadmap":
         rings = [] if space is None else rings_of(space)
-        corners = np.zeros(0, _CORNER)
+        corners = np.zeros(sum(map(len, rings)), _NODE)
         if rings:
-            points, into, out_of, normals = corner_headings(rings)
-            juts = (out_of / into).imag < 0
-            corners = np.zeros(int(juts.sum()), _CORNER)
-            corners["point"] = (points + normals * NUDGE_M)[juts]
-            corners["into"], corners["out_of"] = into[juts], out_of[juts]
-        return _with_room(build_walls(rings), corners)
+            points, corners["into"], corners["out_of"], normals = corner_headings(rings)
+            corners["point"] = points + normals * NUDGE_M
+            corners["ring"] = np.repeat(np.arange(len(rings)), list(map(len, rings)))
+            corners = corners[(corners["out_of"] / corners["into"]).imag < 0]
+        ring_starts, size = np.searchsorted(corners["ring"], np.arange(len(rings) + 1)), len(corners) + 2
+        return Roadmap(build_walls(rings), corners, ring_starts, np.zeros(size, _NODE), np.zeros(size, np.int64))
 
     def for_another_thread(self) -> "Roadmap":
-        return _with_room(self.walls, self.corners)
-
-
-def _with_room(walls: Records, corners: Records) -> Roadmap:
-    size = len(corners)
-    links, link_span = np.empty(_LINKS_PER_CORNER * size, np.int64), np.zeros((size + 1, 2), np.int64)
-    return Roadmap(walls, corners, np.zeros(size, _VISIT), np.zeros(size, np.int64), links, link_span)
+        return self._replace(nodes=np.zeros_like(self.nodes), settled=np.zeros_like(self.settled))
 
 
 @inner
-def route(roadmap: Roadmap, start: complex, goal: complex) -> tuple[float, int]:
-    """The length of the shortest path, infinite if there is none, and its last corner, -1 if it is straight.
-
-    `roadmap.visits` then leads back from that corner to the first.
-    """
-    if in_sight(roadmap.walls, start, goal):
-        return norm(goal - start), _START
-    corners, visits, frontier = roadmap.corners, roadmap.visits, roadmap.frontier
-    size = 0
-    for index in range(len(corners)):
-        visits[index].stage = _UNSEEN
-        if grazes(corners[index], start):
-            size = _offer(roadmap, size, index, _START, norm(corners[index].point - start), goal)
-    while size:
-        best = 0
-        for at in range(1, size):
-            if visits[frontier[at]].estimate_m < visits[frontier[best]].estimate_m:
-                best = at
-        index = frontier[best]
-        size -= 1
-        frontier[best] = frontier[size]
-        corner, visit = corners[index], visits[index]
-        visit.stage = _SETTLED
-        # Most first legs are never needed, so each is checked only now.
-        if visit.before == _START and not in_sight(roadmap.walls, start, corner.point):
-            size = _reach_by_settled(roadmap, size, index, goal)
-            continue
-        if grazes(corner, goal) and in_sight(roadmap.walls, corner.point, goal):
-            return visit.estimate_m, index
-        first, last = _find_links(roadmap, index)
-        for other in roadmap.links[first:last]:
-            size = _offer(
-                roadmap, size, other, index, visit.from_start_m + norm(corners[other].point - corner.point), goal
-            )
-    return np.inf, _START
+def route(roadmap: Roadmap, start: complex, goal: complex) -> float:
+    """The length of the shortest path, or infinity. Each node's `before` then leads from GOAL back to START."""
+    nodes, settled = roadmap.nodes, roadmap.settled
+    first, last = nodes[START], nodes[GOAL]
+    first.point, first.is_settled, settled[0] = start, True, START
+    last.point, last.is_settled, last.before, last.rank, last.from_start_m = goal, False, START, 0, norm(goal - start)
+    size, done, at = 2, 1, GOAL
+    while at != START:
+        node = nodes[at]
+        # A leg is checked only when it is the best way to the most promising node.
+        ring = blocking_ring(roadmap.walls, nodes[node.before].point, node.point)
+        if ring == CLEAR and at == GOAL:
+            return node.from_start_m
+        if ring == CLEAR:
+            node.is_settled, settled[done] = True, at
+            for other in range(GOAL, size):
+                _offer(nodes, other, at, done, -1.0, 0)
+            done += 1
+        else:
+            _find_way(nodes, at, settled, done, node.from_start_m, node.rank)
+            size = _take_in(roadmap, ring, size, done)
+        at, least_m = START, np.inf
+        for other in range(GOAL, size):
+            estimate_m = nodes[other].from_start_m + nodes[other].to_goal_m
+            if estimate_m < least_m and not nodes[other].is_settled:
+                at, least_m = other, estimate_m
+    last.before = START
+    return np.inf
 
 
 @inner
-def grazes(corner: Record, point: complex) -> bool:
-    """Whether a line from `point` passes the corner without running into its walls, as a shortest path must."""
-    one, other = cross(corner.into, point - corner.point), cross(corner.out_of, point - corner.point)
-    return min(one, other) <= _GRAZE_M and max(one, other) >= -_GRAZE_M
-
-
-@inner
-def _offer(roadmap: Roadmap, size: int, index: int, before: int, from_start_m: float, goal: complex) -> int:
-    """Note a way to a corner if it is the shortest yet. Returns the new size of the frontier."""
-    visit = roadmap.visits[index]
-    if visit.stage == _UNSEEN:
-        visit.stage, roadmap.frontier[size] = _OPEN, index
+def _take_in(roadmap: Roadmap, ring: int, size: int, done: int) -> int:
+    """Add the ring's corners to the nodes, unless they are there. Returns the new number of nodes."""
+    nodes = roadmap.nodes
+    for at in range(GOAL + 1, size):
+        if nodes[at].ring == ring:
+            return size
+    for corner in range(roadmap.ring_starts[ring], roadmap.ring_starts[ring + 1]):
+        nodes[size] = roadmap.corners[corner]
+        nodes[size].to_goal_m = norm(nodes[GOAL].point - nodes[size].point)
+        _find_way(nodes, size, roadmap.settled, done, -1.0, 0)
         size += 1
-    elif visit.stage == _SETTLED or from_start_m >= visit.from_start_m:
-        return size
-    visit.from_start_m, visit.before = from_start_m, before
-    visit.estimate_m = from_start_m + norm(goal - roadmap.corners[index].point)
     return size
 
 
 @inner
-def _reach_by_settled(roadmap: Roadmap, size: int, index: int, goal: complex) -> int:
-    """The straight way to this corner is blocked, so take up the ways that it had beaten."""
-    roadmap.visits[index].stage = _UNSEEN
-    first, last = _find_links(roadmap, index)
-    for other in roadmap.links[first:last]:
-        if roadmap.visits[other].stage == _SETTLED:
-            leg_m = norm(roadmap.corners[other].point - roadmap.corners[index].point)
-            size = _offer(roadmap, size, index, other, roadmap.visits[other].from_start_m + leg_m, goal)
-    return size
+def _find_way(nodes: Records, at: int, settled: Ints, done: int, blocked_m: float, blocked_rank: int) -> None:
+    """The best way to a node from those settled, after the one of this length and rank that proved blocked."""
+    nodes[at].from_start_m = np.inf
+    for rank in range(done):
+        _offer(nodes, at, settled[rank], rank, blocked_m, blocked_rank)
 
 
 @inner
-def _find_links(roadmap: Roadmap, index: int) -> tuple[int, int]:
-    corners, span = roadmap.corners, roadmap.link_span
-    if not span[index, 1]:
-        if span[-1, 1] + len(corners) > len(roadmap.links):
-            for other in range(len(span)):
-                span[other, 1] = 0
-        span[index, 0] = span[-1, 1]
-        here = corners[index]
-        for other in range(len(corners)):
-            there = corners[other]
-            if other == index or not (grazes(here, there.point) and grazes(there, here.point)):
-                continue
-            if in_sight(roadmap.walls, here.point, there.point):
-                roadmap.links[span[-1, 1]] = other
-                span[-1, 1] += 1
-        span[index, 1] = span[-1, 1]
-    return span[index, 0], span[index, 1]
+def _offer(nodes: Records, at: int, before: int, rank: int, blocked_m: float, blocked_rank: int) -> None:
+    node, via = nodes[at], nodes[before]
+    if node.is_settled or not (_grazes(via, node.point) and _grazes(node, via.point)):
+        return
+    way_m = via.from_start_m + norm(node.point - via.point)
+    if blocked_m + (_TIE_M if rank <= blocked_rank else -_TIE_M) < way_m < node.from_start_m - _TIE_M:
+        node.from_start_m, node.before, node.rank = way_m, before, rank
 
 
-@kernel
-def path_between(roadmap: Roadmap, start: complex, goal: complex, corners: Points) -> int:
-    """Write the path's corners, last first, into `corners`. Returns how many there are, or -1 with no path."""
-    length_m, index = route(roadmap, start, goal)
-    count = 0
-    while index != _START:
-        corners[count] = roadmap.corners[index].point
-        index, count = roadmap.visits[index].before, count + 1
-    return count if length_m < np.inf else -1
+@inner
+def _grazes(node: Record, point: complex) -> bool:
+    """Whether a line from `point` passes the corner without running into its walls, as a shortest path must."""
+    one, other = cross(node.into, point - node.point), cross(node.out_of, point - node.point)
+    return min(one, other) <= _GRAZE_M and max(one, other) >= -_GRAZE_M
 
 
 @kernel
 def measure_paths(roadmap: Roadmap, starts: Points, goals: Points, lengths_m: Floats) -> None:
     for at in range(len(starts)):
-        lengths_m[at] = route(roadmap, starts[at], goals[at])[0]
-
-
-@kernel
-def move_into_free_space(walls: Records, points: Points, known_free: complex) -> None:
-    for at in range(len(points)):
-        points[at] = nearest_free(walls, points[at], known_free)
-
-
-@kernel
-def find_nearest_walls(walls: Records, points: Points, within_m: float, feet: Points, normals: Points) -> None:
-    for at in range(len(points)):
-        feet[at], normals[at] = nearest_wall(walls, points[at], within_m)
+        lengths_m[at] = route(roadmap, starts[at], goals[at])

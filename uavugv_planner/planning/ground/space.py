@@ -9,9 +9,9 @@ import shapely
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
-from uavugv_planner.planning.compiled import Floats, Points, as_point
-from uavugv_planner.planning.ground.outlines import WORLD, free_area, safety_margins_m
-from uavugv_planner.planning.ground.paths import Roadmap, measure_paths, path_between
+from uavugv_planner.planning.compiled import Floats, Points, as_point, as_points
+from uavugv_planner.planning.ground.outlines import WORLD, free_area
+from uavugv_planner.planning.ground.paths import GOAL, START, Roadmap, measure_paths
 from uavugv_planner.planning.ground.walls import NUDGE_M
 
 
@@ -21,7 +21,8 @@ class Space:
     def __init__(self, area: shapely.Geometry = WORLD) -> None:
         self.area = area
         self.is_open = area is WORLD
-        shapely.prepare(area)
+        if not self.is_open:
+            shapely.prepare(area)
 
     @cached_property
     def roadmap(self) -> Roadmap:
@@ -45,9 +46,13 @@ class Space:
         """The shortest path between two free points."""
         if self.is_open:
             return start, goal
-        corners = np.empty(len(self.roadmap.corners), np.complex128)
-        count = path_between(self.roadmap, complex(*start), complex(*goal), corners)
-        return None if count < 0 else (start, *map(as_point, corners[:count][::-1]), goal)
+        if self.lengths_m(as_points([start]), as_points([goal]))[0] == np.inf:
+            return None
+        befores, points = self.roadmap.nodes["before"], self.roadmap.nodes["point"]
+        backwards = [GOAL]
+        while backwards[-1] != START:
+            backwards.append(befores[backwards[-1]])
+        return tuple(as_point(points[node]) for node in reversed(backwards))
 
     def lengths_m(self, starts: Points, goals: Points) -> Floats:
         """Of the shortest path between each pair of free points; infinite where there is none."""
@@ -62,8 +67,7 @@ def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fi
     zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m
     if not zones:
         return Space()
-    area = free_area(zones, clearance_m, safety_margins_m(zones, clearance_m, needed, fine))
-    return Space(area).for_another_thread()
+    return Space(free_area(zones, clearance_m, needed, fine)).for_another_thread()
 
 
 def inset(area: shapely.Geometry) -> shapely.Geometry:

@@ -12,9 +12,8 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.planning.compiled import Points, Records, as_points
-from uavugv_planner.planning.ground.paths import move_into_free_space
 from uavugv_planner.planning.ground.space import inset, nearest_in, space_of
-from uavugv_planner.planning.ground.walls import build_walls, rings_of
+from uavugv_planner.planning.ground.walls import build_walls, move_into_free_space, rings_of
 
 _SHORE_SAMPLES = 200
 

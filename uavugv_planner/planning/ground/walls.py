@@ -4,16 +4,14 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from uavugv_planner.planning.compiled import Record, Records, cross, dot, inner, norm
+from uavugv_planner.planning.compiled import Points, Record, Records, cross, dot, inner, kernel, norm, record_type
 
 # Points are kept this far from walls, so that no test hangs on rounding.
 NUDGE_M = 2e-4
 
 # A box of the tree is followed by its children; `skip` leads past them. A leaf is one wall, free on its left.
-WALL = np.dtype(
-    [(name, np.complex128) for name in ("center", "half_size", "start", "end", "start_normal", "end_normal")]
-    + [("skip", np.int64)]
-)
+WALL = record_type(complex128="center half_size start end start_normal end_normal", int64="skip ring")
+CLEAR = -1
 
 
 def rings_of(space: shapely.Geometry) -> list[np.ndarray]:
@@ -54,6 +52,7 @@ def build_walls(rings: list[np.ndarray]) -> Records:
         leaf, wall = index[count == 1], order[first[count == 1]]
         walls["start"][leaf], walls["end"][leaf] = starts[wall], ends[wall]
         walls["start_normal"][leaf], walls["end_normal"][leaf] = normals[wall], normals[following[wall]]
+        walls["ring"][leaf] = np.searchsorted(firsts, wall, side="right") - 1
         middle = (starts + ends)[order]
         wide = np.repeat(_spread(middle.real, first) >= _spread(middle.imag, first), count)
         order = order[np.lexsort((np.where(wide, middle.real, middle.imag), box_of))]
@@ -67,8 +66,8 @@ def _spread(values: np.ndarray, first: np.ndarray) -> np.ndarray:
 
 
 @inner
-def in_sight(walls: Records, a: complex, b: complex) -> bool:
-    """Whether the straight line from a to b touches no wall."""
+def blocking_ring(walls: Records, a: complex, b: complex) -> int:
+    """A ring that the straight line from a to b touches, or CLEAR."""
     middle, half = (a + b) * 0.5, (b - a) * 0.5
     half_x, half_y = abs(half.real), abs(half.imag)
     at = 0
@@ -86,8 +85,8 @@ def in_sight(walls: Records, a: complex, b: complex) -> bool:
         if box.skip == at and cross(half, box.start - a) * cross(half, box.end - a) <= 0:
             along = box.end - box.start
             if cross(along, a - box.start) * cross(along, b - box.start) < 0:
-                return False
-    return True
+                return box.ring
+    return CLEAR
 
 
 @inner
@@ -130,3 +129,15 @@ def nearest_free(walls: Records, point: complex, known_free: complex) -> complex
     moved = foot + normal * NUDGE_M
     foot, normal = nearest_wall(walls, moved, 2 * NUDGE_M)  # in a sharp nook the nudge can cross the other wall
     return moved if dot(moved - foot, normal) > 0 else known_free
+
+
+@kernel
+def move_into_free_space(walls: Records, points: Points, known_free: complex) -> None:
+    for at in range(len(points)):
+        points[at] = nearest_free(walls, points[at], known_free)
+
+
+@kernel
+def find_nearest_walls(walls: Records, points: Points, within_m: float, feet: Points, normals: Points) -> None:
+    for at in range(len(points)):
+        feet[at], normals[at] = nearest_wall(walls, points[at], within_m)

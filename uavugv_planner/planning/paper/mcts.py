@@ -4,17 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below
+from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below, record_type
 from uavugv_planner.planning.paper.chords import State, Steps, advance
 
 _EXPLORATION = 0.3
 _FOLLOW_SHARE = 0.85  # how often a rollout takes the best plan's level
 _FREE_SITES = 12  # past this many sites a rollout leaves the best plan only where it must
 
-_NODE = np.dtype(
-    [(name, np.float64) for name in ("time_s", "uav_wh", "ugv_wh", "reward")]
-    + [(name, np.int64) for name in ("level", "parent", "first_child", "children", "visits")]
-)
+_NODE = record_type(float64="time_s uav_wh ugv_wh reward", int64="level parent first_child children visits")
 _NOT_EXPANDED = -1
 
 

@@ -16,6 +16,7 @@ from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.rates import rates_of
+from uavugv_planner.planning.refined.reseat import reseated
 from uavugv_planner.planning.refined.visits import layout_of, visits_of
 
 # Temperatures and blurs are shares of what one site's place in the plan is worth.
@@ -25,7 +26,7 @@ _COLDEST = 0.015
 _FIRST_BLUR, _LAST_BLUR = 0.06, 0.015
 _QUENCH_FROM = 0.93  # of an anneal
 _WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
-_MOVES_TO_MELT = 1_500  # for each site. With fewer, a hot anneal does not regain what it lost.
+_MOVES_TO_MELT = 700  # for each site. With fewer, a hot anneal does not regain what it lost.
 _ROUNDS = 30
 _LONGEST_ROUND_S = 0.05
 _FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
@@ -49,7 +50,7 @@ class Annealer:
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
         self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
-        self._exact = rates_of(mission, 1e-9 * self._worth_s)
+        self._exact = rates_of(mission, self._worth_s, 1e-9)
         self._thrift, self._pays_for_charge = 0.0, 1.0
         self._moves_per_s = math.inf
         self._span = (1, len(mission.sites))
@@ -67,13 +68,17 @@ class Annealer:
         """Anneal again and again from the best layout, each time for as long as pays at this size."""
         sites = len(self._mission.sites)
         full_moves, melts = max(_FULL * sites**2, 300 * sites), self._heat_share(quota)
-        for heat in cycle(_HEATS):
+        for turn, heat in enumerate(cycle(_HEATS)):
             left = Quota(quota.moves - self.moves_made, quota.until_s)
             if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
                 return
             if self._moves_in(left) > 1.5 * full_moves:
                 left = left._replace(moves=full_moves)
-            polisher.polish(self.anneal(polisher.layout or start, left, stops, max(heat * melts, _COOL)))
+            layout = self.reseated(polisher.layout or start) if turn % 2 else polisher.layout or start
+            polisher.polish(self.anneal(layout, left, stops, max(heat * melts, _COOL)))
+
+    def reseated(self, layout: Layout) -> Layout:
+        return reseated(self._mission, self._terrain, layout, self._random, self._clock)
 
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
@@ -117,7 +122,7 @@ class Annealer:
         return int(max(moves, _FEWEST_MOVES))
 
     def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
-        rates = rates_of(self._mission, blur * self._worth_s, self._thrift, self._pays_for_charge)
+        rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge)
         search.record[:] *= 0.8
         margin = 1 + (temperature < _WIDE_BELOW)
         this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
-from uavugv_planner.planning.ground.paths import Roadmap, route
+from uavugv_planner.planning.ground.paths import GOAL, START, Roadmap, route
 from uavugv_planner.planning.refined.rates import Rates
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie
 LATE, WAIT, PAST_FULL, PAST_RESERVE, RANGE = range(5)  # its hinges; RANGE is the first of four
-STRAIGHT = -1
 _BROKEN_RULE_WEIGHT = 10.0
 _DUAL_SHRINK = 0.1
 
@@ -68,15 +67,14 @@ def reroute(chain: Chain, visits: Records, land: Land, first: int, last: int) ->
 
 @inner
 def _find_bends(leg: Record, roadmap: Roadmap, start: complex, goal: complex) -> None:
-    length_m, corner = route(roadmap, start, goal)
-    leg.is_bent = corner != STRAIGHT or length_m == np.inf
+    length_m, nodes = route(roadmap, start, goal), roadmap.nodes
+    node = nodes[GOAL].before
+    leg.is_bent = node != START or length_m == np.inf
     if leg.is_bent:
-        leg.first_bend, leg.last_bend = start, goal
-        if corner != STRAIGHT:
-            leg.last_bend = roadmap.corners[corner].point
-            while roadmap.visits[corner].before != STRAIGHT:
-                corner = roadmap.visits[corner].before
-            leg.first_bend = roadmap.corners[corner].point
+        leg.last_bend = nodes[node].point
+        while node != START and nodes[node].before != START:
+            node = nodes[node].before
+        leg.first_bend = nodes[node].point
         leg.middle_m = min(length_m, 1e9) - norm(start - leg.first_bend) - norm(goal - leg.last_bend)
 
 
@@ -125,7 +123,7 @@ def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> fl
     excess = rates.battery_penalty * max(sortie.used_s - rates.capacity_s, 0.0)
     if rates.range_m < np.inf:
         excess += max(chain.hinges[at, RANGE].value, 0.0) + max(chain.hinges[at, RANGE + 2].value, 0.0)
-    return _BROKEN_RULE_WEIGHT * excess
+    return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)
 
 
 @inner

@@ -187,4 +187,4 @@ def throw(draft: Draft, land: Land, rates: Rates, here: int, span: tuple[int, in
 def measure_new_flights(draft: Draft, land: Land) -> None:
     for at in draft.joints[1 : 1 + draft.joints[0]]:
         if draft.visits[at].is_flown:
-            draft.visits[at].flight_m = route(land.air, draft.visits[at - 1].position, draft.visits[at].position)[0]
+            draft.visits[at].flight_m = route(land.air, draft.visits[at - 1].position, draft.visits[at].position)

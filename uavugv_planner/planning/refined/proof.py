@@ -65,7 +65,7 @@ class Proof:
         uav_wh = max(uav_wh, mission.uav.spare_wh)
         return InfeasibleError(
             f"charger.power_w is 0 and any plan takes at least {uav_wh:.1f} Wh, but the drone's battery has "
-            f"{mission.uav.spare_wh:.1f} Wh above its reserve: at least {uav_wh - mission.uav.spare_wh:.3g} Wh short"
+            f"{mission.uav.spare_wh:.1f} Wh above its reserve: at least {uav_wh - mission.uav.spare_wh:.2f} Wh short"
         )
 
     def _least_wh(self, scaled: Scaled, goal: Goal) -> float:

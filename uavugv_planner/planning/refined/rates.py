@@ -29,12 +29,13 @@ class Rates(NamedTuple):
     energy_weight: float
     battery_penalty: float  # for a second of cruise beyond the battery; above any gain from it
     range_penalty: float  # for a metre beyond the range
+    broken_cost: float  # for a sortie beyond either by however little; above the cost of splitting it
     blur_s: float  # every kink of the cost is rounded off over about this much
     blur_m: float
 
 
-def rates_of(mission: Mission, blur_s: float, thrift: float = 0.0, pays_for_charge: float = 1.0) -> Rates:
-    """`thrift` runs from 0, for the shortest time, to 1, for the least rover energy."""
+def rates_of(mission: Mission, worth_s: float, blur: float, thrift: float = 0.0, pays_for_charge: float = 1.0) -> Rates:
+    """`blur` is a share of `worth_s`. `thrift` runs from 0, for the least time, to 1, for the least rover energy."""
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
     wait_price = min(uav.cruise_w / charger.power_w if charger.power_w else math.inf, _DEAREST_WAIT)
     charge_w = uav.cruise_w / charger.efficiency
@@ -55,8 +56,9 @@ def rates_of(mission: Mission, blur_s: float, thrift: float = 0.0, pays_for_char
         energy_weight=per_w * charge_w * pays_for_charge,
         battery_penalty=3 * (1 + uav.speed_mps / ugv.speed_mps + wait_price),
         range_penalty=8 * max(1 / ugv.speed_mps, (1 + wait_price) / uav.speed_mps),
-        blur_s=blur_s,
-        blur_m=blur_s * min(ugv.speed_mps, uav.speed_mps),
+        broken_cost=10 * worth_s * (1 + wait_price),
+        blur_s=blur * worth_s,
+        blur_m=blur * worth_s * min(ugv.speed_mps, uav.speed_mps),
     )
 
 

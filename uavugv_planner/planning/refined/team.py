@@ -38,6 +38,7 @@ class Team:
     ) -> None:
         self._mission, self._options, self._clock = mission, options, clock
         legs_m = distance_m[tour[:-1], tour[1:]]
+        self._straight_start = one_site_each(terrain, tour)
         self._start = one_site_each(terrain, tour_round_zones(mission, terrain, tour, clock, 0.3))
         self._earlier = carried_over(mission, terrain, options.earlier_plan) if options.earlier_plan else None
         scaled, neighbours = Scaled(mission), nearest_stops(distance_m, _NEIGHBOURS)
@@ -64,7 +65,8 @@ class Team:
 
     def _search_apart(self, pool: ThreadPoolExecutor) -> None:
         def help_out() -> None:
-            quota = self._first_anneal(self._helper, self._other, self._start, self._is_over.is_set)
+            start = self._helper.reseated(self._straight_start)
+            quota = self._first_anneal(self._helper, self._other, start, self._is_over.is_set)
             self._helper.restarts(self._other, self._start, quota, self._is_over.is_set)
 
         helping = pool.submit(help_out)

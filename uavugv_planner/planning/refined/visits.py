@@ -111,8 +111,9 @@ def store(chain: Chain, first: int, last: int, visits: Records, rates: Rates) ->
         sortie = chain.sorties[at]
         for visit in range(sortie.first_visit, sortie.last_visit + 1):
             visits[visit].cost = visits[visit].deck_cost = 0.0
-            # Should a move cut the sortie here, the drone comes down beside the site.
-            visits[visit].takeoff = visits[visit].landing = visits[visit].pad
+            # Should a move cut the sortie here, the two start from a point that is known to be in range.
+            point = sortie.takeoff if 2 * visit < sortie.first_visit + sortie.last_visit else sortie.landing
+            visits[visit].takeoff = visits[visit].landing = point
             visits[visit].landing_deficit_s = sortie.deficit_s
             visits[visit].takeoff_deficit_s = sortie.deficit_s - sortie.used_s
         visits[sortie.first_visit].takeoff, visits[sortie.last_visit].landing = sortie.takeoff, sortie.landing

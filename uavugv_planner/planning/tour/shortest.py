@@ -3,6 +3,8 @@
 Stop 0 is where the pair starts, the last stop is the base, and stop i + 1 is site i.
 """
 
+from typing import Any
+
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
@@ -39,8 +41,12 @@ def nearest_stops(distance_m: Floats, count: int) -> Ints:
 
 def shortest_tour(distance_m: Floats, seed: int, clock: Clock, until_share: float) -> Ints:
     """All stops in order, from the first to the last."""
-    small = len(distance_m) <= _MOST_OR_TOOLS_STOPS
-    tour = _or_tools_tour(distance_m) if small else _nearest_neighbour_tour(distance_m)
+    if len(distance_m) <= _MOST_OR_TOOLS_STOPS:
+        settings = pywrapcp.DefaultRoutingSearchParameters()
+        settings.solution_limit = _OR_TOOLS_WORK // len(distance_m)  # unlike a time, a count gives one tour every run
+        tour = or_tools_tour(distance_m, settings)
+    else:
+        tour = _nearest_neighbour_tour(distance_m)
     neighbours = nearest_stops(distance_m, _NEIGHBOURS)
     random = np.random.default_rng(seed)
     kicks = _KICKS_PER_STOP * len(tour)
@@ -52,15 +58,13 @@ def shortest_tour(distance_m: Floats, seed: int, clock: Clock, until_share: floa
     return tour
 
 
-def _or_tools_tour(distance_m: Floats) -> Ints:
+def or_tools_tour(distance_m: Floats, settings: Any) -> Ints:
     size = len(distance_m)
     manager = pywrapcp.RoutingIndexManager(size, 1, [0], [size - 1])
     model = pywrapcp.RoutingModel(manager)
     millimetres = np.rint(distance_m * 1000).astype(np.int64)  # OR-Tools reads a float as 0
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(millimetres.tolist()))
-    settings = pywrapcp.DefaultRoutingSearchParameters()
     settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    settings.solution_limit = _OR_TOOLS_WORK // size  # a count, unlike a time, gives the same tour on every run
     solution = model.SolveWithParameters(settings)
     indices = [model.Start(0)]
     while not model.IsEnd(indices[-1]):
