@@ -1,0 +1,75 @@
+"""Seeded missions of several kinds for the planner benchmarks."""
+
+import cmath
+import math
+import random
+from dataclasses import replace
+
+import shapely
+
+from uavugv_planner import (
+    Charger,
+    Circle,
+    Mission,
+    PlanOptions,
+    Point,
+    Polygon,
+    Site,
+    Uav,
+    Zone,
+    plan,
+    replay,
+    uav_from_profile,
+    ugv_from_profile,
+)
+
+A200, A300 = ugv_from_profile(battery_wh=1e6), ugv_from_profile("husky_a300", speed_mps=1.5, battery_wh=1e6)
+PAPER_UAV = Uav(speed_mps=5, battery_wh=55, reserve=0.2, cruise_w=110, hover_w=110, max_sites_per_sortie=1)
+CARRIED_UAV = Uav(speed_mps=2, battery_wh=200, cruise_w=360, hover_w=360, max_sites_per_sortie=1)
+
+# Each kind: the side of the square that holds one site, the survey time, the rover, the drone and the charger.
+KINDS = {
+    "paper": (3000, 600, replace(A200, idle_w=0), PAPER_UAV, Charger(power_w=100, efficiency=1)),
+    "park": (30, 30, A200, uav_from_profile(max_range_m=25), Charger(power_w=55)),
+    "farm": (400, 30, A200, uav_from_profile(max_range_m=500), Charger(power_w=110)),
+    "ranch": (600, 45, A300, uav_from_profile(max_range_m=600), Charger(power_w=120)),
+    "slow-charger": (500, 120, A300, uav_from_profile(charge=0.6), Charger(power_w=55)),
+    "low-rover": (700, 30, A300, uav_from_profile(), Charger(power_w=120)),
+    "instant-charger": (1000, 0, A200, CARRIED_UAV, Charger(power_w=math.inf, efficiency=1)),
+}
+
+
+def seeded(kind: str, sites: int, seed: int = 0) -> Mission:
+    """Sites lie at random in a square round the base, at the same density whatever their number."""
+    cell_m, survey_s, ugv, uav, charger = KINDS[kind]
+    rng, half_m = random.Random(f"{kind} {sites} {seed}"), cell_m * math.sqrt(sites) / 2
+    places = [Point(rng.uniform(-half_m, half_m), rng.uniform(-half_m, half_m)) for _ in range(sites)]
+    mission = Mission(
+        name=f"{kind}-{sites}",
+        sites=tuple(Site(f"s{number}", place, survey_s) for number, place in enumerate(places, 1)),
+        ugv=ugv,
+        uav=uav,
+        charger=charger,
+    )
+    if kind == "low-rover":
+        used_wh = ugv.start_wh - replay(mission, plan(mission, PlanOptions(iterations=5_000, prove=False))).ugv_end_wh
+        mission = replace(mission, ugv=replace(ugv, battery_wh=0.95 * used_wh, reserve=0.0))
+    return mission
+
+
+def with_obstacles(mission: Mission, count: int, seed: int = 0) -> Mission:
+    """Ponds, and barns that the drone must avoid too. Together they cover about a tenth of the ground."""
+    rng, half_m = random.Random(seed), max(abs(value) for site in mission.sites for value in site.position)
+    needed = shapely.multipoints([mission.base, *(site.position for site in mission.sites)])
+    zones: list[Zone] = []
+    while len(zones) < count:
+        center = complex(rng.uniform(-half_m, half_m), rng.uniform(-half_m, half_m))
+        radius_m, name = half_m * rng.uniform(0.2, 0.6) / math.sqrt(count), f"z{len(zones)}"
+        turn, spread = rng.uniform(0, math.pi), rng.uniform(0.5, 1.5)
+        corners = [center + cmath.rect(radius_m, turn + angle) for angle in (0, spread, math.pi, math.pi + spread)]
+        zone = Zone(name, "keep_out", "both", Polygon(tuple(Point(corner.real, corner.imag) for corner in corners)))
+        if rng.random() < 0.3:
+            zone = Zone(name, "keep_out", "ugv", Circle(Point(center.real, center.imag), radius_m))
+        if zone.outline(arc_error_m=0.1).distance(needed) > 6:
+            zones.append(zone)
+    return replace(mission, zones=tuple(zones))
