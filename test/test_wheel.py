@@ -37,7 +37,7 @@ def python(tmp_path_factory):
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     shutil.rmtree(source)
     link_requirements(Distribution.at(next(site.glob("uavugv_planner-*.dist-info"))), site)
-    # A copy in another place would be compiled anew, which takes a minute.
+    # A copy in another place would be compiled anew, which takes a minute. mcts also runs interpreted.
     env = {"PYTHONPATH": str(site), "NUMBA_DISABLE_JIT": "1", "HOME": os.environ.get("HOME", str(work))}
 
     def run(*arguments):
@@ -48,7 +48,7 @@ def python(tmp_path_factory):
 
 
 def test_the_command_plans_and_writes_every_file(python):
-    done = python("site/bin/uavugv", "plan", "park.yaml", "-o", "out", "--iterations", "5")
+    done = python("site/bin/uavugv", "plan", "park.yaml", "-o", "out", "--planner", "mcts", "--iterations", "5")
     assert done.returncode == 0, done.stderr
     written = {path.name for path in (python.folder / "out").iterdir()}
     assert written >= {"plan.json", "plan.png", "map.html", "plan.geojson", "plan.kml", "sortie-01.plan"}
