@@ -83,6 +83,15 @@ def test_a_restart_remembers_added_and_dropped_sites_and_takes_no_new_mission(tm
         trial.start()
 
 
+def test_a_restart_stops_a_rover_that_was_called_home_after_a_cancel(tmp_path):
+    trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start().wait(30)
+    trial.executive.cancel()
+    trial.until_phase("ended").executive.return_home()
+    assert trial.wait(5).rover.speed_mps > 0
+    journal.close()
+    assert (trial.boot(journal=Journal(journal.path)).phase, trial.rover.speed_mps) == ("paused", 0)
+
+
 def test_a_mission_that_has_ended_is_not_recovered_but_is_kept(tmp_path):
     trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start()
     trial.finish()

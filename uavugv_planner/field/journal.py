@@ -60,7 +60,7 @@ class Record:
             case "down":
                 self.flights, self.airborne, self.takeoff_share = [], False, 0.0
             case "homeward":
-                self.homeward = True
+                self.homeward, self.ended = True, False
             case "ended":
                 self.ended = True
             case unknown:

@@ -45,7 +45,7 @@ class ChargeRate:
     _STRETCH = 0.035
     _ALIVE = 0.015
     _NEARLY_FULL = 0.95
-    _INSTANT_S = 3.0
+    _STRETCH_S = 30.0  # at least, or the gauge's lag would count
 
     def __init__(self, mission: Mission, patience_s: float) -> None:
         self.ceiling = 1.0  # the share at which the charger stops
@@ -69,10 +69,10 @@ class ChargeRate:
             self.ceiling = 1.0
         if self._dead and self._gain >= self._ALIVE:
             self._dead = False
-        elif self._gain < self._STRETCH and self._time_s < self._patience_s:
+        elif self._time_s < (self._patience_s if self._gain < self._STRETCH else self._STRETCH_S):
             return
         elif self._gain >= self._ALIVE:
-            if not self._nearly_full and self._time_s > self._INSTANT_S:
+            if not self._nearly_full:
                 self._powers_w.append(self._gain * self._battery_wh * SECONDS_PER_HOUR / self._time_s)
         elif self._nearly_full:
             self.ceiling = min(share + 0.001, 1.0)
