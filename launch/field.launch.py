@@ -12,7 +12,7 @@ def generate_launch_description():
             # No default: the example's sites are not surveyed, and must not be flown by accident.
             argument("mission", None, "The mission file"),
             argument("allow_motion", "false", "Let the executive command the vehicles"),
-            argument("mavlink_url", "", "Where PX4 is, such as udpout://192.168.8.1:14550"),
+            argument("mavlink_url", "", "Where PX4 is heard, such as udpin://192.168.8.10:14550"),
             argument("journal_file", "", "Where the run is recorded for a restart; default: below ROS_HOME"),
             include("planner.launch.py", mission=LaunchConfiguration("mission")),
             node("executive_node", allow_motion=bool, mavlink_url=str, journal_file=str),

@@ -46,9 +46,7 @@ class MavlinkLink:
         self._sdk = Mavsdk(Configuration.create_with_component_type(ComponentType.GROUND_STATION))
         if (result := self._sdk.add_any_connection(url)) != ConnectionResult.SUCCESS:
             self._sdk.destroy()
-            raise InputError(
-                f"mavlink_url {url!r} cannot be opened ({result.name}); write udpin://HOST:PORT or udpout://HOST:PORT"
-            )
+            raise InputError(f"mavlink_url {url!r} cannot be opened ({result.name}); write udpin://HOST:PORT")
 
     def connect(self, timeout_s: float) -> bool:
         self._system = self._sdk.first_autopilot(timeout_s)

@@ -53,6 +53,8 @@ class ExecutiveNode(MissionNode):
         self._frame_id = self.get_parameter("frame_id").value
         journal = Journal(Path(self.parameter("journal_file", "") or self._default_journal()).expanduser())
         url = self.parameter("mavlink_url", "udpin://127.0.0.1:14540")
+        if url.startswith("udpout:"):
+            self.tell("warning", "PX4 keeps sending to its first partner's port, so udpout is deaf after a restart.")
         self._drone = MavlinkDrone(url, self.now_s, self.precision_landing())
         pool = ThreadPoolExecutor(1)
         pool.submit(warm_up)
