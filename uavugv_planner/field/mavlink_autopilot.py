@@ -204,3 +204,4 @@ class MavlinkAutopilot:
             self._complain(f"Mission rejected: {refusal}")
         else:
             self._pair.drone.load(flight)
+            self._mav.mission_current_send(self._pair.drone.step)

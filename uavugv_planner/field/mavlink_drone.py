@@ -38,7 +38,7 @@ _HEARTBEAT_S = 1.0  # PX4 cannot be asked for more
 _SILENT_S = 3.0
 _POSITION_LAG_S = 2.0
 _VERDICT_S = 0.3  # PX4's reasons follow its answer by a moment
-_SKIP_S = 1.5
+_STEP_S = 1.5  # PX4 reports its step at least once a second
 _REJECTION = re.compile("mission rejected|violation for waypoint|too far|geofence requires", re.IGNORECASE)
 _PARAMETERS_EVERY_S = 10.0
 _ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
@@ -133,7 +133,10 @@ class MavlinkDrone:
 
     def _flight(self) -> Flight | None:
         uploading = self._upload is not None and self._upload.outcome == "pending"
-        if uploading or not (items := self._on_board) or not self.mission or not self.mission.datum:
+        # After a restart, the flight without its step would look like a take-off.
+        if uploading or not self._link.latest["MISSION_CURRENT"].fields:
+            return None
+        if not (items := self._on_board) or not self.mission or not self.mission.datum:
             return None
         return _known_flight(items, self.mission.datum, self.mission.uav.speed_mps)
 
@@ -193,7 +196,7 @@ class MavlinkDrone:
         """PX4 may pass the step at once. MAVSDK would then ask again, and so pull a drone back out of its landing."""
         if self._step() < step:
             self._link.send("MISSION_SET_CURRENT", seq=step)
-        if not self._wait(_SKIP_S, lambda: self._step() >= step):
+        if not self._wait(_STEP_S, lambda: self._step() >= step):
             raise UavUgvError("no answer")
 
     def _keep_up(self) -> None:
@@ -249,6 +252,7 @@ class MavlinkDrone:
             self._on_board = ()
             raise UavUgvError("PX4 will not fly it")
         self._on_board = on_board
+        self._wait(_STEP_S, lambda: bool(self._link.latest["MISSION_CURRENT"].fields))
         if not same_items(items, on_board):
             raise UavUgvError("the mission that was read back differs from the one that was sent")
 

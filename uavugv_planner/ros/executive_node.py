@@ -1,5 +1,6 @@
 """executive_node: the executive, bound to Nav2 and PX4."""
 
+import math
 import os
 import time
 from collections.abc import Callable
@@ -36,6 +37,7 @@ from uavugv_planner.srv import AddSites, DropSites
 
 _TICK_S = 0.1
 _FEEDBACK_S = 0.5  # by the wall clock
+_DISCOVERY_S = 8.0
 _LAST_WORDS_S = 2.0
 _AT_REST = ("idle", "ended")
 
@@ -65,6 +67,7 @@ class ExecutiveNode(MissionNode):
         self._goal: tuple[Any, Future] | None = None
         self._shown_plan: Plan | None = None
         self._events_told = 0
+        self._discovered_s = time.monotonic() + _DISCOVERY_S
         self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "run_markers", LATCHED)
         self._uav_battery = self.create_publisher(BatteryState, MAVLINK_BATTERY_TOPIC, qos_profile_sensor_data)
@@ -187,7 +190,9 @@ class ExecutiveNode(MissionNode):
 
     def _tick(self) -> None:
         self._rover.poll()
-        self._executive.tick()
+        # After a restart MAVLink is heard well before DDS, and a rover that is not found yet would count as lost.
+        if self._rover.telemetry().age_s < math.inf or time.monotonic() > self._discovered_s:
+            self._executive.tick()
         status = self._executive.status()
         self._status.publish(self._status_message(status))
         for event in self._executive.events[self._events_told :]:
