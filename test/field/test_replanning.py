@@ -55,13 +55,20 @@ def test_a_battery_that_drops_on_deck_causes_a_replan():
     assert trial.wait(40).told("rover's battery is below its predicted curve")
 
 
-@pytest.mark.parametrize("actual", [("ugv.charge=0.23",), ("uav.charge=0.5", "charger.power_w=0")])
+@pytest.mark.parametrize("actual", [("ugv.charge=0.21",), ("uav.charge=0.5", "charger.power_w=0")])
 def test_when_not_everything_fits_some_sites_are_surveyed_and_the_rest_are_listed(actual):
     trial = Trial(FARM, *actual).start()
     result, status = trial.finish(), trial.executive.status()
     assert (result.home, status.ending, status.left_out) == (True, "partial", result.missed)
     assert 0 < len(result.missed) < len(FARM.sites)
-    assert min(result.lowest_ugv_share, result.lowest_uav_share) > 0.17
+    assert min(result.lowest_ugv_share, result.lowest_uav_share) > 0.19
+
+
+def test_a_little_of_the_rovers_reserve_is_spent_if_every_site_then_fits():
+    trial = Trial(PARK, "ugv.charge=0.22").start()
+    result = trial.finish()
+    assert (result.complete, trial.told("may come home with 18%", "warning")) == (True, True)
+    assert 0.18 < result.lowest_ugv_share < 0.2
 
 
 def test_a_charger_that_comes_back_on_the_way_home_resumes_the_survey():
@@ -111,7 +118,7 @@ def test_the_paths_that_the_operator_has_seen_are_kept_while_nothing_calls_for_o
 
 def test_a_site_that_no_sortie_can_survey_costs_no_other():
     ahead = forecast(replace(PARK, sites=(Site("endless", Point(1, 1), 5_000), *PARK.sites)), QUICK)
-    assert (ahead.left_out, "'endless'" in ahead.reason) == (("endless",), True)
+    assert ahead.left_out == ("endless",)
 
 
 def test_replans_and_the_way_home_keep_out_of_zones():

@@ -133,7 +133,11 @@ class Deck:
     def _adopt(self, new: Forecast) -> None:
         run = self._run
         if new.left_out and (self.forecast is None or set(new.left_out) != set(self.forecast.left_out)):
-            run.tell("warning", f"leaving out {', '.join(map(repr, new.left_out))}: {new.reason}")
+            charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.uav_gauge.share:.0%}"
+            charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
+            run.tell("warning", f"no plan has room for {', '.join(map(repr, new.left_out))}: {charges}{charger}")
+        if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
+            run.tell("warning", f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}")
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
         self._earlier_plan, self._launch = new.plan or self._earlier_plan, None
         self.replans += 1

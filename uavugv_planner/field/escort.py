@@ -24,7 +24,7 @@ _GROUND_WAIT_S = 120.0
 
 def spare_wait_s(drone_s: float) -> float:
     """Covers the rover's late start, and the doubt about the drone's progress, after a link lost in the climb."""
-    return 40.0 + 0.05 * drone_s
+    return 60.0 + 0.05 * drone_s
 
 
 class Escort:

@@ -23,8 +23,8 @@ from uavugv_planner.planning.routing import nearest_free_point
 from uavugv_planner.planning.schedule import SortiePaths, schedule
 
 _UAV_MARGIN = 0.003  # of the battery; a little more than the launch asks for
-_UGV_GRACE = 0.1  # the share of the rover's reserve that is spent before a site is given up
-_UGV_GAUGE_GRACE = 0.02  # and before a plan is
+_UGV_DIPS = 0.0, 0.1, 0.25  # shares of the rover's reserve that are spent if every site then fits
+_UGV_GAUGE_DIP = 0.02  # and the share before a plan that holds otherwise is given up
 _WORTH_A_CHANGE = 0.01
 _SECOND_CHANCES = 8
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
@@ -37,7 +37,6 @@ class Forecast:
     mission: Mission
     plan: Plan | None
     left_out: tuple[str, ...] = ()
-    reason: str = ""  # why not all sites fit
     curve: tuple[Keyframe, ...] = ()  # up to the first take-off
     rover_has_plenty: bool = False  # enough to fill the drone whenever it is on deck
 
@@ -90,31 +89,32 @@ def forecast(mission: Mission, options: PlanOptions, improve: bool = True) -> Fo
     """May take seconds, so on a rover it runs beside the control loop. `improve` searches even if the plan holds."""
     if not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)))
-    lenient, old = _dipping(mission, _UGV_GRACE), _rest_of(options.earlier_plan, mission)
-    if old and not improve:
-        return _with_curve(mission, old)
-    for attempt in (mission, lenient):
-        try:
-            new = plan(attempt, options)
-        except NoPlanError as error:
-            reason = str(error)
-        else:
-            if old is None or new.total_time_s < old.total_time_s * (1 - _WORTH_A_CHANGE):
-                return _with_curve(attempt, new)
-        if old:
-            return _with_curve(mission, old)
-    kept, found = _as_many_as_fit(lenient, options)
-    left_out = tuple(site.name for site in mission.sites if site not in kept)
-    if found is None:
-        return Forecast(mission, None, left_out, reason)
-    return replace(_with_curve(replace(lenient, sites=tuple(kept)), found), left_out=left_out, reason=reason)
+    old = _rest_of(options.earlier_plan, mission)
+    if old and not old.left_out:
+        new = _attempt(mission, options) if improve else None
+        if new and old.plan and new.total_time_s < old.plan.total_time_s * (1 - _WORTH_A_CHANGE):
+            return _with_curve(mission, new)
+        return old
+    for dip in _UGV_DIPS:
+        if new := _attempt(_dipping(mission, dip), options):
+            return _with_curve(_dipping(mission, dip), new)
+    some = _as_many_as_fit(mission, options)
+    choices = [old, _with_curve(mission, some) if some else None, Forecast(mission, None, tuple(mission.sites_by_name))]
+    return min(filter(None, choices), key=lambda choice: len(choice.left_out))
+
+
+def _attempt(mission: Mission, options: PlanOptions) -> Plan | None:
+    try:
+        return plan(mission, options)
+    except NoPlanError:
+        return None
 
 
 def _dipping(mission: Mission, share_of_reserve: float) -> Mission:
     return replace(mission, ugv=replace(mission.ugv, reserve=mission.ugv.reserve * (1 - share_of_reserve)))
 
 
-def _rest_of(earlier: Plan | None, mission: Mission) -> Plan | None:
+def _rest_of(earlier: Plan | None, mission: Mission) -> Forecast | None:
     """The sorties still to fly, timed anew, if they still keep every rule. The operator has seen these paths."""
     if earlier is None:
         return None
@@ -127,30 +127,30 @@ def _rest_of(earlier: Plan | None, mission: Mission) -> Plan | None:
     if not ferry:
         return None
     rest = schedule(mission, [paths[0]._replace(ferry_path=ferry), *paths[1:]], earlier.return_path)
-    broken = replay(_dipping(mission, _UGV_GAUGE_GRACE), rest).broken_rules
-    return None if broken else replace(rest, planner=earlier.planner)
+    if replay(_dipping(_only_sites_of(rest, mission), _UGV_GAUGE_DIP), rest).broken_rules:
+        return None
+    return _with_curve(mission, replace(rest, planner=earlier.planner))
 
 
-def _with_curve(mission: Mission, found: Plan) -> Forecast:
+def _only_sites_of(found: Plan, mission: Mission) -> Mission:
+    return replace(mission, sites=tuple(mission.sites_by_name[name] for s in found.sorties for name in s.sites))
+
+
+def _with_curve(wanted: Mission, found: Plan) -> Forecast:
+    mission = _only_sites_of(found, wanted)
+    left_out = tuple(name for name in wanted.sites_by_name if name not in mission.sites_by_name)
     frames = timeline(mission, found)
     on_deck = tuple(takewhile(lambda frame: frame.phase in ("ferry", "parked"), frames))
     spare_wh = frames[-1].ugv_wh - mission.ugv.reserve_wh - mission.uav.battery_wh / mission.charger.efficiency
     # A quarter more than planned may yet turn out to be needed.
     return Forecast(
-        mission, found, curve=on_deck, rover_has_plenty=spare_wh > (frames[0].ugv_wh - frames[-1].ugv_wh) / 4
+        mission, found, left_out, curve=on_deck, rover_has_plenty=spare_wh > (frames[0].ugv_wh - frames[-1].ugv_wh) / 4
     )
 
 
-def _as_many_as_fit(mission: Mission, options: PlanOptions) -> tuple[list[Site], Plan | None]:
+def _as_many_as_fit(mission: Mission, options: PlanOptions) -> Plan | None:
     """Bisects the sites in order of cost, then tries the next few singly."""
     options = replace(options, time_limit_s=options.time_limit_s and options.time_limit_s / 4)
-
-    def attempt(sites: Sequence[Site]) -> Plan | None:
-        try:
-            return plan(replace(mission, sites=tuple(sites)), options)
-        except NoPlanError:
-            return None
-
     queue = list(_cheapest_first(mission, [site for site in mission.sites if _possible_alone(mission, site)]))
     kept: list[Site] = []
     found = None
@@ -159,12 +159,12 @@ def _as_many_as_fit(mission: Mission, options: PlanOptions) -> tuple[list[Site],
         while fails - fits > 1:
             # After the first round few more will fit, so the search starts from one.
             count = min(2 * fits + 1, (fits + fails) // 2) if kept else (fits + fails) // 2
-            if more := attempt(kept + queue[:count]):
+            if more := _attempt(replace(mission, sites=(*kept, *queue[:count])), options):
                 fits, found = count, more
             else:
                 fails = count
         kept, queue = kept + queue[:fits], queue[fits + 1 :]
-    return kept, found
+    return found
 
 
 def _possible_alone(mission: Mission, site: Site) -> bool:

@@ -42,7 +42,10 @@ class Tracker:
         if self.flight.steps[self.step].action != "takeoff":
             return False
         run = self._run
-        return run.linked or run.t_s < self._started_s + 1.5 * run.learner.uav().takeoff_s + _UNFLOWN_S
+        if run.linked:
+            return True
+        unflown_s = 0.0 if run.record.airborne else _UNFLOWN_S
+        return run.t_s < self._started_s + 1.5 * run.learner.uav().takeoff_s + run.settings.stale_s + unflown_s
 
     def waypoints(self) -> list[Step]:
         """Those still ahead, up to the wait over the landing point."""
