@@ -15,34 +15,38 @@ class SortiePaths(NamedTuple):
     uav_path: Polyline
 
 
+class _Needs(NamedTuple):
+    ferry_s: float
+    drive_s: float
+    sortie_s: float
+    sortie_wh: float
+
+
 def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Polyline) -> Plan:
     """The quickest timing of these paths. Whether the batteries allow it is for the replay to say.
 
-    The rover parks only as long as the next sortie needs. The drone is charged as early and as fully as
-    the rover can afford, because charge in hand is margin in the field.
+    Charge in hand is margin in the field. So the drone is charged as early and as fully as costs no time,
+    and as the rover can afford.
     """
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-    timed: list[tuple[float, float, float, float]] = []
+    needs = [_needs(mission, paths) for paths in sorties]
+    timed: list[tuple[float, float, float]] = []
     now_s, uav_spare_wh, ugv_spare_wh = 0.0, uav.spare_wh, ugv.spare_wh
-    for paths in sorties:
-        ferry_s, drive_s = length_m(paths.ferry_path) / ugv.speed_mps, length_m(paths.ugv_path) / ugv.speed_mps
-        cruise_s, over_sites_s = length_m(paths.uav_path) / uav.speed_mps, mission.over_sites_s(paths.sites)
-        sortie_wh = uav.sortie_wh(cruise_s, over_sites_s)
-        sortie_s = uav.takeoff_s + cruise_s + over_sites_s + uav.landing_s
-        missing_wh = min(sortie_wh, uav.usable_wh) - uav_spare_wh
-        deck_s = max(ferry_s, charger.duration_s(missing_wh) if charger.power_w else 0.0)
+    for (ferry_s, drive_s, sortie_s, sortie_wh), wanted_wh in zip(
+        needs, _worth_waiting_wh(mission, needs), strict=True
+    ):
+        deck_s = max(ferry_s, charger.duration_s(wanted_wh - uav_spare_wh) if charger.power_w else 0.0)
         charge_wh = max(min(charger.deliverable_wh(deck_s), uav.usable_wh - uav_spare_wh), 0.0)
         uav_spare_wh += charge_wh - sortie_wh
-        parked_s = deck_s - ferry_s + sortie_s - drive_s
-        ugv_spare_wh -= ugv.energy_wh(alone_s=drive_s, ferry_s=ferry_s, parked_s=parked_s)
-        timed.append((now_s + deck_s, now_s + deck_s + sortie_s, charge_wh, sortie_wh))
+        ugv_spare_wh -= ugv.energy_wh(alone_s=drive_s, ferry_s=ferry_s, parked_s=deck_s - ferry_s + sortie_s - drive_s)
+        timed.append((now_s + deck_s, now_s + deck_s + sortie_s, charge_wh))
         now_s += deck_s + sortie_s
 
     return_s = length_m(return_path) / ugv.speed_mps
-    needed_wh = sum(sortie_wh for *_, sortie_wh in timed) - uav.spare_wh
+    needed_wh = sum(need.sortie_wh for need in needs) - uav.spare_wh
     to_give_wh = max((ugv_spare_wh - ugv.energy_wh(ferry_s=return_s)) * charger.efficiency, needed_wh, 0.0)
     planned = []
-    for paths, (takeoff_time_s, landing_time_s, charge_wh, _) in zip(sorties, timed, strict=True):
+    for paths, (takeoff_time_s, landing_time_s, charge_wh) in zip(sorties, timed, strict=True):
         given_wh = min(charge_wh, to_give_wh)
         to_give_wh -= given_wh
         planned.append(
@@ -56,3 +60,23 @@ def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Poly
             )
         )
     return Plan(sorties=tuple(planned), return_path=return_path, total_time_s=now_s + return_s)
+
+
+def _needs(mission: Mission, paths: SortiePaths) -> _Needs:
+    ugv, uav = mission.ugv, mission.uav
+    cruise_s, over_sites_s = length_m(paths.uav_path) / uav.speed_mps, mission.over_sites_s(paths.sites)
+    return _Needs(
+        ferry_s=length_m(paths.ferry_path) / ugv.speed_mps,
+        drive_s=length_m(paths.ugv_path) / ugv.speed_mps,
+        sortie_s=uav.takeoff_s + cruise_s + over_sites_s + uav.landing_s,
+        sortie_wh=uav.sortie_wh(cruise_s, over_sites_s),
+    )
+
+
+def _worth_waiting_wh(mission: Mission, needs: list[_Needs]) -> list[float]:
+    """For each take-off, the charge above the reserve that the pair would otherwise wait for then or later."""
+    wanted_wh, later_wh = [], 0.0
+    for need in reversed(needs):
+        wanted_wh.append(min(need.sortie_wh + later_wh, mission.uav.usable_wh))
+        later_wh = max(wanted_wh[-1] - mission.charger.deliverable_wh(need.ferry_s), 0.0)
+    return wanted_wh[::-1]

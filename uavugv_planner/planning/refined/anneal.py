@@ -125,6 +125,8 @@ def _propose(search: Search, rates: Rates, land: Land, span: tuple[int, int], us
     if np.random.random() < _LEAST_CHANCE + 0.5 * (taken + 1) / (priced * usual_share + 1):
         if pieces:
             moves.splice(now, draft, pieces, rates, span)
+            if len(land.landable) and np.random.random() < 0.4:
+                moves.bring_points_along(draft, land, rates)
         elif kind == moves.THROW:
             moves.throw(draft, land, rates, low + random_below(high - low + 2), span)
         else:

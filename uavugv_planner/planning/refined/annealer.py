@@ -22,15 +22,15 @@ from uavugv_planner.planning.refined.visits import layout_of, visits_of
 # Temperatures and blurs are shares of what one site's place in the plan is worth.
 _HEATS = (1.5, 0.6, 1.5, 0.25)
 _COOL = 0.1
-_COLDEST = 0.015
+_COLDEST = 0.01
 _FIRST_BLUR, _LAST_BLUR = 0.06, 0.015
-_QUENCH_FROM = 0.93  # of an anneal
+_QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains, and sees finer ones
 _WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
 _MOVES_TO_MELT = 700  # for each site. With fewer, a hot anneal does not regain what it lost.
 _ROUNDS = 30
 _LONGEST_ROUND_S = 0.05
 _FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
-_FULL = 30
+_FULL = 30  # an anneal of this many moves times sites squared gains about all that one can
 
 
 class Quota(NamedTuple):
@@ -92,14 +92,16 @@ class Annealer:
         started_s, made, done = self._clock.elapsed_s, 0, 0.0
         self._round(search, 5 * _FIRST_BLUR)
         while done < 1 and not stops():
-            temperature = heat * (_COLDEST / heat) ** (done / _QUENCH_FROM) if done < _QUENCH_FROM else 0.0
+            blur, temperature = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** done, heat * (_COLDEST / heat) ** done
+            if done >= _QUENCH_FROM:
+                blur, temperature = _QUENCH_BLUR, 0.0
             moves, before_s = self._round_size(quota, started_s), self._clock.elapsed_s
-            totals = self._round(search, _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** done, temperature, moves)
+            totals = self._round(search, blur, temperature, moves)
             self._price_energy(totals, ugv_wh)
             made, self.moves_made, now_s = made + moves, self.moves_made + moves, self._clock.elapsed_s
             self._moves_per_s = 2 / (1 / self._moves_per_s + (now_s - before_s) / moves)
             done = max(made / quota.moves, (now_s - started_s) / max(quota.until_s - started_s, 1e-9))
-        for blur in (0.004, 0.001):
+        for blur in (_QUENCH_BLUR, _QUENCH_BLUR / 4):
             if not self._clock.is_past():
                 self._round(search, blur)
         return layout_of(search.visits)

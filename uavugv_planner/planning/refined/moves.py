@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Ints, Records, inner, norm, random_below
+from uavugv_planner.planning.compiled import Ints, Record, Records, inner, norm, random_below
 from uavugv_planner.planning.ground.paths import route
 from uavugv_planner.planning.ground.walls import nearest_free
 from uavugv_planner.planning.refined.chain import Land
@@ -83,7 +83,8 @@ def added_tour_m(now: Records, pieces: Ints, count: int) -> float:
 def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int, int]) -> None:
     """Write the pieces into the draft. Each new link is flown or not like one of the two links that it replaces."""
     visits = draft.visits
-    at, last = span_of(draft.pieces, count)
+    first, last = span_of(draft.pieces, count)
+    at = first
     left_flown = now[at].is_flown
     for piece in range(count):
         entered, left = draft.pieces[piece, 0], draft.pieces[piece, 1]
@@ -97,6 +98,10 @@ def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int
         left_flown = now[left + (step > 0)].is_flown
         at += abs(left - entered) + 1
     _join(draft, last + 1, left_flown, now[last + 1].is_flown, rates, span)
+    # Points go with their sites. But among neighbours, or within a sortie, they may be better left in place.
+    if (last - first <= 2 or sortie_end(now, first) > last) and np.random.random() < 0.5:
+        for at in range(first, last + 1):
+            visits[at].takeoff, visits[at].landing = now[at].takeoff, now[at].landing
 
 
 @inner
@@ -171,16 +176,34 @@ def throw(draft: Draft, land: Land, rates: Rates, here: int, span: tuple[int, in
     if visits[here].is_flown:
         return
     around = visits[here - random_below(2)]
-    radius_m = min(rates.range_m, 0.5 * rates.capacity_s / rates.uav_s_per_m)
-    radius_m = min(radius_m, norm(around.pad - around.position) + norm(visits[here].pad - visits[here - 1].pad))
-    point = around.position + radius_m * np.sqrt(np.random.random()) * np.exp(2j * np.pi * np.random.random())
-    point = nearest_free(land.landable, point, around.pad)
+    radius_m = norm(around.pad - around.position) + norm(visits[here].pad - visits[here - 1].pad)
+    wanted = around.position + radius_m * np.sqrt(np.random.random()) * np.exp(2j * np.pi * np.random.random())
+    point = _place_towards(around, wanted, land, rates)
     luck = np.random.random()
     if luck < 0.75 and here > span[0]:
         visits[here - 1].landing = point
     if luck > 0.25 and here <= span[1]:
         visits[here].takeoff = point
     _set_link(draft, here, 0)
+
+
+@inner
+def bring_points_along(draft: Draft, land: Land, rates: Rates) -> None:
+    """A site that was moved would keep its points, which may lie beyond a zone from where the rover now is."""
+    visits = draft.visits
+    for joint in range(1, draft.joints[0]):
+        first, end = draft.joints[joint], draft.joints[joint + 1]
+        wanted = visits[first - 1].landing if np.random.random() < 0.5 else visits[end].takeoff
+        for at in range(first, end if end - first <= 2 else first):
+            visits[at].takeoff = visits[at].landing = _place_towards(visits[at], wanted, land, rates)
+
+
+@inner
+def _place_towards(visit: Record, wanted: complex, land: Land, rates: Rates) -> complex:
+    """A landing place near `wanted` that is about within reach of the visit's site."""
+    reach_m = min(rates.range_m, 0.5 * (rates.capacity_s - visit.over_s * rates.hover_ratio) / rates.uav_s_per_m)
+    offset = wanted - visit.position
+    return nearest_free(land.landable, visit.position + offset * min(reach_m / (norm(offset) + 1e-9), 1.0), visit.pad)
 
 
 @inner

@@ -7,22 +7,21 @@ from dataclasses import replace
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.plan import OPTIMAL_GAP
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats
+from uavugv_planner.planning.compiled import Floats, Ints
 from uavugv_planner.planning.feasibility import rover_shortfall
 from uavugv_planner.planning.refined.annealer import Quota
 from uavugv_planner.planning.refined.branch import BranchAndBound
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Goal, Scaled
-from uavugv_planner.planning.refined.relaxation import Relaxation
-from uavugv_planner.planning.tour.held_karp import tour_bound_m
+from uavugv_planner.planning.refined.relaxation import Relaxation, TourCut, tour_cuts
 
 _STEPS_FOR_A_SHORTFALL = 150
 
 
 class Proof:
-    def __init__(self, scaled: Scaled, distance_m: Floats, known_tour_m: float, clock: Clock) -> None:
-        self._scaled, self._distance_m, self._known_tour_m, self._clock = scaled, distance_m, known_tour_m, clock
-        self._tour_bound_m = 0.0
+    def __init__(self, scaled: Scaled, distance_m: Floats, tour: Ints, clock: Clock) -> None:
+        self._scaled, self._distance_m, self._tour, self._clock = scaled, distance_m, tour, clock
+        self._cuts: list[TourCut] = []
         self.bound_s: float | None = None
 
     def settles(self, time_s: float) -> bool:
@@ -34,11 +33,9 @@ class Proof:
         clock = self._clock
         if stops() or clock.is_past():
             return
-        half_way_s = (clock.elapsed_s + quota.until_s) / 2
-        self._tour_bound_m = tour_bound_m(
-            self._distance_m, self._known_tour_m, lambda: stops() or clock.elapsed_s > half_way_s
-        )
-        tree = BranchAndBound(Relaxation(self._scaled, self._distance_m, self._tour_bound_m))
+        until_s = clock.elapsed_s + 0.7 * (quota.until_s - clock.elapsed_s)
+        self._cuts = tour_cuts(self._scaled.mission, self._distance_m, self._tour, clock, until_s)
+        tree = BranchAndBound(Relaxation(self._scaled, self._distance_m, self._cuts))
         steps = 0
         while steps < quota.moves and not (tree.is_finished or self.settles(polisher.time_s)):
             if steps and (clock.elapsed_s >= quota.until_s or stops()):
@@ -69,7 +66,7 @@ class Proof:
         )
 
     def _least_wh(self, scaled: Scaled, goal: Goal) -> float:
-        tree = BranchAndBound(Relaxation(scaled, self._distance_m, self._tour_bound_m), goal)
+        tree = BranchAndBound(Relaxation(scaled, self._distance_m, self._cuts), goal)
         for step in range(_STEPS_FOR_A_SHORTFALL):
             if tree.is_finished or (step > 3 and self._clock.is_past()):
                 break

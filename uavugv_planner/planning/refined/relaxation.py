@@ -6,18 +6,49 @@ Zones are left out, which can only lower the bound.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Floats
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import Floats, Ints
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.cone import ConeProgram, total
 from uavugv_planner.planning.refined.program import Goal, Scaled, SortieProgram, Unplaced
+from uavugv_planner.planning.tour.held_karp import tour_bound_m
+
+
+class TourCut(NamedTuple):
+    """In every plan: metres flown + `carried_share` * metres carried + `per_deck_m` * (sorties + 1) >= `least_m`."""
+
+    carried_share: float
+    per_deck_m: float
+    least_m: float
+
+
+def tour_cuts(mission: Mission, distance_m: Floats, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
+    """A link of the drone's tour is flown, or passes over the deck, so a bound on the cheaper of the two holds.
+
+    The first cut is the plain tour. The others say that the drone cannot ride much of it without landing often.
+    """
+    uav = mission.uav
+    turn_m = (uav.takeoff_s + uav.landing_s) * uav.speed_mps
+    prices = [(1.0, 0.0), (0.0, turn_m), (0.5, turn_m)] if turn_m and uav.max_sites_per_sortie != 1 else [(1.0, 0.0)]
+    cuts: list[TourCut] = []
+    for carried_share, per_deck_m in prices:
+        if cuts and clock.elapsed_s > until_s:
+            break
+        link_m = np.minimum(distance_m, carried_share * distance_m + per_deck_m)
+        own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / (len(prices) - len(cuts))
+        least_m = tour_bound_m(link_m, link_m[tour[:-1], tour[1:]].sum(), clock, own_until_s)
+        cuts.append(TourCut(carried_share, per_deck_m, least_m))
+    return cuts
 
 
 class Relaxation:
-    def __init__(self, scaled: Scaled, distance_m: Floats, tour_bound_m: float) -> None:
-        self.scaled, self._tour = scaled, tour_bound_m / scaled.unit_m
+    def __init__(self, scaled: Scaled, distance_m: Floats, cuts: list[TourCut]) -> None:
+        self.scaled, self._cuts = scaled, cuts
         self.most_sites = min(scaled.mission.uav.max_sites_per_sortie or math.inf, len(scaled.sites))
         apart, over = distance_m[1:-1, 1:-1], scaled.over * scaled.hover_ratio
         to_fly = scaled.capacity - scaled.turn * scaled.hover_ratio - over[:, None] - over
@@ -62,7 +93,12 @@ class Relaxation:
         cone.nonnegative(cruise * scaled.speed_ratio - drive)
         if scaled.range < 1e3:
             cone.nonnegative(sorties * (2 * scaled.range) - drive)
-        cone.nonnegative_sum(total(program.cruise, cruise) * scaled.speed_ratio + total(program.ferry) - self._tour)
+        flown, carried = total(program.cruise, cruise) * scaled.speed_ratio, total(program.ferry)
+        decks = total(sorties) + len(groups) + 1
+        for cut in self._cuts:
+            cone.nonnegative_sum(
+                flown + carried * cut.carried_share + (decks * cut.per_deck_m - cut.least_m) * (1 / scaled.unit_m)
+            )
         return program.solve(goal)
 
 

@@ -48,7 +48,7 @@ class Team:
             Annealer(mission, own, neighbours, legs_m.mean(), clock, (options.seed % 2**64, thread))
             for thread, own in enumerate(terrains)
         )
-        self.proof = Proof(scaled, distance_m, legs_m.sum(), clock)
+        self.proof = Proof(scaled, distance_m, tour, clock)
         self._moves = options.iterations or math.inf
         self._is_over = threading.Event()
 

@@ -1,15 +1,14 @@
 """The Held-Karp lower bound on the length of any path from the first stop through all others to the last."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, kernel
 
 _ROUNDS = 300
 
 
-def tour_bound_m(distance_m: Floats, known_tour_m: float, stops: Callable[[], bool]) -> float:
+def tour_bound_m(distance_m: Floats, known_tour_m: float, clock: Clock, until_s: float) -> float:
     """Every round gives a true bound, so it may stop at any time."""
     size = len(distance_m)
     tolls_m, heading, surplus = np.zeros(size), np.zeros(size), np.zeros(size)
@@ -18,7 +17,7 @@ def tour_bound_m(distance_m: Floats, known_tour_m: float, stops: Callable[[], bo
         bound_m = _cheapest_tree_m(distance_m, tolls_m, surplus)
         best_m = max(best_m, bound_m)
         heading = 0.5 * heading + 0.5 * surplus
-        if not surplus.any() or best_m >= known_tour_m * (1 - 1e-6) or stops():
+        if not surplus.any() or best_m >= known_tour_m * (1 - 1e-6) or clock.elapsed_s > until_s or clock.cancelled:
             break
         tolls_m += pace * (known_tour_m - best_m) / (surplus @ surplus) * heading * 2
         pace *= 0.985
