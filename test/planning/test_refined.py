@@ -20,12 +20,12 @@ from uavugv_planner import (
     plan,
     replay,
 )
+from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.ground.terrain import terrain_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
-from uavugv_planner.planning.refined.relaxation import Relaxation
-from uavugv_planner.planning.tour.held_karp import tour_bound_m
+from uavugv_planner.planning.refined.relaxation import Relaxation, tour_cuts
 from uavugv_planner.planning.tour.shortest import stop_points, straight_distances_m
 
 PROVE = PlanOptions(iterations=200_000)  # far more than a small mission takes to be proven
@@ -74,7 +74,8 @@ def test_the_plan_and_every_bound_agree_with_exhaustive_search(seed):
 
     # Each node's bound holds for all plans below that node, not only for the best of the mission.
     distance_m = straight_distances_m(stop_points(mission))
-    relaxation = Relaxation(Scaled(mission), distance_m, tour_bound_m(distance_m, distance_m.sum(), lambda: False))
+    cuts = tour_cuts(mission, distance_m, np.arange(6), Clock(PROVE, None), math.inf)
+    relaxation = Relaxation(Scaled(mission), distance_m, cuts)
     below = {}
     for (groups, time_s), placed in product(times_s.items(), (1, 2, 3)):
         node = tuple(filter(None, (tuple(site for site in group if site < placed) for group in groups)))
@@ -110,6 +111,25 @@ def test_a_slow_charger_is_waited_for_by_hand():
     assert [sortie.sites for sortie in found.sorties] in ([("a",), ("b",)], [("b",), ("a",)])
     assert found.total_time_s == pytest.approx(200 + 1000 + 200 + 100, rel=1e-5)
     assert found.mcts_time_s is None
+
+
+def test_a_wait_for_charge_is_taken_early_so_that_the_drone_lands_with_more():
+    sites = [Site(name, Point(0, 0), 80) for name in "abc"]  # 4 Wh each
+    mission = Mission(
+        sites=sites,
+        uav=Uav(speed_mps=5, battery_wh=10, charge=0.4, cruise_w=180, hover_w=180, max_sites_per_sortie=1),
+        charger=Charger(power_w=36),
+    )
+    found = plan(mission, PROVE)
+    assert found.total_time_s == pytest.approx(3 * 80 + 800, rel=1e-5)
+    assert [ledger.uav_landing_wh for ledger in replay(mission, found).ledgers] == pytest.approx([6, 4, 0], abs=1e-3)
+
+
+def test_the_bound_of_a_dense_mission_knows_that_riding_takes_landings():
+    mission = random_mission(
+        0, 80, 1000, charger=Charger(power_w=55), uav={"max_range_m": None, "max_sites_per_sortie": None}
+    )
+    assert 0 < plan(mission, PlanOptions(iterations=5_000)).proven_gap < 0.1
 
 
 @pytest.mark.parametrize("seed", range(12))

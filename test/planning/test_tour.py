@@ -8,6 +8,8 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
 from uavugv_planner.planning.tour.shortest import shortest_tour, straight_distances_m
 
+CLOCK = Clock(PlanOptions(), None)
+
 
 def tour_m(distance_m, tour):
     return distance_m[tour[:-1], tour[1:]].sum()
@@ -15,7 +17,7 @@ def tour_m(distance_m, tour):
 
 def solved(stops):
     distance_m = straight_distances_m(stops)
-    tour = shortest_tour(distance_m, 0, Clock(PlanOptions(), None), 1.0)
+    tour = shortest_tour(distance_m, 0, CLOCK, 1.0)
     assert (tour[0], tour[-1], sorted(tour)) == (0, len(stops) - 1, list(range(len(stops))))
     return distance_m, tour_m(distance_m, tour)
 
@@ -29,7 +31,7 @@ def test_a_small_tour_is_the_shortest_and_the_bound_is_just_below(seed):
     distance_m, found_m = solved(stops)
     least_m = min(tour_m(distance_m, [0, *order, sites + 1]) for order in permutations(range(1, sites + 1)))
     assert found_m == pytest.approx(least_m)
-    assert 0.97 * least_m <= tour_bound_m(distance_m, 1.05 * found_m, lambda: False) <= least_m
+    assert 0.97 * least_m <= tour_bound_m(distance_m, 1.05 * found_m, CLOCK, np.inf) <= least_m
 
 
 @pytest.mark.parametrize("side", [10, 18])  # the larger starts from nearest neighbours, not from OR-Tools
