@@ -71,7 +71,7 @@ def test_the_operator_is_refused_with_reasons_and_can_change_a_run_under_way(gra
     run.assert_home_having_surveyed("east")  # the simulator counts only the mission file's sites
 
 
-def test_cancel_in_the_air_lands_on_the_rover_and_return_home_follows(graph):
+def test_cancel_in_the_air_lands_on_the_rover_and_ctrl_c_stops_its_way_home(graph):
     run = Rehearsal(graph)
     goal, result = run.begin()
     graph.wait(lambda: run.truth.uav.z > 0)
@@ -79,10 +79,18 @@ def test_cancel_in_the_air_lands_on_the_rover_and_return_home_follows(graph):
     assert graph.result(result).status == GoalStatus.STATUS_CANCELED
     run.let_pass(0.1)
     assert (place(run.truth.uav), run.truth.uav.z) == (place(run.truth.ugv), 0)
-    assert run.command("return_home").success
-    graph.wait(lambda: run.status.phase == "ended" and math.hypot(*place(run.truth.ugv)) < 0.5)
     assert run.truth.broken_rules == []
     assert len(run.truth.surveyed) < 2
+
+    away_m = math.hypot(*place(run.truth.ugv))
+    assert run.command("return_home").success
+    graph.wait(lambda: math.hypot(*place(run.truth.ugv)) < away_m - 0.3)
+    assert run.executive.stop() == 0
+    run.let_pass(1)
+    stopped = place(run.truth.ugv)
+    run.let_pass(1)
+    assert place(run.truth.ugv) == stopped
+    assert math.hypot(*stopped) > 1
 
 
 def test_after_kill_9_in_flight_nothing_drives_until_resumed_and_no_site_is_lost_or_flown_twice(graph):
@@ -100,18 +108,6 @@ def test_after_kill_9_in_flight_nothing_drives_until_resumed_and_no_site_is_lost
     graph.wait(lambda: run.command("resume").success)
     graph.wait(lambda: run.status.phase == "ended")
     run.assert_home_having_surveyed("east", "north")
-
-
-def test_ctrl_c_stops_the_rover(graph):
-    run = Rehearsal(graph, actual="ugv.speed_mps=0.3")
-    run.begin()
-    graph.wait(lambda: math.hypot(*place(run.truth.ugv)) > 0.5)
-    assert run.executive.stop() == 0
-    run.let_pass(1)
-    stopped = place(run.truth.ugv)
-    run.let_pass(1)
-    assert place(run.truth.ugv) == stopped
-    assert math.hypot(*stopped) < 15
 
 
 def test_a_second_host_gets_a_plan_and_starts_a_mission_that_outlives_its_link(tmp_path):

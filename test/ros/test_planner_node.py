@@ -114,6 +114,17 @@ def test_another_datum_is_pointed_out(park):
     assert "datum is 52." in plan(park, mission_yaml=SMALL_MISSION).plan.notes[-1]
 
 
+def test_a_plan_that_cannot_be_saved_is_refused_and_not_published(park):
+    before, plans = park.latched(UavMissions, "uav_missions").header, park.folder / "plans"
+    aside = plans.rename(park.folder / "aside")
+    plans.write_text("a file where the folder was")
+    answer = plan(park, planner="naive")
+    plans.unlink()
+    aside.rename(plans)
+    assert (answer.error_code, answer.plan.sorties) == (CODES.NOT_SAVED, [])
+    assert park.latched(UavMissions, "uav_missions").header == before
+
+
 def test_call_writes_the_files_of_the_nodes_plan(park, mission_file, tmp_path):
     command = ["uavugv", "call", mission_file, "-o", tmp_path, "--planner", "mcts", "--iterations", "50"]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -156,12 +167,6 @@ def test_the_plan_starts_from_measured_charge_only_where_that_is_fresh(graph, mi
     graph.wait(lambda: energy and energy[-1].ugv.level == BatteryEstimate.OK)
     answer = graph.wait(lambda: (made := plan(graph, planner="naive").plan).ugv_charge_source == "measured" and made)
     assert (answer.ugv_start_charge, answer.uav_start_charge, answer.uav_charge_source) == (0.5, 1.0, "mission")
-
-
-def test_a_plan_that_cannot_be_saved_is_refused(graph, mission_file):
-    graph.start("planner_node", mission_file=mission_file, output_dir=mission_file / "below a file")
-    answer = plan(graph, planner="naive")
-    assert (answer.error_code, answer.plan.sorties) == (CODES.NOT_SAVED, [])
 
 
 @pytest.mark.parametrize(

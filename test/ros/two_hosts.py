@@ -42,8 +42,8 @@ def rover(folder):
                 ip(words, prefix)
 
         graph = stack.enter_context(open_graph(Path(folder)))
-        run = Rehearsal(graph)
         graph.start("planner_node")
+        run = Rehearsal(graph)
         other_mission = Path(folder, "laptop.yaml")
         other_mission.write_text(run.mission_file.read_text().replace("two lawns", "from the laptop"))
         call = ["uavugv", "call", other_mission, "-o", Path(folder, "laptop"), "--iterations", "50", "--wait", "200"]
