@@ -154,6 +154,12 @@ def test_a_fault_that_bars_every_take_off_sends_the_pair_home(fault):
     assert (trial.executive.status().ending, trial.executive.status().left_out) == ("partial", ("a", "b", "c"))
 
 
+def test_the_survey_goes_on_if_such_a_fault_clears_on_the_way_home():
+    trial = Trial(PARK).start().strike("link-loss").until_phase("returning")
+    trial.wait(5).pair.faults.clear()
+    assert trial.finish().complete
+
+
 def test_a_site_added_under_way_is_surveyed(interrupted):
     interrupted.executive.add_sites([Site("new", Point(-60, 40), 10)])
     assert interrupted.finish().surveyed == ("a", "b", "c", "new")

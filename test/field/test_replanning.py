@@ -45,6 +45,12 @@ def test_a_battery_that_falls_silent_in_the_air_is_assumed_to_drain_fast():
     assert (result.complete, result.failsafe) == (True, False)
 
 
+def test_a_hungry_drone_that_is_out_of_reach_from_the_start_is_landed_by_px4_and_credited_with_nothing_unseen():
+    trial = Trial(LONG, *WORST).start().until_motion("climb").strike("link-loss", 1_200)
+    result = trial.finish()
+    assert (result.failsafe, len(result.missed), trial.executive.status().surveyed) == (True, 1, ())
+
+
 def test_a_mission_without_a_reserve_empties_no_battery():
     assert Trial(replace(FARM, uav=replace(FARM.uav, reserve=0)), *WORST).start().finish().complete
 

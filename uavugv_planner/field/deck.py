@@ -38,6 +38,7 @@ class Deck:
         self._goal: Point | None = None
         self._launch: Launch | None = None
         self._tries: dict[str, int] = {}
+        self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
         self._obstacle = ""
 
     def replan(self) -> None:
@@ -195,11 +196,18 @@ class Deck:
         self._obstacle = obstacle
         if run.t_s - self._blocked_s > run.settings.patience_s:
             run.tell("error", f"returning home, after {run.settings.patience_s:g} s without a take-off: {obstacle}")
-            self.abandoned |= {site.name for site in run.record.wanted()}
+            rest = {site.name for site in run.record.wanted()} - self.abandoned
+            self.abandoned |= rest
+            self._barred = rest if run.problems() else set()
             self.replan()
 
     def _go_home(self) -> None:
         run = self._run
+        if self._barred and not run.record.homeward and not run.problems():
+            run.tell("info", "replanning: nothing bars a take-off any more")
+            self.abandoned, self._barred, self._blocked_s = self.abandoned - self._barred, set(), run.t_s
+            self.replan()
+            return
         # A charger that was given up for dead stays on, to show whether it has come back.
         run.set_charging(bool(self.forecast) and not run.record.homeward and run.learner.charge_rate.power_w == 0)
         self._head_for(run.mission.base)

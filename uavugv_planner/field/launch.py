@@ -5,7 +5,6 @@ from typing import Literal
 
 from uavugv_planner.field.escort import spare_wait_s
 from uavugv_planner.field.flight import Flight
-from uavugv_planner.field.preflight import drone_problems, rover_problems
 from uavugv_planner.field.rendezvous import Situation
 from uavugv_planner.field.run import Run
 from uavugv_planner.field.ways import build_flight, sortie_waypoints
@@ -39,13 +38,9 @@ class Launch:
     def tick(self) -> bool:
         """Returns whether the start command has gone out."""
         run, drone = self._run, self._run.drone_seen
-        problems = (
-            *rover_problems(run.mission, run.rover_seen, run.settings),
-            *drone_problems(run.mission, drone, run.drone.parameters(), run.settings),
-        )
         # Rule 3.
         self.short_of_charge = self._stage != "arming" and run.learner.uav_share < self.needed_share
-        if problems:
+        if problems := run.problems():
             self.obstacle, self._stage = problems[0], "upload"
             return False
         if drone.command == "pending":

@@ -8,7 +8,7 @@ from uavugv_planner.field.driver import Driver
 from uavugv_planner.field.flight import Flight
 from uavugv_planner.field.journal import Entry, Journal, Record
 from uavugv_planner.field.learning import Learner
-from uavugv_planner.field.preflight import PX4_SETTINGS
+from uavugv_planner.field.preflight import PX4_SETTINGS, drone_problems, rover_problems
 from uavugv_planner.field.protocols import Drone, DroneTelemetry, Rover, RoverTelemetry
 from uavugv_planner.field.settings import Settings, operating_reserve
 from uavugv_planner.field.status import Level
@@ -64,6 +64,13 @@ class Run:
             driving=self.driver.driving,
         )
         self.driver.observe(t_s, self.rover_seen)
+
+    def problems(self) -> list[str]:
+        """What the preflight check has against a take-off now."""
+        return [
+            *rover_problems(self.mission, self.rover_seen, self.settings),
+            *drone_problems(self.mission, self.drone_seen, self.drone.parameters(), self.settings),
+        ]
 
     def floors(self) -> Floors:
         reserve = operating_reserve(self.mission.uav)
