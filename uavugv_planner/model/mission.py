@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 from uavugv_planner.model.checks import (
@@ -84,7 +84,17 @@ class Mission:
         return tuple(zone for zone in self.zones if zone.binds(vehicle))
 
     def zone_rules(self, vehicle: VehicleName) -> ZoneRules:
-        return zone_rules(self.zones_of(vehicle), self.vehicle(vehicle).clearance_m)
+        if vehicle not in self._zone_rules:  # the shared cache hashes every corner on each call
+            self._zone_rules[vehicle] = zone_rules(self.zones_of(vehicle), self.vehicle(vehicle).clearance_m)
+        return self._zone_rules[vehicle]
+
+    @cached_property
+    def _zone_rules(self) -> dict[VehicleName, ZoneRules]:
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the caches, which hold a lock."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def over_sites_s(self, names: Iterable[str]) -> float:
         """The time that the drone spends over these sites."""

@@ -1,7 +1,7 @@
 """Shortest paths round walls: A* over the corners that jut into free space.
 
 Only the outlines that get in a path's way take part. A path that is shortest among those, and clear of all the
-rest, is the shortest of all. So nothing is prepared, and a query among 500 obstacles costs about as much as among 5.
+rest, is the shortest of all. So a query costs by the obstacles on its way, not by all that there are.
 """
 
 from typing import NamedTuple
@@ -25,10 +25,12 @@ from uavugv_planner.planning.ground.walls import CLEAR, NUDGE_M, blocking_ring, 
 
 START, GOAL = 0, 1  # the first two nodes
 _NODE = record_type(
-    complex128="point into out_of", float64="from_start_m to_goal_m", int64="ring before rank", bool_="is_settled"
+    complex128="point into out_of",
+    float64="from_start_m to_goal_m",
+    int64="ring before",
+    bool_="is_settled was_blocked",
 )
 _GRAZE_M = 5 * NUDGE_M
-_TIE_M = 1e-8
 
 
 class Roadmap(NamedTuple):
@@ -59,25 +61,27 @@ class Roadmap(NamedTuple):
 @inner
 def route(roadmap: Roadmap, start: complex, goal: complex) -> float:
     """The length of the shortest path, or infinity. Each node's `before` then leads from GOAL back to START."""
-    nodes, settled = roadmap.nodes, roadmap.settled
-    first, last = nodes[START], nodes[GOAL]
-    first.point, first.is_settled, settled[0] = start, True, START
-    last.point, last.is_settled, last.before, last.rank, last.from_start_m = goal, False, START, 0, norm(goal - start)
+    nodes, last = roadmap.nodes, roadmap.nodes[GOAL]
+    nodes[START].point, nodes[START].is_settled, roadmap.settled[0] = start, True, START
+    last.point, last.before, last.from_start_m = goal, START, norm(goal - start)
+    last.is_settled = last.was_blocked = False
     size, done, at = 2, 1, GOAL
     while at != START:
         node = nodes[at]
-        # A leg is checked only when it is the best way to the most promising node.
-        ring = blocking_ring(roadmap.walls, nodes[node.before].point, node.point)
-        if ring == CLEAR and at == GOAL:
-            return node.from_start_m
-        if ring == CLEAR:
-            node.is_settled, settled[done] = True, at
-            for other in range(GOAL, size):
-                _offer(nodes, other, at, done, -1.0, 0)
-            done += 1
-        else:
-            _find_way(nodes, at, settled, done, node.from_start_m, node.rank)
+        # Most legs are never needed, so a node's is checked only once it is the most promising.
+        ring = CLEAR if node.was_blocked else blocking_ring(roadmap.walls, nodes[node.before].point, node.point)
+        if ring != CLEAR:
             size = _take_in(roadmap, ring, size, done)
+            node.was_blocked, node.from_start_m = True, np.inf
+            for before in roadmap.settled[:done]:
+                size = _offer(roadmap, at, before, size, done)
+        elif at == GOAL:
+            return node.from_start_m
+        else:
+            node.is_settled, roadmap.settled[done] = True, at
+            done += 1
+            for other in range(GOAL, size):
+                size = _offer(roadmap, other, at, size, done)
         at, least_m = START, np.inf
         for other in range(GOAL, size):
             estimate_m = nodes[other].from_start_m + nodes[other].to_goal_m
@@ -88,36 +92,43 @@ def route(roadmap: Roadmap, start: complex, goal: complex) -> float:
 
 
 @inner
+def _offer(roadmap: Roadmap, at: int, before: int, size: int, done: int) -> int:
+    """Note a better way to a node. Once a node has been blocked, its legs are checked at once. Returns `size`."""
+    node, via = roadmap.nodes[at], roadmap.nodes[before]
+    way_m = _way_m(via, node)
+    if way_m < node.from_start_m:
+        ring = blocking_ring(roadmap.walls, via.point, node.point) if node.was_blocked else CLEAR
+        if ring != CLEAR:
+            return _take_in(roadmap, ring, size, done)
+        node.from_start_m, node.before = way_m, before
+    return size
+
+
+@inner
 def _take_in(roadmap: Roadmap, ring: int, size: int, done: int) -> int:
     """Add the ring's corners to the nodes, unless they are there. Returns the new number of nodes."""
-    nodes = roadmap.nodes
-    for at in range(GOAL + 1, size):
+    nodes, at = roadmap.nodes, GOAL + 1
+    while at < size:
         if nodes[at].ring == ring:
             return size
+        at += roadmap.ring_starts[nodes[at].ring + 1] - roadmap.ring_starts[nodes[at].ring]
     for corner in range(roadmap.ring_starts[ring], roadmap.ring_starts[ring + 1]):
         nodes[size] = roadmap.corners[corner]
-        nodes[size].to_goal_m = norm(nodes[GOAL].point - nodes[size].point)
-        _find_way(nodes, size, roadmap.settled, done, -1.0, 0)
+        node = nodes[size]
+        node.from_start_m, node.to_goal_m = np.inf, norm(nodes[GOAL].point - node.point)
+        for before in roadmap.settled[:done]:
+            way_m = _way_m(nodes[before], node)
+            if way_m < node.from_start_m:
+                node.from_start_m, node.before = way_m, before
         size += 1
     return size
 
 
 @inner
-def _find_way(nodes: Records, at: int, settled: Ints, done: int, blocked_m: float, blocked_rank: int) -> None:
-    """The best way to a node from those settled, after the one of this length and rank that proved blocked."""
-    nodes[at].from_start_m = np.inf
-    for rank in range(done):
-        _offer(nodes, at, settled[rank], rank, blocked_m, blocked_rank)
-
-
-@inner
-def _offer(nodes: Records, at: int, before: int, rank: int, blocked_m: float, blocked_rank: int) -> None:
-    node, via = nodes[at], nodes[before]
+def _way_m(via: Record, node: Record) -> float:
     if node.is_settled or not (_grazes(via, node.point) and _grazes(node, via.point)):
-        return
-    way_m = via.from_start_m + norm(node.point - via.point)
-    if blocked_m + (_TIE_M if rank <= blocked_rank else -_TIE_M) < way_m < node.from_start_m - _TIE_M:
-        node.from_start_m, node.before, node.rank = way_m, before, rank
+        return np.inf
+    return via.from_start_m + norm(node.point - via.point)
 
 
 @inner

@@ -24,19 +24,25 @@ def rings_of(space: shapely.Geometry) -> list[np.ndarray]:
 
 def corner_headings(rings: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Every corner, the unit headings of the walls into and out of it, and its unit normal into free space."""
-    corners = np.concatenate(rings)
-    into = np.exp(1j * np.angle(corners - np.concatenate([np.roll(ring, 1) for ring in rings])))
-    out_of = np.exp(1j * np.angle(np.concatenate([np.roll(ring, -1) for ring in rings]) - corners))
+    corners, following = np.concatenate(rings), _following(rings)
+    into, out_of = np.empty_like(corners), np.exp(1j * np.angle(corners[following] - corners))
+    into[following] = out_of
     return corners, into, out_of, 1j * into * np.exp(0.5j * np.angle(out_of / into))
+
+
+def _following(rings: list[np.ndarray]) -> np.ndarray:
+    """For each corner of all rings, the index of the next in its ring."""
+    firsts = np.cumsum([0, *map(len, rings)])
+    following = np.arange(1, firsts[-1] + 1)
+    following[firsts[1:] - 1] = firsts[:-1]
+    return following
 
 
 def build_walls(rings: list[np.ndarray]) -> Records:
     if not rings:
         return np.zeros(0, WALL)
     starts, _, _, normals = corner_headings(rings)
-    firsts = np.cumsum([0, *map(len, rings)])
-    following = np.arange(1, len(starts) + 1)
-    following[firsts[1:] - 1] = firsts[:-1]
+    firsts, following = np.cumsum([0, *map(len, rings)]), _following(rings)
     ends = starts[following]
     low_x, high_x = np.minimum(starts.real, ends.real), np.maximum(starts.real, ends.real)
     low_y, high_y = np.minimum(starts.imag, ends.imag), np.maximum(starts.imag, ends.imag)

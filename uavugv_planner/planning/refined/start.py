@@ -20,6 +20,26 @@ def one_site_each(terrain: Terrain, tour: Ints) -> Layout:
     return Layout(tuple((site,) for site in order.tolist()), terrain.pads[order], terrain.pads[order])
 
 
+def merged(mission: Mission, terrain: Terrain, tour: Ints) -> Layout:
+    """Each sortie takes on the next sites of the tour for as long as it can return to where it took off."""
+    uav, groups, flown_m, over_s = mission.uav, list[list[int]](), 0.0, 0.0
+    positions = stop_points(mission)[1:-1]
+    for site in (tour[1:-1] - 1).tolist():
+        here, site_s = positions[[site, site]], mission.over_sites_s([mission.sites[site].name])
+        if groups and len(groups[-1]) != uav.max_sites_per_sortie:
+            pad = terrain.pads[groups[-1][0]]
+            link_m, back_m = terrain.air.lengths_m(np.array([positions[groups[-1][-1]], pad]), here)
+            sortie_wh = uav.sortie_wh((flown_m + link_m + back_m) / uav.speed_mps, over_s + site_s)
+            if sortie_wh < uav.usable_wh and abs(here[0] - pad) < uav.range_limit_m:
+                groups[-1].append(site)
+                flown_m, over_s = flown_m + link_m, over_s + site_s
+                continue
+        groups.append([site])
+        flown_m, over_s = terrain.air.lengths_m(terrain.pads[[site]], here[:1])[0], site_s
+    pads = terrain.pads[[group[0] for group in groups]]
+    return Layout(tuple(map(tuple, groups)), pads, pads)
+
+
 def tour_round_zones(mission: Mission, terrain: Terrain, tour: Ints, clock: Clock, until_share: float) -> Ints:
     """A short drive past each site's landing place. Only the legs that a tour tries are routed."""
     if terrain.ground.is_open:

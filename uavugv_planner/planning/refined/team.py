@@ -21,7 +21,7 @@ from uavugv_planner.planning.refined.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.proof import Proof
-from uavugv_planner.planning.refined.start import carried_over, one_site_each, tour_round_zones
+from uavugv_planner.planning.refined.start import carried_over, merged, one_site_each, tour_round_zones
 from uavugv_planner.planning.tour.shortest import nearest_stops
 
 _NEIGHBOURS = 14
@@ -38,8 +38,8 @@ class Team:
     ) -> None:
         self._mission, self._options, self._clock = mission, options, clock
         legs_m = distance_m[tour[:-1], tour[1:]]
-        self._straight_start = one_site_each(terrain, tour)
-        self._start = one_site_each(terrain, tour_round_zones(mission, terrain, tour, clock, 0.3))
+        self._singles = one_site_each(terrain, tour)
+        self._start = merged(mission, terrain, tour_round_zones(mission, terrain, tour, clock, 0.3))
         self._earlier = carried_over(mission, terrain, options.earlier_plan) if options.earlier_plan else None
         scaled, neighbours = Scaled(mission), nearest_stops(distance_m, _NEIGHBOURS)
         terrains = (terrain, terrain.for_another_thread())
@@ -65,7 +65,7 @@ class Team:
 
     def _search_apart(self, pool: ThreadPoolExecutor) -> None:
         def help_out() -> None:
-            start = self._helper.reseated(self._straight_start)
+            start = self._helper.reseated(self._singles)
             quota = self._first_anneal(self._helper, self._other, start, self._is_over.is_set)
             self._helper.restarts(self._other, self._start, quota, self._is_over.is_set)
 
