@@ -142,7 +142,7 @@ def test_the_rover_carries_the_drone_under_a_no_fly_strip():
 
 def test_points_right_at_the_clearance_are_served():
     mission = among(("keep_out", "ugv", Circle(Point(11, 0), 10)), ("keep_out", "uav", Circle(Point(200, 25), 20)))
-    assert not replay(mission, plan(mission, QUICK)).broken_rules
+    assert not replay(mission, plan(mission, replace(QUICK, iterations=20))).broken_rules
 
 
 def test_where_the_two_cannot_meet_earlier_the_drone_flies_a_detour_and_does_not_wait():
@@ -197,3 +197,24 @@ def test_the_papers_planner_refuses_when_its_bent_plan_does_not_hold():
     mission = among(("keep_out", "ugv", box(90, -5000, 110, 5000)))
     with pytest.raises(NoPlanError, match=r"does not survive .* 'z0'.*refined"):
         plan(mission, PlanOptions(planner="mcts"))
+
+
+@pytest.mark.parametrize("rule", ["keep_out", "stay_in"])
+@pytest.mark.parametrize("clearance_m", [0.0, 1.0])
+def test_a_traced_shore_of_many_corners_is_smoothed_on_the_safe_side(rule, clearance_m):
+    rng = random.Random(0)
+    turns = [2 * math.pi * step / 600 for step in range(600)]
+    radii_m = [300 + 80 * math.cos(3 * turn) + rng.uniform(0, 3) for turn in turns]
+    shore = tuple(Point(r * math.cos(turn), r * math.sin(turn)) for r, turn in zip(radii_m, turns, strict=True))
+    base = Point(386, 0) if rule == "keep_out" else Point(370, 0)  # within the tolerance of the keep-out's shore
+    mission = among(
+        (rule, "ugv", Polygon(shore)),
+        site=(-190, 329),
+        range_m=30,
+        base=base,
+        ugv=ugv_from_profile(clearance_m=clearance_m),
+    )
+    found = plan(mission, replace(QUICK, iterations=100))
+    (sortie,) = found.sorties
+    driven = shapely.LineString(sortie.ferry_path + sortie.ugv_path + found.return_path)
+    assert driven.distance(shapely.LinearRing(shore)) > max(clearance_m - 1e-3, 0)
