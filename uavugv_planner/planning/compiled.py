@@ -64,9 +64,14 @@ def _source_digest(module_name: str) -> str:
     return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
 
 
-def record_type(**fields: str) -> np.dtype[np.void]:
+def record_type(**fields: str) -> np.dtype[Any]:
     """A structured dtype. Each keyword is a numpy type, and its value lists the fields of that type."""
-    return np.dtype([(name, getattr(np, kind)) for kind, names in fields.items() for name in names.split()], align=True)
+    return as_record([(name, getattr(np, kind)) for kind, names in fields.items() for name in names.split()])
+
+
+def as_record(fields: list[Any]) -> np.dtype[Any]:
+    """Its fields are attributes in plain Python too, so that the code can be debugged under NUMBA_DISABLE_JIT."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def as_points(corners: Any) -> Points:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
+from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inner, norm, record_type
 from uavugv_planner.planning.ground.paths import GOAL, START, Roadmap, route
 from uavugv_planner.planning.refined.rates import Rates
 
@@ -29,7 +29,7 @@ _LEG = record_type(
     bool_="is_bent",
 )
 _HINGE = record_type(complex128="away", float64="value radius dual")
-_FRONT = np.dtype([("hessian", np.float64, (8, 8)), ("gradient", np.float64, (8,))])
+_FRONT = as_record([("hessian", np.float64, (8, 8)), ("gradient", np.float64, (8,))])
 
 
 class Land(NamedTuple):
