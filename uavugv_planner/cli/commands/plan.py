@@ -70,15 +70,20 @@ def _shown_progress() -> Iterator[Callable[[Progress], None]]:
 
     with progress_bar() as bar:
         task = bar.add_task("starting", total=None)
-        logged_s = time.monotonic()
+        started_s, done = time.monotonic(), threading.Event()
+
+        def log() -> None:  # on its own thread, because compiling reports nothing for a minute
+            while not done.wait(_LOG_EVERY_S):
+                complain(f"{time.monotonic() - started_s:.0f} s: {bar.tasks[0].description}")
 
         def show(progress: Progress) -> None:
-            nonlocal logged_s
             best = "" if progress.best_time_s is None else f", best so far {clock(progress.best_time_s)}"
             total = None if progress.done is None else 1.0
             bar.update(task, description=progress.stage + best, total=total, completed=progress.done)
-            if bar.disable and time.monotonic() - logged_s >= _LOG_EVERY_S:
-                logged_s = time.monotonic()
-                complain(f"{progress.elapsed_s:.0f} s: {progress.stage}{best}")
 
-        yield show
+        if bar.disable:
+            threading.Thread(target=log, daemon=True).start()
+        try:
+            yield show
+        finally:
+            done.set()
