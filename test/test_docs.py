@@ -1,0 +1,46 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+
+
+def test_the_python_example_runs(tmp_path):
+    (example,) = re.findall(r"```python\n(.*?)```", text_of(ROOT / "docs/python-api.md"), re.DOTALL)
+    printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, text=True)
+    assert "barn" in printed
+    assert (tmp_path / "out/map.html").is_file()
+
+
+@pytest.mark.parametrize(("name", "profile"), (UGV_PROFILES | UAV_PROFILES).items())
+def test_the_profile_tables_have_the_figures_and_mark_the_estimates(name, profile):
+    table = next(part for part in text_of(ROOT / "docs/model.md").split("\n\n") if f"| `{name}` |" in part)
+    header, *rows = ([cell.strip(" `") for cell in line.split("|")[1:-1]] for line in table.splitlines())
+    cells = dict(zip(header[1:], next(row for row in rows if row[0] == name)[1:], strict=True))
+    assert {key: (float(cell.strip("*")), "*" in cell) for key, cell in cells.items()} == {
+        key: (figure.value, figure.basis == "estimated") for key, figure in profile.items()
+    }
