@@ -125,7 +125,7 @@ class SortieProgram:
         if self._margin:  # among equally quick plans, spare the drone
             objective += total(self.cruise) * 1e-5
         outcome = self.cone.minimise_sum(objective, limit_s)
-        bound = outcome.bound * (scaled.unit_s if goal == "time_s" else scaled.unit_wh)
+        bound = float(outcome.bound * (scaled.unit_s if goal == "time_s" else scaled.unit_wh))
         if outcome.solution is None:
             return None, bound
         takeoffs, landings = (

@@ -8,7 +8,7 @@ from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.plan import OPTIMAL_GAP
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.feasibility import rover_shortfall
+from uavugv_planner.planning.feasibility import shortfall
 from uavugv_planner.planning.refined.annealer import Quota
 from uavugv_planner.planning.refined.branch import BranchAndBound
 from uavugv_planner.planning.refined.polish import Polisher
@@ -46,24 +46,20 @@ class Proof:
 
     def why_no_plan(self) -> NoPlanError:
         mission = self._scaled.mission
+        batteries = f"the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh above their reserves"
         if self.bound_s != math.inf:
             return NoPlanError(
-                "no plan was found in time, though none is ruled out. Allow more time or iterations, "
-                f"or more than the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh "
-                "above their reserves"
+                f"no plan was found in time, though none is ruled out. Allow more time, or more than {batteries}"
             )
+        if not mission.charger.power_w:
+            spare_wh, ample = mission.uav.spare_wh, replace(mission.uav, battery_wh=1e6, charge=1.0, reserve=0.0)
+            uav_wh = self._least_wh(Scaled(replace(mission, uav=ample)), "uav_wh")
+            if uav_wh > spare_wh:
+                return InfeasibleError(shortfall("with charger.power_w at 0, any plan", "drone", uav_wh, spare_wh))
         ugv_wh = self._least_wh(self._scaled, "ugv_wh")
-        if ugv_wh < math.inf and mission.charger.power_w:
-            return InfeasibleError(rover_shortfall(mission, "any plan", max(ugv_wh, mission.ugv.spare_wh)))
-        ample = replace(mission.uav, battery_wh=1e6, charge=1.0, reserve=0.0)
-        uav_wh = self._least_wh(Scaled(replace(mission, uav=ample)), "uav_wh")
-        if uav_wh <= mission.uav.spare_wh and ugv_wh < math.inf:
-            return InfeasibleError(rover_shortfall(mission, "any plan", max(ugv_wh, mission.ugv.spare_wh)))
-        uav_wh = max(uav_wh, mission.uav.spare_wh)
-        return InfeasibleError(
-            f"charger.power_w is 0 and any plan takes at least {uav_wh:.1f} Wh, but the drone's battery has "
-            f"{mission.uav.spare_wh:.1f} Wh above its reserve: at least {uav_wh - mission.uav.spare_wh:.2f} Wh short"
-        )
+        if mission.ugv.spare_wh < ugv_wh < math.inf:
+            return InfeasibleError(shortfall("any plan", "rover", ugv_wh, mission.ugv.spare_wh))
+        return InfeasibleError(f"no plan keeps within {batteries}, though it may be only just short")
 
     def _least_wh(self, scaled: Scaled, goal: Goal) -> float:
         tree = BranchAndBound(Relaxation(scaled, self._distance_m, self._cuts), goal)

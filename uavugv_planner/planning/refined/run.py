@@ -36,5 +36,5 @@ def plan_refined(mission: Mission, terrain: Terrain, options: PlanOptions, clock
         naive_time_s=naive.total_time_s if naive else None,
         mcts_time_s=mcts.total_time_s if mcts else None,
         lower_bound_s=team.proof.bound_s,
-        notes=(_SOLVER_FAILED,) * found.solver_failed,
+        notes=(_SOLVER_FAILED,) if found.solver_failed else (),
     )
