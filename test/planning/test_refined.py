@@ -5,7 +5,7 @@ from itertools import pairwise, permutations, product
 import clarabel
 import numpy as np
 import pytest
-from support.missions import random_mission
+from support.missions import random_mission, random_zones
 
 from uavugv_planner import (
     Charger,
@@ -182,8 +182,9 @@ def test_an_earlier_plan_is_kept_up_and_takes_added_and_dropped_sites():
     assert not replay(weaker, plan(weaker, replace(quick, earlier_plan=earlier))).broken_rules
 
 
-def test_when_the_solver_fails_the_searchs_own_points_are_used_and_the_plan_says_so(monkeypatch):
-    mission, options = random_mission(1, 8, 2000), PlanOptions(iterations=2_000)
+@pytest.mark.parametrize("zones", [0, 5])
+def test_when_the_solver_fails_the_searchs_own_points_are_used_and_the_plan_says_so(monkeypatch, zones):
+    mission, options = random_zones(1, random_mission(1, 8, 2000), zones, 2000), PlanOptions(iterations=2_000)
     solved, settings = plan(mission, options), clarabel.DefaultSettings
 
     def one_iteration():
