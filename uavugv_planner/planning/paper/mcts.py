@@ -54,7 +54,7 @@ def _grow_tree(
     _add_node(nodes, 0, -1, root)
     size = 1
     for _ in range(rollouts):
-        at, depth = 0, root_depth
+        at, depth, child = 0, root_depth, 0
         while depth < len(levels) and (at == 0 or nodes[at]["visits"]):
             if nodes[at]["children"] == _NOT_EXPANDED:
                 size = _expand(steps, nodes, at, depth, size)
@@ -64,6 +64,10 @@ def _grow_tree(
             at, levels[depth] = child, nodes[child]["level"]
             depth += 1
         time_s = _roll_out(steps, _state_of(nodes, at), depth, _FREE_SITES, levels, best)
+        if depth == len(levels) or child < 0:
+            if at == 0:
+                return
+            nodes[at]["time_s"] = np.inf  # nothing below it is left to try, so it is pruned
         # The reward is K / time, with K the best time. Plans differ by a fraction of one site's share, so it is
         # stretched to make that fraction count. A rollout that ran out of energy backs up only its visit.
         reward = max(1 + len(levels) * (best.time_s[0] / time_s - 1), 0.0) if 0 < time_s < np.inf else 0.0

@@ -19,7 +19,7 @@ from uavugv_planner.planning.schedule import schedule
 from uavugv_planner.planning.tour.shortest import shortest_tour, stop_points, straight_distances_m
 
 _PASSES = 6  # of the root along the tour
-_ROLLOUTS_PER_SITE = 2_400
+_ROLLOUTS = 150_000
 _MOST_ROLLOUT_STEPS = 40_000_000  # rollouts times sites, by default
 _STEPS_PER_CALL = 500_000
 _LARGEST_TREE = 2_000
@@ -56,7 +56,7 @@ class PaperPlanners:
 
     def mcts(self, rollouts: int | None = None) -> Plan | None:
         sites, start = len(self._mission.sites), first_state(self._mission)
-        each_way = max((rollouts or min(_ROLLOUTS_PER_SITE * sites, _MOST_ROLLOUT_STEPS // sites)) // 2, 1)
+        each_way = max((rollouts or min(_ROLLOUTS, _MOST_ROLLOUT_STEPS // sites)) // 2, 1)
         per_root = min(max(each_way // (_PASSES * sites), 5), each_way, _LARGEST_TREE)
         roots, per_call = each_way // per_root, max(_STEPS_PER_CALL // (per_root * sites), 1)
         ways = [Chords(self._mission, self._stops, self._radii_m, tour) for tour in self._both_ways()]

@@ -46,7 +46,7 @@ class Proof:
 
     def why_no_plan(self) -> NoPlanError:
         mission = self._scaled.mission
-        batteries = f"the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh above their reserves"
+        batteries = f"the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh to spare"
         if self.bound_s != math.inf:
             return NoPlanError(
                 f"no plan was found in time, though none is ruled out. Allow more time, or more than {batteries}"
