@@ -80,6 +80,16 @@ def test_at_fourteen_sites_mcts_is_within_half_a_percent_of_dfs(seed):
     assert 1 - 1e-9 <= time_s(mission, "mcts") / time_s(mission, "dfs") <= 1.005
 
 
+def test_a_small_tree_is_searched_to_the_end():
+    for seed in range(200):
+        mission = replace(paper_mission(seed, 6), charger=Charger(power_w=20 + seed / 4))
+        try:
+            least_s = time_s(mission, "dfs")
+        except NoPlanError:
+            continue
+        assert time_s(mission, "mcts") == pytest.approx(least_s)
+
+
 def test_mcts_finds_a_plan_where_the_rover_cannot_afford_the_naive_one():
     mission = paper_mission(0, 8)
     best = plan(mission, PlanOptions(planner="dfs"))

@@ -73,11 +73,11 @@ def test_plans_of_random_missions_pass_the_replay(planner):
 @pytest.mark.parametrize(
     ("mission", "reason"),
     [
-        (at((10, 0), survey_s=1000), r"site 's0' takes at least 48\.1 Wh .* 3\.68 Wh short"),
+        (at((10, 0), survey_s=1000), r"site 's0' takes at least 48\.1 Wh, .* 3\.68 Wh short"),
         (at((10, 0), ugv=ugv_from_profile(charge=0.1)), r"rover's battery starts 48\.0 Wh below"),
         (at((10, 0), (5000, 0), uav=uav_from_profile(max_range_m=50)), r"site 's1' .* 440\.0 Wh.* 56\.00 Wh short"),
         (at((10, 0), start=Point(9000, 0)), r"driving to the base takes at least 400\.0 Wh"),
-        (at((10, 0), (20, 0), survey_s=500, charger=Charger(power_w=0)), r"power_w at 0 .* 3\.86 Wh short"),
+        (at((10, 0), (20, 0), survey_s=500, charger=Charger(power_w=0)), r"power_w at 0, .* 3\.86 Wh short"),
     ],
 )
 def test_an_impossible_mission_says_why_and_by_how_much(mission, reason):
