@@ -1,4 +1,4 @@
-"""One plan that is worked out by hand, and each rule broken once."""
+"""One plan with its sums worked out, and each rule broken once."""
 
 import math
 from dataclasses import replace
@@ -52,7 +52,7 @@ def box(west, south, east, north):
     return Polygon((Point(west, south), Point(east, south), Point(east, north), Point(west, north)))
 
 
-def test_the_ledger_matches_the_sums_by_hand():
+def test_the_ledger_matches_the_worked_sums():
     result = replay(MISSION, PLAN)
     assert result.broken_rules == ()
     assert (result.uav_end_wh, result.ugv_end_wh) == pytest.approx((UAV_END_WH, UGV_END_WH))

@@ -31,7 +31,7 @@ def time_s(mission, planner, **options):
     return plan(mission, PlanOptions(planner=planner, **options)).total_time_s
 
 
-def test_one_site_by_hand():
+def test_one_site_takes_the_worked_out_times():
     assert time_s(PAPER, "naive") == pytest.approx(2000 + 40)
     # The top level leaves 800 m to fly, so the rover turns 400 m short and waits for the whole 200 s.
     assert time_s(PAPER, "dfs") == pytest.approx(1200 + 200)

@@ -99,7 +99,7 @@ def test_no_nearby_points_make_a_quicker_plan_that_passes_the_replay(seed):
     assert valid >= 10
 
 
-def test_a_slow_charger_is_waited_for_by_hand():
+def test_a_slow_charger_is_waited_for():
     """Each site takes the whole battery, so the second waits for a full charge: 10 Wh at 36 W."""
     mission = Mission(
         sites=(Site("a", Point(0, 0), 200), Site("b", Point(100, 0), 200)),
