@@ -34,10 +34,6 @@ class Estimate(NamedTuple):
     time_left_s: float  # of driving or hovering, down to the reserve
     age_s: float
 
-    @property
-    def fresh(self) -> bool:
-        return self.level is not Level.STALE
-
 
 @dataclass(frozen=True, kw_only=True)
 class AlarmSettings:
