@@ -36,7 +36,7 @@ def plan_by_paper(mission: Mission, terrain: Terrain, options: PlanOptions, cloc
             f"planner {options.planner} draws straight lines, and its plan does not survive this mission's zones "
             f"({replay(mission, straight).broken_rules[0]}). Planner refined plans among zones"
         )
-    naive = bent_round_zones(mission, terrain, paper.naive())
+    naive = found if options.planner == "naive" else bent_round_zones(mission, terrain, paper.naive())
     notes = ["The time limit ended the search early."] * cut_short
     notes += ["The plan was made for open ground, then bent round the zones."] * (found is not straight)
     return replace(
