@@ -15,9 +15,6 @@ from typing import NamedTuple
 
 from rich.progress import track
 
-from uavugv_planner.field.simulation.faults import FAULTS, Fault, with_actual
-from uavugv_planner.field.simulation.monte_carlo import drawn_figures, outcome
-from uavugv_planner.field.simulation.rehearsal import Rehearsal, Result
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
@@ -27,6 +24,9 @@ from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
+from uavugv_planner.simulation.faults import FAULTS, Fault, with_actual
+from uavugv_planner.simulation.monte_carlo import drawn_figures, outcome
+from uavugv_planner.simulation.rehearsal import Rehearsal, Result
 
 RUNS_PER_MISSION = 10
 SEARCH = PlanOptions(iterations=2_000, prove=False)

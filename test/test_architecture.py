@@ -12,10 +12,13 @@ MAY_IMPORT = {
     "model": set(),
     "planning": {"model"},
     "formats": {"model"},
-    "field": {"model", "planning", "formats"},
-    "ros": {"model", "planning", "formats", "field", "cli", "msg", "srv", "action"},
-    "cli": {"model", "planning", "formats", "field", "ros"},
+    "vehicles": {"model", "formats", "execution"},
+    "estimation": {"model", "vehicles", "execution"},
+    "execution": {"model", "planning", "formats", "vehicles", "estimation"},
 }
+MAY_IMPORT["simulation"] = set(MAY_IMPORT)
+MAY_IMPORT["ros"] = {*MAY_IMPORT, "cli", "msg", "srv", "action"}
+MAY_IMPORT["cli"] = set(MAY_IMPORT)
 
 
 def imports_of(room):

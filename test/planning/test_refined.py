@@ -21,7 +21,7 @@ from uavugv_planner import (
     replay,
 )
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.ground.terrain import terrain_of
+from uavugv_planner.planning.freespace.free_space import terrain_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram

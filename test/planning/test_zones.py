@@ -26,7 +26,7 @@ from uavugv_planner import (
     ugv_from_profile,
 )
 from uavugv_planner.model.geometry import length_m
-from uavugv_planner.planning.ground.terrain import terrain_of
+from uavugv_planner.planning.freespace.free_space import terrain_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.routing import nearest_free_point, shortest_path
 

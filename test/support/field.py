@@ -5,13 +5,13 @@ from functools import cache
 
 from support.missions import DATUM
 
-from uavugv_planner.field.simulation.faults import Fault, with_actual
-from uavugv_planner.field.simulation.rehearsal import Rehearsal
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
+from uavugv_planner.simulation.faults import Fault, with_actual
+from uavugv_planner.simulation.rehearsal import Rehearsal
 
 
 def sites_at(*places, survey_s=20):

@@ -4,7 +4,7 @@ import math
 
 from uavugv_planner.model.errors import InfeasibleError
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.ground.terrain import reach_m
+from uavugv_planner.planning.freespace.free_space import reach_m
 
 _NEGLIGIBLE_WH = 1e-6
 

@@ -8,8 +8,8 @@ from uavugv_planner.model.geometry import Point, Polyline, between, length_m, po
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.compiled import Points, as_point, as_points
-from uavugv_planner.planning.ground.space import Space
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.schedule import SortiePaths, schedule
 
 Groups = tuple[tuple[int, ...], ...]  # for each sortie, the indices of its sites in flying order

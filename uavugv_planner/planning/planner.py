@@ -11,7 +11,7 @@ from uavugv_planner.model.replay import replay
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.feasibility import check_batteries
-from uavugv_planner.planning.ground.terrain import terrain_of
+from uavugv_planner.planning.freespace.free_space import terrain_of
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined

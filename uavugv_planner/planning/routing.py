@@ -7,7 +7,7 @@ import shapely
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
-from uavugv_planner.planning.ground.space import Space, inset, nearest_in, space_of
+from uavugv_planner.planning.freespace.space import Space, inset, nearest_in, space_of
 
 
 def shortest_path(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:

@@ -6,7 +6,7 @@ from typing import Any
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
-from uavugv_planner.field.battery import BatteryEstimator
+from uavugv_planner.estimation.battery import BatteryEstimator
 
 UGV_BATTERY_TOPIC = "platform/bms/state"
 UAV_BATTERY_TOPIC = "/fmu/out/battery_status"

@@ -18,10 +18,10 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from uavugv_planner.action import ExecuteMission
-from uavugv_planner.field.executive import Executive
-from uavugv_planner.field.journal import Journal
-from uavugv_planner.field.settings import Settings
-from uavugv_planner.field.status import RefusedError, Status
+from uavugv_planner.execution.executive import Executive
+from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.execution.status import RefusedError, Status
 from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
@@ -48,7 +48,7 @@ class ExecutiveNode(MissionNode):
     def __init__(self) -> None:
         super().__init__("executive_node")
         with needs_field_extra():
-            from uavugv_planner.field.mavlink_drone import MavlinkDrone
+            from uavugv_planner.vehicles.px4.drone import MavlinkDrone
         self._own = self.own_mission()
         settings = Settings(**self.settings(Settings()))
         self._rover = Nav2Rover(self)

@@ -8,7 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
-from uavugv_planner.field.battery import AlarmSettings, BatteryEstimator, Estimate, Level
+from uavugv_planner.estimation.battery import AlarmSettings, BatteryEstimator, Estimate, Level
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus

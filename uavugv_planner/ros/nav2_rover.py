@@ -14,8 +14,7 @@ from rclpy.task import Future
 from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, Header
 
-from uavugv_planner.field.battery import BatteryEstimator
-from uavugv_planner.field.protocols import Charge, Outcome, RoverTelemetry
+from uavugv_planner.estimation.battery import BatteryEstimator
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline, length_m, split_path
@@ -24,6 +23,7 @@ from uavugv_planner.ros.batteries import feed_battery_state
 from uavugv_planner.ros.messages import path_message
 from uavugv_planner.ros.rover_names import follow_path_type, rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode
+from uavugv_planner.vehicles.protocols import Charge, Outcome, RoverTelemetry
 
 _ANSWER_S = 3.0  # by the wall clock
 _DECK_SENSOR_SILENT_S = 2.0

@@ -9,10 +9,10 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
-from uavugv_planner.field.simulation.rover import SimulatedRover
 from uavugv_planner.model.geometry import Polyline, polyline
 from uavugv_planner.ros.rover_names import RoverNames, follow_path_type
 from uavugv_planner.ros.running import MissionNode
+from uavugv_planner.simulation.rover import SimulatedRover
 
 _WIDEST_SPACING_M = 1.5  # Nav2's controllers see only the poses inside the local costmap
 

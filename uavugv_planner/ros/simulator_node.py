@@ -14,15 +14,15 @@ from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, Header
 from std_srvs.srv import SetBool
 
-from uavugv_planner.field.simulation.faults import parse_fault, with_actual
-from uavugv_planner.field.simulation.judge import Judge
-from uavugv_planner.field.simulation.pair import SimulatedPair
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.msg import MissionStatus, SimulatorTruth
 from uavugv_planner.ros import batteries
 from uavugv_planner.ros.rover_names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
 from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
+from uavugv_planner.simulation.faults import parse_fault, with_actual
+from uavugv_planner.simulation.judge import Judge
+from uavugv_planner.simulation.pair import SimulatedPair
 
 _STEP_S = 0.2
 _LONGEST_LEAD_S = 0.7  # over what the executive last reported to have heard
@@ -36,7 +36,7 @@ class SimulatorNode(MissionNode):
     def __init__(self) -> None:
         super().__init__("simulator_node")
         with needs_field_extra():
-            from uavugv_planner.field.mavlink_autopilot import MavlinkAutopilot
+            from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
         mission = self.own_mission()
         if mission is None or mission.datum is None:
             raise InputError("parameter mission_file should name a mission with a GPS base or datum")

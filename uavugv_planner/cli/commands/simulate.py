@@ -48,8 +48,8 @@ def command(
 
     Exit status 3 if a run ended early, and 1 if one broke a rule or emptied a battery.
     """
-    from uavugv_planner.field.simulation.faults import parse_fault, with_actual
     from uavugv_planner.formats.text import naming
+    from uavugv_planner.simulation.faults import parse_fault, with_actual
 
     mission = options.read_mission(mission_file, sites, base, output)
     with naming("--fault"):
@@ -57,11 +57,11 @@ def command(
     with naming("--actual"):
         with_actual(mission, actual or ())
 
-    from uavugv_planner.field.simulation import monte_carlo, report
-    from uavugv_planner.field.simulation.rehearsal import Rehearsal
     from uavugv_planner.formats.output import write_outputs
     from uavugv_planner.formats.summary import headline
     from uavugv_planner.planning.planner import plan
+    from uavugv_planner.simulation import monte_carlo, report
+    from uavugv_planner.simulation.rehearsal import Rehearsal
 
     trials: list[monte_carlo.Trial] = []
     with progress_bar() as bar:

@@ -7,7 +7,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners

@@ -10,7 +10,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inner, norm, record_type
-from uavugv_planner.planning.ground.paths import GOAL, START, Roadmap, route
+from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, route
 from uavugv_planner.planning.refined.rates import Rates
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Ints, Record, Records, inner, norm, random_below
-from uavugv_planner.planning.ground.paths import route
-from uavugv_planner.planning.ground.walls import nearest_free
+from uavugv_planner.planning.freespace.paths import route
+from uavugv_planner.planning.freespace.walls import nearest_free
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.rates import Rates
 from uavugv_planner.planning.refined.visits import sortie_end, sortie_start

@@ -10,7 +10,7 @@ and its own landing point and deficit. The first five are eliminated, and the re
 import numpy as np
 
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm
-from uavugv_planner.planning.ground.walls import nearest_free, nearest_wall
+from uavugv_planner.planning.freespace.walls import nearest_free, nearest_wall
 from uavugv_planner.planning.refined.chain import (
     BACK,
     DRIVE,

@@ -9,9 +9,9 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points, as_point
-from uavugv_planner.planning.ground.space import Space
-from uavugv_planner.planning.ground.terrain import Terrain
-from uavugv_planner.planning.ground.walls import find_nearest_walls
+from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.freespace.walls import find_nearest_walls
 from uavugv_planner.planning.layout import Groups, Layout, realise
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.program import Bends, Detours, Scaled, SortieProgram

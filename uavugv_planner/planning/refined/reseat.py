@@ -11,7 +11,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Points, as_points
-from uavugv_planner.planning.ground.terrain import Terrain, reach_m
+from uavugv_planner.planning.freespace.free_space import Terrain, reach_m
 from uavugv_planner.planning.layout import Layout
 
 _MOST_PLACES = 10

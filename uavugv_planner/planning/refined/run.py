@@ -6,11 +6,11 @@ from uavugv_planner.model.errors import CancelledError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 from uavugv_planner.planning.paper.run import bent_round_zones
-from uavugv_planner.planning.refined.team import Team
+from uavugv_planner.planning.refined.search import Team
 
 _PAPER_SHARE = 0.2
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."

@@ -6,7 +6,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.tour.or_opt import improve
 from uavugv_planner.planning.tour.shortest import nearest_stops, stop_points, straight_distances_m

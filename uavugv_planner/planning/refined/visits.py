@@ -4,7 +4,7 @@ import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, record_type
-from uavugv_planner.planning.ground.terrain import Terrain
+from uavugv_planner.planning.freespace.free_space import Terrain
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.rates import Rates, cruise_s

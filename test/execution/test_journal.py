@@ -1,0 +1,101 @@
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from support.field import PARK, Trial
+
+from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.status import RefusedError
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Site
+
+WRITER = """
+import itertools, sys
+from uavugv_planner.execution.journal import Journal
+journal = Journal(sys.argv[1])
+for number in itertools.count():
+    journal.append({"event": "surveyed", "site": str(number)})
+    print(number, flush=True)
+"""
+
+
+@pytest.fixture
+def path(tmp_path):
+    journal = Journal(tmp_path / "journal")
+    journal.begin(PARK)
+    journal.close()
+    return journal.path
+
+
+def recovered(path):
+    journal = Journal(path)
+    journal.close()
+    return journal.recovered
+
+
+def test_what_was_appended_survives_kill_9_and_the_lock_does_not(path):
+    with subprocess.Popen([sys.executable, "-c", WRITER, path], stdout=subprocess.PIPE, text=True) as writer:
+        confirmed = [writer.stdout.readline().strip() for _ in range(20)]
+        with pytest.raises(InputError, match="another executive"):
+            Journal(path)
+        writer.send_signal(signal.SIGKILL)
+    assert list(recovered(path).surveyed)[:20] == confirmed
+
+
+def test_a_line_cut_at_any_byte_is_dropped_and_written_over(path):
+    header, line = path.read_bytes(), b'{"event": "surveyed", "site": "a"}\n'
+    for length in range(len(line)):
+        path.write_bytes(header + line[:length])
+        journal = Journal(path)
+        journal.append({"event": "surveyed", "site": "b"})
+        journal.close()
+        assert list(recovered(path).surveyed) == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("damage", "reason"),
+    [
+        (lambda data: data.replace(b'"format": 1', b'"format": 2'), "has format 2"),
+        (lambda data: data + b"\xff\x00\n", "line 2"),
+        (lambda data: data + b'{"event": "teleported"}\n', "line 2"),
+        (lambda data: b"someone's notes", "line 1"),
+        (lambda data: b"[]\n", "line 1"),
+    ],
+)
+def test_a_file_that_is_no_journal_is_refused_and_left_alone(path, damage, reason):
+    path.write_bytes(data := damage(path.read_bytes()))
+    with pytest.raises(InputError, match=reason):
+        Journal(path)
+    assert path.read_bytes() == data
+
+
+def test_a_restart_remembers_added_and_dropped_sites_and_takes_no_new_mission(tmp_path):
+    trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start()
+    trial.executive.add_sites([Site('line\n"break" ☃', Point(30, 30), 5)])
+    trial.executive.drop_sites(["b"])
+    journal.close()
+    executive = trial.boot(journal=Journal(journal.path))
+    assert executive.status().remaining == ("a", "c", 'line\n"break" ☃')
+    with pytest.raises(RefusedError, match="resume or cancel"):
+        trial.start()
+
+
+def test_a_restart_stops_a_rover_that_was_called_home_after_a_cancel(tmp_path):
+    trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start().wait(30)
+    trial.executive.cancel()
+    trial.until_phase("ended").executive.return_home()
+    assert trial.wait(5).rover.speed_mps > 0
+    journal.close()
+    assert (trial.boot(journal=Journal(journal.path)).phase, trial.rover.speed_mps) == ("paused", 0)
+
+
+def test_a_mission_that_has_ended_is_not_recovered_but_is_kept(tmp_path):
+    trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start()
+    trial.finish()
+    journal.close()
+    assert trial.boot(journal=Journal(journal.path)).phase == "idle"
+    trial.executive.start(replace(PARK, name="next"))
+    assert len(recovered(tmp_path / "journal.previous").surveyed) == 3

@@ -1,0 +1,1 @@
+"""The executive, which carries a mission out."""

@@ -1,0 +1,151 @@
+"""What a restarted executive must know, as lines of JSON that are only ever appended.
+
+A line is on the disk before the step that it records is taken. A last line that was cut short is ignored.
+"""
+
+import fcntl
+import json
+import os
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from uavugv_planner.formats.mission_dump import dump_mission
+from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.vehicles.flight import Flight, Step
+
+FORMAT = 1
+
+Entry = dict[str, Any]
+
+
+@dataclass
+class Record:
+    """The state of one mission. Only `apply` changes it, live and when the journal is read."""
+
+    mission: Mission
+    surveyed: dict[str, None] = field(default_factory=dict)  # an ordered set
+    dropped: set[str] = field(default_factory=set)
+    flights: list[Flight] = field(default_factory=list)  # of the sortie under way; any may be on board
+    takeoff_share: float = 0.0
+    airborne: bool = False
+    sorties: int = 0
+    homeward: bool = False
+    ended: bool = False
+
+    def wanted(self) -> list[Site]:
+        return [site for site in self.mission.sites if site.name not in self.surveyed and site.name not in self.dropped]
+
+    def apply(self, entry: Entry) -> None:
+        match entry["event"]:
+            case "added":
+                self.mission = with_sites(
+                    self.mission, [Site(name, Point(x, y), survey_s) for name, x, y, survey_s in entry["sites"]]
+                )
+                self.dropped -= {site[0] for site in entry["sites"]}
+            case "dropped":
+                self.dropped |= set(entry["sites"])
+            case "flight":
+                steps = tuple(Step(action, Point(*xy), hold_s, site) for action, xy, hold_s, site in entry["steps"])
+                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"]))
+                self.takeoff_share = max(self.takeoff_share, entry["charge"])
+            case "airborne":
+                self.airborne, self.sorties = True, self.sorties + 1
+            case "surveyed":
+                self.surveyed[entry["site"]] = None
+            case "down":
+                self.flights, self.airborne, self.takeoff_share = [], False, 0.0
+            case "homeward":
+                self.homeward, self.ended = True, False
+            case "ended":
+                self.ended = True
+            case unknown:
+                raise ValueError(f"unknown event {unknown!r}")
+
+
+def with_sites(mission: Mission, sites: list[Site]) -> Mission:
+    """Each site takes the place of any other of its name."""
+    names = {site.name for site in sites}
+    return replace(mission, sites=(*(site for site in mission.sites if site.name not in names), *sites))
+
+
+class Journal:
+    """Raises InputError if the file cannot be used, or if another executive has it."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path).expanduser()
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = self._beside(".lock").open("w")
+        except OSError as error:
+            raise InputError(f"journal {self.path}: {error.strerror}") from None
+        self._whole_bytes = 0
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self.recovered = self._read()
+        except (OSError, InputError) as error:
+            self.close()
+            in_use = isinstance(error, BlockingIOError)
+            raise InputError(f"journal {self.path}: {'another executive is using it' if in_use else error}") from None
+
+    def close(self) -> None:
+        self._lock.close()
+
+    def begin(self, mission: Mission) -> None:
+        """Start a new journal. The last one is kept beside it."""
+        line = _line({"format": FORMAT, "mission": dump_mission(mission)})
+        with self._beside(".new").open("wb") as file:
+            file.write(line)
+            file.flush()
+            os.fsync(file.fileno())
+        if self.path.exists():
+            self.path.replace(self._beside(".previous"))
+        self._beside(".new").replace(self.path)
+        self._whole_bytes = len(line)
+        folder = os.open(self.path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+    def append(self, *entries: Entry) -> None:
+        lines = b"".join(map(_line, entries))
+        with self.path.open("r+b") as file:
+            file.truncate(self._whole_bytes)
+            file.seek(self._whole_bytes)
+            file.write(lines)
+            file.flush()
+            os.fsync(file.fileno())
+        self._whole_bytes += len(lines)
+
+    def _beside(self, suffix: str) -> Path:
+        return self.path.with_name(self.path.name + suffix)
+
+    def _read(self) -> Record | None:
+        data = self.path.read_bytes() if self.path.exists() else b""
+        if not data:
+            return None
+        self._whole_bytes = data.rfind(b"\n") + 1
+        header, *lines = data[: self._whole_bytes].splitlines() or [b""]
+        number = 1
+        try:
+            first = json.loads(header)
+            if first["format"] != FORMAT:
+                raise InputError(f"it has format {first['format']!r}, and this version reads format {FORMAT}")
+            record = Record(parse_mission(first["mission"], source="its mission"))
+            for line in lines:
+                number += 1
+                record.apply(json.loads(line))
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise InputError(f"line {number} is not a journal's; move the file away to start afresh") from None
+        return record
+
+
+def _line(entry: Entry) -> bytes:
+    return json.dumps(entry, allow_nan=False).encode() + b"\n"

@@ -1,0 +1,82 @@
+"""One vehicle's free space, as Python code sees it."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+import shapely
+
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import VehicleName
+from uavugv_planner.planning.compiled import Floats, Points, as_point, as_points
+from uavugv_planner.planning.freespace.outlines import WORLD, free_area
+from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, measure_paths
+from uavugv_planner.planning.freespace.walls import NUDGE_M
+
+
+class Space:
+    """For one thread at a time."""
+
+    def __init__(self, area: shapely.Geometry = WORLD) -> None:
+        self.area = area
+        self.is_open = area is WORLD
+        if not self.is_open:
+            shapely.prepare(area)
+
+    @cached_property
+    def roadmap(self) -> Roadmap:
+        return _shared_roadmap(None if self.is_open else self.area).for_another_thread()
+
+    def for_another_thread(self) -> "Space":
+        """Threads must not share a prepared geometry, nor room for searches."""
+        return Space(self.area if self.is_open else shapely.from_wkb(self.area.wkb))
+
+    def holds(self, point: Point) -> bool:
+        return self.is_open or bool(shapely.contains_xy(self.area, *point))
+
+    def part_with(self, point: Point) -> "Space":
+        """What can be reached from `point`."""
+        parts = shapely.get_parts(self.area)
+        if len(parts) == 1 and self.holds(point):
+            return self
+        return Space(next(iter(parts[shapely.contains_xy(parts, *point)]), shapely.Polygon()))
+
+    def path(self, start: Point, goal: Point) -> Polyline | None:
+        """The shortest path between two free points."""
+        if self.is_open:
+            return start, goal
+        if self.lengths_m(as_points([start]), as_points([goal]))[0] == np.inf:
+            return None
+        befores, points = self.roadmap.nodes["before"], self.roadmap.nodes["point"]
+        backwards = [GOAL]
+        while backwards[-1] != START:
+            backwards.append(befores[backwards[-1]])
+        return tuple(as_point(points[node]) for node in reversed(backwards))
+
+    def lengths_m(self, starts: Points, goals: Points) -> Floats:
+        """Of the shortest path between each pair of free points; infinite where there is none."""
+        lengths_m = np.abs(goals - starts)
+        if not self.is_open:
+            measure_paths(self.roadmap, np.array(starts), np.array(goals), lengths_m)
+        return lengths_m
+
+
+def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fine: bool) -> Space:
+    """The space holds each `needed` point that the rules allow. A `fine` one has every gap that they allow, too."""
+    zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m
+    if not zones:
+        return Space()
+    return Space(free_area(zones, clearance_m, needed, fine)).for_another_thread()
+
+
+def inset(area: shapely.Geometry) -> shapely.Geometry:
+    """Every point of the result is safely inside `area`."""
+    return area.buffer(-2 * NUDGE_M, join_style="mitre")
+
+
+def nearest_in(area: shapely.Geometry, point: Point) -> Point | None:
+    return None if area.is_empty else Point(*shapely.shortest_line(area, shapely.Point(point)).coords[0])
+
+
+_shared_roadmap = lru_cache(maxsize=8)(Roadmap.of)

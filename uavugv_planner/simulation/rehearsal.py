@@ -1,0 +1,124 @@
+"""Runs the executive against the simulated vehicles, far faster than real time."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+from uavugv_planner.execution.executive import Executive
+from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.execution.status import Event
+from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.simulation.blind import follow_blindly
+from uavugv_planner.simulation.faults import Fault
+from uavugv_planner.simulation.judge import Judge
+from uavugv_planner.simulation.pair import SimulatedPair
+
+_SETTINGS = Settings(allow_motion=True)
+_SHORTEST_STEP_S, _LONGEST_STEP_S = 0.1, 1.0
+_HOME_M = 1.0
+_LONGEST_RUN_S = 30 * 86_400.0
+
+
+class Result(NamedTuple):
+    """From the simulator's truth, but for the last two."""
+
+    time_s: float
+    home: bool  # both vehicles
+    surveyed: tuple[str, ...]
+    missed: tuple[str, ...]
+    sorties: int
+    broken_rules: tuple[str, ...]
+    flat_battery: bool
+    on_ground: bool
+    failsafe: bool  # PX4 had to land the drone
+    lowest_ugv_share: float
+    lowest_uav_share: float
+    replans: int = 0
+    events: tuple[Event, ...] = ()
+
+    @property
+    def safe(self) -> bool:
+        return not self.broken_rules and not self.flat_battery
+
+    @property
+    def complete(self) -> bool:
+        return self.home and not self.missed
+
+
+class Rehearsal:
+    """The executive is told `mission`. The vehicles have the figures of `truth`."""
+
+    def __init__(
+        self, mission: Mission, truth: Mission | None = None, faults: Sequence[Fault] = (), seed: int = 0
+    ) -> None:
+        self.mission = mission
+        self.pair = SimulatedPair(truth or mission, faults, seed)
+        self.judge = Judge(mission, self.pair)
+        self.executive: Executive | None = None  # None lets the vehicles run on by themselves
+        self.trace: list[TraceRow] = []
+        self._record()
+
+    def boot(
+        self, settings: Settings = _SETTINGS, journal: Journal | None = None, pool: Executor | None = None
+    ) -> Executive:
+        pair = self.pair
+        self.executive = Executive(pair.rover, pair.drone, lambda: pair.t_s, settings, journal, pool)
+        return self.executive
+
+    def step(self) -> None:
+        """Steps end where a vehicle changes what it does, so the executive reacts as it would at 10 Hz."""
+        if self.executive:
+            self.executive.tick()
+        self.pair.advance(min(max(self.pair.next_event_s(), _SHORTEST_STEP_S), _LONGEST_STEP_S))
+        self.judge.observe()
+        self._record()
+
+    def run_until(self, done: Callable[[], bool], limit_s: float = _LONGEST_RUN_S) -> bool:
+        while not done():
+            if self.pair.t_s > limit_s:
+                return False
+            self.step()
+        return True
+
+    def run(self, plan: Plan) -> Result:
+        """Until the mission ends, or needs an operator."""
+        executive = self.boot()
+        executive.start(self.mission, plan)
+        self.run_until(lambda: executive.phase in ("ended", "paused") and not self.pair.drone.in_air)
+        return self.result()
+
+    def run_blindly(self, plan: Plan) -> Result:
+        drone = self.pair.drone
+        for _ in follow_blindly(self.mission, plan, self.pair):
+            self.step()
+            lost = self.judge.flat_battery or (drone.motion == "off" and not drone.on_deck)
+            if lost or self.pair.t_s > 5 * plan.total_time_s + 2 * _SETTINGS.patience_s:
+                break
+        return self.result()
+
+    def result(self) -> Result:
+        pair, drone, executive = self.pair, self.pair.drone, self.executive
+        surveys = self.judge.surveys(((executive and executive.mission) or self.mission).sites)
+        return Result(
+            time_s=pair.t_s,
+            home=drone.on_deck and math.dist(pair.rover.position, self.mission.base) <= _HOME_M,
+            surveyed=tuple(name for name, count in surveys.items() if count),
+            missed=tuple(name for name, count in surveys.items() if not count),
+            sorties=drone.takeoffs,
+            broken_rules=tuple(self.judge.broken_rules),
+            flat_battery=self.judge.flat_battery,
+            on_ground=not drone.on_deck and not drone.in_air,
+            failsafe=drone.failsafes > 0,
+            lowest_ugv_share=min(row.ugv_wh for row in self.trace) / pair.mission.ugv.battery_wh,
+            lowest_uav_share=min(row.uav_wh for row in self.trace) / pair.mission.uav.battery_wh,
+            replans=executive.status().replans if executive else 0,
+            events=tuple(executive.events) if executive else (),
+        )
+
+    def _record(self) -> None:
+        t_s, ugv, ugv_wh, uav, uav_z_m, uav_wh = self.pair.truth()
+        self.trace.append(TraceRow(t_s, ugv.x, ugv.y, ugv_wh, uav.x, uav.y, uav_z_m, uav_wh))

@@ -1,0 +1,1 @@
+"""What the executive needs of the two vehicles, and the link to PX4."""

@@ -1,0 +1,82 @@
+"""What the executive needs of the two vehicles. No call blocks: results arrive through the telemetry.
+
+Ages count from the time of receipt, on the executive's clock, and are infinite for what never arrived.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, Protocol
+
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.vehicles.flight import Flight
+
+# Of the latest command only. It is "pending" from the moment of the call, and "done" before the first.
+Outcome = Literal["pending", "done", "failed"]
+
+
+class Charge(NamedTuple):
+    """The latest believable share of charge, 0 to 1."""
+
+    share: float = 0.0
+    age_s: float = math.inf
+
+
+class RoverTelemetry(NamedTuple):
+    position: Point = Point(0.0, 0.0)
+    speed_mps: float = 0.0  # over the ground, never negative
+    age_s: float = math.inf  # of position and speed
+    fix: GpsPoint | None = None  # None without a GPS fix
+    fix_age_s: float = math.inf
+    charge: Charge = Charge()
+    emergency_stop: bool = False
+    drone_on_deck: bool | None = None  # None where the deck has no sensor
+    goal: Outcome = "done"
+    refusal: str = ""  # why the goal failed
+
+
+class DroneTelemetry(NamedTuple):
+    position: Point | None = None  # None without a GPS fix
+    speed_mps: float = 0.0  # horizontal
+    armed: bool = False
+    in_air: bool = False  # by the autopilot's landed state: taking off and landing count
+    on_mission: bool = False  # in mission mode, so neither a pilot nor a failsafe has taken over
+    flight: Flight | None = None  # as read back; None while that is unknown, as during an upload
+    step: int = 0  # the index in `flight` of the step under way
+    age_s: float = math.inf  # of all the above: the link is lost when this grows
+    charge: Charge = Charge()
+    command: Outcome = "done"
+    refusal: str = ""  # why the command failed
+
+
+class Rover(Protocol):
+    def telemetry(self) -> RoverTelemetry: ...
+
+    def follow(self, path: Polyline) -> None:
+        """Send one goal, in place of any other. The path starts at the rover, and has no loop or hairpin."""
+
+    def stop(self) -> None:
+        """Cancel every goal, also one that an earlier process left running."""
+
+    def set_charging(self, on: bool) -> None:
+        """Switch the deck's charger."""
+
+
+class Drone(Protocol):
+    """Every command ends as done or failed within a few seconds, also when the link is lost."""
+
+    def telemetry(self) -> DroneTelemetry: ...
+
+    def parameters(self) -> Mapping[str, float] | None:
+        """Those of `preflight.PX4_PARAMETERS` that the autopilot has. None until they are read."""
+
+    def upload(self, flight: Flight) -> None:
+        """Replace the mission and read it back. In the air, the drone flies it at once from its first step."""
+
+    def arm(self) -> None: ...
+
+    def start(self) -> None:
+        """Start the mission."""
+
+    def skip_to(self, step: int) -> None:
+        """Make this step the current mission item."""

@@ -1,0 +1,134 @@
+"""Flights as MAVLink mission items, and back."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import shapely
+
+from uavugv_planner.formats.px4_items import Command, Frame, MissionItem
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.vehicles.flight import Action, Flight, Step
+
+DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
+MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
+# HEARTBEAT's custom_mode, as PX4 fills it: the sub-mode, then the main mode "auto".
+MODE_HOLD, MODE_MISSION, MODE_LAND = (sub_mode << 24 | 4 << 16 for sub_mode in (3, 4, 6))
+PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT_CRIT_THR", "COM_DISARM_LAND")
+
+_ACTIONS: dict[int, Action] = {
+    Command.NAV_TAKEOFF: "takeoff",
+    Command.NAV_WAYPOINT: "waypoint",
+    Command.NAV_LOITER_TIME: "waypoint",
+    Command.NAV_LAND: "land",
+}
+_RELATIVE_FRAMES = (3, 6)
+
+
+class WireItem(NamedTuple):
+    """The fields of MISSION_ITEM_INT, under the names that MAVSDK and pymavlink share."""
+
+    seq: int
+    frame: int
+    command: int
+    current: int
+    autocontinue: int
+    param1: float
+    param2: float
+    param3: float
+    param4: float
+    x: int
+    y: int
+    z: float
+    mission_type: int
+
+    @classmethod
+    def of(cls, message: object) -> "WireItem":
+        return cls(*(getattr(message, name) for name in cls._fields))
+
+
+def on_wire(item: MissionItem, mission_type: int) -> WireItem:
+    parameters = item.param1, item.param2, item.param3, item.param4
+    place = round(item.latitude * DEGREE), round(item.longitude * DEGREE), item.altitude
+    return WireItem(item.seq, item.frame, item.command, int(item.current), 1, *parameters, *place, mission_type)
+
+
+def flight_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -> list[WireItem]:
+    items = []
+    for seq, step in enumerate(flight.steps):
+        gps = enu_to_gps(step.position, datum)
+        item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT, Command.NAV_WAYPOINT, param4=math.nan)
+        item = item._replace(latitude=gps.lat, longitude=gps.lon, altitude=flight.altitude_m)
+        if step.action == "speed":
+            item = MissionItem(seq, Frame.MISSION, Command.DO_CHANGE_SPEED, 1.0, flight.speed_mps, -1.0)
+        elif step.action == "takeoff":
+            item = item._replace(command=Command.NAV_TAKEOFF)
+        elif step.action == "land":
+            item = item._replace(command=Command.NAV_LAND, param2=float(precision_landing), altitude=0.0)
+        elif step.hold_s > 0 or step.site is not None:
+            item = item._replace(command=Command.NAV_LOITER_TIME, param1=step.hold_s)
+        items.append(on_wire(item, MISSION))
+    return items
+
+
+def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: float) -> Flight:
+    """Raises InputError for items that are no flight of ours, such as those that another tool left on board."""
+    steps, speed_mps = [], default_speed_mps
+    for item in items:
+        if item.command == Command.DO_CHANGE_SPEED and item.frame == Frame.MISSION and 0 < item.param2 < math.inf:
+            steps.append(Step("speed", Point(0.0, 0.0)))
+            speed_mps = item.param2
+        elif item.command in _ACTIONS and item.frame in _RELATIVE_FRAMES:
+            position = _position(item, datum)
+            loiters = item.command == Command.NAV_LOITER_TIME
+            # Only a site can be a loiter of no length, and its name is not stored.
+            site = "" if loiters and item.param1 == 0 else None
+            steps.append(Step(_ACTIONS[item.command], position, item.param1 if loiters else 0.0, site))
+        else:
+            raise InputError(f"item {item.seq}: command {item.command} is not supported in frame {item.frame}")
+    altitude_m = max((item.z for item in items), default=0.0)
+    if not 0 < altitude_m < math.inf:
+        raise InputError("no item is above the ground")
+    return Flight(tuple(steps), altitude_m, speed_mps)
+
+
+def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
+    """Compares what decides where, how high, how fast and how long the drone flies."""
+
+    def figures(item: WireItem) -> tuple[float, ...]:
+        if item.command == Command.DO_CHANGE_SPEED:
+            return (item.param2,)
+        place = item.x / 100, item.y / 100, item.z
+        return (*place, item.param1) if item.command == Command.NAV_LOITER_TIME else place
+
+    return [item.command for item in sent] == [item.command for item in read] and all(
+        math.isclose(ours, theirs, rel_tol=0, abs_tol=0.02)
+        for a, b in zip(sent, read, strict=True)
+        for ours, theirs in zip(figures(a), figures(b), strict=True)
+    )
+
+
+def inside_fence(fence: Sequence[WireItem], datum: GpsPoint, point: Point) -> bool:
+    """Inside some inclusion, if there is any, and outside every exclusion."""
+    inclusions, index = [], 0
+    while index < len(fence):
+        first = fence[index]
+        is_circle = first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
+        count = 1 if is_circle else max(int(first.param1), 1)
+        corners = [_position(item, datum) for item in fence[index : index + count]]
+        if is_circle:
+            inside = math.dist(corners[0], point) < first.param1
+        else:
+            inside = len(corners) > 2 and shapely.contains_xy(shapely.Polygon(corners), *point)
+        if first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_POLYGON_INCLUSION):
+            inclusions.append(inside)
+        elif inside:
+            return False
+        index += count
+    return any(inclusions) or not inclusions
+
+
+def _position(item: WireItem, datum: GpsPoint) -> Point:
+    return gps_to_enu(GpsPoint(item.x / DEGREE, item.y / DEGREE), datum, f"item {item.seq}")
