@@ -21,7 +21,7 @@ from uavugv_planner import (
     replay,
 )
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.freespace.free_space import terrain_of
+from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
@@ -88,11 +88,11 @@ def test_the_plan_and_every_bound_agree_with_exhaustive_search(seed):
 def test_no_nearby_points_make_a_quicker_plan_that_passes_the_replay(seed):
     mission, rng = random_mission(seed, 6, 2000), np.random.default_rng(seed)
     found, valid = plan(mission, PlanOptions(iterations=500)), 0
-    layout, terrain = Layout.of(mission, found), terrain_of(mission)
+    layout, free_space = Layout.of(mission, found), free_space_of(mission)
     for _ in range(150):
         points = np.array(layout[1:])
         points.flat[rng.integers(points.size)] += rng.normal(size=2) @ [1, 1j] * rng.choice([1, 30])
-        nearby = realise(mission, terrain, Layout(layout.groups, *points))
+        nearby = realise(mission, free_space, Layout(layout.groups, *points))
         if not replay(mission, nearby).broken_rules:
             valid += 1
             assert nearby.total_time_s >= found.total_time_s - 0.15  # the replay's 1 mWh of slack is 0.12 s at 30 W

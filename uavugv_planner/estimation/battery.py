@@ -18,7 +18,7 @@ _LARGEST_BIAS = 0.3  # neither load nor a charger moves a reading further than t
 _FULLEST = 1.05  # some gauges read a little over 1 when full
 
 
-class Level(IntEnum):
+class AlarmLevel(IntEnum):
     """The values are those of ROS diagnostics."""
 
     OK = 0
@@ -28,7 +28,7 @@ class Level(IntEnum):
 
 
 class Estimate(NamedTuple):
-    level: Level
+    level: AlarmLevel
     charge: float  # 0 to 1; like the other figures, NaN before the first usable reading
     energy_wh: float
     time_left_s: float  # of driving or hovering, down to the reserve
@@ -72,7 +72,7 @@ class BatteryEstimator:
         self._scale = _Scale()
         self._window: deque[tuple[float, float]] = deque()
         self._trend: deque[tuple[float, float]] = deque()
-        self._level = Level.OK
+        self._level = AlarmLevel.OK
         self._charge = self._heard_s = self._started_s = self._agreed_s = self._agreed_load_w = math.nan
 
     def update(
@@ -101,11 +101,11 @@ class BatteryEstimator:
 
     def estimate(self, t_s: float) -> Estimate:
         if math.isnan(self._charge):
-            return Estimate(Level.STALE, math.nan, math.nan, math.nan, math.nan)
+            return Estimate(AlarmLevel.STALE, math.nan, math.nan, math.nan, math.nan)
         age_s, energy_wh = t_s - self._heard_s, self._charge * self.vehicle.battery_wh
         spare_j = max(energy_wh - self.vehicle.reserve_wh, 0.0) * SECONDS_PER_HOUR
         draw_w = self._draw_w()
-        level = self._level if abs(age_s) <= self._settings.stale_s else Level.STALE
+        level = self._level if abs(age_s) <= self._settings.stale_s else AlarmLevel.STALE
         return Estimate(level, self._charge, energy_wh, spare_j / draw_w if draw_w else math.inf, age_s)
 
     def _lowest_source(self, t_s: float, raw: float) -> float:
@@ -144,10 +144,10 @@ class BatteryEstimator:
         worst = self._level_at(self._charge)
         self._level = max(worst, min(self._level, self._level_at(self._charge - self._settings.hysteresis)))
 
-    def _level_at(self, charge: float) -> Level:
+    def _level_at(self, charge: float) -> AlarmLevel:
         if charge < self.vehicle.reserve or charge <= 0:
-            return Level.ERROR
-        return Level.WARN if charge < self.vehicle.reserve + self._settings.warn_margin else Level.OK
+            return AlarmLevel.ERROR
+        return AlarmLevel.WARN if charge < self.vehicle.reserve + self._settings.warn_margin else AlarmLevel.OK
 
     def _draw_w(self) -> float:
         """The vehicle's working power, or the drain seen lately if that is more."""

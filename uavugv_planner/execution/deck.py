@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future
 
 from uavugv_planner.execution.launch import Launch
 from uavugv_planner.execution.replanning import Forecast, as_measured, forecast
-from uavugv_planner.execution.routes import way
+from uavugv_planner.execution.routes import find_route
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.execution.status import NeedsOperatorError, Phase
@@ -148,7 +148,7 @@ class Deck:
         if goal == self._goal:
             return
         here = run.driver.position
-        route = planned if planned and planned[0] == here else way(run.mission, "ugv", here, goal)
+        route = planned if planned and planned[0] == here else find_route(run.mission, "ugv", here, goal)
         if route is None:
             raise NeedsOperatorError(f"the zones leave the rover no way from {here.x:.0f}, {here.y:.0f}")
         run.driver.set_route(route)

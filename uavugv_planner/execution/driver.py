@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import shapely
 
-from uavugv_planner.execution.routes import way
+from uavugv_planner.execution.routes import find_route
 from uavugv_planner.model.geometry import Point, Polyline, length_m, split_path
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.protocols import Rover, RoverTelemetry
@@ -94,7 +94,7 @@ class Driver:
         self._sent_s = self._t_s
         strayed = self._off_route if self._legs else math.dist(self.position, self.destination) > ARRIVED_M
         if strayed:
-            route = way(mission, "ugv", self.position, self.destination)
+            route = find_route(mission, "ugv", self.position, self.destination)
             if route is None:
                 return
             self._take(list(_legs(route)))

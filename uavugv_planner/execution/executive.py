@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
 from uavugv_planner.execution.deck import Deck
-from uavugv_planner.execution.journal import Journal, Record, with_sites
+from uavugv_planner.execution.journal import Journal, Logbook, with_sites
 from uavugv_planner.execution.preflight import deck_problems, drone_problems, rover_problems
-from uavugv_planner.execution.routes import is_free, way
+from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.status import Ending, Event, Level, NeedsOperatorError, Phase, RefusedError, Status
-from uavugv_planner.execution.supervisor import Escort, Order
+from uavugv_planner.execution.status import Ending, Event, NeedsOperatorError, Phase, RefusedError, Severity, Status
+from uavugv_planner.execution.supervisor import Order, Supervisor
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
@@ -39,7 +39,7 @@ class Executive:
         self._settings = settings or Settings()
         self._run: Run | None = None
         self._deck: Deck | None = None
-        self._escort: Escort | None = None
+        self._supervisor: Supervisor | None = None
         self._paused = ""  # why
         self._pinned = self._cancelled = self._on_deck = False
         self._linked = True
@@ -66,10 +66,10 @@ class Executive:
             return "idle"
         if self._ending:
             return "ended"
-        if self._paused and (self._escort is None or self._pinned):
+        if self._paused and (self._supervisor is None or self._pinned):
             return "paused"
-        if self._escort:
-            return "landing" if self._escort.tracker.descending else "flight"
+        if self._supervisor:
+            return "landing" if self._supervisor.tracker.descending else "flight"
         return self._deck.phase
 
     def status(self) -> Status:
@@ -79,7 +79,7 @@ class Executive:
         wanted = [site.name for site in run.record.wanted()]
         out = deck.abandoned | set(deck.forecast.left_out if deck.forecast else ())
         out = set(wanted) if self._ending or run.record.homeward else out
-        activity = self._escort.activity if self._escort else "" if self._paused else deck.activity
+        activity = self._supervisor.activity if self._supervisor else "" if self._paused else deck.activity
         return Status(
             phase=phase,
             message=self.events[-1].text if self._ending else "; ".join(filter(None, (self._paused, activity))),
@@ -96,7 +96,7 @@ class Executive:
         """The executive plans from the measured state; `plan` is where its search starts."""
         if self._run and not self._ending:
             raise RefusedError("a mission is under way; resume or cancel it first")
-        run = self._new_run(Record(mission))
+        run = self._new_run(Logbook(mission))
         self._preflight(run, flying=True, on_deck=False)
         try:
             if self._journal:
@@ -104,7 +104,7 @@ class Executive:
         except OSError as error:
             raise RefusedError(f"the journal cannot be written: {error.strerror}") from None
         self._rover.stop()
-        self._run, self._deck, self._escort = run, Deck(run, self._pool, plan), None
+        self._run, self._deck, self._supervisor = run, Deck(run, self._pool, plan), None
         self._paused, self._ending, self._cancelled, self._pinned, self._on_deck = "", None, False, False, True
         self._tell("info", f"started {mission.name!r}")
 
@@ -178,16 +178,16 @@ class Executive:
         run.write_journal()
         try:
             self._watch(run)
-            if self._escort:
-                self._fly(run, deck, self._escort)
-            if self._escort is None and not self._paused:
+            if self._supervisor:
+                self._fly(run, deck, self._supervisor)
+            if self._supervisor is None and not self._paused:
                 if deck.tick():
-                    self._escort, self._on_deck = Escort(run), False
+                    self._supervisor, self._on_deck = Supervisor(run), False
                 elif deck.phase == "ended":
                     self._end(run, "returned" if run.record.homeward else "partial")
         except NeedsOperatorError as error:
             self._pause(str(error), "error")
-        if self._paused and self._escort is None:
+        if self._paused and self._supervisor is None:
             run.driver.halt(run.rover_seen)
             run.set_charging(False)
             if self._cancelled:
@@ -199,7 +199,7 @@ class Executive:
             self._tell(
                 "info" if run.linked else "warning", f"the link to the drone is {'back' if run.linked else 'lost'}"
             )
-        if self._escort is None and run.linked and run.drone_seen.in_air and self._on_deck:
+        if self._supervisor is None and run.linked and run.drone_seen.in_air and self._on_deck:
             self._on_deck = False
             raise NeedsOperatorError("the drone took off without being told to")
         if not self._paused and run.rover_seen.emergency_stop:
@@ -207,29 +207,29 @@ class Executive:
         if not self._paused and run.journal_error:
             raise NeedsOperatorError(run.journal_error)
 
-    def _fly(self, run: Run, deck: Deck, escort: Escort) -> None:
+    def _fly(self, run: Run, deck: Deck, supervisor: Supervisor) -> None:
         order: Order = "recall" if run.record.homeward else "survey"
-        escort.tick("pinned" if self._pinned else "stop" if self._paused else order)
-        if escort.down:
-            self._escort = None
-            deck.sortie_ended(escort.tracker.finish(), escort.recalled)
+        supervisor.tick("pinned" if self._pinned else "stop" if self._paused else order)
+        if supervisor.down:
+            self._supervisor = None
+            deck.sortie_ended(supervisor.tracker.finish(), supervisor.recalled)
             problem = next(deck_problems(run.rover_seen, run.drone_seen, run.settings.deck_radius_m), "")
             self._on_deck = not problem
             if problem:
                 raise NeedsOperatorError(f"{problem}; put it on deck, then resume")
-        elif self._cancelled and escort.overdue_s > _LATE_LANDING_S:
-            self._escort = None
-        elif escort.overdue_s > run.settings.patience_s and not self._pinned:
+        elif self._cancelled and supervisor.overdue_s > _LATE_LANDING_S:
+            self._supervisor = None
+        elif supervisor.overdue_s > run.settings.patience_s and not self._pinned:
             self._pinned = True
-            x, y = escort.tracker.landing
+            x, y = supervisor.tracker.landing
             raise NeedsOperatorError(f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}")
 
-    def _pause(self, reason: str, level: Level) -> None:
+    def _pause(self, reason: str, level: Severity) -> None:
         assert self._run
         assert self._deck
         self._paused = reason
         self._deck.suspend()
-        if self._escort is None:
+        if self._supervisor is None:
             self._run.driver.halt(self._run.rover_seen)
         self._tell(level, reason)
 
@@ -237,11 +237,13 @@ class Executive:
         assert self._deck
         if self._paused or self._ending:
             run.observe(self._clock())
-            self._preflight(run, flying=flying and not self._escort, on_deck=bool(self._escort) or self._on_deck)
-            self._on_deck = self._escort is None
-        if self._escort and self._pinned:
+            self._preflight(
+                run, flying=flying and not self._supervisor, on_deck=bool(self._supervisor) or self._on_deck
+            )
+            self._on_deck = self._supervisor is None
+        if self._supervisor and self._pinned:
             here = run.driver.position
-            run.driver.set_route(way(run.mission, "ugv", here, self._escort.tracker.landing) or (here,))
+            run.driver.set_route(find_route(run.mission, "ugv", here, self._supervisor.tracker.landing) or (here,))
         self._deck.suspend()
         self._deck.phase, self._paused, self._pinned = "planning", "", False
 
@@ -255,7 +257,7 @@ class Executive:
             problems += drone_problems(run.mission, drone, self._drone.parameters(), settings)
         if not run.linked and not (flying or on_deck):
             problems.append("there is no link to show that the drone is on deck")
-        elif run.linked and not problems and (self._escort is None or run is not self._run):
+        elif run.linked and not problems and (self._supervisor is None or run is not self._run):
             problems += deck_problems(rover, drone, max(settings.deck_radius_m, settings.datum_tolerance_m))
         if problems:
             raise RefusedError("; ".join(problems))
@@ -269,15 +271,15 @@ class Executive:
         summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
         self._tell("warning" if left else "info", summary + (f"; not {', '.join(map(repr, left))}" if left else ""))
 
-    def _recover(self, record: Record) -> None:
+    def _recover(self, record: Logbook) -> None:
         run = self._run = self._new_run(record)
         self._deck = Deck(run, self._pool, None)
         self._rover.stop()
-        self._escort = Escort(run, restarted=True) if record.flights else None
+        self._supervisor = Supervisor(run, restarted=True) if record.flights else None
         self._pinned = True
         self._pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
 
-    def _new_run(self, record: Record) -> Run:
+    def _new_run(self, record: Logbook) -> Run:
         run = Run(record, self._rover, self._drone, self._settings, self._journal, self._tell)
         run.observe(self._clock())
         run.driver.set_route((run.driver.position,))
@@ -288,5 +290,5 @@ class Executive:
             raise RefusedError("no mission is under way")
         return self._run, self._deck
 
-    def _tell(self, level: Level, text: str) -> None:
+    def _tell(self, level: Severity, text: str) -> None:
         self.events.append(Event(self._clock(), level, text))

@@ -24,7 +24,7 @@ Entry = dict[str, Any]
 
 
 @dataclass
-class Record:
+class Logbook:
     """The state of one mission. Only `apply` changes it, live and when the journal is read."""
 
     mission: Mission
@@ -125,7 +125,7 @@ class Journal:
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(self.path.name + suffix)
 
-    def _read(self) -> Record | None:
+    def _read(self) -> Logbook | None:
         data = self.path.read_bytes() if self.path.exists() else b""
         if not data:
             return None
@@ -136,7 +136,7 @@ class Journal:
             first = json.loads(header)
             if first["format"] != FORMAT:
                 raise InputError(f"it has format {first['format']!r}, and this version reads format {FORMAT}")
-            record = Record(parse_mission(first["mission"], source="its mission"))
+            record = Logbook(parse_mission(first["mission"], source="its mission"))
             for line in lines:
                 number += 1
                 record.apply(json.loads(line))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uavugv_planner.execution.routes import corners_between, is_free, way
+from uavugv_planner.execution.routes import corners_between, find_route, is_free
 from uavugv_planner.execution.run import Floors
 from uavugv_planner.model.geometry import Point, Polyline, length_m, point_along, split_path
 from uavugv_planner.model.mission import Mission
@@ -132,7 +132,7 @@ class Situation:
     def _routed(
         self, kept: Sequence[Step], last: Outlook, landing: Point, rover_path: Polyline | None
     ) -> Meeting | None:
-        path = way(self.mission, "uav", last.position, landing)
+        path = find_route(self.mission, "uav", last.position, landing)
         return self.meeting((*kept, *corners_between(path)), landing, rover_path) if path else None
 
     def _after(self, last: Outlook, position: Point, distance_m: float, hover_s: float) -> Outlook:

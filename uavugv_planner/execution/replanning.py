@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.routes import is_free, way
+from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point
@@ -123,7 +123,7 @@ def _rest_of(earlier: Plan | None, mission: Mission) -> Forecast | None:
         for sortie in earlier.sorties
         if all(name in mission.sites_by_name for name in sortie.sites)
     ]
-    ferry = paths and way(mission, "ugv", mission.origin, paths[0].ugv_path[0])
+    ferry = paths and find_route(mission, "ugv", mission.origin, paths[0].ugv_path[0])
     if not ferry:
         return None
     rest = schedule(mission, [paths[0]._replace(ferry_path=ferry), *paths[1:]], earlier.return_path)

@@ -18,7 +18,7 @@ def is_free(mission: Mission, vehicle: VehicleName, *path: Point) -> bool:
     return not mission.zones or not mission.zone_rules(vehicle).broken_by(path)
 
 
-def way(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:
+def find_route(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:
     """The shortest path. A vehicle that has strayed into a zone's clearance first leaves it by the nearest edge."""
     if is_free(mission, vehicle, start, goal):
         return start, goal

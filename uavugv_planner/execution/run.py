@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.driver import Driver
-from uavugv_planner.execution.journal import Entry, Journal, Record
+from uavugv_planner.execution.journal import Entry, Journal, Logbook
 from uavugv_planner.execution.preflight import PX4_SETTINGS, drone_problems, rover_problems
 from uavugv_planner.execution.settings import Settings, operating_reserve
-from uavugv_planner.execution.status import Level
+from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Drone, DroneTelemetry, Rover, RoverTelemetry
@@ -27,12 +27,12 @@ class Floors(NamedTuple):
 class Run:
     def __init__(
         self,
-        record: Record,
+        record: Logbook,
         rover: Rover,
         drone: Drone,
         settings: Settings,
         journal: Journal | None,
-        tell: Callable[[Level, str], None],
+        tell: Callable[[Severity, str], None],
     ) -> None:
         self.record, self.rover, self.drone, self.settings, self.tell = record, rover, drone, settings, tell
         self.driver = Driver(rover, settings.stale_s)

@@ -6,7 +6,7 @@ from uavugv_planner.model.errors import UavUgvError
 
 Phase = Literal["idle", "planning", "ferry", "charging", "launch", "flight", "landing", "returning", "paused", "ended"]
 Ending = Literal["complete", "partial", "returned", "cancelled"]
-Level = Literal["info", "warning", "error"]
+Severity = Literal["info", "warning", "error"]
 
 
 class RefusedError(UavUgvError):
@@ -19,7 +19,7 @@ class NeedsOperatorError(UavUgvError):
 
 class Event(NamedTuple):
     t_s: float
-    level: Level
+    level: Severity
     text: str
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.rendezvous import HOLD_S, Meeting, Situation
-from uavugv_planner.execution.routes import build_flight, corners_between, way
+from uavugv_planner.execution.routes import build_flight, corners_between, find_route
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.vehicles.flight import Step
@@ -27,7 +27,7 @@ def spare_wait_s(drone_s: float) -> float:
     return 60.0 + 0.05 * drone_s
 
 
-class Escort:
+class Supervisor:
     def __init__(self, run: Run, *, restarted: bool = False) -> None:
         self.tracker = Tracker(run, restarted=restarted)
         self.activity = "taking off"
@@ -204,7 +204,7 @@ class Escort:
         waypoints: list[Step] = []
         for site in kept:
             here = waypoints[-1].position if waypoints else self.tracker.position
-            if path := way(run.mission, "uav", here, site.position):
+            if path := find_route(run.mission, "uav", here, site.position):
                 waypoints += [*corners_between(path), site]
         return waypoints
 

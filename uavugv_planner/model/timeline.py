@@ -12,7 +12,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay, site_corners
 
-Phase = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
+Stretch = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
 
 
 class Keyframe(NamedTuple):
@@ -24,7 +24,7 @@ class Keyframe(NamedTuple):
     uav_z_m: float
     ugv_wh: float
     uav_wh: float
-    phase: Phase  # of the stretch that ends here
+    phase: Stretch  # of the stretch that ends here
     sortie: int  # counted from 1; the way home belongs to the last
 
 
@@ -53,7 +53,7 @@ def _position(path: Polyline, corner_times_s: np.ndarray, t_s: float) -> Point:
 
 
 def _on_deck(
-    mission: Mission, last: Keyframe, path: Polyline, parked_s: float, charge_wh: float, driving: Phase
+    mission: Mission, last: Keyframe, path: Polyline, parked_s: float, charge_wh: float, driving: Stretch
 ) -> list[Keyframe]:
     corners_s = _corner_times_s(path, mission.ugv.speed_mps)
     drive_s = float(corners_s[-1])
@@ -69,13 +69,13 @@ def _on_deck(
     return frames
 
 
-def _flight_steps(mission: Mission, sortie: Sortie) -> list[tuple[float, Point, Phase]]:
+def _flight_steps(mission: Mission, sortie: Sortie) -> list[tuple[float, Point, Stretch]]:
     """Duration, end point and phase of each thing that the drone does."""
     uav = mission.uav
     names_at: dict[int, list[str]] = {}
     for name, corner in zip(sortie.sites, site_corners(mission, sortie), strict=False):
         names_at.setdefault(corner, []).append(name)
-    steps: list[tuple[float, Point, Phase]] = [(uav.takeoff_s, sortie.takeoff, "takeoff")]
+    steps: list[tuple[float, Point, Stretch]] = [(uav.takeoff_s, sortie.takeoff, "takeoff")]
     for index, point in enumerate(sortie.uav_path):
         if index:
             steps.append((math.dist(steps[-1][1], point) / uav.speed_mps, point, "flight"))

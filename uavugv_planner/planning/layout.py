@@ -8,7 +8,7 @@ from uavugv_planner.model.geometry import Point, Polyline, between, length_m, po
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.compiled import Points, as_point, as_points
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.schedule import SortiePaths, schedule
 
@@ -37,22 +37,22 @@ class _NoPathError(Exception):
     pass
 
 
-def realise(mission: Mission, terrain: Terrain, layout: Layout, keep_points: bool = False) -> Plan | None:
+def realise(mission: Mission, free_space: FreeSpace, layout: Layout, keep_points: bool = False) -> Plan | None:
     """None if zones part two of its points. The plan has yet to pass the replay.
 
     Where the rover would be late, the two meet earlier; with `keep_points` the drone flies a detour instead.
     """
-    takeoffs, landings = terrain.nearest_landable(layout.takeoffs), terrain.nearest_landable(layout.landings)
+    takeoffs, landings = free_space.nearest_landable(layout.takeoffs), free_space.nearest_landable(layout.landings)
     sorties, here = [], mission.origin
     try:
         for group, takeoff, landing in zip(layout.groups, takeoffs, landings, strict=True):
-            ugv_path, uav_path = _Sortie(mission, terrain, group).paths(
+            ugv_path, uav_path = _Sortie(mission, free_space, group).paths(
                 as_point(takeoff), as_point(landing), keep_points
             )
             names = tuple(mission.sites[index].name for index in group)
-            sorties.append(SortiePaths(names, _through(terrain.ground, here, ugv_path[0]), ugv_path, uav_path))
+            sorties.append(SortiePaths(names, _through(free_space.ground, here, ugv_path[0]), ugv_path, uav_path))
             here = ugv_path[-1]
-        return schedule(mission, sorties, _through(terrain.ground, here, mission.base))
+        return schedule(mission, sorties, _through(free_space.ground, here, mission.base))
     except _NoPathError:
         return None
 
@@ -69,15 +69,15 @@ def _through(space: Space, *points: Point) -> Polyline:
 class _Sortie:
     """Finds the two paths of a sortie such that the drone never waits for the rover."""
 
-    def __init__(self, mission: Mission, terrain: Terrain, group: tuple[int, ...]) -> None:
-        self._mission, self._terrain = mission, terrain
+    def __init__(self, mission: Mission, free_space: FreeSpace, group: tuple[int, ...]) -> None:
+        self._mission, self._free_space = mission, free_space
         self._sites = [mission.sites[index].position for index in group]
-        self._over_sites = _through(terrain.air, *self._sites)
+        self._over_sites = _through(free_space.air, *self._sites)
         self._fixed_s = mission.over_sites_s(mission.sites[index].name for index in group)
         self._fixed_s += length_m(self._over_sites) / mission.uav.speed_mps
 
     def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> tuple[Polyline, Polyline]:
-        drive = _through(self._terrain.ground, takeoff, landing)
+        drive = _through(self._free_space.ground, takeoff, landing)
         late_s = self._late_s(takeoff, landing, length_m(drive))
         if late_s <= _NEGLIGIBLE_S:
             return drive, self._flight(takeoff, landing)
@@ -85,21 +85,21 @@ class _Sortie:
         for forward in () if keep_points else (True, False):
             ends = (takeoff, self._meeting(drive, True)) if forward else (self._meeting(drive[::-1], False), landing)
             if all(self._serves(end) for end in ends):
-                shorter = _through(self._terrain.ground, *ends)
+                shorter = _through(self._free_space.ground, *ends)
                 if self._late_s(*ends, length_m(shorter)) <= _NEGLIGIBLE_S:
                     return shorter, self._flight(*ends)
         return drive, _with_detour(self._flight(takeoff, landing), late_s * self._mission.uav.speed_mps)
 
     def _flight(self, takeoff: Point, landing: Point) -> Polyline:
         out, back = (
-            _through(self._terrain.air, takeoff, self._sites[0]),
-            _through(self._terrain.air, self._sites[-1], landing),
+            _through(self._free_space.air, takeoff, self._sites[0]),
+            _through(self._free_space.air, self._sites[-1], landing),
         )
         return out[:-1] + self._over_sites + back[1:]
 
     def _late_s(self, takeoff: Point, landing: Point, drive_m: float) -> float:
         """How long after the drone the rover would be at the landing point."""
-        air = self._terrain.air
+        air = self._free_space.air
         legs = air.path(takeoff, self._sites[0]), air.path(self._sites[-1], landing)
         flight_m = sum(length_m(leg) if leg else math.inf for leg in legs)
         return drive_m / self._mission.ugv.speed_mps - flight_m / self._mission.uav.speed_mps - self._fixed_s
@@ -118,7 +118,7 @@ class _Sortie:
 
     def _serves(self, point: Point) -> bool:
         in_range = all(math.dist(point, site) <= self._mission.uav.range_limit_m + 1e-3 for site in self._sites)
-        air = self._terrain.air
+        air = self._free_space.air
         return in_range and air.holds(point) and air.path(point, self._sites[0]) is not None
 
 

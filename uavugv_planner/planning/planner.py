@@ -11,7 +11,7 @@ from uavugv_planner.model.replay import replay
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.feasibility import check_batteries
-from uavugv_planner.planning.freespace.free_space import terrain_of
+from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
@@ -66,7 +66,7 @@ def _plan(mission: Mission, options: PlanOptions) -> Plan:
     if refined and limit_s is None and options.iterations is None:
         limit_s = default_limit_s(mission)
     clock = Clock(options, limit_s)
-    found = (plan_refined if refined else plan_by_paper)(mission, terrain_of(mission), options, clock)
+    found = (plan_refined if refined else plan_by_paper)(mission, free_space_of(mission), options, clock)
     if broken := replay(mission, found).broken_rules:
         raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {broken[0]}")
     return replace(

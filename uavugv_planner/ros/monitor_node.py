@@ -8,7 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 
-from uavugv_planner.estimation.battery import AlarmSettings, BatteryEstimator, Estimate, Level
+from uavugv_planner.estimation.battery import AlarmLevel, AlarmSettings, BatteryEstimator, Estimate
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus
@@ -16,7 +16,12 @@ from uavugv_planner.ros import batteries
 from uavugv_planner.ros.running import MissionNode, run
 
 _PERIOD_S = 0.25
-_LOG_LEVELS = {Level.OK: "info", Level.WARN: "warning", Level.ERROR: "error", Level.STALE: "warning"}
+_LOG_LEVELS = {
+    AlarmLevel.OK: "info",
+    AlarmLevel.WARN: "warning",
+    AlarmLevel.ERROR: "error",
+    AlarmLevel.STALE: "warning",
+}
 
 
 class MonitorNode(MissionNode):
@@ -33,7 +38,7 @@ class MonitorNode(MissionNode):
             "ugv": self.topic("ugv_battery_topic", batteries.UGV_BATTERY_TOPIC),
             "uav": self.topic("uav_battery_topic", batteries.UAV_BATTERY_TOPIC),
         }
-        self._levels = dict.fromkeys(self._estimators, Level.STALE)
+        self._levels = dict.fromkeys(self._estimators, AlarmLevel.STALE)
         self._uav_heard_s = -math.inf  # on its own topic, not by MAVLink
         self._uav_subscription: Any = None
         self._px4_type = batteries.px4_battery_type()
@@ -115,10 +120,10 @@ class MonitorNode(MissionNode):
             return f"no usable reading on {self._topics[vehicle]}{missing}"
         reserve = f"the reserve of {self._estimators[vehicle].vehicle.reserve:.0%}"
         return {
-            Level.OK: f"{estimate.charge:.0%}",
-            Level.WARN: f"{estimate.charge:.0%}, near {reserve}",
-            Level.ERROR: f"{estimate.charge:.0%}, fell below {reserve}",
-            Level.STALE: f"no usable reading for {estimate.age_s:.0f} s; it was at {estimate.charge:.0%}",
+            AlarmLevel.OK: f"{estimate.charge:.0%}",
+            AlarmLevel.WARN: f"{estimate.charge:.0%}, near {reserve}",
+            AlarmLevel.ERROR: f"{estimate.charge:.0%}, fell below {reserve}",
+            AlarmLevel.STALE: f"no usable reading for {estimate.age_s:.0f} s; it was at {estimate.charge:.0%}",
         }[estimate.level]
 
 

@@ -23,7 +23,7 @@ from uavugv_planner.ros.batteries import feed_battery_state
 from uavugv_planner.ros.messages import path_message
 from uavugv_planner.ros.rover_names import follow_path_type, rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode
-from uavugv_planner.vehicles.protocols import Charge, Outcome, RoverTelemetry
+from uavugv_planner.vehicles.protocols import Charge, CommandState, RoverTelemetry
 
 _ANSWER_S = 3.0  # by the wall clock
 _DECK_SENSOR_SILENT_S = 2.0
@@ -46,7 +46,7 @@ class Nav2Rover:
         self._pose_s = self._fix_s = self._deck_s = -math.inf
         self._wrong_frame = ""
         self._charging: bool | None = None
-        self._outcome: Outcome = "done"
+        self._outcome: CommandState = "done"
         self._refusal = ""
         self._order = 0  # counts orders, so that the answer to an older one is known as such
         self._ordered_s = 0.0
@@ -124,7 +124,7 @@ class Nav2Rover:
         elif self._path_due and self._goals.server_is_ready():
             self._send(self._path_due)
 
-    def _new_order(self, outcome: Outcome, refusal: str) -> None:
+    def _new_order(self, outcome: CommandState, refusal: str) -> None:
         self._order += 1
         self._outcome, self._refusal, self._ordered_s = outcome, refusal, time.monotonic()
         self._path_due, self._long_path, self._driving = None, None, False
@@ -192,7 +192,7 @@ class Nav2Rover:
         self._seen, self._deck_s = self._seen._replace(drone_on_deck=seen.data), self._node.now_s()
 
 
-def _outcome_of(answer: Any) -> tuple[Outcome, str]:
+def _outcome_of(answer: Any) -> tuple[CommandState, str]:
     """Only the status is the same in every release of Nav2. The later ones add a code and a message."""
     if answer.status == GoalStatus.STATUS_SUCCEEDED:
         return "done", ""

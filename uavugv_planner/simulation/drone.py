@@ -9,7 +9,7 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.airframe import Airframe
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.protocols import DroneTelemetry, Outcome
+from uavugv_planner.vehicles.protocols import CommandState, DroneTelemetry
 
 _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
@@ -25,7 +25,7 @@ class SimulatedDrone(Airframe):
         self.px4_parameters = {**PX4_SETTINGS, "BAT_CRIT_THR": self.critical_share}
         self._heard = DroneTelemetry()
         self._age_s = math.inf
-        self._outcome: Outcome = "done"
+        self._outcome: CommandState = "done"
         self._refusal = ""
         self._request: Callable[[], str] | None = None  # on its way to the drone; gives the refusal
         self._answer: str | None = None  # on its way back

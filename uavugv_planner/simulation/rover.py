@@ -8,7 +8,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.pack import Pack
-from uavugv_planner.vehicles.protocols import Outcome, RoverTelemetry
+from uavugv_planner.vehicles.protocols import CommandState, RoverTelemetry
 
 _GOAL_TOLERANCE_M = 0.25
 _COSTMAP_REACH_M = 1.5
@@ -28,7 +28,7 @@ class SimulatedRover:
         self._truth, self._random = truth, random
         self._corners: deque[Point] = deque()
         self._left_m = self._goal_speed_mps = 0.0
-        self._goal: Outcome = "done"
+        self._goal: CommandState = "done"
         self._refusal = ""
         self._progress_m = self._progress_s = 0.0
         self._seen = self.position
@@ -109,6 +109,6 @@ class SimulatedRover:
                 self._end_goal("done")
         return dt_s - reach_m / self._goal_speed_mps
 
-    def _end_goal(self, outcome: Outcome, refusal: str = "") -> None:
+    def _end_goal(self, outcome: CommandState, refusal: str = "") -> None:
         self._corners.clear()
         self._goal, self._refusal, self.speed_mps = outcome, refusal, 0.0

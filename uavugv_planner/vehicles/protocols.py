@@ -12,7 +12,7 @@ from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight
 
 # Of the latest command only. It is "pending" from the moment of the call, and "done" before the first.
-Outcome = Literal["pending", "done", "failed"]
+CommandState = Literal["pending", "done", "failed"]
 
 
 class Charge(NamedTuple):
@@ -31,7 +31,7 @@ class RoverTelemetry(NamedTuple):
     charge: Charge = Charge()
     emergency_stop: bool = False
     drone_on_deck: bool | None = None  # None where the deck has no sensor
-    goal: Outcome = "done"
+    goal: CommandState = "done"
     refusal: str = ""  # why the goal failed
 
 
@@ -45,7 +45,7 @@ class DroneTelemetry(NamedTuple):
     step: int = 0  # the index in `flight` of the step under way
     age_s: float = math.inf  # of all the above: the link is lost when this grows
     charge: Charge = Charge()
-    command: Outcome = "done"
+    command: CommandState = "done"
     refusal: str = ""  # why the command failed
 
 

@@ -18,12 +18,12 @@ from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_
 _SHORE_SAMPLES = 200
 
 
-def terrain_of(mission: Mission) -> "Terrain":
+def free_space_of(mission: Mission) -> "FreeSpace":
     """Raises InfeasibleError, naming the point and the zone, if the zones alone rule the mission out."""
     try:
-        return Terrain(mission, fine=False)
+        return FreeSpace(mission, fine=False)
     except InfeasibleError:
-        return Terrain(mission, fine=True)
+        return FreeSpace(mission, fine=True)
 
 
 def reach_m(mission: Mission, site: Site) -> float:
@@ -33,7 +33,7 @@ def reach_m(mission: Mission, site: Site) -> float:
     return min(uav.range_limit_m, max(to_fly_wh, 0.0) / uav.energy_wh(cruise_s=2 / uav.speed_mps))
 
 
-class Terrain:
+class FreeSpace:
     def __init__(self, mission: Mission, fine: bool) -> None:
         self._mission = mission
         positions = [site.position for site in mission.sites]
@@ -59,7 +59,7 @@ class Terrain:
     def landable_walls(self) -> Records:
         return build_walls([] if self.is_open else rings_of(self._landable))
 
-    def for_another_thread(self) -> "Terrain":
+    def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
         twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
         twin.landable_walls = self.landable_walls

@@ -7,13 +7,13 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 
 
-def plan_by_paper(mission: Mission, terrain: Terrain, options: PlanOptions, clock: Clock) -> Plan:
+def plan_by_paper(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
     paper = PaperPlanners(mission, options, clock)
     searches = {
         "naive": paper.naive,
@@ -30,13 +30,13 @@ def plan_by_paper(mission: Mission, terrain: Terrain, options: PlanOptions, cloc
             f"planner {options.planner} found no plan{' in time' if cut_short else ''}: {paper.why_naive_fails()}. "
             "It flies one site a sortie and never parks to charge; planner refined has neither limit"
         )
-    found = bent_round_zones(mission, terrain, straight)
+    found = bent_round_zones(mission, free_space, straight)
     if found is None:
         raise NoPlanError(
             f"planner {options.planner} draws straight lines, and its plan does not survive this mission's zones "
             f"({replay(mission, straight).broken_rules[0]}). Planner refined plans among zones"
         )
-    naive = found if options.planner == "naive" else bent_round_zones(mission, terrain, paper.naive())
+    naive = found if options.planner == "naive" else bent_round_zones(mission, free_space, paper.naive())
     notes = ["The time limit ended the search early."] * cut_short
     notes += ["The plan was made for open ground, then bent round the zones."] * (found is not straight)
     return replace(
@@ -47,16 +47,16 @@ def plan_by_paper(mission: Mission, terrain: Terrain, options: PlanOptions, cloc
     )
 
 
-def bent_round_zones(mission: Mission, terrain: Terrain, plan: Plan | None) -> Plan | None:
+def bent_round_zones(mission: Mission, free_space: FreeSpace, plan: Plan | None) -> Plan | None:
     """The plan itself if it keeps to the zones; else with its points moved clear and its paths led round."""
-    if plan is None or terrain.is_open or not replay(mission, plan).broken_rules:
+    if plan is None or free_space.is_open or not replay(mission, plan).broken_rules:
         return plan
     layout = Layout.of(mission, plan)
-    pads = terrain.pads[[group[0] for group in layout.groups]]
+    pads = free_space.pads[[group[0] for group in layout.groups]]
     # Points pushed out of a zone can end up out of range, so draw them towards the sites until the plan holds.
     for share in (0.0, 0.1, 0.5, 1.0):
         takeoffs, landings = (points + share * (pads - points) for points in (layout.takeoffs, layout.landings))
-        bent = realise(mission, terrain, Layout(layout.groups, takeoffs, landings))
+        bent = realise(mission, free_space, Layout(layout.groups, takeoffs, landings))
         if bent and not replay(mission, bent).broken_rules:
             return bent
     return None

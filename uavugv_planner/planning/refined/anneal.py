@@ -167,5 +167,5 @@ def _totals(chain: Chain, visits: Records, exact: Rates, land: Land) -> Totals:
         if at < last:
             drive_s += chain.legs[at, DRIVE].length_m * exact.ugv_s_per_m
             used_s += sortie.used_s
-            time_s += sortie.used_s + (sortie.over_s + exact.turn_s) * (1 - exact.hover_ratio)
+            time_s += sortie.used_s + (sortie.over_s + exact.takeoff_landing_s) * (1 - exact.hover_ratio)
     return Totals(time_s, ferry_s, drive_s, used_s)

@@ -10,7 +10,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land
@@ -42,10 +42,16 @@ class Quota(NamedTuple):
 
 class Annealer:
     def __init__(
-        self, mission: Mission, terrain: Terrain, neighbours: Ints, leg_m: float, clock: Clock, seed: tuple[int, int]
+        self,
+        mission: Mission,
+        free_space: FreeSpace,
+        neighbours: Ints,
+        leg_m: float,
+        clock: Clock,
+        seed: tuple[int, int],
     ) -> None:
-        self._mission, self._terrain, self._neighbours, self._clock = mission, terrain, neighbours, clock
-        self._land = Land(terrain.ground.roadmap, terrain.air.roadmap, terrain.landable_walls)
+        self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
+        self._land = Land(free_space.ground.roadmap, free_space.air.roadmap, free_space.landable_walls)
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
@@ -78,7 +84,7 @@ class Annealer:
             polisher.polish(self.anneal(layout, left, stops, max(heat * melts, _COOL)))
 
     def reseated(self, layout: Layout) -> Layout:
-        return reseated(self._mission, self._terrain, layout, self._random, self._clock)
+        return reseated(self._mission, self._free_space, layout, self._random, self._clock)
 
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
@@ -86,7 +92,7 @@ class Annealer:
         return self.anneal(layout, left, stops, max(_HEATS[0] * self._heat_share(quota), _COOL))
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = _COOL) -> Layout:
-        search = Search.of(visits_of(self._mission, self._terrain, layout), self._neighbours, self._leg_m)
+        search = Search.of(visits_of(self._mission, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
         ugv_wh = self._mission.ugv.spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
         started_s, made, done = self._clock.elapsed_s, 0, 0.0

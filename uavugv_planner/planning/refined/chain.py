@@ -91,7 +91,7 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
             drive_s = _length_m(legs[at, DRIVE], sortie.takeoff, sortie.landing, rates, learn) * rates.ugv_s_per_m
             cruise_s = (flight_m + sortie.inner_m) * rates.uav_s_per_m
             cruise_s += _hinge(hinges[at, LATE], drive_s - sortie.over_s - cruise_s, rates, learn)
-            hover_s = sortie.over_s + rates.turn_s
+            hover_s = sortie.over_s + rates.takeoff_landing_s
             sortie.used_s = cruise_s + hover_s * rates.hover_ratio
             cost = rates.time_weight * (cruise_s + hover_s) + rates.drive_weight * drive_s
             cost += rates.energy_weight * sortie.used_s

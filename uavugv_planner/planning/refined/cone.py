@@ -83,7 +83,7 @@ def _zeros(size: int) -> csc_matrix:
     return csc_matrix((size, size))
 
 
-class Outcome(NamedTuple):
+class Solution(NamedTuple):
     solution: Floats | None  # None unless the solver converged
     bound: float  # no solution is lower: infinite if there is none, and minus infinity if the solver failed
 
@@ -123,7 +123,7 @@ class ConeProgram:
         self.within(vectors, lengths)
         return lengths
 
-    def minimise_sum(self, objective: Affine, limit_s: float) -> Outcome:
+    def minimise_sum(self, objective: Affine, limit_s: float) -> Solution:
         costs = np.zeros(self._variables)
         for columns, weight in objective.terms:
             np.add.at(costs, columns, weight)
@@ -137,12 +137,12 @@ class ConeProgram:
         try:
             result = clarabel.DefaultSolver(no_squares, costs, *constraints, settings).solve()
         except Exception:  # Clarabel raises the bare class
-            return Outcome(None, -math.inf)
+            return Solution(None, -math.inf)
         if result.status == clarabel.SolverStatus.Solved:
-            return Outcome(np.array(result.x), min(result.obj_val, result.obj_val_dual) + objective.constant)
+            return Solution(np.array(result.x), min(result.obj_val, result.obj_val_dual) + objective.constant)
         if result.status == clarabel.SolverStatus.AlmostSolved:
-            return Outcome(np.array(result.x), -math.inf)
-        return Outcome(None, math.inf if result.status == clarabel.SolverStatus.PrimalInfeasible else -math.inf)
+            return Solution(np.array(result.x), -math.inf)
+        return Solution(None, math.inf if result.status == clarabel.SolverStatus.PrimalInfeasible else -math.inf)
 
     def _constraints(self) -> tuple[csc_matrix, Floats, list[Any]]:
         """In Clarabel's form: constants - matrix @ x lies in the cones."""

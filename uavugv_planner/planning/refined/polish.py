@@ -9,7 +9,7 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points, as_point
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.freespace.walls import find_nearest_walls
 from uavugv_planner.planning.layout import Groups, Layout, realise
@@ -23,8 +23,8 @@ _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the
 class Polisher:
     """For one thread."""
 
-    def __init__(self, scaled: Scaled, terrain: Terrain, clock: Clock) -> None:
-        self._scaled, self._mission, self._terrain, self._clock = scaled, scaled.mission, terrain, clock
+    def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock) -> None:
+        self._scaled, self._mission, self._free_space, self._clock = scaled, scaled.mission, free_space, clock
         self._solved: set[Groups] = set()
         self.plan: Plan | None = None
         self.layout: Layout | None = None
@@ -35,7 +35,7 @@ class Polisher:
         return self.plan.total_time_s if self.plan else math.inf
 
     def polish(self, layout: Layout) -> None:
-        if self._terrain.is_open:
+        if self._free_space.is_open:
             if layout.groups not in self._solved:
                 self._solved.add(layout.groups)
                 self._polish_in_the_open(layout)
@@ -48,7 +48,7 @@ class Polisher:
     def consider(self, layout: Layout, solver_failed: bool = False) -> float:
         """Keep the layout as it is, if it is valid and the best. Returns its time, infinite if it is not valid."""
         for keep_points in (False, True):  # meeting earlier takes a little more of the rover's battery
-            plan = realise(self._mission, self._terrain, layout, keep_points)
+            plan = realise(self._mission, self._free_space, layout, keep_points)
             if plan and plan.total_time_s >= self.time_s:
                 return plan.total_time_s
             if plan and not replay(self._mission, plan).broken_rules:
@@ -72,8 +72,8 @@ class Polisher:
 
     def _step_among_zones(self, layout: Layout, radius: float) -> Layout:
         """The program holds while legs bend at the same corners, so points move only a little, and stay off walls."""
-        scaled, ground, air = self._scaled, self._terrain.ground, self._terrain.air
-        takeoffs, landings = map(self._terrain.nearest_landable, layout[1:])
+        scaled, ground, air = self._scaled, self._free_space.ground, self._free_space.air
+        takeoffs, landings = map(self._free_space.nearest_landable, layout[1:])
         routes = [scaled.origin + scaled.sites[list(group)] * scaled.unit_m for group in layout.groups]
         origin, base = complex(*self._mission.origin), complex(*self._mission.base)
         detours = Detours(
@@ -103,6 +103,6 @@ class Polisher:
 
     def _confine(self, cone: ConeProgram, variables: Affine, points: Points, radius: float) -> None:
         scaled, feet, normals = self._scaled, np.empty_like(points), np.empty_like(points)
-        find_nearest_walls(self._terrain.landable_walls, points, radius * scaled.unit_m, feet, normals)
+        find_nearest_walls(self._free_space.landable_walls, points, radius * scaled.unit_m, feet, normals)
         cone.within(variables - scaled.point(points), radius)
         cone.nonnegative((variables - scaled.point(feet)) * normals.conj() + (normals == 0))

@@ -27,12 +27,12 @@ class Scaled:
         ugv, uav = mission.ugv, mission.uav
         stops = stop_points(mission)
         over_s = np.array([mission.over_sites_s([site.name]) for site in mission.sites])
-        turn_s = uav.takeoff_s + uav.landing_s
+        takeoff_landing_s = uav.takeoff_s + uav.landing_s
         self.mission, self.origin = mission, stops[0]
-        self.unit_s = max(np.abs(stops - stops[0]).mean() / ugv.speed_mps, over_s.mean() + turn_s, 1.0)
+        self.unit_s = max(np.abs(stops - stops[0]).mean() / ugv.speed_mps, over_s.mean() + takeoff_landing_s, 1.0)
         self.unit_m, self.unit_wh = self.unit_s * ugv.speed_mps, self.unit_s * uav.cruise_w / SECONDS_PER_HOUR
         self.sites, self.base = self.point(stops[1:-1]), self.point(stops[-1])
-        self.over, self.turn = over_s / self.unit_s, turn_s / self.unit_s
+        self.over, self.takeoff_landing = over_s / self.unit_s, takeoff_landing_s / self.unit_s
         self.speed_ratio, self.hover_ratio = uav.speed_mps / ugv.speed_mps, uav.hover_w / uav.cruise_w
         self.capacity, self.spare = (cruise_s(mission, wh) / self.unit_s for wh in (uav.usable_wh, uav.spare_wh))
         self.charge_rate = mission.charger.power_w / uav.cruise_w
@@ -105,12 +105,12 @@ class SortieProgram:
         cone.nonnegative(self.cruise + over - drive)
         self.ferry = self.gaps - unplaced.drive_in_gap
         deck = self.ferry + cone.variables(count + 1, nonnegative=True)
-        used = self.cruise + (over + scaled.turn) * scaled.hover_ratio
+        used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio
         used_in_gap = unplaced.cruise_in_gap + unplaced.hover_in_gap * scaled.hover_ratio
         charge = self._battery(used, used_in_gap, deck)
 
         ugv, efficiency = scaled.mission.ugv, scaled.mission.charger.efficiency
-        time = total(self.cruise + over + scaled.turn, deck + unplaced.cruise_in_gap + unplaced.hover_in_gap)
+        time = total(self.cruise + over + scaled.takeoff_landing, deck + unplaced.cruise_in_gap + unplaced.hover_in_gap)
         ugv_energy = time * ugv.idle_w + total(self.ferry) * (ugv.ferry_w - ugv.idle_w)
         ugv_energy += total(drive, unplaced.drive_in_gap) * (ugv.drive_w - ugv.idle_w)
         ugv_energy = ugv_energy * (1 / scaled.mission.uav.cruise_w) + total(charge) * (1 / efficiency)
@@ -118,7 +118,7 @@ class SortieProgram:
         self._goals = {"time_s": time, "ugv_wh": ugv_energy, "uav_wh": total(used, used_in_gap)}
 
     def solve(self, goal: Goal = "time_s", limit_s: float = math.inf) -> tuple[Layout | None, float]:
-        """The best layout, and a bound on the goal as in `Outcome`. An energy goal lifts the rover's limit."""
+        """The best layout, and a bound on the goal as in `Solution`. An energy goal lifts the rover's limit."""
         scaled, objective = self._scaled, self._goals[goal]
         if goal == "time_s":
             self.cone.nonnegative_sum(self._ugv_spare)

@@ -16,7 +16,7 @@ class Rates(NamedTuple):
     ugv_s_per_m: float
     uav_s_per_m: float
     hover_ratio: float  # hover_w over cruise_w
-    turn_s: float  # take-off plus landing
+    takeoff_landing_s: float
     capacity_s: float
     wait_price: float  # seconds on deck for a second of cruise; 0 with an instant charger
     ferry_credit: float  # 1, but for a charger so slow that waiting is priced as a broken rule
@@ -44,7 +44,7 @@ def rates_of(mission: Mission, worth_s: float, blur: float, thrift: float = 0.0,
         ugv_s_per_m=1 / ugv.speed_mps,
         uav_s_per_m=1 / uav.speed_mps,
         hover_ratio=uav.hover_w / uav.cruise_w,
-        turn_s=uav.takeoff_s + uav.landing_s,
+        takeoff_landing_s=uav.takeoff_s + uav.landing_s,
         capacity_s=cruise_s(mission, uav.usable_wh),
         wait_price=wait_price,
         ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,

@@ -51,7 +51,7 @@ class Relaxation:
         self.scaled, self._cuts = scaled, cuts
         self.most_sites = min(scaled.mission.uav.max_sites_per_sortie or math.inf, len(scaled.sites))
         apart, over = distance_m[1:-1, 1:-1], scaled.over * scaled.hover_ratio
-        to_fly = scaled.capacity - scaled.turn * scaled.hover_ratio - over[:, None] - over
+        to_fly = scaled.capacity - scaled.takeoff_landing * scaled.hover_ratio - over[:, None] - over
         most_m = np.minimum(to_fly * scaled.speed_ratio, 2 * scaled.range) * scaled.unit_m
         self.can_share = (apart <= most_m + 1e-6) & (self.most_sites > 1)  # whether two sites fit in one sortie
         self._loners = _loners(self.can_share)
@@ -70,7 +70,7 @@ class Relaxation:
 
         sorties, over_in_gap, cruise, drive = (cone.variables(len(groups) + 1, nonnegative=True) for _ in range(4))
         over_in_sortie = cone.variables(len(groups), nonnegative=True)
-        hover = over_in_gap + sorties * scaled.turn
+        hover = over_in_gap + sorties * scaled.takeoff_landing
         program = SortieProgram(cone, scaled, groups, Unplaced(over_in_sortie, cruise, hover, drive))
 
         cone.nonnegative(np.minimum(may_join @ scaled.over, room * over.max()) + 1e-9 - over_in_sortie)

@@ -11,7 +11,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Points, as_points
-from uavugv_planner.planning.freespace.free_space import Terrain, reach_m
+from uavugv_planner.planning.freespace.free_space import FreeSpace, reach_m
 from uavugv_planner.planning.layout import Layout
 
 _MOST_PLACES = 10
@@ -19,10 +19,12 @@ _MOST_DRIVES = 4_000  # to be routed: sorties times places squared
 _SHARE_OF_TIME = 0.1
 
 
-def reseated(mission: Mission, terrain: Terrain, layout: Layout, random: np.random.Generator, clock: Clock) -> Layout:
+def reseated(
+    mission: Mission, free_space: FreeSpace, layout: Layout, random: np.random.Generator, clock: Clock
+) -> Layout:
     """The same sorties, each taking off and landing at one place."""
     count = min(math.isqrt(_MOST_DRIVES // len(layout.groups)), _MOST_PLACES)
-    if terrain.is_open or count < 3:
+    if free_space.is_open or count < 3:
         return layout
     until_s = clock.elapsed_s + _SHARE_OF_TIME * clock.limit_s
     stages: list[Points] = [as_points([mission.origin])]
@@ -32,8 +34,8 @@ def reseated(mission: Mission, terrain: Terrain, layout: Layout, random: np.rand
             return layout
         places, flights_s = as_points([mission.base]), np.zeros(1)
         if at < len(layout.groups):
-            places, flights_s = _places(mission, terrain, layout, at, stages[-1][np.argmin(times_s)], count, random)
-        drives_m = terrain.ground.lengths_m(np.repeat(stages[-1], len(places)), np.tile(places, len(times_s)))
+            places, flights_s = _places(mission, free_space, layout, at, stages[-1][np.argmin(times_s)], count, random)
+        drives_m = free_space.ground.lengths_m(np.repeat(stages[-1], len(places)), np.tile(places, len(times_s)))
         arrivals_s = times_s[:, None] + drives_m.reshape(-1, len(places)) / mission.ugv.speed_mps
         stages.append(places)
         befores.append(arrivals_s.argmin(axis=0))
@@ -47,7 +49,7 @@ def reseated(mission: Mission, terrain: Terrain, layout: Layout, random: np.rand
 
 def _places(
     mission: Mission,
-    terrain: Terrain,
+    free_space: FreeSpace,
     layout: Layout,
     at: int,
     came_from: complex,
@@ -60,8 +62,8 @@ def _places(
     center, radius_m = positions.mean(), min(reach_m(mission, site) for site in sites)
     offsets = radius_m * 0.5 ** random.uniform(0, 3, 2 * count) * np.exp(2j * np.pi * random.random(2 * count))
     offsets[0] = (came_from - center) * min(0.95 * radius_m / max(abs(came_from - center), 1e-9), 1.0)
-    places = terrain.nearest_landable(np.concatenate([[layout.takeoffs[at]], center + offsets]))
-    flights_m = sum(terrain.air.lengths_m(places, np.full(len(places), end)) for end in positions[[0, -1]])
+    places = free_space.nearest_landable(np.concatenate([[layout.takeoffs[at]], center + offsets]))
+    flights_m = sum(free_space.air.lengths_m(places, np.full(len(places), end)) for end in positions[[0, -1]])
     cruise_s = (flights_m + np.abs(np.diff(positions)).sum()) / uav.speed_mps
     over_sites_s = mission.over_sites_s(site.name for site in sites)
     serves = np.array([uav.sortie_wh(each_s, over_sites_s) <= uav.usable_wh for each_s in cruise_s])

@@ -6,11 +6,11 @@ from uavugv_planner.model.errors import CancelledError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 from uavugv_planner.planning.paper.run import bent_round_zones
-from uavugv_planner.planning.refined.search import Team
+from uavugv_planner.planning.refined.search import ParallelSearch
 
 _PAPER_SHARE = 0.2
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
@@ -20,21 +20,21 @@ def default_limit_s(mission: Mission) -> float:
     return min(max(2.0, len(mission.sites) / 20), 30.0)
 
 
-def plan_refined(mission: Mission, terrain: Terrain, options: PlanOptions, clock: Clock) -> Plan:
+def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
     paper = PaperPlanners(mission, options, clock, _PAPER_SHARE)
-    naive = bent_round_zones(mission, terrain, paper.naive())
-    mcts = bent_round_zones(mission, terrain, paper.mcts())
-    team = Team(mission, terrain, options, clock, paper.distance_m, paper.tour)
-    found = team.search()
+    naive = bent_round_zones(mission, free_space, paper.naive())
+    mcts = bent_round_zones(mission, free_space, paper.mcts())
+    search = ParallelSearch(mission, free_space, options, clock, paper.distance_m, paper.tour)
+    found = search.search()
     best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)
     if best is None:
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
-        raise team.proof.why_no_plan()
+        raise search.proof.why_no_plan()
     return replace(
         best,
         naive_time_s=naive.total_time_s if naive else None,
         mcts_time_s=mcts.total_time_s if mcts else None,
-        lower_bound_s=team.proof.bound_s,
+        lower_bound_s=search.proof.bound_s,
         notes=(_SOLVER_FAILED,) if found.solver_failed else (),
     )

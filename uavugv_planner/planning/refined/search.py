@@ -14,7 +14,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealer import Annealer, Quota
@@ -32,21 +32,27 @@ _HALVED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets h
 _Result = TypeVar("_Result")
 
 
-class Team:
+class ParallelSearch:
     def __init__(
-        self, mission: Mission, terrain: Terrain, options: PlanOptions, clock: Clock, distance_m: Floats, tour: Ints
+        self,
+        mission: Mission,
+        free_space: FreeSpace,
+        options: PlanOptions,
+        clock: Clock,
+        distance_m: Floats,
+        tour: Ints,
     ) -> None:
         self._mission, self._options, self._clock = mission, options, clock
         legs_m = distance_m[tour[:-1], tour[1:]]
-        self._singles = one_site_each(terrain, tour)
-        self._start = merged(mission, terrain, tour_round_zones(mission, terrain, tour, clock, 0.3))
-        self._earlier = carried_over(mission, terrain, options.earlier_plan) if options.earlier_plan else None
+        self._singles = one_site_each(free_space, tour)
+        self._start = merged(mission, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
+        self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
         scaled, neighbours = Scaled(mission), nearest_stops(distance_m, _NEIGHBOURS)
-        terrains = (terrain, terrain.for_another_thread())
-        self._own, self._other = (Polisher(scaled, own, clock) for own in terrains)
+        free_spaces = (free_space, free_space.for_another_thread())
+        self._own, self._other = (Polisher(scaled, own, clock) for own in free_spaces)
         self._annealer, self._helper = (
             Annealer(mission, own, neighbours, legs_m.mean(), clock, (options.seed % 2**64, thread))
-            for thread, own in enumerate(terrains)
+            for thread, own in enumerate(free_spaces)
         )
         self.proof = Proof(scaled, distance_m, tour, clock)
         self._moves = options.iterations or math.inf

@@ -6,7 +6,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.tour.or_opt import improve
 from uavugv_planner.planning.tour.shortest import nearest_stops, stop_points, straight_distances_m
@@ -14,38 +14,38 @@ from uavugv_planner.planning.tour.shortest import nearest_stops, stop_points, st
 _MOST_REPAIRS = 30
 
 
-def one_site_each(terrain: Terrain, tour: Ints) -> Layout:
+def one_site_each(free_space: FreeSpace, tour: Ints) -> Layout:
     """The naive layout. With parking to charge, it works whenever the rover's battery is large enough."""
     order = tour[1:-1] - 1
-    return Layout(tuple((site,) for site in order.tolist()), terrain.pads[order], terrain.pads[order])
+    return Layout(tuple((site,) for site in order.tolist()), free_space.pads[order], free_space.pads[order])
 
 
-def merged(mission: Mission, terrain: Terrain, tour: Ints) -> Layout:
+def merged(mission: Mission, free_space: FreeSpace, tour: Ints) -> Layout:
     """Each sortie takes on the next sites of the tour for as long as it can return to where it took off."""
     uav, groups, flown_m, over_s = mission.uav, list[list[int]](), 0.0, 0.0
     positions = stop_points(mission)[1:-1]
     for site in (tour[1:-1] - 1).tolist():
         here, site_s = positions[[site, site]], mission.over_sites_s([mission.sites[site].name])
         if groups and len(groups[-1]) != uav.max_sites_per_sortie:
-            pad = terrain.pads[groups[-1][0]]
-            link_m, back_m = terrain.air.lengths_m(np.array([positions[groups[-1][-1]], pad]), here)
+            pad = free_space.pads[groups[-1][0]]
+            link_m, back_m = free_space.air.lengths_m(np.array([positions[groups[-1][-1]], pad]), here)
             sortie_wh = uav.sortie_wh((flown_m + link_m + back_m) / uav.speed_mps, over_s + site_s)
             if sortie_wh < uav.usable_wh and abs(here[0] - pad) < uav.range_limit_m:
                 groups[-1].append(site)
                 flown_m, over_s = flown_m + link_m, over_s + site_s
                 continue
         groups.append([site])
-        flown_m, over_s = terrain.air.lengths_m(terrain.pads[[site]], here[:1])[0], site_s
-    pads = terrain.pads[[group[0] for group in groups]]
+        flown_m, over_s = free_space.air.lengths_m(free_space.pads[[site]], here[:1])[0], site_s
+    pads = free_space.pads[[group[0] for group in groups]]
     return Layout(tuple(map(tuple, groups)), pads, pads)
 
 
-def tour_round_zones(mission: Mission, terrain: Terrain, tour: Ints, clock: Clock, until_share: float) -> Ints:
+def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock: Clock, until_share: float) -> Ints:
     """A short drive past each site's landing place. Only the legs that a tour tries are routed."""
-    if terrain.ground.is_open:
+    if free_space.ground.is_open:
         return tour
     stops, tour = stop_points(mission), tour.copy()
-    stops[1:-1] = terrain.pads
+    stops[1:-1] = free_space.pads
     distance_m: Floats = straight_distances_m(stops)
     neighbours = nearest_stops(distance_m, 10)
     is_routed = np.zeros(distance_m.shape, bool)
@@ -54,14 +54,14 @@ def tour_round_zones(mission: Mission, terrain: Terrain, tour: Ints, clock: Cloc
         if not is_new.any() or clock.is_past(until_share):
             break
         starts, goals = tour[:-1][is_new], tour[1:][is_new]
-        distance_m[starts, goals] = distance_m[goals, starts] = terrain.ground.lengths_m(stops[starts], stops[goals])
+        distance_m[starts, goals] = distance_m[goals, starts] = free_space.ground.lengths_m(stops[starts], stops[goals])
         is_routed[starts, goals] = is_routed[goals, starts] = True
         ranks = np.argsort(np.take_along_axis(distance_m, neighbours, axis=1), axis=1)
         improve(distance_m, np.take_along_axis(neighbours, ranks, axis=1), tour, min(10 * len(tour), 2_000), repair)
     return tour
 
 
-def carried_over(mission: Mission, terrain: Terrain, earlier: Plan) -> Layout:
+def carried_over(mission: Mission, free_space: FreeSpace, earlier: Plan) -> Layout:
     """The earlier plan's sorties without the sites that are gone. A new site goes where it adds the least."""
     unplaced = {site.name: index for index, site in enumerate(mission.sites)}
     most = mission.uav.max_sites_per_sortie or len(unplaced)
@@ -71,7 +71,7 @@ def carried_over(mission: Mission, terrain: Terrain, earlier: Plan) -> Layout:
         parts = [group[first : first + most] for first in range(0, len(group), most)]
         sorties += [(part, complex(*sortie.takeoff), complex(*sortie.landing)) for part in parts]
     for site in unplaced.values():
-        pad = terrain.pads[site]
+        pad = free_space.pads[site]
         befores = np.array([complex(*mission.origin), *(landing for _, _, landing in sorties)])
         afters = np.array([*(takeoff for _, takeoff, _ in sorties), complex(*mission.base)])
         added_m = np.abs(pad - befores) + np.abs(afters - pad) - np.abs(afters - befores)

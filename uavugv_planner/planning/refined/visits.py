@@ -4,7 +4,7 @@ import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, record_type
-from uavugv_planner.planning.freespace.free_space import Terrain
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
@@ -19,22 +19,22 @@ VISIT = record_type(
 )
 
 
-def visits_of(mission: Mission, terrain: Terrain, layout: Layout) -> Records:
+def visits_of(mission: Mission, free_space: FreeSpace, layout: Layout) -> Records:
     sizes = np.array([len(group) for group in layout.groups])
     lasts = np.cumsum(sizes)
     order = np.concatenate(layout.groups)
     visits = np.zeros(len(order) + 2, VISIT)
     visits["stop"] = [0, *(order + 1), len(order) + 1]
     visits["position"] = visits["pad"] = stop_points(mission)[visits["stop"]]
-    visits["pad"][1:-1] = terrain.pads[order]
+    visits["pad"][1:-1] = free_space.pads[order]
     visits["takeoff"] = visits["landing"] = visits["pad"]
-    visits["takeoff"][lasts - sizes + 1] = terrain.nearest_landable(layout.takeoffs)
-    visits["landing"][lasts] = terrain.nearest_landable(layout.landings)
+    visits["takeoff"][lasts - sizes + 1] = free_space.nearest_landable(layout.takeoffs)
+    visits["landing"][lasts] = free_space.nearest_landable(layout.landings)
     visits["over_s"][1:-1] = [mission.over_sites_s([mission.sites[index].name]) for index in order]
     visits["is_flown"][1:-1] = 1
     visits["is_flown"][lasts - sizes + 1] = 0
     flown = np.flatnonzero(visits["is_flown"])
-    visits["flight_m"][flown] = terrain.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
+    visits["flight_m"][flown] = free_space.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
     capacity_s = cruise_s(mission, mission.uav.usable_wh)
     visits["landing_deficit_s"] = 0.9 * capacity_s
     visits["landing_deficit_s"][0] = capacity_s - cruise_s(mission, mission.uav.spare_wh)
@@ -94,7 +94,7 @@ def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates:
 def is_hopeless(sortie: Record, visits: Records, rates: Rates) -> bool:
     """Whether the sortie's sites cannot be flown together, wherever it takes off and lands."""
     start, end = sortie.first_visit, sortie.last_visit + 1
-    least_s = sortie.inner_m * rates.uav_s_per_m + (sortie.over_s + rates.turn_s) * rates.hover_ratio
+    least_s = sortie.inner_m * rates.uav_s_per_m + (sortie.over_s + rates.takeoff_landing_s) * rates.hover_ratio
     if end - start > 1 and (end - start > rates.most_sites or least_s > rates.capacity_s):
         return True
     for one in range(start, end if rates.range_m < np.inf else start):

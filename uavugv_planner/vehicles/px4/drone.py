@@ -20,7 +20,7 @@ from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry, Outcome
+from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
 from uavugv_planner.vehicles.px4.link import MavlinkLink
 from uavugv_planner.vehicles.px4.wire import (
     DEGREE,
@@ -49,7 +49,7 @@ _FIX_3D = 3
 class _Command:
     def __init__(self, act: Callable[[], object]) -> None:
         self.act = act
-        self.outcome: Outcome = "pending"
+        self.outcome: CommandState = "pending"
         self.refusal = ""
 
 
@@ -83,7 +83,7 @@ class MavlinkDrone:
         latest, command = self._link.latest, self._latest
         heartbeat, state = latest["HEARTBEAT"].fields, latest["EXTENDED_SYS_STATE"].fields
         motion = latest["GLOBAL_POSITION_INT"].fields
-        # Outcome first: whatever a finished command has changed is then there to be read.
+        # The outcome first: whatever a finished command has changed is then there to be read.
         outcome, refusal = (command.outcome, command.refusal) if command else ("done", "")
         if not (heartbeat and state):
             return DroneTelemetry(command=outcome, refusal=refusal)
