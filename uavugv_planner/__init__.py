@@ -4,8 +4,11 @@ from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
+from uavugv_planner import _released
+
 # In a checkout this folder hides the installed one, which holds the generated msg, srv and action modules.
 __path__ = extend_path(__path__, __name__)
+_released.install()
 
 if TYPE_CHECKING:
     from uavugv_planner.formats.mission_file import load_mission

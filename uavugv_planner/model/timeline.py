@@ -13,6 +13,7 @@ from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay, site_corners
 
 Stretch = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
+Phase = Stretch  # its released name
 
 
 class Keyframe(NamedTuple):

@@ -16,10 +16,12 @@ CommandState = Literal["pending", "done", "failed"]
 
 
 class Charge(NamedTuple):
-    """The latest believable share of charge, 0 to 1."""
+    """A battery's latest usable reading, unfiltered. What the vehicle does not report is NaN."""
 
-    share: float = 0.0
+    share: float = 0.0  # by the vehicle's own gauge, 0 to 1, which may only follow the voltage
     age_s: float = math.inf
+    voltage_v: float = math.nan  # of the whole pack
+    current_a: float = math.nan  # never negative
 
 
 class RoverTelemetry(NamedTuple):
@@ -30,9 +32,12 @@ class RoverTelemetry(NamedTuple):
     fix_age_s: float = math.inf
     charge: Charge = Charge()
     emergency_stop: bool = False
-    drone_on_deck: bool | None = None  # None where the deck has no sensor
+    drone_on_deck: bool | None = None  # None where the deck has no sensor, or that is silent
     goal: CommandState = "done"
     refusal: str = ""  # why the goal failed
+    emergency_stop_age_s: float = 0.0  # stays 0 on a rover that is declared to have none
+    has_deck_sensor: bool = False
+    heading_rad: float = math.nan  # counter-clockwise from east
 
 
 class DroneTelemetry(NamedTuple):
@@ -47,6 +52,8 @@ class DroneTelemetry(NamedTuple):
     charge: Charge = Charge()
     command: CommandState = "done"
     refusal: str = ""  # why the command failed
+    fix: Point | None = None  # the GPS receiver's own, if fresh; `position` is an estimate that can freeze on deck
+    problem: str = ""  # what else bars a take-off, such as a geofence that the autopilot has dropped
 
 
 class Rover(Protocol):
@@ -73,7 +80,8 @@ class Drone(Protocol):
     def upload(self, flight: Flight) -> None:
         """Replace the mission and read it back. In the air, the drone flies it at once from its first step."""
 
-    def arm(self) -> None: ...
+    def arm(self) -> None:
+        """From whichever mode the autopilot is in."""
 
     def start(self) -> None:
         """Start the mission."""

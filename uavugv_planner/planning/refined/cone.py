@@ -170,3 +170,6 @@ class ConeProgram:
         rows, columns, weights = entries[:, entries[2] != 0]
         matrix = csc_matrix((-weights, (rows.astype(np.int32), columns.astype(np.int32))), (size, self._variables))
         return matrix, constants, cones
+
+
+Outcome = Solution  # its released name

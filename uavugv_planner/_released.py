@@ -1,0 +1,82 @@
+"""Keeps the import paths of release 0.1 working. New code imports from the rooms themselves."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_ROOT = "uavugv_planner."
+
+# Old module: where its names are now, in the order in which to look. A package's modules follow it.
+_MOVED = {
+    "field": "execution",
+    "field.battery": "estimation.battery",
+    "field.escort": "execution.supervisor",
+    "field.flight": "vehicles.flight",
+    "field.gauge": "estimation.gauge",
+    "field.learning": "estimation.learning",
+    "field.mavlink_autopilot": "simulation.fake_px4",
+    "field.mavlink_drone": "vehicles.px4.drone",
+    "field.mavlink_items": "vehicles.px4.wire",
+    "field.mavlink_link": "vehicles.px4.link",
+    "field.protocols": "vehicles.protocols",
+    "field.simulation": "simulation",
+    "field.ways": "execution.routes",
+    "planning.ground": "planning.freespace",
+    "planning.ground.terrain": "planning.freespace.free_space",
+    "planning.refined.team": "planning.refined.search",
+}
+# Old module: each old name, and its new one.
+_RENAMED = {
+    "field.battery": {"Level": "AlarmLevel"},
+    "field.escort": {"Escort": "Supervisor"},
+    "field.journal": {"Record": "Logbook"},
+    "field.protocols": {"Outcome": "CommandState"},
+    "field.status": {"Level": "Severity"},
+    "field.ways": {"way": "find_route"},
+    "planning.ground.terrain": {"Terrain": "FreeSpace", "terrain_of": "free_space_of"},
+    "planning.refined.team": {"Team": "ParallelSearch"},
+}
+
+
+def _homes(old: str) -> list[str]:
+    if old in _MOVED:
+        return _MOVED[old].split()
+    package, _, module = old.rpartition(".")
+    return [f"{home}.{module}" for home in _homes(package)[:1]] if package else []
+
+
+class _OldPaths:
+    """An importer whose modules hand every name on to its new home."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name.startswith(_ROOT) and _homes(name.removeprefix(_ROOT)):
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        old = module.__name__.removeprefix(_ROOT)
+        homes = [import_module(_ROOT + home) for home in _homes(old)]
+
+        def find(name: str) -> Any:
+            new = _RENAMED.get(old, {}).get(name, name)
+            for home in homes:
+                # A submodule is left to the importer, which knows its old names.
+                if hasattr(home, new) and not (
+                    hasattr(home, "__path__") and isinstance(getattr(home, new), ModuleType)
+                ):
+                    return getattr(home, new)
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+        module.__getattr__ = find  # type: ignore[method-assign]
+
+
+def install() -> None:
+    sys.meta_path.append(_OldPaths())
