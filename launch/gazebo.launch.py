@@ -12,12 +12,12 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
-from uavugv_planner.execution.preflight import PX4_SETTINGS
 from uavugv_planner.formats.folder import write_files
 from uavugv_planner.formats.gazebo.husky import DECK_TOP_M, gazebo_files, husky_namespace
 from uavugv_planner.formats.gazebo.world import WORLD_NAME
 from uavugv_planner.formats.mission_file import load_mission
 from uavugv_planner.ros.launching import argument, include, shared_file
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
 
 
 def generate_launch_description():

@@ -11,13 +11,13 @@ PACKAGE = Path(__file__).parents[1] / "uavugv_planner"
 MAY_IMPORT = {
     "model": set(),
     "planning": {"model"},
-    "formats": {"model"},
-    "vehicles": {"model", "formats", "execution"},
+    "formats": {"model", "vehicles"},
+    "vehicles": {"model"},
     "estimation": {"model", "vehicles", "execution"},
     "execution": {"model", "planning", "formats", "vehicles", "estimation"},
 }
 MAY_IMPORT["simulation"] = set(MAY_IMPORT)
-MAY_IMPORT["ros"] = {*MAY_IMPORT, "cli", "msg", "srv", "action"}
+MAY_IMPORT["ros"] = {*MAY_IMPORT, "msg", "srv", "action"}
 MAY_IMPORT["cli"] = set(MAY_IMPORT)
 
 

@@ -8,9 +8,9 @@ from support.missions import random_mission
 from support.plans import drexel_park
 
 from uavugv_planner import PlanOptions, plan
-from uavugv_planner.formats.geofence import fence_items
-from uavugv_planner.formats.px4_items import sortie_items
 from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.vehicles.px4.fence import fence_items
+from uavugv_planner.vehicles.px4.items import sortie_items
 
 
 @pytest.fixture(scope="module")

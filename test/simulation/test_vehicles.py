@@ -1,7 +1,6 @@
 import pytest
 from support.field import PARK
 
-from uavugv_planner.execution.routes import build_flight
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import uav_from_profile
@@ -9,7 +8,7 @@ from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.pair import SimulatedPair
-from uavugv_planner.vehicles.flight import Flight, Step
+from uavugv_planner.vehicles.flight import Flight, Step, build_flight
 
 HOME = Point(0, 0)
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import PLANNERS
 
 if TYPE_CHECKING:
@@ -47,21 +46,9 @@ def read_mission(
 
     loaded = load_mission(mission, sites_file=sites, base=read_base(base))
     if output is not None:
+        from uavugv_planner.formats.output import check_output_folder
+
         with naming(mission):
             named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
-        _check_output(output, [mission, *named, *([sites] if sites else [])])
+        check_output_folder(output, [mission, *named, *([sites] if sites else [])])
     return loaded
-
-
-def _check_output(output: Path, inputs: list[Path]) -> None:
-    from uavugv_planner.formats.output import PLAN_FILES
-
-    try:
-        nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
-    if not nearest.is_dir():
-        raise InputError(f"{nearest}: is a file, not a folder")
-    for path in inputs:
-        if PLAN_FILES.fullmatch(path.name) and path.resolve().parent == output.resolve():
-            raise InputError(f"{path}: would be replaced by the plan's files; choose another folder with -o")

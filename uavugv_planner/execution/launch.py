@@ -4,12 +4,10 @@ import math
 from typing import Literal
 
 from uavugv_planner.execution.rendezvous import Situation
-from uavugv_planner.execution.routes import build_flight, sortie_waypoints
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.supervisor import spare_wait_s
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Sortie
-from uavugv_planner.vehicles.flight import Flight
+from uavugv_planner.vehicles.flight import Flight, build_flight, sortie_waypoints, spare_wait_s
 
 _MARGIN = 0.002  # of the battery, for a second or two of waiting
 _RETRY_S = 2.0

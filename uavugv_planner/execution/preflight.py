@@ -8,17 +8,8 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import gps_to_enu
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
-
-# Values that pass, for a reserve above 7%.
-PX4_SETTINGS = {
-    "RTL_TYPE": 1.0,
-    "BAT1_CAPACITY": -1.0,
-    "COM_LOW_BAT_ACT": 2.0,
-    "BAT_CRIT_THR": 0.07,
-    "NAV_DLL_ACT": 0.0,
-    "COM_DISARM_LAND": 2.0,
-}
-PX4_PARAMETERS = tuple(PX4_SETTINGS)
+from uavugv_planner.vehicles.px4.parameters import PX4_PARAMETERS
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
 
 
 def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from uavugv_planner.execution.routes import corners_between, find_route, is_free
+from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.run import Floors
 from uavugv_planner.model.geometry import Point, Polyline, length_m, point_along, split_path
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.planning.routing import nearest_free_point
-from uavugv_planner.vehicles.flight import Step
+from uavugv_planner.vehicles.flight import Step, corners_between
 
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
 _SAMPLES = 40

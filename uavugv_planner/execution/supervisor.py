@@ -6,10 +6,10 @@ from typing import Literal
 
 from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.rendezvous import HOLD_S, Meeting, Situation
-from uavugv_planner.execution.routes import build_flight, corners_between, find_route
+from uavugv_planner.execution.routes import find_route
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.tracking import Tracker
-from uavugv_planner.vehicles.flight import Step
+from uavugv_planner.vehicles.flight import Step, build_flight, corners_between, spare_wait_s
 
 # survey: fly the sortie. recall: leave the sites and land soon. stop: and drive as little as possible.
 # pinned: and do not drive at all.
@@ -20,11 +20,6 @@ _LEAD_S = 12.0  # a flight is changed at least this long before it would land be
 _THINK_S = 0.95
 _RESEND_S = 3.0
 _GROUND_WAIT_S = 120.0
-
-
-def spare_wait_s(drone_s: float) -> float:
-    """Covers the rover's late start, and the doubt about the drone's progress, after a link lost in the climb."""
-    return 60.0 + 0.05 * drone_s
 
 
 class Supervisor:

@@ -10,10 +10,11 @@ from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.plan_json import dump_plan
 from uavugv_planner.formats.sortie_file import dump_sortie
 from uavugv_planner.formats.trace import TraceRow, dump_trace
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 
-__all__ = ["PLAN_FILES", "write_files", "write_outputs"]
+__all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
 
 # What an earlier plan left under these names must go: somebody could fly it.
 PLAN_FILES = re.compile(
@@ -48,3 +49,16 @@ def write_outputs(
     if trace:
         files["trace.csv"] = dump_trace(trace)
     return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)
+
+
+def check_output_folder(output: Path, inputs: list[Path]) -> None:
+    """Refuses now what would otherwise fail, or overwrite an input, after a long search."""
+    try:
+        nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
+    except OSError as error:
+        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: is a file, not a folder")
+    for path in inputs:
+        if PLAN_FILES.fullmatch(path.name) and path.resolve().parent == output.resolve():
+            raise InputError(f"{path}: would be replaced by the plan's files; choose another folder with -o")

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from uavugv_planner.formats.geofence import FenceCircle, FencePolygon, sortie_fence
 from uavugv_planner.formats.json_text import dump_json
-from uavugv_planner.formats.px4_items import Frame, MissionItem, sortie_items
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Sortie
+from uavugv_planner.vehicles.px4.fence import FenceCircle, FencePolygon, sortie_fence
+from uavugv_planner.vehicles.px4.items import Frame, MissionItem, sortie_items
 
 _PX4 = 12
 _QUADROTOR = 2

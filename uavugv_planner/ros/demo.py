@@ -16,10 +16,10 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from uavugv_planner.action import ExecuteMission
-from uavugv_planner.cli import options
-from uavugv_planner.cli.console import complain, report, say
-from uavugv_planner.formats.output import write_outputs
+from uavugv_planner.formats.mission_file import load_mission, named_files
+from uavugv_planner.formats.output import check_output_folder, write_outputs
 from uavugv_planner.formats.summary import clock
+from uavugv_planner.formats.terminal import complain, report, say
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import EnergyStatus, MissionStatus, SimulatorTruth
@@ -98,12 +98,15 @@ class _Demo:
 
 def demo(
     mission_file: Annotated[Path | None, typer.Argument(metavar="[MISSION]", help="Default: Drexel Park.")] = None,
-    output: options.OutputOption = Path("out/demo"),
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")] = Path(
+        "out/demo"
+    ),
     speedup: Annotated[float, typer.Option(min=1, max=1000, help="At most this many times real time.")] = 30.0,
 ) -> None:
     """Plan a mission through planner_node, and carry it out on simulator_node."""
     path = mission_file or Path(get_package_share_directory("uavugv_planner"), "config", "drexel_park.yaml")
-    mission = options.read_mission(path, output=output)
+    mission = load_mission(path)
+    check_output_folder(output, [path, *(named_files(path) if path.is_file() else [])])
     if mission.datum is None:
         raise InputError(f"{path}: the demo needs a GPS base or datum; `uavugv simulate` does not")
     (logs := output / "logs").mkdir(parents=True, exist_ok=True)

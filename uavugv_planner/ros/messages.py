@@ -11,7 +11,6 @@ from std_msgs.msg import Header
 
 from uavugv_planner import msg
 from uavugv_planner.formats.mission_file import parse_mission
-from uavugv_planner.formats.px4_items import sortie_items
 from uavugv_planner.formats.sites.records import SiteRecord
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
@@ -19,6 +18,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+from uavugv_planner.vehicles.px4.items import sortie_items
 
 MAX_PLAN_POSES = 20_000
 _POSE_SPACING_M = 0.05

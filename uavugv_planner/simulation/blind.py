@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 
 from uavugv_planner.execution.driver import Driver
-from uavugv_planner.execution.routes import build_flight, sortie_waypoints
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.vehicles.flight import build_flight, sortie_waypoints
 
 _ROUNDING_S = 10  # a short wait over the landing point, or mere noise would fail every run
 

@@ -16,6 +16,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.simulation.pair import SimulatedPair
 from uavugv_planner.vehicles.flight import Flight
+from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS
 from uavugv_planner.vehicles.px4.wire import (
     DEGREE,
     FENCE,
@@ -23,7 +24,6 @@ from uavugv_planner.vehicles.px4.wire import (
     MODE_HOLD,
     MODE_LAND,
     MODE_MISSION,
-    PX4_FLOAT_PARAMETERS,
     WireItem,
     flight_of,
     inside_fence,

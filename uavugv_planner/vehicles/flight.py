@@ -1,16 +1,22 @@
 """A PX4 mission in the ENU frame: one step for each mission item, in the same order."""
 
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Polyline, between
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Sortie
+from uavugv_planner.model.replay import site_corners
+from uavugv_planner.model.vehicles import Uav
 
 Action = Literal["takeoff", "speed", "waypoint", "land"]
 
 # MAVLink carries positions in 1e-7 degrees and times as float32.
 _SAME_M = 0.05
 _SAME_S = 0.05
+_LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m from the drone
 
 
 class Step(NamedTuple):
@@ -48,3 +54,47 @@ def _same_step(a: Step, b: Step) -> bool:
     if a.action != b.action:
         return False
     return a.action == "speed" or (math.dist(a.position, b.position) <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
+
+
+def spare_wait_s(drone_s: float) -> float:
+    """Covers the rover's late start, and the doubt about the drone's progress, after a link lost in the climb."""
+    return 60.0 + 0.05 * drone_s
+
+
+def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
+    """The sites and the corners of detours, between take-off and landing."""
+    sites = list(zip(site_corners(mission, sortie), sortie.sites, strict=True))
+    steps = []
+    for index, corner in enumerate(sortie.uav_path):
+        here = [mission.sites_by_name[name] for at, name in sites if at == index]
+        steps += [Step("waypoint", site.position, site.survey_s, site.name) for site in here]
+        if not here and 0 < index < len(sortie.uav_path) - 1:
+            steps.append(Step("waypoint", corner))
+    return steps
+
+
+def corners_between(path: Polyline) -> list[Step]:
+    return [Step("waypoint", corner) for corner in path[1:-1]]
+
+
+def build_flight(
+    uav: Uav, start: Point, waypoints: Sequence[Step], landing: Point, wait_s: float, *, takeoff: bool
+) -> Flight:
+    """The wait is on board, so that a drone that hears nothing more still gives the rover time, and still lands."""
+    wait = Step("waypoint", landing, float(math.ceil(max(wait_s, 1.0))))
+    steps = (
+        *([Step("takeoff", start)] if takeoff else []),
+        Step("speed", start),
+        *_in_short_legs(start, (*waypoints, wait)),
+        Step("waypoint", landing),
+        Step("land", landing),
+    )
+    return Flight(steps, uav.altitude_m, uav.speed_mps)
+
+
+def _in_short_legs(here: Point, waypoints: Iterable[Step]) -> Iterator[Step]:
+    for step in waypoints:
+        parts = math.ceil(math.dist(here, step.position) / _LONGEST_LEG_M)
+        yield from (Step("waypoint", between(here, step.position, part / parts)) for part in range(1, parts))
+        yield step
+        here = step.position

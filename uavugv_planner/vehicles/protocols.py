@@ -75,7 +75,7 @@ class Drone(Protocol):
     def telemetry(self) -> DroneTelemetry: ...
 
     def parameters(self) -> Mapping[str, float] | None:
-        """Those of `preflight.PX4_PARAMETERS` that the autopilot has. None until they are read."""
+        """Those of `px4.parameters.PX4_PARAMETERS` that the autopilot has. None until they are read."""
 
     def upload(self, flight: Flight) -> None:
         """Replace the mission and read it back. In the air, the drone flies it at once from its first step."""

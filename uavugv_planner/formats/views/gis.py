@@ -9,13 +9,13 @@ import shapely
 from shapely.affinity import translate
 
 from uavugv_planner.formats.json_text import dump_json
-from uavugv_planner.formats.px4_items import gps_of
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.scene import INK, STYLES
 from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.vehicles.px4.items import gps_of
 
 _DECIMALS = 9  # a tenth of a millimetre
 

@@ -13,20 +13,19 @@ from mavsdk import MavsdkError
 from mavsdk.plugins import mission_raw
 from mavsdk.plugins.param import ParamError
 
-from uavugv_planner.execution.preflight import PX4_PARAMETERS
-from uavugv_planner.formats.geofence import fence_items
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
+from uavugv_planner.vehicles.px4.fence import fence_items
 from uavugv_planner.vehicles.px4.link import MavlinkLink
+from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.wire import (
     DEGREE,
     FENCE,
     MODE_MISSION,
-    PX4_FLOAT_PARAMETERS,
     WireItem,
     flight_items,
     flight_of,

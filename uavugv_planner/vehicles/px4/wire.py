@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import shapely
 
-from uavugv_planner.formats.px4_items import Command, Frame, MissionItem
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.vehicles.flight import Action, Flight, Step
+from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem
 
 DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
 # HEARTBEAT's custom_mode, as PX4 fills it: the sub-mode, then the main mode "auto".
 MODE_HOLD, MODE_MISSION, MODE_LAND = (sub_mode << 24 | 4 << 16 for sub_mode in (3, 4, 6))
-PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT_CRIT_THR", "COM_DISARM_LAND")
 
 _ACTIONS: dict[int, Action] = {
     Command.NAV_TAKEOFF: "takeoff",

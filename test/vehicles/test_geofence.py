@@ -6,7 +6,7 @@ import shapely
 from support.missions import DATUM
 
 from uavugv_planner import Circle, Mission, Point, Polygon, Site, Zone, gps_to_enu, uav_from_profile
-from uavugv_planner.formats.geofence import FenceCircle, fence_items, sortie_fence
+from uavugv_planner.vehicles.px4.fence import FenceCircle, fence_items, sortie_fence
 
 PATH = (Point(0, 0), Point(20, 0))
 

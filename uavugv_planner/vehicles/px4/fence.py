@@ -4,22 +4,24 @@ PX4 1.14 allows a point that is in any inclusion area, later releases only one t
 fence has at most one: the connected part of the stay-in zones that the sortie flies in.
 """
 
+import logging
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import shapely
 
-from uavugv_planner.formats.px4_items import Command, Frame, MissionItem, gps_of
-from uavugv_planner.formats.text import warn
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.zones import Circle, Zone
+from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, gps_of
 
 MAX_FENCE_ITEMS = 63  # PX4 has 64 places, and 1.14 keeps the count in one
 _MAX_EXCLUSION_CORNERS = 16  # when not everything fits, so that one zone does not crowd out the others
 _TOO_NEAR_M = 0.5
+
+_log = logging.getLogger("uavugv_planner")
 
 
 class FencePolygon(NamedTuple):
@@ -54,12 +56,12 @@ def sortie_fence(mission: Mission, uav_path: Sequence[Point]) -> list[FencePolyg
         areas = [_stricter(area, mission.uav.clearance_m / 4) for area in areas]
     if _items(areas) > MAX_FENCE_ITEMS:
         areas = _cut_down(areas, track)
-        warn(
+        _log.warning(
             f"the drone's zones need more than PX4's {MAX_FENCE_ITEMS} geofence points. The plan keeps to all of them, "
             "but a sortie's geofence holds only the nearest, with fewer corners"
         )
     if any(area.outline.exterior.distance(track) < _TOO_NEAR_M for area in areas):
-        warn("a sortie touches its geofence, so PX4 may refuse it or break it off. Raise uav.clearance_m")
+        _log.warning("a sortie touches its geofence, so PX4 may refuse it or break it off. Raise uav.clearance_m")
     return [_on_earth(mission, area) for area in areas]
 
 

@@ -7,7 +7,7 @@ from support.missions import DATUM, random_mission
 from support.plans import quick_plan
 
 from uavugv_planner import Charger, Circle, GpsPoint, InputError, Mission, Point, Site, Sortie, Zone, gps_to_enu
-from uavugv_planner.formats.px4_items import sortie_items
+from uavugv_planner.vehicles.px4.items import sortie_items
 
 
 def flown(items):

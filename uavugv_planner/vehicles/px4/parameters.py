@@ -1,0 +1,13 @@
+"""The PX4 parameters that are read before a mission."""
+
+# Values that pass, for a reserve above 7%.
+PX4_SETTINGS = {
+    "RTL_TYPE": 1.0,
+    "BAT1_CAPACITY": -1.0,
+    "COM_LOW_BAT_ACT": 2.0,
+    "BAT_CRIT_THR": 0.07,
+    "NAV_DLL_ACT": 0.0,
+    "COM_DISARM_LAND": 2.0,
+}
+PX4_PARAMETERS = tuple(PX4_SETTINGS)
+PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT_CRIT_THR", "COM_DISARM_LAND")
