@@ -63,7 +63,8 @@ def test_each_sortie_is_one_px4_mission(park):
     assert [mission.sites for mission in missions] == [sortie.sites for sortie in park.answer.plan.sorties]
     for mission, sortie in zip(missions, park.answer.plan.sorties, strict=True):
         commands = [item.command for item in mission.items]
-        assert (commands[0], commands.count(22), commands.count(19), commands[-1]) == (22, 1, len(sortie.sites), 21)
+        assert (commands[0], commands.count(22), commands[-3:]) == (22, 1, [19, 16, 21])
+        assert commands[:-3].count(19) == len(sortie.sites)
         assert mission.items[-1].latitude == sortie.landing.latitude
 
 
@@ -83,7 +84,7 @@ def test_requested_sites_replace_the_missions_and_take_its_survey_time(park):
     answer = plan(park, sites=sites, planner="naive")
     assert answer.plan.planner == "naive"
     loiters = [
-        item for m in park.latched(UavMissions, "uav_missions").missions for item in m.items if item.command == 19
+        item for m in park.latched(UavMissions, "uav_missions").missions for item in m.items[:-3] if item.command == 19
     ]
     assert sorted((item.param1, round(item.latitude, 7)) for item in loiters) == [(7, 39.9601), (20, 39.96)]
 

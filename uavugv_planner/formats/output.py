@@ -13,6 +13,7 @@ from uavugv_planner.formats.trace import TraceRow, dump_trace
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.vehicles.flight import landing_charges_wh
 
 __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
 
@@ -44,8 +45,8 @@ def write_outputs(
     }
     if mission.datum is not None:
         files |= {"plan.geojson": dump_geojson(mission, plan), "plan.kml": dump_kml(mission, plan)}
-        for number, sortie in enumerate(plan.sorties, 1):
-            files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing)
+        for number, (sortie, wh) in enumerate(zip(plan.sorties, landing_charges_wh(mission, plan), strict=True), 1):
+            files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing, landing_wh=wh)
     if trace:
         files["trace.csv"] = dump_trace(trace)
     return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)

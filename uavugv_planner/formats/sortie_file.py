@@ -14,8 +14,10 @@ _QUADROTOR = 2
 _ALTITUDE_RELATIVE = 1
 
 
-def dump_sortie(mission: Mission, sortie: Sortie, precision_landing: int = 0) -> str:
-    items = sortie_items(mission, sortie, precision_landing=precision_landing)
+def dump_sortie(
+    mission: Mission, sortie: Sortie, precision_landing: int = 0, *, landing_wh: float | None = None
+) -> str:
+    items = sortie_items(mission, sortie, precision_landing=precision_landing, landing_wh=landing_wh)
     fence = sortie_fence(mission, sortie.uav_path)
     return dump_json(
         {

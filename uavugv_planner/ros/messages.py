@@ -18,6 +18,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+from uavugv_planner.vehicles.flight import landing_charges_wh
 from uavugv_planner.vehicles.px4.items import sortie_items
 
 MAX_PLAN_POSES = 20_000
@@ -106,7 +107,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
 def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing: int) -> msg.UavMissions:
     message = msg.UavMissions(header=header)
     figures = ("param1", "param2", "param3", "param4", "latitude", "longitude", "altitude")
-    for sortie in plan.sorties if mission.datum else ():
+    for sortie, wh in zip(plan.sorties, landing_charges_wh(mission, plan), strict=True) if mission.datum else ():
         items = [
             msg.MissionItem(
                 seq=item.seq,
@@ -116,7 +117,7 @@ def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing
                 autocontinue=True,
                 **{name: float(getattr(item, name)) for name in figures},
             )
-            for item in sortie_items(mission, sortie, precision_landing=precision_landing)
+            for item in sortie_items(mission, sortie, precision_landing=precision_landing, landing_wh=wh)
         ]
         message.missions.append(msg.UavMission(sites=list(sortie.sites), items=items))
     return message

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from uavugv_planner.model.geometry import Point, Polyline, between
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Sortie
-from uavugv_planner.model.replay import site_corners
+from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.replay import replay, site_corners
 from uavugv_planner.model.vehicles import Uav
 
 Action = Literal["takeoff", "speed", "waypoint", "land"]
@@ -68,7 +68,7 @@ def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
     for index, corner in enumerate(sortie.uav_path):
         here = [mission.sites_by_name[name] for at, name in sites if at == index]
         steps += [Step("waypoint", site.position, site.survey_s, site.name) for site in here]
-        if not here and 0 < index < len(sortie.uav_path) - 1:
+        if not here and 0 < index < len(sortie.uav_path) - 1 and corner != sortie.uav_path[index - 1]:
             steps.append(Step("waypoint", corner))
     return steps
 
@@ -90,6 +90,26 @@ def build_flight(
         Step("land", landing),
     )
     return Flight(steps, uav.altitude_m, uav.speed_mps)
+
+
+def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = None) -> Flight:
+    """A sortie to be flown without the executive. The wait for the rover leaves the drone half its reserve.
+
+    `landing_wh` is the charge planned at this landing; by default the least that a plan allows, the reserve.
+    """
+    uav = mission.uav
+    spare_wh = (uav.reserve_wh if landing_wh is None else landing_wh) - uav.reserve_wh / 2
+    aloft_s = sortie.landing_time_s - sortie.takeoff_time_s - uav.takeoff_s - uav.landing_s
+    wait_s = math.floor(min(spare_wait_s(max(aloft_s, 0.0)), spare_wh / uav.energy_wh(hover_s=1.0)))
+    flight = build_flight(uav, sortie.takeoff, sortie_waypoints(mission, sortie), sortie.landing, wait_s, takeoff=True)
+    if wait_s >= 1:
+        return flight
+    return replace(flight, steps=flight.steps[: flight.wait_step] + flight.steps[flight.wait_step + 1 :])
+
+
+def landing_charges_wh(mission: Mission, plan: Plan) -> list[float | None]:
+    """For each sortie, the `landing_wh` of `planned_flight`. A malformed plan has none."""
+    return [ledger.uav_landing_wh for ledger in replay(mission, plan).ledgers] or [None] * len(plan.sorties)
 
 
 def _in_short_legs(here: Point, waypoints: Iterable[Step]) -> Iterator[Step]:

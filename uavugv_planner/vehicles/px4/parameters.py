@@ -8,6 +8,7 @@ PX4_SETTINGS = {
     "BAT_CRIT_THR": 0.07,
     "NAV_DLL_ACT": 0.0,
     "COM_DISARM_LAND": 2.0,
+    "EKF2_GPS_CHECK": 543.0,  # without the checks for a vehicle at rest, which a ferried one fails
 }
 PX4_PARAMETERS = tuple(PX4_SETTINGS)
 PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT_CRIT_THR", "COM_DISARM_LAND")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import shapely
 
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
+from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.vehicles.flight import Action, Flight, Step
-from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem
+from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, mission_items
 
 DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
@@ -55,21 +55,7 @@ def on_wire(item: MissionItem, mission_type: int) -> WireItem:
 
 
 def flight_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -> list[WireItem]:
-    items = []
-    for seq, step in enumerate(flight.steps):
-        gps = enu_to_gps(step.position, datum)
-        item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT, Command.NAV_WAYPOINT, param4=math.nan)
-        item = item._replace(latitude=gps.lat, longitude=gps.lon, altitude=flight.altitude_m)
-        if step.action == "speed":
-            item = MissionItem(seq, Frame.MISSION, Command.DO_CHANGE_SPEED, 1.0, flight.speed_mps, -1.0)
-        elif step.action == "takeoff":
-            item = item._replace(command=Command.NAV_TAKEOFF)
-        elif step.action == "land":
-            item = item._replace(command=Command.NAV_LAND, param2=float(precision_landing), altitude=0.0)
-        elif step.hold_s > 0 or step.site is not None:
-            item = item._replace(command=Command.NAV_LOITER_TIME, param1=step.hold_s)
-        items.append(on_wire(item, MISSION))
-    return items
+    return [on_wire(item, MISSION) for item in mission_items(flight, datum, precision_landing)]
 
 
 def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: float) -> Flight:
