@@ -31,9 +31,13 @@ def feed_px4_status(estimator: BatteryEstimator, t_s: float, status: Any) -> boo
     return bool(status.connected) and estimator.update(t_s, status.remaining, voltage_v=status.voltage_v)
 
 
-def battery_state(header: Header, charge: float) -> BatteryState:
-    unknown = dict.fromkeys(("voltage", "temperature", "current", "charge", "capacity", "design_capacity"), math.nan)
-    return BatteryState(header=header, percentage=float(charge), present=True, **unknown)
+def battery_state(
+    header: Header, charge: float, voltage_v: float = math.nan, current_a: float = math.nan
+) -> BatteryState:
+    """`current_a` is what the battery gives, which the message counts as negative."""
+    unknown = dict.fromkeys(("temperature", "charge", "capacity", "design_capacity"), math.nan)
+    known = {"percentage": float(charge), "voltage": float(voltage_v), "current": -float(current_a)}
+    return BatteryState(header=header, present=True, **known, **unknown)
 
 
 def px4_battery_type() -> Any:

@@ -1,0 +1,53 @@
+"""What the charger gives, and how far it is worth waiting for."""
+
+import math
+
+_DEAD, _ALIVE = 0.12, 0.22  # of the stated power
+_DEAD_S = 25.0
+_TRICKLE = 0.2  # of the charger's own power
+_NEARLY_FULL = 0.93
+_BELOW_TAPER = 0.7
+_MEMORY_S = 600.0
+_ENOUGH_S = 40.0
+
+
+class ChargerWatch:
+    def __init__(self, stated_w: float) -> None:
+        self.ratio_s = self.time_s = 0.0
+        self.stopped = False  # nothing worth waiting for arrives
+        self._stated_w = stated_w
+        self._full = False
+        self._low_s = self._steady_s = self._sigma = 0.0
+
+    @property
+    def ratio(self) -> float:
+        """True over stated power, below the taper and while it works."""
+        return self.ratio_s / self.time_s if self.time_s >= _ENOUGH_S else 1.0
+
+    @property
+    def power_w(self) -> float:
+        if self.stopped and not self._full:
+            return 0.0
+        differs = abs(self.ratio - 1) > max(0.08, 1.5 * self._sigma)
+        return self._stated_w * self.ratio if differs else self._stated_w
+
+    def add(self, duration_s: float, ratio: float, sigma: float, taper: float, share: float, reads_full: bool) -> None:
+        """A stretch on the charger, which gave `ratio` times `taper` of its stated power."""
+        self._full = reads_full or share >= _NEARLY_FULL
+        flow = ratio * taper / min(self.ratio, 1.0)
+        low = flow < (_TRICKLE if self._full else _DEAD) or share >= 0.995
+        self._low_s = self._low_s + duration_s if low else 0.0
+        if self._low_s >= _DEAD_S:
+            self.stopped = True
+        elif flow > _ALIVE + 0.1 * self._full and not low:
+            self.stopped = False
+        self._steady_s = 0.0 if low else self._steady_s + duration_s
+        if self._steady_s > _DEAD_S and share < _BELOW_TAPER + 0.1 * (self.time_s < _ENOUGH_S) and sigma < 0.25:
+            kept = math.exp(-duration_s / _MEMORY_S)
+            self.ratio_s, self.time_s = self.ratio_s * kept + ratio * duration_s, self.time_s * kept + duration_s
+            self._sigma = sigma
+
+    def took_off(self) -> None:
+        """A pack that was full will take charge again. A dead charger stays dead until it is seen to work."""
+        if self._full:
+            self.stopped, self._low_s = False, 0.0

@@ -1,0 +1,213 @@
+"""What the drone's battery holds, what flight costs and what the charger gives."""
+
+import math
+from typing import Any, Literal
+
+from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.charging import ChargerWatch
+from uavugv_planner.estimation.failsafe import GaugeLine
+from uavugv_planner.estimation.figures import measured
+from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP
+from uavugv_planner.estimation.pack_tracker import PackTracker
+from uavugv_planner.estimation.power import MeanPower
+from uavugv_planner.estimation.tally import Tally
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav
+from uavugv_planner.vehicles.protocols import Charge
+
+DroneActivity = Literal["rest", "hover", "cruise"]
+
+_STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
+_SETTLING_S = 3.0  # for so long the first reading may prove to have been a glitch
+_LEAST_SIGMA = 0.003
+_SILENT_SIGMA = 0.05  # of the energy that is counted blind
+_INSTANT_C = 30.0  # a charger that fills the pack this often in an hour is not followed, but read off
+
+
+class DroneEnergy:
+    """`uav` and `charger` are the stated figures. Times are on any one clock that does not step."""
+
+    def __init__(self, uav: Uav, charger: Charger) -> None:
+        self.known = False
+        self.share = uav.charge
+        self._stated, self._battery_j = uav, uav.battery_wh * SECONDS_PER_HOUR
+        self._instant = charger.power_w > _INSTANT_C * uav.battery_wh
+        self._charger_w = 0.0 if self._instant else charger.power_w
+        self._pack, self._tally = PackTracker(uav), Tally(uav.hover_w)
+        self._charger, self._gauge_line = ChargerWatch(charger.power_w), GaugeLine()
+        self._powers = {"hover": MeanPower(), "cruise": MeanPower()}
+        self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
+        self._activity: DroneActivity = "rest"
+        self._flown = self._charging = False
+        self._t_s = self._first_s = math.inf
+        self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
+        self._share_per_j = self._gain_per_s = 0.0
+
+    def observe(self, t_s: float, reading: Charge, activity: DroneActivity, charging: bool) -> None:
+        """`activity` and `charging` tell what went on since the last call."""
+        dt_s, self._t_s = t_s - self._t_s, t_s
+        tally = self._tally
+        if activity != self._activity or charging != self._charging:
+            self._change(activity, charging)
+        if t_s - self._first_s < _SETTLING_S:
+            self._start(t_s, reading)
+        elif dt_s > 0:
+            power_w = tally.add(t_s, dt_s, reading, self._model_w[activity])
+            share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
+            self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
+            if tally.duration_s >= self._due_s:
+                self._digest()
+
+    @property
+    def share_sigma(self) -> float:
+        return self._sigma(0.0) if self.known else 1.0
+
+    @property
+    def charger_w(self) -> float:
+        """Below the taper. It is 0 while the charger gives nothing."""
+        return self._charger.power_w
+
+    @property
+    def ceiling(self) -> float:
+        """The share that charging is worth waiting for."""
+        return self.share if self._charger.stopped and self._activity == "rest" else 1.0
+
+    def uav(self, caution: float = 0.0) -> Uav:
+        """The drone as learned, such that a landing share predicted from it is `caution` standard deviations low."""
+        stated, sigma = self._stated, self.share_sigma * self.known
+        charge = min(max(self.share - caution * sigma, 0.0), 1.0)
+        if not self._flown:
+            return measured(stated, charge=charge)
+        # The doubt is convex in the sortie's length, so a chord to the longest sortie covers the shorter ones.
+        drain = self._share_per_j * self._battery_j
+        longest = max(self.share - stated.reserve, 0.3) / drain
+        drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
+        hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
+        return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
+
+    def failsafe_share(self, gauge_threshold: float) -> float:
+        """The true share at which the autopilot's gauge falls to this threshold in flight."""
+        loaded_v, kalman = self._gauge_line.cell_v(gauge_threshold), self._pack.filter
+        if loaded_v is None:
+            return gauge_threshold
+        load = self._pack.stretch(1.0, max(self._model_w.values()), 0.0, 0.0, loaded_v * self._pack.cells).load
+        return min(kalman.level_at(loaded_v + kalman.hover_sag_v * load) / float(kalman.mean[TOP]), 1.0)
+
+    def saved(self) -> dict[str, Any]:
+        means = {**self._powers, "charger": self._charger}
+        return {
+            "battery_wh": self._stated.battery_wh,
+            "flown": self._flown,
+            "pack": self._pack.saved(),
+            "gauge_line": list(self._gauge_line.sums),
+            "means": {name: [mean.ratio_s, mean.time_s] for name, mean in means.items()},  # type: ignore[attr-defined]
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        """Take back what was learned. The charge is read anew, since time has passed."""
+        if saved.get("battery_wh") != self._stated.battery_wh:
+            return
+        self._pack.restore(saved["pack"])
+        self._flown, self._gauge_line.sums = saved["flown"], list(saved["gauge_line"])
+        for name, mean in self._powers.items():
+            mean.ratio_s, mean.time_s = saved["means"][name]
+        self._charger.ratio_s, self._charger.time_s = saved["means"]["charger"]
+        self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
+        self.known, self._first_s = False, math.inf
+        self._tally.clear()
+        self._learn_powers()
+        self._publish()
+
+    def _sigma(self, used: float) -> float:
+        powers = [power.sigma for power in self._powers.values() if power.known]
+        power_sigma = 0.03 if not powers else max(powers) if len(powers) == 2 else 0.06
+        blind = _SILENT_SIGMA * self._blind
+        return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, _LEAST_SIGMA)
+
+    def _start(self, t_s: float, reading: Charge) -> None:
+        tally = self._tally
+        before = (tally.voltage.value, tally.gauge.value)
+        power_w = tally.add(t_s, 1.0, reading, self._model_w[self._activity])
+        pack_v, gauge_share, heard = tally.voltage.value, tally.gauge.value, tally.voltage_s + tally.gauge_s
+        tally.clear()
+        changed = abs(pack_v - before[0]) > 0.01 * pack_v or abs(gauge_share - before[1]) > 0.03
+        if heard and (not self.known or changed):
+            self._pack.read(pack_v, gauge_share, power_w, self._offered_w(gauge_share * 0.9))
+            self.known, self._first_s = True, min(self._first_s, t_s)
+            self._publish()
+
+    def _change(self, activity: DroneActivity, charging: bool) -> None:
+        if self._tally.duration_s:
+            self._digest()
+        if self._activity == "rest" and activity != "rest":
+            self._charger.took_off()
+            self._flight_s = 0.0
+            if not self._flown and self.known:  # a charger's small steps have shown little of the sag in flight
+                self._pack.filter.forget_resistance()
+            self._flown = True
+        if charging != self._charging:
+            self._due_s = _FIRST_STRETCH_S
+        self._activity, self._charging, self._gain_per_s = activity, charging, 0.0
+
+    def _offered_w(self, share: float) -> float:
+        return self._charger_w * max(lipo.taper(share), 0.02) if self._charging else 0.0
+
+    def _digest(self) -> None:
+        tally, pack, kalman = self._tally, self._pack, self._pack.filter
+        duration_s, flying, offered_w = tally.duration_s, self._activity != "rest", self._offered_w(self.share)
+        pack_v = tally.voltage_vs / tally.voltage_s if tally.voltage_s > 0.5 * duration_s else math.nan
+        gauge_share = tally.gauge_share_s / tally.gauge_s if tally.gauge_s else math.nan
+        stretch = pack.stretch(duration_s, tally.energy_j, tally.energy_j - tally.measured_j, offered_w, pack_v)
+        self._due_s = _STRETCH_S if flying or self._due_s < _STRETCH_S else _QUIET_STRETCH_S
+        if flying and not pack.seasoned and not tally.measured_s:  # the error in power adds to that in capacity
+            kalman.covariance[DRAIN, DRAIN] += 0.12**2
+        jumped = self._instant and self._charging
+        if not math.isnan(pack_v):
+            jumped = jumped or not pack.cells or not kalman.weigh(stretch)
+        elif not pack.cells and tally.gauge_s:
+            pack.weigh_gauge(gauge_share, stretch, may_rise=flying or jumped or self._blind > 0)
+        kalman.advance(stretch)
+        if jumped and not math.isnan(pack_v):
+            pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w)
+        if kalman.doubts or (self._instant and self._charging):
+            self._due_s = 2 * _FIRST_STRETCH_S
+        heard = tally.silent_s < duration_s / 2
+        self._blind = 0.0 if heard else self._blind + stretch.used + 10 * stretch.offered + 1e-9
+        if flying:
+            self._learn_flight(gauge_share, stretch.cell_v)
+        elif self._charging and heard:
+            self._learn_charger()
+        tally.clear()
+        self._publish()
+
+    def _learn_flight(self, gauge_share: float, cell_v: float) -> None:
+        tally = self._tally
+        self._pack.seasoned, self._flight_s = True, self._flight_s + tally.duration_s
+        if tally.measured_s:
+            stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
+            self._powers[self._activity].add(tally.measured_j / tally.measured_s / stated_w, tally.measured_s)
+            self._learn_powers()
+        if self._flight_s > 15 and tally.gauge_s > 0.99 * tally.duration_s and not math.isnan(cell_v):
+            self._gauge_line.add(gauge_share, cell_v)
+
+    def _learn_powers(self) -> None:
+        hover, cruise = self._powers["hover"], self._powers["cruise"]
+        self._model_w["hover"] = self._stated.hover_w * hover.ratio(cruise.ratio())
+        self._model_w["cruise"] = self._stated.cruise_w * cruise.ratio(hover.ratio())
+
+    def _learn_charger(self) -> None:
+        kalman, watch, was_stopped = self._pack.filter, self._charger, self._charger.stopped
+        ratio, sigma = float(kalman.mean[CHARGER]), math.sqrt(kalman.covariance[CHARGER, CHARGER])
+        reads_full = self._tally.gauge.value >= 0.995 and self.share > 0.75
+        if self._instant:
+            ratio, sigma = float(self.share > 0.9), 1.0
+        watch.add(self._tally.duration_s, ratio, sigma, lipo.taper(self.share), self.share, reads_full)
+        if watch.stopped and not was_stopped and reads_full and self.share < 0.93:
+            kalman.mark_share(0.96, 0.01)  # this pack is charged to less than 4.2 V a cell
+
+    def _publish(self) -> None:
+        kalman = self._pack.filter
+        if kalman.mean[LEVEL] > kalman.mean[TOP]:
+            kalman.mark_share(1.0, 0.004)
+        level, drain, top = kalman.mean[: TOP + 1].tolist()
+        self.share, self._share_per_j = max(level / top, 0.0), drain / top / self._battery_j
+        self._gain_per_s = float(kalman.mean[CHARGER]) * self._offered_w(self.share) * self._share_per_j

@@ -1,0 +1,171 @@
+"""An extended Kalman filter that counts a drone pack's energy, and corrects the count from a cell's voltage."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.kalman import Array, Kalman
+
+# The state. Loads are in units of the stated hover current, so the two resistances are a cell's sag in a hover.
+LEVEL = 0  # see `lipo`
+DRAIN = 1  # the level lost for each stated battery's worth of energy
+TOP = 2  # the level of this pack when it is full
+OHMIC = 3
+SLOW = 4
+SLOW_V = 5  # the part of the sag that builds up and fades over some seconds
+CHARGER = 6  # the power that it gives now, over the stated one
+OFFSETS = 7  # from here on: how far this pack reads above the table, at every tenth of the level
+_KNOTS = 11
+_SIZE = OFFSETS + _KNOTS
+
+_SAG_V, _SAG_SIGMA_V = 0.095, 0.04
+_SLOW_S = 12.0
+_DRAIN, _DRAIN_SIGMA = 1.03, 0.11
+_SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.007, 0.004
+_REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.008
+_COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
+_JUMP_V = 0.035
+_CLAMP_V = 4.17  # from about here a charger holds the voltage, which then shows little
+
+
+class Stretch(NamedTuple):
+    """A few seconds of one activity. Energies are shares of the stated battery."""
+
+    duration_s: float
+    used: float
+    modelled: float  # the part of `used` that was not measured
+    offered: float  # by the charger, at its stated power and with the taper
+    load: float
+    charge_load: float  # of `offered`
+    cell_v: float  # the mean, or NaN
+
+
+class PackFilter(Kalman):
+    def __init__(self) -> None:
+        super().__init__(np.zeros(_SIZE), np.zeros((_SIZE, _SIZE)))
+        self.reset(CHARGER, 1.0, 0.25)
+        self.forget_pack()
+        self._jacobian = np.eye(_SIZE)
+        self._load = self._odd_v = 0.0
+
+    def forget_pack(self) -> None:
+        """A weak pack's successor is taken to be as weak, until it shows otherwise."""
+        self.reset(DRAIN, max(_DRAIN, self.mean[DRAIN]), _DRAIN_SIGMA)
+        self.reset(TOP, 1.0, 0.0)
+        self.forget_resistance()
+        for knot in range(OFFSETS, _SIZE):
+            self.reset(knot, 0.0, 0.0)
+        apart = np.subtract.outer(range(_KNOTS), range(_KNOTS))
+        shape = _SHAPE_SIGMA_V**2 * np.exp(-((apart / 2.5) ** 2))
+        self.covariance[OFFSETS:, OFFSETS:] = _SENSOR_SIGMA_V**2 + shape + _RIPPLE_SIGMA_V**2 * np.eye(_KNOTS)
+
+    def forget_resistance(self) -> None:
+        self.reset(OHMIC, _SAG_V, _SAG_SIGMA_V)
+        self.reset(SLOW, _SAG_V, _SAG_SIGMA_V)
+        self.covariance[OHMIC, SLOW] = self.covariance[SLOW, OHMIC] = 0.8 * _SAG_SIGMA_V**2
+
+    @property
+    def doubts(self) -> bool:
+        """The last voltage was too odd to be used."""
+        return bool(self._odd_v)
+
+    @property
+    def hover_sag_v(self) -> float:
+        return float(self.mean[OHMIC] + self.mean[SLOW])
+
+    def level_at(self, rest_v: float) -> float:
+        level = lipo.level_at(rest_v)
+        return lipo.level_at(rest_v - float(np.interp(level, np.linspace(0, 1, _KNOTS), self.mean[OFFSETS:])))
+
+    def read(self, cell_v: float, load: float, charge_load: float) -> None:
+        """Take the level from the voltage alone. A load is taken to have lasted for some time."""
+        net = load - self.mean[CHARGER] * charge_load
+        self.reset(SLOW_V, self.mean[SLOW] * net, 0.0)
+        self._inherit(SLOW_V, SLOW, net)
+        self.covariance[SLOW_V, SLOW_V] += (0.2 * self.mean[SLOW_V]) ** 2
+        self.reset(LEVEL, self.level_at(cell_v + self.hover_sag_v * net), 1.0)
+        surprise_v, gradient = self._compare(Stretch(0.01, 0.0, 0.0, 0.0, load, charge_load, cell_v))
+        # The curve is flatter below, or else above, and the doubt is as wide as the flatter side makes it.
+        gradient[LEVEL] = min(gradient[LEVEL], lipo.slope_v(self.mean[LEVEL] - 0.05 - 0.1 * abs(net)))
+        self.correct(gradient, surprise_v, (2 * _REST_NOISE_V) ** 2)
+        self._load, self._odd_v = load, 0.0
+
+    def mark_share(self, share: float, sigma: float) -> None:
+        """The pack is known to hold this share of all that it takes."""
+        self.reset(TOP, self.mean[LEVEL] / share, 0.0)
+        self._inherit(TOP, LEVEL, 1 / share)
+        self.covariance[TOP, TOP] += sigma**2
+
+    def weigh(self, stretch: Stretch) -> bool:
+        """Correct the state at the start of the stretch by its voltage. False if the level has jumped for good."""
+        surprise_v, gradient = self._compare(stretch)
+        noise = (_REST_NOISE_V + _LOAD_NOISE_V * min(stretch.load, 1.0)) ** 2
+        noise += (0.01 * (stretch.load - self._load)) ** 2 + (0.1 * self._unsettled_v(stretch)) ** 2
+        sigma_v = math.sqrt(self.variance(gradient) + noise)
+        if stretch.charge_load:
+            if stretch.cell_v > _CLAMP_V and stretch.charge_load > 0.5:
+                return True
+            step_v = gradient[CHARGER] * self.mean[CHARGER]
+            dead = step_v > 0.012 and abs(surprise_v + step_v) < 0.25 * step_v and self.mean[CHARGER] > 0.2
+            if dead or 2.5 * sigma_v < abs(surprise_v) < _JUMP_V + 1.5 * gradient[CHARGER]:
+                self.reset(CHARGER, 0.0 if dead else self.mean[CHARGER], 0.4)
+                surprise_v, gradient = self._compare(stretch)
+                sigma_v = math.sqrt(self.variance(gradient) + noise)
+        if abs(surprise_v) > max(_JUMP_V, 4 * sigma_v):
+            again, self._odd_v = self._odd_v * surprise_v > 0, surprise_v
+            return not again
+        self._odd_v = 0.0
+        self.correct(gradient, surprise_v, noise)
+        mean = self.mean
+        mean[CHARGER], mean[DRAIN] = max(mean[CHARGER], 0.0), max(mean[DRAIN], 0.3)
+        mean[OHMIC], mean[SLOW] = max(mean[OHMIC], 0.005), max(mean[SLOW], 0.0)
+        return True
+
+    def advance(self, stretch: Stretch) -> None:
+        level, drain, _, _, slow, slow_v, charger = self.mean[:OFFSETS].tolist()
+        spent, net = stretch.used - charger * stretch.offered, stretch.load - charger * stretch.charge_load
+        built = -math.expm1(-stretch.duration_s / _SLOW_S)
+        step = self._jacobian
+        step[LEVEL, DRAIN], step[LEVEL, CHARGER] = -spent, drain * stretch.offered
+        step[SLOW_V, SLOW_V], step[SLOW_V, SLOW] = 1 - built, built * net
+        step[SLOW_V, CHARGER] = -built * slow * stretch.charge_load
+        self.propagate(step)
+        self.mean[LEVEL], self.mean[SLOW_V] = level - drain * spent, slow_v + built * (slow * net - slow_v)
+        doubt = self.covariance
+        doubt[LEVEL, LEVEL] += _COUNT_SIGMA**2 * abs(spent) + _MODEL_SIGMA**2 * stretch.modelled
+        doubt[SLOW_V, SLOW_V] += (0.3 * built * (slow * net - slow_v)) ** 2
+        doubt[SLOW, SLOW] += 0.015**2 * stretch.used  # a pack warms as it works
+        doubt[DRAIN, DRAIN] += 0.005**2 * stretch.used + 0.02**2 * stretch.modelled
+        if stretch.offered:
+            # Little is known of a taper, so the charger may seem to change quickly there.
+            doubt[CHARGER, CHARGER] += (0.02 if level < 0.68 else 0.6) * stretch.offered
+        self._load = stretch.load
+
+    def _unsettled_v(self, stretch: Stretch) -> float:
+        return float(self.mean[SLOW] * (stretch.load - self.mean[CHARGER] * stretch.charge_load) - self.mean[SLOW_V])
+
+    def _compare(self, stretch: Stretch) -> tuple[float, Array]:
+        """How far the stretch's mean voltage is above the expected one, and the gradient of that one."""
+        state = self.mean.tolist()
+        level, drain, _, ohmic, slow, slow_v, charger = state[:OFFSETS]
+        spent, net = stretch.used - charger * stretch.offered, stretch.load - charger * stretch.charge_load
+        level -= drain * spent / 2
+        kept = -math.expm1(-stretch.duration_s / _SLOW_S) * _SLOW_S / stretch.duration_s
+        place = min(max(level, 0.0), 0.9999) * (_KNOTS - 1)
+        knot, beyond = OFFSETS + int(place), place % 1
+        sag_v, slope_v = ohmic + (1 - kept) * slow, lipo.slope_v(level)
+        expected_v = lipo.rest_v(level) + state[knot] * (1 - beyond) + state[knot + 1] * beyond
+        expected_v -= sag_v * net + kept * slow_v
+        gradient = [0.0] * _SIZE
+        gradient[LEVEL], gradient[DRAIN] = slope_v, -slope_v * spent / 2
+        gradient[OHMIC], gradient[SLOW], gradient[SLOW_V] = -net, -(1 - kept) * net, -kept
+        gradient[CHARGER] = sag_v * stretch.charge_load + slope_v * drain * stretch.offered / 2
+        gradient[knot], gradient[knot + 1] = 1 - beyond, beyond
+        return stretch.cell_v - expected_v, np.array(gradient)
+
+    def _inherit(self, index: int, source: int, factor: float) -> None:
+        """Give one figure the doubt of another, of which it is a multiple."""
+        self.covariance[index, :] = factor * self.covariance[source, :]
+        self.covariance[:, index] = factor * self.covariance[:, source]

@@ -1,0 +1,92 @@
+"""The charge in a drone's pack: turns telemetry into stretches for the filter, and notices when it must start anew."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP, PackFilter, Stretch
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav
+
+_NOMINAL_V = 3.7
+_FULL_FROM_V = 4.03  # a gauge that reads full at a lower voltage is wrong
+_FULL_SIGMA = 0.004
+_GAUGE_SIGMA, _GAUGE_JUMP = 0.01, 0.1
+_GAUGE_PATIENCE_S = 330.0  # for which a gauge with no voltage to check it may read too high
+_SWAP = 0.15
+
+
+class PackTracker:
+    def __init__(self, uav: Uav) -> None:
+        self.filter = PackFilter()
+        self.cells = 0  # until a voltage has been read
+        self.seasoned = False  # the filter has learned something of this very pack
+        self._uav = uav
+        self._odd_s = 0.0
+
+    def stretch(self, duration_s: float, used_j: float, modelled_j: float, offered_w: float, pack_v: float) -> Stretch:
+        battery_j = self._uav.battery_wh * SECONDS_PER_HOUR
+        cell_v = pack_v / self.cells if self.cells else math.nan
+        load_per_w = (_NOMINAL_V / cell_v if cell_v > 2.5 else 1.0) / self._uav.hover_w
+        load, offered = used_j / duration_s * load_per_w, offered_w * duration_s / battery_j
+        return Stretch(
+            duration_s, used_j / battery_j, modelled_j / battery_j, offered, load, offered_w * load_per_w, cell_v
+        )
+
+    def read(self, pack_v: float, gauge_share: float, load_w: float, offered_w: float) -> None:
+        """Start from one reading, and keep what was learned unless this seems to be another pack."""
+        kalman, resting = self.filter, load_w < 0.2 * self._uav.hover_w
+        if math.isnan(pack_v):
+            kalman.reset(TOP, 1.0, 0.0)
+            kalman.reset(LEVEL, gauge_share, _FULL_SIGMA)
+            return
+        cells, before = self.cells, float(kalman.mean[LEVEL])
+        if not (cells and 3.0 < pack_v / cells < 4.3 and self.seasoned):
+            self.cells = lipo.cell_count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
+        now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
+        kalman.read(now.cell_v, now.load, now.charge_load)
+        if not self.seasoned or self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP):
+            if not self.seasoned:
+                kalman.mean[DRAIN] = 0.0
+            kalman.forget_pack()
+            kalman.read(now.cell_v, now.load, now.charge_load)
+            self.seasoned = False
+        if resting and gauge_share >= 0.995 and now.cell_v >= _FULL_FROM_V and not self.seasoned:
+            if offered_w and now.cell_v > lipo.rest_v(1.0) - 0.03:
+                kalman.read(now.cell_v, now.load, 0.0)
+            if not offered_w or kalman.mean[LEVEL] > 0.97:
+                kalman.mark_share(1.0, _FULL_SIGMA)
+                kalman.mean[DRAIN] *= min(kalman.mean[TOP], 1.0)
+
+    def weigh_gauge(self, gauge_share: float, stretch: Stretch, may_rise: bool) -> None:
+        """For a drone that reports no voltage. `may_rise` tells that a sudden gain need not be a lie."""
+        kalman = self.filter
+        spent = stretch.used - kalman.mean[CHARGER] * stretch.offered
+        surprise = gauge_share - kalman.mean[LEVEL] + kalman.mean[DRAIN] * spent / 2
+        if abs(surprise) > _GAUGE_JUMP + 2 * math.sqrt(kalman.covariance[LEVEL, LEVEL]) * may_rise:
+            self._odd_s += stretch.duration_s
+            if self._odd_s > (4.0 if surprise < 0 or may_rise else _GAUGE_PATIENCE_S):
+                kalman.reset(LEVEL, gauge_share, _GAUGE_SIGMA)
+            return
+        self._odd_s = 0.0
+        gradient = np.zeros_like(kalman.mean)
+        gradient[LEVEL] = 1.0
+        kalman.covariance[CHARGER, CHARGER] += 2 * stretch.offered  # there is no step in voltage to show a change
+        kalman.correct(gradient, surprise, (_GAUGE_SIGMA if stretch.load else _FULL_SIGMA) ** 2)
+        kalman.mean[CHARGER] = max(kalman.mean[CHARGER], 0.0)
+
+    def landing_sigma(self, used: float) -> float:
+        """Of the share that is left once this much of the stated battery has been used."""
+        level, drain, top = self.filter.mean[: TOP + 1].tolist()
+        (ll, ld, lt), (_, dd, dt), (_, _, tt) = self.filter.covariance[: TOP + 1, : TOP + 1].tolist()
+        left = (level - drain * used) / top
+        variance = ll + used**2 * dd + left**2 * tt + 2 * (used * left * dt - used * ld - left * lt)
+        return math.sqrt(max(variance, 0.0)) / top
+
+    def saved(self) -> dict[str, Any]:
+        return {"cells": self.cells, "seasoned": self.seasoned, **self.filter.saved()}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.filter.restore(saved)
+        self.cells, self.seasoned = int(saved["cells"]), bool(saved["seasoned"])

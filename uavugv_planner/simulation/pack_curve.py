@@ -1,0 +1,92 @@
+"""How a simulated drone's cells and gauge behave from full to empty: made up, or fitted to a recorded flight."""
+
+import math
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.formats.flight_log import FlightLog, read_flight_log
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+
+SLOW_S = 9.0  # in which the slow part of the sag builds up or fades
+_POINTS = 51
+_LIPO = {0: 3.5, 0.02: 3.56, 0.05: 3.62, 0.1: 3.68, 0.2: 3.73, 0.3: 3.77, 0.4: 3.8, 0.5: 3.84, 0.6: 3.88}
+_LIPO |= {0.7: 3.95, 0.8: 4.02, 0.9: 4.11, 1: 4.2}
+_EMPTY = 0.1  # a recording's gauge must fall this low
+
+
+class PackCurve(NamedTuple):
+    """The tables are for one cell in flight, at evenly spaced shares from empty to full."""
+
+    loaded_v: tuple[float, ...]
+    gauge: tuple[float, ...]
+    ohmic_v: float  # the part of the sag in flight that comes and goes at once
+    slow_v: float
+    gauge_per_v: float  # how the gauge recovers with the voltage
+    cells: int
+
+
+def made_up_curve(random: Random) -> PackCurve:
+    """A 3S LiPo, a little different each time, with a gauge that is set to read full only when it is."""
+    shares = np.linspace(0, 1, _POINTS)
+    wave = np.sin(shares * random.uniform(4, 12) + random.uniform(0, math.tau)) * random.uniform(0, 0.01)
+    rest_v = np.interp(shares, list(_LIPO), list(_LIPO.values())) + wave + random.uniform(-0.015, 0.015)
+    sag_v, ohmic = random.uniform(0.16, 0.23), random.uniform(0.45, 0.6)
+    empty_v = rest_v[0] - sag_v + random.uniform(0.0, 0.02)
+    span_v = float(rest_v[-1] - empty_v)
+    gauge = (rest_v - sag_v - empty_v) / span_v
+    return PackCurve(
+        tuple((rest_v - sag_v).tolist()), tuple(gauge.tolist()), sag_v * ohmic, sag_v * (1 - ohmic), 1 / span_v, 3
+    )
+
+
+def load_pack(path: str | Path) -> PackCurve:
+    """From a CSV file or a ULog of one flight from full to empty."""
+    log = read_flight_log(Path(path))
+    try:
+        return fit_curve(log)
+    except InputError as error:
+        raise InputError(f"{path} {error}") from None
+
+
+def fit_curve(log: FlightLog) -> PackCurve:
+    if not np.nanmax(log.current_a, initial=0.0) > 0:
+        raise InputError("has no current, so the energy used cannot be counted")
+    current_a = np.nan_to_num(log.current_a)
+    steps_s = np.diff(log.t_s, prepend=log.t_s[0])
+    flying = current_a > max(0.4 * np.percentile(current_a, 95), 1.5)
+    if steps_s[flying].sum() < 10:
+        raise InputError("shows no flight: the current never rises for long")
+    first, lowest = np.median(log.gauge[:3]), np.sort(log.gauge[flying])[:3].max()
+    if lowest > _EMPTY:
+        raise InputError(f"was not flown to empty: its gauge falls only to {lowest:.0%}, and must reach {_EMPTY:.0%}")
+    if first < 0.9 or flying[0]:
+        raise InputError(f"does not start at rest with a full pack: it has {first:.0%} and {current_a[0]:.1f} A")
+    cells = math.ceil(log.voltage_v[0] / 4.36)
+    cell_v, load = log.voltage_v / cells, current_a / current_a[flying].mean()
+    used_wh = np.cumsum(log.voltage_v * current_a * steps_s) / SECONDS_PER_HOUR
+    shares, grid = 1 - used_wh / used_wh[-1], np.linspace(0, 1, _POINTS)
+
+    def table(values: np.ndarray, where: np.ndarray) -> np.ndarray:
+        """A straight line through the readings around each point."""
+        nearest = [np.argsort(abs(shares[where] - share))[: max(where.sum() // _POINTS, 4)] for share in grid]
+        lines = [np.polyfit(shares[where][near], values[where][near], 1) for near in nearest]
+        return np.array([np.polyval(line, share) for line, share in zip(lines, grid, strict=True)])
+
+    # The first 3% are left out, as the sag is still building up. A line from the next 9% stands in for them.
+    settled = flying & (shares < 0.97)
+    early = settled & (shares > 0.88)
+    if early.sum() < 4:
+        raise InputError("has too few readings in flight")
+    loaded_v, gauge = table(cell_v, settled), table(log.gauge, settled)
+    slope_v = max(np.polyfit(shares[early], cell_v[early], 1)[0], 0.5)
+    gauge_per_v = float(np.polyfit(cell_v[settled & (log.gauge > 0)], log.gauge[settled & (log.gauge > 0)], 1)[0])
+    loaded_v[-3:] = loaded_v[-4] + slope_v * (grid[-3:] - grid[-4])
+    gauge[-3:] = gauge[-4] + gauge_per_v * (loaded_v[-3:] - loaded_v[-4])
+    sag_v = float(np.median(cell_v[: max(np.argmax(load > 0.1), 1)]) - loaded_v[-1])
+    if sag_v <= 0 or gauge_per_v <= 0:
+        raise InputError("does not look like a battery: its voltage must sag in flight, and its gauge fall with it")
+    return PackCurve(tuple(loaded_v.tolist()), tuple(gauge.tolist()), 0.55 * sag_v, 0.45 * sag_v, gauge_per_v, cells)
