@@ -144,7 +144,9 @@ class MavlinkAutopilot:
                 drone.take_off()
             else:
                 result = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
-        elif message.command != mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
+        elif message.command == mavlink.MAV_CMD_REQUEST_MESSAGE and message.param1 == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
+            self._send_heartbeat()
+        elif message.command not in (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_DO_SET_MODE):
             result = mavlink.MAV_RESULT_UNSUPPORTED
         self._mav.command_ack_send(message.command, result, 0, 0, *sender)
 

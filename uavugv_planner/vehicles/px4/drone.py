@@ -1,16 +1,11 @@
 """The `Drone` protocol over MAVLink, for PX4."""
 
 import math
-import queue
-import re
 import threading
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 
-from mavsdk import MavsdkError
-from mavsdk.plugins import mission_raw
 from mavsdk.plugins.param import ParamError
 
 from uavugv_planner.model.errors import InputError, UavUgvError
@@ -18,258 +13,211 @@ from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
+from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry
+from uavugv_planner.vehicles.px4 import commands
 from uavugv_planner.vehicles.px4.fence import fence_items
 from uavugv_planner.vehicles.px4.link import MavlinkLink
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, PX4_PARAMETERS
-from uavugv_planner.vehicles.px4.wire import (
-    DEGREE,
-    FENCE,
-    MODE_MISSION,
-    WireItem,
-    flight_items,
-    flight_of,
-    on_wire,
-    same_items,
-)
+from uavugv_planner.vehicles.px4.uploads import TRANSFER_S_PER_ITEM, VERDICT_S, Uploads
+from uavugv_planner.vehicles.px4.wire import DEGREE, FENCE, MODE_MISSION, WireItem, flight_items, flight_of, on_wire
+from uavugv_planner.vehicles.px4.worker import Job, Worker
 
-_HEARTBEAT_S = 1.0  # PX4 cannot be asked for more
-_SILENT_S = 3.0
+_COMMAND_S = 5.0
+_CHORE_S = 120.0  # enough to read a long mission back; a command need not wait for it
+_HEARTBEAT_S = 1.0
 _POSITION_LAG_S = 2.0
-_VERDICT_S = 0.3  # PX4's reasons follow its answer by a moment
-_STEP_S = 1.5  # PX4 reports its step at least once a second
-_REJECTION = re.compile("mission rejected|violation for waypoint|too far|geofence requires", re.IGNORECASE)
+_FIX_STALE_S = 1.5
 _PARAMETERS_EVERY_S = 10.0
-_ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
-_ON_GROUND = 1  # MAV_LANDED_STATE
+_FENCE_EVERY_S = 5.0
+_CLOSING_S = 0.5
 _FIX_3D = 3
-
-
-class _Command:
-    def __init__(self, act: Callable[[], object]) -> None:
-        self.act = act
-        self.outcome: CommandState = "pending"
-        self.refusal = ""
+_UNUSED_CELL = 65535
 
 
 class MavlinkDrone:
-    """MAVSDK's calls block, so they run in order on a thread of their own. Set `mission` before use."""
+    """Commands run in order on a thread of their own, each with a deadline. Set `mission` before use."""
 
     def __init__(self, url: str, clock: Callable[[], float], precision_landing: int = 0) -> None:
         self.mission: Mission | None = None
         self._clock, self._precision_landing = clock, precision_landing
         self._link = MavlinkLink(url, clock)
-        self._commands: queue.SimpleQueue[_Command] = queue.SimpleQueue()
-        self._latest: _Command | None = None
-        self._upload: _Command | None = None
-        self._on_board: tuple[WireItem, ...] | None = None
-        self._step_before = self._link.latest["MISSION_CURRENT"]  # the last word on the flight before this one
-        self._landing: tuple[WireItem, ...] | None = None  # the mission whose landing is under way
-        self._fence: list[WireItem] = []
+        self._uploads = Uploads(self._link)
+        self._latest: Job | None = None
+        self._upload: Job | None = None
         self._parameters: dict[str, float] | None = None
-        self._parameters_s = -math.inf
-        self._charge = (-math.inf, 0.0)
-        self._connected = self._in_touch = False
-        self._closing = threading.Event()
-        self._worker = threading.Thread(target=self._work, daemon=True)
-        self._worker.start()
+        self._parameters_s = self._fence_s = -math.inf
+        self._in_touch = self._closed = False
+        self._worker = Worker("the drone's commands", self._next_chore)
+        # Reading a parameter cannot be interrupted, so it must not be in a command's way.
+        self._reader = Worker("the drone's parameters", self._next_reading)
 
     @property
     def age_s(self) -> float:
         return max(self._link.age_s("EXTENDED_SYS_STATE"), self._link.age_s("HEARTBEAT") - _HEARTBEAT_S)
 
     def telemetry(self) -> DroneTelemetry:
-        latest, command = self._link.latest, self._latest
-        heartbeat, state = latest["HEARTBEAT"].fields, latest["EXTENDED_SYS_STATE"].fields
-        motion = latest["GLOBAL_POSITION_INT"].fields
+        link = self._link
         # The outcome first: whatever a finished command has changed is then there to be read.
-        outcome, refusal = (command.outcome, command.refusal) if command else ("done", "")
-        if not (heartbeat and state):
-            return DroneTelemetry(command=outcome, refusal=refusal)
+        command, refusal = self._latest.outcome() if self._latest else ("done", "")
+        problem = self._worker.problem or self._reader.problem or self._uploads.fence_problem
+        if not (link.latest["HEARTBEAT"].fields and link.latest["EXTENDED_SYS_STATE"].fields):
+            return DroneTelemetry(command=command, refusal=refusal, problem=problem)
+        motion = link.latest["GLOBAL_POSITION_INT"].fields
+        # PX4 stops sending a position that it cannot estimate, while the rest goes on.
+        estimating = link.age_s("GLOBAL_POSITION_INT") - self.age_s <= _POSITION_LAG_S
         return DroneTelemetry(
-            position=self._position(motion),
+            position=self._place("GLOBAL_POSITION_INT") if estimating else None,
             speed_mps=math.hypot(motion.get("vx", 0), motion.get("vy", 0)) / 100,
-            armed=bool(heartbeat["base_mode"] & _ARMED),
-            in_air=state["landed_state"] != _ON_GROUND,
-            on_mission=heartbeat["custom_mode"] == MODE_MISSION,
+            armed=link.armed,
+            in_air=link.in_air,
+            on_mission=link.mode == MODE_MISSION,
             flight=self._flight(),
             step=self._step(),
             age_s=self.age_s,
-            charge=self._read_charge(),
-            command=outcome,
+            charge=self._charge(),
+            command=command,
             refusal=refusal,
+            fix=self._place("GPS_RAW_INT") if link.age_s("GPS_RAW_INT") <= _FIX_STALE_S else None,
+            problem=problem,
         )
 
     def parameters(self) -> Mapping[str, float] | None:
         return self._parameters
 
     def upload(self, flight: Flight) -> None:
-        mission = self.mission
-        self._upload = self._submit(lambda: self._replace_flight(mission, flight))
+        mission, there_and_back_s = self.mission, 2 * len(flight.steps) * TRANSFER_S_PER_ITEM
+        self._upload = self._submit(lambda job: self._replace_flight(job, mission, flight), there_and_back_s)
 
     def arm(self) -> None:
-        self._submit(lambda: self._link.action.arm())
+        self._submit(lambda job: commands.arm(self._link, job))
 
     def start(self) -> None:
-        self._submit(lambda: self._link.mission.start_mission())
+        self._submit(lambda job: commands.start(self._link, job))
 
     def skip_to(self, step: int) -> None:
-        self._submit(lambda: self._skip(step))
+        self._submit(lambda job: commands.skip(self._link, job, step, self._step))
 
     def close(self) -> None:
-        self._closing.set()
+        """Returns within about a second. Nothing is sent afterwards."""
+        if self._closed:
+            return
+        self._closed = True
+        self._worker.close()
+        self._reader.close()
+        if self._worker.join(_CLOSING_S) and self._reader.join(_CLOSING_S):
+            self._link.close()
+        else:
+            self._link.disconnect()
+            threading.Thread(target=self._close_when_unused, daemon=True).start()
+
+    def _close_when_unused(self) -> None:
         self._worker.join()
+        self._reader.join()
         self._link.close()
 
-    def _position(self, motion: dict[str, int]) -> Point | None:
-        fix_type = self._link.latest["GPS_RAW_INT"].fields.get("fix_type", 0)
-        # PX4 stops sending a position that it cannot estimate, while the rest goes on.
-        current = self._link.age_s("GLOBAL_POSITION_INT") - self.age_s <= _POSITION_LAG_S
-        if current and fix_type >= _FIX_3D and self.mission and self.mission.datum:
+    def _place(self, message: str) -> Point | None:
+        fields, mission = self._link.latest[message].fields, self.mission
+        if self._link.latest["GPS_RAW_INT"].fields.get("fix_type", 0) >= _FIX_3D and mission and mission.datum:
             with suppress(InputError):
-                return gps_to_enu(GpsPoint(motion["lat"] / DEGREE, motion["lon"] / DEGREE), self.mission.datum)
+                return gps_to_enu(GpsPoint(fields["lat"] / DEGREE, fields["lon"] / DEGREE), mission.datum)
         return None
 
     def _flight(self) -> Flight | None:
-        uploading = self._upload is not None and self._upload.outcome == "pending"
+        uploading = self._upload is not None and self._upload.outcome()[0] == "pending"
         # After a restart, the flight without its step would look like a take-off.
-        if uploading or not self._link.latest["MISSION_CURRENT"].fields:
+        if uploading or not self._link.progress.known:
             return None
-        if not (items := self._on_board) or not self.mission or not self.mission.datum:
+        if not (items := self._uploads.on_board) or not self.mission or not self.mission.datum:
             return None
         return _known_flight(items, self.mission.datum, self.mission.uav.speed_mps)
 
     def _step(self) -> int:
-        """PX4 rewinds the mission on touchdown, before it reports having landed. The landing lasts until disarmed."""
-        items, current = self._on_board, self._link.latest["MISSION_CURRENT"]
-        step = 0 if current is self._step_before else int(current.fields["seq"])
-        if not self._armed():
-            self._landing = None
-        elif items and (step == len(items) - 1 or (step == 0 and self._landing is items)):
-            self._landing = items
-            return len(items) - 1
-        return step
+        return self._link.progress.step(len(self._uploads.on_board or ()) - 1)
 
-    def _read_charge(self) -> Charge:
-        heard = self._link.latest["BATTERY_STATUS"]
-        percent = heard.fields.get("battery_remaining", -1)
-        if 0 <= percent <= 100 and (percent or heard.fields["voltages"][0]):
-            self._charge = (heard.t_s, percent / 100)
-        return Charge(self._charge[1], max(self._clock() - self._charge[0], 0.0))
+    def _charge(self) -> Charge:
+        heard_s, fields = self._link.latest["BATTERY_STATUS"]
+        if not fields:
+            return Charge()
+        # The first entry is the whole pack, unless the driver knows each cell.
+        cells_mv = [mv for mv in (*fields["voltages"], *fields.get("voltages_ext", ())) if mv != _UNUSED_CELL]
+        current_a = fields["current_battery"] / 100  # without a sensor PX4 sends -1 A, and not MAVLink's -1 cA
+        return Charge(
+            share=fields["battery_remaining"] / 100,
+            age_s=abs(self._clock() - heard_s),
+            voltage_v=sum(cells_mv) / 1000 or math.nan,
+            current_a=current_a if current_a >= 0 else math.nan,
+        )
 
-    def _submit(self, act: Callable[[], object]) -> _Command:
-        self._latest = _Command(act)
-        self._commands.put(self._latest)
+    def _submit(self, act: Callable[[Job], None], extra_s: float = 0.0) -> Job:
+        def explained(job: Job) -> None:
+            since = self._link.texts.count
+            # A command that waited for the link could reach the drone long after it was meant.
+            if self._link.silent:
+                raise UavUgvError("no link")
+            try:
+                act(job)
+            except UavUgvError as error:
+                with suppress(UavUgvError):
+                    job.wait(VERDICT_S)
+                raise UavUgvError("; ".join([str(error), *self._link.texts.warnings(since)[-4:]])) from None
+
+        self._latest = self._worker.submit(Job(explained, self._clock, _COMMAND_S + extra_s))
         return self._latest
 
-    def _work(self) -> None:
-        while not self._closing.is_set():
-            try:
-                self._carry_out(self._commands.get(timeout=0.05))
-            except queue.Empty:
-                with suppress(MavsdkError):  # tried again on the next round
-                    self._keep_up()
-
-    def _carry_out(self, command: _Command) -> None:
-        self._link.warnings.clear()
-        try:
-            # A command that waited for the link could reach the drone long after it was meant.
-            if self._link.age_s("HEARTBEAT") > _SILENT_S:
-                raise UavUgvError("no link")
-            command.act()
-            command.outcome = "done"
-        except (MavsdkError, UavUgvError) as error:
-            self._wait(_VERDICT_S)
-            result = getattr(error, "result", None)
-            reason = str(error) if result is None else result.name.lower().replace("_", " ")
-            command.refusal, command.outcome = "; ".join([reason, *dict.fromkeys(tuple(self._link.warnings))]), "failed"
-
-    def _wait(self, duration_s: float, until: Callable[[], bool] = lambda: False) -> bool:
-        """The wall clock ends the wait if simulated time stands still."""
-        ends_s, wall_ends_s = self._clock() + duration_s, time.monotonic() + duration_s
-        while not until() and self._clock() < ends_s and time.monotonic() < wall_ends_s:
-            time.sleep(0.005)
-        return until()
-
-    def _skip(self, step: int) -> None:
-        """PX4 may pass the step at once. MAVSDK would then ask again, and so pull a drone back out of its landing."""
-        if self._step() < step:
-            self._link.send("MISSION_SET_CURRENT", seq=step)
-        if not self._wait(_STEP_S, lambda: self._step() >= step):
-            raise UavUgvError("no answer")
-
-    def _keep_up(self) -> None:
-        """Between commands: connect, and learn again whatever may have changed behind our back."""
-        if not self._connected:
-            self._connected = self._link.connect(0.2)
-        elif self._link.age_s("HEARTBEAT") > _SILENT_S:
-            self._in_touch = False
-        elif not self._in_touch:
-            self._link.request_streams()
-            self._in_touch, self._fence = True, []
-            self._on_board = self._download()
-        elif self._on_board is None:
-            self._on_board = self._download()
-        elif self._parameters is None or (
-            abs(self._clock() - self._parameters_s) > _PARAMETERS_EVERY_S and not self._armed()
-        ):
-            self._parameters, self._parameters_s = self._read_parameters(), self._clock()
-
-    def _armed(self) -> bool:
-        return bool(self._link.latest["HEARTBEAT"].fields["base_mode"] & _ARMED)
-
-    def _read_parameters(self) -> dict[str, float]:
-        values = {}
-        for name in PX4_PARAMETERS:
-            param = self._link.param
-            try:
-                values[name] = float(
-                    (param.get_param_float if name in PX4_FLOAT_PARAMETERS else param.get_param_int)(name)
-                )
-            except ParamError:
-                # PX4 says nothing of a parameter that it lacks, which looks just like a lost link.
-                if self._link.age_s("HEARTBEAT") > 1.0 or name in (self._parameters or ()):
-                    raise
-        return values
-
-    def _download(self) -> tuple[WireItem, ...]:
-        return tuple(map(WireItem.of, self._link.mission.download_mission()))
-
-    def _replace_flight(self, mission: Mission | None, flight: Flight) -> None:
+    def _replace_flight(self, job: Job, mission: Mission | None, flight: Flight) -> None:
         if mission is None or mission.datum is None:
             raise InputError("the mission has no datum")
-        if not self._armed():
-            self._replace_fence(mission, flight)
         items = flight_items(flight, mission.datum, self._precision_landing)
-        self._on_board = None
-        self._link.mission.upload_mission(_for_mavsdk(items))
-        self._step_before = self._link.latest["MISSION_CURRENT"]
-        on_board = self._download()
-        # PX4 acknowledges and stores a mission that it will not fly, and says so only in a status text.
-        self._wait(_VERDICT_S)
-        if any(map(_REJECTION.search, tuple(self._link.warnings))):
-            self._on_board = ()
-            raise UavUgvError("PX4 will not fly it")
-        self._on_board = on_board
-        self._wait(_STEP_S, lambda: bool(self._link.latest["MISSION_CURRENT"].fields))
-        if not same_items(items, on_board):
-            raise UavUgvError("the mission that was read back differs from the one that was sent")
-
-    def _replace_fence(self, mission: Mission, flight: Flight) -> None:
-        """A mission without zones for the drone leaves the operator's own fence in place."""
+        if self._link.armed:
+            self._uploads.replace_mission(job, items)
+            return
         path = [step.position for step in flight.steps if step.action != "speed"]
-        fence = [on_wire(item, FENCE) for item in fence_items(mission, path)]
-        if fence and fence != self._fence:
-            self._fence = []
+        self._uploads.replace_fence(job, [on_wire(item, FENCE) for item in fence_items(mission, path)])
+        self._uploads.replace_mission(job, items)
+        if problem := self._uploads.fence_problem:
+            raise UavUgvError(problem)
+
+    def _next_chore(self) -> Job | None:
+        """Between commands: connect, and learn again whatever may have changed behind our back."""
+        link, uploads = self._link, self._uploads
+        if not link.connected:
+            return Job(self._connect, self._clock, _CHORE_S)
+        if link.silent:
+            self._in_touch = False
+            return None
+        if not self._in_touch:
+            link.request_streams()
+            uploads.forget()
+            self._in_touch = True
+        if uploads.on_board is None:
+            return Job(uploads.read_mission, self._clock, _CHORE_S)
+        if uploads.fence_problem and not link.armed and abs(self._clock() - self._fence_s) > _FENCE_EVERY_S:
+            self._fence_s = self._clock()
+            return Job(uploads.reload_fence, self._clock, _CHORE_S)
+        return None
+
+    def _connect(self, _: Job) -> None:
+        self._link.connect(0.2)
+
+    def _next_reading(self) -> Job | None:
+        due = abs(self._clock() - self._parameters_s) > _PARAMETERS_EVERY_S and not self._link.armed
+        if self._link.silent or not (due or self._parameters is None):
+            return None
+        return Job(self._read_parameters, self._clock, _CHORE_S)
+
+    def _read_parameters(self, job: Job) -> None:
+        values, param = {}, self._link.param
+        self._link.request_streams()  # in case that the first request was lost
+        for name in PX4_PARAMETERS:
+            job.check()
+            read = param.get_param_float if name in PX4_FLOAT_PARAMETERS else param.get_param_int
             try:
-                self._link.mission.upload_geofence(_for_mavsdk(fence))
-            except mission_raw.MissionRawError as error:
-                raise UavUgvError(f"the geofence of {len(fence)} points was refused ({error.result.name})") from None
-            self._fence = fence
-
-
-def _for_mavsdk(items: list[WireItem]) -> list[mission_raw.MissionItem]:
-    return [mission_raw.MissionItem(*item) for item in items]
+                values[name] = float(read(name))
+            except ParamError as error:
+                # PX4 says nothing of a parameter that it lacks, which looks just like a lost link.
+                if self._link.age_s("HEARTBEAT") > _HEARTBEAT_S or name in (self._parameters or ()):
+                    raise UavUgvError(f"{name} could not be read") from error
+        self._parameters, self._parameters_s = values, self._clock()
 
 
 @lru_cache(maxsize=1)

@@ -3,28 +3,29 @@
 import json
 import logging
 import math
-from collections import deque
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from mavsdk import ComponentType, Configuration, ConnectionResult, LogLevel, Mavsdk, log_subscribe
-from mavsdk.plugins.action import Action
+from mavsdk import ComponentType, Configuration, LogLevel, Mavsdk, MavsdkError, log_subscribe
 from mavsdk.plugins.mavlink_direct import MavlinkDirect, MavlinkMessage
 from mavsdk.plugins.mission_raw import MissionRaw
 from mavsdk.plugins.param import Param
 
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.vehicles.px4.progress import MissionProgress
+from uavugv_planner.vehicles.px4.texts import StatusTexts
+from uavugv_planner.vehicles.px4.wire import MODE_MISSION
 
-# Message ids, and the rates in Hz that PX4 is asked for: one lost message must not look like a lost link.
-_STREAMS = {
-    "GLOBAL_POSITION_INT": (33, 5),
-    "EXTENDED_SYS_STATE": (245, 5),
-    "GPS_RAW_INT": (24, 2),
-    "BATTERY_STATUS": (147, 2),
-}
-_SET_MESSAGE_INTERVAL = 511
+# Message ids. One lost message must not look like a lost link, and energy is counted from the battery's readings.
+_STREAMS = {"GLOBAL_POSITION_INT": 33, "EXTENDED_SYS_STATE": 245, "GPS_RAW_INT": 24, "BATTERY_STATUS": 147}
+_STREAM_HZ = 5
+_HEARTBEAT_ID = 0
+_SILENT_S = 3.0
+_SET_MESSAGE_INTERVAL, _REQUEST_MESSAGE = 511, 512  # MAV_CMD
 _AUTOPILOT_COMPONENT = 1
-_WARNING = 4  # MAV_SEVERITY; lower is worse
+_ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
+_ON_GROUND = 1  # MAV_LANDED_STATE
 
 _log = logging.getLogger(__name__)
 
@@ -35,53 +36,120 @@ class Heard(NamedTuple):
 
 
 class MavlinkLink:
-    """MAVSDK's own thread fills `latest`. The plugins exist once `connect` has returned True."""
+    """MAVSDK's own thread fills `latest`, `acks`, `texts` and `progress`. The plugins exist once `connected`."""
 
     def __init__(self, url: str, clock: Callable[[], float]) -> None:
         log_subscribe(_on_log)
         self.latest = dict.fromkeys((*_STREAMS, "HEARTBEAT", "MISSION_CURRENT"), Heard(-math.inf, {}))
-        self.warnings: deque[str] = deque(maxlen=4)  # PX4's own words, which explain its refusals
+        self.acks: dict[int, Heard] = {}  # by command
+        self.texts, self.progress = StatusTexts(), MissionProgress()
+        self.connected = False
         self._clock = clock
+        self._sending = threading.Lock()  # MAVSDK's thread sends too, and must not do so during `close`
         # PX4 sends its status texts only on a link with a ground station.
         self._sdk = Mavsdk(Configuration.create_with_component_type(ComponentType.GROUND_STATION))
-        if (result := self._sdk.add_any_connection(url)) != ConnectionResult.SUCCESS:
+        try:
+            self._connection = self._sdk.add_any_connection_with_handle(url)
+        except MavsdkError as error:
             self._sdk.destroy()
-            raise InputError(f"mavlink_url {url!r} cannot be opened ({result.name}); write udpin://HOST:PORT")
+            raise InputError(f"mavlink_url {url!r} cannot be opened ({error}); write udpin://HOST:PORT") from None
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.texts.warnings()
+
+    @property
+    def silent(self) -> bool:
+        return self.age_s("HEARTBEAT") > _SILENT_S
+
+    @property
+    def armed(self) -> bool:
+        return bool(self.latest["HEARTBEAT"].fields.get("base_mode", 0) & _ARMED)
+
+    @property
+    def mode(self) -> int:
+        return int(self.latest["HEARTBEAT"].fields.get("custom_mode", 0))
+
+    @property
+    def in_air(self) -> bool:
+        """Unknown counts as in the air."""
+        return self.latest["EXTENDED_SYS_STATE"].fields.get("landed_state") != _ON_GROUND
 
     def connect(self, timeout_s: float) -> bool:
         self._system = self._sdk.first_autopilot(timeout_s)
         if self._system is None:
             return False
-        self.action, self.mission, self.param = Action(self._system), MissionRaw(self._system), Param(self._system)
+        self._system_id = self._system.get_system_id()
+        self.mission, self.param = MissionRaw(self._system), Param(self._system)
         self._direct = MavlinkDirect(self._system)
-        for name in (*self.latest, "STATUSTEXT"):
+        for name in (*self.latest, "STATUSTEXT", "COMMAND_ACK"):
             self._direct.subscribe_message(name, self._on_message)
+        self.connected = True
+        self.request_heartbeat()
         return True
 
     def request_streams(self) -> None:
-        for message_id, rate_hz in _STREAMS.values():
-            self.send("COMMAND_LONG", command=_SET_MESSAGE_INTERVAL, param1=float(message_id), param2=1e6 / rate_hz)
+        for message_id in _STREAMS.values():
+            self.command(_SET_MESSAGE_INTERVAL, message_id, 1e6 / _STREAM_HZ)
+
+    def request_heartbeat(self) -> None:
+        """Only the heartbeat has the mode. PX4 will not stream it above 1 Hz, but sends one when asked."""
+        self.command(_REQUEST_MESSAGE, _HEARTBEAT_ID)
+
+    def command(self, command: int, *parameters: float) -> None:
+        """Sent once: MAVSDK's own commands would be repeated after their deadline."""
+        self.send("COMMAND_LONG", command=command, **{f"param{n}": float(p) for n, p in enumerate(parameters, 1)})
 
     def send(self, name: str, **fields: float) -> None:
-        target = {"target_system_id": self._system.get_system_id(), "target_component_id": _AUTOPILOT_COMPONENT}
-        self._direct.send_message(MavlinkMessage(name, fields_json=json.dumps(fields), **target))
+        system, component = self._system_id, _AUTOPILOT_COMPONENT
+        text = json.dumps(fields | {"target_system": system, "target_component": component})
+        message = MavlinkMessage(name, fields_json=text, target_system_id=system, target_component_id=component)
+        with self._sending:
+            if self.connected:
+                self._direct.send_message(message)
 
     def age_s(self, name: str) -> float:
-        return abs(self._clock() - self.latest[name].t_s)
+        heard_s = self.latest[name].t_s
+        return abs(self._clock() - heard_s)
+
+    def disconnect(self) -> None:
+        """Frees the port. Unlike `close`, it is safe while another thread is in a call to MAVSDK."""
+        with self._sending:
+            self.connected = False
+        self._sdk.remove_connection(self._connection)
 
     def close(self) -> None:
+        self.disconnect()
         self._sdk.destroy()
 
     def _on_message(self, message: MavlinkMessage, _: object) -> None:
         # A camera or a companion computer on the drone has the same system id, and a heartbeat of its own.
         if message.component_id != _AUTOPILOT_COMPONENT:
             return
-        fields = json.loads(message.fields_json)
-        if message.message_name == "STATUSTEXT":
-            if fields["severity"] <= _WARNING:
-                self.warnings.append(fields["text"].strip())
-        elif message.message_name != "BATTERY_STATUS" or fields["id"] == 0:
-            self.latest[message.message_name] = Heard(self._clock(), fields)
+        name, heard = message.message_name, Heard(self._clock(), json.loads(message.fields_json))
+        fields = heard.fields
+        if name == "STATUSTEXT":
+            self.texts.add(fields["severity"], fields["text"], fields.get("id", 0), fields.get("chunk_seq", 0))
+        elif name == "COMMAND_ACK":
+            self.acks[fields["command"]] = heard
+        elif name != "BATTERY_STATUS" or _is_reading(fields):
+            self._keep(name, heard)
+
+    def _keep(self, name: str, heard: Heard) -> None:
+        before, self.latest[name] = self.latest[name].fields, heard
+        if name == "HEARTBEAT":
+            self.progress.on_heartbeat(armed=self.armed, on_mission=self.mode == MODE_MISSION)
+        elif name == "MISSION_CURRENT":
+            self.progress.on_current(heard.fields["seq"])
+        # The mode may have changed along with either of these.
+        if any(before.get(key) != heard.fields.get(key) for key in ("seq", "landed_state")):
+            self.request_heartbeat()
+
+
+def _is_reading(battery: dict[str, Any]) -> bool:
+    """Of the first battery, and not the zeros of a driver that has yet to measure."""
+    percent = battery["battery_remaining"]
+    return bool(battery["id"] == 0 and 0 <= percent <= 100 and (percent or battery["voltages"][0]))
 
 
 def _on_log(level: LogLevel, message: str, *_: object) -> bool:
