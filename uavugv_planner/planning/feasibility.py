@@ -5,28 +5,28 @@ import math
 from uavugv_planner.model.errors import InfeasibleError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.freespace.free_space import reach_m
-
-_NEGLIGIBLE_WH = 1e-6
+from uavugv_planner.planning.slack import with_slack
 
 
 def check_batteries(mission: Mission) -> None:
     """Raises InfeasibleError. Passing proves nothing."""
+    mission = with_slack(mission)
     ugv, uav = mission.ugv, mission.uav
-    if ugv.spare_wh < -_NEGLIGIBLE_WH:
+    if ugv.spare_wh < 0:
         raise InfeasibleError(f"the rover's battery starts {-ugv.spare_wh:.1f} Wh below its reserve")
     for site in mission.sites:
         needed_wh = uav.sortie_wh(0.0, mission.over_sites_s([site.name]))
-        if needed_wh > uav.usable_wh + _NEGLIGIBLE_WH:
+        if needed_wh > uav.usable_wh:
             raise InfeasibleError(shortfall(f"a sortie over site {site.name!r}", "drone", needed_wh, uav.usable_wh))
     hover_wh = uav.sortie_wh(0.0, mission.over_sites_s(mission.sites_by_name))
-    if not mission.charger.power_w and hover_wh > uav.spare_wh + _NEGLIGIBLE_WH:
+    if not mission.charger.power_w and hover_wh > uav.spare_wh:
         raise InfeasibleError(shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, uav.spare_wh))
     errands = [("driving to the base", math.dist(mission.origin, mission.base))]
     for site in mission.sites:
         detour_m = math.dist(mission.origin, site.position) + math.dist(site.position, mission.base)
         errands.append((f"getting within reach of site {site.name!r} and home", detour_m - 2 * reach_m(mission, site)))
     errand, drive_m = max(errands, key=lambda errand: errand[1])
-    if (needed_wh := ugv.energy_wh(alone_s=drive_m / ugv.speed_mps)) > ugv.spare_wh + _NEGLIGIBLE_WH:
+    if (needed_wh := ugv.energy_wh(alone_s=drive_m / ugv.speed_mps)) > ugv.spare_wh:
         raise InfeasibleError(shortfall(errand, "rover", needed_wh, ugv.spare_wh))
 
 

@@ -1,7 +1,7 @@
 """What can be proven about a mission: a lower bound on its time, or that no plan exists, and why."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
@@ -9,11 +9,13 @@ from uavugv_planner.model.plan import OPTIMAL_GAP
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
 from uavugv_planner.planning.feasibility import shortfall
+from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealer import Quota
 from uavugv_planner.planning.refined.branch import BranchAndBound
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Goal, Scaled
 from uavugv_planner.planning.refined.relaxation import Relaxation, TourCut, tour_cuts
+from uavugv_planner.planning.slack import with_slack
 
 _STEPS_FOR_A_SHORTFALL = 150
 
@@ -51,6 +53,8 @@ class Proof:
             return NoPlanError(
                 f"no plan was found in time, though none is ruled out. Allow more time, or more than {batteries}"
             )
+        if self._slack_would_do():
+            return NoPlanError(f"no plan was found: {batteries} are short, though by no more than rounding")
         if not mission.charger.power_w:
             spare_wh, ample = mission.uav.spare_wh, replace(mission.uav, battery_wh=1e6, charge=1.0, reserve=0.0)
             uav_wh = self._least_wh(Scaled(replace(mission, uav=ample)), "uav_wh")
@@ -61,10 +65,19 @@ class Proof:
             return InfeasibleError(shortfall("any plan", "rover", ugv_wh, mission.ugv.spare_wh))
         return InfeasibleError(f"no plan keeps within {batteries}, though it may be only just short")
 
+    def _slack_would_do(self) -> bool:
+        """Whether some sorties fit the limits as the replay enforces them, so that a plan might pass it."""
+        tree = BranchAndBound(Relaxation(Scaled(with_slack(self._scaled.mission)), self._distance_m, self._cuts))
+        return any(self._steps(tree))
+
     def _least_wh(self, scaled: Scaled, goal: Goal) -> float:
         tree = BranchAndBound(Relaxation(scaled, self._distance_m, self._cuts), goal)
+        for _ in self._steps(tree):
+            pass
+        return tree.bound
+
+    def _steps(self, tree: BranchAndBound) -> Iterator[Layout | None]:
         for step in range(_STEPS_FOR_A_SHORTFALL):
             if tree.is_finished or (step > 3 and self._clock.is_past()):
                 break
-            tree.step()
-        return tree.bound
+            yield tree.step()

@@ -11,6 +11,7 @@ from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 from uavugv_planner.planning.paper.run import bent_round_zones
 from uavugv_planner.planning.refined.search import ParallelSearch
+from uavugv_planner.planning.slack import uses_slack
 
 _PAPER_SHARE = 0.2
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
@@ -31,10 +32,14 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
         raise search.proof.why_no_plan()
+    bound_s = search.proof.bound_s
+    # No plan that keeps the limits exactly is shorter, so the plan's own time is a bound too.
+    if bound_s is not None and bound_s > best.total_time_s and uses_slack(mission, best):
+        bound_s = best.total_time_s
     return replace(
         best,
         naive_time_s=naive.total_time_s if naive else None,
         mcts_time_s=mcts.total_time_s if mcts else None,
-        lower_bound_s=search.proof.bound_s,
+        lower_bound_s=bound_s,
         notes=(_SOLVER_FAILED,) if found.solver_failed else (),
     )
