@@ -56,6 +56,7 @@ def describe(context):
             namespace=namespace,
             use_sim_time="true",
             allow_motion="true",
+            has_emergency_stop="false",
             mavlink_url="udpin://127.0.0.1:14540",
             journal_file=str(folder / "journal.jsonl"),
         ),

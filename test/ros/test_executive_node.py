@@ -30,17 +30,17 @@ def test_the_demo_carries_drexel_park_through(tmp_path):
 
 
 def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_by_mavlink(graph):
-    run = Rehearsal(graph, allow_motion=False, uav_battery_topic="unheard", actual="uav.charge=0.6")
+    run = Rehearsal(graph, {"uav_battery_topic": "unheard", "actual": "uav.charge=0.6"}, allow_motion=None)
     graph.start("monitor_node", use_sim_time=True)
     energy = graph.listen(EnergyStatus, "energy_status")
-    graph.wait(lambda: "allow_motion" in run.attempt().error_msg)
+    assert "allow_motion" in run.attempt().error_msg
     graph.wait(lambda: energy and energy[-1].uav.level == BatteryEstimate.OK)
     assert 0.59 < energy[-1].uav.charge < 0.65
     assert {(*place(truth.ugv), truth.uav.z) for truth in run.truths} == {(0, 0, 0)}
 
 
 def test_the_operator_is_refused_with_reasons_and_can_change_a_run_under_way(graph):
-    run = Rehearsal(graph)
+    run = Rehearsal(graph, {"px4_version": 1.14}, wait_for_vehicles_s=0)
     assert run.attempt(mission_yaml="uav: {sped_mps: 1}").error_code == CODES.BAD_INPUT
     elsewhere = SMALL_MISSION.replace("lat: 39.96,", "lat: 39.9601,")
     graph.wait(lambda: "11.1 m from its GPS fix" in run.attempt(mission_yaml=elsewhere).error_msg)
@@ -66,7 +66,7 @@ def test_the_operator_is_refused_with_reasons_and_can_change_a_run_under_way(gra
     answer = graph.result(result)
     assert (answer.status, sorted(answer.result.status.surveyed)) == (GoalStatus.STATUS_SUCCEEDED, ["east", "new"])
     assert run.feedback
-    assert "a new goal took its place" in graph.logs(), "a long leg is handed over in parts"
+    assert "aborted" not in graph.logs()
     assert any(math.dist(place(truth.uav), (12, -6)) < 0.1 and truth.uav.z > 19 for truth in run.truths)
     run.assert_home_having_surveyed("east")  # the simulator counts only the mission file's sites
 

@@ -8,13 +8,14 @@ from contextlib import contextmanager
 import rclpy
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 from uavugv_planner.action import ExecuteMission
 from uavugv_planner.msg import MissionStatus, SimulatorTruth
 
 from uavugv_planner.ros.processes import NodeProcess, free_udp_port
-from uavugv_planner.ros.running import LATCHED
+from uavugv_planner.ros.running import LATCHED, MissionNode
 
 PATIENCE_S = 240  # reached only by a failing test
 _numbers = itertools.count()
@@ -43,12 +44,25 @@ class Graph:
         self.node = rclpy.create_node("test", namespace=self.namespace, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self._started, self._clients = [], {}
+        self._started, self._clients, self._own_nodes = [], {}, []
 
     def start(self, executable, **parameters):
         log = self.folder / f"{executable}-{next(_numbers)}.log"
         self._started.append(NodeProcess(executable, self.namespace, log, **parameters))
         return self._started[-1]
+
+    def mission_node(self, remap_clock=False, **parameters):
+        """A node in this process, which runs while the graph waits. `remap_clock` takes /clock from this namespace."""
+        node = MissionNode(
+            f"own_{next(_numbers)}",
+            namespace=self.namespace,
+            context=self._context,
+            cli_args=["--ros-args", "-r", "/clock:=clock"] if remap_clock else None,
+            parameter_overrides=[Parameter(name, value=value) for name, value in parameters.items()],
+        )
+        self._executor.add_node(node)
+        self._own_nodes.append(node)
+        return node
 
     def wait(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
@@ -101,7 +115,8 @@ class Graph:
             child.process.terminate()
         for child in self._started:
             child.stop()
-        self.node.destroy_node()
+        for node in (self.node, *self._own_nodes):
+            node.destroy_node()
         self._context.shutdown()
 
 
@@ -117,23 +132,26 @@ def open_graph(folder):
 class Rehearsal:
     """simulator_node and executive_node on the small mission."""
 
-    def __init__(self, graph, allow_motion=True, **simulator):
+    def __init__(self, graph, simulator=None, simulate=True, **executive):
+        """`simulator` and `executive` are parameters of the two nodes. None leaves one at its default."""
         self.graph, self.mission_file, port = graph, graph.folder / "mission.yaml", free_udp_port()
         self.mission_file.write_text(SMALL_MISSION)
         self.truths = graph.listen(SimulatorTruth, "simulator/truth")
         self.statuses = graph.listen(MissionStatus, "mission_status")
         self.feedback = []
+        self._simulator = {"mission_file": self.mission_file, "speedup": 40, "mavlink_port": port, **(simulator or {})}
         self._parameters = {
             "mission_file": self.mission_file,
             "use_sim_time": True,
-            "longest_goal_m": 15,
             "journal_file": graph.folder / "journal",
             "mavlink_url": f"udpin://127.0.0.1:{port}",
-            **({"allow_motion": True} if allow_motion else {}),
+            "allow_motion": True,
+            **executive,
         }
-        graph.start("simulator_node", mission_file=self.mission_file, speedup=40, mavlink_port=port, **simulator)
+        if simulate:
+            self.start_simulator()
         self.start_executive()
-        graph.wait(lambda: self.truths and self.statuses)
+        graph.wait(lambda: not simulate or (self.truths and self.statuses))
 
     @property
     def truth(self):
@@ -143,8 +161,12 @@ class Rehearsal:
     def status(self):
         return self.statuses[-1]
 
-    def start_executive(self):
-        self.executive = self.graph.start("executive_node", **self._parameters)
+    def start_simulator(self):
+        self.graph.start("simulator_node", **self._simulator)
+
+    def start_executive(self, **changes):
+        given = {name: value for name, value in (self._parameters | changes).items() if value is not None}
+        self.executive = self.graph.start("executive_node", **given)
 
     def attempt(self, **fields):
         """The result of a goal that is expected to be refused."""

@@ -50,10 +50,7 @@ class _Demo:
         say("\nCarrying the plan out on the simulated vehicles, over DDS and MAVLink.\n")
         client = ActionClient(self._node, ExecuteMission, f"/{self._namespace}/execute_mission")
         self._wait(client.server_is_ready, _START_S)
-        deadline_s = time.monotonic() + _START_S
-        # The preflight check refuses until the drone's parameters have been read.
-        while (result := self._execute(client)).error_code == result.REFUSED and time.monotonic() < deadline_s:
-            time.sleep(1.0)
+        result = self._execute(client)
         truth = self._latest[SimulatorTruth]
         if result.error_code or truth.broken_rules:
             raise NoPlanError("; ".join(filter(None, [result.error_msg, *truth.broken_rules])))
@@ -119,6 +116,7 @@ def demo(
             "simulator_node": {"speedup": speedup, "mavlink_port": port},
             "executive_node": {
                 "allow_motion": True,
+                "wait_for_vehicles_s": _START_S,
                 "mavlink_url": f"udpin://127.0.0.1:{port}",
                 "journal_file": journal,
             },

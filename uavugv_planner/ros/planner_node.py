@@ -58,20 +58,13 @@ class PlannerNode(MissionNode):
         self._open_requests: list[threading.Event] = []  # setting one cancels its search
         self._delivering = threading.Lock()
         self._worker = ThreadPoolExecutor(1)
-        self._worker.submit(self._warm_up)
+        self.load_planner(self._worker)
         self.create_service(PlanMission, "plan_mission", self._on_request, callback_group=ReentrantCallbackGroup())
         self.create_service(Trigger, "cancel_planning", self._on_cancel)
 
     def close(self) -> None:
         # A plan that is being saved is finished, and no other is begun.
         self._delivering.acquire()
-
-    def _warm_up(self) -> None:
-        self.tell("info", "Loading the planner. The first start compiles it; requests wait until then.")
-        from uavugv_planner.planning.planner import warm_up
-
-        warm_up()
-        self.tell("info", "Ready.")
 
     def _on_energy(self, status: EnergyStatus) -> None:
         self._energy = (time.monotonic(), status)

@@ -6,9 +6,11 @@ import os
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from concurrent.futures import Future as Job
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -38,6 +40,12 @@ T = TypeVar("T")
 
 class MissionNode(Node):
     """Callbacks run one at a time, on the thread that called `run`."""
+
+    def __init__(self, node_name: str, **options: Any) -> None:
+        super().__init__(node_name, **options)
+        self._simulated = bool(self.get_parameter("use_sim_time").value)
+        self._time_lock = threading.Lock()
+        self._last_simulated_s = self._rewound_s = 0.0
 
     def parameter(self, name: str, default: T, *, read_only: bool = True) -> T:
         """Typed here and not by rclpy, which would refuse 5 for 5.0 with a traceback."""
@@ -76,11 +84,41 @@ class MissionNode(Node):
         return mode
 
     def now_s(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
+        """For durations, from any thread. It never goes back, and setting the computer's clock does not move it."""
+        if not self._simulated:
+            return time.monotonic()
+        with self._time_lock:
+            simulated_s = float(self.get_clock().now().nanoseconds / 1e9)
+            self._rewound_s += max(self._last_simulated_s - simulated_s, 0.0)  # a simulator was restarted
+            self._last_simulated_s = simulated_s
+            return simulated_s + self._rewound_s
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
-        """By the wall clock, which goes on when simulated time stops."""
+        """In real time, which goes on when simulated time stops."""
         self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def every_tick(self, period_s: float, callback: Callable[[], None]) -> None:
+        """By the clock of `now_s`."""
+        if self._simulated:
+            self.create_timer(period_s, callback)
+        else:
+            self.every(period_s, callback)
+
+    def load_planner(self, pool: Executor) -> Job[None]:
+        """Compiles the planner, or loads it from the cache. A failure is logged, and stays in the result."""
+
+        def load() -> None:
+            self.tell("info", "Loading the planner. The first start compiles it; requests wait until then.")
+            try:
+                from uavugv_planner.planning.planner import warm_up
+
+                warm_up()
+            except Exception:
+                self.tell("error", f"The planner could not be loaded.\n{traceback.format_exc()}")
+                raise
+            self.tell("info", "Ready.")
+
+        return pool.submit(load)
 
     async def in_background(self, pool: Executor, work: Callable[[], T]) -> T:
         """Other callbacks run meanwhile."""
@@ -128,12 +166,12 @@ class _ToRosLog(logging.Handler):
 
 def run(make_node: Callable[[], MissionNode]) -> NoReturn:
     """Exits with 0 on Ctrl-C or SIGTERM, and with 2 on a bad parameter or mission file."""
-    stopping = threading.Event()
+    signals: list[int] = []  # not an Event, whose lock would block a second signal that interrupts the first
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        signal.signal(number, lambda caught, _: signals.append(caught))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        _spin(make_node(), stopping)
+        _spin(make_node(), signals)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         _exit(_BAD_INPUT)
@@ -143,12 +181,12 @@ def run(make_node: Callable[[], MissionNode]) -> NoReturn:
     _exit(0)
 
 
-def _spin(node: MissionNode, stopping: threading.Event) -> None:
+def _spin(node: MissionNode, signals: list[int]) -> None:
     logging.getLogger("uavugv_planner").addHandler(_ToRosLog(node))
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
-        while not stopping.is_set():
+        while not signals:
             executor.spin_once(timeout_sec=0.1)
     finally:
         node.close()

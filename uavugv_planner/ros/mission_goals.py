@@ -1,0 +1,171 @@
+"""The action `execute_mission`: a goal is read, waits until the mission can start, and ends with the mission."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future as Job
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from uavugv_planner.action import ExecuteMission
+from uavugv_planner.execution.executive import Executive
+from uavugv_planner.execution.status import RefusedError, Status
+from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.model.errors import InputError, UavUgvError
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.msg import MissionStatus, PlannedMission
+from uavugv_planner.ros import messages
+from uavugv_planner.ros.running import LATCHED, MissionNode
+
+AT_REST = ("idle", "ended")
+_RETRY_S = 0.2
+
+
+@dataclass
+class _Goal:
+    handle: Any
+    mission: Mission
+    plan: Plan | None
+    ended: Future  # its result is the last Status, or the error that refused the goal
+    deadline_s: float | None = None  # for the vehicles, from when the planner is loaded
+    waiting_for: str = "the preflight check"  # empty once the mission has started
+
+
+class MissionGoals:
+    """Every goal is accepted, because only a result can say why it was refused. `start` raises RefusedError."""
+
+    def __init__(
+        self,
+        node: MissionNode,
+        executive: Executive,
+        start: Callable[[Mission, Plan | None], None],
+        as_message: Callable[[Status], MissionStatus],
+        warm_up: Job[None],
+        own_mission: Mission | None,
+    ) -> None:
+        self._node, self._executive, self._start, self._as_message = node, executive, start, as_message
+        self._warm_up, self._own_mission = warm_up, own_mission
+        self._wait_s = node.parameter("wait_for_vehicles_s", 20.0)
+        self._reader = ThreadPoolExecutor(1)
+        self._offered: PlannedMission | None = None
+        self._goal: _Goal | None = None
+        node.create_subscription(PlannedMission, "planned_mission", self._on_planned, LATCHED)
+        self._server = ActionServer(
+            node,
+            ExecuteMission,
+            "execute_mission",
+            self._execute,
+            cancel_callback=self._on_cancel,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        node.every(_RETRY_S, self._try_to_start)
+
+    @property
+    def waiting_for(self) -> str:
+        """What holds up a goal that has not started. Empty if there is none."""
+        return self._goal.waiting_for if self._goal else ""
+
+    def withdraw(self, reason: str) -> bool:
+        """Refuse a goal that is waiting, and say whether there was one."""
+        if waiting := bool(self.waiting_for):
+            self._end(RefusedError(reason))
+        return waiting
+
+    def follow(self, status: Status) -> None:
+        """Call after each tick of the executive."""
+        if self._goal and not self._goal.waiting_for and status.phase == "ended":
+            self._end(status)
+
+    def send_feedback(self) -> None:
+        if self._goal:
+            self._goal.handle.publish_feedback(
+                ExecuteMission.Feedback(status=self._as_message(self._executive.status()))
+            )
+
+    def _on_planned(self, planned: PlannedMission) -> None:
+        self._offered = planned
+
+    def _on_cancel(self, handle: Any) -> CancelResponse:
+        goal = self._goal
+        if goal and goal.handle == handle and not goal.waiting_for and self._executive.phase not in AT_REST:
+            self._executive.cancel()
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, handle: Any) -> ExecuteMission.Result:
+        result, ended = ExecuteMission.Result(), Future(executor=self._node.executor)
+        try:
+            mission, plan = await self._node.in_background(self._reader, lambda: self._read(handle.request))
+            self._check_at_once()
+            self._goal = _Goal(handle, mission, plan, ended)
+            self._try_to_start()
+            if isinstance(status := await ended, UavUgvError):
+                raise status
+        except UavUgvError as error:
+            result.error_code = result.BAD_INPUT if isinstance(error, InputError) else result.REFUSED
+            result.error_msg = str(error)
+            self._node.tell("warning", f"Refused the mission: {error}")
+        else:
+            result.status = self._as_message(status)
+            if status.ending != "complete":
+                result.error_code, result.error_msg = result.ENDED_EARLY, status.message or str(status.ending)
+        if not result.error_code:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return result
+
+    def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None]:
+        """A large mission takes long enough to read for the telemetry to go stale, so this has its own thread."""
+        if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
+            mission = parse_mission(offered.mission_yaml, source="planned_mission")
+            plan = messages.plan_from(offered.plan)
+        else:
+            mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None
+        if mission.datum is None:
+            raise InputError("the mission has no datum and no GPS base, so PX4 cannot fly it")
+        return mission, plan
+
+    def _check_at_once(self) -> None:
+        """What no waiting would mend."""
+        if self.waiting_for:
+            raise RefusedError("another goal is waiting to start; cancel it first")
+        if self._goal or self._executive.phase not in AT_REST:
+            raise RefusedError("a mission is under way; call resume, return_home or cancel_mission")
+        if not self._node.get_parameter("allow_motion").value:
+            raise RefusedError("allow_motion is not set, so nothing may move")
+
+    def _try_to_start(self) -> None:
+        goal = self._goal
+        if goal is None or not goal.waiting_for:
+            return
+        if goal.handle.is_cancel_requested:
+            self.withdraw("cancelled before it began")
+        elif not self._warm_up.done():
+            goal.waiting_for = "the planner is being loaded, which takes a minute or two the first time"
+        elif error := self._warm_up.exception():
+            self.withdraw(f"the planner could not be loaded ({type(error).__name__}: {error})")
+        else:
+            self._start_or_wait(goal)
+
+    def _start_or_wait(self, goal: _Goal) -> None:
+        if goal.deadline_s is None:
+            goal.deadline_s = time.monotonic() + self._wait_s
+        try:
+            self._start(goal.mission, goal.plan)
+            goal.waiting_for = ""
+        except UavUgvError as error:
+            goal.waiting_for = str(error)
+            if not isinstance(error, RefusedError) or time.monotonic() >= goal.deadline_s:
+                self._end(error)
+
+    def _end(self, outcome: Status | UavUgvError) -> None:
+        assert self._goal
+        self._goal.ended.set_result(outcome)
+        self._goal = None
