@@ -10,7 +10,7 @@ from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
-from uavugv_planner.simulation.faults import Fault, with_actual
+from uavugv_planner.simulation.faults import Fault, conditions_of, with_actual
 from uavugv_planner.simulation.rehearsal import Rehearsal
 
 
@@ -35,8 +35,8 @@ def first_plan(mission):
 
 
 class Trial(Rehearsal):
-    def __init__(self, mission, *actual, faults=(), seed=0, **boot):
-        super().__init__(mission, with_actual(mission, actual), faults, seed)
+    def __init__(self, mission, *actual, faults=(), seed=0, conditions=None, **boot):
+        super().__init__(mission, with_actual(mission, actual), faults, seed, conditions_of(actual, conditions))
         self.rover, self.drone = self.pair.rover, self.pair.drone
         self.boot(**boot)
 
@@ -64,10 +64,10 @@ class Trial(Rehearsal):
 
     def finish(self):
         """Runs to the end or to a pause, and checks what must always hold."""
-        self.until(lambda: self.executive.phase in ("ended", "paused") and not self.drone.in_air)
+        self.until(self.at_rest)
         result = self.result()
         assert (result.broken_rules, result.flat_battery) == ((), False)
-        assert set(self.executive.status().surveyed) <= set(result.surveyed)
+        assert result.misreported == ()
         return result
 
     def surveys(self):

@@ -24,7 +24,7 @@ class Tally:
 
     def add(self, t_s: float, dt_s: float, reading: Charge, model_w: float) -> float:
         """Returns the power that was counted: the measured one if it is credible, or else `model_w`."""
-        share, age_s, voltage_v, current_a = reading
+        share, age_s, voltage_v, current_a = reading[:4]
         power_w = model_w
         self.duration_s += dt_s
         if age_s > _FRESH_S:

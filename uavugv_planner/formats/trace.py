@@ -1,11 +1,12 @@
 """trace.csv: where both vehicles really were, and what their batteries really held."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 
 class TraceRow(NamedTuple):
-    """Positions are ENU metres. `uav_z` is 0 on deck or on the ground."""
+    """Positions are ENU metres. `uav_z` is above the ground, and 0 on deck."""
 
     t_s: float
     ugv_x: float
@@ -15,8 +16,10 @@ class TraceRow(NamedTuple):
     uav_y: float
     uav_z: float
     uav_wh: float
+    uav_gauge: float = math.nan  # 0 to 1, as the drone reports it
+    uav_on_deck: bool = False
 
 
 def dump_trace(rows: Iterable[TraceRow]) -> str:
-    lines = (",".join(f"{value:.4f}" for value in row) for row in rows)
+    lines = (",".join((*(f"{value:.4f}" for value in row[:-1]), str(int(row.uav_on_deck)))) for row in rows)
     return "\n".join((",".join(TraceRow._fields), *lines, ""))

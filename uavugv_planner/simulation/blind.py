@@ -43,9 +43,10 @@ def follow_blindly(mission: Mission, plan: Plan, pair: SimulatedPair) -> Iterato
         yield from drive(sortie.ferry_path)
         leave_s = pair.t_s + ledger.parked_s
         yield from until(lambda: pair.t_s >= leave_s)  # noqa: B023
+        takeoffs = drone.takeoffs
         waypoints = sortie_waypoints(mission, sortie)
         flight = build_flight(mission.uav, sortie.takeoff, waypoints, sortie.landing, _ROUNDING_S, takeoff=True)
-        while drone.on_deck:
+        while drone.takeoffs == takeoffs:
             yield from insist(lambda: drone.upload(flight))  # noqa: B023
             yield from insist(drone.arm)
             yield from insist(drone.start)

@@ -1,42 +1,53 @@
-"""The simulated drone as seen over its radio link: delayed commands, PX4's refusals, and silence."""
+"""The simulated drone as seen over its radio link: delayed commands, PX4's refusals and beliefs, and silence."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from random import Random
 
-from uavugv_planner.execution.preflight import PX4_SETTINGS
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.airframe import Airframe
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.gps import scatter
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.protocols import CommandState, DroneTelemetry
+from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
 
 _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
-_FIRST_ITEM_REACH_M = 900.0
-_POSITION_NOISE_M = 0.05
+_HEARTBEAT_S = 1.0  # it carries the mode and whether the drone is armed, so those lag the rest
+_FIRST_ITEM_REACH_M = {"1.14": 900.0, "1.16": 10_000.0}
+_FIX_NOISE_M = 0.03
+_AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK that reject the GPS of a drone that is carried
+_CATCH_UP_S = 5.0, 27.0
+_GLITCH_ALOFT, _GLITCH_ON_DECK = 0.05, 0.95
 
 
 class SimulatedDrone(Airframe):
     """A command can take effect while its answer is lost."""
 
-    def __init__(self, truth: Mission, random: Random) -> None:
-        super().__init__(truth, random)
+    def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
+        super().__init__(truth, random, conditions)
         self.px4_parameters = {**PX4_SETTINGS, "BAT_CRIT_THR": self.critical_share}
+        self.reported_gauge = 0.0  # whether it is heard or not
+        self.refused_armings = 0
         self._heard = DroneTelemetry()
-        self._age_s = math.inf
+        self._charge = Charge()
+        self._age_s = self._heartbeat_age_s = math.inf
+        self._heartbeat = False, False
         self._outcome: CommandState = "done"
         self._refusal = ""
         self._request: Callable[[], str] | None = None  # on its way to the drone; gives the refusal
         self._answer: str | None = None  # on its way back
         self._due_s = math.inf
         self._uploading = self._arming_refused = False
+        self._believed, self._was_at, self._frozen_s = self.at, self.at, 0.0
 
     def telemetry(self) -> DroneTelemetry:
         return self._heard._replace(
             flight=None if self._uploading else self._heard.flight,
             age_s=self._age_s,
-            charge=self.pack.gauge,
+            charge=self._charge,
             command=self._outcome,
             refusal=self._refusal,
         )
@@ -49,7 +60,12 @@ class SimulatedDrone(Airframe):
         self._uploading = True
 
     def arm(self) -> None:
-        self._send(self.arming_refusal, self.spin_up)
+        def hold_first() -> str:
+            if self.motion == "off":
+                self.set_mode("hold")
+            return self.arming_refusal()
+
+        self._send(hold_first, self.spin_up)
 
     def start(self) -> None:
         self._send(lambda: "" if self.flight else "no mission is loaded", self.take_off)
@@ -63,41 +79,76 @@ class SimulatedDrone(Airframe):
     def refusal_of(self, flight: Flight) -> str:
         """Why PX4 would reject this mission; empty if it would not."""
         first = next((step for step in flight.steps if step.action != "speed"), None)
+        reach_m = _FIRST_ITEM_REACH_M[self.conditions.px4_version]
         if first is None or flight.steps[-1].action != "land":
             return "the mission does not end with a landing"
-        if math.dist(first.position, self.position) > _FIRST_ITEM_REACH_M:
-            return f"the first item is over {_FIRST_ITEM_REACH_M:.0f} m away"
+        if math.dist(first.position, self.position) > reach_m:
+            return f"the first item is over {reach_m:.0f} m away"
         if not self.in_air and first.action != "takeoff":
             return "the mission does not begin with a take-off"
         return ""
 
-    def next_event_s(self) -> float:
-        return min(super().next_event_s(), self._due_s)
+    def arming_refusal(self) -> str:
+        reasons = {
+            "the battery is critical": self.pack.gauge_share < self.critical_share,
+            "no manual control input": self.mode == "manual",
+            "the position estimate is not valid": self._frozen_s > 0,
+            "arming denied": self._arming_refused,
+        }
+        refusal = next((reason for reason, holds in reasons.items() if holds), "")
+        self.refused_armings += bool(refusal)
+        return refusal
 
-    def communicate(self, dt_s: float, *, linked: bool, battery_heard: bool, arming_refused: bool) -> None:
+    def next_event_s(self) -> float:
+        lagging = self._age_s == 0 and self._heartbeat != (self.motion != "off", self.on_mission)
+        return min(super().next_event_s(), self._due_s, _HEARTBEAT_S - self._heartbeat_age_s if lagging else math.inf)
+
+    def communicate(
+        self, dt_s: float, *, linked: bool, battery_heard: bool, arming_refused: bool, faults: Collection[str] = ()
+    ) -> None:
         self._arming_refused = arming_refused
         self._due_s -= dt_s
         while self._due_s <= 1e-9:
-            self._pass_message(linked)
-        self.pack.read(dt_s, linked and battery_heard)
+            self._pass_message(linked, linked and "command-lost" not in faults)
+        self._read_battery(dt_s, linked and battery_heard, "battery-glitch" in faults)
+        fix = self._navigate(dt_s)
+        self._heartbeat_age_s += dt_s
+        if self._heartbeat_age_s >= _HEARTBEAT_S - 1e-9:
+            self._heartbeat = self.motion != "off", self.on_mission
+            self._heartbeat_age_s = min(self._heartbeat_age_s - _HEARTBEAT_S, 0.5)
         self._age_s = 0.0 if linked else self._age_s + dt_s
         if linked:
-            gauss = self._random.gauss
             self._uploading &= self._outcome == "pending"
             self._heard = DroneTelemetry(
-                position=Point(gauss(self.position.x, _POSITION_NOISE_M), gauss(self.position.y, _POSITION_NOISE_M)),
+                position=Point(self._believed.real, self._believed.imag),
                 speed_mps=self.speed_mps,
-                armed=self.motion != "off",
+                armed=self._heartbeat[0],
                 in_air=self.in_air,
-                on_mission=self.on_mission,
+                on_mission=self._heartbeat[1],
                 flight=self.flight,
                 step=self.step,
+                fix=Point(fix.real, fix.imag),
             )
 
-    def arming_refusal(self) -> str:
-        if self.pack.energy_wh < self.critical_share * self.pack.capacity_wh:
-            return "the battery is critical"
-        return "arming denied" if self._arming_refused else ""
+    def _read_battery(self, dt_s: float, heard: bool, glitch: bool) -> None:
+        share, _, voltage_v, current_a, _ = self.pack.reading()
+        self.reported_gauge = (_GLITCH_ALOFT if self.in_air else _GLITCH_ON_DECK) if glitch else share
+        if heard:
+            counted_mah = self.consumed_mah // 1 if self.conditions.reports_current else math.nan
+            self._charge = Charge(self.reported_gauge, 0.0, voltage_v, current_a, counted_mah)
+        else:
+            self._charge = self._charge._replace(age_s=self._charge.age_s + dt_s)
+
+    def _navigate(self, dt_s: float) -> complex:
+        """Returns the raw fix. On a smooth ride PX4 1.16 believes that it is at rest, and rejects that fix."""
+        fix = self.at + self.gps.offset_m + self.gps_bias_m + scatter(_FIX_NOISE_M, self._random)
+        checks = self.conditions.px4_version != "1.14" and int(self.px4_parameters["EKF2_GPS_CHECK"]) & _AT_REST_CHECKS
+        if checks and self.on_deck and self.motion == "off" and abs(self.at - self._was_at) > 0.3 * dt_s:
+            self._frozen_s = self._random.uniform(*_CATCH_UP_S)
+        self._was_at, self._frozen_s = self.at, self._frozen_s - dt_s
+        if self._frozen_s <= 0:
+            self._believed = fix
+        return fix
 
     def _send(self, refusal: Callable[[], str], effect: Callable[[], None]) -> None:
         def request() -> str:
@@ -108,12 +159,12 @@ class SimulatedDrone(Airframe):
         self._request, self._answer, self._due_s = request, None, _ONE_WAY_S
         self._outcome, self._refusal = "pending", ""
 
-    def _pass_message(self, linked: bool) -> None:
+    def _pass_message(self, heard: bool, hearing: bool) -> None:
         request, answer = self._request, self._answer
         self._request = self._answer = None
-        if request and linked:
+        if request and hearing:
             self._answer, self._due_s = request(), self._due_s + _ONE_WAY_S
-        elif not linked and (request or answer is not None):
+        elif request or (answer is not None and not heard):
             self._due_s += _TIMEOUT_S
         else:
             self._refusal = "no answer" if answer is None else answer

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
-
-FAULTS = ("rover-stall", "link-loss", "arm-refused", "charger-dead", "battery-silent")
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.fault_names import FAULTS
 
 _SHARED = ("speed_mps", "battery_wh", "charge")
 _FIGURES = {
@@ -17,7 +17,16 @@ _FIGURES = {
     "uav": (*_SHARED, "cruise_w", "hover_w", "takeoff_s", "landing_s", "approach_s"),
     "charger": ("power_w", "efficiency"),
 }
-ACTUAL_KEYS = tuple(f"{part}.{figure}" for part, figures in _FIGURES.items() for figure in figures)
+_CONDITIONS = {
+    "uav.landing_error_m": "landing_error_m",
+    "uav.reports_current": "reports_current",
+    "ugv.pose_noise_m": "pose_noise_m",
+    "ugv.deck_sensor": "deck_sensor",
+    "gps.error_m": "gps_error_m",
+    "wind.speed_mps": "wind_mps",
+    "wind.from_deg": "wind_from_deg",
+}
+ACTUAL_KEYS = (*(f"{part}.{figure}" for part, figures in _FIGURES.items() for figure in figures), *_CONDITIONS)
 
 
 class Fault(NamedTuple):
@@ -45,16 +54,12 @@ def parse_fault(text: str) -> Fault:
 
 
 def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
-    """The mission with each KEY=VALUE applied."""
+    """The mission with each KEY=VALUE applied that is one of its figures. `conditions_of` takes the others."""
     changes: dict[str, dict[str, Any]] = {part: {} for part in _FIGURES}
-    for assignment in assignments:
-        key, _, text = (word.strip() for word in assignment.partition("="))
-        if key not in ACTUAL_KEYS:
-            raise InputError(f"actual figure {key!r} is unknown; choose from {', '.join(ACTUAL_KEYS)}")
-        if math.isnan(value := _number(text)):
-            raise InputError(f"actual figure {assignment!r} should be {key}=NUMBER")
-        part, figure = key.split(".")
-        changes[part][figure] = value
+    for key, value in _parsed(assignments):
+        if key not in _CONDITIONS:
+            part, figure = key.split(".")
+            changes[part][figure] = value
     _keep_rover_powers_in_order(mission, changes["ugv"])
     return replace(
         mission,
@@ -62,6 +67,32 @@ def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
         uav=replace(mission.uav, **changes["uav"]),
         charger=replace(mission.charger, **changes["charger"]),
     )
+
+
+def conditions_of(assignments: Iterable[str], conditions: Conditions | None = None) -> Conditions:
+    """`conditions` with each KEY=VALUE applied that is no figure of a mission."""
+    conditions = conditions or Conditions()
+    for key, value in _parsed(assignments):
+        if name := _CONDITIONS.get(key):
+            is_switch = isinstance(getattr(conditions, name), bool)
+            if is_switch and value not in (0, 1):
+                raise InputError(f"{key} should be 0 or 1, not {value:g}")
+            change: dict[str, Any] = {name: bool(value) if is_switch else value}
+            try:
+                conditions = replace(conditions, **change)
+            except InputError as error:
+                raise InputError(str(error).replace(name, key, 1)) from None
+    return conditions
+
+
+def _parsed(assignments: Iterable[str]) -> Iterator[tuple[str, float]]:
+    for assignment in assignments:
+        key, _, text = (word.strip() for word in assignment.partition("="))
+        if key not in ACTUAL_KEYS:
+            raise InputError(f"actual figure {key!r} is unknown; choose from {', '.join(ACTUAL_KEYS)}")
+        if math.isnan(value := _number(text)):
+            raise InputError(f"actual figure {assignment!r} should be {key}=NUMBER")
+        yield key, value
 
 
 def _keep_rover_powers_in_order(mission: Mission, changes: dict[str, float]) -> None:

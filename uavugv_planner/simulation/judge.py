@@ -3,30 +3,47 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Protocol
 
-from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, VehicleName
 from uavugv_planner.model.zones import zone_rules
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.pair import SimulatedPair
 
-_GAUGE_ERROR = 0.01  # of the battery: the rules speak of measured charge
+_GAUGE_ERROR = 0.01  # of the battery
 _TRACKING_M = 0.3
 _SAME_SITE_M = 0.1
+_PASSING_S = 3.0  # a drone that stops over a site is within 2.5 m of it this much longer
 _NEAR_THE_DECK = ("armed", "climb", "descent", "landed")
+_AFTER_A_LANDING_M, _AFTER_A_FAULT_M = 3.0, 15.0  # how far the rover may drive before it has stopped
+_REACTION_S = 4.0  # to a pilot or a failsafe
+_WHEELS_M = 0.5  # from the rover's centre
+_POWER_SHOWN_S, _CAPACITY_SHOWN = 30.0, 0.4  # how much of one flight must have been heard
+
+
+class Limits(Protocol):
+    @property
+    def clear_m(self) -> float: ...
+    @property
+    def battery_stale_s(self) -> float: ...
 
 
 class Judge:
     """`mission` is what the executive was told. Call `observe` after each step of the pair."""
 
-    def __init__(self, mission: Mission, pair: SimulatedPair, settings: Settings | None = None) -> None:
+    def __init__(self, mission: Mission, pair: SimulatedPair, settings: Limits | None = None) -> None:
         self.broken_rules: list[str] = []  # the first breach of each kind, with its time
         self.flat_battery = False
-        self._mission, self._pair, self._settings = mission, pair, settings or Settings()
+        self._mission, self._pair = mission, pair
+        self._clear_m, self._stale_s = (settings.clear_m, settings.battery_stale_s) if settings else (5.0, 5.0)
         self._kinds: set[str] = set()
-        self._before, self._motion_before = pair.truth(), pair.drone.motion
-        self._on_deck_before = True
+        self._t_s, self._driven_m, self._uav_wh = pair.t_s, pair.rover.driven_m, pair.drone.pack.energy_wh
+        self._motion, self._takeoffs = pair.drone.motion, pair.drone.takeoffs
+        self._on_deck, self._landed_off, self._biased = True, False, False
+        self._alone_m = self._lost_m = self._taken_over_s = 0.0
+        self._heard_s = self._heard_wh = 0.0  # of this flight
+        self._power_shown = self._capacity_shown = False
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
         self._zones = {
             name: zone_rules(mission.zones_of(name), mission.vehicle(name).clearance_m - _TRACKING_M)
@@ -34,13 +51,17 @@ class Judge:
         }
 
     def observe(self) -> None:
-        pair = self._pair
-        self.flat_battery |= pair.rover.pack.flat or (pair.drone.pack.flat and not pair.drone.on_deck)
-        for breach in self._breaches():
+        pair, drone = self._pair, self._pair.drone
+        dt_s, moved_m = pair.t_s - self._t_s, pair.rover.driven_m - self._driven_m
+        self.flat_battery |= pair.rover.pack.flat or (drone.pack.flat and not drone.on_deck)
+        self._taken_over_s = self._taken_over_s + dt_s if drone.motion != "off" and not drone.on_mission else 0.0
+        for breach in (*self._rover_breaches(moved_m), *self._drone_breaches()):
             if breach not in self._kinds:
                 self._kinds.add(breach)
                 self.broken_rules.append(f"{breach}, at {pair.t_s:.0f} s")
-        self._before, self._motion_before, self._on_deck_before = pair.truth(), pair.drone.motion, pair.drone.on_deck
+        self._note_what_was_shown(dt_s)
+        self._t_s, self._driven_m, self._uav_wh = pair.t_s, pair.rover.driven_m, drone.pack.energy_wh
+        self._motion, self._takeoffs, self._on_deck = drone.motion, drone.takeoffs, drone.on_deck
 
     def surveys(self, sites: Sequence[Site]) -> dict[str, int]:
         """How often the drone stayed over each site for its whole time. Sites in one place share the visits out."""
@@ -49,51 +70,87 @@ class Judge:
             served = [
                 site
                 for site in sites
-                if math.dist(site.position, visit.position) <= _SAME_SITE_M and visit.hold_s >= site.survey_s - 0.1
+                if math.dist(site.position, visit.position) <= _SAME_SITE_M
+                and visit.hold_s + _PASSING_S >= site.survey_s
             ]
             if served:
                 counts[min(served, key=lambda site: (counts[site.name], -site.survey_s)).name] += 1
         return counts
 
-    def _breaches(self) -> Iterator[str]:
-        rover, drone = self._pair.rover, self._pair.drone
+    def _rover_breaches(self, moved_m: float) -> Iterator[str]:
+        pair, rover, drone = self._pair, self._pair.rover, self._pair.drone
         grounded = not drone.in_air and not drone.on_deck
-        moved = rover.position != self._before.ugv
-        # Nobody can foresee a failsafe landing; it only has to be clear of the rover.
-        if moved and not drone.failsafe:
-            if self._motion_before in _NEAR_THE_DECK or (drone.motion in _NEAR_THE_DECK and rover.speed_mps):
-                yield "rule 1: the rover moved during a take-off or landing"
-            elif grounded and self._motion_before == "off":
+        if not grounded:
+            self._alone_m, self._landed_off = 0.0, drone.in_air
+        if not moved_m:
+            return
+        lost = pair.faults and any(map(pair.active, ("pose-jump", "rover-silent", "rover-strays")))
+        self._lost_m = self._lost_m + moved_m if lost else 0.0
+        if self._lost_m > _AFTER_A_FAULT_M:
+            yield "rule 6: the rover drove on without knowing where it was"
+        # Nobody can foresee what a pilot or a failsafe does, nor hear of it without a link.
+        excused = (drone.failsafe or drone.returned) and (self._taken_over_s <= _REACTION_S or self._unheard())
+        if not excused and (self._motion in _NEAR_THE_DECK or (drone.motion in _NEAR_THE_DECK and rover.speed_mps)):
+            yield "rule 1: the rover moved during a take-off or landing"
+        if grounded and not (excused and self._unheard()):
+            self._alone_m += moved_m
+            if self._alone_m > (_AFTER_A_LANDING_M if self._landed_off else _AFTER_A_FAULT_M):
                 yield "rule 1: the rover drove on without the drone"
-        if (drone.motion == "descent" or grounded) and (
-            DECK_RADIUS_M < math.dist(rover.position, drone.position) < self._settings.clear_m
-        ):
-            yield f"rule {4 if self._pair.active('link-loss') else 2}: the drone came down beside the rover"
-        if self._on_deck_before and not drone.on_deck:
-            if self._before.uav_wh < self._sortie_wh():
+        if grounded and abs(rover.at - drone.at) < _WHEELS_M:
+            yield "the rover ran over the drone"
+        if self._zones and not rover.strayed and self._zones["ugv"].broken_by([rover.position]):
+            yield "the rover entered a zone"
+
+    def _drone_breaches(self) -> Iterator[str]:
+        pair, drone = self._pair, self._pair.drone
+        if self._motion == "off" and drone.motion != "off" and not self._on_deck:
+            yield "rule 1: the drone was armed off the deck"
+        if drone.motion == "descent" and not drone.returned:
+            assert drone.flight
+            # Where the landing was aimed is the software's doing. Where it touches down is not.
+            aim = drone.position if drone.failsafe else drone.flight.landing
+            if DECK_RADIUS_M < math.dist(pair.rover.position, aim) < self._clear_m:
+                yield f"rule {4 if pair.active('link-loss') else 2}: the drone came down beside the rover"
+        if drone.takeoffs > self._takeoffs:
+            if self._uav_wh / drone.pack.capacity_wh < self._sortie_share() + self._mission.uav.reserve - _GAUGE_ERROR:
                 yield "rule 3: a sortie started that the battery did not cover"
-            if drone.pack.gauge.age_s > self._settings.battery_stale_s + 1:
+            if drone.telemetry().charge.age_s > self._stale_s + 1:
                 yield "rule 3: a sortie started without a measured battery"
-        for name, rules in self._zones.items():
-            if name == "ugv" and moved and rules.broken_by([rover.position]):
-                yield "the rover entered a zone"
-            if name == "uav" and drone.in_air and rules.broken_by([drone.position]):
+        self._biased = drone.in_air and (self._biased or bool(drone.gps_bias_m))
+        if self._zones and drone.on_mission and drone.motion in ("cruise", "hold"):
+            # The clearance is there to take up a GPS error. The zone itself stays forbidden.
+            rules = zone_rules(self._mission.zones_of("uav"), 0.0) if self._biased else self._zones["uav"]
+            if rules.broken_by([drone.position]):
                 yield "the drone entered a zone"
 
-    def _sortie_wh(self) -> float:
-        """The flight on board and the reserve, by the stated or the true figures, whichever asks less."""
-        flight = self._pair.drone.flight
+    def _unheard(self) -> bool:
+        return self._pair.active("link-loss")
+
+    def _note_what_was_shown(self, dt_s: float) -> None:
+        pair, drone = self._pair, self._pair.drone
+        if drone.in_air and not (pair.faults and (self._unheard() or pair.active("battery-silent"))):
+            self._heard_s, self._heard_wh = self._heard_s + dt_s, self._heard_wh + self._uav_wh - drone.pack.energy_wh
+        elif not drone.in_air and self._heard_s:
+            self._capacity_shown |= self._heard_wh >= _CAPACITY_SHOWN * drone.pack.capacity_wh
+            by_current = pair.conditions.reports_current and self._heard_s >= _POWER_SHOWN_S
+            self._power_shown |= by_current or self._capacity_shown
+            self._heard_s = self._heard_wh = 0.0
+
+    def _sortie_share(self) -> float:
+        """What the flight on board takes. Each figure is the stated one until a flight has shown the true one."""
+        drone, stated, true = self._pair.drone, self._mission.uav, self._pair.mission.uav
+        flight, real = drone.flight, drone.performance
         assert flight
-        stated, true = self._mission.uav, self._pair.mission.uav
-        holds_s = [step.hold_s for step in flight.steps[: flight.wait_step] if step.hold_s]
-        path_m = sum(
-            math.dist(a.position, b.position) for a, b in pairwise(s for s in flight.steps if s.action != "speed")
-        )
-        hover_s = sum(holds_s) + len(holds_s) * min(stated.approach_s, true.approach_s)
-        hover_s += min(stated.takeoff_s, true.takeoff_s) + min(stated.landing_s, true.landing_s)
-        cruise_s = path_m / max(stated.speed_mps, true.speed_mps)
-        share = (
-            hover_s * min(stated.hover_w / stated.battery_wh, true.hover_w / true.battery_wh)
-            + cruise_s * min(stated.cruise_w / stated.battery_wh, true.cruise_w / true.battery_wh)
-        ) / SECONDS_PER_HOUR
-        return (share + stated.reserve - _GAUGE_ERROR) * true.battery_wh
+        steps = [step for step in flight.steps if step.action != "speed"]
+        legs = [complex(*b.position) - complex(*a.position) for a, b in pairwise(steps)]
+        holds_s = [step.hold_s for step in flight.steps[: flight.wait_step] if step.hold_s or step.site is not None]
+        if self._power_shown:
+            uav, stop_s = true, real.leg_loss_s + real.settle_s
+            hover_s = real.takeoff_s(flight.altitude_m) + real.landing_s(flight.altitude_m) + real.leg_loss_s
+            cruise_s = sum(abs(leg) / real.ground_speed_mps(leg) for leg in legs)
+        else:
+            uav, stop_s, hover_s = stated, stated.approach_s, stated.takeoff_s + stated.landing_s
+            cruise_s = sum(map(abs, legs)) / stated.speed_mps
+        hover_s += sum(holds_s) + stop_s * len(holds_s)
+        capacity_wh = (true if self._capacity_shown else stated).battery_wh
+        return (hover_s * uav.hover_w + cruise_s * uav.cruise_w) / SECONDS_PER_HOUR / capacity_wh

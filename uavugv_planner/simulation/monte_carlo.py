@@ -43,6 +43,8 @@ def outcome(result: Result) -> str:
         return "flat battery"
     if result.broken_rules:
         return "broken rule"
+    if result.misreported:
+        return "site misreported"
     if result.on_ground:
         return "drone on the ground"
     return "complete" if result.complete else "sites left out" if result.home else "not home"

@@ -1,14 +1,21 @@
 """Both simulated vehicles, the charger between them, and the faults that befall them."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.drone import SimulatedDrone
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.rover import SimulatedRover
+
+_GPS_BIAS_M = 2.0
+_CLOCK_STEP_S = 3600.0
 
 
 class Truth(NamedTuple):
@@ -23,14 +30,23 @@ class Truth(NamedTuple):
 class SimulatedPair:
     """`mission` holds the true figures. `faults` may be added to while it runs."""
 
-    def __init__(self, mission: Mission, faults: Sequence[Fault] = (), seed: int = 0) -> None:
+    def __init__(
+        self, mission: Mission, faults: Sequence[Fault] = (), seed: int = 0, conditions: Conditions | None = None
+    ) -> None:
         random = Random(seed)
-        self.mission = mission
+        self.mission, self.conditions = mission, conditions or Conditions()
         self.faults = list(faults)
         self.t_s = 0.0
-        self.rover = SimulatedRover(mission, random)
-        self.drone = SimulatedDrone(mission, random)
+        self.rover = SimulatedRover(mission, random, self.conditions)
+        self.drone = SimulatedDrone(mission, random, self.conditions)
+        self._bias_m = cmath.rect(_GPS_BIAS_M, random.uniform(0, math.tau))
+        self._struck: set[Fault] = set()  # of those that happen once
+        self._sensed: set[str] = set()  # the faults that the telemetry has shown
         self._sense(0.0, set())  # faults begin once the vehicles have been heard
+
+    @property
+    def wall_clock_s(self) -> float:
+        return self.t_s + (_CLOCK_STEP_S if "clock-step" in self._sensed else 0.0)
 
     def truth(self) -> Truth:
         rover, drone = self.rover, self.drone
@@ -42,34 +58,45 @@ class SimulatedPair:
         return fault in self._active()
 
     def next_event_s(self) -> float:
-        """The time until a vehicle next changes what it does."""
+        """The time until a vehicle next changes what it does. A fault's first moment is a short step."""
+        if self.faults and self._active() != self._sensed:
+            return 0.0
         return min(self.rover.next_event_s(), self.drone.next_event_s())
 
     def advance(self, dt_s: float) -> None:
         if dt_s <= 0:
             return
-        active = self._active()
-        self.rover.advance(dt_s, stalled="rover-stall" in active, loaded=self.drone.on_deck)
-        if self.rover.charging and self.drone.on_deck and self.drone.motion == "off" and "charger-dead" not in active:
-            self._charge(dt_s)
-        self.drone.advance(dt_s, self.rover.position)
+        rover, drone, charger, active = self.rover, self.drone, self.mission.charger, self._active()
+        if active:
+            self._strike()
+        drone.gps_bias_m = self._bias_m if "gps-bias" in active else 0j
+        docked = drone.on_deck and drone.motion == "off"
+        live = rover.charging and docked and "charger-dead" not in active and not rover.pack.flat
+        rover.advance(dt_s, stalled="rover-stall" in active, loaded=drone.on_deck, faults=active)
+        charged_wh = drone.advance(dt_s, rover.position, rover.heading_rad, charger.power_w if live else 0.0)
+        rover.pay(dt_s, charged_wh / charger.efficiency * SECONDS_PER_HOUR / dt_s)
         self.t_s += dt_s
         self._sense(dt_s, active)
 
     def _active(self) -> set[str]:
         return {fault.name for fault in self.faults if 0 <= self.t_s - fault.start_s < fault.duration_s}
 
-    def _charge(self, dt_s: float) -> None:
-        charger, source, sink = self.mission.charger, self.rover.pack, self.drone.pack
-        gain_wh = min(
-            charger.deliverable_wh(dt_s), sink.capacity_wh - sink.energy_wh, source.energy_wh * charger.efficiency
-        )
-        sink.energy_wh += gain_wh
-        source.energy_wh = max(source.energy_wh - gain_wh / charger.efficiency, 0.0)
+    def _strike(self) -> None:
+        """Each of these happens once, at its first chance while its fault lasts."""
+        drone = self.drone
+        for fault in self.faults:
+            if fault in self._struck or not 0 <= self.t_s - fault.start_s < fault.duration_s:
+                continue
+            if fault.name == "drone-off-deck" and drone.on_deck and drone.motion == "off":
+                drone.slide_off(self.rover.at, self.rover.heading_rad)
+                self._struck.add(fault)
+            elif fault.name == "pilot-return" and drone.on_mission and drone.motion in ("cruise", "hold"):
+                drone.set_mode("return")
+                self._struck.add(fault)
 
     def _sense(self, dt_s: float, active: set[str]) -> None:
-        heard = "battery-silent" not in active
-        self.rover.sense(dt_s, battery_heard=heard)
+        heard, linked, self._sensed = "battery-silent" not in active, "link-loss" not in active, active
+        self.rover.sense(dt_s, battery_heard=heard, drone_on_deck=self.drone.on_deck, faults=active)
         self.drone.communicate(
-            dt_s, linked="link-loss" not in active, battery_heard=heard, arming_refused="arm-refused" in active
+            dt_s, linked=linked, battery_heard=heard, arming_refused="arm-refused" in active, faults=active
         )

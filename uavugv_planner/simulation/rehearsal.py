@@ -8,23 +8,26 @@ from typing import NamedTuple
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
+from uavugv_planner.execution.states import State
 from uavugv_planner.execution.status import Event
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.blind import follow_blindly
+from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.pair import SimulatedPair
 
 _SETTINGS = Settings(allow_motion=True)
-_SHORTEST_STEP_S, _LONGEST_STEP_S = 0.1, 1.0
+_SHORTEST_STEP_S, _BRISK_STEP_S, _LONGEST_STEP_S = 0.1, 0.2, 1.0
+_BRISK_STATES = (State.CHECKING_DECK, State.LAUNCHING)  # they time the charger's effect in tenths of a second
 _HOME_M = 1.0
 _LONGEST_RUN_S = 30 * 86_400.0
 
 
 class Result(NamedTuple):
-    """From the simulator's truth, but for the last two."""
+    """From the simulator's truth, but for `replans` and `events`."""
 
     time_s: float
     home: bool  # both vehicles
@@ -39,10 +42,11 @@ class Result(NamedTuple):
     lowest_uav_share: float
     replans: int = 0
     events: tuple[Event, ...] = ()
+    misreported: tuple[str, ...] = ()  # the executive calls them surveyed, and they were not
 
     @property
     def safe(self) -> bool:
-        return not self.broken_rules and not self.flat_battery
+        return not self.broken_rules and not self.flat_battery and not self.misreported
 
     @property
     def complete(self) -> bool:
@@ -53,10 +57,15 @@ class Rehearsal:
     """The executive is told `mission`. The vehicles have the figures of `truth`."""
 
     def __init__(
-        self, mission: Mission, truth: Mission | None = None, faults: Sequence[Fault] = (), seed: int = 0
+        self,
+        mission: Mission,
+        truth: Mission | None = None,
+        faults: Sequence[Fault] = (),
+        seed: int = 0,
+        conditions: Conditions | None = None,
     ) -> None:
         self.mission = mission
-        self.pair = SimulatedPair(truth or mission, faults, seed)
+        self.pair = SimulatedPair(truth or mission, faults, seed, conditions)
         self.judge = Judge(mission, self.pair)
         self.executive: Executive | None = None  # None lets the vehicles run on by themselves
         self.trace: list[TraceRow] = []
@@ -66,14 +75,15 @@ class Rehearsal:
         self, settings: Settings = _SETTINGS, journal: Journal | None = None, pool: Executor | None = None
     ) -> Executive:
         pair = self.pair
-        self.executive = Executive(pair.rover, pair.drone, lambda: pair.t_s, settings, journal, pool)
+        self.executive = Executive(pair.rover, pair.drone, lambda: pair.wall_clock_s, settings, journal, pool)
         return self.executive
 
     def step(self) -> None:
         """Steps end where a vehicle changes what it does, so the executive reacts as it would at 10 Hz."""
         if self.executive:
             self.executive.tick()
-        self.pair.advance(min(max(self.pair.next_event_s(), _SHORTEST_STEP_S), _LONGEST_STEP_S))
+        longest_s = _BRISK_STEP_S if self.executive and self.executive.state in _BRISK_STATES else _LONGEST_STEP_S
+        self.pair.advance(min(max(self.pair.next_event_s(), _SHORTEST_STEP_S), longest_s))
         self.judge.observe()
         self._record()
 
@@ -88,8 +98,14 @@ class Rehearsal:
         """Until the mission ends, or needs an operator."""
         executive = self.boot()
         executive.start(self.mission, plan)
-        self.run_until(lambda: executive.phase in ("ended", "paused") and not self.pair.drone.in_air)
+        self.run_until(self.at_rest)
         return self.result()
+
+    def at_rest(self) -> bool:
+        """Whether the mission has ended or waits for an operator, and both vehicles are still."""
+        assert self.executive
+        waits = self.executive.phase in ("ended", "paused")
+        return waits and not self.pair.drone.in_air and not self.pair.rover.speed_mps
 
     def run_blindly(self, plan: Plan) -> Result:
         drone = self.pair.drone
@@ -117,8 +133,11 @@ class Rehearsal:
             lowest_uav_share=min(row.uav_wh for row in self.trace) / pair.mission.uav.battery_wh,
             replans=executive.status().replans if executive else 0,
             events=tuple(executive.events) if executive else (),
+            misreported=tuple(name for name in executive.status().surveyed if not surveys[name]) if executive else (),
         )
 
     def _record(self) -> None:
-        t_s, ugv, ugv_wh, uav, uav_z_m, uav_wh = self.pair.truth()
-        self.trace.append(TraceRow(t_s, ugv.x, ugv.y, ugv_wh, uav.x, uav.y, uav_z_m, uav_wh))
+        rover, drone = self.pair.rover, self.pair.drone
+        ugv = rover.at.real, rover.at.imag, rover.pack.energy_wh
+        uav = drone.at.real, drone.at.imag, drone.height_m, drone.pack.energy_wh
+        self.trace.append(TraceRow(self.pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck))

@@ -1,114 +1,155 @@
-"""A kinematic rover behind a controller that judges goals as Nav2's does."""
+"""The simulated rover as the executive meets it: Nav2's goals, and the Husky's sensors."""
 
+import cmath
 import math
-from collections import deque
+from collections.abc import Collection
 from random import Random
 
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
-from uavugv_planner.model.geometry import Point, Polyline, between, length_m
+from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.simulation.pack import Pack
-from uavugv_planner.vehicles.protocols import CommandState, RoverTelemetry
+from uavugv_planner.simulation.chassis import Chassis
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.gps import GpsError, scatter
+from uavugv_planner.simulation.pack import RoverPack
+from uavugv_planner.vehicles.protocols import Charge, CommandState, RoverTelemetry
 
 _GOAL_TOLERANCE_M = 0.25
+_PARKS_SHORT_M = 0.15, 0.27
 _COSTMAP_REACH_M = 1.5
 _PROGRESS_M, _PROGRESS_S = 0.5, 10.0
-_POSITION_NOISE_M = 0.02
-_SPEED_NOISE = 0.005  # from one goal to the next
+_TRAP_RAD = math.radians(115)
+_SPEED_NOISE = 0.005  # from one drive to the next
+_SPIN_POWER = 2.5  # of driving straight, above idle: the wheels skid
 _FIX_PERIOD_S = 1.0
+_POSE_JUMP_M = 25.0
 
 
-class SimulatedRover:
-    def __init__(self, truth: Mission, random: Random) -> None:
-        self.position = truth.origin
-        self.speed_mps = 0.0
-        self.pack = Pack(truth.ugv, random, digits=3)
+class SimulatedRover(Chassis):
+    """As in Nav2, a goal outlives its client, and a new one takes its place without a stop."""
+
+    def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
+        super().__init__(truth.origin, truth.ugv.speed_mps, random.uniform(-math.pi, math.pi))
+        self.pack = RoverPack(truth.ugv, random)
         self.charging = True
         self.emergency_stop = False
-        self._truth, self._random = truth, random
-        self._corners: deque[Point] = deque()
-        self._left_m = self._goal_speed_mps = 0.0
+        self.emergency_stop_heard = True
+        self.strayed = False  # it has left its path, which no software could have prevented
+        self.goals = 0
+        self._truth, self._random, self._conditions = truth, random, conditions or Conditions()
+        self.trap_rad = _TRAP_RAD if self._conditions.sharp_corners_trap else math.inf
+        self._gps = GpsError(self._conditions.gps_error_m, random)
+        self._jump = cmath.rect(_POSE_JUMP_M, random.uniform(0, math.tau))
+        self._faults: Collection[str] = ()
         self._goal: CommandState = "done"
         self._refusal = ""
-        self._progress_m = self._progress_s = 0.0
-        self._seen = self.position
+        self._progress_m = self._progress_s = self._short_m = self._pose_age_s = self._stop_age_s = self._own_w = 0.0
+        self._seen = self.position, 0.0, self.heading_rad
         self._fix: GpsPoint | None = None
         self._fix_age_s = math.inf
+        self._charge = Charge()
+        self._drone_on_deck = self._veering = False
 
     def telemetry(self) -> RoverTelemetry:
+        (position, speed_mps, heading_rad), has_sensor = self._seen, self._conditions.deck_sensor
         return RoverTelemetry(
-            position=self._seen,
-            speed_mps=self.speed_mps,
-            age_s=0.0,
+            position=position,
+            speed_mps=speed_mps,
+            age_s=self._pose_age_s,
             fix=self._fix,
             fix_age_s=self._fix_age_s,
-            charge=self.pack.gauge,
-            emergency_stop=self.emergency_stop,
+            charge=self._charge,
+            emergency_stop=self.emergency_stop and self.emergency_stop_heard,
+            drone_on_deck=self._drone_on_deck if has_sensor else None,
             goal=self._goal,
             refusal=self._refusal,
+            emergency_stop_age_s=self._stop_age_s,
+            has_deck_sensor=has_sensor,
+            heading_rad=heading_rad,
         )
 
     def follow(self, path: Polyline) -> None:
-        if not path or math.dist(path[0], self.position) > _COSTMAP_REACH_M:
+        self.goals += 1
+        error_m = self._pose_error_m()
+        corners = [complex(*corner) - error_m for corner in path]
+        if "goals-refused" in self._faults:
+            self._end_goal("failed", "Nav2 aborted the goal")
+        elif not corners or abs(corners[0] - self.at) > _COSTMAP_REACH_M:
             self._end_goal("failed", "Resulting plan has 0 poses in it")
-            return
-        self._corners = deque(path[1:] or path)
-        self._left_m = length_m((self.position, *self._corners))
-        self._goal, self._refusal = "pending", ""
-        self._goal_speed_mps = self._truth.ugv.speed_mps * self._random.gauss(1, _SPEED_NOISE)
-        self._progress_m = self._progress_s = 0.0
-        if math.dist(path[-1], self.position) < _GOAL_TOLERANCE_M:
-            self._end_goal("done")
+        elif abs(corners[-1] - self.at) < _GOAL_TOLERANCE_M and length_m(path) > 2 * _GOAL_TOLERANCE_M:
+            self._end_goal("done")  # the goal check sees only the last pose, so a loop is done at once
+        else:
+            if self._goal != "pending":
+                self._begin_drive()
+            self._goal, self._refusal = "pending", ""
+            if not self._veering:
+                self.set_path(corners[1:] or corners, self._short_m)
 
     def stop(self) -> None:
-        if self._corners:
+        if self._goal == "pending":
             self._end_goal("failed", "cancelled")
 
     def set_charging(self, on: bool) -> None:
         self.charging = on
 
     def next_event_s(self) -> float:
-        return math.dist(self.position, self._corners[0]) / self._goal_speed_mps if self._corners else math.inf
+        return self.until_change_s()
 
-    def advance(self, dt_s: float, *, stalled: bool, loaded: bool) -> None:
-        ugv = self._truth.ugv
-        held = stalled or self.emergency_stop or self.pack.flat
-        moving_s = self._drive(dt_s) if self._corners and not held else 0.0
-        self.speed_mps = self._goal_speed_mps if self._corners and not held else 0.0
-        self.pack.draw(((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * moving_s / dt_s + ugv.idle_w, dt_s)
-        self._progress_m += moving_s * self._goal_speed_mps
+    def advance(self, dt_s: float, *, stalled: bool, loaded: bool, faults: Collection[str] = ()) -> None:
+        """Follow it with `pay`."""
+        ugv, pending, spinning = self._truth.ugv, self._goal == "pending", self.spinning
+        # A controller that is told a wrong pose steers by it.
+        lost = "rover-strays" in faults or "pose-jump" in faults
+        if pending and lost and self.speed_mps and not self._veering:
+            self.veer()
+            self._veering, self.strayed = True, self.strayed or "rover-strays" in faults
+        moving_s = self.move(dt_s, held=stalled or self.emergency_stop or self.pack.flat)
+        motors_w = ((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * (_SPIN_POWER if spinning else 1.0)
+        self._own_w = ugv.idle_w + motors_w * moving_s / dt_s
+        self._gps.advance(dt_s)
+        if not pending:
+            self.brake()
+            return
         self._progress_s += dt_s
-        if self._progress_m >= _PROGRESS_M:
-            self._progress_m = self._progress_s = 0.0
-        elif self._corners and self._progress_s > _PROGRESS_S:
+        if self.left_m <= 0:
+            self._end_goal("done")
+        elif "goals-refused" in faults:
+            self._end_goal("failed", "Nav2 aborted the goal")
+        elif self.driven_m - self._progress_m >= _PROGRESS_M:
+            self._progress_m, self._progress_s = self.driven_m, 0.0
+        elif self._progress_s > _PROGRESS_S:
             self._end_goal("failed", "Failed to make progress")
 
-    def sense(self, dt_s: float, *, battery_heard: bool) -> None:
-        gauss = self._random.gauss
-        self._seen = Point(gauss(self.position.x, _POSITION_NOISE_M), gauss(self.position.y, _POSITION_NOISE_M))
-        self.pack.read(dt_s, battery_heard)
-        self._fix_age_s += dt_s
-        if self._truth.datum is not None and self._fix_age_s >= _FIX_PERIOD_S:
-            self._fix, self._fix_age_s = enu_to_gps(self._seen, self._truth.datum), 0.0
+    def pay(self, dt_s: float, charger_w: float) -> None:
+        """Draw the last step's power, and the charger's, from the battery."""
+        self.pack.advance(dt_s, self._own_w + charger_w)
 
-    def _drive(self, dt_s: float) -> float:
-        """Returns how long the rover moved."""
-        reach_m = dt_s * self._goal_speed_mps
-        while self._corners and reach_m > 0:
-            leg_m = math.dist(self.position, self._corners[0])
-            self._left_m -= min(leg_m, reach_m)
-            if leg_m > reach_m + 1e-9:
-                self.position = between(self.position, self._corners[0], reach_m / leg_m)
-            else:
-                self.position = self._corners.popleft()
-            reach_m = max(reach_m - leg_m, 0.0)
-            # The goal check sees only the last pose, so a path that passes it early ends there.
-            if not self._corners or (
-                self._left_m > _COSTMAP_REACH_M and math.dist(self.position, self._corners[-1]) < _GOAL_TOLERANCE_M
-            ):
-                self._end_goal("done")
-        return dt_s - reach_m / self._goal_speed_mps
+    def sense(
+        self, dt_s: float, *, battery_heard: bool, drone_on_deck: bool = True, faults: Collection[str] = ()
+    ) -> None:
+        self._faults, self._drone_on_deck = faults, drone_on_deck
+        self._charge = self.pack.reading() if battery_heard else self._charge._replace(age_s=self._charge.age_s + dt_s)
+        self._stop_age_s = 0.0 if self.emergency_stop_heard else self._stop_age_s + dt_s
+        self._fix_age_s += dt_s
+        if "rover-silent" in faults:
+            self._pose_age_s += dt_s
+            return
+        seen = self.at + self._pose_error_m() + scatter(self._conditions.pose_noise_m, self._random)
+        self._seen, self._pose_age_s = (Point(seen.real, seen.imag), self.speed_mps, self.heading_rad), 0.0
+        if self._truth.datum is not None and self._fix_age_s >= _FIX_PERIOD_S:
+            fix = self.at + self._gps.offset_m
+            self._fix, self._fix_age_s = enu_to_gps(Point(fix.real, fix.imag), self._truth.datum), 0.0
+
+    def _pose_error_m(self) -> complex:
+        return self._gps.offset_m + (self._jump if "pose-jump" in self._faults else 0)
+
+    def _begin_drive(self) -> None:
+        random = self._random
+        self.top_speed_mps = self._truth.ugv.speed_mps * random.gauss(1, _SPEED_NOISE)
+        # The first noisy pose that falls within the tolerance ends the goal.
+        self._short_m = random.uniform(*_PARKS_SHORT_M) + self._conditions.pose_noise_m * random.uniform(0, 2)
+        self._progress_m, self._progress_s = self.driven_m, 0.0
 
     def _end_goal(self, outcome: CommandState, refusal: str = "") -> None:
-        self._corners.clear()
-        self._goal, self._refusal, self.speed_mps = outcome, refusal, 0.0
+        self.brake()
+        self._goal, self._refusal, self._veering = outcome, refusal, False

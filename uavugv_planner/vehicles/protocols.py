@@ -11,6 +11,8 @@ from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight
 
+STILL_MPS = 0.04  # a slower rover stands still
+
 # Of the latest command only. It is "pending" from the moment of the call, and "done" before the first.
 CommandState = Literal["pending", "done", "failed"]
 
@@ -22,6 +24,7 @@ class Charge(NamedTuple):
     age_s: float = math.inf
     voltage_v: float = math.nan  # of the whole pack
     current_a: float = math.nan  # never negative
+    consumed_mah: float = math.nan  # the vehicle's own count since it booted, which goes on while it is unheard
 
 
 class RoverTelemetry(NamedTuple):

@@ -9,6 +9,7 @@ from uavugv_planner.cli import options
 from uavugv_planner.cli.console import complain, progress_bar, say
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import PlanOptions
+from uavugv_planner.simulation.fault_names import FAULTS
 
 _ITERATIONS = 2_000  # not a time limit, so that a seed repeats its run
 _MOST_DAYS = 7
@@ -22,9 +23,17 @@ FaultOption = Annotated[
     list[str] | None,
     typer.Option(
         metavar="NAME@T+DURATION",
-        help="rover-stall, link-loss, arm-refused, charger-dead or battery-silent, from T for DURATION seconds.",
+        help=f"From T for DURATION seconds, one of: {', '.join(FAULTS)}.",
     ),
 ]
+PackOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="The drone's battery follows this flight from full to empty (CSV or ULog).",
+    ),
+]
+Px4Option = Annotated[str, typer.Option(metavar="VERSION", help="The PX4 to behave like: 1.14 or 1.16.")]
 RunsOption = Annotated[int, typer.Option(metavar="N", min=1, max=100_000, help="Run N seeds, and print a table.")]
 VaryOption = Annotated[
     bool, typer.Option(help="With --runs: draw each run's rover speed, drone power and charger power anew.")
@@ -43,19 +52,28 @@ def command(
     blind: BlindOption = False,
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
+    pack: PackOption = None,
+    px4: Px4Option = "1.16",
 ) -> None:
     """Run the executive against simulated vehicles, and draw the run over its plan.
 
-    Exit status 3 if a run ended early, and 1 if one broke a rule or emptied a battery.
+    Exit status 3 if a run ended early, and 1 if one broke a rule, emptied a battery or misreported a site.
     """
     from uavugv_planner.formats.text import naming
-    from uavugv_planner.simulation.faults import parse_fault, with_actual
+    from uavugv_planner.simulation.conditions import Conditions
+    from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
+    from uavugv_planner.simulation.pack import load_pack
 
     mission = options.read_mission(mission_file, sites, base, output)
     with naming("--fault"):
         faults = [parse_fault(text) for text in fault or ()]
+    with naming("--pack"):
+        curve = load_pack(pack) if pack else None
+    with naming("--px4"):
+        conditions = Conditions(px4_version=px4, pack=curve)
     with naming("--actual"):
         with_actual(mission, actual or ())
+        conditions = conditions_of(actual or (), conditions)
 
     from uavugv_planner.formats.output import write_outputs
     from uavugv_planner.formats.summary import headline
@@ -74,7 +92,7 @@ def command(
             drawn = monte_carlo.drawn_figures(mission, run_seed) if vary and runs > 1 else ()
             figures = tuple({text.partition("=")[0]: text for text in (*drawn, *(actual or ()))}.values())
             truth = with_actual(mission, figures)
-            rehearsal = Rehearsal(mission, truth, faults, run_seed)
+            rehearsal = Rehearsal(mission, truth, faults, run_seed, conditions)
             result = rehearsal.run_blindly(first_plan) if blind else rehearsal.run(first_plan)
             if all(monte_carlo.severity(result) >= monte_carlo.severity(trial.result) for trial in trials):
                 worst, trace = result, rehearsal.trace

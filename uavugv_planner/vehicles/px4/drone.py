@@ -145,6 +145,7 @@ class MavlinkDrone:
             share=fields["battery_remaining"] / 100,
             age_s=abs(self._clock() - heard_s),
             voltage_v=sum(cells_mv) / 1000 or math.nan,
+            consumed_mah=fields["current_consumed"] if min(current_a, fields["current_consumed"]) >= 0 else math.nan,
             current_a=current_a if current_a >= 0 else math.nan,
         )
 

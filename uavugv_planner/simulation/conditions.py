@@ -1,0 +1,33 @@
+"""What is true of the simulated world and has no key in a mission."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from uavugv_planner.model.checks import check_fields
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.simulation.pack import PackCurve
+
+PX4_VERSIONS = ("1.14", "1.16")
+
+_Metres = Annotated[float, Field(allow_inf_nan=False, ge=0, le=100)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    px4_version: str = "1.16"
+    pack: PackCurve | None = None  # None for a LiPo that is drawn from the seed
+    landing_error_m: _Metres = 0.15  # the standard deviation on each axis; this is a beacon's
+    gps_error_m: _Metres = 0.2  # the most by which a receiver's slow drift puts it off
+    pose_noise_m: _Metres = 0.02  # the standard deviation of the rover's pose, from one message to the next
+    wind_mps: Annotated[float, Field(allow_inf_nan=False, ge=0, le=11)] = 0.0
+    wind_from_deg: Annotated[float, Field(allow_inf_nan=False, ge=-360, le=360)] = 0.0
+    reports_current: bool = True  # the drone has a current sensor
+    deck_sensor: bool = False
+    sharp_corners_trap: bool = False  # as they do DWB and MPPI
+
+    def __post_init__(self) -> None:
+        check_fields(self, "")
+        if self.px4_version not in PX4_VERSIONS:
+            raise InputError(f"PX4 {self.px4_version!r} is not simulated; choose from {', '.join(PX4_VERSIONS)}")

@@ -1,0 +1,19 @@
+"""The simulator's faults by name, apart from it so that `uavugv --help` need not load it."""
+
+FAULTS = (
+    "rover-stall",
+    "link-loss",
+    "arm-refused",
+    "charger-dead",
+    "battery-silent",
+    "battery-glitch",
+    "drone-off-deck",
+    "pose-jump",
+    "rover-silent",
+    "command-lost",
+    "clock-step",
+    "pilot-return",
+    "gps-bias",
+    "goals-refused",
+    "rover-strays",
+)
