@@ -1,16 +1,16 @@
 """Seeded field runs of the executive, beside the same runs following the first plan blindly.
 
-python benchmarks/field_runs.py [--runs 1000] [--jobs 2] [--first-seed 0]
+python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--show SEED]
 """
 
 import argparse
 import math
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 from random import Random
-from statistics import mean
+from statistics import mean, median
 from typing import NamedTuple
 
 from rich.progress import track
@@ -24,33 +24,36 @@ from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
+from uavugv_planner.simulation.conditions import PX4_VERSIONS, Conditions
 from uavugv_planner.simulation.faults import FAULTS, Fault, with_actual
 from uavugv_planner.simulation.monte_carlo import drawn_figures, outcome
+from uavugv_planner.simulation.pack import RECORDED_CURVE
 from uavugv_planner.simulation.rehearsal import Rehearsal, Result
+from uavugv_planner.simulation.report import event_log
 
-RUNS_PER_MISSION = 10
+RUNS_PER_MISSION = 20
 SEARCH = PlanOptions(iterations=2_000, prove=False)
+# The side of the square, the drone's range, the rover and its battery.
+PARK, FARM, RANCH = (120, 25.0, "husky_a200", 480), (900, None, "husky_a200", 480), (1_800, 600.0, "husky_a300", 2_048)
 
 
 class Run(NamedTuple):
     seed: int
     faults: list[Fault]
-    possible: bool  # the planner finds a plan for the true vehicles
     executive: Result
     blind: Result
+    last_words: str  # of the executive
     undisturbed: float | None  # time over planned time, for the first run of each mission
 
 
 def draw_mission(random: Random) -> Mission:
     """A park, a farm or a ranch. One in four has obstacles. Each battery starts part-full in one of three."""
-    span_m, range_m, profile, pack_wh = random.choice(
-        [(120, 25.0, "husky_a200", 480), (900, None, "husky_a200", 480), (1_800, 600.0, "husky_a300", 2_048)]
-    )
+    span_m, range_m, profile, pack_wh = random.choice([PARK, PARK, PARK, FARM, FARM, RANCH])
 
     def point() -> Point:
         return Point(random.uniform(-span_m, span_m) / 2, random.uniform(-span_m, span_m) / 2)
 
-    sites = [Site(f"s{n}", point(), random.choice([20, 30, 60, 120])) for n in range(random.randint(4, 12))]
+    sites = [Site(f"s{n}", point(), random.choice([20, 30, 60, 120])) for n in range(random.randint(3, 10))]
     circles = [Circle(point(), span_m * random.uniform(0.04, 0.1)) for _ in range(random.choice([0, 0, 0, 6]))]
     taken = [Point(0, 0), *(site.position for site in sites)]
     return Mission(
@@ -70,38 +73,47 @@ def draw_mission(random: Random) -> Mission:
 def planned_mission(number: int) -> tuple[Mission, Plan]:
     for attempt in count():
         mission = draw_mission(Random(f"mission {number} {attempt}"))
-        if found := plan_or_none(mission, SEARCH):
-            return mission, found
+        try:
+            return mission, plan(mission, SEARCH)
+        except NoPlanError:
+            continue
     raise AssertionError
 
 
-def plan_or_none(mission: Mission, options: PlanOptions) -> Plan | None:
-    try:
-        return plan(mission, options)
-    except NoPlanError:
-        return None
-
-
 def draw_faults(seed: int, planned_s: float) -> list[Fault]:
-    """Every other run has one to three, of 10 to 300 s. They may overlap."""
+    """Three runs in four have one to three, of 10 to 300 s. They may overlap."""
     random = Random(f"faults {seed}")
     return [
         Fault(random.choice(FAULTS), round(random.uniform(0, planned_s)), round(random.uniform(10, 300)))
-        for _ in range(random.randint(1, 3) if seed % 2 else 0)
+        for _ in range(random.randint(1, 3) if seed % 4 else 0)
     ]
+
+
+def rehearsal(seed: int) -> Rehearsal:
+    mission, first = planned_mission(seed // RUNS_PER_MISSION)
+    random = Random(f"conditions {seed}")
+    pack = f"uav.battery_wh={mission.uav.battery_wh * random.uniform(0.8, 1):.1f}"
+    conditions = Conditions(
+        px4_version=random.choice(PX4_VERSIONS),
+        pack=random.choice([None, None, RECORDED_CURVE]),
+        reports_current=random.random() > 0.1,
+        deck_sensor=random.random() < 0.1,
+        pose_noise_m=random.choice([0.02] * 9 + [0.4]),
+        sharp_corners_trap=random.random() < 0.5,
+    )
+    truth = with_actual(mission, (*drawn_figures(mission, seed), pack))
+    return Rehearsal(mission, truth, draw_faults(seed, first.total_time_s), seed, conditions)
 
 
 def run(seed: int) -> Run:
     mission, first = planned_mission(seed // RUNS_PER_MISSION)
-    truth, faults = with_actual(mission, drawn_figures(mission, seed)), draw_faults(seed, first.total_time_s)
-    result = Rehearsal(mission, truth, faults, seed).run(first)
-    possible = bool(faults) or result.complete or bool(plan_or_none(truth, replace(SEARCH, earlier_plan=first)))
-    undisturbed = None
+    trial = rehearsal(seed)
+    result, undisturbed = trial.run(first), None
     if seed % RUNS_PER_MISSION == 0:
         calm = Rehearsal(mission, seed=seed).run(first)
         undisturbed = calm.time_s / first.total_time_s if calm.complete and calm.safe else math.inf
-    blind = Rehearsal(mission, truth, faults, seed).run_blindly(first)
-    return Run(seed, faults, possible, result, blind, undisturbed)
+    blind, last_words = rehearsal(seed).run_blindly(first), trial.executive.status().message
+    return Run(seed, trial.pair.faults, result._replace(events=()), blind, last_words, undisturbed)
 
 
 def print_table(runs: list[Run]) -> None:
@@ -111,6 +123,7 @@ def print_table(runs: list[Run]) -> None:
         "Runs": lambda result: True,
         "Flat battery": lambda result: result.flat_battery,
         "A rule broken": lambda result: bool(result.broken_rules),
+        "A site reported that was not surveyed": lambda result: bool(result.misreported),
         "PX4's battery failsafe fired": lambda result: result.failsafe,
         "Drone left on the ground": lambda result: result.on_ground,
         "Both vehicles home": lambda result: result.home,
@@ -118,34 +131,47 @@ def print_table(runs: list[Run]) -> None:
     }
     print("| | Executive | Blind | Executive, faults | Blind, faults |\n|---|--:|--:|--:|--:|")
     for label, holds in counts.items():
-        print(f"| {label} | {' | '.join(str(sum(map(holds, column))) for column in columns)} |")
+        print(f"| {label} | {' | '.join(f'{sum(map(holds, column)):,}' for column in columns)} |")
     for label, field in (("Lowest drone charge", "lowest_uav_share"), ("Lowest rover charge", "lowest_ugv_share")):
         lowest = (min((getattr(result, field) for result in column), default=math.nan) for column in columns)
         print(f"| {label} | {' | '.join(f'{share:.1%}' for share in lowest)} |")
-    possible = [run for run in groups[0] if run.possible]
-    done = sum(run.executive.complete for run in possible)
-    print(f"\nWithout faults the true vehicles could survey every site in {len(possible)} runs; {done} did.")
-    if ratios := [run.undisturbed - 1 for run in runs if run.undisturbed is not None]:
+    ratios = [run.undisturbed - 1 for run in runs if run.undisturbed is not None]
+    if finished := [ratio for ratio in ratios if ratio < math.inf]:
         print(
-            f"{len(ratios)} undisturbed runs against their plans: "
-            f"{min(ratios):+.1%} to {max(ratios):+.1%}, mean {mean(ratios):+.1%}."
+            f"\n{len(finished)} of {len(ratios)} undisturbed runs surveyed every site. Against their plans: "
+            f"{min(finished):+.1%} to {max(finished):+.1%}, median {median(finished):+.1%}, mean {mean(finished):+.1%}."
         )
 
 
 def print_failures(runs: list[Run]) -> None:
-    for seed, faults, possible, result, _, undisturbed in runs:
-        if not result.safe or not result.home or (possible and not faults and not result.complete):
-            print(f"seed {seed}: {outcome(result)}", *result.broken_rules, *faults)
-        if undisturbed is not None and abs(undisturbed - 1) > 0.03:
-            print(f"seed {seed}: undisturbed, {undisturbed - 1:+.1%} against its plan")
+    print("\nHow the executive's other runs ended:")
+    for faulty in (False, True):
+        unfinished = [run for run in runs if bool(run.faults) == faulty and not run.executive.complete]
+        seeds = {gist(run.last_words): run.seed for run in unfinished}
+        for words, number in Counter(gist(run.last_words) for run in unfinished).most_common():
+            print(f"{number:6} {'with' if faulty else 'without'} faults, such as seed {seeds[words]}: {words}")
+    print("\nUnsafe runs, and those in which PX4's failsafe fired:")
+    for seed, faults, result, *_ in runs:
+        if not result.safe or result.failsafe:
+            print(f"seed {seed}: {outcome(result)};", *result.broken_rules, "failsafe" * result.failsafe, *faults)
+
+
+def gist(message: str) -> str:
+    return "".join(letter for letter in message.split(";")[0] if not letter.isdigit())[:70]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1_000)
+    parser.add_argument("--runs", type=int, default=10_000)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--show", type=int, metavar="SEED", help="print one run's events, and do no other")
     arguments = parser.parse_args()
+    if (seed := arguments.show) is not None:
+        trial = rehearsal(seed)
+        result = trial.run(planned_mission(seed // RUNS_PER_MISSION)[1])
+        print(event_log(result), outcome(result), *result.broken_rules, *trial.pair.faults)
+        return
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     with ProcessPoolExecutor(arguments.jobs) as pool:
         results = pool.map(run, seeds, chunksize=RUNS_PER_MISSION)

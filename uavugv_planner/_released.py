@@ -13,7 +13,9 @@ _ROOT = "uavugv_planner."
 _MOVED = {
     "field": "execution",
     "field.battery": "estimation.battery",
-    "field.escort": "execution.supervisor vehicles.flight",
+    "field.deck": "execution.itinerary",
+    "field.driver": "execution.driver vehicles.protocols",
+    "field.escort": "execution.supervisor execution.diversion vehicles.flight",
     "field.flight": "vehicles.flight",
     "field.gauge": "estimation.gauge",
     "field.learning": "estimation.learning",
@@ -33,6 +35,7 @@ _MOVED = {
 # Old module: each old name, and its new one.
 _RENAMED = {
     "field.battery": {"Level": "AlarmLevel"},
+    "field.deck": {"Deck": "Itinerary"},
     "field.escort": {"Escort": "Supervisor"},
     "field.journal": {"Record": "Logbook"},
     "field.protocols": {"Outcome": "CommandState"},

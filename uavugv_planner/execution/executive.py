@@ -1,28 +1,31 @@
-"""The state machine that carries a mission out, and the operator's commands to it."""
+"""The executive as its users see it: the operator's commands, the status, and the tick."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 
-from uavugv_planner.execution.deck import Deck
+from uavugv_planner.execution.background import Scribe
+from uavugv_planner.execution.clock import SteadyClock
+from uavugv_planner.execution.deck_watch import Seated
+from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.journal import Journal, Logbook, with_sites
-from uavugv_planner.execution.preflight import deck_problems, drone_problems, rover_problems
-from uavugv_planner.execution.routes import find_route, is_free
+from uavugv_planner.execution.machine import Machine
+from uavugv_planner.execution.preflight import advice, deck_problems, drone_problems, rover_problems
+from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.status import Ending, Event, NeedsOperatorError, Phase, RefusedError, Severity, Status
-from uavugv_planner.execution.supervisor import Order, Supervisor
+from uavugv_planner.execution.states import ALOFT, PHASES, State, Trigger
+from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.vehicles.protocols import Drone, Rover
 
-_LATE_LANDING_S = 60.0
-
 
 class Executive:
-    """Call `tick` several times a second, and everything from one thread. No call blocks if `pool` is given.
+    """Call `tick` several times a second, and everything from one thread.
 
-    The commands raise RefusedError with the reason. With an unfinished journal it comes up paused.
+    With `pool`, plans are made there, routes and the journal get a thread each, and no call blocks. The commands
+    raise RefusedError with the reason. With an unfinished journal it comes up paused.
     """
 
     def __init__(
@@ -35,109 +38,118 @@ class Executive:
         pool: Executor | None = None,
     ) -> None:
         self.events: list[Event] = []
-        self._rover, self._drone, self._clock, self._journal, self._pool = rover, drone, clock, journal, pool
+        self._rover, self._drone, self._clock, self._pool = rover, drone, SteadyClock(clock), pool
         self._settings = settings or Settings()
-        self._run: Run | None = None
-        self._deck: Deck | None = None
-        self._supervisor: Supervisor | None = None
-        self._paused = ""  # why
-        self._pinned = self._cancelled = self._on_deck = False
-        self._linked = True
-        self._ending: Ending | None = None
+        self._scribe = Scribe(journal, threaded=pool is not None)
+        self._router = ThreadPoolExecutor(1) if pool else None
+        self._machine: Machine | None = None
+        self._stepped_s = 0.0
         if journal and journal.recovered and not journal.recovered.ended:
             self._recover(journal.recovered)
 
     @property
+    def state(self) -> State:
+        return self._machine.state if self._machine else State.IDLE
+
+    @property
+    def phase(self) -> Phase:
+        return (self._machine and self._machine.decision.phase) or PHASES[self.state]
+
+    @property
     def mission(self) -> Mission | None:
-        return self._run.mission if self._run else None
+        return self._machine.run.mission if self._machine else None
 
     @property
     def plan(self) -> Plan | None:
         """The latest plan of the rest. It belongs to `planned_mission`."""
-        return self._deck.forecast.plan if self._deck and self._deck.forecast else None
+        forecast = self._machine and self._machine.itinerary.forecast
+        return forecast.plan if forecast else None
 
     @property
     def planned_mission(self) -> Mission | None:
-        return self._deck.forecast.mission if self._deck and self._deck.forecast else None
-
-    @property
-    def phase(self) -> Phase:
-        if self._deck is None:
-            return "idle"
-        if self._ending:
-            return "ended"
-        if self._paused and (self._supervisor is None or self._pinned):
-            return "paused"
-        if self._supervisor:
-            return "landing" if self._supervisor.tracker.descending else "flight"
-        return self._deck.phase
+        forecast = self._machine and self._machine.itinerary.forecast
+        return forecast.mission if forecast else None
 
     def status(self) -> Status:
-        run, deck, phase = self._run, self._deck, self.phase
-        if run is None or deck is None:
-            return Status(phase)
+        if (machine := self._machine) is None:
+            return Status(self.phase)
+        run, itinerary, ending = machine.run, machine.itinerary, machine.ending
         wanted = [site.name for site in run.record.wanted()]
-        out = deck.abandoned | set(deck.forecast.left_out if deck.forecast else ())
-        out = set(wanted) if self._ending or run.record.homeward else out
-        activity = self._supervisor.activity if self._supervisor else "" if self._paused else deck.activity
+        out = itinerary.abandoned | set(itinerary.forecast.left_out if itinerary.forecast else ())
+        out = set(wanted) if ending or run.record.homeward else out
+        words = dict.fromkeys(filter(None, (run.pause_reason or run.held, machine.decision.activity)))
         return Status(
-            phase=phase,
-            message=self.events[-1].text if self._ending else "; ".join(filter(None, (self._paused, activity))),
+            phase=self.phase,
+            message=self.events[-1].text if ending else "; ".join(words),
             sortie=run.record.sorties,
             surveyed=tuple(run.record.surveyed),
             remaining=tuple(name for name in wanted if name not in out),
             left_out=tuple(name for name in wanted if name in out),
-            time_left_s=None if self._ending or self._paused else deck.time_left_s(),
-            ending=self._ending,
-            replans=deck.replans,
+            time_left_s=None if ending or run.pause_reason else itinerary.time_left_s(),
+            ending=ending,
+            replans=itinerary.replans,
         )
+
+    def tick(self) -> None:
+        t_s = self._clock()
+        if self._machine:
+            if step_s := self._clock.stepped_s - self._stepped_s:
+                self._tell("warning", f"the clock stepped by {step_s:.0f} s, which is left out of every duration")
+            self._machine.tick(t_s)
+        self._stepped_s = self._clock.stepped_s
+
+    def close(self) -> None:
+        """Waits for the journal to be on the disk."""
+        self._scribe.close()
+        if self._router:
+            self._router.shutdown(wait=False)
 
     def start(self, mission: Mission, plan: Plan | None = None) -> None:
         """The executive plans from the measured state; `plan` is where its search starts."""
-        if self._run and not self._ending:
+        if self.state not in (State.IDLE, State.ENDED):
             raise RefusedError("a mission is under way; resume or cancel it first")
         run = self._new_run(Logbook(mission))
-        self._preflight(run, flying=True, on_deck=False)
-        try:
-            if self._journal:
-                self._journal.begin(mission)
-        except OSError as error:
-            raise RefusedError(f"the journal cannot be written: {error.strerror}") from None
+        self._preflight(run, flying=True, on_deck=False, aloft=False)
+        self._scribe.discard()
+        self._scribe.write(mission)
+        if error := self._scribe.error:
+            self._scribe.discard()
+            raise RefusedError(error)
         self._rover.stop()
-        self._run, self._deck, self._supervisor = run, Deck(run, self._pool, plan), None
-        self._paused, self._ending, self._cancelled, self._pinned, self._on_deck = "", None, False, False, True
+        run.deck.presume()
+        self._machine = Machine(run, self._pool, plan)
+        self._machine.fire(Trigger.START)
         self._tell("info", f"started {mission.name!r}")
+        for text in advice(self._drone.parameters()):
+            self._tell("warning", text)
 
     def pause(self) -> None:
         """The rover stops. A drone in the air leaves its sites and lands on it."""
-        self._under_way()
-        self._pause("paused by the operator", "info")
+        self._machine_under_way().pause("paused by the operator", "info")
 
     def resume(self) -> None:
-        run, _ = self._under_way()
-        if not self._paused or self._cancelled:
-            raise RefusedError("the mission is being cancelled" if self._cancelled else "the mission is not paused")
-        self._go_on(run, flying=not run.record.homeward)
+        machine = self._machine_under_way()
+        if machine.run.cancelled or not machine.run.pause_reason:
+            raise RefusedError(f"the mission is {'being cancelled' if machine.run.cancelled else 'not paused'}")
+        self._go_on(machine, flying=not machine.run.record.homeward)
         self._tell("info", "resumed")
 
     def cancel(self) -> None:
         """As `pause`, and then the mission ends where it is."""
-        self._under_way()
-        self._cancelled = True
-        self._pause("cancelled by the operator", "info")
+        machine = self._machine_under_way()
+        machine.run.cancelled = True
+        machine.pause("cancelled by the operator", "info")
 
     def return_home(self) -> None:
         """Recall the drone, and drive to the base. Also after a mission that was cancelled."""
-        if self._run is None:
+        if self._machine is None:
             raise RefusedError("there is no mission, so there is no base to return to")
-        self._on_deck &= not self._ending
-        self._go_on(self._run, flying=False)
-        self._ending, self._cancelled = None, False
-        self._run.note("homeward")
+        self._go_on(self._machine, flying=False)
+        self._machine.run.note("homeward")
         self._tell("info", "returning home")
 
     def add_sites(self, sites: Iterable[Site]) -> None:
-        run, deck = self._under_way()
+        run, itinerary = self._under_way()
         sites = list(sites)
         if run.record.homeward:
             raise RefusedError("the pair is returning home")
@@ -149,7 +161,7 @@ class Executive:
                 raise InputError(f"site {site.name!r} is where zone {zone.name!r} forbids the drone to fly")
         with_sites(run.mission, sites)  # refuses what a mission would
         run.note("added", sites=[(site.name, *site.position, site.survey_s) for site in sites])
-        deck.abandoned -= {site.name for site in sites}
+        itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")
 
     def drop_sites(self, names: Iterable[str]) -> None:
@@ -164,131 +176,62 @@ class Executive:
 
     def replan(self, reason: str) -> None:
         """At once on deck, and otherwise after the landing."""
-        _, deck = self._under_way()
+        _, itinerary = self._under_way()
         self._tell("info", f"replanning: {reason}")
-        deck.replan()
+        itinerary.replan()
 
-    def tick(self) -> None:
-        run, deck = self._run, self._deck
-        if run is None or deck is None:
-            return
-        run.observe(self._clock())
-        if self._ending:
-            return
-        run.write_journal()
-        try:
-            self._watch(run)
-            if self._supervisor:
-                self._fly(run, deck, self._supervisor)
-            if self._supervisor is None and not self._paused:
-                if deck.tick():
-                    self._supervisor, self._on_deck = Supervisor(run), False
-                elif deck.phase == "ended":
-                    self._end(run, "returned" if run.record.homeward else "partial")
-        except NeedsOperatorError as error:
-            self._pause(str(error), "error")
-        if self._paused and self._supervisor is None:
-            run.driver.halt(run.rover_seen)
-            run.set_charging(False)
-            if self._cancelled:
-                self._end(run, "cancelled")
-
-    def _watch(self, run: Run) -> None:
-        if run.linked != self._linked and not self._pinned:
-            self._linked = run.linked
-            self._tell(
-                "info" if run.linked else "warning", f"the link to the drone is {'back' if run.linked else 'lost'}"
-            )
-        if self._supervisor is None and run.linked and run.drone_seen.in_air and self._on_deck:
-            self._on_deck = False
-            raise NeedsOperatorError("the drone took off without being told to")
-        if not self._paused and run.rover_seen.emergency_stop:
-            raise NeedsOperatorError("the rover's emergency stop was pressed")
-        if not self._paused and run.journal_error:
-            raise NeedsOperatorError(run.journal_error)
-
-    def _fly(self, run: Run, deck: Deck, supervisor: Supervisor) -> None:
-        order: Order = "recall" if run.record.homeward else "survey"
-        supervisor.tick("pinned" if self._pinned else "stop" if self._paused else order)
-        if supervisor.down:
-            self._supervisor = None
-            deck.sortie_ended(supervisor.tracker.finish(), supervisor.recalled)
-            problem = next(deck_problems(run.rover_seen, run.drone_seen, run.settings.deck_radius_m), "")
-            self._on_deck = not problem
-            if problem:
-                raise NeedsOperatorError(f"{problem}; put it on deck, then resume")
-        elif self._cancelled and supervisor.overdue_s > _LATE_LANDING_S:
-            self._supervisor = None
-        elif supervisor.overdue_s > run.settings.patience_s and not self._pinned:
-            self._pinned = True
-            x, y = supervisor.tracker.landing
-            raise NeedsOperatorError(f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}")
-
-    def _pause(self, reason: str, level: Severity) -> None:
-        assert self._run
-        assert self._deck
-        self._paused = reason
-        self._deck.suspend()
-        if self._supervisor is None:
-            self._run.driver.halt(self._run.rover_seen)
-        self._tell(level, reason)
-
-    def _go_on(self, run: Run, *, flying: bool) -> None:
-        assert self._deck
-        if self._paused or self._ending:
+    def _go_on(self, machine: Machine, *, flying: bool) -> None:
+        run, state = machine.run, machine.state
+        if run.pause_reason or state is State.ENDED:
             run.observe(self._clock())
-            self._preflight(
-                run, flying=flying and not self._supervisor, on_deck=bool(self._supervisor) or self._on_deck
-            )
-            self._on_deck = self._supervisor is None
-        if self._supervisor and self._pinned:
-            here = run.driver.position
-            run.driver.set_route(find_route(run.mission, "ugv", here, self._supervisor.tracker.landing) or (here,))
-        self._deck.suspend()
-        self._deck.phase, self._paused, self._pinned = "planning", "", False
+            seated = run.deck.seated is not Seated.IN_DOUBT and state is not State.ENDED
+            self._preflight(run, flying=flying and state not in ALOFT, on_deck=seated, aloft=state in ALOFT)
+            run.driver.reset()
+            run.observe(self._clock())
+            if not seated and not run.settings.creep_m and state not in ALOFT:
+                run.deck.prove()  # there is nothing but the operator's word
+        if machine.supervisor and run.pause_reason:
+            run.driver.head_for(run.mission, machine.supervisor.tracker.landing)
+        run.pause_reason, run.cancelled, machine.ending = "", False, None
+        machine.itinerary.suspend()
+        if state in (State.PAUSED, State.ENDED, State.RECOVERING):
+            machine.fire(Trigger.RESUME)
 
-    def _preflight(self, run: Run, *, flying: bool, on_deck: bool) -> None:
-        """The operator's word counts for something: two GPS positions differ by more than the deck is wide."""
+    def _preflight(self, run: Run, *, flying: bool, on_deck: bool, aloft: bool) -> None:
+        """GPS shows only that the drone is near the rover. That it is on deck is proven before it is armed."""
         settings, rover, drone = self._settings, run.rover_seen, run.drone_seen
         if not settings.allow_motion:
             raise RefusedError("allow_motion is not set, so nothing may move")
         problems = list(rover_problems(run.mission, rover, settings))
         if flying:
             problems += drone_problems(run.mission, drone, self._drone.parameters(), settings)
-        if not run.linked and not (flying or on_deck):
+        if not run.linked and not (flying or on_deck or aloft):
             problems.append("there is no link to show that the drone is on deck")
-        elif run.linked and not problems and (self._supervisor is None or run is not self._run):
+        elif run.linked and not problems and not aloft:
             problems += deck_problems(rover, drone, max(settings.deck_radius_m, settings.datum_tolerance_m))
         if problems:
             raise RefusedError("; ".join(problems))
 
-    def _end(self, run: Run, ending: Ending) -> None:
-        left = [site.name for site in run.record.wanted()]
-        self._ending = "complete" if ending == "partial" and not left else ending
-        self._paused = ""
-        run.set_charging(False)
-        run.note("ended", ending=self._ending)
-        summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
-        self._tell("warning" if left else "info", summary + (f"; not {', '.join(map(repr, left))}" if left else ""))
-
     def _recover(self, record: Logbook) -> None:
-        run = self._run = self._new_run(record)
-        self._deck = Deck(run, self._pool, None)
+        machine = self._machine = Machine(self._new_run(record), self._pool, None)
         self._rover.stop()
-        self._supervisor = Supervisor(run, restarted=True) if record.flights else None
-        self._pinned = True
-        self._pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
+        machine.fire(Trigger.RESTART_IN_FLIGHT if record.flights else Trigger.RESTART)
+        machine.pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
 
     def _new_run(self, record: Logbook) -> Run:
-        run = Run(record, self._rover, self._drone, self._settings, self._journal, self._tell)
+        run = Run(record, self._rover, self._drone, self._settings, self._scribe, self._tell, self._router)
         run.observe(self._clock())
         run.driver.set_route((run.driver.position,))
         return run
 
-    def _under_way(self) -> tuple[Run, Deck]:
-        if self._run is None or self._deck is None or self._ending:
+    def _machine_under_way(self) -> Machine:
+        if self._machine is None or self._machine.state is State.ENDED:
             raise RefusedError("no mission is under way")
-        return self._run, self._deck
+        return self._machine
+
+    def _under_way(self) -> tuple[Run, Itinerary]:
+        machine = self._machine_under_way()
+        return machine.run, machine.itinerary
 
     def _tell(self, level: Severity, text: str) -> None:
         self.events.append(Event(self._clock(), level, text))

@@ -9,7 +9,7 @@ import os
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.mission_file import parse_mission
@@ -23,6 +23,14 @@ FORMAT = 1
 Entry = dict[str, Any]
 
 
+class Tally(NamedTuple):
+    """The drone's own count of the charge that it has used, at some moment."""
+
+    t_s: float
+    consumed_mah: float
+    voltage_v: float
+
+
 @dataclass
 class Logbook:
     """The state of one mission. Only `apply` changes it, live and when the journal is read."""
@@ -32,7 +40,10 @@ class Logbook:
     dropped: set[str] = field(default_factory=set)
     flights: list[Flight] = field(default_factory=list)  # of the sortie under way; any may be on board
     takeoff_share: float = 0.0
+    flight_began: Tally | None = None  # when the last of `flights` was sent
     airborne: bool = False
+    taken_over: bool = False  # in this sortie, by a pilot or a failsafe
+    learned: dict[str, Any] | None = None
     sorties: int = 0
     homeward: bool = False
     ended: bool = False
@@ -53,12 +64,17 @@ class Logbook:
                 steps = tuple(Step(action, Point(*xy), hold_s, site) for action, xy, hold_s, site in entry["steps"])
                 self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"]))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
+                self.flight_began = Tally(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
+            case "taken_over":
+                self.taken_over = True
+            case "learned":
+                self.learned = entry["figures"]
             case "airborne":
                 self.airborne, self.sorties = True, self.sorties + 1
             case "surveyed":
                 self.surveyed[entry["site"]] = None
             case "down":
-                self.flights, self.airborne, self.takeoff_share = [], False, 0.0
+                self.flights, self.airborne, self.taken_over, self.takeoff_share = [], False, False, 0.0
             case "homeward":
                 self.homeward, self.ended = True, False
             case "ended":

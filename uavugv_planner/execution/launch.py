@@ -1,84 +1,136 @@
 """Gets a sortie off the deck in the order that PX4 needs: upload, read back, arm, start."""
 
 import math
-from typing import Literal
+from enum import Enum, auto
 
+from uavugv_planner.estimation.energy import LAUNCH_CAUTION
+from uavugv_planner.execution.deck_watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.rendezvous import Situation
 from uavugv_planner.execution.run import Run
-from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Sortie
+from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.vehicles.flight import Flight, build_flight, sortie_waypoints, spare_wait_s
 
 _MARGIN = 0.002  # of the battery, for a second or two of waiting
-_RETRY_S = 2.0
+_REST_SLACK = 0.004  # the estimate moves a little once the charger is off
+_ESTIMATE_LAG_M = 1.5  # the most by which PX4's position may trail its own GPS fix
+_PROBE_ON_S = 0.55
+_DEADLINE_S = 60.0  # for a drone that neither carries a command out nor fails it
 
-Stage = Literal["upload", "uploading", "arm", "arming"]
+
+class Departure:
+    """The next sortie, as the parked pair would fly it now."""
+
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        sortie = itinerary.next_sortie
+        assert sortie
+        assert itinerary.forecast
+        self.sortie, self._run = sortie, run
+        self._waypoints = sortie_waypoints(itinerary.forecast.mission, sortie)
+        self._priced_s = -math.inf
+        self.needed_share = self._wait_s = 0.0
+
+    def shortfall(self) -> float:
+        """The share of the battery that is still missing; negative if there is more than enough."""
+        run = self._run
+        if run.t_s - self._priced_s > 10 or run.learner.uav_share >= self.needed_share:
+            self._price()
+        return self.needed_share - run.learner.uav_share
+
+    def obstacle(self) -> str:
+        """What bars the take-off, but for the battery's charge."""
+        run, drone = self._run, self._run.drone_seen
+        if problem := next(iter(run.problems()), run.held):
+            return problem
+        assert drone.position
+        if (behind_m := math.dist(drone.position, drone.fix or run.driver.position)) > _ESTIMATE_LAG_M:
+            return f"PX4's position is still {behind_m:.0f} m behind the rover's"
+        return ""
+
+    def flight(self) -> Flight:
+        sortie = self.sortie
+        return build_flight(
+            self._run.mission.uav, sortie.takeoff, self._waypoints, sortie.landing, self._wait_s, takeoff=True
+        )
+
+    def _price(self) -> None:
+        run, sortie, uav = self._run, self.sortie, self._run.learner.uav(LAUNCH_CAUTION)
+        situation = Situation(run.mission, uav, run.floors(), sortie.takeoff, 0.0, run.learner.ugv_speed.mps)
+        meeting = situation.meeting(self._waypoints, sortie.landing, sortie.ugv_path)
+        climb, reserve = situation.hover_share(uav.takeoff_s), situation.floors.reserve
+        self.needed_share, self._priced_s = uav.charge - meeting.share + climb + reserve + _MARGIN, run.t_s
+        self._wait_s = situation.wait_s(meeting._replace(share=reserve), spare_wait_s(meeting.drone_s))
+
+
+class Stage(Enum):
+    UPLOAD = auto()
+    UPLOADING = auto()
+    PROBING = auto()  # the charger is off, and the drone's voltage should fall
+    ARMING = auto()
 
 
 class Launch:
-    """For a parked rover. `believed` has the figures that the sortie was planned with."""
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        self._run, self._itinerary, self._departure = run, itinerary, Departure(run, itinerary)
+        self._departure.shortfall()
+        self._flight = self._departure.flight()
+        self._stage, self._began_s, self._stage_s = Stage.UPLOAD, run.t_s, run.t_s
 
-    def __init__(self, run: Run, believed: Mission, sortie: Sortie) -> None:
-        self.obstacle = ""  # what is in the way, but for the battery
-        self.short_of_charge = False
-        self._run = run
-        self._stage: Stage = "upload"
-        self._sent_s = -math.inf
-        situation = Situation(believed, believed.uav, run.floors(), sortie.takeoff, 0.0, believed.ugv.speed_mps)
-        meeting = situation.meeting(sortie_waypoints(believed, sortie), sortie.landing, sortie.ugv_path)
-        climb = situation.hover_share(believed.uav.takeoff_s)
-        self.needed_share = believed.uav.charge - meeting.share + climb + situation.floors.reserve + _MARGIN
-        wait_s = situation.wait_s(meeting._replace(share=situation.floors.reserve), spare_wait_s(meeting.drone_s))
-        self._flight: Flight = build_flight(
-            run.mission.uav, sortie.takeoff, meeting.waypoints, sortie.landing, wait_s, takeoff=True
-        )
+    def tick(self) -> Trigger | Decision:
+        run, drone, itinerary = self._run, self._run.drone_seen, self._itinerary
+        if itinerary.outdated and self._stage is not Stage.ARMING:
+            return Trigger.OUTDATED
+        if self._departure.obstacle():
+            return Trigger.HELD
+        if run.t_s - self._stage_s > _DEADLINE_S:
+            return self._fail("the launch got no further")
+        if drone.command != "pending" and (trigger := self._advance()):
+            return trigger
+        return Decision("launching", charge=self._stage is Stage.UPLOADING)
 
-    def tick(self) -> bool:
-        """Returns whether the start command has gone out."""
+    def _advance(self) -> Trigger | None:
         run, drone = self._run, self._run.drone_seen
-        # Rule 3.
-        self.short_of_charge = self._stage != "arming" and run.learner.uav_share < self.needed_share
-        if problems := run.problems():
-            self.obstacle, self._stage = problems[0], "upload"
-            return False
-        if drone.command == "pending":
-            return False
-        on_board = drone.flight is not None and self._flight.same_as(drone.flight)
-        if self._stage == "uploading":
-            self._settle(drone.command == "done" and on_board, "arm", "the upload failed")
-        if self._stage == "arming":
-            if drone.armed and on_board:
-                return self._start()
-            if drone.command == "failed" or run.t_s - self._sent_s > _RETRY_S:
-                self._settle(False, "arm", "the drone would not arm")
-        if run.t_s - self._sent_s < _RETRY_S:
-            return False
-        if self._stage == "upload" or (self._stage == "arm" and not on_board):
+        on_board = drone.command == "done" and drone.flight is not None and self._flight.same_as(drone.flight)
+        if self._stage is Stage.UPLOAD:
             run.drone.upload(self._flight)
-            self._stage = "uploading"
-        elif self._stage == "arm" and not self.short_of_charge:
-            run.set_charging(False)
-            run.drone.arm()
-            run.arming_s, self._stage, self._sent_s = run.t_s, "arming", run.t_s
-        return False
-
-    @property
-    def arming(self) -> bool:
-        return self._stage == "arming"
-
-    def _settle(self, succeeded: bool, stage: Stage, failure: str) -> None:
-        run, self._stage = self._run, stage
-        if succeeded:
-            self.obstacle = ""
+            self._enter(Stage.UPLOADING)
+        elif self._stage is Stage.UPLOADING:
+            if not on_board:
+                return self._fail("the upload failed")
+            if run.t_s - self._began_s >= _PROBE_ON_S:
+                run.note_flight(self._flight)
+                self._enter(Stage.PROBING)
+        elif self._stage is Stage.PROBING:
+            return self._arm()
+        elif not on_board:
+            return self._fail("the drone would not arm")
         else:
-            self.obstacle = f"{failure}: {run.drone_seen.refusal or 'it reports otherwise than it was told'}"
-            self._sent_s = run.t_s
+            run.drone.start()
+            run.driver.set_route(self._departure.sortie.ugv_path)
+            return Trigger.STARTED
+        return None
 
-    def _start(self) -> bool:
-        run = self._run
-        run.note_flight(self._flight)
-        if run.journal_error:  # a restart would not know what is in the air
-            run.note("down")
-            return False
-        run.drone.start()
-        return True
+    def _arm(self) -> Trigger | None:
+        run, deck = self._run, self._run.deck
+        touched = deck.contact_s >= self._stage_s or run.rover_seen.drone_on_deck
+        expected = deck.answers and run.learner.drone.share < NEARLY_FULL
+        if not touched and run.t_s - self._stage_s < (PROBE_PATIENCE_S if expected else PROBE_OFF_S):
+            return None
+        if not touched and (expected or deck.seated is not Seated.PROVEN):
+            deck.doubt()
+            return Trigger.DECK_IN_DOUBT
+        if self._departure.shortfall() > _REST_SLACK:
+            return Trigger.HELD
+        if run.scribe.settled:  # or a restart would not know what is in the air
+            run.drone.arm()
+            run.arming_s = run.t_s
+            self._enter(Stage.ARMING)
+        return None
+
+    def _enter(self, stage: Stage) -> None:
+        self._stage, self._stage_s = stage, self._run.t_s
+
+    def _fail(self, failure: str) -> Trigger:
+        reason = self._run.drone_seen.refusal or "it reports otherwise than it was told"
+        self._itinerary.launch_failed(f"{failure}: {reason}")
+        return Trigger.HELD

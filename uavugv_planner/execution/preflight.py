@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import gps_to_enu
+from uavugv_planner.model.frames import GpsPoint, gps_to_enu
+from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
 from uavugv_planner.vehicles.px4.parameters import PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
+
+_AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed
 
 
 def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
@@ -17,10 +21,18 @@ def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) 
         yield "the rover's position is not being received"
     elif mission.datum is not None:
         yield from _datum_problems(mission, rover, settings)
-    if rover.emergency_stop:
-        yield "the rover's emergency stop is pressed"
+    if problem := emergency_stop_problem(rover, settings):
+        yield problem
     if rover.charge.age_s > settings.battery_stale_s:
         yield "the rover's battery reading is stale"
+
+
+def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> str:
+    if rover.emergency_stop:
+        return "the rover's emergency stop is pressed"
+    if rover.emergency_stop_age_s > settings.stale_s:
+        return "the rover's emergency stop is not being heard; if it has none, set has_emergency_stop to false"
+    return ""
 
 
 def drone_problems(
@@ -29,6 +41,8 @@ def drone_problems(
     if drone.age_s > settings.stale_s:
         yield "there is no link to the drone"
         return
+    if drone.problem:
+        yield drone.problem
     if drone.position is None:
         yield "the drone has no GPS fix"
     if drone.charge.age_s > settings.battery_stale_s:
@@ -44,11 +58,36 @@ def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: flo
         yield "the drone is armed"
     elif rover.drone_on_deck is False:
         yield "the deck's sensor does not see the drone"
-    elif not rover.drone_on_deck:
-        if drone.position is None:
+    elif rover.drone_on_deck is None:
+        if rover.has_deck_sensor:
+            yield "the deck's sensor is silent"
+        elif (fix := drone.fix or drone.position) is None:
             yield "the drone has no position to show that it is on deck"
-        elif (apart_m := math.dist(drone.position, rover.position)) > tolerance_m:
+        elif (apart_m := math.dist(fix, rover.position)) > tolerance_m:
             yield f"the drone is {apart_m:.1f} m from the rover, not on its deck"
+
+
+def advice(parameters: Mapping[str, float] | None) -> Iterator[str]:
+    """What does not bar a mission, but will slow it."""
+    if (checks := int((parameters or {}).get("EKF2_GPS_CHECK", 0))) & _AT_REST_CHECKS:
+        yield (
+            f"PX4's EKF2_GPS_CHECK is {checks}, so it may reject GPS while it is ferried, and each take-off then "
+            f"waits for its position to catch up: set it to {checks & ~_AT_REST_CHECKS}"
+        )
+
+
+def datum_gap_m(mission: Mission, rover: RoverTelemetry, settings: Settings) -> float | None:
+    """How far the rover's pose is from its GPS fix, if that is too far. Raises InputError for a nonsensical fix."""
+    if mission.datum is None or rover.fix is None or rover.fix_age_s > settings.battery_stale_s:
+        return None
+    apart_m = math.dist(_in_map(rover.fix, mission.datum), rover.position)
+    moved_m = max(rover.speed_mps, mission.ugv.speed_mps if rover.goal == "pending" else 0.0) * rover.fix_age_s
+    return apart_m if apart_m > settings.datum_tolerance_m + moved_m else None
+
+
+@lru_cache(maxsize=1)
+def _in_map(fix: GpsPoint, datum: GpsPoint) -> Point:
+    return gps_to_enu(fix, datum, "the rover's GPS fix")
 
 
 def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
@@ -57,11 +96,11 @@ def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings)
         yield "the rover has no GPS fix"
         return
     try:
-        fix = gps_to_enu(rover.fix, mission.datum, "the rover's GPS fix")
+        apart_m = datum_gap_m(mission, rover, settings)
     except InputError as error:
         yield str(error)
         return
-    if (apart_m := math.dist(fix, rover.position)) > settings.datum_tolerance_m + rover.speed_mps * rover.fix_age_s:
+    if apart_m:
         yield (
             f"the rover's map position is {apart_m:.1f} m from its GPS fix: set navsat_transform's wait_for_datum "
             f"to true and its datum to [{mission.datum.lat:.8f}, {mission.datum.lon:.8f}, 0.0]"

@@ -17,6 +17,8 @@ HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet 
 _SAMPLES = 40
 _ROUTED = 4  # how many of the likeliest places are routed round the zones
 _BRAKING_M = 1.5
+SETTING_OFF_S = 6.0  # a drive takes this much more than length over speed: turning, speeding up and parking
+_SNAP_M = 0.3  # a pad on the edge of a zone's clearance may seem this far inside it
 
 
 class Outlook(NamedTuple):
@@ -50,9 +52,13 @@ class Situation:
     position: Point
     held_s: float
     rover_mps: float
+    setting_off_s: float = SETTING_OFF_S
 
     def hover_share(self, hover_s: float) -> float:
         return self.uav.energy_wh(hover_s=hover_s) / self.uav.battery_wh
+
+    def rover_s(self, distance_m: float) -> float:
+        return distance_m / self.rover_mps + self.setting_off_s if distance_m > 0.01 else 0.0
 
     def outlooks(self, waypoints: Sequence[Step]) -> list[Outlook]:
         """Now, and after each waypoint."""
@@ -68,7 +74,7 @@ class Situation:
         """For waypoints that lead all the way to the landing point."""
         last = self.outlooks(waypoints)[-1]
         over = self._after(last, landing, math.dist(last.position, landing), 0.0)
-        rover_s = length_m(rover_path) / self.rover_mps if rover_path else 0.0
+        rover_s = self.rover_s(length_m(rover_path)) if rover_path else 0.0
         return Meeting(tuple(waypoints), landing, rover_path, over.time_s, rover_s, self._landed_share(over, rover_s))
 
     def on_deck(self, waypoints: Sequence[Step], route: Polyline, *, moving: bool, soonest: bool) -> Meeting | None:
@@ -77,14 +83,16 @@ class Situation:
         The end of the route is preferred, then the earliest landing; unless `soonest`, the shortest drive.
         """
         route_m = length_m(route)
-        first_m = min(_BRAKING_M, route_m) if moving else 0.0
+        first_m = min(_BRAKING_M * max(self.rover_mps, 1.0) ** 2, route_m) if moving else 0.0
         spots = sorted({first_m + (route_m - first_m) * n / _SAMPLES for n in range(_SAMPLES)} | {route_m})
         places = [(along_m, point_along(route, along_m)) for along_m in spots]
         places = [(along_m, point) for along_m, point in places if is_free(self.mission, "uav", point)]
+        if not places and (edge := nearest_free_point(self.mission, route[-1], ("uav",))):
+            places = [(route_m, edge)] * (math.dist(edge, route[-1]) <= _SNAP_M)
         for count, last, floor in self._cuts(waypoints):
             ranked = []
             for along_m, point in places:
-                over, rover_s = self._after(last, point, math.dist(last.position, point), 0.0), along_m / self.rover_mps
+                over, rover_s = self._after(last, point, math.dist(last.position, point), 0.0), self.rover_s(along_m)
                 share = self._landed_share(over, rover_s)
                 if share < floor:
                     continue

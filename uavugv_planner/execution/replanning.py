@@ -7,7 +7,9 @@ from itertools import takewhile
 
 import numpy as np
 
+from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.learning import Learner
+from uavugv_planner.execution.rendezvous import SETTING_OFF_S
 from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
@@ -27,7 +29,9 @@ _UGV_DIPS = 0.0, 0.1, 0.25  # shares of the rover's reserve that are spent if ev
 _UGV_GAUGE_DIP = 0.02  # and the share before a plan that holds otherwise is given up
 _WORTH_A_CHANGE = 0.01
 _SECOND_CHANCES = 8
+_PATIENT_SEARCH = 5  # times as long, before sites are left out
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
+_FULL_DOUBT = 0.02  # of the battery: what caution still takes off a full one
 
 
 @dataclass(frozen=True)
@@ -39,56 +43,68 @@ class Forecast:
     left_out: tuple[str, ...] = ()
     curve: tuple[Keyframe, ...] = ()  # up to the first take-off
     rover_has_plenty: bool = False  # enough to fill the drone whenever it is on deck
+    proven: bool = True  # that no plan has every site, if some are left out
+    unreachable: float = 0.0  # see the function of that name
 
     def departure(self, learner: Learner, elapsed_s: float) -> str:
         """How the run has left this forecast since; empty if it has not."""
         mission = self.mission
         if not math.isclose(learner.ugv_speed.mps, mission.ugv.speed_mps, rel_tol=0.04):
             return f"the rover drives at {learner.ugv_speed.mps:.2f} m/s"
-        if not math.isclose(learner.charge_rate.power_w, mission.charger.power_w, rel_tol=0.15):
-            return f"the charger gives {learner.charge_rate.power_w:.0f} W"
+        if not math.isclose(learner.drone.charger_w, mission.charger.power_w, rel_tol=0.15):
+            return f"the charger gives {learner.drone.charger_w:.0f} W"
         if not self.curve:
             return ""
         times_s = [frame.t_s for frame in self.curve]
         ugv_wh = np.interp(elapsed_s, times_s, [frame.ugv_wh for frame in self.curve])
-        uav_wh = np.interp(elapsed_s, times_s, [frame.uav_wh for frame in self.curve])
-        if learner.ugv_gauge.share < ugv_wh / mission.ugv.battery_wh - _UGV_OFF_CURVE:
+        if learner.rover.share < ugv_wh / mission.ugv.battery_wh - _UGV_OFF_CURVE:
             return "the rover's battery is below its predicted curve"
-        off_curve = _UAV_OFF_CURVE if mission.charger.power_w else _UAV_MARGIN / 4  # waiting would not mend it
-        if _planned_share(learner) < uav_wh / mission.uav.battery_wh - off_curve:
+        # With a charger, waiting mends it, and near full it is bound to lag.
+        uav_share = np.interp(elapsed_s, times_s, [frame.uav_wh for frame in self.curve]) / mission.uav.battery_wh
+        off_curve = _UAV_OFF_CURVE if mission.charger.power_w else _UAV_MARGIN / 4
+        if learner.uav_share < min(uav_share - self.unreachable, 0.8 if mission.charger.power_w else 1.0) - off_curve:
             return "the drone's battery is below its predicted curve"
-        if self.plan and self.takeoff_share(learner) > learner.charge_rate.ceiling + _UAV_MARGIN / 4:
-            return f"the charger stops at {learner.charge_rate.ceiling:.0%}"
         return ""
 
-    def takeoff_share(self, learner: Learner) -> float:
+    def takeoff_share(self, learner: Learner | None = None) -> float:
         """What the plan has the drone charged to before its next sortie."""
-        unreachable = self.mission.uav.reserve - operating_reserve(learner.stated.uav) - _UAV_MARGIN
-        return self.curve[-1].uav_wh / self.mission.uav.battery_wh - unreachable
+        return self.curve[-1].uav_wh / self.mission.uav.battery_wh - self.unreachable
 
 
-def _planned_share(learner: Learner) -> float:
-    """The planner knows no ceiling, so the part of the battery that cannot be filled is moved into the reserve."""
-    return min(learner.uav_share + 1 - learner.charge_rate.ceiling, 1.0)
+def unreachable(learner: Learner) -> float:
+    """The share of the battery that cannot be counted on, however long it is charged.
+
+    The planner knows no such ceiling. So it is given a battery that is this much fuller, with this much more reserve.
+    """
+    drone, least = learner.drone, learner.uav_share
+    return 1 - (least if drone.share >= drone.ceiling - 0.002 else max(least, drone.ceiling - _FULL_DOUBT))
 
 
-def as_measured(mission: Mission, sites: Sequence[Site], learner: Learner, position: Point) -> Mission:
-    uav, ugv = learner.uav(), learner.ugv()
-    reserve = min(operating_reserve(uav) + _UAV_MARGIN + 1 - learner.charge_rate.ceiling, 1.0)
+def as_measured(
+    mission: Mission, sites: Sequence[Site], learner: Learner, position: Point, uav_reserve: float | None = None
+) -> Mission:
+    uav, ugv, lift = learner.uav(LAUNCH_CAUTION), learner.ugv(), unreachable(learner)
+    reserve = operating_reserve(uav) if uav_reserve is None else uav_reserve
+    # The plan has the rover arrive with the drone. Turning and speeding up make it a little late.
+    reserve += _UAV_MARGIN + uav.energy_wh(hover_s=SETTING_OFF_S) / uav.battery_wh
     return replace(
         mission,
         sites=tuple(sites),
         start=position,
-        uav=replace(uav, charge=_planned_share(learner), reserve=reserve),
+        uav=replace(uav, charge=min(uav.charge + lift, 1.0), reserve=min(reserve + lift, 1.0)),
         ugv=replace(ugv, reserve=operating_reserve(ugv)),
         charger=learner.charger(),
     )
 
 
-def forecast(mission: Mission, options: PlanOptions, improve: bool = True) -> Forecast:
+def forecast(mission: Mission, options: PlanOptions, improve: bool = True, unreachable: float = 0.0) -> Forecast:
     """May take seconds, so on a rover it runs beside the control loop. `improve` searches even if the plan holds."""
     if not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)))
+    return replace(_best_forecast(mission, options, improve), unreachable=unreachable)
+
+
+def _best_forecast(mission: Mission, options: PlanOptions, improve: bool) -> Forecast:
     old = _rest_of(options.earlier_plan, mission)
     if old and not old.left_out:
         new = _attempt(mission, options) if improve else None
@@ -98,9 +114,20 @@ def forecast(mission: Mission, options: PlanOptions, improve: bool = True) -> Fo
     for dip in _UGV_DIPS:
         if new := _attempt(_dipping(mission, dip), options):
             return _with_curve(_dipping(mission, dip), new)
+    # That a quick search found nothing does not show that there is nothing.
+    patient = replace(
+        options,
+        iterations=options.iterations and options.iterations * _PATIENT_SEARCH,
+        time_limit_s=options.time_limit_s and options.time_limit_s * _PATIENT_SEARCH,
+        prove=True,
+    )
+    try:
+        return _with_curve(_dipping(mission, _UGV_DIPS[-1]), plan(_dipping(mission, _UGV_DIPS[-1]), patient))
+    except NoPlanError as error:
+        proven = isinstance(error, InfeasibleError)
     some = _as_many_as_fit(mission, options)
     choices = [old, _with_curve(mission, some) if some else None, Forecast(mission, None, tuple(mission.sites_by_name))]
-    return min(filter(None, choices), key=lambda choice: len(choice.left_out))
+    return replace(min(filter(None, choices), key=lambda choice: len(choice.left_out)), proven=proven)
 
 
 def _attempt(mission: Mission, options: PlanOptions) -> Plan | None:

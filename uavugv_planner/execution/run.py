@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
+from uavugv_planner.execution.background import Scribe
+from uavugv_planner.execution.deck_watch import DeckWatch
 from uavugv_planner.execution.driver import Driver
-from uavugv_planner.execution.journal import Entry, Journal, Logbook
-from uavugv_planner.execution.preflight import PX4_SETTINGS, drone_problems, rover_problems
+from uavugv_planner.execution.journal import Logbook
+from uavugv_planner.execution.preflight import datum_gap_m, drone_problems, rover_problems
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.execution.status import Severity
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Drone, DroneTelemetry, Rover, RoverTelemetry
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
+
+_FLOORS_S = 5.0
+_ABOVE_FAILSAFE = 0.06  # the least that a reserve lies above the share at which PX4 will land the drone
 
 
 class Floors(NamedTuple):
@@ -25,45 +34,52 @@ class Floors(NamedTuple):
 
 
 class Run:
+    """`rover_seen` and `drone_seen` are this tick's snapshot. `router` is for work among zones."""
+
     def __init__(
         self,
         record: Logbook,
         rover: Rover,
         drone: Drone,
         settings: Settings,
-        journal: Journal | None,
+        scribe: Scribe,
         tell: Callable[[Severity, str], None],
+        router: Executor | None = None,
     ) -> None:
         self.record, self.rover, self.drone, self.settings, self.tell = record, rover, drone, settings, tell
-        self.driver = Driver(rover, settings.stale_s)
-        self.learner = Learner(record.mission, settings)
-        self.t_s = 0.0
+        self.scribe, self.router = scribe, router if record.mission.zones else None
+        self.driver = Driver(rover, settings.stale_s, settings, self.router)
+        self.deck = DeckWatch(settings)
+        self.learner = Learner(record.mission)
+        if record.learned:
+            self.learner.restore(record.learned)
+        self.t_s = -math.inf
         self.rover_seen, self.drone_seen = RoverTelemetry(), DroneTelemetry()
-        self.journal_error = ""
+        self.linked = self.charging = False
         self.arming_s = -math.inf  # when the drone was last told to arm
-        self._journal = journal
-        self._unwritten: list[Entry] = []
-        self._charging: bool | None = None
+        self.pause_reason = ""  # with one, the drone is brought down and the rover stays
+        self.cancelled = False
+        self.held = ""  # why the rover may not move on this tick
+        self.held_s = 0.0  # for how long
+        self._switched = False
+        self._floors: tuple[float, Floors] | None = None
 
     @property
     def mission(self) -> Mission:
         return self.record.mission
 
-    @property
-    def linked(self) -> bool:
-        return self.drone_seen.age_s <= self.settings.stale_s
-
     def observe(self, t_s: float) -> None:
-        self.t_s, self.rover_seen, self.drone_seen = t_s, self.rover.telemetry(), self.drone.telemetry()
-        self.learner.observe(
-            t_s,
-            self.rover_seen,
-            self.drone_seen,
-            aloft=bool(self.record.flights),
-            charging=bool(self._charging),
-            driving=self.driver.driving,
-        )
-        self.driver.observe(t_s, self.rover_seen)
+        dt_s, self.t_s = t_s - self.t_s, t_s
+        rover, drone = self.rover_seen, self.drone_seen = self.rover.telemetry(), self.drone.telemetry()
+        self.linked = drone.age_s <= self.settings.stale_s
+        aloft, driver = self.record.airborne or (bool(self.record.flights) and not self.linked), self.driver
+        self.learner.observe(t_s, rover, drone, aloft=aloft, charging=self.charging, driving=driver.driving)
+        fix_gap_m = None
+        if rover.fix:
+            with suppress(InputError):  # the preflight check names it
+                fix_gap_m = datum_gap_m(self.mission, rover, self.settings)
+        driver.observe(t_s, rover, fix_gap_m)
+        self.deck.observe(t_s, min(dt_s, self.settings.stale_s), driver.pose, rover, drone, self.charging)
 
     def problems(self) -> list[str]:
         """What the preflight check has against a take-off now."""
@@ -73,34 +89,37 @@ class Run:
         ]
 
     def floors(self) -> Floors:
-        reserve = operating_reserve(self.mission.uav)
-        critical = min((self.drone.parameters() or PX4_SETTINGS).get("BAT_CRIT_THR", reserve), reserve)
-        return Floors(reserve, critical + 0.55 * (reserve - critical), critical + 0.2 * (reserve - critical), critical)
+        if self._floors is None or self.t_s - self._floors[0] > _FLOORS_S:
+            reserve = operating_reserve(self.mission.uav)
+            threshold = min((self.drone.parameters() or PX4_SETTINGS).get("BAT_CRIT_THR", reserve), reserve)
+            # PX4 acts on its own gauge, which can reach its threshold with much more than that left.
+            critical = max(self.learner.drone.failsafe_share(threshold), threshold)
+            span = max(reserve - critical, min(_ABOVE_FAILSAFE, reserve - threshold + critical - threshold))
+            self._floors = self.t_s, Floors(critical + span, critical + 0.55 * span, critical + 0.2 * span, critical)
+        return self._floors[1]
 
     def set_charging(self, on: bool) -> None:
-        if on != self._charging:
+        if on != self.charging or not self._switched:
             self.rover.set_charging(on)
-            self._charging = on
-
-    def charge_towards(self, share: float) -> None:
-        """With a little hysteresis, to spare the relay."""
-        self.set_charging(self.learner.uav_share < share - (0.0 if self._charging else 0.002))
+            self.charging, self._switched = on, True
 
     def note(self, event: str, **details: Any) -> None:
         entry = {"event": event, "t_s": round(self.t_s, 1), **details}
         self.record.apply(entry)
-        self._unwritten.append(entry)
-        self.write_journal()
+        self.scribe.write(entry)
 
     def note_flight(self, flight: Flight) -> None:
-        share = self.learner.uav_gauge.share
-        self.note("flight", steps=flight.steps, altitude_m=flight.altitude_m, speed_mps=flight.speed_mps, charge=share)
+        charge = self.drone_seen.charge
+        counted = math.isfinite(charge.consumed_mah + charge.voltage_v) and charge.age_s <= self.settings.stale_s
+        self.note(
+            "flight",
+            steps=flight.steps,
+            altitude_m=flight.altitude_m,
+            speed_mps=flight.speed_mps,
+            charge=self.learner.drone.share,
+            tally=[charge.consumed_mah, charge.voltage_v] if counted else None,
+        )
 
-    def write_journal(self) -> None:
-        """A full disk must not stop the landing of a drone, so the entries wait in memory."""
-        try:
-            if self._journal and self._unwritten:
-                self._journal.append(*self._unwritten)
-            self._unwritten, self.journal_error = [], ""
-        except OSError as error:
-            self.journal_error = f"the journal cannot be written: {error.strerror}"
+    def note_learned(self) -> None:
+        if self.scribe.keeps:
+            self.note("learned", figures=self.learner.saved())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uavugv_planner.model.checks import Positive, check_fields
+from uavugv_planner.model.checks import NonNegative, Positive, check_fields
 from uavugv_planner.model.vehicles import Vehicle
 
 _LEAST_RESERVE = 0.04
@@ -11,12 +11,16 @@ _LEAST_RESERVE = 0.04
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     allow_motion: bool = False
-    deck_radius_m: Positive = 1.0  # a drone that lands this near the rover is on deck, unless a deck sensor differs
+    deck_radius_m: Positive = 0.6
     clear_m: Positive = 5.0  # the rover stays this far from a landing that is not on its deck
     datum_tolerance_m: Positive = 3.0  # how far the positions from GPS and from the map may differ
     stale_s: Positive = 2.0  # telemetry that is older counts as lost
     battery_stale_s: Positive = 5.0
     patience_s: Positive = 600.0  # how long to wait for a fault to clear
+    off_route_m: Positive = 2.5  # a rover that is farther from its route is stopped
+    goal_horizon_s: Positive = 4.0  # of driving in one goal, which is what a dead executive leaves running
+    longest_goal_m: Positive = 500.0
+    creep_m: NonNegative = 0.8  # driven to see whether the drone comes along; 0 asks the operator instead
 
     def __post_init__(self) -> None:
         check_fields(self, "")

@@ -1,15 +1,26 @@
-"""Follows the drone through its flight, by telemetry while there is any and by the uploaded mission otherwise."""
+"""Follows the drone through its flight, by telemetry while there is any and by the uploaded mission otherwise.
+
+An item's number does not show that the sites before it were flown: a return jumps to the landing item. So a site
+counts once the drone was seen there for its time, or after a gap, if the time or the energy used fit the flight.
+"""
 
 import math
 from collections.abc import Sequence
 
+from uavugv_planner.execution.journal import Tally
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.vehicles.flight import Flight, Step
 
-_OVER_M = 2.0  # PX4's acceptance radius, inside which a loiter's time runs
+_OVER_M = 2.5  # a little more than PX4's acceptance radius, inside which a loiter's time runs
+_EARLY_S = 3.0  # with a wider acceptance radius, the time starts to run this much sooner
 _FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
+_MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
+_RELEASE_S = 4.0  # braking over the landing point and being released, which the model counts to the landing
+_RETURN_EXTRA_S = 15.0  # a return climbs first, and so lands from higher up
+_POWER_DOUBT, _IDLE_SHARE = 0.04, 0.05  # of the power in flight
 
 
 class Tracker:
@@ -18,15 +29,20 @@ class Tracker:
     def __init__(self, run: Run, *, restarted: bool) -> None:
         self.flight = run.record.flights[-1]
         self.sent: Flight | None = None  # uploaded, but not yet seen on board
+        self.sent_s = -math.inf
         self.step = 0
         self.position = self.flight.steps[0].position
         self.held_s = self._most_held_s = 0.0  # over the waypoint under way: likely, and at most
         self.seen_s = -math.inf if restarted else run.t_s  # when step and position were last known
         self.taken_over = False  # by a pilot or a failsafe
         self._run = run
-        self._started_s = run.t_s
+        self._started_s = -math.inf if restarted else run.t_s
+        self._tally = run.record.flight_began  # as of `step` and `position`
+        self._leg_start = self.position
+        self._seen_held_s = 0.0
+        self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
         self._descent_began_s = math.inf
-        self._over = False
+        self._over = self._vouched = self._mission_seen = False
         self._timing_climb = not restarted
 
     @property
@@ -35,7 +51,7 @@ class Tracker:
 
     @property
     def descending(self) -> bool:
-        return self.step == len(self.flight.steps) - 1
+        return self.step > self.flight.wait_step
 
     @property
     def climbing(self) -> bool:
@@ -47,6 +63,12 @@ class Tracker:
         unflown_s = 0.0 if run.record.airborne else _UNFLOWN_S
         return run.t_s < self._started_s + 1.5 * run.learner.uav().takeoff_s + run.settings.stale_s + unflown_s
 
+    @property
+    def down(self) -> bool:
+        run, drone = self._run, self._run.drone_seen
+        settled = run.record.airborne or run.t_s - drone.age_s - self._started_s > _HEARTBEAT_LAG_S
+        return run.linked and not drone.in_air and not drone.armed and settled
+
     def waypoints(self) -> list[Step]:
         """Those still ahead, up to the wait over the landing point."""
         return [step for step in self.flight.steps[self.step : self.flight.wait_step] if step.action == "waypoint"]
@@ -55,6 +77,10 @@ class Tracker:
         """The time before which the drone cannot begin to land, whichever flight is on board."""
         on_board_s = self._earliest_s(self.flight.steps[self.step :], self._most_held_s)
         return min(on_board_s, self._earliest_s(self.sent.steps, 0.0)) if self.sent else on_board_s
+
+    def send(self, flight: Flight) -> None:
+        self._run.drone.upload(flight)
+        self.sent, self.sent_s = flight, self._run.t_s
 
     def observe(self) -> None:
         run, drone = self._run, self._run.drone_seen
@@ -66,30 +92,65 @@ class Tracker:
         known = self._identify(drone.flight)
         if not drone.in_air:
             return
-        self.taken_over = not drone.on_mission or (drone.flight is not None and not known)
-        if known and not self.taken_over and drone.position is not None:
-            self._advance(min(drone.step, len(self.flight.steps) - 1), drone.position, run.t_s - drone.age_s)
+        self._mission_seen |= drone.on_mission or run.t_s - self._started_s > _HEARTBEAT_LAG_S
+        self.taken_over = (self._mission_seen and not drone.on_mission) or (drone.flight is not None and not known)
+        if self.taken_over:
+            self._leave_step(in_turn=False)
+            self._likely.clear()
+            if not run.record.taken_over:
+                run.note("taken_over")
+        elif known and drone.position is not None and (seen_s := run.t_s - drone.age_s) > self.seen_s:
+            # PX4 1.14 rewinds the mission on touchdown.
+            self._advance(max(min(drone.step, len(self.flight.steps) - 1), self.step), drone.position, seen_s)
+            while self._likely and seen_s - self._likely[0][0] > _MODE_LAG_S:
+                self._credit([self._likely.pop(0)[1]])
 
     def finish(self) -> bool:
         """Settle the sortie once the drone is down and disarmed. Returns whether it flew."""
         run, drone, record = self._run, self._run.drone_seen, self._run.record
-        position = drone.position or self.position
-        if self._descent_began_s < math.inf:
-            run.learner.landings_s.append(run.t_s - self._descent_began_s)
-        # It may have flown the whole sortie unseen, and PX4 then rewinds the mission.
-        spent = record.takeoff_share - drone.charge.share
-        hover = run.mission.uav.sortie_wh(0.0, sum(step.hold_s for step in self.waypoints()))
+        position = drone.fix or drone.position or self.position
+        if self._descent_began_s < math.inf and not record.taken_over:
+            run.learner.landings_s.append(run.t_s - self._descent_began_s + _RELEASE_S)
+        # It may have flown the whole sortie unseen.
+        flown_s, unseen = self._flown_unseen_s(), run.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, record.flights[0].steps[0].position) > run.settings.clear_m
-        if not record.airborne and (moved or spent > max(hover / run.mission.uav.battery_wh / 2, 0.005)):
+        if not record.airborne and unseen and (moved or flown_s > _UNFLOWN_S):
             run.note("airborne")
         flew = record.airborne
         if drone.flight is None and self.sent and math.dist(position, self.sent.landing) <= run.settings.clear_m:
-            self.flight = self.sent
-        as_uploaded = math.dist(position, self.flight.landing) <= run.settings.clear_m
-        if flew and as_uploaded and not self.taken_over and drone.charge.share > run.floors().critical:
-            self._credit(len(self.flight.steps))
+            self._switch_to(self.sent)
+        if flew and (self._likely or any(step.site for step in self.waypoints())) and not record.taken_over:
+            if math.dist(position, self.flight.landing) <= run.settings.clear_m and flown_s > self._cut_short_s():
+                self._credit([*(step for _, step in self._likely), *self.waypoints()])
+            elif names := [repr(step.site) for step in self.waypoints() if step.site not in (None, *record.surveyed)]:
+                run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
         run.note("down")
         return flew
+
+    def _flown_unseen_s(self) -> float:
+        """How long the drone flew at least since it was last seen, by its own count of the charge used."""
+        run, charge, before = self._run, self._run.drone_seen.charge, self._tally
+        if before is None or charge.age_s > run.settings.battery_stale_s or not run.t_s - before.t_s >= 0:
+            return 0.0
+        uav = run.learner.uav()
+        # Under load the voltage was lower than either of these, if they were taken at rest.
+        used_wh = (charge.consumed_mah - before.consumed_mah) / 1000 * 0.95 * (charge.voltage_v + before.voltage_v) / 2
+        power_w = max(uav.hover_w, uav.cruise_w) * (1 + _POWER_DOUBT) * (1.0 if run.record.airborne else 1.25)
+        flown_s, gap_s = used_wh * SECONDS_PER_HOUR / power_w, run.t_s - before.t_s
+        return 0.0 if math.isnan(flown_s) else min((flown_s - _IDLE_SHARE * gap_s) / (1 - _IDLE_SHARE), gap_s)
+
+    def _cut_short_s(self) -> float:
+        """The longest that the rest of the flight can take if it is cut short before the end of its last site."""
+        uav, here, total_s = self._run.learner.uav(), self.position, -self.held_s
+        for step in (*self.waypoints(), Step("waypoint", self.flight.landing)):
+            total_s += math.dist(here, step.position) / uav.speed_mps + step.hold_s + uav.approach_s * bool(step.site)
+            here = step.position
+        return (
+            total_s
+            + uav.takeoff_s * (self.flight.steps[self.step].action == "takeoff")
+            + uav.landing_s
+            + _RETURN_EXTRA_S
+        )
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:
@@ -101,33 +162,74 @@ class Tracker:
             if earlier is None:
                 return False
             self._switch_to(earlier)
-        elif self._run.drone_seen.command != "pending":
+            self._tally = None
+        elif self._run.drone_seen.command != "pending" and self._run.drone_seen.age_s < self._run.t_s - self.sent_s:
             self.sent = None
         return True
 
     def _switch_to(self, flight: Flight) -> None:
-        self.flight, self.sent, self.step, self._over = flight, None, 0, False
+        self._leave_step(in_turn=False)
+        self.flight, self.sent, self.step, self._leg_start = flight, None, 0, self.position
 
     def _advance(self, step: int, position: Point, seen_s: float) -> None:
-        run, target = self._run, self.flight.steps[step]
-        unseen_s = seen_s - self.seen_s
+        run, steps, unseen_s = self._run, self.flight.steps, seen_s - self.seen_s
+        gap = unseen_s > run.settings.stale_s
+        if step != self.step:
+            self._move_on(step, seen_s, gap)
+        target = steps[step]
         over = math.dist(position, target.position) <= _OVER_M
-        if over and self._over and step == self.step:
+        if over and self._over:
             self.held_s, self._most_held_s = self.held_s + unseen_s, self._most_held_s + unseen_s
-        elif over and unseen_s > run.settings.stale_s:
-            passed = (*self.flight.steps[self.step : step], target._replace(hold_s=0.0))
+            self._seen_held_s += unseen_s * (not gap)
+        elif over and gap:
+            passed = (*steps[self.step : step], target._replace(hold_s=0.0))
             self._most_held_s = max(seen_s - self._earliest_s(passed, self._most_held_s), 0.0)
             self.held_s = self._most_held_s if unseen_s < math.inf else 0.0
-        else:
+        elif step != self.step or not self._over:
             self.held_s = self._most_held_s = 0.0
-        if step != self.step:
-            if self._timing_climb:
-                run.learner.takeoffs_s.append(seen_s - self._started_s)
-                self._timing_climb = False
-            if target.action == "land" and unseen_s <= run.settings.stale_s:
-                self._descent_began_s = seen_s
-            self._credit(step)
+        if not gap and step == self.step and target.action == "waypoint":
+            self._time_leg(position, target.position, unseen_s)
+        self._vouched |= over and gap
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
+        charge = run.drone_seen.charge
+        fresh = charge.age_s <= run.settings.stale_s
+        self._tally = Tally(seen_s, charge.consumed_mah, charge.voltage_v) if fresh else None
+
+    def _move_on(self, step: int, seen_s: float, gap: bool) -> None:
+        run, steps = self._run, self.flight.steps
+        in_turn = not run.record.taken_over
+        if gap:
+            passed = steps[self.step : step]
+            if in_turn and seen_s + _EARLY_S >= self._earliest_s(passed, self._most_held_s):
+                self._likely += [(seen_s, each) for each in passed]
+        elif in_turn:  # a site of no length may be passed between two messages
+            self._likely += [
+                (seen_s, each) for each in steps[self.step + 1 : step] if each.hold_s <= run.settings.stale_s
+            ]
+        if self._timing_climb and in_turn:
+            run.learner.takeoffs_s.append(seen_s - self._started_s)
+        if self.step == self.flight.wait_step and not gap:
+            self._descent_began_s = seen_s
+        self._leave_step(in_turn=in_turn and not gap)
+        places = (each.position for each in reversed(steps[:step]) if each.action in ("takeoff", "waypoint"))
+        self._timing_climb, self._leg_start = False, next(places, self._leg_start)
+
+    def _leave_step(self, *, in_turn: bool) -> None:
+        """`in_turn` if PX4 seems to have gone on to the next item by itself."""
+        step = self.flight.steps[self.step]
+        if self._seen_held_s > 0 and self._seen_held_s >= step.hold_s:
+            self._credit([step])
+        elif in_turn and (self._vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
+            self._likely.append((self._run.t_s, step))
+        self._over = self._vouched = False
+        self._seen_held_s = 0.0
+
+    def _time_leg(self, position: Point, target: Point, duration_s: float) -> None:
+        """The speed is learned from the middle of a leg, clear of speeding up and braking."""
+        speed, flown_m = self._run.learner.uav_speed, math.dist(self.position, position)
+        ends_m = 3 + max(speed.mps, self.flight.speed_mps, flown_m / duration_s) ** 2 / 2
+        if min(math.dist(self._leg_start, self.position), math.dist(position, target)) > ends_m:
+            speed.add(flown_m, duration_s)
 
     def _earliest_s(self, steps: Sequence[Step], held_s: float) -> float:
         """When the drone can be through with these steps, from where it was last seen."""
@@ -138,8 +240,8 @@ class Tracker:
                 here, t_s = step.position, t_s + math.dist(here, step.position) / speed_mps + step.hold_s
         return t_s
 
-    def _credit(self, step: int) -> None:
-        for done in self.flight.steps[:step]:
-            if done.site is not None and done.site not in self._run.record.surveyed:
-                self._run.note("surveyed", site=done.site)
-                self._run.tell("info", f"surveyed {done.site!r}")
+    def _credit(self, steps: Sequence[Step]) -> None:
+        for step in steps:
+            if step.site is not None and step.site not in self._run.record.surveyed:
+                self._run.note("surveyed", site=step.site)
+                self._run.tell("info", f"surveyed {step.site!r}")

@@ -1,0 +1,100 @@
+"""The states in which the drone rides on deck: planning, ferrying, waiting at the pad, and returning."""
+
+import math
+
+from uavugv_planner.execution.itinerary import Itinerary
+from uavugv_planner.execution.launch import Departure
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.states import Decision, Trigger
+
+_AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
+_RETRY_S = 2.0
+
+
+class Planning:
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        self._run, self._itinerary = run, itinerary
+
+    def tick(self) -> Trigger | Decision:
+        run = self._run
+        if run.driver.pose.lost:
+            return Decision("waiting for the rover's position", charge=run.charging)
+        if not (self._itinerary.ready() and run.scribe.begun):
+            return Decision("planning", drive=run.driver.driving, charge=run.charging)
+        return Trigger.PLANNED if self._itinerary.next_sortie else Trigger.NOTHING_LEFT
+
+
+class Ferrying:
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        sortie, driver = itinerary.next_sortie, run.driver
+        assert sortie
+        self._run, self._itinerary = run, itinerary
+        self._activity = f"driving to the take-off for {sortie.sites[0]!r}"
+        if driver.parked and math.dist(driver.position, sortie.takeoff) <= _AT_THE_PAD_M:
+            driver.set_route((driver.position,))
+        elif sortie.ferry_path[0] == driver.position:
+            driver.set_route(sortie.ferry_path)
+        else:
+            driver.head_for(run.mission, sortie.takeoff)
+
+    def tick(self) -> Trigger | Decision:
+        run, itinerary = self._run, self._itinerary
+        if run.driver.arrived and not itinerary.outdated:
+            return Trigger.ARRIVED
+        if run.held and not run.linked:
+            itinerary.blocked(run.held, quietly=True)
+        elif run.driver.driving:
+            itinerary.unblocked()
+        if not itinerary.holds():
+            return Trigger.OUTDATED
+        return Decision(self._activity, drive=True, charge=_wants_charge(run, itinerary, 0.0))
+
+
+class Waiting:
+    """Rule 3: the launch begins only once the battery covers the sortie and the reserve."""
+
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        self._run, self._itinerary, self._departure = run, itinerary, Departure(run, itinerary)
+
+    def tick(self) -> Trigger | Decision:
+        run, itinerary, departure = self._run, self._itinerary, self._departure
+        obstacle, short = departure.obstacle(), departure.shortfall() > 0
+        if obstacle:
+            itinerary.blocked(obstacle, quietly=obstacle == run.held)
+        elif short and run.learner.drone.share >= run.learner.drone.ceiling - 0.002:
+            itinerary.blocked("the drone's battery takes no more charge", quietly=True)
+            itinerary.fell_short(departure.shortfall())
+        elif short and not itinerary.failure:
+            itinerary.unblocked()
+        if not itinerary.holds():
+            return Trigger.OUTDATED
+        if not obstacle and not short and run.t_s - itinerary.failure_s >= _RETRY_S * bool(itinerary.failure):
+            return Trigger.READY
+        charge = _wants_charge(run, itinerary, departure.needed_share)
+        if obstacle or not short:
+            return Decision(obstacle or itinerary.failure, charge=charge, phase="launch")
+        return Decision(f"charging to {departure.needed_share:.0%}", charge=charge)
+
+
+class Returning:
+    def __init__(self, run: Run, itinerary: Itinerary) -> None:
+        self._run, self._itinerary = run, itinerary
+        run.driver.head_for(run.mission, run.mission.base)
+
+    def tick(self) -> Trigger | Decision:
+        run, itinerary = self._run, self._itinerary
+        if not itinerary.holds():
+            return Trigger.OUTDATED
+        if run.driver.arrived:
+            return Trigger.ARRIVED
+        # A charger that was given up for dead stays on, to show whether it has come back.
+        retry = bool(itinerary.forecast) and not run.record.homeward and run.learner.drone.charger_w == 0
+        return Decision("driving home", drive=True, charge=retry)
+
+
+def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:
+    """Beyond what the plan needs only if the rover has plenty. A little hysteresis spares the relay."""
+    ahead = itinerary.forecast
+    assert ahead
+    wanted = max(ahead.takeoff_share(), needed_share + 0.0025) - (0.0 if run.charging else 0.002)
+    return ahead.rover_has_plenty or run.learner.uav_share < wanted

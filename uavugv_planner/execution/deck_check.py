@@ -1,0 +1,98 @@
+"""The state that finds out whether the drone is on deck: by the charger, and failing that by creeping forward."""
+
+import cmath
+import math
+
+from uavugv_planner.execution.deck_watch import GPS_DOUBT_M, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.routes import is_free
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.states import Decision, Trigger
+from uavugv_planner.execution.status import NeedsOperatorError
+from uavugv_planner.model.geometry import Point
+
+_PROBES_S = 0.7, 4.0  # on the charger: some take a moment to start
+_ACTIVITY = "checking that the drone is on deck"
+_MOST_CREEPS = 3
+_SETTLE_S = 0.6  # for the drone's fix to catch up
+_CARRIED = 0.5  # of the rover's movement
+
+
+class CheckingDeck:
+    def __init__(self, run: Run) -> None:
+        self._run, self._began_s = run, run.t_s
+        self._probes_s = list(_PROBES_S) if run.mission.charger.power_w else []
+        self._since_s = run.t_s  # the present probe began, or the creep ended
+        self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction
+        self._creeps, self._rolled_m = 0, 0.0
+        run.deck.doubt()
+        run.driver.set_route((run.driver.position,))
+
+    def tick(self) -> Trigger | Decision:
+        run, deck = self._run, self._run.deck
+        if deck.seated is not Seated.IN_DOUBT:
+            return Trigger.ON_DECK
+        if run.t_s - self._began_s > 2 * run.settings.patience_s:
+            raise NeedsOperatorError(f"nothing shows that the drone is on deck: {run.held or 'the rover is stuck'}")
+        if self._creep:
+            return self._watch_creep(*self._creep)
+        if not (run.linked and run.driver.parked) or run.drone_seen.armed:
+            self._since_s = run.t_s
+            return Decision(_ACTIVITY)
+        if problem := off_deck(run):
+            raise NeedsOperatorError(problem)
+        if self._probes_s and run.drone_seen.charge.age_s <= run.settings.stale_s:
+            elapsed_s = run.t_s - self._since_s
+            if elapsed_s > self._probes_s[0] + PROBE_PATIENCE_S:
+                self._probes_s, self._since_s, elapsed_s = self._probes_s[1:], run.t_s, 0.0
+            return Decision(_ACTIVITY, charge=bool(self._probes_s) and elapsed_s < self._probes_s[0])
+        if not run.held and deck.fix:
+            self._begin_creep(deck.fix)
+        return Decision(_ACTIVITY, drive=bool(self._creep))
+
+    def _begin_creep(self, fix: Point) -> None:
+        """The drone may lie beside the rover, so the rover moves away from its fix, and turns as little as it can."""
+        run, settings, here = self._run, self._run.settings, self._run.driver.position
+        offset_m, heading_rad = run.deck.offset_m, run.rover_seen.heading_rad
+        run.deck.answers = False
+        if abs(offset_m) > settings.deck_radius_m + 2 * GPS_DOUBT_M:
+            raise NeedsOperatorError(_beside(abs(offset_m)))
+        if not settings.creep_m:
+            raise NeedsOperatorError("the drone does not answer the charger; see that it is on deck, then resume")
+        if math.isnan(heading_rad):
+            heading_rad = cmath.phase(-offset_m)
+        for turn in sorted(range(-5, 7), key=abs):
+            course = cmath.rect(1, heading_rad + turn * math.tau / 12)
+            there = Point(here.x + settings.creep_m * course.real, here.y + settings.creep_m * course.imag)
+            if (offset_m * course.conjugate()).real < GPS_DOUBT_M / 3 and is_free(run.mission, "ugv", there):
+                run.driver.set_route((here, there))
+                self._creep, self._creeps, self._rolled_m = (fix, course), self._creeps + 1, 0.0
+                return
+        raise NeedsOperatorError("the rover has no room to show that the drone is on deck; see to it, then resume")
+
+    def _watch_creep(self, before: Point, course: complex) -> Trigger | Decision:
+        run, deck, driver = self._run, self._run.deck, self._run.driver
+        self._rolled_m += run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
+        if not driver.arrived or run.held:
+            self._since_s = run.t_s
+        if run.t_s - self._since_s < _SETTLE_S or deck.fix is None:
+            return Decision(_ACTIVITY, drive=True)
+        carried_m = (complex(deck.fix.x - before.x, deck.fix.y - before.y) * course.conjugate()).real
+        if carried_m > max(_CARRIED * min(self._rolled_m, run.settings.creep_m), GPS_DOUBT_M):
+            deck.prove()
+            return Trigger.ON_DECK
+        if self._rolled_m < 2 * GPS_DOUBT_M and self._creeps < _MOST_CREEPS:
+            self._creep = None
+            return Decision(_ACTIVITY)
+        raise NeedsOperatorError(
+            "the drone did not move with the rover, so it is off the deck; put it on deck, then resume"
+        )
+
+
+def off_deck(run: Run) -> str:
+    """What GPS alone can tell."""
+    apart_m = abs(run.deck.offset_m)
+    return _beside(apart_m) if apart_m > run.settings.datum_tolerance_m and not run.driver.pose.lost else ""
+
+
+def _beside(apart_m: float) -> str:
+    return f"the drone is {apart_m:.1f} m from the rover, not on its deck; put it on deck, then resume"

@@ -1,0 +1,125 @@
+"""Weighs the evidence that the drone is on deck.
+
+Two GPS receivers cannot tell the deck from the ground beside it. They can show that the drone follows the rover, or
+has stopped following it. A deck sensor, or a voltage that falls as the charger is switched off, shows more.
+"""
+
+import math
+from collections import deque
+from enum import Enum, auto
+from statistics import fmean, stdev
+
+from uavugv_planner.execution.pose import Pose
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.model.geometry import Point, between
+from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
+
+GPS_DOUBT_M = 0.3  # between two good receivers
+PROBE_OFF_S = 0.55  # the voltage has fallen by then
+PROBE_PATIENCE_S = 1.7  # or by then, through a slow sensor
+NEARLY_FULL = 0.88  # a fuller battery takes too little current to show
+_LEAST_DROP = 0.0012  # of the voltage
+_SLIP_PARKED_M = 0.4
+_FIX_LAG_S = 0.5  # between the rover's pose and the drone's fix
+_FOLLOWED_M = 2.5
+_MEMORY_S = 10.0
+
+
+class Seated(Enum):
+    """How sure it is that the drone is on deck."""
+
+    IN_DOUBT = auto()  # the rover may only creep
+    PRESUMED = auto()  # the rover may drive, since that soon shows the truth
+    PROVEN = auto()  # the drone may be armed
+
+
+class DeckWatch:
+    def __init__(self, settings: Settings) -> None:
+        self.seated = Seated.IN_DOUBT
+        self.contact_s = -math.inf  # when the drone last answered the charger
+        self.answers = False  # it did at the last try, so silence counts against it
+        self.offset_m = 0j  # east + 1j * north from the rover to the drone's fix, lately
+        self.fix: Point | None = None  # the drone's, smoothed while the rover is parked
+        self._settings = settings
+        self._seat_m = 0j  # what the offset was while the drone was known to be on deck
+        self._was_parked = True
+        self._carried_from: Point | None = None
+        self._slips = 0
+        self._on_v: deque[float] = deque(maxlen=3)
+        self._off_v: list[float] = []
+        self._off_s = -math.inf
+
+    def doubt(self) -> None:
+        self.seated, self._slips, self._carried_from = Seated.IN_DOUBT, 0, None
+
+    def prove(self) -> None:
+        self.seated, self._seat_m = Seated.PROVEN, self.offset_m
+
+    def presume(self) -> None:
+        """On the operator's word, as far as GPS agrees."""
+        self.doubt()
+        if abs(self.offset_m) <= self._settings.deck_radius_m + GPS_DOUBT_M:
+            self.seated, self._seat_m = Seated.PRESUMED, self.offset_m
+
+    def observe(
+        self, t_s: float, dt_s: float, pose: Pose, rover: RoverTelemetry, drone: DroneTelemetry, charging: bool
+    ) -> None:
+        """`charging` tells what went on since the last call."""
+        heard, fix = drone.age_s <= max(dt_s, 0.3), drone.fix or drone.position
+        if heard and drone.in_air:
+            self.doubt()
+            self.fix = None
+            return
+        if heard and fix and not pose.lost and rover.age_s <= max(dt_s, 0.3):
+            self._follow(dt_s, pose, fix)
+        if drone.charge.age_s <= dt_s and drone.charge.voltage_v > 0:
+            self._probe(t_s, drone.charge.voltage_v, charging)
+        elif drone.charge.age_s > PROBE_PATIENCE_S:
+            self._on_v.clear()
+        if rover.drone_on_deck:
+            self.prove()
+        elif rover.drone_on_deck is False:
+            self.doubt()
+
+    def _follow(self, dt_s: float, pose: Pose, fix: Point) -> None:
+        steady = pose.parked and self._was_parked and self.fix is not None and math.dist(fix, self.fix) < 0.3
+        self.fix = between(self.fix, fix, min(dt_s / 0.5, 1.0)) if steady and self.fix else fix
+        self.offset_m = offset_m = complex(self.fix.x - pose.position.x, self.fix.y - pose.position.y)
+        just_parked, self._was_parked = pose.parked and not self._was_parked, pose.parked
+        if self.seated is Seated.IN_DOUBT:
+            return
+        noise_m = 3 * (pose.sigma_m if pose.parked else pose.noise_m)
+        if just_parked:
+            # A turn swings the drone round the deck's centre, so only its distance from there counts.
+            slipped = abs(abs(offset_m) - abs(self._seat_m)) > _SLIP_PARKED_M + noise_m
+            self._seat_m, self._slips = offset_m, 2 * slipped
+        elif pose.parked:
+            self._slips = 2 * (abs(offset_m - self._seat_m) > _SLIP_PARKED_M + noise_m)
+            self._seat_m += (offset_m - self._seat_m) * min(dt_s / _MEMORY_S, 1.0)  # GPS drifts
+        else:
+            allowed_m = 2 * self._settings.deck_radius_m + GPS_DOUBT_M + pose.speed_mps * _FIX_LAG_S + noise_m
+            self._slips = self._slips + 1 if abs(offset_m - self._seat_m) > allowed_m else 0
+            self._carried_from = self._carried_from or fix
+            if not self._slips and math.dist(fix, self._carried_from) > _FOLLOWED_M:
+                self.seated = Seated.PROVEN
+        if self._slips >= 2 or (self._slips and dt_s > 0.5):
+            self.doubt()
+
+    def _probe(self, t_s: float, voltage_v: float, charging: bool) -> None:
+        """After a flight the voltage rises by itself. So only a fall is evidence."""
+        if charging:
+            if self._off_v:
+                self._on_v.clear()
+            self._on_v.append(voltage_v)
+            self._off_v, self._off_s = [], t_s
+        elif t_s - self._off_s <= PROBE_PATIENCE_S and len(self._on_v) == self._on_v.maxlen:
+            self._off_v = [*self._off_v[-2:], voltage_v]
+            if len(self._off_v) == 3:
+                noise_v = min(stdev(self._on_v), stdev(self._off_v))
+                apart = max(self._off_v) < min(self._on_v)
+                if apart and fmean(self._on_v) - fmean(self._off_v) > max(_LEAST_DROP * voltage_v, 3 * noise_v):
+                    self.contact_s, self.answers = t_s, True
+                    self._on_v.clear()
+                    self.prove()
+        else:
+            self._on_v.clear()

@@ -1,0 +1,212 @@
+"""Decides once a second whether a flight must change, and changes it."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Future
+from typing import Literal, NamedTuple
+
+from uavugv_planner.execution.background import submit
+from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
+from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation
+from uavugv_planner.execution.routes import find_route
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.tracking import Tracker
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.vehicles.flight import Flight, Step, build_flight, corners_between, spare_wait_s
+
+# survey: fly the sortie. recall: leave the sites and land soon. stop: and drive as little as possible.
+# pinned: and do not drive at all.
+Order = Literal["survey", "recall", "stop", "pinned"]
+
+ALIGNED_M = 0.35  # the most by which a parked rover may miss the landing point
+LEAD_S = 12.0  # a flight is changed at least this long before it would land beside the rover
+_THINK_S = 0.95
+_FRESH_S = 3.0  # a choice that took longer was made for a drone that has since flown on
+_DEAF_S = 8.0  # after an upload that failed, the rover makes the best of the flight on board
+_JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
+_GROUND_WAIT_S = 120.0
+_CAUTION, _BLIND_CAUTION = 1.0, 3.0
+
+
+class _Question(NamedTuple):
+    """All that choosing a meeting needs, so that it can be done on another thread."""
+
+    situation: Situation
+    current: Meeting
+    dropped: frozenset[str]
+    order: Order
+    route: Polyline | None  # along which the rover could meet the drone; None if it is not known where the rover is
+    rover: Point
+    moving: bool
+    may_wait: bool  # the flight is sound, and only the rover is stuck
+    may_stay: bool  # the flight is sound, and would land well clear of the rover
+    stalled_s: float
+    clear_m: float
+
+
+class Diversion:
+    def __init__(self, run: Run, tracker: Tracker) -> None:
+        self.on_ground = False  # the flight was chosen to end on the ground
+        self.rover_needed = False  # a flight was chosen for which the rover must drive, even in a pause
+        self._run, self._tracker = run, tracker
+        self._thought_s = self._deaf_s = -math.inf
+        self._job: tuple[Future[Meeting | None], _Question, int] | None = None
+        self._due: Flight | None = None  # waits for the journal
+        self._fallback: tuple[bool, Point] | None = None  # what held before the upload under way
+
+    @property
+    def busy(self) -> bool:
+        return self._due is not None or self._tracker.sent is not None
+
+    def hurry(self) -> None:
+        self._thought_s, self._job, self.rover_needed = -math.inf, None, False
+
+    def tick(self, order: Order, *, deck_ready: bool) -> None:
+        run, tracker = self._run, self._tracker
+        if self._fallback and not self.busy:
+            self._after_upload(*self._fallback)
+        if self._job is None and self._due is None and run.t_s >= max(self._thought_s + _THINK_S, self._deaf_s):
+            self._thought_s = run.t_s
+            if question := self._ask(order, deck_ready):
+                self._job = submit(run.router, _choose, question), question, tracker.step
+        if self._job and self._job[0].done():
+            (job, question, step), self._job = self._job, None
+            if (meeting := job.result()) and step == tracker.step and run.t_s - self._thought_s <= _FRESH_S:
+                self._adopt(question, meeting)
+        if self._due and (run.scribe.settled or run.scribe.error or run.t_s - self._thought_s > _JOURNAL_S):
+            tracker.send(self._due)
+            self._due = None
+
+    def aims_at_deck(self) -> bool:
+        return math.dist(self._tracker.landing, self._run.driver.destination) <= ARRIVED_M
+
+    def _after_upload(self, was_on_ground: bool, landing: Point) -> None:
+        run, tracker, self._fallback = self._run, self._tracker, None
+        if tracker.flight is not run.record.flights[-1]:
+            self.on_ground, self._deaf_s = was_on_ground, run.t_s + _DEAF_S
+            if not was_on_ground and not self.aims_at_deck():
+                run.driver.head_for(run.mission, landing)
+            run.tell("warning", f"the drone did not take its new flight: {run.drone_seen.refusal or 'no answer'}")
+
+    def _ask(self, order: Order, deck_ready: bool) -> _Question | None:
+        """None if the flight is good as it is."""
+        run, tracker, driver = self._run, self._tracker, self._run.driver
+        blind = run.drone_seen.charge.age_s > run.settings.battery_stale_s
+        uav, floors, speed_mps = (
+            run.learner.uav(_BLIND_CAUTION if blind else _CAUTION),
+            run.floors(),
+            run.learner.ugv_speed.mps,
+        )
+        setting_off_s = SETTING_OFF_S / (3 if run.rover_seen.speed_mps > speed_mps / 2 else 1)
+        situation = Situation(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s)
+        ahead = tracker.waypoints()
+        astray = driver.arrived and math.dist(driver.position, tracker.landing) > ALIGNED_M
+        rover_path = driver.remaining() if self.aims_at_deck() and not astray else None
+        current = situation.meeting(ahead, tracker.flight.landing, rover_path)
+        unwanted = any(step.site and (order != "survey" or step.site in run.record.dropped) for step in ahead)
+        sound = (
+            tracker.sent is None and not unwanted and current.share >= (floors.survey if current.sites else floors.wait)
+        )
+        if sound and deck_ready:
+            return None
+        left_s = tracker.earliest_descent_s() - run.t_s
+        near = math.dist(driver.position, tracker.landing) < run.settings.clear_m + speed_mps
+        held = bool(run.held) and not driver.arrived
+        stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
+        if sound and rover_path and not stuck and (order in ("survey", "recall") or self.rover_needed or near):
+            in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= left_s
+            if in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S:
+                return None
+        lost = bool(driver.pose.lost) and not driver.parked
+        settling = stuck and not driver.parked and not lost and run.rover_seen.speed_mps > 0 and left_s > LEAD_S
+        if settling:  # where it will stand is not yet known
+            return None
+        return _Question(
+            situation=situation,
+            current=current,
+            dropped=frozenset(run.record.dropped),
+            order=order,
+            route=None if lost else (driver.position,) if stuck or astray else driver.remaining(),
+            rover=driver.position,
+            moving=not driver.parked,
+            may_wait=sound and stuck and bool(rover_path) and order == "survey" and not near and left_s > LEAD_S,
+            may_stay=sound and not near and (self.on_ground or current.sites > 0),
+            stalled_s=max(driver.stalled_s, run.held_s),
+            clear_m=run.settings.clear_m + 1,
+        )
+
+    def _adopt(self, question: _Question, meeting: Meeting) -> None:
+        run, tracker, situation, current = self._run, self._tracker, question.situation, question.current
+        ahead = current.waypoints
+        if ahead and ahead[0].site and tracker.held_s > 0:
+            nearly_done = ahead[0].hold_s + situation.uav.approach_s - tracker.held_s < 2
+            if nearly_done or ahead[0] in meeting.waypoints:
+                return  # a new mission would begin this survey again
+        wait_s = situation.wait_s(meeting, spare_wait_s(meeting.drone_s) if meeting.rover_path else _GROUND_WAIT_S)
+        moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
+        same = tracker.sent is None and sites_of(meeting.waypoints) == sites_of(ahead) and not moved
+        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.t_s + LEAD_S:
+            self._due = build_flight(
+                run.mission.uav, tracker.position, meeting.waypoints, meeting.landing, wait_s, takeoff=False
+            )
+            self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
+            run.note_flight(self._due)
+            self._tell(meeting, question)
+        if meeting.rover_path and math.dist(meeting.landing, run.driver.destination) > ALIGNED_M / 2:
+            run.driver.set_route(meeting.rover_path)
+        self.on_ground, self.rover_needed = meeting.rover_path is None, self.rover_needed or bool(meeting.rover_path)
+
+    def _tell(self, meeting: Meeting, question: _Question) -> None:
+        run, current, (x, y) = self._run, question.current, meeting.landing
+        cut = [name for name in sites_of(current.waypoints) if name not in sites_of(meeting.waypoints)]
+        if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
+            run.tell("warning", f"the drone's battery will not last: {', '.join(map(repr, cut))} put off")
+        if meeting.rover_path is None:
+            run.tell("error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}")
+        elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
+            run.tell("warning", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
+        elif meeting.sites == current.sites and current.rover_path:
+            run.tell("info", "the rover is late; the drone will hold for it")
+
+
+def sites_of(waypoints: Sequence[Step]) -> list[str]:
+    return [step.site for step in waypoints if step.site is not None]
+
+
+def _choose(question: _Question) -> Meeting | None:
+    """None to leave the flight as it is."""
+    situation, wanted, meeting = question.situation, _wanted_waypoints(question), None
+    if question.may_wait and _can_put_off(question, wanted):
+        return None
+    if question.route:
+        soonest = question.order in ("survey", "recall")
+        meeting = situation.on_deck(wanted, question.route, moving=question.moving, soonest=soonest)
+    if meeting or question.may_stay:
+        return meeting
+    return situation.on_ground(wanted, question.current.landing, question.rover, question.clear_m)
+
+
+def _can_put_off(question: _Question, wanted: list[Step]) -> bool:
+    """Whether the drone can give a stalled rover more time, and still come to it afterwards."""
+    situation = question.situation
+    next_site = next((count for count, step in enumerate(wanted, 1) if step.site), 0)
+    later = situation.on_deck(wanted[:next_site], (question.rover,), moving=False, soonest=True)
+    if later is None or later.share < situation.floors.survey + 0.01:
+        return False
+    return later.sites == 1 if next_site else question.stalled_s < HOLD_S
+
+
+def _wanted_waypoints(question: _Question) -> list[Step]:
+    """Up to the last site that is still wanted, and round none that was dropped."""
+    ahead, situation = list(question.current.waypoints), question.situation
+    if question.order != "survey":
+        return []
+    kept = [step for step in ahead if step.site and step.site not in question.dropped]
+    if len(kept) == len(sites_of(ahead)):
+        return ahead[: ahead.index(kept[-1]) + 1] if kept else []
+    waypoints: list[Step] = []
+    for site in kept:
+        here = waypoints[-1].position if waypoints else situation.position
+        if path := find_route(situation.mission, "uav", here, site.position):
+            waypoints += [*corners_between(path), site]
+    return waypoints

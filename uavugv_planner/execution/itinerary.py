@@ -1,0 +1,160 @@
+"""The plan of the rest of the mission: when it is made anew, and which sites have been given up."""
+
+import threading
+from concurrent.futures import Executor, Future
+
+from uavugv_planner.execution.background import submit
+from uavugv_planner.execution.replanning import Forecast, as_measured, forecast, unreachable
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.status import NeedsOperatorError
+from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.planning.options import PlanOptions
+
+_ITERATIONS = 200
+_TIME_LIMIT_S = 4.0
+_SITES_PER_SEARCH = 50  # a large plan that still holds is searched again only now and then
+_REVIEW_S = 20.0
+_MOST_TRIES = 4  # sorties that set out for one site without surveying anything
+
+
+class Itinerary:
+    def __init__(self, run: Run, pool: Executor | None, earlier_plan: Plan | None) -> None:
+        self.forecast: Forecast | None = None
+        self.forecast_s = 0.0
+        self.replans = 0
+        self.abandoned: set[str] = set()
+        self.outdated = True
+        self.failure, self.failure_s = "", 0.0  # of the last launch
+        self._run, self._pool, self._earlier_plan = run, pool, earlier_plan
+        self._job: Future[Forecast] | None = None
+        self._job_cancelled = threading.Event()
+        self._reviewed_s = self._asked_s = run.t_s
+        self._blocked_s: float | None = None
+        self._tries: dict[str, int] = {}
+        self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
+        self._obstacle = ""
+        self._extra_reserve = 0.0
+
+    @property
+    def next_sortie(self) -> Sortie | None:
+        if self._run.record.homeward or self.forecast is None or self.forecast.plan is None:
+            return None
+        return self.forecast.plan.sorties[0]
+
+    def replan(self) -> None:
+        self.outdated = True
+
+    def suspend(self) -> None:
+        """Whatever comes next starts from a new plan."""
+        self._job_cancelled.set()
+        self._job, self._blocked_s, self.outdated = None, None, True
+
+    def ready(self) -> bool:
+        """Plans if that is due. Returns whether the forecast is up to date."""
+        if self._run.record.homeward:
+            self.outdated = False
+            return True
+        if self.outdated and self._job is None:
+            self._ask()
+        if self._job is not None and self._job.done():
+            job, self._job = self._job, None
+            if error := job.exception():
+                raise NeedsOperatorError(f"planning failed: {error}")
+            self._adopt(job.result())
+        return not self.outdated and self._job is None
+
+    def holds(self) -> bool:
+        """Whether the forecast still stands."""
+        run = self._run
+        if self._barred and not run.record.homeward and not run.held and not run.problems():
+            run.tell("info", "replanning: nothing bars a take-off any more")
+            self.abandoned, self._barred, self.outdated = self.abandoned - self._barred, set(), True
+            self.unblocked()
+        if self.forecast and not (self.outdated or run.record.homeward) and run.t_s - self._reviewed_s >= _REVIEW_S:
+            self._reviewed_s = run.t_s
+            if reason := self.forecast.departure(run.learner, run.t_s - self.forecast_s):
+                run.tell("info", f"replanning: {reason}")
+                self.outdated = True
+        return not self.outdated
+
+    def sortie_ended(self, flew: bool, recalled: bool) -> None:
+        run, sortie, self.outdated = self._run, self.next_sortie, True
+        if not flew:
+            self.launch_failed(": ".join(filter(None, ("the drone did not take off", run.drone_seen.refusal))))
+            return
+        self.unblocked()
+        self.failure, self._extra_reserve = "", 0.0
+        if not recalled and sortie and not any(name in run.record.surveyed for name in sortie.sites):
+            name = sortie.sites[0]
+            self._tries[name] = self._tries.get(name, 0) + 1
+            if self._tries[name] >= _MOST_TRIES:
+                self.abandoned.add(name)
+                run.tell("warning", f"giving up on {name!r}: {_MOST_TRIES} sorties had to turn back from it")
+
+    def fell_short(self, share: float) -> None:
+        """The battery is as full as it gets, and the next sortie needs this much more."""
+        if self._run.t_s - self.forecast_s > _REVIEW_S:
+            self._run.tell("info", f"replanning: the charger stops at {self._run.learner.drone.share:.0%}")
+            self._extra_reserve, self.outdated = self._extra_reserve + min(share, 0.01), True
+
+    def launch_failed(self, reason: str) -> None:
+        self.failure, self.failure_s = reason, self._run.t_s
+        self.blocked(reason)
+
+    def unblocked(self) -> None:
+        self._blocked_s, self._obstacle = None, ""
+
+    def blocked(self, obstacle: str, *, quietly: bool = False) -> None:
+        """Something bars the next take-off. If that goes on for too long, the rest of the sites are given up."""
+        run = self._run
+        if _gist(obstacle) != _gist(self._obstacle) and not quietly:
+            run.tell("warning", f"no take-off yet: {obstacle}")
+        self._obstacle, self._blocked_s = obstacle, run.t_s if self._blocked_s is None else self._blocked_s
+        if run.t_s - self._blocked_s > run.settings.patience_s:
+            run.tell("error", f"returning home, after {run.settings.patience_s:g} s without a take-off: {obstacle}")
+            rest = {site.name for site in run.record.wanted()} - self.abandoned
+            self.abandoned |= rest
+            self._barred, self.outdated = rest if run.problems() or run.held else set(), True
+
+    def time_left_s(self) -> float | None:
+        run = self._run
+        if self.forecast and self.forecast.plan and not run.record.homeward:
+            return max(self.forecast.plan.total_time_s - (run.t_s - self.forecast_s), 0.0)
+        return None if self.outdated else run.driver.left_m / run.learner.ugv_speed.mps
+
+    def _ask(self) -> None:
+        run, self.outdated, self._asked_s = self._run, False, self._run.t_s
+        sites = [site for site in run.record.wanted() if site.name not in self.abandoned]
+        if not sites:
+            self.forecast = None
+            return
+        self._job_cancelled = threading.Event()
+        options = PlanOptions(
+            iterations=_ITERATIONS if self._earlier_plan or not self._pool else None,
+            time_limit_s=_TIME_LIMIT_S if self._pool else None,  # a simulation repeats itself exactly
+            earlier_plan=self._earlier_plan,
+            prove=False,
+            cancelled=self._job_cancelled.is_set,
+        )
+        reserve = run.floors().reserve + self._extra_reserve
+        mission = as_measured(run.mission, sites, run.learner, run.driver.position, reserve)
+        improve = self.replans % (1 + len(sites) // _SITES_PER_SEARCH) == 0
+        self._job = submit(self._pool, forecast, mission, options, improve, unreachable(run.learner))
+
+    def _adopt(self, new: Forecast) -> None:
+        run = self._run
+        if new.left_out and (self.forecast is None or set(new.left_out) != set(self.forecast.left_out)):
+            charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.drone.share:.0%}"
+            charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
+            verdict = "no plan has room for" if new.proven else "the search found no plan, though one may exist, with"
+            run.tell("warning", f"{verdict} {', '.join(map(repr, new.left_out))}: {charges}{charger}")
+        if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
+            run.tell("warning", f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}")
+        self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
+        self._earlier_plan = new.plan or self._earlier_plan
+        self.replans += 1
+
+
+def _gist(text: str) -> str:
+    """Without its figures, which change from tick to tick."""
+    return "".join(letter for letter in text if not letter.isdigit())

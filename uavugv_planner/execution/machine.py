@@ -1,0 +1,142 @@
+"""One mission's state machine. Each tick: a snapshot, the safety checks, the state's decision, and the commands."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+from uavugv_planner.execution.carrying import Ferrying, Planning, Returning, Waiting
+from uavugv_planner.execution.deck_check import CheckingDeck, off_deck
+from uavugv_planner.execution.itinerary import Itinerary
+from uavugv_planner.execution.launch import Launch
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.safety import Safety, deck_in_doubt
+from uavugv_planner.execution.states import ALOFT, Decision, State, Trigger, after
+from uavugv_planner.execution.status import Ending, NeedsOperatorError, Severity
+from uavugv_planner.execution.supervisor import Supervisor
+from uavugv_planner.model.plan import Plan
+
+_MOST_TRANSITIONS = 8  # in one tick
+_LEARNED_S = 60.0
+
+
+class Machine:
+    def __init__(self, run: Run, pool: Executor | None, plan: Plan | None) -> None:
+        self.run, self.itinerary = run, Itinerary(run, pool, plan)
+        self.state, self.decision = State.IDLE, Decision()
+        self.supervisor: Supervisor | None = None
+        self.ending: Ending | None = None
+        self._safety = Safety(run)
+        self._decide: Callable[[], Trigger | Decision] = Decision
+        self._learned_s = run.t_s
+
+    def tick(self, t_s: float) -> None:
+        run = self.run
+        run.observe(t_s)
+        run.scribe.poll()
+        if self.state is State.ENDED:
+            return
+        for _ in range(_MOST_TRANSITIONS):
+            try:
+                outcome = self._check_safety() or self._decide()
+            except NeedsOperatorError as error:
+                self.pause(str(error), "error")
+                continue
+            if isinstance(outcome, Decision):
+                self.decision = outcome
+                break
+            self.fire(outcome)
+        self._act()
+        if run.t_s - self._learned_s > _LEARNED_S and self.state not in (State.PAUSED, State.ENDED):
+            self._learned_s = run.t_s
+            run.note_learned()
+
+    def pause(self, reason: str, severity: Severity) -> None:
+        """On deck the state follows at once. Aloft the drone is brought down first."""
+        self.run.pause_reason = reason
+        self.itinerary.suspend()
+        self.run.tell(severity, reason)
+        if self.state not in (*ALOFT, State.PAUSED):
+            self.fire(Trigger.PAUSE)
+            self._act()
+
+    def fire(self, trigger: Trigger) -> None:
+        run, before = self.run, self.state
+        self.state, self.decision = after(before, trigger), Decision()
+        if before is State.LAUNCHING and trigger is not Trigger.STARTED and run.record.flights:
+            run.note("down")  # the flight in the journal will not be flown
+        if trigger in (Trigger.STARTED, Trigger.RESTART_IN_FLIGHT):
+            self.supervisor = Supervisor(run, restarted=trigger is Trigger.RESTART_IN_FLIGHT)
+        elif trigger is Trigger.DOWN:
+            self._settle_sortie()
+        elif trigger is Trigger.OVERDUE:
+            assert self.supervisor
+            x, y = self.supervisor.tracker.landing
+            self.pause(f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}", "error")
+        elif trigger is Trigger.ON_DECK:
+            self.itinerary.replan()
+        elif self.state is State.ENDED:
+            self._end("cancelled" if run.cancelled else "returned" if run.record.homeward else "partial")
+        run.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
+        self._decide = self._enter(self.state)
+
+    def _enter(self, state: State) -> Callable[[], Trigger | Decision]:
+        run, itinerary = self.run, self.itinerary
+        if state in ALOFT:
+            assert self.supervisor
+            aloft = self.supervisor
+            return dict(zip(ALOFT, (aloft.taking_off, aloft.flying, aloft.landing, aloft.recovering), strict=True))[
+                state
+            ]
+        match state:
+            case State.PLANNING:
+                return Planning(run, itinerary).tick
+            case State.FERRYING:
+                return Ferrying(run, itinerary).tick
+            case State.WAITING:
+                return Waiting(run, itinerary).tick
+            case State.LAUNCHING:
+                return Launch(run, itinerary).tick
+            case State.CHECKING_DECK:
+                return CheckingDeck(run).tick
+            case State.RETURNING:
+                return Returning(run, itinerary).tick
+            case State.PAUSED:
+                return lambda: Trigger.GIVE_UP if run.cancelled else Decision()
+        return Decision
+
+    def _check_safety(self) -> Trigger | None:
+        run = self.run
+        if self.state is State.ENDED:
+            return None
+        reason = self._safety.check(self.state)
+        if self.supervisor and self.supervisor.tracker.taken_over:
+            reason = "a pilot or a failsafe has taken over the drone"
+        if reason and not run.pause_reason:
+            self.pause(reason, "error")
+        elif run.pause_reason and self.state not in (*ALOFT, State.PAUSED):
+            return Trigger.PAUSE
+        return Trigger.DECK_IN_DOUBT if deck_in_doubt(run, self.state) else None
+
+    def _act(self) -> None:
+        run = self.run
+        if self.decision.drive and not run.held:
+            run.driver.drive(run.mission, run.rover_seen)
+        else:
+            run.driver.halt(run.rover_seen)
+        run.set_charging(self.decision.charge)
+
+    def _settle_sortie(self) -> None:
+        run, supervisor, self.supervisor = self.run, self.supervisor, None
+        assert supervisor
+        self.itinerary.sortie_ended(supervisor.tracker.finish(), supervisor.recalled)
+        run.note_learned()
+        if run.pause_reason and (problem := off_deck(run)):
+            run.pause_reason = problem
+            run.tell("error", problem)
+
+    def _end(self, ending: Ending) -> None:
+        run, left = self.run, [site.name for site in self.run.record.wanted()]
+        self.ending = "complete" if ending == "partial" and not left else ending
+        self.supervisor, run.pause_reason = None, ""
+        run.note("ended", ending=self.ending)
+        summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
+        run.tell("warning" if left else "info", summary + (f"; not {', '.join(map(repr, left))}" if left else ""))
