@@ -7,9 +7,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from px4_msgs.msg import BatteryStatus
 from rclpy.qos import qos_profile_sensor_data as best_effort
 from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus
 
-from uavugv_planner.ros.batteries import px4_topic
+from uavugv_planner.ros.batteries import battery_state, px4_topic
 
 QUICK = {"stale_s": 1, "ugv_hold_s": 0.3, "uav_hold_s": 0.3}
 
@@ -43,6 +44,32 @@ def test_without_px4_msgs_it_says_so_and_reads_battery_states(graph):
     assert "px4_msgs is not installed" in monitor.log.read_text()
     graph.repeat("drone", BatteryState(percentage=0.1))
     graph.wait(lambda: levels()["uav battery"] == DiagnosticStatus.ERROR)
+
+
+def test_energy_is_counted_and_a_sagging_gauge_raises_no_alarm(graph):
+    graph.start("monitor_node", **QUICK)
+    energy = graph.listen(EnergyStatus, "energy_status")
+    flying = battery_state(Header(), 0.1, voltage_v=3 * 3.76, current_a=14.5)
+    graph.repeat("uav/battery", flying, best_effort)
+    graph.wait(lambda: energy and energy[-1].uav.level != BatteryEstimate.STALE)
+    first = energy[-1].uav
+    assert (first.level, first.charge) == (BatteryEstimate.OK, pytest.approx(0.7, abs=0.05))
+    graph.wait(lambda: energy[-1].uav.energy_wh < first.energy_wh - 0.05)
+
+
+def test_a_px4_topic_of_another_version_is_named(graph):
+    monitor, energy = graph.start("monitor_node", **QUICK), graph.listen(EnergyStatus, "energy_status")
+    graph.repeat("/fmu/out/battery_status_v7", BatteryStatus(connected=True, remaining=0.5), best_effort)
+    graph.wait(lambda: energy and "battery_status_v7, but px4_msgs expects" in energy[-1].uav.message)
+    assert "px4_msgs is probably of another version" in monitor.log.read_text()
+
+
+def test_a_px4_publisher_from_which_nothing_arrives_is_named(graph):
+    graph.start("monitor_node", uav_battery_topic="mute", **QUICK)
+    energy = graph.listen(EnergyStatus, "energy_status")
+    publisher = graph.node.create_publisher(BatteryStatus, "mute", best_effort)
+    graph.wait(lambda: energy and "nothing arrives: px4_msgs is probably of another" in energy[-1].uav.message)
+    graph.wait(lambda: publisher.publish(BatteryStatus(connected=False)) or "px4_msgs" not in energy[-1].uav.message)
 
 
 def test_a_versioned_px4_message_has_a_versioned_topic():

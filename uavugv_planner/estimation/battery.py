@@ -7,7 +7,9 @@ from enum import IntEnum
 from statistics import fmean
 from typing import NamedTuple
 
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav, Ugv
+from uavugv_planner.estimation.onlooker import Onlooker
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav, Ugv
+from uavugv_planner.vehicles.protocols import Charge
 
 _WINDOW_S = 2.5  # sources that share a topic are compared over this long
 _SETTLING_S = 0.5  # the first readings have nothing to be judged against
@@ -66,8 +68,12 @@ class _Scale:
 class BatteryEstimator:
     """Times are those of receipt, on any one clock. `vehicle` may be replaced when the mission changes."""
 
-    def __init__(self, vehicle: Ugv | Uav, settings: AlarmSettings | None = None) -> None:
+    def __init__(
+        self, vehicle: Ugv | Uav, settings: AlarmSettings | None = None, charger: Charger | None = None
+    ) -> None:
         self.vehicle = vehicle
+        self._charger = charger or Charger()
+        self._onlooker = Onlooker(vehicle, self._charger)
         self._settings = settings or AlarmSettings()
         self._scale = _Scale()
         self._window: deque[tuple[float, float]] = deque()
@@ -76,12 +82,20 @@ class BatteryEstimator:
         self._charge = self._heard_s = self._started_s = self._agreed_s = self._agreed_load_w = math.nan
 
     def update(
-        self, t_s: float, charge: float, *, voltage_v: float = math.nan, load_w: float = math.nan, charger_w: float = 0
+        self,
+        t_s: float,
+        charge: float,
+        *,
+        voltage_v: float = math.nan,
+        load_w: float = math.nan,
+        charger_w: float = 0,
+        current_a: float | None = None,
     ) -> bool:
         """Take a reading as the driver gave it, and say whether it was usable.
 
         `load_w` is the size of the power drawn, if known: it tells a sag from a loss. Give `charger_w` while the
-        battery is on a charger, where a gauge that follows voltage runs ahead of the truth.
+        battery is on a charger, where a gauge that follows voltage runs ahead of the truth. Give `current_a`, NaN if
+        there is no sensor, to have the energy counted as the executive counts it, and not read from the gauge.
         """
         if not 0 <= charge <= 100 * _FULLEST or (charge == 0 and voltage_v == 0):
             return False
@@ -90,9 +104,16 @@ class BatteryEstimator:
             self._window.clear()
             self._trend.clear()
             self._started_s = t_s
+            self._onlooker.resume()
         self._heard_s = t_s
         reading = self._lowest_source(t_s, charge)
-        if t_s - self._started_s < _SETTLING_S:
+        if self._onlooker.vehicle is not self.vehicle:
+            self._onlooker = Onlooker(self.vehicle, self._charger)
+        if current_a is not None:
+            self._onlooker.observe(t_s, Charge(reading, 0.0, voltage_v, current_a), charger_w > 0)
+        if current_a is not None and self._onlooker.counts:
+            self._charge, self._agreed_s, self._agreed_load_w = self._onlooker.share, t_s, load_w
+        elif t_s - self._started_s < _SETTLING_S:
             self._charge, self._agreed_s, self._agreed_load_w = reading, t_s, load_w
         else:
             self._follow(reading, step_s, load_w, charger_w)
@@ -102,8 +123,9 @@ class BatteryEstimator:
     def estimate(self, t_s: float) -> Estimate:
         if math.isnan(self._charge):
             return Estimate(AlarmLevel.STALE, math.nan, math.nan, math.nan, math.nan)
-        age_s, energy_wh = t_s - self._heard_s, self._charge * self.vehicle.battery_wh
-        spare_j = max(energy_wh - self.vehicle.reserve_wh, 0.0) * SECONDS_PER_HOUR
+        battery_wh = self._onlooker.battery_wh if self._onlooker.counts else self.vehicle.battery_wh
+        age_s, energy_wh = t_s - self._heard_s, self._charge * battery_wh
+        spare_j = max(energy_wh - self.vehicle.reserve * battery_wh, 0.0) * SECONDS_PER_HOUR
         draw_w = self._draw_w()
         level = self._level if abs(age_s) <= self._settings.stale_s else AlarmLevel.STALE
         return Estimate(level, self._charge, energy_wh, spare_j / draw_w if draw_w else math.inf, age_s)

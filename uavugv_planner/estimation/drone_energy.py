@@ -7,6 +7,7 @@ from uavugv_planner.estimation import lipo
 from uavugv_planner.estimation.charging import ChargerWatch
 from uavugv_planner.estimation.failsafe import GaugeLine
 from uavugv_planner.estimation.figures import measured
+from uavugv_planner.estimation.opening import Opening
 from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.estimation.power import MeanPower
@@ -17,7 +18,6 @@ from uavugv_planner.vehicles.protocols import Charge
 DroneActivity = Literal["rest", "hover", "cruise"]
 
 _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
-_SETTLING_S = 3.0  # for so long the first reading may prove to have been a glitch
 _LEAST_SIGMA = 0.003
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
 _INSTANT_C = 30.0  # a charger that fills the pack this often in an hour is not followed, but read off
@@ -38,7 +38,8 @@ class DroneEnergy:
         self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
         self._activity: DroneActivity = "rest"
         self._flown = self._charging = False
-        self._t_s = self._first_s = math.inf
+        self._t_s = math.inf
+        self._opening, self._unread = Opening(), self._pack.saved()
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
         self._share_per_j = self._gain_per_s = 0.0
 
@@ -48,7 +49,7 @@ class DroneEnergy:
         tally = self._tally
         if activity != self._activity or charging != self._charging:
             self._change(activity, charging)
-        if t_s - self._first_s < _SETTLING_S:
+        if not self._opening.over:
             self._start(t_s, reading)
         elif dt_s > 0:
             power_w = tally.add(t_s, dt_s, reading, self._model_w[activity])
@@ -112,7 +113,7 @@ class DroneEnergy:
             mean.ratio_s, mean.time_s = saved["means"][name]
         self._charger.ratio_s, self._charger.time_s = saved["means"]["charger"]
         self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
-        self.known, self._first_s = False, math.inf
+        self.known, self._opening, self._unread = False, Opening(), self._pack.saved()
         self._tally.clear()
         self._learn_powers()
         self._publish()
@@ -124,24 +125,21 @@ class DroneEnergy:
         return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, _LEAST_SIGMA)
 
     def _start(self, t_s: float, reading: Charge) -> None:
-        tally = self._tally
-        before = (tally.voltage.value, tally.gauge.value)
-        power_w = tally.add(t_s, 1.0, reading, self._model_w[self._activity])
-        pack_v, gauge_share, heard = tally.voltage.value, tally.gauge.value, tally.voltage_s + tally.gauge_s
-        tally.clear()
-        changed = abs(pack_v - before[0]) > 0.01 * pack_v or abs(gauge_share - before[1]) > 0.03
-        if heard and (not self.known or changed):
-            self._pack.read(pack_v, gauge_share, power_w, self._offered_w(gauge_share * 0.9))
-            self.known, self._first_s = True, min(self._first_s, t_s)
+        if median := self._opening.add(t_s, reading):
+            power_w = self._tally.open(median, self._model_w[self._activity])
+            self._pack.restore(self._unread)  # an earlier median may have been a glitch
+            self._pack.read(median.voltage_v, median.share, power_w, self._offered_w(median.share))
+            self.known = True
             self._publish()
 
     def _change(self, activity: DroneActivity, charging: bool) -> None:
+        self._opening.over = self.known
         if self._tally.duration_s:
             self._digest()
         if self._activity == "rest" and activity != "rest":
             self._charger.took_off()
             self._flight_s = 0.0
-            if not self._flown and self.known:  # a charger's small steps have shown little of the sag in flight
+            if not self._pack.flown_s and self.known:  # a charger's small steps have shown little of the sag in flight
                 self._pack.filter.forget_resistance()
             self._flown = True
         if charging != self._charging:
@@ -158,7 +156,7 @@ class DroneEnergy:
         gauge_share = tally.gauge_share_s / tally.gauge_s if tally.gauge_s else math.nan
         stretch = pack.stretch(duration_s, tally.energy_j, tally.energy_j - tally.measured_j, offered_w, pack_v)
         self._due_s = _STRETCH_S if flying or self._due_s < _STRETCH_S else _QUIET_STRETCH_S
-        if flying and not pack.seasoned and not tally.measured_s:  # the error in power adds to that in capacity
+        if flying and not pack.flown_s and not tally.measured_s:  # the error in power adds to that in capacity
             kalman.covariance[DRAIN, DRAIN] += 0.12**2
         jumped = self._instant and self._charging
         if not math.isnan(pack_v):
@@ -181,7 +179,8 @@ class DroneEnergy:
 
     def _learn_flight(self, gauge_share: float, cell_v: float) -> None:
         tally = self._tally
-        self._pack.seasoned, self._flight_s = True, self._flight_s + tally.duration_s
+        self._flight_s += tally.duration_s
+        self._pack.flew(tally.duration_s)
         if tally.measured_s:
             stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
             self._powers[self._activity].add(tally.measured_j / tally.measured_s / stated_w, tally.measured_s)
@@ -195,13 +194,15 @@ class DroneEnergy:
         self._model_w["cruise"] = self._stated.cruise_w * cruise.ratio(hover.ratio())
 
     def _learn_charger(self) -> None:
-        kalman, watch, was_stopped = self._pack.filter, self._charger, self._charger.stopped
+        kalman, watch = self._pack.filter, self._charger
         ratio, sigma = float(kalman.mean[CHARGER]), math.sqrt(kalman.covariance[CHARGER, CHARGER])
-        reads_full = self._tally.gauge.value >= 0.995 and self.share > 0.75
+        reads_full = self._tally.gauge.value >= 0.97 and self.share > 0.75
         if self._instant:
             ratio, sigma = float(self.share > 0.9), 1.0
         watch.add(self._tally.duration_s, ratio, sigma, lipo.taper(self.share), self.share, reads_full)
-        if watch.stopped and not was_stopped and reads_full and self.share < 0.93:
+        if not watch.power_w:  # or else noise, which can only raise a power of 0, would count as charge
+            kalman.reset(CHARGER, 0.0, 0.01)
+        if watch.stopped and reads_full and self.share < 0.93:
             kalman.mark_share(0.96, 0.01)  # this pack is charged to less than 4.2 V a cell
 
     def _publish(self) -> None:

@@ -1,7 +1,6 @@
 """The autopilot's own gauge, as a straight line in the voltage of a loaded cell."""
 
-_FULL_V = 4.12  # a first guess at where the line reaches 1, which a little flight outweighs
-_GUESS_WEIGHT = 0.05
+_SPAN_V, _GUESS_WEIGHT = 0.8, 0.001  # a first guess from empty to full, which a minute of flight outweighs
 _KEPT = 0.995  # of the earlier readings' weight, at each new one
 _ENOUGH = 2.0
 _OUTLIER = 0.12
@@ -25,7 +24,7 @@ class GaugeLine:
         count, gauge, volts, squares, products = self.sums
         if count < _ENOUGH:
             return None
-        count, gauge, squares = count + _GUESS_WEIGHT, gauge + _GUESS_WEIGHT, squares + _GUESS_WEIGHT
-        volts, products = volts + _GUESS_WEIGHT * _FULL_V, products + _GUESS_WEIGHT * _FULL_V
-        slope_v = (products - gauge * volts / count) / (squares - gauge**2 / count)
+        slope_v = (products - gauge * volts / count + _GUESS_WEIGHT * _SPAN_V) / (
+            squares - gauge**2 / count + _GUESS_WEIGHT
+        )
         return volts / count + max(slope_v, 0.3) * (gauge_share - gauge / count)

@@ -22,6 +22,11 @@ class Kalman:
         self.mean += shared * (surprise / total)
         self.covariance -= shared[:, None] * shared / total
 
+    def bound(self, index: int, least: float) -> None:
+        """Move to the likeliest state in which this figure is no lower."""
+        if (short := least - self.mean[index]) > 0:
+            self.mean += self.covariance[index] * (short / self.covariance[index, index])
+
     def propagate(self, jacobian: Array) -> None:
         """Carry the doubt through a step. The caller moves the mean."""
         self.covariance = jacobian.dot(self.covariance).dot(jacobian.T)

@@ -16,18 +16,21 @@ OHMIC = 3
 SLOW = 4
 SLOW_V = 5  # the part of the sag that builds up and fades over some seconds
 CHARGER = 6  # the power that it gives now, over the stated one
-OFFSETS = 7  # from here on: how far this pack reads above the table, at every tenth of the level
+COLD = 7  # the further sag of a pack that has not yet warmed to its work
+OFFSETS = 8  # from here on: how far this pack reads above the table, at every tenth of the level
 _KNOTS = 11
 _SIZE = OFFSETS + _KNOTS
 
-_SAG_V, _SAG_SIGMA_V = 0.095, 0.04
+_SAG_V, _SAG_SIGMA_V = 0.095, 0.03
 _SLOW_S = 12.0
+_COLD_SIGMA_V, _WARMING, _COOLING_S = 0.06, 0.12, 1200.0  # a pack warms as this share of it is used
+_LEAST_DRAIN = 0.8  # no pack holds much more than is stated
+_HEALTHY_SAG_V, _DRAIN_PER_V = 0.23, 5.0  # a pack that sags more than this is old or cold, and holds less
 _DRAIN, _DRAIN_SIGMA = 1.03, 0.11
-_SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.007, 0.004
-_REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.008
+_SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.008, 0.008
+_REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.012
 _COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
 _JUMP_V = 0.035
-_CLAMP_V = 4.17  # from about here a charger holds the voltage, which then shows little
 
 
 class Stretch(NamedTuple):
@@ -40,6 +43,7 @@ class Stretch(NamedTuple):
     load: float
     charge_load: float  # of `offered`
     cell_v: float  # the mean, or NaN
+    held: bool = False  # the charger holds the voltage, which then shows only whether it works
 
 
 class PackFilter(Kalman):
@@ -49,6 +53,7 @@ class PackFilter(Kalman):
         self.forget_pack()
         self._jacobian = np.eye(_SIZE)
         self._load = self._odd_v = 0.0
+        self._coldness = 1.0
 
     def forget_pack(self) -> None:
         """A weak pack's successor is taken to be as weak, until it shows otherwise."""
@@ -65,6 +70,7 @@ class PackFilter(Kalman):
         self.reset(OHMIC, _SAG_V, _SAG_SIGMA_V)
         self.reset(SLOW, _SAG_V, _SAG_SIGMA_V)
         self.covariance[OHMIC, SLOW] = self.covariance[SLOW, OHMIC] = 0.8 * _SAG_SIGMA_V**2
+        self.reset(COLD, 0.0, _COLD_SIGMA_V)
 
     @property
     def doubts(self) -> bool:
@@ -98,15 +104,25 @@ class PackFilter(Kalman):
         self._inherit(TOP, LEVEL, 1 / share)
         self.covariance[TOP, TOP] += sigma**2
 
+    def judge_by_sag(self) -> None:
+        """Once, early in a pack's first flight: its sag shows it weak long before the fall of its voltage does."""
+        excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load - _HEALTHY_SAG_V, 0.0)
+        gradient = np.eye(_SIZE)[COLD]
+        self.correct(gradient, 1.5 * excess_v - self.mean[COLD], (0.005 + 0.3 * excess_v) ** 2)
+        self.bound(DRAIN, self.mean[DRAIN] * (1 + min(_DRAIN_PER_V * excess_v, 0.4)))
+
     def weigh(self, stretch: Stretch) -> bool:
         """Correct the state at the start of the stretch by its voltage. False if the level has jumped for good."""
         surprise_v, gradient = self._compare(stretch)
         noise = (_REST_NOISE_V + _LOAD_NOISE_V * min(stretch.load, 1.0)) ** 2
         noise += (0.01 * (stretch.load - self._load)) ** 2 + (0.1 * self._unsettled_v(stretch)) ** 2
         sigma_v = math.sqrt(self.variance(gradient) + noise)
+        if stretch.held:
+            works = self.mean[CHARGER] + surprise_v / gradient[CHARGER] > 0.35
+            if works != (self.mean[CHARGER] > 0.2):
+                self.reset(CHARGER, float(works), 0.25)
+            return True
         if stretch.charge_load:
-            if stretch.cell_v > _CLAMP_V and stretch.charge_load > 0.5:
-                return True
             step_v = gradient[CHARGER] * self.mean[CHARGER]
             dead = step_v > 0.012 and abs(surprise_v + step_v) < 0.25 * step_v and self.mean[CHARGER] > 0.2
             if dead or 2.5 * sigma_v < abs(surprise_v) < _JUMP_V + 1.5 * gradient[CHARGER]:
@@ -119,12 +135,14 @@ class PackFilter(Kalman):
         self._odd_v = 0.0
         self.correct(gradient, surprise_v, noise)
         mean = self.mean
-        mean[CHARGER], mean[DRAIN] = max(mean[CHARGER], 0.0), max(mean[DRAIN], 0.3)
+        self.bound(COLD, 0.0)
+        self.bound(DRAIN, _LEAST_DRAIN)
+        mean[CHARGER] = max(mean[CHARGER], 0.0)
         mean[OHMIC], mean[SLOW] = max(mean[OHMIC], 0.005), max(mean[SLOW], 0.0)
         return True
 
     def advance(self, stretch: Stretch) -> None:
-        level, drain, _, _, slow, slow_v, charger = self.mean[:OFFSETS].tolist()
+        level, drain, _, _, slow, slow_v, charger = self.mean[:COLD].tolist()
         spent, net = stretch.used - charger * stretch.offered, stretch.load - charger * stretch.charge_load
         built = -math.expm1(-stretch.duration_s / _SLOW_S)
         step = self._jacobian
@@ -136,12 +154,17 @@ class PackFilter(Kalman):
         doubt = self.covariance
         doubt[LEVEL, LEVEL] += _COUNT_SIGMA**2 * abs(spent) + _MODEL_SIGMA**2 * stretch.modelled
         doubt[SLOW_V, SLOW_V] += (0.3 * built * (slow * net - slow_v)) ** 2
-        doubt[SLOW, SLOW] += 0.015**2 * stretch.used  # a pack warms as it works
+        doubt[SLOW, SLOW] += 0.012**2 * stretch.used
         doubt[DRAIN, DRAIN] += 0.005**2 * stretch.used + 0.02**2 * stretch.modelled
-        if stretch.offered:
+        if stretch.held:
+            doubt[SLOW_V, SLOW_V] += built * (0.3 * slow * net) ** 2
+        elif stretch.offered:
             # Little is known of a taper, so the charger may seem to change quickly there.
             doubt[CHARGER, CHARGER] += (0.02 if level < 0.68 else 0.6) * stretch.offered
         self._load = stretch.load
+        self._coldness *= math.exp(-stretch.used / _WARMING)
+        if stretch.load < 0.2:
+            self._coldness += (1 - self._coldness) * min(stretch.duration_s / _COOLING_S, 1.0)
 
     def _unsettled_v(self, stretch: Stretch) -> float:
         return float(self.mean[SLOW] * (stretch.load - self.mean[CHARGER] * stretch.charge_load) - self.mean[SLOW_V])
@@ -149,7 +172,7 @@ class PackFilter(Kalman):
     def _compare(self, stretch: Stretch) -> tuple[float, Array]:
         """How far the stretch's mean voltage is above the expected one, and the gradient of that one."""
         state = self.mean.tolist()
-        level, drain, _, ohmic, slow, slow_v, charger = state[:OFFSETS]
+        level, drain, _, ohmic, slow, slow_v, charger, cold = state[:OFFSETS]
         spent, net = stretch.used - charger * stretch.offered, stretch.load - charger * stretch.charge_load
         level -= drain * spent / 2
         kept = -math.expm1(-stretch.duration_s / _SLOW_S) * _SLOW_S / stretch.duration_s
@@ -157,11 +180,12 @@ class PackFilter(Kalman):
         knot, beyond = OFFSETS + int(place), place % 1
         sag_v, slope_v = ohmic + (1 - kept) * slow, lipo.slope_v(level)
         expected_v = lipo.rest_v(level) + state[knot] * (1 - beyond) + state[knot + 1] * beyond
-        expected_v -= sag_v * net + kept * slow_v
+        expected_v -= sag_v * net + kept * slow_v + cold * self._coldness * stretch.load
         gradient = [0.0] * _SIZE
         gradient[LEVEL], gradient[DRAIN] = slope_v, -slope_v * spent / 2
         gradient[OHMIC], gradient[SLOW], gradient[SLOW_V] = -net, -(1 - kept) * net, -kept
         gradient[CHARGER] = sag_v * stretch.charge_load + slope_v * drain * stretch.offered / 2
+        gradient[COLD] = -self._coldness * stretch.load
         gradient[knot], gradient[knot + 1] = 1 - beyond, beyond
         return stretch.cell_v - expected_v, np.array(gradient)
 

@@ -10,18 +10,20 @@ from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP, Pa
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav
 
 _NOMINAL_V = 3.7
+_HELD_LOAD = 0.2  # below this a charger hides little of the level
 _FULL_FROM_V = 4.03  # a gauge that reads full at a lower voltage is wrong
 _FULL_SIGMA = 0.004
 _GAUGE_SIGMA, _GAUGE_JUMP = 0.01, 0.1
 _GAUGE_PATIENCE_S = 330.0  # for which a gauge with no voltage to check it may read too high
 _SWAP = 0.15
+_SAGGED_S = 30.0
 
 
 class PackTracker:
     def __init__(self, uav: Uav) -> None:
         self.filter = PackFilter()
         self.cells = 0  # until a voltage has been read
-        self.seasoned = False  # the filter has learned something of this very pack
+        self.flown_s = 0.0  # with this very pack
         self._uav = uav
         self._odd_s = 0.0
 
@@ -30,8 +32,13 @@ class PackTracker:
         cell_v = pack_v / self.cells if self.cells else math.nan
         load_per_w = (_NOMINAL_V / cell_v if cell_v > 2.5 else 1.0) / self._uav.hover_w
         load, offered = used_j / duration_s * load_per_w, offered_w * duration_s / battery_j
+        charge_load, most = offered_w * load_per_w, math.inf
+        if offered_w:
+            level, _, top = self.filter.mean[: TOP + 1].tolist()
+            most = (max(lipo.rest_v(top) - lipo.rest_v(level), 0.0) + 0.01) / self.filter.hover_sag_v
+        used, modelled = used_j / battery_j, modelled_j / battery_j
         return Stretch(
-            duration_s, used_j / battery_j, modelled_j / battery_j, offered, load, offered_w * load_per_w, cell_v
+            duration_s, used, modelled, offered, load, min(charge_load, most), cell_v, charge_load > most > _HELD_LOAD
         )
 
     def read(self, pack_v: float, gauge_share: float, load_w: float, offered_w: float) -> None:
@@ -42,22 +49,27 @@ class PackTracker:
             kalman.reset(LEVEL, gauge_share, _FULL_SIGMA)
             return
         cells, before = self.cells, float(kalman.mean[LEVEL])
-        if not (cells and 3.0 < pack_v / cells < 4.3 and self.seasoned):
+        if not (cells and 3.0 < pack_v / cells < 4.3 and self.flown_s):
             self.cells = lipo.cell_count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
         now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
         kalman.read(now.cell_v, now.load, now.charge_load)
-        if not self.seasoned or self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP):
-            if not self.seasoned:
+        if not self.flown_s or self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP):
+            if not self.flown_s:
                 kalman.mean[DRAIN] = 0.0
             kalman.forget_pack()
             kalman.read(now.cell_v, now.load, now.charge_load)
-            self.seasoned = False
-        if resting and gauge_share >= 0.995 and now.cell_v >= _FULL_FROM_V and not self.seasoned:
+            self.flown_s = 0.0
+        if resting and gauge_share >= 0.995 and now.cell_v >= _FULL_FROM_V and not self.flown_s:
             if offered_w and now.cell_v > lipo.rest_v(1.0) - 0.03:
                 kalman.read(now.cell_v, now.load, 0.0)
             if not offered_w or kalman.mean[LEVEL] > 0.97:
                 kalman.mark_share(1.0, _FULL_SIGMA)
                 kalman.mean[DRAIN] *= min(kalman.mean[TOP], 1.0)
+
+    def flew(self, duration_s: float) -> None:
+        if self.cells and self.flown_s < _SAGGED_S <= self.flown_s + duration_s:
+            self.filter.judge_by_sag()
+        self.flown_s += duration_s
 
     def weigh_gauge(self, gauge_share: float, stretch: Stretch, may_rise: bool) -> None:
         """For a drone that reports no voltage. `may_rise` tells that a sudden gain need not be a lie."""
@@ -85,8 +97,8 @@ class PackTracker:
         return math.sqrt(max(variance, 0.0)) / top
 
     def saved(self) -> dict[str, Any]:
-        return {"cells": self.cells, "seasoned": self.seasoned, **self.filter.saved()}
+        return {"cells": self.cells, "flown_s": self.flown_s, **self.filter.saved()}
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.filter.restore(saved)
-        self.cells, self.seasoned = int(saved["cells"]), bool(saved["seasoned"])
+        self.cells, self.flown_s = int(saved["cells"]), float(saved["flown_s"])

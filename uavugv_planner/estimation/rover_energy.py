@@ -7,6 +7,7 @@ import numpy as np
 
 from uavugv_planner.estimation.figures import measured
 from uavugv_planner.estimation.kalman import Kalman
+from uavugv_planner.estimation.opening import Opening
 from uavugv_planner.estimation.power import MeanPower
 from uavugv_planner.estimation.tally import Tally
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Ugv
@@ -15,18 +16,17 @@ from uavugv_planner.vehicles.protocols import Charge
 RoverActivity = Literal["idle", "drive", "ferry"]
 
 # The state: the share; the share lost for each one counted, standing and moving; and the gauge's sag,
-# for a load above the idle one that would empty the battery in an hour. A fuel gauge has none, an A200 about 1.15.
+# for a further load that would empty the battery in an hour. A fuel gauge has none, an A200 about 1.15.
 _SHARE, _IDLE, _MOVING, _SAG = range(4)
 _RATIO_SIGMA, _SAG_SIGMA = 0.12, 0.8
 _GAUGE_SIGMA = 0.01
 _GAUGE_LAG_S = 15.0
 _STRETCH_S = 10.0
-_SETTLING_S = 3.0
 _JUMP = 0.05
 
 
 class RoverEnergy:
-    """`ugv` has the stated figures. The gauge is taken to be right while the rover stands idle."""
+    """`ugv` has the stated figures. The gauge is taken to be right at the lightest load seen so far."""
 
     def __init__(self, ugv: Ugv) -> None:
         self.known = False
@@ -39,8 +39,10 @@ class RoverEnergy:
         covariance[_IDLE, _MOVING] = covariance[_MOVING, _IDLE] = 0.5 * _RATIO_SIGMA**2
         self._filter = Kalman(np.array([ugv.charge, 1.0, 1.0, 0.0]), covariance)
         self._activity: RoverActivity = "idle"
-        self._t_s = self._first_s = math.inf
+        self._t_s, self._opening = math.inf, Opening()
         self._ratio, self._model_w = 1.0, ugv.idle_w
+        self._lightest_w = self._lightest_before_w = math.inf
+        self._share_before = 0.0
         self._lagged_w = self._lagged_j = self._charger_j = self._odd = 0.0
 
     def observe(self, t_s: float, reading: Charge, activity: RoverActivity, charger_draw_w: float) -> None:
@@ -50,12 +52,12 @@ class RoverEnergy:
         if activity != self._activity:
             if tally.duration_s:
                 self._digest()
-            self._activity = activity
+            self._activity, self._opening.over = activity, self.known
             self._refresh()
         if not charger_draw_w < math.inf:  # an instant charge shows only in the gauge
             charger_draw_w = 0.0
             self._filter.covariance[_SHARE, _SHARE] += 0.003**2
-        if t_s - self._first_s < _SETTLING_S:
+        if not self._opening.over:
             self._start(t_s, reading, charger_draw_w)
         elif dt_s > 0:
             power_w = tally.add(t_s, dt_s, reading, self._model_w + charger_draw_w)
@@ -80,7 +82,8 @@ class RoverEnergy:
 
     def saved(self) -> dict[str, Any]:
         means = [[power.ratio_s, power.time_s] for power in self._powers.values()]
-        return {"battery_wh": self._stated.battery_wh, "means": means, **self._filter.saved()}
+        lightest_w = self._lightest_w if self._lightest_w < math.inf else None
+        return {"battery_wh": self._stated.battery_wh, "means": means, "lightest_w": lightest_w, **self._filter.saved()}
 
     def restore(self, saved: dict[str, Any]) -> None:
         """Take back what was learned. The charge is read anew, since time has passed."""
@@ -89,9 +92,12 @@ class RoverEnergy:
         self._filter.restore(saved)
         for power, sums in zip(self._powers.values(), saved["means"], strict=True):
             power.ratio_s, power.time_s = sums
-        self.known, self._first_s = False, math.inf
+        self.known, self._opening = False, Opening()
         self._tally.clear()
         self._refresh()
+        if saved["lightest_w"] is not None:
+            self._lightest_w = self._lightest_before_w = saved["lightest_w"]
+            self._share_before = self.share
 
     @property
     def _group(self) -> int:
@@ -100,24 +106,24 @@ class RoverEnergy:
     def _learned(self, group: int) -> float:
         """True over stated power, which is 1 until it clearly differs."""
         power, ratio = self._powers[group], float(self._filter.mean[group])
-        if abs(ratio - 1) <= 2 * math.sqrt(self._filter.covariance[group, group]):
+        sigma = math.sqrt(self._filter.covariance[group, group])
+        if -2 * sigma <= ratio - 1 <= sigma:  # bad news is believed sooner
             ratio = 1.0
         ratio *= power.ratio() if power.time_s > 20 else 1.0
         return 1.0 if abs(ratio - 1) < 0.02 else max(ratio, 0.1)
 
     def _extra_load(self, power_w: float) -> float:
-        return (power_w - self._stated.idle_w * self._powers[_IDLE].ratio()) / self._stated.battery_wh
+        return (power_w - self._lightest_w) / self._stated.battery_wh
 
     def _start(self, t_s: float, reading: Charge, charger_draw_w: float) -> None:
-        tally, before = self._tally, self._tally.gauge.value
-        power_w = tally.add(t_s, 1.0, reading, self._model_w + charger_draw_w)
-        if tally.gauge_s and (not self.known or abs(tally.gauge.value - before) > 0.02):
-            self.known, self._first_s, self._lagged_w = True, min(self._first_s, t_s), power_w
-            # The gauge may or may not have felt this load yet, so none of its sag is credited.
-            doubt = abs(self._extra_load(power_w)) * (self._filter.mean[_SAG] or _SAG_SIGMA)
-            self._filter.reset(_SHARE, tally.gauge.value, math.hypot(_GAUGE_SIGMA, doubt))
+        if median := self._opening.add(t_s, reading):
+            self.known, self._lagged_w = True, self._tally.open(median, self._model_w + charger_draw_w)
+            self._lightest_w = min(self._lightest_before_w, max(self._lagged_w, self._stated.idle_w))
+            # The gauge may not have felt this load yet, so its sag is credited only up to the share before a restart.
+            sag = max(self._extra_load(self._lagged_w), 0.0) * self._filter.mean[_SAG]
+            share = min(median.share + sag, max(self._share_before, median.share))
+            self._filter.reset(_SHARE, share, math.hypot(_GAUGE_SIGMA, sag / 2))
             self._refresh()
-        tally.clear()
 
     def _digest(self) -> None:
         tally, kalman, group = self._tally, self._filter, self._group
@@ -144,15 +150,21 @@ class RoverEnergy:
     def _weigh(self, gauge_share: float, used: float) -> None:
         tally, kalman = self._tally, self._filter
         lagged_w = self._lagged_j / tally.duration_s
+        if (lighter := -self._extra_load(max(lagged_w, self._stated.idle_w))) > 0:
+            step = np.eye(4)
+            step[_SHARE, _SAG] = lighter
+            kalman.propagate(step)
+            kalman.mean[_SHARE] += lighter * kalman.mean[_SAG]
+            self._lightest_w = max(lagged_w, self._stated.idle_w)
         load = self._extra_load(lagged_w)
         share, sag = kalman.mean[_SHARE] - self._ratio * used / 2, kalman.mean[_SAG]
         surprise = gauge_share - share + sag * load
-        if (gauge_share <= 0 and (surprise > 0 or load > 0.02)) or (gauge_share >= 1 and surprise < 0):
+        if (gauge_share <= 0 and surprise > 0) or (gauge_share >= 1 and surprise < 0):
             return  # the gauge is at the end of its scale
         gradient = np.array([1.0, 0.0, 0.0, -load])
         # The gauge's true lag is unknown, and so is a load that was not measured.
         doubt_w = 0.5 * abs(tally.energy_j / tally.duration_s - lagged_w) + (
-            0.0 if tally.measured_s else 0.2 * lagged_w
+            0.0 if tally.measured_s else 0.06 * lagged_w
         )
         noise = _GAUGE_SIGMA**2 + (max(sag, 0.1) * doubt_w / self._stated.battery_wh) ** 2
         if abs(surprise) > max(_JUMP, 4 * math.sqrt(kalman.variance(gradient) + noise)):

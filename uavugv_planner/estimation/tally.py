@@ -22,6 +22,11 @@ class Tally:
         self.duration_s = self.energy_j = self.measured_j = self.measured_s = self.silent_s = 0.0
         self.voltage_vs = self.voltage_s = self.gauge_share_s = self.gauge_s = 0.0
 
+    def open(self, reading: Charge, model_w: float) -> float:
+        """Judge later readings against this one, and return its power."""
+        self.voltage, self.power, self.gauge = Steady(), Steady(), Steady()
+        return self.add(0.0, 0.0, reading, model_w)
+
     def add(self, t_s: float, dt_s: float, reading: Charge, model_w: float) -> float:
         """Returns the power that was counted: the measured one if it is credible, or else `model_w`."""
         share, age_s, voltage_v, current_a = reading[:4]

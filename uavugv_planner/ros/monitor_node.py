@@ -1,19 +1,20 @@
-"""monitor_node: both batteries, smoothed, as `energy_status` and as diagnostics."""
+"""monitor_node: what both batteries hold, as `energy_status` and as diagnostics."""
 
 import math
+import re
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
-from std_msgs.msg import Header
+from std_msgs.msg import Bool, Header
 
 from uavugv_planner.estimation.battery import AlarmLevel, AlarmSettings, BatteryEstimator, Estimate
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus
 from uavugv_planner.ros import batteries
-from uavugv_planner.ros.running import MissionNode, run
+from uavugv_planner.ros.running import LATCHED, MissionNode, run
 
 _PERIOD_S = 0.25
 _LOG_LEVELS = {
@@ -29,10 +30,11 @@ class MonitorNode(MissionNode):
         super().__init__("monitor_node")
         mission = self.own_mission()
         self._settings = AlarmSettings(**self.settings(AlarmSettings()))
-        self._charger_w = (mission.charger if mission else Charger()).power_w
+        charger = mission.charger if mission else Charger()
+        self._charger_w, self._charger_on = charger.power_w, False
         self._estimators = {
             "ugv": BatteryEstimator(mission.ugv if mission else ugv_from_profile(), self._settings),
-            "uav": BatteryEstimator(mission.uav if mission else uav_from_profile(), self._settings),
+            "uav": BatteryEstimator(mission.uav if mission else uav_from_profile(), self._settings, charger),
         }
         self._topics = {
             "ugv": self.topic("ugv_battery_topic", batteries.UGV_BATTERY_TOPIC),
@@ -41,6 +43,8 @@ class MonitorNode(MissionNode):
         self._levels = dict.fromkeys(self._estimators, AlarmLevel.STALE)
         self._uav_heard_s = -math.inf  # on its own topic, not by MAVLink
         self._uav_subscription: Any = None
+        self._px4_since_s = math.inf  # since when PX4's publisher has been there without a message arriving
+        self._mismatch = ""
         self._px4_type = batteries.px4_battery_type()
         if self._px4_type is None:
             self.tell(
@@ -52,6 +56,7 @@ class MonitorNode(MissionNode):
         self.create_subscription(
             BatteryState, batteries.MAVLINK_BATTERY_TOPIC, self._on_mavlink, qos_profile_sensor_data
         )
+        self.create_subscription(Bool, self.topic("charger_topic", "charger_enable"), self._on_charger, LATCHED)
         self._energy = self.create_publisher(EnergyStatus, "energy_status", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "diagnostics", 10)
         self.every(_PERIOD_S, self._publish)
@@ -59,17 +64,25 @@ class MonitorNode(MissionNode):
     def _on_ugv(self, state: BatteryState) -> None:
         batteries.feed_battery_state(self._estimators["ugv"], self.now_s(), state)
 
+    def _on_charger(self, enable: Bool) -> None:
+        self._charger_on = enable.data
+
     def _on_uav(self, message: Any) -> None:
+        estimator, self._px4_since_s = self._estimators["uav"], math.inf
         if isinstance(message, BatteryState):
-            usable = batteries.feed_battery_state(self._estimators["uav"], self.now_s(), message, self._charger_w)
+            usable = batteries.feed_battery_state(estimator, self.now_s(), message, self._charger_w, self._charger_on)
         else:
-            usable = batteries.feed_px4_status(self._estimators["uav"], self.now_s(), message)
+            usable = batteries.feed_px4_status(
+                estimator, self.now_s(), message, self._charger_w if self._charger_on else 0.0
+            )
         if usable:
-            self._uav_heard_s = self.now_s()
+            self._uav_heard_s, self._mismatch = self.now_s(), ""
 
     def _on_mavlink(self, state: BatteryState) -> None:
         if abs(self.now_s() - self._uav_heard_s) > self._settings.stale_s / 2:
-            batteries.feed_battery_state(self._estimators["uav"], self.now_s(), state, self._charger_w)
+            batteries.feed_battery_state(
+                self._estimators["uav"], self.now_s(), state, self._charger_w, self._charger_on
+            )
 
     def _find_uav_topic(self) -> None:
         """One topic cannot be read as two types, so the drone's publisher is asked which it has."""
@@ -87,11 +100,32 @@ class MonitorNode(MissionNode):
                     self.destroy_subscription(old)
                 self._uav_subscription = self.create_subscription(kind, name, self._on_uav, qos_profile_sensor_data)
                 self.tell("info", f"Reading the drone's battery from {name} ({type_name}).")
+                self._px4_since_s = math.inf if kind is BatteryState else self.now_s()
                 return
+
+    def _look_for_mismatch(self) -> None:
+        """A px4_msgs that differs from the firmware's gives no error, only silence."""
+        mismatch = ""
+        if self._uav_subscription is not None:
+            name = self._uav_subscription.topic_name
+            if self.now_s() - self._px4_since_s > self._settings.stale_s and self.count_publishers(name):
+                mismatch = f"{name} has a publisher, but nothing arrives"
+        elif self._px4_type:
+            topic = self.resolve_topic_name(self._topics["uav"])
+            expected = batteries.px4_topic(topic, self._px4_type)
+            for name, _ in self.get_topic_names_and_types():
+                if name != expected and re.fullmatch(rf"{topic}_v\d+", name) and self.count_publishers(name):
+                    mismatch = f"PX4 publishes {name}, but px4_msgs expects {expected}"
+        if mismatch:
+            mismatch += ": px4_msgs is probably of another version. Build the branch that matches the firmware"
+            if mismatch != self._mismatch:
+                self.tell("warning", f"{mismatch}.")
+        self._mismatch = mismatch
 
     def _publish(self) -> None:
         if abs(self.now_s() - self._uav_heard_s) > self._settings.stale_s:
             self._find_uav_topic()
+            self._look_for_mismatch()
         header = Header(stamp=self.get_clock().now().to_msg())
         energy, diagnostics = EnergyStatus(header=header), DiagnosticArray(header=header)
         for vehicle, estimator in self._estimators.items():
@@ -116,7 +150,8 @@ class MonitorNode(MissionNode):
 
     def _describe(self, vehicle: str, estimate: Estimate) -> str:
         if math.isnan(estimate.charge):
-            missing = "; px4_msgs is not installed" if vehicle == "uav" and self._px4_type is None else ""
+            cause = "px4_msgs is not installed" if self._px4_type is None else self._mismatch
+            missing = f"; {cause}" if vehicle == "uav" and cause else ""
             return f"no usable reading on {self._topics[vehicle]}{missing}"
         reserve = f"the reserve of {self._estimators[vehicle].vehicle.reserve:.0%}"
         return {

@@ -40,7 +40,7 @@ class DronePack:
     @property
     def gauge_share(self) -> float:
         """PX4's gauge, on which its failsafe acts."""
-        share = self._look_up(self._curve.gauge) + self._curve.gauge_per_v * (self._sag_v - self._lagged_v)
+        share = self._look_up(self._curve.gauge) + self._curve.gauge_per_v * self._recovered_v(self._lagged_v)
         return 0.0 if share < 0 else 1.0 if share > 1 else share
 
     def advance(self, dt_s: float, load_w: float, charger_w: float) -> float:
@@ -57,7 +57,9 @@ class DronePack:
             taper = min(room_wh / self.capacity_wh / (1 - _TAPER_FROM) + _TRICKLE, 1.0)
             taken_wh = min(charger_w * taper * dt_s / SECONDS_PER_HOUR, room_wh)
             # The charger holds the voltage a little above that of a full pack.
-            headroom_v = curve.loaded_v[-1] - self._look_up(curve.loaded_v) + 0.01
+            headroom_v = (
+                curve.loaded_v[-1] + self._sag_v + 0.01 - self._look_up(curve.loaded_v) - self._recovered_v(0.0)
+            )
             if taken_wh < room_wh:
                 load -= min(charger_w * taper / self._flight_w, max(headroom_v, 0.01) / self._sag_v)
         self.energy_wh, self._load_w, self._ohmic_v = energy_wh + taken_wh, load_w, curve.ohmic_v * load
@@ -67,10 +69,14 @@ class DronePack:
 
     def reading(self) -> Charge:
         """The charger's current does not pass the drone's sensor."""
-        cell_v = self._look_up(self._curve.loaded_v) + self._sag_v - self._ohmic_v - self._slow_v
+        cell_v = self._look_up(self._curve.loaded_v) + self._recovered_v(self._ohmic_v + self._slow_v)
         voltage_v = (cell_v + (2 * self._uniform() - 1) * _CELL_NOISE_V) * self._curve.cells
         current_a = self._load_w / voltage_v * (0.98 + 0.04 * self._uniform()) if self._reports_current else math.nan
         return Charge(int(self.gauge_share * 100 + 0.5) / 100, 0.0, voltage_v, current_a)
+
+    def _recovered_v(self, sag_v: float) -> float:
+        """How far above its voltage in flight a cell is under a load that would sag a full one by this much."""
+        return (self._sag_v - sag_v) * (1 + self._curve.sag_growth * (1 - self.energy_wh / self.capacity_wh))
 
     def _look_up(self, table: tuple[float, ...]) -> float:
         place = self.energy_wh / self.capacity_wh * (len(table) - 1)

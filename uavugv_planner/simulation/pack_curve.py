@@ -27,6 +27,7 @@ class PackCurve(NamedTuple):
     slow_v: float
     gauge_per_v: float  # how the gauge recovers with the voltage
     cells: int
+    sag_growth: float = 0.0  # from full to empty, as the current rises; the sags above are those of a full pack
 
 
 def made_up_curve(random: Random) -> PackCurve:
@@ -34,13 +35,12 @@ def made_up_curve(random: Random) -> PackCurve:
     shares = np.linspace(0, 1, _POINTS)
     wave = np.sin(shares * random.uniform(4, 12) + random.uniform(0, math.tau)) * random.uniform(0, 0.01)
     rest_v = np.interp(shares, list(_LIPO), list(_LIPO.values())) + wave + random.uniform(-0.015, 0.015)
-    sag_v, ohmic = random.uniform(0.16, 0.23), random.uniform(0.45, 0.6)
-    empty_v = rest_v[0] - sag_v + random.uniform(0.0, 0.02)
+    sag_v, ohmic, growth = random.uniform(0.16, 0.22), random.uniform(0.45, 0.6), random.uniform(0.08, 0.18)
+    loaded_v = rest_v - sag_v * (1 + growth * (1 - shares))
+    empty_v = loaded_v[0] + random.uniform(0.0, 0.02)
     span_v = float(rest_v[-1] - empty_v)
-    gauge = (rest_v - sag_v - empty_v) / span_v
-    return PackCurve(
-        tuple((rest_v - sag_v).tolist()), tuple(gauge.tolist()), sag_v * ohmic, sag_v * (1 - ohmic), 1 / span_v, 3
-    )
+    tables = tuple(loaded_v.tolist()), tuple(((loaded_v - empty_v) / span_v).tolist())
+    return PackCurve(*tables, sag_v * ohmic, sag_v * (1 - ohmic), 1 / span_v, 3, growth)
 
 
 def load_pack(path: str | Path) -> PackCurve:
