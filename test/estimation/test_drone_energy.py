@@ -58,11 +58,14 @@ def test_a_small_pack_shows_in_its_first_flight(current):
     assert bench.energy.uav(LAUNCH_CAUTION).battery_wh < 40 < bench.energy.uav().battery_wh < 45
 
 
-def test_a_pack_that_sags_much_is_taken_to_be_weak_within_a_minute():
+def test_a_pack_that_sags_much_is_taken_to_be_weak_within_a_minute_and_for_good():
     cold = RECORDED_CURVE._replace(
         loaded_v=tuple(v - 0.12 for v in RECORDED_CURVE.loaded_v), ohmic_v=0.17, slow_v=0.134
     )
-    assert Bench(curve=cold).run(4).run(60, "hover").energy.uav().battery_wh < 0.8 * STATED.battery_wh
+    bench = Bench(curve=cold).run(4).run(60, "hover")
+    assert bench.energy.uav().battery_wh < 0.8 * STATED.battery_wh
+    restart(bench.run(400, "hover").run(900, charging=True))
+    assert bench.run(5).run(300, "hover").energy.uav().battery_wh < 0.8 * STATED.battery_wh
 
 
 @pytest.mark.parametrize("activity", ["rest", "hover"])
@@ -191,8 +194,8 @@ def test_a_drone_with_only_a_gauge_follows_it_but_not_a_sudden_rise():
 
 @pytest.mark.parametrize("options", [{}, {"current": False}, {"curve": RECORDED_CURVE}], ids=lambda o: "".join(o))
 def test_every_launch_is_covered_by_the_true_charge(options):
-    assert min(min(fly_cycles(seed, 4, **options).spare) for seed in range(6)) > 0
+    assert min(min(fly_cycles(seed, 4, **options)) for seed in range(6)) > 0
 
 
 def test_without_caution_some_launch_is_not():
-    assert min(min(fly_cycles(seed, 4, caution=0.0).spare) for seed in range(6)) < 0
+    assert min(min(fly_cycles(seed, 4, caution=0.0)) for seed in range(6)) < 0

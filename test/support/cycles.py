@@ -1,13 +1,14 @@
 """Cycles of charging and flying, in which the estimator decides each launch and the true pack judges it."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from random import Random
+from statistics import median
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneEnergy
 from uavugv_planner.model.profiles import uav_from_profile
 from uavugv_planner.model.vehicles import Charger
-from uavugv_planner.simulation.pack import DronePack
+from uavugv_planner.simulation.pack import RECORDED_CURVE, DronePack
 
 STATED = uav_from_profile()
 
@@ -35,14 +36,11 @@ class Bench:
         return self
 
 
-@dataclass
-class Outcome:
-    spare: list[float] = field(default_factory=list)  # at each launch: the true share beyond sortie and reserve
-    longest_wait_s: float = 0.0
-
-
 def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True):
-    """Power is judged as stated at the first launch, and capacity until a sortie has used 40% of the pack."""
+    """The true share beyond the sortie and the reserve, at each launch.
+
+    Power is judged as stated at the first launch, and capacity until a sortie has used 40% of the pack.
+    """
     random = Random(seed)
     power = random.uniform(0.9, 1.25)
     true = replace(
@@ -55,7 +53,7 @@ def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True):
     charger_w = 55 * random.uniform(0.6, 1)
     bench = Bench(true, seed=seed, curve=curve, current=current, true_w=charger_w, dt_s=random.choice([1.0, 2.0]))
     bench.run(4)
-    energy, outcome, judged = bench.energy, Outcome(), STATED
+    energy, spares, judged = bench.energy, [], STATED
 
     def spare(uav, share):
         return share - uav.reserve - uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s) / uav.battery_wh
@@ -77,12 +75,21 @@ def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True):
                     cruise_s, hover_s = 0.97 * cruise_s, 0.97 * hover_s
                 assert bench.t_s - landed_s < 20_000, f"seed {seed} waits for good"
             bench.run(2)
-        outcome.longest_wait_s = max(outcome.longest_wait_s, bench.t_s - landed_s)
-        outcome.spare.append(spare(judged, before := bench.share))
+        spares.append(spare(judged, before := bench.share))
         for duration_s, activity in ((hover_s / 2, "hover"), (cruise_s, "cruise"), (hover_s / 2, "hover")):
             while duration_s > 0 and bench.share > 0.1:
                 bench.run(min(duration_s, 10), activity)
                 duration_s -= 10
         bench.run(2)
         judged = replace(true, battery_wh=true.battery_wh if before - bench.share >= 0.4 else judged.battery_wh)
-    return outcome
+    return spares
+
+
+if __name__ == "__main__":
+    for name, options in {
+        "made up": {},
+        "no current": {"current": False},
+        "recorded": {"curve": RECORDED_CURVE},
+    }.items():
+        spares = [spare for seed in range(5000, 5060) for spare in fly_cycles(seed, 15, **options)]
+        print(f"{name}: {len(spares)} launches, least spare {min(spares):.1%}, median {median(spares):.1%}")

@@ -8,7 +8,7 @@ from uavugv_planner.estimation.charging import ChargerWatch
 from uavugv_planner.estimation.failsafe import GaugeLine
 from uavugv_planner.estimation.figures import measured
 from uavugv_planner.estimation.opening import Opening
-from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP
+from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, TOP
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.estimation.power import MeanPower
 from uavugv_planner.estimation.tally import Tally
@@ -138,6 +138,8 @@ class DroneEnergy:
             self._digest()
         if self._activity == "rest" and activity != "rest":
             self._charger.took_off()
+            if self._charger.power_w:  # what the taper showed does not hold for the next charge
+                self._pack.filter.reset(CHARGER, self._charger.ratio, 0.2)
             self._flight_s = 0.0
             if not self._pack.flown_s and self.known:  # a charger's small steps have shown little of the sag in flight
                 self._pack.filter.forget_resistance()
@@ -156,8 +158,8 @@ class DroneEnergy:
         gauge_share = tally.gauge_share_s / tally.gauge_s if tally.gauge_s else math.nan
         stretch = pack.stretch(duration_s, tally.energy_j, tally.energy_j - tally.measured_j, offered_w, pack_v)
         self._due_s = _STRETCH_S if flying or self._due_s < _STRETCH_S else _QUIET_STRETCH_S
-        if flying and not pack.flown_s and not tally.measured_s:  # the error in power adds to that in capacity
-            kalman.covariance[DRAIN, DRAIN] += 0.12**2
+        if flying and not pack.flown_s and not tally.measured_s:  # stated powers tend to be low, and add doubt
+            kalman.reset(DRAIN, 1.04 * kalman.mean[DRAIN], 0.18)
         jumped = self._instant and self._charging
         if not math.isnan(pack_v):
             jumped = jumped or not pack.cells or not kalman.weigh(stretch)
@@ -168,7 +170,7 @@ class DroneEnergy:
             pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w)
         if kalman.doubts or (self._instant and self._charging):
             self._due_s = 2 * _FIRST_STRETCH_S
-        heard = tally.silent_s < duration_s / 2
+        heard = not math.isnan(pack_v if pack.cells else gauge_share)
         self._blind = 0.0 if heard else self._blind + stretch.used + 10 * stretch.offered + 1e-9
         if flying:
             self._learn_flight(gauge_share, stretch.cell_v)

@@ -16,11 +16,15 @@ class Kalman:
         """Of a quantity that depends on the state by this gradient."""
         return max(float(gradient.dot(self.covariance).dot(gradient)), 0.0)
 
-    def correct(self, gradient: Array, surprise: float, noise_variance: float) -> None:
+    def correct(self, gradient: Array, surprise: float, noise_variance: float, free: Array | None = None) -> None:
+        """`free` is 0 for each figure that this reading must not move, though its doubt counts, and 1 for the rest."""
         shared = self.covariance.dot(gradient)
         total = float(shared.dot(gradient)) + noise_variance
-        self.mean += shared * (surprise / total)
+        self.mean += (shared if free is None else shared * free) * (surprise / total)
         self.covariance -= shared[:, None] * shared / total
+        if free is not None:
+            fixed = shared * (1 - free)
+            self.covariance += fixed[:, None] * fixed / total
 
     def bound(self, index: int, least: float) -> None:
         """Move to the likeliest state in which this figure is no lower."""

@@ -1,25 +1,25 @@
 """An extended Kalman filter that counts a drone pack's energy, and corrects the count from a cell's voltage."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from uavugv_planner.estimation import lipo
 from uavugv_planner.estimation.kalman import Array, Kalman
-
-# The state. Loads are in units of the stated hover current, so the two resistances are a cell's sag in a hover.
-LEVEL = 0  # see `lipo`
-DRAIN = 1  # the level lost for each stated battery's worth of energy
-TOP = 2  # the level of this pack when it is full
-OHMIC = 3
-SLOW = 4
-SLOW_V = 5  # the part of the sag that builds up and fades over some seconds
-CHARGER = 6  # the power that it gives now, over the stated one
-COLD = 7  # the further sag of a pack that has not yet warmed to its work
-OFFSETS = 8  # from here on: how far this pack reads above the table, at every tenth of the level
-_KNOTS = 11
-_SIZE = OFFSETS + _KNOTS
+from uavugv_planner.estimation.pack_state import (
+    CHARGER,
+    COLD,
+    DRAIN,
+    KNOTS,
+    LEVEL,
+    OFFSETS,
+    OHMIC,
+    SIZE,
+    SLOW,
+    SLOW_V,
+    TOP,
+    Stretch,
+)
 
 _SAG_V, _SAG_SIGMA_V = 0.095, 0.03
 _SLOW_S = 12.0
@@ -31,40 +31,31 @@ _SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.008, 0.008
 _REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.012
 _COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
 _JUMP_V = 0.035
-
-
-class Stretch(NamedTuple):
-    """A few seconds of one activity. Energies are shares of the stated battery."""
-
-    duration_s: float
-    used: float
-    modelled: float  # the part of `used` that was not measured
-    offered: float  # by the charger, at its stated power and with the taper
-    load: float
-    charge_load: float  # of `offered`
-    cell_v: float  # the mean, or NaN
-    held: bool = False  # the charger holds the voltage, which then shows only whether it works
+# After the rebound, a rising voltage cannot tell the charger's power from the pack's size or curve.
+_REBOUND_S = 60.0
+_ON_CHARGER = np.isin(range(SIZE), (LEVEL, TOP, OHMIC, SLOW, SLOW_V, CHARGER)).astype(float)
 
 
 class PackFilter(Kalman):
     def __init__(self) -> None:
-        super().__init__(np.zeros(_SIZE), np.zeros((_SIZE, _SIZE)))
+        super().__init__(np.zeros(SIZE), np.zeros((SIZE, SIZE)))
         self.reset(CHARGER, 1.0, 0.25)
         self.forget_pack()
-        self._jacobian = np.eye(_SIZE)
+        self._jacobian = np.eye(SIZE)
         self._load = self._odd_v = 0.0
-        self._coldness = 1.0
+        self._coldness, self._rest_s = 1.0, math.inf
 
     def forget_pack(self) -> None:
         """A weak pack's successor is taken to be as weak, until it shows otherwise."""
         self.reset(DRAIN, max(_DRAIN, self.mean[DRAIN]), _DRAIN_SIGMA)
         self.reset(TOP, 1.0, 0.0)
+        self.least_drain = _LEAST_DRAIN
         self.forget_resistance()
-        for knot in range(OFFSETS, _SIZE):
+        for knot in range(OFFSETS, SIZE):
             self.reset(knot, 0.0, 0.0)
-        apart = np.subtract.outer(range(_KNOTS), range(_KNOTS))
+        apart = np.subtract.outer(range(KNOTS), range(KNOTS))
         shape = _SHAPE_SIGMA_V**2 * np.exp(-((apart / 2.5) ** 2))
-        self.covariance[OFFSETS:, OFFSETS:] = _SENSOR_SIGMA_V**2 + shape + _RIPPLE_SIGMA_V**2 * np.eye(_KNOTS)
+        self.covariance[OFFSETS:, OFFSETS:] = _SENSOR_SIGMA_V**2 + shape + _RIPPLE_SIGMA_V**2 * np.eye(KNOTS)
 
     def forget_resistance(self) -> None:
         self.reset(OHMIC, _SAG_V, _SAG_SIGMA_V)
@@ -83,7 +74,7 @@ class PackFilter(Kalman):
 
     def level_at(self, rest_v: float) -> float:
         level = lipo.level_at(rest_v)
-        return lipo.level_at(rest_v - float(np.interp(level, np.linspace(0, 1, _KNOTS), self.mean[OFFSETS:])))
+        return lipo.level_at(rest_v - float(np.interp(level, np.linspace(0, 1, KNOTS), self.mean[OFFSETS:])))
 
     def read(self, cell_v: float, load: float, charge_load: float) -> None:
         """Take the level from the voltage alone. A load is taken to have lasted for some time."""
@@ -107,9 +98,19 @@ class PackFilter(Kalman):
     def judge_by_sag(self) -> None:
         """Once, early in a pack's first flight: its sag shows it weak long before the fall of its voltage does."""
         excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load - _HEALTHY_SAG_V, 0.0)
-        gradient = np.eye(_SIZE)[COLD]
+        gradient = np.eye(SIZE)[COLD]
         self.correct(gradient, 1.5 * excess_v - self.mean[COLD], (0.005 + 0.3 * excess_v) ** 2)
-        self.bound(DRAIN, self.mean[DRAIN] * (1 + min(_DRAIN_PER_V * excess_v, 0.4)))
+        if excess_v:
+            # Such a pack gives out with charge still in it, so its voltage will go on promising too much.
+            self.least_drain = float(_DRAIN * self.mean[TOP] * (1 + min(_DRAIN_PER_V * excess_v, 0.4)))
+            self.bound(DRAIN, self.least_drain)
+        # In flight, a sag that fades looks the same as one that stays while the curve lies higher. Only rest tells.
+        used = np.maximum(self.mean[LEVEL] - np.linspace(0, 1, KNOTS), 0.0) / self.mean[DRAIN]
+        alike = np.zeros(SIZE)
+        alike[[OHMIC, SLOW, SLOW_V, COLD]] = 0.5, 0.5, 0.5 * self._load, -1.0
+        alike[OFFSETS:] = (1 - self._coldness * np.exp(-used / _WARMING)) * self._load
+        alike[OFFSETS:] *= np.linspace(0, 1, KNOTS) < self.mean[LEVEL]
+        self.covariance += np.outer(alike, alike) * (1.5 * excess_v) ** 2
 
     def weigh(self, stretch: Stretch) -> bool:
         """Correct the state at the start of the stretch by its voltage. False if the level has jumped for good."""
@@ -133,10 +134,11 @@ class PackFilter(Kalman):
             again, self._odd_v = self._odd_v * surprise_v > 0, surprise_v
             return not again
         self._odd_v = 0.0
-        self.correct(gradient, surprise_v, noise)
+        charging = stretch.charge_load and self._rest_s > _REBOUND_S
+        self.correct(gradient, surprise_v, noise, _ON_CHARGER if charging else None)
         mean = self.mean
         self.bound(COLD, 0.0)
-        self.bound(DRAIN, _LEAST_DRAIN)
+        self.bound(DRAIN, self.least_drain)
         mean[CHARGER] = max(mean[CHARGER], 0.0)
         mean[OHMIC], mean[SLOW] = max(mean[OHMIC], 0.005), max(mean[SLOW], 0.0)
         return True
@@ -151,11 +153,13 @@ class PackFilter(Kalman):
         step[SLOW_V, CHARGER] = -built * slow * stretch.charge_load
         self.propagate(step)
         self.mean[LEVEL], self.mean[SLOW_V] = level - drain * spent, slow_v + built * (slow * net - slow_v)
-        doubt = self.covariance
+        doubt, knot = self.covariance, OFFSETS + round(min(max(level, 0.0), 1.0) * (KNOTS - 1))
         doubt[LEVEL, LEVEL] += _COUNT_SIGMA**2 * abs(spent) + _MODEL_SIGMA**2 * stretch.modelled
         doubt[SLOW_V, SLOW_V] += (0.3 * built * (slow * net - slow_v)) ** 2
         doubt[SLOW, SLOW] += 0.012**2 * stretch.used
-        doubt[DRAIN, DRAIN] += 0.005**2 * stretch.used + 0.02**2 * stretch.modelled
+        doubt[DRAIN, DRAIN] += 0.012**2 * stretch.used + 0.02**2 * stretch.modelled
+        # The knots cannot hold every wrinkle of a curve, so many passes over it must not end in certainty.
+        doubt[knot, knot] += 0.01**2 * abs(spent)
         if stretch.held:
             doubt[SLOW_V, SLOW_V] += built * (0.3 * slow * net) ** 2
         elif stretch.offered:
@@ -163,7 +167,8 @@ class PackFilter(Kalman):
             doubt[CHARGER, CHARGER] += (0.02 if level < 0.68 else 0.6) * stretch.offered
         self._load = stretch.load
         self._coldness *= math.exp(-stretch.used / _WARMING)
-        if stretch.load < 0.2:
+        self._rest_s = self._rest_s + stretch.duration_s if stretch.load < 0.2 else 0.0
+        if self._rest_s:
             self._coldness += (1 - self._coldness) * min(stretch.duration_s / _COOLING_S, 1.0)
 
     def _unsettled_v(self, stretch: Stretch) -> float:
@@ -176,12 +181,12 @@ class PackFilter(Kalman):
         spent, net = stretch.used - charger * stretch.offered, stretch.load - charger * stretch.charge_load
         level -= drain * spent / 2
         kept = -math.expm1(-stretch.duration_s / _SLOW_S) * _SLOW_S / stretch.duration_s
-        place = min(max(level, 0.0), 0.9999) * (_KNOTS - 1)
+        place = min(max(level, 0.0), 0.9999) * (KNOTS - 1)
         knot, beyond = OFFSETS + int(place), place % 1
         sag_v, slope_v = ohmic + (1 - kept) * slow, lipo.slope_v(level)
         expected_v = lipo.rest_v(level) + state[knot] * (1 - beyond) + state[knot + 1] * beyond
         expected_v -= sag_v * net + kept * slow_v + cold * self._coldness * stretch.load
-        gradient = [0.0] * _SIZE
+        gradient = [0.0] * SIZE
         gradient[LEVEL], gradient[DRAIN] = slope_v, -slope_v * spent / 2
         gradient[OHMIC], gradient[SLOW], gradient[SLOW_V] = -net, -(1 - kept) * net, -kept
         gradient[CHARGER] = sag_v * stretch.charge_load + slope_v * drain * stretch.offered / 2

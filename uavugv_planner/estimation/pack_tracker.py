@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from uavugv_planner.estimation import lipo
-from uavugv_planner.estimation.pack_filter import CHARGER, DRAIN, LEVEL, TOP, PackFilter, Stretch
+from uavugv_planner.estimation.pack_filter import PackFilter
+from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, TOP, Stretch
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav
 
 _NOMINAL_V = 3.7
@@ -97,8 +98,14 @@ class PackTracker:
         return math.sqrt(max(variance, 0.0)) / top
 
     def saved(self) -> dict[str, Any]:
-        return {"cells": self.cells, "flown_s": self.flown_s, **self.filter.saved()}
+        return {
+            "cells": self.cells,
+            "flown_s": self.flown_s,
+            "least_drain": self.filter.least_drain,
+            **self.filter.saved(),
+        }
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.filter.restore(saved)
+        self.filter.least_drain = float(saved["least_drain"])
         self.cells, self.flown_s = int(saved["cells"]), float(saved["flown_s"])

@@ -19,7 +19,7 @@ class Tally:
         self.clear()
 
     def clear(self) -> None:
-        self.duration_s = self.energy_j = self.measured_j = self.measured_s = self.silent_s = 0.0
+        self.duration_s = self.energy_j = self.measured_j = self.measured_s = 0.0
         self.voltage_vs = self.voltage_s = self.gauge_share_s = self.gauge_s = 0.0
 
     def open(self, reading: Charge, model_w: float) -> float:
@@ -32,9 +32,7 @@ class Tally:
         share, age_s, voltage_v, current_a = reading[:4]
         power_w = model_w
         self.duration_s += dt_s
-        if age_s > _FRESH_S:
-            self.silent_s += dt_s
-        else:
+        if age_s <= _FRESH_S:
             if share >= 0 and self.gauge.take(t_s, share, _GAUGE_JUMP):
                 self.gauge_share_s += share * dt_s
                 self.gauge_s += dt_s
