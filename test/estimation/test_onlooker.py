@@ -26,7 +26,7 @@ def test_a_drone_is_followed_through_two_flights_by_its_readings_alone(curve, to
         for _ in range(2 * duration_s):
             t_s += 0.5
             pack.advance(0.5, load_w, charger_w)
-            share, _, voltage_v, current_a = pack.reading()
+            share, _, voltage_v, current_a, *_ = pack.reading()
             estimator.update(
                 t_s, share, voltage_v=voltage_v, current_a=current_a, charger_w=charger_w * told_of_charger
             )
@@ -38,7 +38,7 @@ def test_an_a200s_sag_raises_no_alarm():
     pack, estimator = RoverPack(ugv, Random(1)), BatteryEstimator(ugv)
     for t_s in range(400):
         pack.advance(1.0, 60.0 if t_s < 30 else 165.0)
-        share, _, voltage_v, current_a = pack.reading()
+        share, _, voltage_v, current_a, *_ = pack.reading()
         estimator.update(t_s, share, voltage_v=voltage_v, current_a=current_a)
         assert estimator.estimate(t_s).level is AlarmLevel.OK
     assert share < ugv.reserve

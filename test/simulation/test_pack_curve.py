@@ -16,7 +16,7 @@ def flight(down_to=0.0, load_w=240.0, charge=1.0, current=True):
     rows = []
     while pack.energy_wh > down_to * 43 and len(rows) < 700:
         pack.advance(1.0, load_w if len(rows) > 5 else 0.5, 0.0)
-        share, _, voltage_v, current_a = pack.reading()
+        share, _, voltage_v, current_a, *_ = pack.reading()
         rows.append((float(len(rows)), voltage_v, current_a if current else -1.0, share))
     return rows
 

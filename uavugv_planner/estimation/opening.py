@@ -23,7 +23,7 @@ class Opening:
         self._first_s = min(self._first_s, t_s)
         self.over = t_s - self._first_s >= _OPENING_S
         self._readings.append(reading)
-        shares, _, voltages_v, currents_a = zip(*self._readings, strict=True)
+        shares, _, voltages_v, currents_a, *_ = zip(*self._readings, strict=True)
         middle_v = median_low([value for value in voltages_v if 0 < value < math.inf] or [math.nan])
         voltage_v = fmean([value for value in voltages_v if abs(value - middle_v) < _NOISE * middle_v] or [math.nan])
         current_a = median_low([abs(value) for value in currents_a if math.isfinite(value)] or [math.nan])
