@@ -38,6 +38,7 @@ class Driver:
         self.position = Point(0.0, 0.0)  # on the route if the rover is, so that noise puts it in no zone
         self.destination = self.position
         self.off_route_m = 0.0
+        self.strayed_m = 0.0  # how far, if it left its route while driving; it stays until `reset`
         self.stalled_s = 0.0  # for how long the rover should have moved and has not
         self.refusals = 0  # of goals, in a row
         self.no_route = False
@@ -84,7 +85,7 @@ class Driver:
 
     def reset(self) -> None:
         """The operator has seen to the rover."""
-        self.stalled_s, self.refusals, self.no_route = 0.0, 0, False
+        self.stalled_s, self.strayed_m, self.refusals, self.no_route = 0.0, 0.0, 0, False
         self.pose.trust_the_next()
 
     def head_for(self, mission: Mission, goal: Point) -> None:
@@ -104,6 +105,8 @@ class Driver:
             self._collect_route()
         if not pose.lost:
             self._locate(pose.position)
+            if self.driving and self.off_route_m > self._settings.off_route_m:
+                self.strayed_m = self.off_route_m
             turned = abs(math.remainder(rover.heading_rad - self._heading_rad, math.tau)) > 0.2
             if turned or math.isnan(self._heading_rad):
                 self._heading_rad = rover.heading_rad

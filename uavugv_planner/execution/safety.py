@@ -40,8 +40,8 @@ def _rover_hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard("stop unheard", problem)
     if driver.pose.lost:
         yield Hazard("pose", f"the rover is stopped: {driver.pose.lost}")
-    elif driver.driving and driver.off_route_m > settings.off_route_m:
-        yield Hazard("route", f"the rover is {driver.off_route_m:.1f} m off its route", pauses=True)
+    elif driver.strayed_m:
+        yield Hazard("route", f"the rover went {driver.strayed_m:.1f} m off its route", pauses=True)
     if driver.refusals >= _REFUSALS_TOLD:
         text = f"Nav2 refuses the rover's goals: {rover.refusal or 'no reason given'}; {_REFUSAL_HINT}"
         yield Hazard("refusals", text, pauses=driver.refusals >= _REFUSALS_BORNE and state not in ALOFT, holds=False)

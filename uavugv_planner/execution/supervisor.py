@@ -9,6 +9,7 @@ from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point
 
 _GOOD_TIME_S = 6.0  # the rover is parked at least this long before the drone can begin to land
+_RELEASE_S = 6.0  # of flight before the landing point, so that the drone need not stop there
 _RESEND_S = 3.0
 _LATE_LANDING_S = 60.0
 _BRAKING_MPS2 = 0.8  # an estimate, on the low side
@@ -87,7 +88,8 @@ class Supervisor:
         deck_ready = run.driver.arrived and math.dist(tracker.landing, run.driver.position) <= ALIGNED_M
         self._diversion.tick(order, deck_ready=deck_ready)
         # Rule 2: the wait over the landing point is skipped only for a parked rover.
-        if deck_ready and tracker.step == tracker.flight.wait_step and not self._diversion.busy:
+        near = math.dist(tracker.position, tracker.landing) < _RELEASE_S * run.learner.uav_speed.mps
+        if deck_ready and near and tracker.step == tracker.flight.wait_step and not self._diversion.busy:
             run.drone.skip_to(tracker.step + 1)
             self._released_s = run.t_s
 

@@ -18,7 +18,7 @@ _EARLY_S = 3.0  # with a wider acceptance radius, the time starts to run this mu
 _FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
 _MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
-_RELEASE_S = 4.0  # braking over the landing point and being released, which the model counts to the landing
+_BRAKING_S = 3.0  # over the landing point, which the model counts to the landing
 _RETURN_EXTRA_S = 15.0  # a return climbs first, and so lands from higher up
 _POWER_DOUBT, _IDLE_SHARE = 0.04, 0.05  # of the power in flight
 
@@ -110,7 +110,7 @@ class Tracker:
         run, drone, record = self._run, self._run.drone_seen, self._run.record
         position = drone.fix or drone.position or self.position
         if self._descent_began_s < math.inf and not record.taken_over:
-            run.learner.landings_s.append(run.t_s - self._descent_began_s + _RELEASE_S)
+            run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
         flown_s, unseen = self._flown_unseen_s(), run.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, record.flights[0].steps[0].position) > run.settings.clear_m
@@ -208,7 +208,7 @@ class Tracker:
             ]
         if self._timing_climb and in_turn:
             run.learner.takeoffs_s.append(seen_s - self._started_s)
-        if self.step == self.flight.wait_step and not gap:
+        if steps[step].action == "land" and not gap:
             self._descent_began_s = seen_s
         self._leave_step(in_turn=in_turn and not gap)
         places = (each.position for each in reversed(steps[:step]) if each.action in ("takeoff", "waypoint"))
