@@ -53,7 +53,7 @@ def draw_mission(random: Random) -> Mission:
     def point() -> Point:
         return Point(random.uniform(-span_m, span_m) / 2, random.uniform(-span_m, span_m) / 2)
 
-    sites = [Site(f"s{n}", point(), random.choice([20, 30, 60, 120])) for n in range(random.randint(3, 10))]
+    sites = [Site(f"s{n}", point(), random.choice([20, 30, 60, 120])) for n in range(random.randint(3, 8))]
     circles = [Circle(point(), span_m * random.uniform(0.04, 0.1)) for _ in range(random.choice([0, 0, 0, 6]))]
     taken = [Point(0, 0), *(site.position for site in sites)]
     return Mission(

@@ -178,7 +178,7 @@ class Executive:
         """At once on deck, and otherwise after the landing."""
         _, itinerary = self._under_way()
         self._tell("info", f"replanning: {reason}")
-        itinerary.replan()
+        itinerary.replan(search=True)
 
     def _go_on(self, machine: Machine, *, flying: bool) -> None:
         run, state = machine.run, machine.state

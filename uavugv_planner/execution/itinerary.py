@@ -1,5 +1,6 @@
 """The plan of the rest of the mission: when it is made anew, and which sites have been given up."""
 
+import math
 import threading
 from concurrent.futures import Executor, Future
 
@@ -12,7 +13,7 @@ from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
 _TIME_LIMIT_S = 4.0
-_SITES_PER_SEARCH = 50  # a large plan that still holds is searched again only now and then
+_CHANGED = 0.1
 _REVIEW_S = 20.0
 _MOST_TRIES = 4  # sorties that set out for one site without surveying anything
 
@@ -34,6 +35,7 @@ class Itinerary:
         self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
         self._obstacle = ""
         self._extra_reserve = 0.0
+        self._searched_for: tuple[float, ...] = ()
 
     @property
     def next_sortie(self) -> Sortie | None:
@@ -41,13 +43,15 @@ class Itinerary:
             return None
         return self.forecast.plan.sorties[0]
 
-    def replan(self) -> None:
-        self.outdated = True
+    def replan(self, *, search: bool = False) -> None:
+        """With `search`, a better plan is looked for even if the old one holds."""
+        self.outdated, self._searched_for = True, () if search else self._searched_for
 
     def suspend(self) -> None:
         """Whatever comes next starts from a new plan."""
         self._job_cancelled.set()
-        self._job, self._blocked_s, self.outdated = None, None, True
+        self._job, self._blocked_s = None, None
+        self.replan(search=True)
 
     def ready(self) -> bool:
         """Plans if that is due. Returns whether the forecast is up to date."""
@@ -84,6 +88,8 @@ class Itinerary:
             return
         self.unblocked()
         self.failure, self._extra_reserve = "", 0.0
+        if recalled or (sortie and not all(name in run.record.surveyed for name in sortie.sites)):
+            self.replan(search=True)
         if not recalled and sortie and not any(name in run.record.surveyed for name in sortie.sites):
             name = sortie.sites[0]
             self._tries[name] = self._tries.get(name, 0) + 1
@@ -138,7 +144,17 @@ class Itinerary:
         )
         reserve = run.floors().reserve + self._extra_reserve
         mission = as_measured(run.mission, sites, run.learner, run.driver.position, reserve)
-        improve = self.replans % (1 + len(sites) // _SITES_PER_SEARCH) == 0
+        # A plan that still holds is searched again only if what it was made for has changed.
+        uav = mission.uav
+        figures = (
+            mission.ugv.speed_mps,
+            uav.speed_mps,
+            uav.hover_w / uav.usable_wh if uav.usable_wh else 0,
+            mission.charger.power_w,
+        )
+        pairs = zip(figures, self._searched_for, strict=False)
+        improve = not self._searched_for or not all(math.isclose(new, old, rel_tol=_CHANGED) for new, old in pairs)
+        self._searched_for = figures if improve else self._searched_for
         self._job = submit(self._pool, forecast, mission, options, improve, unreachable(run.learner))
 
     def _adopt(self, new: Forecast) -> None:

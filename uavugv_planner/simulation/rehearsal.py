@@ -111,7 +111,7 @@ class Rehearsal:
         drone = self.pair.drone
         for _ in follow_blindly(self.mission, plan, self.pair):
             self.step()
-            lost = self.judge.flat_battery or (drone.motion == "off" and not drone.on_deck)
+            lost = self.judge.flat_battery or self.pair.rover.strayed or (drone.motion == "off" and not drone.on_deck)
             if lost or self.pair.t_s > 5 * plan.total_time_s + 2 * _SETTINGS.patience_s:
                 break
         return self.result()
