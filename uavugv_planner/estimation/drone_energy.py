@@ -120,7 +120,7 @@ class DroneEnergy:
 
     def _sigma(self, used: float) -> float:
         powers = [power.sigma for power in self._powers.values() if power.known]
-        power_sigma = 0.03 if not powers else max(powers) if len(powers) == 2 else 0.06
+        power_sigma = 0.045 if not powers else max(powers) if len(powers) == 2 else 0.06
         blind = _SILENT_SIGMA * self._blind
         return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, _LEAST_SIGMA)
 
@@ -160,15 +160,15 @@ class DroneEnergy:
         self._due_s = _STRETCH_S if flying or self._due_s < _STRETCH_S else _QUIET_STRETCH_S
         if flying and not pack.flown_s and not tally.measured_s:  # stated powers tend to be low, and add doubt
             kalman.reset(DRAIN, 1.04 * kalman.mean[DRAIN], 0.18)
-        jumped = self._instant and self._charging
+        jumped = refilled = self._instant and self._charging
         if not math.isnan(pack_v):
             jumped = jumped or not pack.cells or not kalman.weigh(stretch)
         elif not pack.cells and tally.gauge_s:
             pack.weigh_gauge(gauge_share, stretch, may_rise=flying or jumped or self._blind > 0)
         kalman.advance(stretch)
         if jumped and not math.isnan(pack_v):
-            pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w)
-        if kalman.doubts or (self._instant and self._charging):
+            pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w, refilled)
+        if kalman.doubts or refilled:
             self._due_s = 2 * _FIRST_STRETCH_S
         heard = not math.isnan(pack_v if pack.cells else gauge_share)
         self._blind = 0.0 if heard else self._blind + stretch.used + 10 * stretch.offered + 1e-9

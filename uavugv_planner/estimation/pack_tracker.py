@@ -42,8 +42,8 @@ class PackTracker:
             duration_s, used, modelled, offered, load, min(charge_load, most), cell_v, charge_load > most > _HELD_LOAD
         )
 
-    def read(self, pack_v: float, gauge_share: float, load_w: float, offered_w: float) -> None:
-        """Start from one reading, and keep what was learned unless this seems to be another pack."""
+    def read(self, pack_v: float, gauge_share: float, load_w: float, offered_w: float, refilled: bool = False) -> None:
+        """Start from one reading, and keep what was learned unless this seems to be another pack, and not one `refilled`."""
         kalman, resting = self.filter, load_w < 0.2 * self._uav.hover_w
         if math.isnan(pack_v):
             kalman.reset(TOP, 1.0, 0.0)
@@ -54,7 +54,8 @@ class PackTracker:
             self.cells = lipo.cell_count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
         now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
         kalman.read(now.cell_v, now.load, now.charge_load)
-        if not self.flown_s or self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP):
+        swapped = self.cells != cells or (resting and not refilled and abs(kalman.mean[LEVEL] - before) > _SWAP)
+        if swapped or not self.flown_s:
             if not self.flown_s:
                 kalman.mean[DRAIN] = 0.0
             kalman.forget_pack()
