@@ -7,7 +7,7 @@ import numpy as np
 
 from uavugv_planner.estimation import lipo
 from uavugv_planner.estimation.pack_filter import PackFilter
-from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, TOP, Stretch
+from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, SLOW_V, TOP, Stretch
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav
 
 _NOMINAL_V = 3.7
@@ -16,7 +16,7 @@ _FULL_FROM_V = 4.03  # a gauge that reads full at a lower voltage is wrong
 _FULL_SIGMA = 0.004
 _GAUGE_SIGMA, _GAUGE_JUMP = 0.01, 0.1
 _GAUGE_PATIENCE_S = 330.0  # for which a gauge with no voltage to check it may read too high
-_SWAP = 0.15
+_SWAP, _REFILL_SIGMA = 0.15, 0.05
 _SAGGED_S = 30.0
 
 
@@ -43,18 +43,21 @@ class PackTracker:
         )
 
     def read(self, pack_v: float, gauge_share: float, load_w: float, offered_w: float, refilled: bool = False) -> None:
-        """Start from one reading, and keep what was learned unless this seems to be another pack, and not one `refilled`."""
+        """Start from one reading. What was learned is kept, unless a pack that was not just `refilled` seems new."""
         kalman, resting = self.filter, load_w < 0.2 * self._uav.hover_w
         if math.isnan(pack_v):
             kalman.reset(TOP, 1.0, 0.0)
             kalman.reset(LEVEL, gauge_share, _FULL_SIGMA)
+            return
+        if refilled and self.cells and self.flown_s:  # the sag of its last flight is still fading
+            kalman.reset(LEVEL, kalman.level_at(pack_v / self.cells + kalman.mean[SLOW_V]), _REFILL_SIGMA)
             return
         cells, before = self.cells, float(kalman.mean[LEVEL])
         if not (cells and 3.0 < pack_v / cells < 4.3 and self.flown_s):
             self.cells = lipo.cell_count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
         now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
         kalman.read(now.cell_v, now.load, now.charge_load)
-        swapped = self.cells != cells or (resting and not refilled and abs(kalman.mean[LEVEL] - before) > _SWAP)
+        swapped = self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP)
         if swapped or not self.flown_s:
             if not self.flown_s:
                 kalman.mean[DRAIN] = 0.0
