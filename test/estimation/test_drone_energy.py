@@ -185,6 +185,7 @@ def test_a_swapped_pack_is_doubted_again(restarted):
 def test_an_instant_charge_is_not_taken_for_another_pack():
     energy = Bench(stated_w=math.inf).run(4).run(800, "hover").run(2).run(10, charging=True).run(2).energy
     assert energy.share > 0.98
+    assert energy.uav(LAUNCH_CAUTION).charge > 0.94
     assert energy.uav(LAUNCH_CAUTION).battery_wh > 0.83 * energy.uav().battery_wh
 
 

@@ -16,7 +16,8 @@ _FULL_FROM_V = 4.03  # a gauge that reads full at a lower voltage is wrong
 _FULL_SIGMA = 0.004
 _GAUGE_SIGMA, _GAUGE_JUMP = 0.01, 0.1
 _GAUGE_PATIENCE_S = 330.0  # for which a gauge with no voltage to check it may read too high
-_SWAP, _REFILL_SIGMA = 0.15, 0.05
+_SWAP = 0.15
+_REFILL_SIGMA_V = 0.012
 _SAGGED_S = 30.0
 
 
@@ -50,7 +51,8 @@ class PackTracker:
             kalman.reset(LEVEL, gauge_share, _FULL_SIGMA)
             return
         if refilled and self.cells and self.flown_s:  # the sag of its last flight is still fading
-            kalman.reset(LEVEL, kalman.level_at(pack_v / self.cells + kalman.mean[SLOW_V]), _REFILL_SIGMA)
+            level = kalman.level_at(pack_v / self.cells + kalman.mean[SLOW_V])
+            kalman.reset(LEVEL, level, _REFILL_SIGMA_V / lipo.slope_v(level))
             return
         cells, before = self.cells, float(kalman.mean[LEVEL])
         if not (cells and 3.0 < pack_v / cells < 4.3 and self.flown_s):
