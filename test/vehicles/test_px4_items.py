@@ -42,17 +42,18 @@ def test_a_sortie_is_the_items_that_px4_flies(seed):
     mission = random_mission(seed, uav={"charge": 1.0}, charger=Charger(power_w=math.inf))
     for sortie in quick_plan(mission).sorties:
         site = mission.sites_by_name[sortie.sites[0]]
-        _, speed, loiter, _, _, land = items = sortie_items(mission, sortie, landing_wh=mission.uav.battery_wh)
+        _, speed, loiter, *_, land = items = sortie_items(mission, sortie, landing_wh=mission.uav.battery_wh)
         assert [(i.seq, i.command, i.frame) for i in items] == [
             (0, 22, 3),
             (1, 178, 2),
             (2, 19, 3),
-            (3, 19, 3),
-            (4, 16, 3),
-            (5, 21, 3),
+            (3, 189, 2),
+            (4, 19, 3),
+            (5, 16, 3),
+            (6, 21, 3),
         ]
-        assert [item.current for item in items] == [True, False, False, False, False, False]
-        assert [item.altitude for item in items] == [20, 0, 20, 20, 20, 0]
+        assert [item.current for item in items] == [True] + [False] * 6
+        assert [item.altitude for item in items] == [20, 0, 20, 0, 20, 20, 0]
         assert (speed.param2, loiter.param1, loiter.site, land.param2) == (
             mission.uav.speed_mps,
             site.survey_s,
@@ -68,7 +69,7 @@ def test_the_items_follow_a_detour_round_a_no_fly_zone():
     mission = Mission(sites=(Site("a", Point(200, 0)),), datum=DATUM, zones=(mast,))
     sortie = sortie_over("a", Point(0, 0), Point(100, 40), Point(200, 0), Point(100, -40), Point(0, 0))
     items = sortie_items(mission, sortie)
-    assert [item.command for item in items] == [22, 178, 16, 19, 16, 19, 16, 21]
+    assert [item.command for item in items] == [22, 178, 16, 19, 16, 189, 19, 16, 21]
     assert mission.zone_rules("uav").broken_by(flown(items)) == []
 
 
@@ -76,7 +77,7 @@ def test_sites_at_one_point_and_at_the_take_off_each_get_their_loiter():
     sites = Site("a", Point(0, 0), 1), Site("b", Point(9, 0), 2), Site("c", Point(9, 0), 3)
     path = Point(0, 0), Point(0, 0), Point(9, 0), Point(9, 0), Point(9, 0)
     items = sortie_items(Mission(sites=sites, datum=DATUM), sortie_over("abc", *path))
-    assert [(item.site, item.param1) for item in items[2:-3]] == [("a", 1), ("b", 2), ("c", 3)]
+    assert [(item.site, item.param1) for item in items[2:-4]] == [("a", 1), ("b", 2), ("c", 3)]
 
 
 def test_no_two_items_are_as_far_apart_as_px4_refuses():

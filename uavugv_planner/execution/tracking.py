@@ -211,7 +211,7 @@ class Tracker:
         if steps[step].action == "land" and not gap:
             self._descent_began_s = seen_s
         self._leave_step(in_turn=in_turn and not gap)
-        places = (each.position for each in reversed(steps[:step]) if each.action in ("takeoff", "waypoint"))
+        places = (each.position for each in reversed(steps[:step]) if each.is_place)
         self._timing_climb, self._leg_start = False, next(places, self._leg_start)
 
     def _leave_step(self, *, in_turn: bool) -> None:

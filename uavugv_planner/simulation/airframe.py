@@ -100,8 +100,9 @@ class Airframe:
             self._begin_step()
         elif mode == "return":
             self.returned = True
+            actions = [step.action for step in self.flight.steps]
             if self.conditions.px4_version != "1.14":
-                self.step = len(self.flight.steps) - 1
+                self.step = actions.index("land_start") + 1 if "land_start" in actions else len(actions) - 1
             self._to_height_m = max(self.height_m, _RETURN_ALTITUDE_M)
             self._begin("climb", (self._to_height_m - self.height_m) / _RETURN_CLIMB_MPS)
         elif mode == "land":
@@ -181,7 +182,7 @@ class Airframe:
     def _begin_step(self) -> None:
         assert self.flight
         steps, self._to_height_m = self.flight.steps, self.flight.altitude_m
-        while steps[self.step].action == "speed":
+        while not steps[self.step].is_place:
             self.step += 1
         step = steps[self.step]
         if step.action == "takeoff":
@@ -215,7 +216,9 @@ class Airframe:
         if self.motion == "descent":
             self._touch_down(deck, heading_rad)
         elif self.mode == "return" and self.motion == "climb":
-            self._fly_to(self.flight.landing, None)
+            # From 1.15, a return that jumped straight to the landing item comes down where it is.
+            jumped = step.action == "land" and self.conditions.px4_version != "1.14"
+            self._fly_to(self.position if jumped else self.flight.landing, None)
         elif self.motion == "cruise" and (step.action == "land" or self.mode == "return"):
             self._descend()
         elif self.motion == "cruise" and (step.hold_s > 0 or step.site is not None):

@@ -78,7 +78,7 @@ class SimulatedDrone(Airframe):
 
     def refusal_of(self, flight: Flight) -> str:
         """Why PX4 would reject this mission; empty if it would not."""
-        first = next((step for step in flight.steps if step.action != "speed"), None)
+        first = next((step for step in flight.steps if step.is_place), None)
         reach_m = _FIRST_ITEM_REACH_M[self.conditions.px4_version]
         if first is None or flight.steps[-1].action != "land":
             return "the mission does not end with a landing"

@@ -198,7 +198,7 @@ class MavlinkAutopilot:
     def _load(self, flight: Flight) -> None:
         """PX4 stores a mission that it finds infeasible, and then will not start it."""
         refusal = self._pair.drone.refusal_of(flight)
-        places = (step.position for step in flight.steps if step.action != "speed")
+        places = (step.position for step in flight.steps if step.is_place)
         if not refusal and not all(inside_fence(self.stored[FENCE], self._datum, place) for place in places):
             refusal = "geofence violation"
         self._feasible = not refusal

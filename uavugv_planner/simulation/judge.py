@@ -141,7 +141,7 @@ class Judge:
         drone, stated, true = self._pair.drone, self._mission.uav, self._pair.mission.uav
         flight, real = drone.flight, drone.performance
         assert flight
-        steps = [step for step in flight.steps if step.action != "speed"]
+        steps = [step for step in flight.steps if step.is_place]
         legs = [complex(*b.position) - complex(*a.position) for a, b in pairwise(steps)]
         holds_s = [step.hold_s for step in flight.steps[: flight.wait_step] if step.hold_s or step.site is not None]
         if self._power_shown:

@@ -11,7 +11,7 @@ from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay, site_corners
 from uavugv_planner.model.vehicles import Uav
 
-Action = Literal["takeoff", "speed", "waypoint", "land"]
+Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"]
 
 # MAVLink carries positions in 1e-7 degrees and times as float32.
 _SAME_M = 0.05
@@ -20,12 +20,16 @@ _LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m f
 
 
 class Step(NamedTuple):
-    """A waypoint with `hold_s` above 0 is a NAV_LOITER_TIME. The position of a speed step means nothing."""
+    """A waypoint with `hold_s` above 0 is a NAV_LOITER_TIME. Only a step that `is_place` is flown to."""
 
     action: Action
     position: Point
     hold_s: float = 0.0
     site: str | None = None  # the autopilot does not store it
+
+    @property
+    def is_place(self) -> bool:
+        return self.action not in ("speed", "land_start")
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Flight:
 def _same_step(a: Step, b: Step) -> bool:
     if a.action != b.action:
         return False
-    return a.action == "speed" or (math.dist(a.position, b.position) <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
+    return not a.is_place or (math.dist(a.position, b.position) <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
 
 
 def spare_wait_s(drone_s: float) -> float:
@@ -82,10 +86,14 @@ def build_flight(
 ) -> Flight:
     """The wait is on board, so that a drone that hears nothing more still gives the rover time, and still lands."""
     wait = Step("waypoint", landing, float(math.ceil(max(wait_s, 1.0))))
+    *way, _ = _in_short_legs(start, (*waypoints, wait))
     steps = (
         *([Step("takeoff", start)] if takeoff else []),
         Step("speed", start),
-        *_in_short_legs(start, (*waypoints, wait)),
+        *way,
+        # A return begins here. Without this item PX4 1.16 descends before it has reached the landing point.
+        Step("land_start", landing),
+        wait,
         Step("waypoint", landing),
         Step("land", landing),
     )

@@ -172,7 +172,7 @@ class MavlinkDrone:
         if self._link.armed:
             self._uploads.replace_mission(job, items)
             return
-        path = [step.position for step in flight.steps if step.action != "speed"]
+        path = [step.position for step in flight.steps if step.is_place]
         self._uploads.replace_fence(job, [on_wire(item, FENCE) for item in fence_items(mission, path)])
         self._uploads.replace_mission(job, items)
         if problem := self._uploads.fence_problem:

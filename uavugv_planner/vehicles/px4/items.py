@@ -21,6 +21,7 @@ class Command(IntEnum):
     NAV_LAND = 21
     NAV_TAKEOFF = 22
     DO_CHANGE_SPEED = 178
+    DO_LAND_START = 189
     FENCE_POLYGON_INCLUSION = 5001
     FENCE_POLYGON_EXCLUSION = 5002
     FENCE_CIRCLE_INCLUSION = 5003
@@ -67,6 +68,8 @@ def mission_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -
         if step.action == "speed":
             speed = _GROUND_SPEED, flight.speed_mps, _THROTTLE_UNCHANGED
             item = MissionItem(seq, Frame.MISSION.value, Command.DO_CHANGE_SPEED.value, *speed)
+        elif step.action == "land_start":
+            item = MissionItem(seq, Frame.MISSION.value, Command.DO_LAND_START.value)
         elif step.action == "takeoff":
             item = item._replace(command=Command.NAV_TAKEOFF.value)
         elif step.action == "land":

@@ -65,6 +65,8 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
         if item.command == Command.DO_CHANGE_SPEED and item.frame == Frame.MISSION and 0 < item.param2 < math.inf:
             steps.append(Step("speed", Point(0.0, 0.0)))
             speed_mps = item.param2
+        elif item.command == Command.DO_LAND_START and item.frame == Frame.MISSION:
+            steps.append(Step("land_start", Point(0.0, 0.0)))
         elif item.command in _ACTIONS and item.frame in _RELATIVE_FRAMES:
             position = _position(item, datum)
             loiters = item.command == Command.NAV_LOITER_TIME
@@ -85,6 +87,8 @@ def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
     def figures(item: WireItem) -> tuple[float, ...]:
         if item.command == Command.DO_CHANGE_SPEED:
             return (item.param2,)
+        if item.command == Command.DO_LAND_START:
+            return ()
         place = item.x / 100, item.y / 100, item.z
         return (*place, item.param1) if item.command == Command.NAV_LOITER_TIME else place
 
