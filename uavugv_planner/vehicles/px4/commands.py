@@ -13,7 +13,7 @@ _ACCEPTED, _IN_PROGRESS = 0, 5  # MAV_RESULT
 _REFUSALS = {1: "temporarily rejected", 2: "command denied", 3: "unsupported"}
 _REPEAT_S = 0.5
 _MODE_LAG_S = 0.1  # PX4 acknowledges a command just before its heartbeat can show it
-_STEP_S = 1.5  # PX4 reports its step at least once a second
+_STEP_S = 2.5  # PX4 1.16 reports its step only once a second, and one report may be lost
 
 
 def arm(link: MavlinkLink, job: Job) -> None:
