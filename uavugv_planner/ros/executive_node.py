@@ -76,6 +76,7 @@ class ExecutiveNode(MissionNode):
             self._rover.stop()
             self.tell("warning", "Stopping the rover. Start this node again and call resume to go on.")
             self._hear_nav2_out()
+        self._executive.close()
 
     def _hear_nav2_out(self) -> None:
         for timer in self.timers:
