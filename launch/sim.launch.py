@@ -23,6 +23,8 @@ def generate_launch_description():
             argument("seed", "", "Seed of the noise"),
             argument("faults", "", "Such as rover-stall@60+30,link-loss@200+20"),
             argument("actual", "", "True figures that the executive is not told, such as uav.hover_w=200"),
+            argument("px4_version", "", "1.14 or 1.16"),
+            argument("pack", "", "A recorded flight from full to empty, which the drone's battery follows"),
             GroupAction(
                 [
                     SetParameter("uav_battery_topic", "fmu/out/battery_status"),
@@ -33,7 +35,16 @@ def generate_launch_description():
                         allow_motion="true",
                         mavlink_url=["udpin://127.0.0.1:", LaunchConfiguration("mavlink_port")],
                     ),
-                    node("simulator_node", speedup=float, mavlink_port=int, seed=int, faults=str, actual=str),
+                    node(
+                        "simulator_node",
+                        speedup=float,
+                        mavlink_port=int,
+                        seed=int,
+                        faults=str,
+                        actual=str,
+                        px4_version=str,
+                        pack=str,
+                    ),
                 ]
             ),
         ]

@@ -164,8 +164,8 @@ class Rehearsal:
     def start_simulator(self):
         self.graph.start("simulator_node", **self._simulator)
 
-    def start_executive(self, **changes):
-        given = {name: value for name, value in (self._parameters | changes).items() if value is not None}
+    def start_executive(self):
+        given = {name: value for name, value in self._parameters.items() if value is not None}
         self.executive = self.graph.start("executive_node", **given)
 
     def attempt(self, **fields):

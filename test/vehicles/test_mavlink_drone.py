@@ -1,72 +1,24 @@
 """The MAVSDK drone against the simulated autopilot, over UDP on loopback."""
 
 import math
-import select
-import socket
 import time
 from dataclasses import replace
 
 import pytest
+from support.px4_bench import HOME, MAST, PARK, SITE, Bench, sortie
 
-from uavugv_planner import Circle, GpsPoint, InputError, Mission, Point, Site, Zone
-from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
-from uavugv_planner.simulation.faults import Fault
-from uavugv_planner.simulation.pair import SimulatedPair
-from uavugv_planner.vehicles.flight import Flight, Step
+from uavugv_planner import InputError, Point
 from uavugv_planner.vehicles.px4.drone import MavlinkDrone
 from uavugv_planner.vehicles.px4.wire import FENCE, MISSION, flight_items, flight_of, same_items
 
-HOME, SITE = Point(0, 0), Point(20, 10)
-MAST = Zone("mast", "keep_out", "uav", Circle(Point(-20, 0), 5))
-PARK = Mission(sites=(Site("a", SITE),), datum=GpsPoint(39.96, -75.189), zones=(MAST,))
-
-
-def sortie(site=SITE):
-    stops = Step("waypoint", site, 5.0, "a"), Step("waypoint", HOME, 600.0), Step("waypoint", HOME)
-    return Flight((Step("takeoff", HOME), Step("speed", HOME), *stops, Step("land", HOME)), 20.0, 5.0)
-
-
-class Bench:
-    """Simulated time passes only in `run`, so no result depends on how busy the computer is."""
-
-    def __init__(self):
-        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
-        self.pair = SimulatedPair(PARK)
-        self.px4 = MavlinkAutopilot(self.pair, PARK.datum, self.port)
-        self.connect()
-
-    def connect(self):
-        self.drone = MavlinkDrone(f"udpin://127.0.0.1:{self.port}", lambda: self.pair.t_s, precision_landing=2)
-        self.drone.mission = PARK
-        self.run(lambda seen: seen.position and self.drone.parameters(), step_s=0.02)
-
-    def run(self, condition, step_s=0.2):
-        deadline_s = time.monotonic() + 120
-        while not condition(seen := self.drone.telemetry()):
-            assert time.monotonic() < deadline_s, seen
-            select.select([self.px4], [], [], 0.004)
-            if not self.px4.serve() and step_s:
-                self.pair.advance(step_s)
-                self.px4.stream()
-        return seen
-
-    def command(self, name, *arguments):
-        getattr(self.drone, name)(*arguments)
-        return self.run(lambda seen: seen.command != "pending", step_s=0)
-
-    def launch(self):
-        assert [self.command(*order).refusal for order in [("upload", sortie()), ("arm",), ("start",)]] == [""] * 3
-        self.run(lambda seen: seen.in_air and seen.armed and seen.on_mission)
+on_both = pytest.mark.parametrize("bench", [{"px4_version": v} for v in ("1.14", "1.16")], indirect=True, ids=str)
 
 
 @pytest.fixture
-def bench():
-    bench = Bench()
+def bench(request):
+    bench = Bench(**getattr(request, "param", {}))
     yield bench
-    bench.drone.close()
-    bench.px4.close()
+    bench.close()
 
 
 def test_a_flight_survives_its_items_and_keeps_to_px4s_frames():
@@ -94,18 +46,42 @@ def test_a_bad_url_is_refused_by_name():
         MavlinkDrone("carrier-pigeon", time.monotonic)
 
 
-def test_a_sortie_is_flown_with_its_fence_and_stays_in_its_landing_until_disarmed(bench):
-    assert bench.drone.parameters() == pytest.approx(bench.pair.drone.px4_parameters)
+@on_both
+def test_a_sortie_is_flown_from_manual_mode_with_its_fence_and_stays_in_its_landing_until_disarmed(bench):
+    assert bench.drone.parameters() == pytest.approx(bench.truth.px4_parameters)
+    assert bench.truth.mode == "manual"
     bench.launch()
-    assert [(item.command, item.param1) for item in bench.px4.stored[FENCE]] == [(5004, 5)]
+    seen = bench.drone.telemetry()
+    assert (seen.armed, seen.on_mission) == (True, True), "no time has passed, so no heartbeat came by itself"
+    assert [(item.command, item.param1) for item in bench.px4.missions.fence_in_force] == [(5004, 5)]
     assert bench.px4.stored[MISSION][-1].param2 == 2
     bench.run(lambda seen: seen.step == 3 and math.dist(seen.position, HOME) < 0.5)
-    assert bench.command("skip_to", 4).command == "done"
-    bench.run(lambda _: bench.pair.drone.motion == "landed")
+    bench.drone.skip_to(4)
+    bench.run(lambda _: bench.truth.step >= 4, step_s=0)
+    bench.let_pass(1.0)
+    assert bench.outcome().command == "done"
+    bench.run(lambda _: bench.truth.motion == "landed", step_s=0.1)
     seen = bench.run(lambda seen: not seen.in_air, step_s=0)
     assert (seen.armed, seen.step) == (True, 5)
-    assert seen.charge.share == pytest.approx(bench.pair.drone.pack.energy_wh / 55.5, abs=0.015)
-    assert bench.run(lambda seen: not seen.armed).step == 0
+    assert bench.truth.step == (0 if bench.pair.conditions.px4_version == "1.14" else 5)
+    assert bench.run(lambda seen: not seen.armed).step == bench.truth.step
+
+    assert (bench.truth.mode, bench.command("upload", sortie()).step) == ("mission", 0)
+    assert (bench.command("arm").refusal, bench.truth.motion) == ("", "armed"), "in mission mode it would take off"
+
+
+@on_both
+def test_a_return_is_never_reported_as_the_missions_landing(bench):
+    bench.launch()
+    bench.run(lambda seen: seen.step == 2 and math.dist(seen.position, SITE) < 15)
+    bench.fault("pilot-return", 5)
+    steps = set()
+    bench.run(lambda seen: steps.add(seen.step) or not seen.on_mission)
+    assert bench.truth.step == (2 if bench.pair.conditions.px4_version == "1.14" else 5)
+    assert bench.command("arm").refusal == "the drone is in the air"
+    assert bench.truth.mode == "return"
+    bench.run(lambda seen: steps.add(seen.step) or not seen.armed, step_s=0.4)
+    assert steps <= {2, 0}
 
 
 def test_a_new_process_learns_which_flight_is_on_board(bench):
@@ -115,27 +91,127 @@ def test_a_new_process_learns_which_flight_is_on_board(bench):
     assert bench.run(lambda seen: seen.flight, step_s=0.01).flight.same_as(sortie())
 
 
-@pytest.mark.parametrize(("site", "words"), [(MAST.shape.center, "geofence"), (None, "900 m")])
-def test_a_mission_that_px4_stores_but_will_not_fly_counts_as_failed(bench, site, words):
-    flight = sortie(site) if site else replace(sortie(), steps=(Step("takeoff", Point(950, 0)), *sortie().steps[1:]))
-    seen = bench.command("upload", flight)
-    assert (seen.command, seen.flight, words in seen.refusal) == ("failed", None, True)
-    assert bench.command("start").command == "failed"
+@pytest.mark.parametrize(
+    ("bench", "flight", "words"),
+    [
+        ({"px4_version": "1.14"}, sortie(MAST.shape.center), "Geofence violation for waypoint 3"),
+        ({"px4_version": "1.14"}, sortie(takeoff=Point(950, 0)), "First waypoint too far away: 950m, 900 max"),
+        ({}, sortie(takeoff=Point(10_500, 0)), "First waypoint far away from home: 10500m. Correct mission loaded?"),
+    ],
+    indirect=["bench"],
+)
+def test_a_mission_that_px4_stores_but_will_not_fly_fails_each_time_in_px4s_whole_words(bench, flight, words):
+    for _ in range(2):
+        seen = bench.command("upload", flight)
+        assert (seen.command, seen.flight, seen.refusal) == ("failed", None, f"PX4 will not fly it; {words}")
+    assert bench.command("arm").command == "done"
+    assert "No valid mission" in bench.command("start").refusal
 
 
-def test_a_refusal_to_arm_comes_in_px4s_words(bench):
-    bench.pair.faults.append(Fault("arm-refused", 0, math.inf))
+def test_1_16_takes_a_first_item_that_is_too_far_for_1_14(bench):
+    assert bench.command("upload", sortie(takeoff=Point(950, 0))).command == "done"
+
+
+def park_under_the_mast(bench):
+    bench.pair.rover.position = MAST.shape.center
+    bench.run(lambda seen: math.dist(seen.position, MAST.shape.center) < 1)
+
+
+def test_a_dropped_fence_fails_each_upload_and_is_sent_again_once_home_has_left_the_zone(bench):
+    park_under_the_mast(bench)
+    for _ in range(2):
+        seen = bench.command("upload", sortie())
+        assert (seen.command, bench.px4.stored[MISSION]) == ("failed", [])
+        assert "doesn't contain Home position" in seen.refusal
+        assert "doesn't contain Home position" in seen.problem
+    bench.pair.rover.position = HOME
+    bench.run(lambda seen: math.dist(seen.position, HOME) < 1 and not seen.problem)
+    assert bench.px4.missions.fence_in_force == bench.px4.stored[FENCE] != []
+
+
+def test_a_fence_that_is_dropped_after_its_upload_is_a_problem_until_one_is_accepted(bench):
+    park_under_the_mast(bench)
+    bench.px4.missions.fence_delay_s = 3.0
+    seen = bench.command("upload", sortie())
+    assert (seen.command, seen.problem) == ("done", "")
+    bench.px4.missions.fence_delay_s = 0.0
+    bench.run(lambda seen: "geofence" in seen.problem)
+    bench.pair.rover.position = HOME
+    bench.let_pass(0.4)
+    assert (bench.command("upload", sortie()).problem, len(bench.px4.missions.fence_in_force)) == ("", 1)
+
+
+@pytest.mark.parametrize("bench", [{"px4_version": "1.14"}], indirect=True)
+def test_1_14_keeps_a_fence_that_its_home_is_outside(bench):
+    park_under_the_mast(bench)
+    assert (bench.command("upload", sortie()).refusal, len(bench.px4.missions.fence_in_force)) == ("", 1)
+
+
+def test_a_refusal_to_arm_comes_in_px4s_words_and_a_disarmed_drone_is_not_started(bench):
+    bench.fault("arm-refused", math.inf)
     bench.pair.advance(0.1)
-    assert "arming denied" in bench.command("arm").refusal
+    assert bench.command("arm").refusal == (
+        "temporarily rejected; Preflight Fail: arming denied; Arming denied: Resolve system health failures first"
+    )
+    assert (bench.command("start").refusal, bench.truth.mode) == ("the drone is not armed", "hold")
 
 
-def test_a_lost_position_is_not_a_lost_link(bench):
+@pytest.mark.parametrize("bench", [{"reports_current": True}, {"reports_current": False}], indirect=True, ids=str)
+def test_the_battery_comes_with_its_voltage_its_current_if_measured_and_its_true_age(bench):
+    bench.launch()
+    bench.let_pass(5)
+    bench.fault("battery-silent", 10)
+    sent, sent_s = bench.truth.telemetry().charge, bench.pair.t_s
+    heard = bench.run(lambda seen: abs(seen.charge.voltage_v - sent.voltage_v) < 6e-4, step_s=0).charge
+    assert math.isnan(heard.current_a) != bench.pair.conditions.reports_current
+    assert heard._replace(age_s=0) == pytest.approx(sent, abs=0.006, nan_ok=True)
+    assert bench.let_pass(3).charge.age_s == pytest.approx(bench.pair.t_s - sent_s, abs=0.3)
+
+
+def test_the_raw_fix_follows_a_ferry_that_the_position_estimate_misses(bench):
+    bench.truth.px4_parameters["EKF2_GPS_CHECK"] = 1023
+    bench.pair.rover.follow((HOME, Point(15, 0)))
+    assert bench.run(lambda seen: seen.fix and seen.fix.x > 12).position.x < 2
+
+
+def test_a_lost_position_is_not_a_lost_link_nor_a_lost_fix(bench):
     bench.px4.has_position = False
-    bench.run(lambda seen: seen.position is None and seen.age_s < 1)
+    bench.run(lambda seen: seen.position is None and seen.age_s < 1 and seen.fix)
+    bench.px4.has_fix = False
+    bench.run(lambda seen: seen.fix is None and seen.age_s < 1)
 
 
 def test_a_command_without_a_link_fails_and_is_not_sent_later(bench):
-    bench.pair.faults.append(Fault("link-loss", bench.pair.t_s, 10))
-    bench.run(lambda seen: seen.age_s > 5)
+    bench.fault("link-loss", 10)
+    assert bench.run(lambda seen: seen.age_s > 5).fix is None
     assert bench.command("arm").refusal == "no link"
     assert not bench.run(lambda seen: seen.age_s < 1).armed
+
+
+@pytest.mark.parametrize("order", [("arm",), ("upload", sortie())], ids=["arm", "upload"])
+def test_a_command_that_is_lost_fails_at_its_deadline_and_is_not_sent_later(bench, order):
+    bench.fault("command-lost", 1000)
+    began_s = bench.pair.t_s
+    getattr(bench.drone, order[0])(*order[1:])
+    seen = bench.run(lambda seen: seen.command != "pending")
+    assert (seen.command, bench.pair.t_s - began_s < 10) == ("failed", True)
+    bench.let_pass(2)
+    bench.pair.faults.clear()
+    assert bench.command("skip_to", 0).command == "done"  # commands go in order
+    bench.let_pass(60)
+    assert (bench.truth.mode, bench.px4.stored) == ("manual", {MISSION: [], FENCE: []})
+
+
+def test_a_command_that_raises_fails_with_the_reason_and_the_next_one_works(bench):
+    seen = bench.command("upload", replace(sortie(), altitude_m=None))
+    assert (seen.command, seen.refusal.startswith("TypeError"), seen.problem) == ("failed", True, "")
+    assert bench.command("upload", sortie()).command == "done"
+
+
+def test_closing_ends_a_command_and_frees_the_port_while_px4_does_not_answer(bench):
+    bench.fault("command-lost", 1000)
+    bench.let_pass(12)  # the parameters are being read again
+    bench.drone.upload(sortie())
+    bench.drone.close()
+    MavlinkDrone(f"udpin://127.0.0.1:{bench.port}", time.monotonic).close()
+    assert bench.outcome().command == "failed"

@@ -4,9 +4,11 @@ import math
 import select
 import threading
 import time
+from pathlib import Path
 
 from geometry_msgs.msg import Point as PointMessage
 from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
@@ -14,19 +16,22 @@ from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, Header
 from std_srvs.srv import SetBool
 
+from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.msg import MissionStatus, SimulatorTruth
 from uavugv_planner.ros import batteries
 from uavugv_planner.ros.rover_names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
 from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
-from uavugv_planner.simulation.faults import parse_fault, with_actual
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
 from uavugv_planner.simulation.judge import Judge
+from uavugv_planner.simulation.pack import load_pack
 from uavugv_planner.simulation.pair import SimulatedPair
 
 _STEP_S = 0.2
 _LONGEST_LEAD_S = 0.7  # over what the executive last reported to have heard
-_TALK_S = 0.1  # by the wall clock: a MAVLink exchange counts as under way this long after each request
+_TALK_S = 0.1  # in real time: a MAVLink exchange counts as under way this long after each request
 _SLOW_PHASES = ("idle", "planning", "paused", "ended")
 
 
@@ -46,10 +51,12 @@ class SimulatorNode(MissionNode):
         if not 0 < port < 2**16:
             raise InputError(f"parameter mavlink_port should be from 1 to 65535, not {port}")
         self._mission, self._names = mission, rover_names(self)
+        actual, self._deck_topic = self._words("actual"), self.topic("deck_sensor_topic", "")
         self._pair = SimulatedPair(
-            with_actual(mission, self._words("actual")),
+            with_actual(mission, actual),
             [parse_fault(word) for word in self._words("faults")],
             self.parameter("seed", 0),
+            conditions_of(actual, self._conditions()),
         )
         self._judge = Judge(mission, self._pair)
         self._nav2 = SimulatedNav2(self, self._names, self._pair.rover)
@@ -58,7 +65,6 @@ class SimulatorNode(MissionNode):
         self._stepped_s = self._asked_s = -math.inf
         self._executive = MissionStatus(phase="idle")
         self._steps = 0
-        self._yaw = 0.0
         self._connect()
         self.every(_STEP_S / speedup, self._step)
         threading.Thread(target=self._serve_mavlink, daemon=True).start()
@@ -66,6 +72,16 @@ class SimulatorNode(MissionNode):
 
     def _words(self, name: str) -> list[str]:
         return self.parameter(name, "").replace(",", " ").split()
+
+    def _conditions(self) -> Conditions:
+        # On a command line, 1.14 is a number.
+        any_type = ParameterDescriptor(read_only=True, dynamic_typing=True)
+        version = str(self.declare_parameter("px4_version", Conditions().px4_version, any_type).value)
+        path = self.parameter("pack", "")
+        with naming("parameter pack"):
+            pack = load_pack(Path(path).expanduser()) if path else None
+        with naming("parameter px4_version"):
+            return Conditions(px4_version=version, pack=pack, deck_sensor=bool(self._deck_topic))
 
     def _connect(self) -> None:
         names, best_effort = self._names, qos_profile_sensor_data
@@ -78,6 +94,8 @@ class SimulatorNode(MissionNode):
         self._odometry = self.create_publisher(Odometry, names.odometry_topic, 10)
         self._fix = self.create_publisher(NavSatFix, names.gps_topic, best_effort)
         self._emergency_stop = self.create_publisher(Bool, names.emergency_stop_topic, best_effort)
+        self._pair.rover.emergency_stop_heard = self.parameter("has_emergency_stop", True)
+        self._deck = self.create_publisher(Bool, self._deck_topic, best_effort) if self._deck_topic else None
         self._time = self.create_publisher(Clock, "/clock", 1)
         self._truth = self.create_publisher(SimulatorTruth, "simulator/truth", LATCHED)
         self.create_subscription(Bool, names.charger_topic, lambda on: self._pair.rover.set_charging(on.data), LATCHED)
@@ -107,45 +125,51 @@ class SimulatorNode(MissionNode):
     def _step(self) -> None:
         if time.monotonic() - self._stepped_s < 0.9 * _STEP_S and not self._may_hurry():
             return
-        self._stepped_s, before, breaches = time.monotonic(), self._pair.rover.position, len(self._judge.broken_rules)
+        self._stepped_s, breaches = time.monotonic(), len(self._judge.broken_rules)
         with self._drone_lock:
             self._pair.advance(_STEP_S)
             self._judge.observe()
             header = Header(stamp=Time(seconds=self._pair.t_s).to_msg(), frame_id=self._names.frame_id)
             self._time.publish(Clock(clock=header.stamp))
             self._autopilot.stream()
-        if (after := self._pair.rover.position) != before:
-            self._yaw = math.atan2(after.y - before.y, after.x - before.x)
-        self._publish_odometry(header)
+        # The rover's sensors are stamped by its computer's clock, which a fault can step.
+        stamped = Header(stamp=Time(seconds=self._pair.wall_clock_s).to_msg(), frame_id=header.frame_id)
+        self._publish_pose(stamped)
         self._nav2.poll()
         self._steps += 1
         if self._steps % 3 == 0:
-            self._publish_sensors(header)
+            self._publish_sensors(stamped)
             self._publish_truth(header)
         for breach in self._judge.broken_rules[breaches:]:
             self.tell("error", breach)
 
-    def _publish_odometry(self, header: Header) -> None:
-        heard, odometry = self._pair.rover.telemetry(), Odometry(header=header, child_frame_id="base_link")
-        pose = odometry.pose.pose
-        pose.position.x, pose.position.y = heard.position
-        pose.orientation.z, pose.orientation.w = math.sin(self._yaw / 2), math.cos(self._yaw / 2)
-        odometry.twist.twist.linear.x = heard.speed_mps
-        self._odometry.publish(odometry)
-
-    def _publish_sensors(self, header: Header) -> None:
-        rover, drone = self._pair.rover.telemetry(), self._pair.drone.telemetry()
-        self._emergency_stop.publish(Bool(data=rover.emergency_stop))
-        if rover.fix:
+    def _publish_pose(self, header: Header) -> None:
+        rover = self._pair.rover.telemetry()
+        if rover.age_s == 0:
+            odometry = Odometry(header=header, child_frame_id="base_link")
+            pose = odometry.pose.pose
+            pose.position.x, pose.position.y = rover.position
+            pose.orientation.z, pose.orientation.w = math.sin(rover.heading_rad / 2), math.cos(rover.heading_rad / 2)
+            odometry.twist.twist.linear.x = rover.speed_mps
+            self._odometry.publish(odometry)
+        if rover.fix and rover.fix_age_s == 0:
             status = NavSatStatus(status=NavSatStatus.STATUS_GBAS_FIX, service=NavSatStatus.SERVICE_GPS)
             self._fix.publish(NavSatFix(header=header, status=status, latitude=rover.fix.lat, longitude=rover.fix.lon))
-        if rover.charge.age_s == 0:
-            self._ugv_battery.publish(batteries.battery_state(header, rover.charge.share))
-        if drone.charge.age_s == 0:
+
+    def _publish_sensors(self, header: Header) -> None:
+        rover, uav = self._pair.rover.telemetry(), self._pair.drone.telemetry().charge
+        if rover.emergency_stop_age_s == 0:
+            self._emergency_stop.publish(Bool(data=rover.emergency_stop))
+        if self._deck and rover.drone_on_deck is not None:
+            self._deck.publish(Bool(data=rover.drone_on_deck))
+        if (ugv := rover.charge).age_s == 0:
+            self._ugv_battery.publish(batteries.battery_state(header, ugv.share, ugv.voltage_v, ugv.current_a))
+        if uav.age_s == 0:
+            current_a = -1.0 if math.isnan(uav.current_a) else uav.current_a
             self._uav_battery.publish(
-                self._px4_type(connected=True, remaining=drone.charge.share, voltage_v=math.nan)
+                self._px4_type(connected=True, remaining=uav.share, voltage_v=uav.voltage_v, current_a=current_a)
                 if self._px4_type
-                else batteries.battery_state(header, drone.charge.share)
+                else batteries.battery_state(header, uav.share, uav.voltage_v, uav.current_a)
             )
 
     def _publish_truth(self, header: Header) -> None:

@@ -1,7 +1,7 @@
 """Flights as MAVLink mission items, and back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import shapely
@@ -15,7 +15,8 @@ from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, missi
 DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
 # HEARTBEAT's custom_mode, as PX4 fills it: the sub-mode, then the main mode "auto".
-MODE_HOLD, MODE_MISSION, MODE_LAND = (sub_mode << 24 | 4 << 16 for sub_mode in (3, 4, 6))
+MODE_HOLD, MODE_MISSION, MODE_RETURN, MODE_LAND = (sub_mode << 24 | 4 << 16 for sub_mode in (3, 4, 5, 6))
+MODE_MANUAL = 1 << 16
 
 _ACTIONS: dict[int, Action] = {
     Command.NAV_TAKEOFF: "takeoff",
@@ -24,6 +25,7 @@ _ACTIONS: dict[int, Action] = {
     Command.NAV_LAND: "land",
 }
 _RELATIVE_FRAMES = (3, 6)
+_CIRCLES = (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
 
 
 class WireItem(NamedTuple):
@@ -99,15 +101,21 @@ def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
     )
 
 
+def fence_shapes(fence: Sequence[WireItem]) -> Iterator[Sequence[WireItem]]:
+    """The items of each circle and each polygon."""
+    index = 0
+    while index < len(fence):
+        count = 1 if fence[index].command in _CIRCLES else max(int(fence[index].param1), 1)
+        yield fence[index : index + count]
+        index += count
+
+
 def inside_fence(fence: Sequence[WireItem], datum: GpsPoint, point: Point) -> bool:
     """Inside some inclusion, if there is any, and outside every exclusion."""
-    inclusions, index = [], 0
-    while index < len(fence):
-        first = fence[index]
-        is_circle = first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
-        count = 1 if is_circle else max(int(first.param1), 1)
-        corners = [_position(item, datum) for item in fence[index : index + count]]
-        if is_circle:
+    inclusions = []
+    for shape in fence_shapes(fence):
+        first, corners = shape[0], [_position(item, datum) for item in shape]
+        if first.command in _CIRCLES:
             inside = math.dist(corners[0], point) < first.param1
         else:
             inside = len(corners) > 2 and shapely.contains_xy(shapely.Polygon(corners), *point)
@@ -115,7 +123,6 @@ def inside_fence(fence: Sequence[WireItem], datum: GpsPoint, point: Point) -> bo
             inclusions.append(inside)
         elif inside:
             return False
-        index += count
     return any(inclusions) or not inclusions
 
 
