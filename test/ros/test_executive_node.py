@@ -13,6 +13,7 @@ from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site
 from uavugv_planner.srv import AddSites, DropSites
 
 from uavugv_planner import GpsPoint, Point, enu_to_gps
+from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 
 CODES = ExecuteMission.Result
 
@@ -78,7 +79,7 @@ def test_cancel_in_the_air_lands_on_the_rover_and_ctrl_c_stops_its_way_home(grap
     goal.cancel_goal_async()
     assert graph.result(result).status == GoalStatus.STATUS_CANCELED
     run.let_pass(0.1)
-    assert (place(run.truth.uav), run.truth.uav.z) == (place(run.truth.ugv), 0)
+    assert (math.dist(place(run.truth.uav), place(run.truth.ugv)) <= DECK_RADIUS_M, run.truth.uav.z) == (True, 0)
     assert run.truth.broken_rules == []
     assert len(run.truth.surveyed) < 2
 

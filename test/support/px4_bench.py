@@ -68,5 +68,7 @@ class Bench:
         getattr(self.drone, name)(*arguments)
         return self.outcome()
 
-    def launch(self):
-        assert [self.command(*order).refusal for order in [("upload", sortie()), ("arm",), ("start",)]] == [""] * 3
+    def launch(self, flight=None):
+        assert [self.command(*order).refusal for order in [("upload", flight or sortie()), ("arm",), ("start",)]] == [
+            ""
+        ] * 3

@@ -8,6 +8,7 @@ import pytest
 from support.px4_bench import HOME, MAST, PARK, SITE, Bench, sortie
 
 from uavugv_planner import InputError, Point
+from uavugv_planner.vehicles.flight import Step, build_flight
 from uavugv_planner.vehicles.px4.drone import MavlinkDrone
 from uavugv_planner.vehicles.px4.wire import FENCE, MISSION, flight_items, flight_of, same_items
 
@@ -72,12 +73,12 @@ def test_a_sortie_is_flown_from_manual_mode_with_its_fence_and_stays_in_its_land
 
 @on_both
 def test_a_return_is_never_reported_as_the_missions_landing(bench):
-    bench.launch()
+    bench.launch(build_flight(PARK.uav, HOME, [Step("waypoint", SITE, 5.0, "a")], HOME, 600, takeoff=True))
     bench.run(lambda seen: seen.step == 2 and math.dist(seen.position, SITE) < 15)
     bench.fault("pilot-return", 5)
     steps = set()
     bench.run(lambda seen: steps.add(seen.step) or not seen.on_mission)
-    assert bench.truth.step == (2 if bench.pair.conditions.px4_version == "1.14" else 5)
+    assert (bench.truth.step > 2) == (bench.pair.conditions.px4_version == "1.16")
     assert bench.command("arm").refusal == "the drone is in the air"
     assert bench.truth.mode == "return"
     bench.run(lambda seen: steps.add(seen.step) or not seen.armed, step_s=0.4)

@@ -3,7 +3,7 @@
 from uavugv_planner.vehicles.px4.progress import MissionProgress
 from uavugv_planner.vehicles.px4.texts import StatusTexts
 
-LANDING = 5
+RETURN, LANDING = 3, 6
 
 
 def test_pieces_are_joined_also_under_id_0_and_a_lost_or_repeated_one_does_no_harm():
@@ -31,24 +31,25 @@ def flying(step):
 
 def test_the_jump_of_a_return_is_no_landing_before_or_after_the_heartbeat_shows_it():
     progress = flying(2)
-    progress.on_current(LANDING)
-    assert progress.step(LANDING) == 2
-    progress.on_heartbeat(armed=True, on_mission=False)
-    assert progress.step(LANDING) == 2
+    for step in range(RETURN + 1, LANDING + 1):
+        progress.on_current(step)
+        assert progress.step(RETURN, LANDING) == 2
+        progress.on_heartbeat(armed=True, on_mission=False)
+        assert progress.step(RETURN, LANDING) == 2
     progress.on_heartbeat(armed=False, on_mission=True)  # PX4 goes back to the mode that it armed in
-    assert progress.step(LANDING) == 2
+    assert progress.step(RETURN, LANDING) == 2
 
 
 def test_a_missions_landing_outlasts_the_rewind_until_the_drone_is_disarmed():
     progress = flying(LANDING)
     progress.on_current(0)
     progress.on_heartbeat(armed=True, on_mission=True)
-    assert progress.step(LANDING) == LANDING
+    assert progress.step(RETURN, LANDING) == LANDING
     progress.on_heartbeat(armed=False, on_mission=True)
-    assert progress.step(LANDING) == 0
+    assert progress.step(RETURN, LANDING) == 0
 
 
 def test_a_new_mission_in_the_air_ends_the_landing():
     progress = flying(LANDING)
     progress.restart()
-    assert progress.step(LANDING) == 0
+    assert progress.step(RETURN, LANDING) == 0

@@ -101,7 +101,7 @@ class MissionStore:
 
     def _objection_to(self, flight: Flight) -> str:
         drone = self._pair.drone
-        places = [(seq, step.position) for seq, step in enumerate(flight.steps) if step.action != "speed"]
+        places = [(seq, step.position) for seq, step in enumerate(flight.steps) if step.is_place]
         refusal = drone.refusal_of(flight)
         if refusal.startswith("the first item"):
             away_m = math.dist(places[0][1], drone.position)

@@ -16,6 +16,7 @@ from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry
 from uavugv_planner.vehicles.px4 import commands
 from uavugv_planner.vehicles.px4.fence import fence_items
+from uavugv_planner.vehicles.px4.items import Command
 from uavugv_planner.vehicles.px4.link import MavlinkLink
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.uploads import TRANSFER_S_PER_ITEM, VERDICT_S, Uploads
@@ -132,7 +133,10 @@ class MavlinkDrone:
         return _known_flight(items, self.mission.datum, self.mission.uav.speed_mps)
 
     def _step(self) -> int:
-        return self._link.progress.step(len(self._uploads.on_board or ()) - 1)
+        if not (items := self._uploads.on_board):
+            return self._link.progress.reported
+        return_step = next((item.seq for item in items if item.command == Command.DO_LAND_START), len(items) - 1)
+        return self._link.progress.step(return_step, len(items) - 1)
 
     def _charge(self) -> Charge:
         heard_s, fields = self._link.latest["BATTERY_STATUS"]

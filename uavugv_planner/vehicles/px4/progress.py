@@ -9,12 +9,12 @@ class _Item(NamedTuple):
 
 
 class MissionProgress:
-    """From 1.15, a return jumps to the landing item, up to a second before a heartbeat shows the new mode.
+    """From 1.15, a return jumps to the items of the landing, up to a second before a heartbeat shows the new mode.
     1.14 rewinds to the first item on touchdown, before it reports having landed.
     """
 
     def __init__(self) -> None:
-        # The item before and the present one, replaced together because another thread reads them.
+        # The last item that was flown and the present one, replaced together because another thread reads them.
         self._items: tuple[_Item | None, _Item | None] = None, None
 
     @property
@@ -32,9 +32,9 @@ class MissionProgress:
         self._items = None, _Item(0)
 
     def on_current(self, seq: int) -> None:
-        present = self._items[1]
+        before, present = self._items
         if present is None or present.seq != seq:
-            self._items = present, _Item(seq)
+            self._items = present if before is None or (present and present.flown) else before, _Item(seq)
 
     def on_heartbeat(self, *, armed: bool, on_mission: bool) -> None:
         before, present = self._items
@@ -43,11 +43,11 @@ class MissionProgress:
         elif before and not armed:
             self._items = before._replace(flown=False), present
 
-    def step(self, landing_step: int) -> int:
-        """The landing counts once it is flown as part of the mission, and lasts until the drone is disarmed."""
+    def step(self, return_step: int, landing_step: int) -> int:
+        """Steps from where a return begins count once flown as part of the mission. A landing lasts until disarmed."""
         before, present = self._items
         if before and present:
-            if present.seq == landing_step and not present.flown:
+            if present.seq >= return_step and not present.flown:
                 return before.seq
             if present.seq == 0 and before == (landing_step, True):
                 return landing_step
