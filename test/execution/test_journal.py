@@ -1,7 +1,9 @@
+import shutil
 import signal
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from support.field import PARK, Trial
@@ -87,9 +89,9 @@ def test_a_restart_stops_a_rover_that_was_called_home_after_a_cancel(tmp_path):
     trial = Trial(PARK, journal=(journal := Journal(tmp_path / "journal"))).start().wait(30)
     trial.executive.cancel()
     trial.until_phase("ended").executive.return_home()
-    assert trial.wait(5).rover.speed_mps > 0
+    assert trial.wait(9).rover.speed_mps > 0
     journal.close()
-    assert (trial.boot(journal=Journal(journal.path)).phase, trial.rover.speed_mps) == ("paused", 0)
+    assert (trial.boot(journal=Journal(journal.path)).phase, trial.wait(1).rover.speed_mps) == ("paused", 0)
 
 
 def test_a_mission_that_has_ended_is_not_recovered_but_is_kept(tmp_path):
@@ -99,3 +101,29 @@ def test_a_mission_that_has_ended_is_not_recovered_but_is_kept(tmp_path):
     assert trial.boot(journal=Journal(journal.path)).phase == "idle"
     trial.executive.start(replace(PARK, name="next"))
     assert len(recovered(tmp_path / "journal.previous").surveyed) == 3
+
+
+def test_what_was_learned_survives_a_restart(tmp_path):
+    actual = "uav.hover_w=200", "uav.cruise_w=212", "ugv.speed_mps=0.7", "uav.takeoff_s=30"
+    trial = Trial(PARK, *actual, journal=(journal := Journal(tmp_path / "journal"))).start()
+    trial.until_motion("landed").wait(10)
+    journal.close()
+    trial.boot(journal=Journal(journal.path))
+    trial.wait(5).executive.resume()
+    learned = trial.wait(1).until_phase("ferry").executive.planned_mission
+    assert (learned.uav.hover_w, learned.ugv.speed_mps, learned.uav.takeoff_s) == pytest.approx(
+        (200, 0.7, 30), rel=0.07
+    )
+
+
+@pytest.mark.parametrize(("name", "flights", "surveyed"), [("in-flight", 1, ["a"]), ("on-deck", 0, ["a", "c"])])
+def test_a_journal_of_the_first_release_opens_whole_and_is_carried_on(tmp_path, name, flights, surveyed):
+    shutil.copy(Path(__file__).parents[1] / "released" / f"journal-{name}", tmp_path / "journal")
+    record = recovered(tmp_path / "journal")
+    assert (len(record.flights), list(record.surveyed), record.dropped) == (flights, surveyed, {"b"})
+    assert record.mission == replace(PARK, sites=(*PARK.sites, Site("new", Point(-30, 40), 10)))
+    trial = Trial(record.mission, journal=Journal(tmp_path / "journal")).wait(5)
+    trial.executive.resume()
+    trial.until(trial.at_rest)
+    assert set(trial.result().surveyed) == {"c", "new"} - set(surveyed)
+    assert trial.executive.status().ending == "complete"

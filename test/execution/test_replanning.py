@@ -5,6 +5,7 @@ from itertools import combinations
 import pytest
 from support.field import CROSSING, FARM, PARK, Trial, first_plan, sites_at
 
+from uavugv_planner.execution import replanning
 from uavugv_planner.execution.replanning import forecast
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.geometry import Point
@@ -14,6 +15,8 @@ from uavugv_planner.model.replay import replay
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.pack import RECORDED_CURVE
 
 QUICK = PlanOptions(iterations=100, prove=False)
 WORST = "ugv.speed_mps=0.6", "uav.hover_w=206", "uav.cruise_w=219", "charger.power_w=33"
@@ -46,7 +49,7 @@ def test_a_battery_that_falls_silent_in_the_air_is_assumed_to_drain_fast():
 
 
 def test_a_hungry_drone_that_is_out_of_reach_from_the_start_is_landed_by_px4_and_credited_with_nothing_unseen():
-    trial = Trial(LONG, *WORST).start().until_motion("climb").strike("link-loss", 1_200)
+    trial = Trial(LONG, *WORST, "uav.battery_wh=48").start().until_motion("climb").strike("link-loss", 1_200)
     result = trial.finish()
     assert (result.failsafe, len(result.missed), trial.executive.status().surveyed) == (True, 1, ())
 
@@ -133,3 +136,30 @@ def test_replans_and_the_way_home_keep_out_of_zones():
     trial.until(lambda: min(trial.rover.position) > 55).executive.return_home()
     assert trial.finish().home
     assert min(math.dist((row.ugv_x, row.ugv_y), (45, 45)) for row in trial.trace) == pytest.approx(26.1, abs=0.15)
+
+
+@pytest.mark.parametrize("actual", [(), ("uav.reports_current=0",)])
+def test_a_weak_pack_turns_back_before_px4s_failsafe(actual):
+    result = Trial(LONG, "uav.battery_wh=40", *actual, conditions=Conditions(pack=RECORDED_CURVE)).start().finish()
+    assert (result.complete, result.failsafe, result.lowest_uav_share > 0.1) == (True, False, True)
+
+
+@pytest.mark.parametrize("motion", ["off", "hold"])
+def test_a_gauge_that_glitches_changes_nothing(motion):
+    calm = Trial(PARK, "uav.charge=0.25").start().finish()
+    trial = Trial(PARK, "uav.charge=0.25").start().until_motion(motion).strike("battery-glitch", 300)
+    result = trial.finish()
+    assert (0.05 if motion == "hold" else 0.95) in {row.uav_gauge for row in trial.trace}
+    assert (result.complete, result.sorties, result.time_s) == (True, 3, pytest.approx(calm.time_s, rel=0.1))
+
+
+def test_a_plan_that_a_quick_search_misses_is_not_taken_for_impossible(monkeypatch):
+    def hard_to_find(mission, options):
+        if len(mission.sites) == len(PARK.sites) and options.iterations <= 2 * QUICK.iterations:
+            raise NoPlanError("none found in time")
+        return plan(mission, options)
+
+    monkeypatch.setattr(replanning, "plan", hard_to_find)
+    assert forecast(PARK, QUICK).left_out == ()
+    ahead = forecast(PARK, replace(QUICK, iterations=10))
+    assert (len(ahead.left_out), ahead.proven) == (1, False)

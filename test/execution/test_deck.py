@@ -1,0 +1,95 @@
+"""A drone that is off the deck is noticed, never armed, and not left behind."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from support.field import PARK, Trial, sites_at
+
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.execution.states import State
+from uavugv_planner.model.vehicles import Charger
+
+# Both sorties from one pad, so that no drive shows whether the drone came along.
+ONE_PAD = replace(PARK, sites=sites_at((10, 0), (0, 10)), uav=replace(PARK.uav, max_sites_per_sortie=1))
+EVIDENCE = {
+    "charger": (PARK, ()),
+    "one pad": (ONE_PAD, ()),
+    "no charger": (replace(ONE_PAD, charger=Charger(power_w=0)), ()),
+    "dead charger": (PARK, ("charger.power_w=0",)),
+    "deck sensor": (PARK, ("ugv.deck_sensor=1",)),
+    "noisy pose": (PARK, ("ugv.pose_noise_m=0.4",)),
+}
+
+
+@pytest.fixture(params=EVIDENCE)
+def trial(request):
+    mission, actual = EVIDENCE[request.param]
+    return Trial(mission, *actual).start()
+
+
+def assert_stopped_and_told(trial, within_m):
+    """From the moment that the drone is off the deck."""
+    trial.until(lambda: not (trial.drone.on_deck or trial.drone.in_air))
+    driven_m, takeoffs = trial.rover.driven_m, trial.drone.takeoffs
+    assert trial.finish().on_ground
+    assert (trial.wait(60).executive.phase, trial.drone.takeoffs) == ("paused", takeoffs)
+    assert trial.rover.driven_m - driven_m < within_m
+    assert "on deck" in trial.executive.status().message
+
+
+def test_a_drone_that_lands_well_is_flown_again(trial):
+    assert trial.finish().complete
+
+
+def test_a_landing_that_gps_bias_puts_beside_the_deck_is_noticed(trial):
+    assert_stopped_and_told(trial.until_motion("hold").strike("gps-bias"), within_m=3)
+
+
+@pytest.mark.parametrize("moment", ["start", "parked", "launch", "landed", "way home"])
+def test_a_drone_that_slides_off_is_noticed(trial, moment):
+    state = lambda wanted: lambda: trial.executive.state is wanted  # noqa: E731
+    if moment == "parked":
+        trial.strike("arm-refused", 300).until(lambda: trial.told("would not arm")).wait(10)
+    elif moment == "launch":
+        trial.until(state(State.LAUNCHING))
+    elif moment != "start":
+        trial.until(state(State.CHECKING_DECK if moment == "landed" else State.RETURNING))
+    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=6)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_wide_landing_scatter_every_miss_is_noticed(seed):
+    trial = Trial(PARK, "uav.landing_error_m=0.4", seed=seed).start()
+    result = trial.finish()
+    assert result.complete != bool(trial.drone.missed_landings)
+
+
+def test_the_rover_does_not_carry_a_drone_that_it_cannot_see():
+    trial = Trial(PARK).start().wait(20).strike("link-loss", 200).strike("drone-off-deck", 200)
+    assert_stopped_and_told(trial, within_m=4)
+
+
+def test_with_a_deck_sensor_it_does():
+    trial = Trial(PARK, "ugv.deck_sensor=1").start().wait(10).strike("link-loss", 200)
+    assert trial.wait(30).rover.speed_mps > 0
+
+
+def test_resuming_does_not_arm_a_drone_that_nobody_put_back():
+    trial = Trial(ONE_PAD).start().until_motion("hold").strike("gps-bias")
+    trial.finish()
+    trial.executive.resume()
+    assert (trial.finish().sorties, trial.executive.phase) == (1, "paused")
+    trial.pair.faults.clear()
+    trial.drone.on_deck = True
+    trial.wait(2).executive.resume()
+    assert trial.finish().complete
+
+
+def test_without_creeping_a_charger_that_does_not_answer_needs_the_operators_word():
+    trial = Trial(PARK, "charger.power_w=0", settings=Settings(allow_motion=True, creep_m=0)).start()
+    pad = trial.until_motion("landed").rover.position
+    trial.finish()
+    assert (trial.rover.position, "does not answer the charger" in trial.executive.status().message) == (pad, True)
+    trial.executive.resume()
+    assert math.dist(trial.until_motion("climb").rover.position, pad) > 10
