@@ -46,15 +46,17 @@ def test_a_landing_that_gps_bias_puts_beside_the_deck_is_noticed(trial):
     assert_stopped_and_told(trial.until_motion("hold").strike("gps-bias"), within_m=3)
 
 
-@pytest.mark.parametrize("moment", ["start", "parked", "launch", "landed", "way home"])
+@pytest.mark.parametrize("moment", ["start", "parked", "launch", "landed", "moving"])
 def test_a_drone_that_slides_off_is_noticed(trial, moment):
     state = lambda wanted: lambda: trial.executive.state is wanted  # noqa: E731
     if moment == "parked":
         trial.strike("arm-refused", 300).until(lambda: trial.told("would not arm")).wait(10)
     elif moment == "launch":
         trial.until(state(State.LAUNCHING))
-    elif moment != "start":
-        trial.until(state(State.CHECKING_DECK if moment == "landed" else State.RETURNING))
+    elif moment == "landed":
+        trial.until(state(State.CHECKING_DECK))
+    elif moment == "moving":
+        trial.until(lambda: trial.rover.speed_mps > 0 and trial.drone.on_deck)
     assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=6)
 
 

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 from support.field import PARK
@@ -16,6 +17,7 @@ def drive(monkeypatch, corners, faults=(), pushed_to=None, **conditions):
     follow, driver = pair.rover.follow, Driver(pair.rover, stale_s=2)
     monkeypatch.setattr(pair.rover, "follow", lambda path: (goals.append(path), follow(path)))
     pair.rover.position = pushed_to or pair.rover.position
+    pair.advance(0.1)
     driver.observe(pair.t_s, pair.rover.telemetry())
     driver.set_route(polyline(corners))
     while not driver.arrived:
@@ -28,7 +30,7 @@ def drive(monkeypatch, corners, faults=(), pushed_to=None, **conditions):
 
 
 def stops(track):
-    return [place for (place, before), (_, now) in zip(track, track[1:], strict=False) if before and not now]
+    return [place for (place, before), (_, now) in pairwise(track) if before and not now]
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,8 @@ class HeldPool(Executor):
         future.set_result(function(*arguments))
 
 
-# A plan knows no turns, which cost Nav2 6% in Drexel Park. Nor does it know the taper, for which FARM waits.
-@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (FARM, 0.15)])
+# A plan knows no turns, which cost Nav2 6% in Drexel Park. FARM also pays for the doubt about its charge.
+@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (FARM, 0.2)])
 def test_an_undisturbed_run_takes_the_planned_time_and_keeps_the_reserves(mission, slower):
     trial = Trial(mission).start()
     result = trial.finish()

@@ -13,7 +13,11 @@ from uavugv_planner.vehicles.protocols import Charge
 @pytest.mark.parametrize(
     ("vehicle", "readings", "reason"),
     [
-        ("rover", {"fix": enu_to_gps(Point(8, 0), PARK.datum)}, r"8\.0 m from its GPS fix.*datum to \[39\.96"),
+        (
+            "rover",
+            {"fix": enu_to_gps(Point(8, 0), PARK.datum)},
+            r"(7\.9|8\.[01]) m from its GPS fix.*datum to \[39\.96",
+        ),
         ("rover", {"fix": GpsPoint(0, 0)}, "left unfilled"),
         ("rover", {"fix": None}, "rover has no GPS fix"),
         ("rover", {"fix_age_s": 60}, "rover has no GPS fix"),

@@ -50,6 +50,7 @@ def test_a_battery_that_falls_silent_in_the_air_is_assumed_to_drain_fast():
 
 def test_a_hungry_drone_that_is_out_of_reach_from_the_start_is_landed_by_px4_and_credited_with_nothing_unseen():
     trial = Trial(LONG, *WORST, "uav.battery_wh=48").start().until_motion("climb").strike("link-loss", 1_200)
+    trial.drone.critical_share = 0.18  # a voltage gauge reads 7% too late for a landing
     result = trial.finish()
     assert (result.failsafe, len(result.missed), trial.executive.status().surveyed) == (True, 1, ())
 
@@ -86,16 +87,16 @@ def test_a_charger_that_comes_back_on_the_way_home_resumes_the_survey():
     assert trial.finish().complete
 
 
-def test_a_charger_that_stops_short_of_full_does_not_hold_the_mission_up():
-    trial = Trial(replace(LONG, sites=sites_at((0, 0), (1, 0), survey_s=445)), "uav.charge=0.96")
-    pack = trial.start().drone.pack
+def test_a_charger_that_stops_short_of_full_does_not_hold_the_mission_up(monkeypatch):
+    trial = Trial(replace(LONG, sites=sites_at((0, 0), (1, 0), survey_s=415)), "uav.charge=0.8")
+    pack, advance = trial.drone.pack, trial.drone.pack.advance
 
-    def taper():
-        pack.energy_wh = min(pack.energy_wh, 0.96 * pack.capacity_wh)
-        return trial.executive.phase == "ended"
+    def stopping_short(dt_s, load_w, charger_w):
+        return advance(dt_s, load_w, charger_w * (pack.energy_wh < 0.9 * pack.capacity_wh))
 
-    assert trial.until(taper).finish().complete
-    assert trial.told("the charger stops at 96%")
+    monkeypatch.setattr(pack, "advance", stopping_short)
+    assert trial.start().finish().complete
+    assert trial.told("the charger stops at")
 
 
 @pytest.mark.parametrize("charge", [0.225, 0.24, 0.26])

@@ -100,6 +100,6 @@ def test_a_clock_that_steps_changes_nothing(motion):
 def test_a_drone_that_hears_no_command_lands_on_the_rover_or_clear_of_it(motion, stall_s):
     trial = Trial(CROSSING).start().until_motion(motion).strike("command-lost", 400)
     if stall_s:
-        trial.until_motion("cruise").wait(10).strike("rover-stall", stall_s)
+        trial.until(lambda: trial.drone.in_air and trial.rover.speed_mps > 0).strike("rover-stall", stall_s)
     result = trial.finish()
     assert result.complete or (stall_s and result.on_ground)

@@ -66,7 +66,7 @@ class Trial(Rehearsal):
         """Runs to the end or to a pause, and checks what must always hold."""
         self.until(self.at_rest)
         result = self.result()
-        assert (result.broken_rules, result.flat_battery) == ((), False)
+        assert (result.broken_rules, result.flat_battery) == ((), False), result
         assert result.misreported == ()
         return result
 

@@ -5,7 +5,7 @@ import math
 _DEAD, _ALIVE = 0.12, 0.22  # of the stated power
 _DEAD_S = 25.0
 _TRICKLE = 0.2  # of the charger's own power
-_NEARLY_FULL = 0.93
+_NEARLY_FULL = 0.85  # a charger that stops above this has finished, and is not dead
 _BELOW_TAPER = 0.7
 _MEMORY_S = 600.0
 _ENOUGH_S = 40.0

@@ -59,6 +59,11 @@ class DroneEnergy:
                 self._digest()
 
     @property
+    def settled(self) -> bool:
+        """Whether the first readings have been judged against each other."""
+        return self._opening.over
+
+    @property
     def share_sigma(self) -> float:
         return self._sigma(0.0) if self.known else 1.0
 

@@ -36,11 +36,29 @@ class Speed:
             self.mps = self._stated_mps if abs(mean_mps - self._stated_mps) <= 0.02 * mean_mps else mean_mps
 
 
+class ChargeRate:
+    """The charger as plans count on it. One that gives nothing is waited for before it is given up."""
+
+    def __init__(self, mission: Mission, patience_s: float) -> None:
+        self.power_w = self._live_w = mission.charger.power_w
+        self.ceiling = 1.0  # the share at which charging stops
+        self.failing = False
+        self._patience_s, self._failing_s = patience_s, 0.0
+
+    def observe(self, dt_s: float, drone: DroneEnergy, charging: bool) -> None:
+        seen_w = drone.charger_w
+        self.failing, self._live_w = seen_w == 0 and self._live_w > 0, seen_w or self._live_w
+        self._failing_s = self._failing_s + dt_s * charging if self.failing else 0.0
+        hopeful = self.failing and self._failing_s < self._patience_s
+        self.power_w, self.ceiling = (self._live_w, 1.0) if hopeful else (seen_w, drone.ceiling)
+
+
 class Learner:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, patience_s: float = 600.0) -> None:
         self.stated = mission
         self.drone, self.rover = DroneEnergy(mission.uav, mission.charger), RoverEnergy(mission.ugv)
         self.ugv_speed, self.uav_speed = Speed(mission.ugv.speed_mps), Speed(mission.uav.speed_mps)
+        self.charge_rate = ChargeRate(mission, patience_s)
         self.takeoffs_s: deque[float] = deque(maxlen=5)
         self.landings_s: deque[float] = deque(maxlen=5)
         self._t_s = math.inf
@@ -48,9 +66,13 @@ class Learner:
         self._rover, self._drone = RoverTelemetry(), DroneTelemetry()
 
     @property
+    def settled(self) -> bool:
+        return self.drone.settled and self.rover.settled
+
+    @property
     def uav_share(self) -> float:
         """What the drone's battery holds at least."""
-        return max(self.drone.share - LAUNCH_CAUTION * self.drone.share_sigma, 0.0)
+        return max(self.drone.share - LAUNCH_CAUTION * self.drone.share_sigma, 0.0) if self.drone.known else 0.0
 
     def observe(
         self, t_s: float, rover: RoverTelemetry, drone: DroneTelemetry, *, aloft: bool, charging: bool, driving: bool
@@ -61,6 +83,7 @@ class Learner:
         flight: DroneActivity = "cruise" if self._drone.speed_mps > _CRUISING_MPS else "hover"
         share = self.drone.share
         self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging)
+        self.charge_rate.observe(dt_s, self.drone, charging)
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
         self._rover, self._drone = rover, drone
 
@@ -78,7 +101,7 @@ class Learner:
         return measured(self.rover.ugv(), speed_mps=self.ugv_speed.mps)
 
     def charger(self) -> Charger:
-        return replace(self.stated.charger, power_w=self.drone.charger_w)
+        return replace(self.stated.charger, power_w=self.charge_rate.power_w)
 
     def saved(self) -> dict[str, Any]:
         return {

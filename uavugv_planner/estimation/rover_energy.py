@@ -70,6 +70,11 @@ class RoverEnergy:
                 self._digest()
 
     @property
+    def settled(self) -> bool:
+        """Whether the first readings have been judged against each other."""
+        return self._opening.over
+
+    @property
     def share_sigma(self) -> float:
         return math.hypot(math.sqrt(self._filter.covariance[_SHARE, _SHARE]), 0.005)
 

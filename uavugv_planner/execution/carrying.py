@@ -3,22 +3,24 @@
 import math
 
 from uavugv_planner.execution.itinerary import Itinerary
-from uavugv_planner.execution.launch import Departure
+from uavugv_planner.execution.launch import AT_THE_PAD_M, Departure
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 
-_AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
 _RETRY_S = 2.0
 
 
 class Planning:
     def __init__(self, run: Run, itinerary: Itinerary) -> None:
-        self._run, self._itinerary = run, itinerary
+        self._run, self._itinerary, self._began_s = run, itinerary, run.t_s
 
     def tick(self) -> Trigger | Decision:
         run = self._run
         if run.driver.pose.lost:
             return Decision("waiting for the rover's position", charge=run.charging)
+        # The rover's gauge sags as soon as it drives, so both batteries are read first.
+        if not run.learner.settled and run.t_s - self._began_s < run.settings.battery_stale_s:
+            return Decision("reading the batteries")
         if not (self._itinerary.ready() and run.scribe.begun):
             return Decision("planning", drive=run.driver.driving, charge=run.charging)
         return Trigger.PLANNED if self._itinerary.next_sortie else Trigger.NOTHING_LEFT
@@ -30,7 +32,7 @@ class Ferrying:
         assert sortie
         self._run, self._itinerary = run, itinerary
         self._activity = f"driving to the take-off for {sortie.sites[0]!r}"
-        if driver.parked and math.dist(driver.position, sortie.takeoff) <= _AT_THE_PAD_M:
+        if driver.parked and math.dist(driver.position, sortie.takeoff) <= AT_THE_PAD_M:
             driver.set_route((driver.position,))
         elif sortie.ferry_path[0] == driver.position:
             driver.set_route(sortie.ferry_path)
@@ -61,7 +63,7 @@ class Waiting:
         obstacle, short = departure.obstacle(), departure.shortfall() > 0
         if obstacle:
             itinerary.blocked(obstacle, quietly=obstacle == run.held)
-        elif short and run.learner.drone.share >= run.learner.drone.ceiling - 0.002:
+        elif short and run.learner.drone.share >= run.learner.charge_rate.ceiling - 0.002:
             itinerary.blocked("the drone's battery takes no more charge", quietly=True)
             itinerary.fell_short(departure.shortfall())
         elif short and not itinerary.failure:
@@ -88,7 +90,7 @@ class Returning:
         if run.driver.arrived:
             return Trigger.ARRIVED
         # A charger that was given up for dead stays on, to show whether it has come back.
-        retry = bool(itinerary.forecast) and not run.record.homeward and run.learner.drone.charger_w == 0
+        retry = bool(itinerary.forecast) and not run.record.homeward and run.learner.charge_rate.power_w == 0
         return Decision("driving home", drive=True, charge=retry)
 
 

@@ -10,6 +10,7 @@ from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation
 from uavugv_planner.execution.routes import find_route
 from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.status import Severity
 from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight, Step, build_flight, corners_between, spare_wait_s
@@ -38,6 +39,7 @@ class _Question(NamedTuple):
     route: Polyline | None  # along which the rover could meet the drone; None if it is not known where the rover is
     rover: Point
     moving: bool
+    can_go_on: bool  # the battery covers the flight as it is
     may_wait: bool  # the flight is sound, and only the rover is stuck
     may_stay: bool  # the flight is sound, and would land well clear of the rover
     stalled_s: float
@@ -51,12 +53,17 @@ class Diversion:
         self._run, self._tracker = run, tracker
         self._thought_s = self._deaf_s = -math.inf
         self._job: tuple[Future[Meeting | None], _Question, int] | None = None
+        self._told: set[str] = set()
         self._due: Flight | None = None  # waits for the journal
         self._fallback: tuple[bool, Point] | None = None  # what held before the upload under way
 
     @property
     def busy(self) -> bool:
         return self._due is not None or self._tracker.sent is not None
+
+    @property
+    def deaf(self) -> bool:
+        return self._run.t_s < self._deaf_s
 
     def hurry(self) -> None:
         self._thought_s, self._job, self.rover_needed = -math.inf, None, False
@@ -82,11 +89,13 @@ class Diversion:
 
     def _after_upload(self, was_on_ground: bool, landing: Point) -> None:
         run, tracker, self._fallback = self._run, self._tracker, None
-        if tracker.flight is not run.record.flights[-1]:
+        if not tracker.flight.same_as(run.record.flights[-1]):
             self.on_ground, self._deaf_s = was_on_ground, run.t_s + _DEAF_S
             if not was_on_ground and not self.aims_at_deck():
                 run.driver.head_for(run.mission, landing)
-            run.tell("warning", f"the drone did not take its new flight: {run.drone_seen.refusal or 'no answer'}")
+            self._tell_once(
+                "warning", f"the drone did not take its new flight: {run.drone_seen.refusal or 'no answer'}"
+            )
 
     def _ask(self, order: Order, deck_ready: bool) -> _Question | None:
         """None if the flight is good as it is."""
@@ -129,6 +138,7 @@ class Diversion:
             route=None if lost else (driver.position,) if stuck or astray else driver.remaining(),
             rover=driver.position,
             moving=not driver.parked,
+            can_go_on=current.share >= floors.survey,
             may_wait=sound and stuck and bool(rover_path) and order == "survey" and not near and left_s > LEAD_S,
             may_stay=sound and not near and (self.on_ground or current.sites > 0),
             stalled_s=max(driver.stalled_s, run.held_s),
@@ -138,6 +148,8 @@ class Diversion:
     def _adopt(self, question: _Question, meeting: Meeting) -> None:
         run, tracker, situation, current = self._run, self._tracker, question.situation, question.current
         ahead = current.waypoints
+        if ahead and ahead[0].site and tracker.vouched and question.order == "pinned" and question.can_go_on:
+            return  # after a restart it is not known how long the drone has been there, so it finishes
         if ahead and ahead[0].site and tracker.held_s > 0:
             nearly_done = ahead[0].hold_s + situation.uav.approach_s - tracker.held_s < 2
             if nearly_done or ahead[0] in meeting.waypoints:
@@ -160,13 +172,20 @@ class Diversion:
         run, current, (x, y) = self._run, question.current, meeting.landing
         cut = [name for name in sites_of(current.waypoints) if name not in sites_of(meeting.waypoints)]
         if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
-            run.tell("warning", f"the drone's battery will not last: {', '.join(map(repr, cut))} put off")
+            self._tell_once("warning", f"the drone's battery will not last: {', '.join(map(repr, cut))} put off")
         if meeting.rover_path is None:
-            run.tell("error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}")
+            self._tell_once(
+                "error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}"
+            )
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
-            run.tell("warning", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
+            self._tell_once("warning", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
         elif meeting.sites == current.sites and current.rover_path:
-            run.tell("info", "the rover is late; the drone will hold for it")
+            self._tell_once("info", "the rover is late; the drone will hold for it")
+
+    def _tell_once(self, severity: Severity, text: str) -> None:
+        if text not in self._told:
+            self._told.add(text)
+            self._run.tell(severity, text)
 
 
 def sites_of(waypoints: Sequence[Step]) -> list[str]:

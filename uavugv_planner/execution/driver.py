@@ -49,6 +49,7 @@ class Driver:
         self._leg_left_m = self._later_m = 0.0
         self._goal_end_m: float | None = None  # of the goal under way, short of the leg's end
         self._routing: Future[Polyline | None] | None = None
+        self._set_off = False  # on this route
         self._retry_s = -math.inf  # no goal goes out before this
         self._t_s = self._sent_s = -math.inf
         self.tick_s, self._heading_rad = 0.0, math.nan
@@ -77,6 +78,7 @@ class Driver:
 
     def set_route(self, route: Polyline) -> None:
         self.destination, self._routing, self.no_route = route[-1], None, False
+        self._set_off &= self.driving
         self._take(list(_legs(route)))
         if self._legs and self.driving:
             self._goal_end_m = math.inf  # so that the next goal is due
@@ -85,7 +87,7 @@ class Driver:
 
     def reset(self) -> None:
         """The operator has seen to the rover."""
-        self.stalled_s, self.strayed_m, self.refusals, self.no_route = 0.0, 0.0, 0, False
+        self.stalled_s, self.strayed_m, self.refusals, self.no_route, self._set_off = 0.0, 0.0, 0, False, False
         self.pose.trust_the_next()
 
     def head_for(self, mission: Mission, goal: Point) -> None:
@@ -105,7 +107,7 @@ class Driver:
             self._collect_route()
         if not pose.lost:
             self._locate(pose.position)
-            if self.driving and self.off_route_m > self._settings.off_route_m:
+            if self._set_off and self.off_route_m > self._settings.off_route_m:
                 self.strayed_m = self.off_route_m
             turned = abs(math.remainder(rover.heading_rad - self._heading_rad, math.tau)) > 0.2
             if turned or math.isnan(self._heading_rad):
@@ -152,7 +154,8 @@ class Driver:
             self._retry_s = self._sent_s + _RETRY_S
 
     def _send_goal(self, mission: Mission, horizon_m: float) -> None:
-        if self.off_route_m > _REROUTE_M + 2 * self.pose.sigma_m and not self.driving:
+        # Only a rover that has yet to set off gets a new route. Otherwise it could wander off, route by route.
+        if self.off_route_m > _REROUTE_M and not self._set_off:
             self.head_for(mission, self.destination)
         while self._legs and self._leg_left_m < _GOAL_TOLERANCE_M:
             self._take(self._legs[1:])
@@ -161,10 +164,13 @@ class Driver:
         goal_m = min(horizon_m, self.left_m - self.last_stretch_m)
         whole = goal_m > self._leg_left_m - 1 or goal_m < min(horizon_m, max(2.0, 1.5 * mission.ugv.speed_mps))
         path = self._rest_of_leg()
+        if self.off_route_m > _REROUTE_M:  # Nav2 sees only the poses near the rover
+            path = (self.position, *path)
         if whole:
             path = (*path, _beyond(path, _PARKS_SHORT_M))
         self._rover.follow(path if whole else split_path(path, goal_m)[0])
         self._goal_end_m, self._sent_s = 0.0 if whole else self._leg_left_m - goal_m, self._t_s
+        self._set_off = True
         self.pose.set_off()
 
     def _collect_route(self) -> None:
@@ -185,6 +191,7 @@ class Driver:
     def _locate(self, seen: Point) -> None:
         """Finds the nearest point of the leg's next few metres."""
         if not self._legs:
+            self.off_route_m = 0.0
             self.position = self.destination if math.dist(seen, self.destination) < _ON_ROUTE_M else seen
             return
         leg, best, passed_m = self._legs[0], (math.inf, 0, 0.0, 0.0, seen), 0.0

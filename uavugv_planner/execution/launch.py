@@ -1,16 +1,21 @@
 """Gets a sortie off the deck in the order that PX4 needs: upload, read back, arm, start."""
 
 import math
+from dataclasses import replace
 from enum import Enum, auto
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.execution.deck_watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
 from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.rendezvous import Situation
+from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
+from uavugv_planner.model.geometry import length_m
+from uavugv_planner.model.plan import Sortie
 from uavugv_planner.vehicles.flight import Flight, build_flight, sortie_waypoints, spare_wait_s
 
+AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
 _MARGIN = 0.002  # of the battery, for a second or two of waiting
 _REST_SLACK = 0.004  # the estimate moves a little once the charger is off
 _ESTIMATE_LAG_M = 1.5  # the most by which PX4's position may trail its own GPS fix
@@ -25,7 +30,7 @@ class Departure:
         sortie = itinerary.next_sortie
         assert sortie
         assert itinerary.forecast
-        self.sortie, self._run = sortie, run
+        self.sortie, self._run = _from_here(run, sortie), run
         self._waypoints = sortie_waypoints(itinerary.forecast.mission, sortie)
         self._priced_s = -math.inf
         self.needed_share = self._wait_s = 0.0
@@ -60,6 +65,16 @@ class Departure:
         climb, reserve = situation.hover_share(uav.takeoff_s), situation.floors.reserve
         self.needed_share, self._priced_s = uav.charge - meeting.share + climb + reserve + _MARGIN, run.t_s
         self._wait_s = situation.wait_s(meeting._replace(share=reserve), spare_wait_s(meeting.drone_s))
+
+
+def _from_here(run: Run, sortie: Sortie) -> Sortie:
+    """The rover may stand a little off the pad. If it is to stay, the drone lands where it stands."""
+    here = run.driver.position
+    if not is_free(run.mission, "uav", here):
+        return replace(sortie, ugv_path=(here, *sortie.ugv_path))
+    if length_m(sortie.ugv_path) <= AT_THE_PAD_M:
+        return replace(sortie, takeoff=here, landing=here, ugv_path=(here,))
+    return replace(sortie, takeoff=here)
 
 
 class Stage(Enum):

@@ -51,8 +51,8 @@ class Forecast:
         mission = self.mission
         if not math.isclose(learner.ugv_speed.mps, mission.ugv.speed_mps, rel_tol=0.04):
             return f"the rover drives at {learner.ugv_speed.mps:.2f} m/s"
-        if not math.isclose(learner.drone.charger_w, mission.charger.power_w, rel_tol=0.15):
-            return f"the charger gives {learner.drone.charger_w:.0f} W"
+        if not math.isclose(learner.charge_rate.power_w, mission.charger.power_w, rel_tol=0.15):
+            return f"the charger gives {learner.charge_rate.power_w:.0f} W"
         if not self.curve:
             return ""
         times_s = [frame.t_s for frame in self.curve]
@@ -76,8 +76,8 @@ def unreachable(learner: Learner) -> float:
 
     The planner knows no such ceiling. So it is given a battery that is this much fuller, with this much more reserve.
     """
-    drone, least = learner.drone, learner.uav_share
-    return 1 - (least if drone.share >= drone.ceiling - 0.002 else max(least, drone.ceiling - _FULL_DOUBT))
+    ceiling, least = learner.charge_rate.ceiling, learner.uav_share
+    return 1 - (least if learner.drone.share >= ceiling - 0.002 else max(least, ceiling - _FULL_DOUBT))
 
 
 def as_measured(

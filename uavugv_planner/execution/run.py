@@ -50,7 +50,7 @@ class Run:
         self.scribe, self.router = scribe, router if record.mission.zones else None
         self.driver = Driver(rover, settings.stale_s, settings, self.router)
         self.deck = DeckWatch(settings)
-        self.learner = Learner(record.mission)
+        self.learner = Learner(record.mission, settings.patience_s)
         if record.learned:
             self.learner.restore(record.learned)
         self.t_s = -math.inf

@@ -28,6 +28,8 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard("journal", run.scribe.error, pauses=True, holds=False)
     if not run.linked:
         yield Hazard("link", "the link to the drone is lost", holds=False)
+    if run.learner.charge_rate.failing:
+        yield Hazard("charger", "the charger gives nothing", holds=False)
     if state not in ALOFT:
         yield from _deck_hazards(run, state)
 
@@ -117,6 +119,7 @@ class Safety:
 
 _PASSED = {
     "link": "the link to the drone is back",
+    "charger": "the charger works again",
     "pose": "the rover's position is good again",
     "stop unheard": "the emergency stop is heard again",
     "refusals": "Nav2 takes the rover's goals again",

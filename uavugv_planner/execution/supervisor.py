@@ -48,6 +48,7 @@ class Supervisor:
         if tracker.descending or tracker.climbing:
             return Trigger.DESCENDING if tracker.descending else Trigger.CLIMBING
         self._command("stop" if run.pause_reason else "recall" if run.record.homeward else "survey")
+        self._line_up()
         return Decision(self._describe(), drive=self._rover_may_go())
 
     def landing(self) -> Trigger | Decision:
@@ -92,6 +93,14 @@ class Supervisor:
         if deck_ready and near and tracker.step == tracker.flight.wait_step and not self._diversion.busy:
             run.drone.skip_to(tracker.step + 1)
             self._released_s = run.t_s
+
+    def _line_up(self) -> None:
+        """A drone that cannot be told where the rover has parked needs the rover to come nearer."""
+        run, driver, landing = self._run, self._run.driver, self.tracker.landing
+        deaf = not run.linked or self._diversion.deaf
+        astray = driver.arrived and self._diversion.aims_at_deck() and math.dist(driver.position, landing) > ALIGNED_M
+        if deaf and astray and self.tracker.earliest_descent_s() - run.t_s > LEAD_S:
+            driver.set_route((driver.position, landing))
 
     def _releasing(self) -> bool:
         """The drone may be on its way down before it says so."""

@@ -42,7 +42,8 @@ class Tracker:
         self._seen_held_s = 0.0
         self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
         self._descent_began_s = math.inf
-        self._over = self._vouched = self._mission_seen = False
+        self.vouched = False  # it was found over this waypoint after a gap, so its stay cannot be timed
+        self._over = self._mission_seen = False
         self._timing_climb = not restarted
 
     @property
@@ -189,7 +190,7 @@ class Tracker:
             self.held_s = self._most_held_s = 0.0
         if not gap and step == self.step and target.action == "waypoint":
             self._time_leg(position, target.position, unseen_s)
-        self._vouched |= over and gap
+        self.vouched |= over and gap
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
         charge = run.drone_seen.charge
         fresh = charge.age_s <= run.settings.stale_s
@@ -219,9 +220,9 @@ class Tracker:
         step = self.flight.steps[self.step]
         if self._seen_held_s > 0 and self._seen_held_s >= step.hold_s:
             self._credit([step])
-        elif in_turn and (self._vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
+        elif in_turn and (self.vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
             self._likely.append((self._run.t_s, step))
-        self._over = self._vouched = False
+        self._over = self.vouched = False
         self._seen_held_s = 0.0
 
     def _time_leg(self, position: Point, target: Point, duration_s: float) -> None:
