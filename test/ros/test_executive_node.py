@@ -31,7 +31,9 @@ def test_the_demo_carries_drexel_park_through(tmp_path):
 
 
 def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_by_mavlink(graph):
-    run = Rehearsal(graph, {"uav_battery_topic": "unheard", "actual": "uav.charge=0.6"}, allow_motion=None)
+    run = Rehearsal(
+        graph, {"uav_battery_topic": "unheard", "actual": "uav.charge=0.6,charger.power_w=0"}, allow_motion=None
+    )
     graph.start("monitor_node", use_sim_time=True)
     energy = graph.listen(EnergyStatus, "energy_status")
     assert "allow_motion" in run.attempt().error_msg
