@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from uavugv_planner.execution.deck_watch import GPS_DOUBT_M, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.deck_watch import GPS_DOUBT_M, NEARLY_FULL, PROBE_PATIENCE_S, Seated
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
@@ -20,7 +20,8 @@ _CARRIED = 0.5  # of the rover's movement
 class CheckingDeck:
     def __init__(self, run: Run) -> None:
         self._run, self._began_s = run, run.t_s
-        self._probes_s = list(_PROBES_S) if run.mission.charger.power_w else []
+        self._probes_s = list(_PROBES_S[: 1 if run.learner.drone.share > NEARLY_FULL else 2])
+        self._probes_s *= run.mission.charger.power_w > 0
         self._since_s = run.t_s  # the present probe began, or the creep ended
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction
         self._creeps, self._rolled_m = 0, 0.0

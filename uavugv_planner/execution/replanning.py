@@ -57,7 +57,7 @@ class Forecast:
             return ""
         times_s = [frame.t_s for frame in self.curve]
         ugv_wh = np.interp(elapsed_s, times_s, [frame.ugv_wh for frame in self.curve])
-        if learner.rover.share < ugv_wh / mission.ugv.battery_wh - _UGV_OFF_CURVE:
+        if learner.rover.share < ugv_wh / mission.ugv.battery_wh - _UGV_OFF_CURVE - learner.rover.share_sigma:
             return "the rover's battery is below its predicted curve"
         # With a charger, waiting mends it, and near full it is bound to lag.
         uav_share = np.interp(elapsed_s, times_s, [frame.uav_wh for frame in self.curve]) / mission.uav.battery_wh
