@@ -1,9 +1,11 @@
-"""A Kalman filter that tracks a battery's charge, and learns how much each of two activities really draws."""
+"""Released classes that nothing here uses any more. `estimation.energy` and `simulation.pack` took their place."""
 
 import math
+from random import Random
 
 import numpy as np
 
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Vehicle
 from uavugv_planner.vehicles.protocols import Charge
 
 _PRIOR_SIGMA = 0.15
@@ -11,10 +13,14 @@ _DRIFT = 3e-4  # of a ratio, over one second
 _JUMP = 0.025
 _LAG_S = 1.0  # of a smoothed reading
 _PERIOD_S = 0.95  # faster readings repeat each other's errors
+_GAUGE_NOISE, _LOAD_NOISE = 0.001, 0.03
 
 
 class Gauge:
-    """A ratio is true power over stated power. Without readings, the charge follows the learned power."""
+    """A Kalman filter on a gauge that is true to the energy.
+
+    A ratio is true power over stated power. Without readings, the charge follows the learned power.
+    """
 
     def __init__(self, reading_sigma: float, wander: float, correlation: float) -> None:
         self._variance, self._wander = reading_sigma**2, wander
@@ -72,3 +78,30 @@ class Gauge:
         gain = self._covariance[0] / (self._covariance[0, 0] + self._variance)
         self._state += gain * surprise
         self._covariance -= gain[:, None] * self._covariance[0]
+
+
+class Pack:
+    """A simulated battery with such a gauge."""
+
+    def __init__(self, vehicle: Vehicle, random: Random, digits: int) -> None:
+        self.energy_wh = vehicle.start_wh
+        self.capacity_wh = vehicle.battery_wh
+        self.gauge = Charge()
+        self._lagged_share = vehicle.charge
+        self._random, self._digits = random, digits
+
+    @property
+    def flat(self) -> bool:
+        return self.energy_wh <= 0
+
+    def draw(self, power_w: float, duration_s: float) -> None:
+        noisy_s = duration_s + self._random.gauss(0, _LOAD_NOISE * math.sqrt(duration_s))
+        self.energy_wh = max(self.energy_wh - power_w * max(noisy_s, 0.0) / SECONDS_PER_HOUR, 0.0)
+
+    def read(self, dt_s: float, heard: bool) -> None:
+        self._lagged_share += (self.energy_wh / self.capacity_wh - self._lagged_share) * -math.expm1(-dt_s / _LAG_S)
+        if heard:
+            share = round(self._random.gauss(self._lagged_share, _GAUGE_NOISE), self._digits)
+            self.gauge = Charge(min(max(share, 0.0), 1.0), 0.0)
+        else:
+            self.gauge = Charge(self.gauge.share, self.gauge.age_s + dt_s)
