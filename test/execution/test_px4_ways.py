@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from support.field import PARK, Trial, sites_at
+from support.field import FARM, PARK, Trial, sites_at
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import uav_from_profile
 from uavugv_planner.simulation.conditions import PX4_VERSIONS, Conditions
+from uavugv_planner.simulation.pack import DronePack
 
 # One sortie of three sites, with the rover parked.
 ROUND = Mission(sites=sites_at((60, 0), (60, 60), (0, 60)))
@@ -73,3 +74,20 @@ def test_sites_of_no_length_count(conditions):
     mission = replace(ROUND, sites=sites_at((60, 0), (60, 1), (60, 60), survey_s=0))
     trial = Trial(mission, conditions=conditions).start()
     assert (trial.finish().sorties, trial.executive.status().ending) == (1, "complete")
+
+
+def test_a_gauge_that_reads_full_early_is_not_trusted(monkeypatch):
+    trial = Trial(PARK, "uav.charge=0.85")
+    trial.drone.px4_parameters["BAT1_V_CHARGED"] = 4.05
+    monkeypatch.setattr(type(trial.drone.pack), "gauge_share", 1.0)
+    trial.wait(1).start().until_phase("ferry")
+    assert trial.executive.planned_mission.uav.spare_wh < (0.85 - PARK.uav.reserve) * PARK.uav.battery_wh
+    assert trial.told("BAT1_V_CHARGED", "warning")
+
+
+def test_a_gauge_that_would_trip_the_failsafe_early_is_foreseen(monkeypatch):
+    gauge = DronePack.gauge_share.fget
+    monkeypatch.setattr(DronePack, "gauge_share", property(lambda pack: max(gauge(pack) - 0.22, 0.0)))
+    trial = Trial(replace(ROUND, sites=sites_at((60, 0), (60, 60), (0, 60), survey_s=260), ugv=FARM.ugv)).start()
+    result = trial.finish()
+    assert (result.complete, result.failsafe, trial.told("BAT1_R_INTERNAL")) == (True, False, True)

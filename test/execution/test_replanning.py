@@ -164,3 +164,13 @@ def test_a_plan_that_a_quick_search_misses_is_not_taken_for_impossible(monkeypat
     assert forecast(PARK, QUICK).left_out == ()
     ahead = forecast(PARK, replace(QUICK, iterations=10))
     assert (len(ahead.left_out), ahead.proven) == (1, False)
+
+
+def test_a_sortie_that_takes_the_whole_battery_is_not_cut_for_mere_doubt():
+    trial = Trial(replace(LONG, sites=sites_at((60, 0), (60, 60), (0, 60), survey_s=265))).start()
+    assert (trial.finish().sorties, trial.told("put off")) == (1, False)
+
+
+def test_a_charger_that_fails_for_a_while_is_waited_for():
+    trial = Trial(CROSSING, "uav.charge=0.21").start().strike("charger-dead", 300)
+    assert (trial.finish().complete, trial.told("gives nothing"), trial.told("no plan")) == (True, True, False)

@@ -29,6 +29,7 @@ class DroneEnergy:
     def __init__(self, uav: Uav, charger: Charger) -> None:
         self.known = False
         self.share = uav.charge
+        self.trusts_full = True  # that a gauge which reads full at rest is right
         self._stated, self._battery_j = uav, uav.battery_wh * SECONDS_PER_HOUR
         self._instant = charger.power_w > _INSTANT_C * uav.battery_wh
         self._charger_w = 0.0 if self._instant else charger.power_w
@@ -41,7 +42,7 @@ class DroneEnergy:
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
-        self._share_per_j = self._gain_per_s = 0.0
+        self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
 
     def observe(self, t_s: float, reading: Charge, activity: DroneActivity, charging: bool) -> None:
         """`activity` and `charging` tell what went on since the last call."""
@@ -133,7 +134,8 @@ class DroneEnergy:
         if median := self._opening.add(t_s, reading):
             power_w = self._tally.open(median, self._model_w[self._activity])
             self._pack.restore(self._unread)  # an earlier median may have been a glitch
-            self._pack.read(median.voltage_v, median.share, power_w, self._offered_w(median.share))
+            gauge_share = median.share if self.trusts_full or math.isnan(median.voltage_v) else min(median.share, 0.99)
+            self._pack.read(median.voltage_v, gauge_share, power_w, self._offered_w(median.share))
             self.known = True
             self._publish()
 
@@ -209,7 +211,7 @@ class DroneEnergy:
         watch.add(self._tally.duration_s, ratio, sigma, lipo.taper(self.share), self.share, reads_full)
         if not watch.power_w:  # or else noise, which can only raise a power of 0, would count as charge
             kalman.reset(CHARGER, 0.0, 0.01)
-        if watch.stopped and reads_full and self.share < 0.93:
+        if watch.stopped and reads_full and self.trusts_full and self.share < 0.93:
             kalman.mark_share(0.96, 0.01)  # this pack is charged to less than 4.2 V a cell
 
     def _publish(self) -> None:

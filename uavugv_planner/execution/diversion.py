@@ -26,7 +26,8 @@ _FRESH_S = 3.0  # a choice that took longer was made for a drone that has since 
 _DEAF_S = 8.0  # after an upload that failed, the rover makes the best of the flight on board
 _JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
 _GROUND_WAIT_S = 120.0
-_CAUTION, _BLIND_CAUTION = 1.0, 3.0
+_BLIND_CAUTION = 3.0
+_CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
 
 
 class _Question(NamedTuple):
@@ -100,12 +101,7 @@ class Diversion:
     def _ask(self, order: Order, deck_ready: bool) -> _Question | None:
         """None if the flight is good as it is."""
         run, tracker, driver = self._run, self._tracker, self._run.driver
-        blind = run.drone_seen.charge.age_s > run.settings.battery_stale_s
-        uav, floors, speed_mps = (
-            run.learner.uav(_BLIND_CAUTION if blind else _CAUTION),
-            run.floors(),
-            run.learner.ugv_speed.mps,
-        )
+        uav, floors, speed_mps = run.learner.uav(self._caution()), run.floors(), run.learner.ugv_speed.mps
         setting_off_s = SETTING_OFF_S / (3 if run.rover_seen.speed_mps > speed_mps / 2 else 1)
         situation = Situation(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s)
         ahead = tracker.waypoints()
@@ -144,6 +140,13 @@ class Diversion:
             stalled_s=max(driver.stalled_s, run.held_s),
             clear_m=run.settings.clear_m + 1,
         )
+
+    def _caution(self) -> float:
+        """Doubt about the pack's capacity clears as it is flown. So it counts only once turning back gets costly."""
+        run = self._run
+        if run.drone_seen.charge.age_s > run.settings.battery_stale_s:
+            return _BLIND_CAUTION
+        return min(max((_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT), 0.0), 1.0)
 
     def _adopt(self, question: _Question, meeting: Meeting) -> None:
         run, tracker, situation, current = self._run, self._tracker, question.situation, question.current

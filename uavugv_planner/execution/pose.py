@@ -7,8 +7,8 @@ from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.vehicles.protocols import STILL_MPS, RoverTelemetry
 
 _MOVING_MPS = 0.15  # odometry's noise must not make a parked rover look moving
-_SETTLE_S, _LONGEST_SETTLE_S = 0.3, 4.0
-_SURE_M = 0.12  # the standard error of a parked position
+_SETTLE_S, _LONGEST_SETTLE_S = 0.3, 5.0
+_SURE_M = 0.08  # the standard error of a parked position
 _MEMORY = 40  # poses
 
 
@@ -23,7 +23,8 @@ class Pose:
         self.sigma_m = 0.0  # of `position`
         self._settings = settings
         self._reach_m = math.inf  # how far the rover can have moved since the last good pose
-        self._still_s, self._count, self._variance_m2 = 0.0, 0, 0.0
+        self._still_s, self._variance_m2 = 0.0, 0.0
+        self._count = self._pairs = 0  # the poses in the mean, and the differences in the variance
 
     @property
     def noise_m(self) -> float:
@@ -65,9 +66,10 @@ class Pose:
         if self._count > 3 and apart_m > 0.5 + 5 * self.noise_m:  # it was pushed
             self._count = 0
         if self._count:
-            self._variance_m2 += (apart_m**2 / 2 - self._variance_m2) * (0.1 if self._variance_m2 else 1.0)
+            self._pairs += 1
+            self._variance_m2 += (apart_m**2 / 2 - self._variance_m2) / min(self._pairs, _MEMORY)
         self._count, self._still_s = min(self._count + 1, _MEMORY), self._still_s + dt_s
         self.position = between(self.position, rover.position, 1 / self._count)
         self.sigma_m = math.sqrt(self._variance_m2 / self._count)
-        sure = self._variance_m2 and self.sigma_m <= _SURE_M
+        sure = self._pairs and self.sigma_m <= _SURE_M
         self.parked |= self._still_s >= (_SETTLE_S if sure else _LONGEST_SETTLE_S)

@@ -10,7 +10,7 @@ from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
-from uavugv_planner.vehicles.px4.parameters import PX4_PARAMETERS
+from uavugv_planner.vehicles.px4.parameters import DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
 
 _AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed
@@ -74,6 +74,15 @@ def advice(parameters: Mapping[str, float] | None) -> Iterator[str]:
             f"PX4's EKF2_GPS_CHECK is {checks}, so it may reject GPS while it is ferried, and each take-off then "
             f"waits for its position to catch up: set it to {checks & ~_AT_REST_CHECKS}"
         )
+    if gauge_fills_early(parameters):
+        yield (
+            "PX4's BAT1_V_CHARGED is so low that a part-charged battery reads full, so a full one is not trusted: "
+            "set it to what a full cell has at rest"
+        )
+
+
+def gauge_fills_early(parameters: Mapping[str, float] | None) -> bool:
+    return (parameters or {}).get("BAT1_V_CHARGED", math.inf) < DEFAULT_V_CHARGED + 0.005
 
 
 def datum_gap_m(mission: Mission, rover: RoverTelemetry, settings: Settings) -> float | None:
@@ -108,7 +117,7 @@ def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings)
 
 
 def _px4_problems(parameters: Mapping[str, float], reserve: float) -> Iterator[str]:
-    if missing := [name for name in PX4_PARAMETERS if name not in parameters]:
+    if missing := [name for name in PX4_PARAMETERS if name not in parameters and name not in PX4_ADVISED]:
         yield f"PX4 did not report {', '.join(missing)}"
         return
     checks = (

@@ -11,7 +11,7 @@ from uavugv_planner.execution.background import Scribe
 from uavugv_planner.execution.deck_watch import DeckWatch
 from uavugv_planner.execution.driver import Driver
 from uavugv_planner.execution.journal import Logbook
-from uavugv_planner.execution.preflight import datum_gap_m, drone_problems, rover_problems
+from uavugv_planner.execution.preflight import datum_gap_m, drone_problems, gauge_fills_early, rover_problems
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.errors import InputError
@@ -51,6 +51,7 @@ class Run:
         self.driver = Driver(rover, settings.stale_s, settings, self.router)
         self.deck = DeckWatch(settings)
         self.learner = Learner(record.mission, settings.patience_s)
+        self.learner.drone.trusts_full = not gauge_fills_early(drone.parameters())
         if record.learned:
             self.learner.restore(record.learned)
         self.t_s = -math.inf

@@ -12,6 +12,7 @@ from uavugv_planner.execution.states import ALOFT, CARRYING, State
 
 _LAST_OF_RESERVE = 0.4  # the A300 powers off at 8%
 _REFUSALS_TOLD, _REFUSALS_BORNE = 2, 12  # about a minute of them
+_GAUGE_HINT = "sorties are shortened until BAT1_R_INTERNAL and BAT1_V_EMPTY match the battery"
 _REFUSAL_HINT = "see the log of controller_server; a costmap with a static_layer and no map refuses every goal"
 
 
@@ -28,6 +29,10 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard("journal", run.scribe.error, pauses=True, holds=False)
     if not run.linked:
         yield Hazard("link", "the link to the drone is lost", holds=False)
+    if (floors := run.floors()).reserve > operating_reserve(run.mission.uav) + 0.05:
+        yield Hazard(
+            "gauge", f"PX4's gauge will trip its failsafe with {floors.critical:.0%} left; {_GAUGE_HINT}", holds=False
+        )
     if run.learner.charge_rate.failing:
         yield Hazard("charger", "the charger gives nothing", holds=False)
     if state not in ALOFT:

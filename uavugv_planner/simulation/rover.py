@@ -23,6 +23,7 @@ _SPEED_NOISE = 0.005  # from one drive to the next
 _SPIN_POWER = 2.5  # of driving straight, above idle: the wheels skid
 _FIX_PERIOD_S = 1.0
 _POSE_JUMP_M = 25.0
+_QUIET_M, _SETTLING_S = 0.05, 5.0
 
 
 class SimulatedRover(Chassis):
@@ -43,7 +44,9 @@ class SimulatedRover(Chassis):
         self._faults: Collection[str] = ()
         self._goal: CommandState = "done"
         self._refusal = ""
-        self._progress_m = self._progress_s = self._short_m = self._pose_age_s = self._stop_age_s = self._own_w = 0.0
+        self._progress_m = self._progress_s = self._short_m = self._pose_age_s = self._stop_age_s = self._own_w = (
+            self._still_s
+        ) = 0.0
         self._seen = self.position, 0.0, self.heading_rad
         self._fix: GpsPoint | None = None
         self._fix_age_s = math.inf
@@ -93,7 +96,9 @@ class SimulatedRover(Chassis):
         self.charging = on
 
     def next_event_s(self) -> float:
-        return self.until_change_s()
+        """Noise averages out only over as many poses as a real rover sends, so it takes short steps on parking."""
+        settling = self._conditions.pose_noise_m > _QUIET_M and self._still_s < _SETTLING_S and not self.speed_mps
+        return 0.0 if settling else self.until_change_s()
 
     def advance(self, dt_s: float, *, stalled: bool, loaded: bool, faults: Collection[str] = ()) -> None:
         """Follow it with `pay`."""
@@ -107,6 +112,7 @@ class SimulatedRover(Chassis):
         motors_w = ((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * (_SPIN_POWER if spinning else 1.0)
         self._own_w = ugv.idle_w + motors_w * moving_s / dt_s
         self._gps.advance(dt_s)
+        self._still_s = 0.0 if moving_s else self._still_s + dt_s
         if not pending:
             self.brake()
             return
