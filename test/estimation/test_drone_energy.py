@@ -206,3 +206,9 @@ def test_every_launch_is_covered_by_the_true_charge(options):
 
 def test_without_caution_some_launch_is_not():
     assert min(min(fly_cycles(seed, 4, caution=0.0)) for seed in range(6)) < 0
+
+
+def test_a_drone_that_is_first_met_in_flight_and_unheard_has_its_stated_figures():
+    energy = DroneEnergy(STATED, Charger())
+    energy.observe(0.0, Charge(), "hover", False)
+    assert energy.uav().battery_wh == pytest.approx(55.5)

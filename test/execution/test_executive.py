@@ -211,7 +211,7 @@ def test_the_control_loop_goes_on_while_a_plan_is_awaited():
 
 def test_a_planner_that_fails_pauses_the_mission():
     pool = HeldPool()
-    trial = Trial(PARK, pool=pool).start().wait(1)
+    trial = Trial(PARK, pool=pool).start().until(lambda: pool.jobs)
     pool.jobs[0][0].set_exception(MemoryError("out of memory"))
     assert trial.wait(1).executive.status()[:2] == ("paused", "planning failed: out of memory")
 

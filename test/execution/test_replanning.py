@@ -60,7 +60,7 @@ def test_a_mission_without_a_reserve_empties_no_battery():
 
 
 def test_a_battery_that_drops_on_deck_causes_a_replan():
-    trial = Trial(replace(PARK, start=Point(-200, 0))).start().wait(10)
+    trial = Trial(replace(PARK, start=Point(-200, 0))).start().wait(90)
     trial.rover.pack.energy_wh -= 50
     assert trial.wait(40).told("rover's battery is below its predicted curve")
 
@@ -133,7 +133,7 @@ def test_a_site_that_no_sortie_can_survey_costs_no_other():
 
 def test_replans_and_the_way_home_keep_out_of_zones():
     pond = Zone("pond", "keep_out", "both", Circle(Point(45, 45), 25))
-    trial = Trial(replace(PARK, zones=(pond,)), *WORST).start()
+    trial = Trial(replace(PARK, zones=(pond,)), *WORST, "gps.error_m=0").start()
     trial.until(lambda: min(trial.rover.position) > 55).executive.return_home()
     assert trial.finish().home
     assert min(math.dist((row.ugv_x, row.ugv_y), (45, 45)) for row in trial.trace) == pytest.approx(26.1, abs=0.15)

@@ -151,7 +151,7 @@ def test_rule_5_a_restart_at_any_moment_repeats_no_site_loses_none_and_moves_not
     calm.finish()
     # Every step of the first launch, where the drone's state changes fastest, and then every 20 s.
     launch = next(index for index, row in enumerate(calm.trace) if row.uav_z > 0)
-    for steps in (*range(launch - 5, launch + 2), *range(1, len(calm.trace) - 100, 20)):
+    for steps in sorted({*range(launch - 9, launch + 2), *range(1, len(calm.trace) - 100, 20)}):
         path = tmp_path / str(steps)
         trial = Trial(PARK, journal=(journal := Journal(path))).start()
         for _ in range(steps):

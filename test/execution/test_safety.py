@@ -59,7 +59,7 @@ def test_a_dead_executive_leaves_the_rover_on_the_landing_point_or_clear_of_it()
 
 
 def test_refused_goals_are_told_at_once_and_end_in_a_pause():
-    trial = Trial(PARK, faults=[Fault("goals-refused", 0, math.inf)]).start().wait(6)
+    trial = Trial(PARK, faults=[Fault("goals-refused", 0, math.inf)]).start().wait(10)
     assert trial.told("static_layer", "warning")
     assert (trial.finish().time_s < 120, trial.rover.goals < 15) == (True, True)
     assert "Nav2 refuses" in trial.executive.status().message

@@ -30,9 +30,8 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
     if not run.linked:
         yield Hazard("link", "the link to the drone is lost", holds=False)
     if (floors := run.floors()).reserve > operating_reserve(run.mission.uav) + 0.05:
-        yield Hazard(
-            "gauge", f"PX4's gauge will trip its failsafe with {floors.critical:.0%} left; {_GAUGE_HINT}", holds=False
-        )
+        text = f"PX4's gauge will trip its failsafe with {floors.critical:.0%} left; {_GAUGE_HINT}"
+        yield Hazard("gauge", text, holds=False)
     if run.learner.charge_rate.failing:
         yield Hazard("charger", "the charger gives nothing", holds=False)
     if state not in ALOFT:

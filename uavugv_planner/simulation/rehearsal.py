@@ -140,4 +140,5 @@ class Rehearsal:
         rover, drone = self.pair.rover, self.pair.drone
         ugv = rover.at.real, rover.at.imag, rover.pack.energy_wh
         uav = drone.at.real, drone.at.imag, drone.height_m, drone.pack.energy_wh
-        self.trace.append(TraceRow(self.pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck))
+        lifting = drone.motion == "climb" and not drone.height_m and self.trace[-1].uav_on_deck
+        self.trace.append(TraceRow(self.pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck or lifting))

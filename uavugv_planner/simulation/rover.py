@@ -44,9 +44,8 @@ class SimulatedRover(Chassis):
         self._faults: Collection[str] = ()
         self._goal: CommandState = "done"
         self._refusal = ""
-        self._progress_m = self._progress_s = self._short_m = self._pose_age_s = self._stop_age_s = self._own_w = (
-            self._still_s
-        ) = 0.0
+        self._progress_m = self._progress_s = self._short_m = self._own_w = 0.0
+        self._pose_age_s = self._stop_age_s = self._still_s = 0.0
         self._seen = self.position, 0.0, self.heading_rad
         self._fix: GpsPoint | None = None
         self._fix_age_s = math.inf
