@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "planning": {"model"},
     "formats": {"model", "vehicles"},
     "vehicles": {"model"},
-    "estimation": {"model", "vehicles", "execution"},
+    "estimation": {"model", "vehicles"},
     "execution": {"model", "planning", "formats", "vehicles", "estimation"},
 }
 MAY_IMPORT["simulation"] = set(MAY_IMPORT)

@@ -132,7 +132,7 @@ class SimulatedDrone(Airframe):
 
     def _read_battery(self, dt_s: float, heard: bool, glitch: bool) -> None:
         share, _, voltage_v, current_a, _ = self.pack.reading()
-        self.reported_gauge = (_GLITCH_ALOFT if self.in_air else _GLITCH_ON_DECK) if glitch else share
+        self.reported_gauge = (_GLITCH_ALOFT if self.height_m else _GLITCH_ON_DECK) if glitch else share
         if heard:
             counted_mah = self.consumed_mah // 1 if self.conditions.reports_current else math.nan
             self._charge = Charge(self.reported_gauge, 0.0, voltage_v, current_a, counted_mah)
