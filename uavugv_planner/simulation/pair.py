@@ -58,10 +58,11 @@ class SimulatedPair:
         return fault in self._active()
 
     def next_event_s(self) -> float:
-        """The time until a vehicle next changes what it does. A fault's first moment is a short step."""
+        """The time until a vehicle next changes what it does, or a fault begins. Its first moment is a short step."""
         if self.faults and self._active() != self._sensed:
             return 0.0
-        return min(self.rover.next_event_s(), self.drone.next_event_s())
+        faults_s = (fault.start_s - self.t_s + 1e-9 for fault in self.faults if fault.start_s > self.t_s)
+        return min(self.rover.next_event_s(), self.drone.next_event_s(), *faults_s)
 
     def advance(self, dt_s: float) -> None:
         if dt_s <= 0:
