@@ -127,3 +127,10 @@ def test_a_journal_of_the_first_release_opens_whole_and_is_carried_on(tmp_path, 
     trial.until(trial.at_rest)
     assert set(trial.result().surveyed) == {"c", "new"} - set(surveyed)
     assert trial.executive.status().ending == "complete"
+
+
+def test_learned_figures_that_cannot_be_read_are_learned_anew(path):
+    path.write_bytes(path.read_bytes() + b'{"event": "learned", "figures": {"drone": 7}}\n')
+    trial = Trial(PARK, journal=Journal(path)).wait(5)
+    trial.executive.resume()
+    assert (trial.told("learned anew", "warning"), trial.finish().complete) == (True, True)

@@ -82,7 +82,8 @@ def advice(parameters: Mapping[str, float] | None) -> Iterator[str]:
 
 
 def gauge_fills_early(parameters: Mapping[str, float] | None) -> bool:
-    return (parameters or {}).get("BAT1_V_CHARGED", math.inf) < DEFAULT_V_CHARGED + 0.005
+    """Until the parameters have been read, it may."""
+    return parameters is None or parameters.get("BAT1_V_CHARGED", math.inf) < DEFAULT_V_CHARGED + 0.005
 
 
 def datum_gap_m(mission: Mission, rover: RoverTelemetry, settings: Settings) -> float | None:

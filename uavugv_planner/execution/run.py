@@ -51,9 +51,9 @@ class Run:
         self.driver = Driver(rover, settings.stale_s, settings, self.router)
         self.deck = DeckWatch(settings)
         self.learner = Learner(record.mission, settings.patience_s)
-        self.learner.drone.trusts_full = not gauge_fills_early(drone.parameters())
         if record.learned:
-            self.learner.restore(record.learned)
+            self._restore(record.learned)
+        self.learner.drone.trusts_full = not gauge_fills_early(drone.parameters())
         self.t_s = -math.inf
         self.rover_seen, self.drone_seen = RoverTelemetry(), DroneTelemetry()
         self.linked = self.charging = False
@@ -68,6 +68,14 @@ class Run:
     @property
     def mission(self) -> Mission:
         return self.record.mission
+
+    def _restore(self, figures: dict[str, Any]) -> None:
+        """A drone may be in the air, so figures that cannot be read are no reason to give up."""
+        try:
+            self.learner.restore(figures)
+        except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+            self.learner = Learner(self.mission, self.settings.patience_s)
+            self.tell("warning", "the journal's learned figures cannot be read, so they are learned anew")
 
     def observe(self, t_s: float) -> None:
         dt_s, self.t_s = t_s - self.t_s, t_s

@@ -8,6 +8,7 @@ from typing import Literal
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.aerodynamics import ACCELERATION_MPS2, Leg, Performance
+from uavugv_planner.simulation.body import Body
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
 from uavugv_planner.simulation.pack import DronePack
@@ -27,7 +28,7 @@ Mode = Literal["manual", "hold", "mission", "return", "land"]
 _ALOFT = ("climb", "cruise", "hold", "descent")
 
 
-class Airframe:
+class Airframe(Body):
     def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
         self.conditions = conditions = conditions or Conditions()
         self.at = complex(*truth.origin)
@@ -53,14 +54,6 @@ class Airframe:
         self._leg, self._from, self._course = Leg.of(0, 0, 1, 0), 0j, 0j
         self._to_height_m = 0.0
         self._site: Step | None = None  # the one that it holds over
-
-    @property
-    def position(self) -> Point:
-        return Point(self.at.real, self.at.imag)
-
-    @position.setter
-    def position(self, point: Point) -> None:
-        self.at = complex(*point)
 
     @property
     def in_air(self) -> bool:

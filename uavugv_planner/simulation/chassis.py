@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.simulation.body import Body
 
 _ACCELERATION_MPS2 = 1.25  # a leg at 1 m/s takes 0.8 s more
 _SPIN_RADPS = math.radians(45)  # a U-turn takes 4 s
@@ -18,7 +19,7 @@ _VEER_RAD = math.radians(40)
 _SLICE_S = 0.25
 
 
-class Chassis:
+class Chassis(Body):
     def __init__(self, position: Point, top_speed_mps: float, heading_rad: float) -> None:
         self.at = complex(*position)
         self.heading_rad = heading_rad
@@ -29,14 +30,6 @@ class Chassis:
         self._corners: deque[complex] = deque()
         self._spin_rad = self._slow_s = 0.0
         self._trapped = False
-
-    @property
-    def position(self) -> Point:
-        return Point(self.at.real, self.at.imag)
-
-    @position.setter
-    def position(self, point: Point) -> None:
-        self.at = complex(*point)
 
     @property
     def spinning(self) -> bool:
