@@ -95,3 +95,10 @@ def test_without_creeping_a_charger_that_does_not_answer_needs_the_operators_wor
     assert (trial.rover.position, "does not answer the charger" in trial.executive.status().message) == (pad, True)
     trial.executive.resume()
     assert math.dist(trial.until_motion("climb").rover.position, pad) > 10
+
+
+@pytest.mark.parametrize("after_s", [0.4 * step for step in range(12)])
+def test_a_drone_that_slides_off_during_a_creep_is_not_armed(after_s):
+    trial = Trial(ONE_PAD).start()
+    trial.until(lambda: trial.executive.state is State.CHECKING_DECK).wait(after_s)
+    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=3)

@@ -14,7 +14,7 @@ _PROBES_S = 0.7, 4.0  # on the charger: some take a moment to start
 _ACTIVITY = "checking that the drone is on deck"
 _MOST_CREEPS = 3
 _SETTLE_S = 0.6  # for the drone's fix to catch up
-_CARRIED = 0.5  # of the rover's movement
+_CARRIED_M = 0.4  # the most by which the drone's movement may differ from the rover's
 
 
 class CheckingDeck:
@@ -75,18 +75,25 @@ class CheckingDeck:
         self._rolled_m += run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
         if not driver.arrived or run.held:
             self._since_s = run.t_s
-        if run.t_s - self._since_s < _SETTLE_S or deck.fix is None:
+        if deck.fix is None:
+            return Decision(_ACTIVITY)
+        # Along the rover's way, and to its left.
+        moved_m = complex(deck.fix.x - before.x, deck.fix.y - before.y) * course.conjugate()
+        jumped = abs(moved_m) > self._rolled_m + 2 * run.settings.deck_radius_m
+        if run.t_s - self._since_s < _SETTLE_S and not jumped:
             return Decision(_ACTIVITY, drive=True)
-        carried_m = (complex(deck.fix.x - before.x, deck.fix.y - before.y) * course.conjugate()).real
-        if carried_m > max(_CARRIED * min(self._rolled_m, run.settings.creep_m), GPS_DOUBT_M):
+        if not jumped and moved_m.real > GPS_DOUBT_M and abs(moved_m - self._rolled_m) < _CARRIED_M:
             deck.prove()
             return Trigger.ON_DECK
-        if self._rolled_m < 2 * GPS_DOUBT_M and self._creeps < _MOST_CREEPS:
-            self._creep = None
-            return Decision(_ACTIVITY)
-        raise NeedsOperatorError(
-            "the drone did not move with the rover, so it is off the deck; put it on deck, then resume"
-        )
+        stayed = abs(moved_m) < GPS_DOUBT_M and self._rolled_m > 1.5 * GPS_DOUBT_M
+        if stayed or self._creeps >= _MOST_CREEPS:
+            raise NeedsOperatorError(
+                "the drone did not move with the rover, so it is off the deck; put it on deck, then resume"
+            )
+        # The rover hardly moved, or the drone swung round as it turned, or its fix jumped.
+        self._creep = None
+        driver.set_route((driver.position,))
+        return Decision(_ACTIVITY)
 
 
 def off_deck(run: Run) -> str:

@@ -42,6 +42,7 @@ class DeckWatch:
         self.fix: Point | None = None  # the drone's, smoothed while the rover is parked
         self._settings = settings
         self._seat_m = 0j  # what the offset was while the drone was known to be on deck
+        self._rest: Point | None = None  # and its fix, while the rover is parked
         self._was_parked = True
         self._carried_from: Point | None = None
         self._slips = 0
@@ -53,13 +54,13 @@ class DeckWatch:
         self.seated, self._slips, self._carried_from = Seated.IN_DOUBT, 0, None
 
     def prove(self) -> None:
-        self.seated, self._seat_m = Seated.PROVEN, self.offset_m
+        self.seated, self._seat_m, self._rest = Seated.PROVEN, self.offset_m, self.fix
 
     def presume(self) -> None:
         """On the operator's word, as far as GPS agrees."""
         self.doubt()
         if abs(self.offset_m) <= self._settings.deck_radius_m + GPS_DOUBT_M:
-            self.seated, self._seat_m = Seated.PRESUMED, self.offset_m
+            self.seated, self._seat_m, self._rest = Seated.PRESUMED, self.offset_m, self.fix
 
     def observe(
         self, t_s: float, dt_s: float, pose: Pose, rover: RoverTelemetry, drone: DroneTelemetry, charging: bool
@@ -92,10 +93,12 @@ class DeckWatch:
         if just_parked:
             # A turn swings the drone round the deck's centre, so only its distance from there counts.
             slipped = abs(abs(offset_m) - abs(self._seat_m)) > _SLIP_PARKED_M + noise_m
-            self._seat_m, self._slips = offset_m, 2 * slipped
+            self._seat_m, self._rest, self._slips = offset_m, fix, 2 * slipped
         elif pose.parked:
-            self._slips = 2 * (abs(offset_m - self._seat_m) > _SLIP_PARKED_M + noise_m)
-            self._seat_m += (offset_m - self._seat_m) * min(dt_s / _MEMORY_S, 1.0)  # GPS drifts
+            # The drone's own fix is enough here, so the noise of the rover's pose does not count.
+            rest, forgotten = self._rest or fix, min(dt_s / _MEMORY_S, 1.0)  # GPS drifts
+            self._slips, self._rest = 2 * (math.dist(fix, rest) > _SLIP_PARKED_M), between(rest, fix, forgotten)
+            self._seat_m += (offset_m - self._seat_m) * forgotten
         else:
             allowed_m = 2 * self._settings.deck_radius_m + GPS_DOUBT_M + pose.speed_mps * _FIX_LAG_S + noise_m
             self._slips = self._slips + 1 if abs(offset_m - self._seat_m) > allowed_m else 0

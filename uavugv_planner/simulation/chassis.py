@@ -49,8 +49,9 @@ class Chassis(Body):
         self._spin_rad, self.left_m = 0.0, min(self.left_m, self.speed_mps**2 / (2 * _ACCELERATION_MPS2))
 
     def veer(self) -> None:
-        """Leave the path, and go straight on."""
-        self._corners, self.left_m = deque([self.at + cmath.rect(1e4, self.heading_rad + _VEER_RAD)]), 1e4
+        """Leave the path: straight on for a second, and then off to the left."""
+        ahead = self.at + cmath.rect(self.speed_mps, self.heading_rad)
+        self._corners, self.left_m = deque([ahead, ahead + cmath.rect(1e4, self.heading_rad + _VEER_RAD)]), 1e4
 
     def until_change_s(self) -> float:
         if self._spin_rad:
