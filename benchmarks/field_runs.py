@@ -143,17 +143,21 @@ def print_table(runs: list[Run]) -> None:
         )
 
 
-def print_failures(runs: list[Run]) -> None:
+def print_endings(runs: list[Run]) -> None:
     print("\nHow the executive's other runs ended:")
     for faulty in (False, True):
         unfinished = [run for run in runs if bool(run.faults) == faulty and not run.executive.complete]
         seeds = {gist(run.last_words): run.seed for run in unfinished}
         for words, number in Counter(gist(run.last_words) for run in unfinished).most_common():
             print(f"{number:6} {'with' if faulty else 'without'} faults, such as seed {seeds[words]}: {words}")
-    print("\nUnsafe runs, and those in which PX4's failsafe fired:")
-    for seed, faults, result, *_ in runs:
-        if not result.safe or result.failsafe:
-            print(f"seed {seed}: {outcome(result)};", *result.broken_rules, "failsafe" * result.failsafe, *faults)
+
+
+def print_if_unsafe(run: Run) -> Run:
+    result = run.executive
+    if not result.safe or result.failsafe:
+        failsafe = ["PX4's failsafe fired"] * result.failsafe
+        print(f"seed {run.seed}: {outcome(result)};", *result.broken_rules, *failsafe, *run.faults, flush=True)
+    return run
 
 
 def gist(message: str) -> str:
@@ -175,9 +179,9 @@ def main() -> None:
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     with ProcessPoolExecutor(arguments.jobs) as pool:
         results = pool.map(run, seeds, chunksize=RUNS_PER_MISSION)
-        runs = list(track(results, "runs", total=len(seeds), transient=True))
+        runs = list(track(map(print_if_unsafe, results), "runs", total=len(seeds), transient=True))
     print_table(runs)
-    print_failures(runs)
+    print_endings(runs)
 
 
 if __name__ == "__main__":

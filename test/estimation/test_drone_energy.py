@@ -139,11 +139,15 @@ def test_a_charge_ends_near_full_and_soon(curve, power_w):
     assert bench.energy.charger_w > 0
 
 
-def test_the_failsafe_of_a_gauge_with_px4s_defaults_is_foreseen():
+@pytest.mark.parametrize(("parameters", "flown_s"), [(None, 240), ((3.6, 4.05), 60)])
+def test_the_failsafe_of_a_gauge_with_px4s_defaults_is_foreseen(parameters, flown_s):
     curve = RECORDED_CURVE._replace(
         gauge=tuple((v - 3.6) / 0.45 for v in RECORDED_CURVE.loaded_v), gauge_per_v=1 / 0.45
     )
-    bench = Bench(curve=curve).run(4).run(240, "cruise")
+    bench = Bench(curve=curve).run(4)
+    if parameters:
+        bench.energy.know_gauge(*parameters)
+    bench.run(flown_s, "cruise")
     foreseen = bench.energy.failsafe_share(0.07)
     while bench.pack.gauge_share > 0.07:
         bench.run(1, "cruise")

@@ -91,6 +91,10 @@ class DroneEnergy:
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
 
+    def know_gauge(self, empty_v: float, charged_v: float) -> None:
+        """The cell voltages at which the autopilot's gauge reads 0 and 1."""
+        self._gauge_line.span_v = charged_v - empty_v if charged_v > empty_v else None
+
     def failsafe_share(self, gauge_threshold: float) -> float:
         """The true share at which the autopilot's gauge falls to this threshold in flight."""
         loaded_v, kalman = self._gauge_line.cell_v(gauge_threshold), self._pack.filter

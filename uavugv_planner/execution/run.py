@@ -100,7 +100,9 @@ class Run:
     def floors(self) -> Floors:
         if self._floors is None or self.t_s - self._floors[0] > _FLOORS_S:
             reserve = operating_reserve(self.mission.uav)
-            threshold = min((self.drone.parameters() or PX4_SETTINGS).get("BAT_CRIT_THR", reserve), reserve)
+            parameters = self.drone.parameters() or {"BAT_CRIT_THR": PX4_SETTINGS["BAT_CRIT_THR"]}
+            threshold = min(parameters.get("BAT_CRIT_THR", reserve), reserve)
+            self.learner.drone.know_gauge(*(parameters.get(f"BAT1_V_{end}", math.nan) for end in ("EMPTY", "CHARGED")))
             # PX4 acts on its own gauge, which can reach its threshold with much more than that left.
             critical = max(self.learner.drone.failsafe_share(threshold), threshold)
             span = max(reserve - critical, min(_ABOVE_FAILSAFE, reserve - threshold + critical - threshold))

@@ -29,6 +29,7 @@ class SimulatedDrone(Airframe):
     def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
         super().__init__(truth, random, conditions)
         self.px4_parameters = {**PX4_SETTINGS, "BAT_CRIT_THR": self.critical_share}
+        self.px4_parameters["BAT1_V_EMPTY"] = PX4_SETTINGS["BAT1_V_CHARGED"] - self.pack.gauge_span_v
         self.reported_gauge = 0.0  # whether it is heard or not
         self.refused_armings = 0
         self._heard = DroneTelemetry()

@@ -37,6 +37,10 @@ class DronePack:
         return self.energy_wh <= 0
 
     @property
+    def gauge_span_v(self) -> float:
+        return 1 / self._curve.gauge_per_v
+
+    @property
     def gauge_share(self) -> float:
         """PX4's gauge, on which its failsafe acts."""
         share = self._look_up(self._curve.gauge) + self._curve.gauge_per_v * self._recovered_v(self._lagged_v)

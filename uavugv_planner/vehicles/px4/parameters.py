@@ -10,8 +10,9 @@ PX4_SETTINGS = {
     "COM_DISARM_LAND": 2.0,
     "EKF2_GPS_CHECK": 543.0,  # without the checks for a vehicle at rest, which a ferried one fails
     "BAT1_V_CHARGED": 4.2,
+    "BAT1_V_EMPTY": 3.5,
 }
 PX4_PARAMETERS = tuple(PX4_SETTINGS)
-PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED")  # a mission does without these
+PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED", "BAT1_V_EMPTY")  # a mission does without these
 DEFAULT_V_CHARGED = 4.05  # at which a LiPo is only about 83% full
-PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT1_V_CHARGED", "BAT_CRIT_THR", "COM_DISARM_LAND")
+PX4_FLOAT_PARAMETERS = ("BAT1_CAPACITY", "BAT1_V_CHARGED", "BAT1_V_EMPTY", "BAT_CRIT_THR", "COM_DISARM_LAND")
