@@ -21,6 +21,7 @@ from uavugv_planner.vehicles.protocols import Drone, DroneTelemetry, Rover, Rove
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
 
 _FLOORS_S = 5.0
+_GAUGE_DIP = 0.03  # a burst of power takes this much more off PX4's gauge
 _ABOVE_FAILSAFE = 0.06  # the least that a reserve lies above the share at which PX4 will land the drone
 
 
@@ -104,7 +105,7 @@ class Run:
             threshold = min(parameters.get("BAT_CRIT_THR", reserve), reserve)
             self.learner.drone.know_gauge(*(parameters.get(f"BAT1_V_{end}", math.nan) for end in ("EMPTY", "CHARGED")))
             # PX4 acts on its own gauge, which can reach its threshold with much more than that left.
-            critical = max(self.learner.drone.failsafe_share(threshold), threshold)
+            critical = max(self.learner.drone.failsafe_share(threshold + _GAUGE_DIP), threshold)
             span = max(reserve - critical, min(_ABOVE_FAILSAFE, reserve - threshold + critical - threshold))
             self._floors = self.t_s, Floors(critical + span, critical + 0.55 * span, critical + 0.2 * span, critical)
         return self._floors[1]
