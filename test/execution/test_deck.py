@@ -1,5 +1,6 @@
 """A drone that is off the deck is noticed, never armed, and not left behind."""
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -102,3 +103,11 @@ def test_a_drone_that_slides_off_during_a_creep_is_not_armed(after_s):
     trial = Trial(ONE_PAD).start()
     trial.until(lambda: trial.executive.state is State.CHECKING_DECK).wait(after_s)
     assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=3)
+
+
+@pytest.mark.parametrize("bearing_deg", range(0, 360, 45))
+def test_one_creep_shows_a_drone_that_sits_near_the_decks_edge(bearing_deg):
+    trial = Trial(PARK, "charger.power_w=0").start().until_motion("landed")
+    trial.drone._seat_m, driven_m = cmath.rect(0.55, math.radians(bearing_deg)), trial.rover.driven_m
+    trial.until(lambda: trial.executive.state in (State.FERRYING, State.PAUSED))
+    assert (trial.executive.state, trial.rover.driven_m - driven_m < 2) == (State.FERRYING, True)

@@ -14,6 +14,7 @@ _PROBES_S = 0.7, 4.0  # on the charger: some take a moment to start
 _ACTIVITY = "checking that the drone is on deck"
 _MOST_CREEPS = 3
 _SETTLE_S = 0.6  # for the drone's fix to catch up
+_TURNING_M = 0.05
 _CARRIED_M = 0.4  # the most by which the drone's movement may differ from the rover's
 
 
@@ -25,6 +26,7 @@ class CheckingDeck:
         self._since_s = run.t_s  # the present probe began, or the creep ended
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction
         self._creeps, self._rolled_m = 0, 0.0
+        self._before = run.driver.position  # the drone's fix as the rover began to roll
         run.deck.doubt()
         run.driver.set_route((run.driver.position,))
 
@@ -67,30 +69,32 @@ class CheckingDeck:
             if (offset_m * course.conjugate()).real < GPS_DOUBT_M / 3 and is_free(run.mission, "ugv", there):
                 run.driver.set_route((here, there))
                 self._creep, self._creeps, self._rolled_m = (fix, course), self._creeps + 1, 0.0
+                self._before = fix
                 return
         raise NeedsOperatorError("the rover has no room to show that the drone is on deck; see to it, then resume")
 
-    def _watch_creep(self, before: Point, course: complex) -> Trigger | Decision:
-        run, deck, driver = self._run, self._run.deck, self._run.driver
+    def _watch_creep(self, first: Point, course: complex) -> Trigger | Decision:
+        run, fix, driver = self._run, self._run.deck.fix, self._run.driver
+        if fix is None:
+            return Decision(_ACTIVITY)
         self._rolled_m += run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
+        if self._rolled_m < _TURNING_M:  # a turn on the spot swings the drone round, which shows nothing
+            self._before = fix
         if not driver.arrived or run.held:
             self._since_s = run.t_s
-        if deck.fix is None:
-            return Decision(_ACTIVITY)
-        # Along the rover's way, and to its left.
-        moved_m = complex(deck.fix.x - before.x, deck.fix.y - before.y) * course.conjugate()
-        jumped = abs(moved_m) > self._rolled_m + 2 * run.settings.deck_radius_m
+        jumped = math.dist(fix, first) > self._rolled_m + 2 * run.settings.deck_radius_m
         if run.t_s - self._since_s < _SETTLE_S and not jumped:
             return Decision(_ACTIVITY, drive=True)
+        # Along the rover's way, and to its left.
+        moved_m = complex(fix.x - self._before.x, fix.y - self._before.y) * course.conjugate()
         if not jumped and moved_m.real > GPS_DOUBT_M and abs(moved_m - self._rolled_m) < _CARRIED_M:
-            deck.prove()
+            run.deck.prove()
             return Trigger.ON_DECK
-        stayed = abs(moved_m) < GPS_DOUBT_M and self._rolled_m > 1.5 * GPS_DOUBT_M
-        if stayed or self._creeps >= _MOST_CREEPS:
-            raise NeedsOperatorError(
-                "the drone did not move with the rover, so it is off the deck; put it on deck, then resume"
-            )
-        # The rover hardly moved, or the drone swung round as it turned, or its fix jumped.
+        if abs(moved_m) < GPS_DOUBT_M and self._rolled_m > 1.5 * GPS_DOUBT_M:
+            raise NeedsOperatorError("the drone did not move with the rover; put it on deck, then resume")
+        if self._creeps >= _MOST_CREEPS:
+            raise NeedsOperatorError("GPS cannot show that the drone moves with the rover; put it on deck, then resume")
+        # The rover hardly moved, or the drone's fix jumped.
         self._creep = None
         driver.set_route((driver.position,))
         return Decision(_ACTIVITY)
