@@ -8,6 +8,7 @@ from typing import Any
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
+from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav, Ugv
 from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry
@@ -34,6 +35,35 @@ class Speed:
         if self.time_s >= self._ENOUGH_S:
             mean_mps = max(self.distance_m / self.time_s, 0.001)
             self.mps = self._stated_mps if abs(mean_mps - self._stated_mps) <= 0.02 * mean_mps else mean_mps
+
+
+class LegTimer:
+    """Learns the drone's speed from the middle of each leg, clear of speeding up and braking.
+
+    A position is not as old as the message that dates it, so only stretches of some seconds are timed.
+    """
+
+    _STRETCH_S = 3.0
+
+    def __init__(self, speed: Speed, start: Point) -> None:
+        self._speed, self._start = speed, start
+        self._mark: tuple[float, Point] | None = None
+
+    def begin(self, start: Point) -> None:
+        self._start, self._mark = start, None
+
+    def interrupt(self) -> None:
+        self._mark = None
+
+    def observe(self, t_s: float, position: Point, end: Point, top_mps: float) -> None:
+        ends_m = 3 + max(self._speed.mps, top_mps) ** 2 / 2
+        if min(math.dist(self._start, position), math.dist(position, end)) <= ends_m:
+            self._mark = None
+        elif self._mark is None:
+            self._mark = t_s, position
+        elif t_s - self._mark[0] >= self._STRETCH_S:
+            self._speed.add(math.dist(self._mark[1], position), t_s - self._mark[0])
+            self._mark = t_s, position
 
 
 class ChargeRate:

@@ -7,6 +7,7 @@ counts once the drone was seen there for its time, or after a gap, if the time o
 import math
 from collections.abc import Sequence
 
+from uavugv_planner.estimation.learning import LegTimer
 from uavugv_planner.execution.journal import Tally
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model.geometry import Point
@@ -38,7 +39,7 @@ class Tracker:
         self._run = run
         self._started_s = -math.inf if restarted else run.t_s
         self._tally = run.record.flight_began  # as of `step` and `position`
-        self._leg_start = self.position
+        self._leg = LegTimer(run.learner.uav_speed, self.position)
         self._seen_held_s = 0.0
         self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
         self._descent_began_s = math.inf
@@ -131,7 +132,7 @@ class Tracker:
     def _flown_unseen_s(self) -> float:
         """How long the drone flew at least since it was last seen, by its own count of the charge used."""
         run, charge, before = self._run, self._run.drone_seen.charge, self._tally
-        if before is None or charge.age_s > run.settings.battery_stale_s or not run.t_s - before.t_s >= 0:
+        if before is None or charge.age_s > run.settings.battery_stale_s or run.t_s < before.t_s:
             return 0.0
         uav = run.learner.uav()
         # Under load the voltage was lower than either of these, if they were taken at rest.
@@ -146,12 +147,8 @@ class Tracker:
         for step in (*self.waypoints(), Step("waypoint", self.flight.landing)):
             total_s += math.dist(here, step.position) / uav.speed_mps + step.hold_s + uav.approach_s * bool(step.site)
             here = step.position
-        return (
-            total_s
-            + uav.takeoff_s * (self.flight.steps[self.step].action == "takeoff")
-            + uav.landing_s
-            + _RETURN_EXTRA_S
-        )
+        climbing = self.flight.steps[self.step].action == "takeoff"
+        return total_s + uav.takeoff_s * climbing + uav.landing_s + _RETURN_EXTRA_S
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:
@@ -170,7 +167,8 @@ class Tracker:
 
     def _switch_to(self, flight: Flight) -> None:
         self._leave_step(in_turn=False)
-        self.flight, self.sent, self.step, self._leg_start = flight, None, 0, self.position
+        self.flight, self.sent, self.step = flight, None, 0
+        self._leg.begin(self.position)
 
     def _advance(self, step: int, position: Point, seen_s: float) -> None:
         run, steps, unseen_s = self._run, self.flight.steps, seen_s - self.seen_s
@@ -188,8 +186,10 @@ class Tracker:
             self.held_s = self._most_held_s if unseen_s < math.inf else 0.0
         elif step != self.step or not self._over:
             self.held_s = self._most_held_s = 0.0
-        if not gap and step == self.step and target.action == "waypoint":
-            self._time_leg(position, target.position, unseen_s)
+        if gap:
+            self._leg.interrupt()
+        elif target.action == "waypoint":
+            self._leg.observe(seen_s, position, target.position, max(run.drone_seen.speed_mps, self.flight.speed_mps))
         self.vouched |= over and gap
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
         charge = run.drone_seen.charge
@@ -213,7 +213,8 @@ class Tracker:
             self._descent_began_s = seen_s
         self._leave_step(in_turn=in_turn and not gap)
         places = (each.position for each in reversed(steps[:step]) if each.is_place)
-        self._timing_climb, self._leg_start = False, next(places, self._leg_start)
+        self._timing_climb = False
+        self._leg.begin(next(places, self.position))
 
     def _leave_step(self, *, in_turn: bool) -> None:
         """`in_turn` if PX4 seems to have gone on to the next item by itself."""
@@ -224,13 +225,6 @@ class Tracker:
             self._likely.append((self._run.t_s, step))
         self._over = self.vouched = False
         self._seen_held_s = 0.0
-
-    def _time_leg(self, position: Point, target: Point, duration_s: float) -> None:
-        """The speed is learned from the middle of a leg, clear of speeding up and braking."""
-        speed, flown_m = self._run.learner.uav_speed, math.dist(self.position, position)
-        ends_m = 3 + max(speed.mps, self.flight.speed_mps, flown_m / duration_s) ** 2 / 2
-        if min(math.dist(self._leg_start, self.position), math.dist(position, target)) > ends_m:
-            speed.add(flown_m, duration_s)
 
     def _earliest_s(self, steps: Sequence[Step], held_s: float) -> float:
         """When the drone can be through with these steps, from where it was last seen."""
