@@ -151,6 +151,7 @@ def test_rule_5_a_restart_at_any_moment_repeats_no_site_loses_none_and_moves_not
     calm.finish()
     # Every step of the first launch, where the drone's state changes fastest, and then every 20 s.
     launch = next(index for index, row in enumerate(calm.trace) if row.uav_z > 0)
+    climbed = next(index for index, row in enumerate(calm.trace) if row.uav_z == PARK.uav.altitude_m)
     for steps in sorted({*range(launch - 9, launch + 2), *range(1, len(calm.trace) - 100, 20)}):
         path = tmp_path / str(steps)
         trial = Trial(PARK, journal=(journal := Journal(path))).start()
@@ -167,7 +168,9 @@ def test_rule_5_a_restart_at_any_moment_repeats_no_site_loses_none_and_moves_not
             trial.drone.on_deck = True
         trial.wait(1).executive.resume()
         assert trial.finish().complete
-        assert trial.surveys() == {"a": 1, "b": 1, "c": 1}, steps
+        # Until a climb has shown the drone's power, the charge that it used unheard cannot vouch for a site.
+        in_doubt = trial.told("nothing shows") and steps <= climbed
+        assert sorted(trial.surveys().values()) == [1, 1, 1 + in_doubt], steps
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -119,7 +119,7 @@ def test_landings_scatter_as_asked_and_gps_errs_by_under_30_cm():
 def test_each_px4_reports_its_own_item_in_a_return(version, returning_step, landed_step):
     bench = Bench(faults=[Fault("pilot-return", 25, 5)], px4_version=version).launch(flight()).wait(30)
     assert (bench.drone.telemetry().on_mission, bench.drone.step) == (False, returning_step)
-    assert (bench.wait(90).drone.step, bench.drone.on_deck, bench.drone.surveyed) == (landed_step, True, [])
+    assert (bench.wait(120).drone.step, bench.drone.on_deck, bench.drone.surveyed) == (landed_step, True, [])
 
 
 def test_without_a_landing_start_a_return_on_1_16_comes_down_short():

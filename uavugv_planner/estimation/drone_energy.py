@@ -69,6 +69,11 @@ class DroneEnergy:
         return self._sigma(0.0) if self.known else 1.0
 
     @property
+    def power_known(self) -> bool:
+        """Whether a flight's current has been measured."""
+        return any(power.known for power in self._powers.values())
+
+    @property
     def charger_w(self) -> float:
         """Below the taper. It is 0 while the charger gives nothing."""
         return self._charger.power_w

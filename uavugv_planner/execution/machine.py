@@ -71,6 +71,8 @@ class Machine:
             assert self.supervisor
             x, y = self.supervisor.tracker.landing
             self.pause(f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}", "error")
+        elif trigger is Trigger.AT_HEIGHT:
+            run.note_learned()  # the climb has shown the drone's power
         elif trigger is Trigger.ON_DECK:
             self.itinerary.replan()
         elif self.state is State.ENDED:

@@ -5,13 +5,12 @@ counts once the drone was seen there for its time, or after a gap, if the time o
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from uavugv_planner.estimation.learning import LegTimer
 from uavugv_planner.execution.journal import Tally
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.vehicles.flight import Flight, Step
 
 _OVER_M = 2.5  # a little more than PX4's acceptance radius, inside which a loiter's time runs
@@ -20,8 +19,9 @@ _FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
 _MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
 _BRAKING_S = 3.0  # over the landing point, which the model counts to the landing
-_RETURN_EXTRA_S = 15.0  # a return climbs first, and so lands from higher up
-_POWER_DOUBT, _IDLE_SHARE = 0.04, 0.05  # of the power in flight
+_RETURN_EXTRA_S = 36.0  # PX4 1.14 returns 30 m above the flight, and lands from there
+_POWER_DOUBT, _UNKNOWN_POWER_DOUBT, _IDLE_SHARE = 0.04, 0.25, 0.05  # of the power in flight
+_UNDER_LOAD = 0.95  # of the voltage at rest
 
 
 class Tracker:
@@ -114,41 +114,43 @@ class Tracker:
         if self._descent_began_s < math.inf and not record.taken_over:
             run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
-        flown_s, unseen = self._flown_unseen_s(), run.t_s - self.seen_s > _UNFLOWN_S
+        used_wh, unseen = self._used_unseen_wh(), run.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, record.flights[0].steps[0].position) > run.settings.clear_m
-        if not record.airborne and unseen and (moved or flown_s > _UNFLOWN_S):
+        if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
             run.note("airborne")
         flew = record.airborne
         if drone.flight is None and self.sent and math.dist(position, self.sent.landing) <= run.settings.clear_m:
             self._switch_to(self.sent)
-        if flew and (self._likely or any(step.site for step in self.waypoints())) and not record.taken_over:
-            if math.dist(position, self.flight.landing) <= run.settings.clear_m and flown_s > self._cut_short_s():
-                self._credit([*(step for _, step in self._likely), *self.waypoints()])
-            elif names := [repr(step.site) for step in self.waypoints() if step.site not in (None, *record.surveyed)]:
+        if flew and not record.taken_over:
+            ahead = [*(step for _, step in self._likely), *self.waypoints()]
+            if math.dist(position, self.flight.landing) <= run.settings.clear_m:
+                self._credit([step for step, most_wh in self._cut_short_wh() if used_wh > most_wh])
+            if names := [repr(step.site) for step in ahead if step.site not in (None, *record.surveyed)]:
                 run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
         run.note("down")
         return flew
 
-    def _flown_unseen_s(self) -> float:
-        """How long the drone flew at least since it was last seen, by its own count of the charge used."""
+    def _used_unseen_wh(self) -> float:
+        """What flying has used at least since the drone was last seen, by its own count of the charge."""
         run, charge, before = self._run, self._run.drone_seen.charge, self._tally
         if before is None or charge.age_s > run.settings.battery_stale_s or run.t_s < before.t_s:
             return 0.0
-        uav = run.learner.uav()
-        # Under load the voltage was lower than either of these, if they were taken at rest.
-        used_wh = (charge.consumed_mah - before.consumed_mah) / 1000 * 0.95 * (charge.voltage_v + before.voltage_v) / 2
-        power_w = max(uav.hover_w, uav.cruise_w) * (1 + _POWER_DOUBT) * (1.0 if run.record.airborne else 1.25)
-        flown_s, gap_s = used_wh * SECONDS_PER_HOUR / power_w, run.t_s - before.t_s
-        return 0.0 if math.isnan(flown_s) else min((flown_s - _IDLE_SHARE * gap_s) / (1 - _IDLE_SHARE), gap_s)
+        on_deck = self.seen_s <= self._started_s
+        mean_v = (before.voltage_v * (_UNDER_LOAD if on_deck else 1.0) + charge.voltage_v * _UNDER_LOAD) / 2
+        used_wh = (charge.consumed_mah - before.consumed_mah) / 1000 * mean_v
+        idle_wh = _IDLE_SHARE * max(run.learner.uav().energy_wh(hover_s=run.t_s - before.t_s) - used_wh, 0.0)
+        return 0.0 if math.isnan(used_wh) else used_wh - idle_wh
 
-    def _cut_short_s(self) -> float:
-        """The longest that the rest of the flight can take if it is cut short before the end of its last site."""
-        uav, here, total_s = self._run.learner.uav(), self.position, -self.held_s
-        for step in (*self.waypoints(), Step("waypoint", self.flight.landing)):
-            total_s += math.dist(here, step.position) / uav.speed_mps + step.hold_s + uav.approach_s * bool(step.site)
-            here = step.position
-        climbing = self.flight.steps[self.step].action == "takeoff"
-        return total_s + uav.takeoff_s * climbing + uav.landing_s + _RETURN_EXTRA_S
+    def _cut_short_wh(self) -> Iterator[tuple[Step, float]]:
+        """For each step not yet credited, the most that the flight can use if a return cuts that step short."""
+        learner, here, climbing = self._run.learner, self.position, self.flight.steps[self.step].action == "takeoff"
+        uav, doubt = learner.uav(), _POWER_DOUBT if learner.drone.power_known else _UNKNOWN_POWER_DOUBT
+        flown_m, hover_s = 0.0, uav.takeoff_s * climbing + uav.landing_s + _RETURN_EXTRA_S - self.held_s
+        for step in (*(step._replace(position=here, hold_s=0.0) for _, step in self._likely), *self.waypoints()):
+            flown_m, here = flown_m + math.dist(here, step.position), step.position
+            hover_s += step.hold_s + uav.approach_s * bool(step.site)
+            cruise_s = (flown_m + math.dist(here, self.flight.landing)) / uav.speed_mps
+            yield step, (1 + doubt) * uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s)
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:

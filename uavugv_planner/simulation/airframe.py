@@ -96,7 +96,9 @@ class Airframe(Body):
             actions = [step.action for step in self.flight.steps]
             if self.conditions.px4_version != "1.14":
                 self.step = actions.index("land_start") + 1 if "land_start" in actions else len(actions) - 1
-            self._to_height_m = max(self.height_m, _RETURN_ALTITUDE_M)
+            # 1.14 counts the return's altitude from the height of the item after the landing start.
+            base_m = self.flight.altitude_m * (self.conditions.px4_version == "1.14" and "land_start" in actions)
+            self._to_height_m = max(self.height_m, base_m + _RETURN_ALTITUDE_M)
             self._begin("climb", (self._to_height_m - self.height_m) / _RETURN_CLIMB_MPS)
         elif mode == "land":
             self._descend()
