@@ -38,6 +38,8 @@ def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_
     energy = graph.listen(EnergyStatus, "energy_status")
     assert "allow_motion" in run.attempt().error_msg
     graph.wait(lambda: energy and energy[-1].uav.level == BatteryEstimate.OK)
+    heard = len(energy)
+    graph.wait(lambda: len(energy) > heard + 8)  # the gauge stands in until the voltage has shown some life
     assert 0.59 < energy[-1].uav.charge < 0.65
     assert {(*place(truth.ugv), truth.uav.z) for truth in run.truths} == {(0, 0, 0)}
 
