@@ -3,13 +3,18 @@
 import cmath
 import math
 from dataclasses import replace
+from random import Random
 
 import pytest
 from support.field import PARK, Trial, sites_at
 
+from uavugv_planner.execution.deck_watch import DeckWatch
+from uavugv_planner.execution.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
+from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.vehicles import Charger
+from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry, RoverTelemetry
 
 # Both sorties from one pad, so that no drive shows whether the drone came along.
 ONE_PAD = replace(PARK, sites=sites_at((10, 0), (0, 10)), uav=replace(PARK.uav, max_sites_per_sortie=1))
@@ -111,3 +116,28 @@ def test_one_creep_shows_a_drone_that_sits_near_the_decks_edge(bearing_deg):
     trial.drone._seat_m, driven_m = cmath.rect(0.55, math.radians(bearing_deg)), trial.rover.driven_m
     trial.until(lambda: trial.executive.state in (State.FERRYING, State.PAUSED))
     assert (trial.executive.state, trial.rover.driven_m - driven_m < 2) == (State.FERRYING, True)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("moving", [True, False])
+def test_a_voltage_that_sinks_after_a_slide_is_not_taken_for_the_chargers_answer(seed, moving):
+    mission = replace(PARK, start=Point(-200, 0), charger=Charger(power_w=160))
+    trial = Trial(mission, "uav.charge=0.15", seed=seed).start().wait(60 + 0.3 * seed)
+    if not moving:
+        trial.strike("arm-refused").until(lambda: trial.told("would not arm"))
+    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=4)
+
+
+def test_a_creep_that_runs_away_is_stopped():
+    trial = Trial(PARK).start().until_motion("landed").strike("rover-strays").strike("charger-dead")
+    driven_m = trial.rover.driven_m
+    trial.until(lambda: trial.rover.speed_mps > 0).until(lambda: trial.rover.speed_mps == 0)
+    assert trial.rover.driven_m - driven_m < 2
+
+
+def test_noise_is_never_taken_for_the_chargers_answer():
+    random, watch, pose = Random(0), DeckWatch(Settings()), Pose(Settings())
+    for tick in range(20_000):  # a thousand probes
+        reading = Charge(0.5, 0.0, random.gauss(11.4, 0.005))
+        watch.observe(tick / 5, 0.2, pose, RoverTelemetry(), DroneTelemetry(charge=reading), charging=tick % 20 < 10)
+    assert not watch.answers

@@ -19,6 +19,7 @@ DroneActivity = Literal["rest", "hover", "cruise"]
 
 _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
+_UNFLOWN_CHARGE_SIGMA = 0.025  # until a flight has shown the resistance, the voltage on the charger can mislead
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
 _INSTANT_C = 30.0  # a charger that fills the pack this often in an hour is not followed, but read off
 
@@ -39,6 +40,7 @@ class DroneEnergy:
         self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
         self._activity: DroneActivity = "rest"
         self._flown = self._charging = False
+        self._charged = 0.0  # the share that the charger is believed to have added
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
@@ -55,6 +57,7 @@ class DroneEnergy:
         elif dt_s > 0:
             power_w = tally.add(t_s, dt_s, reading, self._model_w[activity])
             share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
+            self._charged += self._gain_per_s * dt_s
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
             if tally.duration_s >= self._due_s:
                 self._digest()
@@ -137,7 +140,8 @@ class DroneEnergy:
         powers = [power.sigma for power in self._powers.values() if power.known]
         power_sigma = 0.045 if not powers else max(powers) if len(powers) == 2 else 0.06
         blind = _SILENT_SIGMA * self._blind
-        return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, _LEAST_SIGMA)
+        least = _UNFLOWN_CHARGE_SIGMA if self._charged > 0.05 and not self._flown else _LEAST_SIGMA
+        return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, least)
 
     def _start(self, t_s: float, reading: Charge) -> None:
         if median := self._opening.add(t_s, reading):

@@ -80,6 +80,8 @@ class CheckingDeck:
         self._rolled_m += run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
         if self._rolled_m < _TURNING_M:  # a turn on the spot swings the drone round, which shows nothing
             self._before = fix
+        if self._rolled_m > run.settings.creep_m + _CARRIED_M:  # whatever the controller thinks
+            driver.set_route((driver.position,))
         if not driver.arrived or run.held:
             self._since_s = run.t_s
         jumped = math.dist(fix, first) > self._rolled_m + 2 * run.settings.deck_radius_m

@@ -7,7 +7,7 @@ has stopped following it. A deck sensor, or a voltage that falls as the charger 
 import math
 from collections import deque
 from enum import Enum, auto
-from statistics import fmean, stdev
+from statistics import fmean, median
 
 from uavugv_planner.execution.pose import Pose
 from uavugv_planner.execution.settings import Settings
@@ -18,7 +18,8 @@ GPS_DOUBT_M = 0.3  # between two good receivers
 PROBE_OFF_S = 0.55  # the voltage has fallen by then
 PROBE_PATIENCE_S = 1.7  # or by then, through a slow sensor
 NEARLY_FULL = 0.88  # a fuller battery takes too little current to show
-_LEAST_DROP = 0.0012  # of the voltage
+_LEAST_DROP = 0.002  # of the voltage
+_SINKING_S = 3.0  # a voltage that fell in this time before the switch is no evidence
 _SLIP_PARKED_M = 0.4
 _FIX_LAG_S = 0.5  # between the rover's pose and the drone's fix
 _FOLLOWED_M = 2.5
@@ -48,7 +49,8 @@ class DeckWatch:
         self._slips = 0
         self._on_v: deque[float] = deque(maxlen=3)
         self._off_v: list[float] = []
-        self._off_s = -math.inf
+        self._off_s, self._offset_at_off_m = -math.inf, 0j
+        self._recent_v: deque[tuple[float, float]] = deque(maxlen=60)
 
     def doubt(self) -> None:
         self.seated, self._slips, self._carried_from = Seated.IN_DOUBT, 0, None
@@ -109,20 +111,32 @@ class DeckWatch:
             self.doubt()
 
     def _probe(self, t_s: float, voltage_v: float, charging: bool) -> None:
-        """After a flight the voltage rises by itself. So only a fall is evidence."""
+        """After a flight the voltage rises by itself, and after a charge it sinks. So only a sudden fall counts."""
+        self._recent_v.append((t_s, voltage_v))
         if charging:
             if self._off_v:
                 self._on_v.clear()
             self._on_v.append(voltage_v)
-            self._off_v, self._off_s = [], t_s
+            self._off_v, self._off_s, self._offset_at_off_m = [], t_s, self.offset_m
         elif t_s - self._off_s <= PROBE_PATIENCE_S and len(self._on_v) == self._on_v.maxlen:
             self._off_v = [*self._off_v[-2:], voltage_v]
-            if len(self._off_v) == 3:
-                noise_v = min(stdev(self._on_v), stdev(self._off_v))
-                apart = max(self._off_v) < min(self._on_v)
-                if apart and fmean(self._on_v) - fmean(self._off_v) > max(_LEAST_DROP * voltage_v, 3 * noise_v):
-                    self.contact_s, self.answers = t_s, True
-                    self._on_v.clear()
-                    self.prove()
+            if len(self._off_v) == 3 and self._fell():
+                self.contact_s, self.answers = t_s, True
+                self._on_v.clear()
+                self.prove()
         else:
             self._on_v.clear()
+
+    def _fell(self) -> bool:
+        on_v, off_v = fmean(self._on_v), fmean(self._off_v)
+        if max(self._off_v) >= min(self._on_v) or on_v - off_v <= max(_LEAST_DROP * on_v, 4 * self._noise_v()):
+            return False
+        earlier_v = [volts for t_s, volts in self._recent_v if 0.5 < self._off_s - t_s < _SINKING_S]
+        sinking = bool(earlier_v) and fmean(earlier_v) - on_v > 0.3 * (on_v - off_v)
+        slid = abs(self.offset_m - self._offset_at_off_m) > _SLIP_PARKED_M
+        return not sinking and not slid and abs(self.offset_m) <= self._settings.datum_tolerance_m
+
+    def _noise_v(self) -> float:
+        """The readings' standard deviation, from their second differences, which neither a trend nor a step moves."""
+        volts = [each for _, each in self._recent_v]
+        return median(abs(a - 2 * b + c) for a, b, c in zip(volts, volts[1:], volts[2:], strict=False)) / 1.65
