@@ -13,6 +13,7 @@ _released.install()
 if TYPE_CHECKING:
     from uavugv_planner.formats.mission_file import load_mission
     from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.model.environment import Terrain, Wind
     from uavugv_planner.model.errors import (
         BrokenPlanError,
         CancelledError,
@@ -49,9 +50,11 @@ __all__ = [
     "Progress",
     "Site",
     "Sortie",
+    "Terrain",
     "Uav",
     "UavUgvError",
     "Ugv",
+    "Wind",
     "Zone",
     "enu_to_gps",
     "gps_to_enu",
@@ -67,7 +70,8 @@ __all__ = [
 # Lightest first. Names load on first use, so that importing a ROS message does not start numba.
 _HOMES = (
     *(f"model.{name}" for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "mission")),
-    *("model.plan", "model.replay", "planning.options", "formats.mission_file", "formats.output", "planning.planner"),
+    *("model.environment", "model.plan", "model.replay"),
+    *("planning.options", "formats.mission_file", "formats.output", "planning.planner"),
 )
 
 

@@ -21,9 +21,14 @@ def test_a_plan_reads_back_exactly():
 
 
 def test_every_field_of_the_model_is_saved():
-    document = json.loads(dump_plan(*drexel_park()))
+    mission, plan = drexel_park()
+    climbing = replace(plan.sorties[0], uav_heights_m=tuple(20.0 + at for at in range(len(plan.sorties[0].uav_path))))
+    plan = replace(plan, sorties=(climbing, *plan.sorties[1:]))
+    document = json.loads(dump_plan(mission, plan))
     assert {field.name for field in fields(Plan)} <= set(document)
     assert {field.name for field in fields(Sortie)} == set(document["sorties"][0])
+    assert set(document["sorties"][0]) - set(document["sorties"][1]) == {"uav_heights_m"}  # absent means level
+    assert parse_plan(json.dumps(document)) == plan
 
 
 def test_take_off_and_landing_have_degrees_only_with_a_datum():

@@ -34,7 +34,7 @@ def dump_mission(mission: Mission) -> str:
         "survey_s": mission.survey_s,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
-        "charger": asdict(mission.charger),
+        "charger": {key: value for key, value in asdict(mission.charger).items() if (key, value) != ("taper_from", 1)},
         "sites": [
             {"name": _Name(site.name), **site.position._asdict(), "survey_s": site.survey_s} for site in mission.sites
         ],
@@ -45,7 +45,9 @@ def dump_mission(mission: Mission) -> str:
 
 
 def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
-    return {key: value for key, value in asdict(vehicle).items() if value is not None and key != "charge_source"}
+    new = ("stop_s", "early_s", "climb_wh_per_m", "turnaround_s")
+    given = {key: value for key, value in asdict(vehicle).items() if value is not None and (value or key not in new)}
+    return {key: value for key, value in given.items() if key not in ("charge_source", "unscaled_times_s")}
 
 
 def _zone(zone: Zone) -> dict[str, Any]:

@@ -150,6 +150,12 @@ class UgvEntry(VehicleEntry):
     drive_w: NonNegative | None = _about("Power moving alone")
     ferry_w: NonNegative | None = _about("Power moving with the drone on deck")
     idle_w: NonNegative | None = _about("Power parked")
+    stop_s: NonNegative | None = _about("Time lost on each drive by speeding up and slowing down")
+    turn_dps: Positive | None = _about("Degrees a second at each change of heading")
+    early_s: NonNegative | None = _about("The rover is parked this long before the drone is overhead")
+    climb_wh_per_m: NonNegative | None = _about("Energy for each metre uphill")
+    max_slope_deg: Positive | None = _about("The steepest ground to drive on")
+    max_pad_slope_deg: Positive | None = _about("The steepest ground for a take-off or a landing")
 
 
 class UavEntry(VehicleEntry):
@@ -164,6 +170,15 @@ class UavEntry(VehicleEntry):
     altitude_m: Positive | None = _about("Height above the take-off point")
     max_range_m: Unbounded | None = _about("From each site to its take-off and its landing. Default: unlimited")
     max_sites_per_sortie: Count | None = _about("Default: unlimited")
+    turnaround_s: NonNegative | None = _about("The rover is parked this long before each take-off")
+    climb_mps: Positive | None = _about("The fastest rise on a leg")
+    descent_mps: Positive | None = _about("The fastest fall on a leg")
+    climb_wh_per_m: NonNegative | None = _about("Energy for each metre of rise on a leg")
+    min_altitude_m: NonNegative | None = _about("Least height above the ground. Over terrain, default: altitude_m / 2")
+    max_altitude_m: Positive | None = _about("Greatest height above the ground")
+    max_airspeed_mps: Positive | None = _about("Against the wind, the ground speed drops to keep within this")
+    max_wind_mps: NonNegative | None = _about("More wind is refused")
+    max_flight_s: Positive | None = _about("Take-off, flight and landing together")
 
 
 class ChargerEntry(Entry):
@@ -171,6 +186,7 @@ class ChargerEntry(Entry):
 
     power_w: Unbounded | None = _about("Power that reaches the drone. .inf recharges instantly")
     efficiency: Share | None = _about("Share of the rover's energy that reaches the drone")
+    taper_from: Share | None = _about("Above this share of the battery, the power falls in a straight line to 0")
 
 
 class MissionEntry(Entry):

@@ -16,7 +16,7 @@ from uavugv_planner.model.errors import BrokenPlanError, InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+from uavugv_planner.model.plan import RULES, Plan, Sortie, StartCharge
 from uavugv_planner.model.vehicles import ChargeSource
 
 FORMAT = 1
@@ -53,6 +53,7 @@ class _Sortie(_Saved):
     landing_time_s: _Number
     ugv_path: _Path
     uav_path: _Path
+    uav_heights_m: tuple[_Number, ...] | None = None
 
 
 class _Plan(_Saved):
@@ -65,6 +66,7 @@ class _Plan(_Saved):
     ugv_start: _Start | None = None
     uav_start: _Start | None = None
     notes: tuple[str, ...] = ()
+    rules: Annotated[int, Field(strict=True, ge=1, le=RULES)] = 1
     sorties: list[_Sortie]
     return_path: _Path
 
@@ -78,6 +80,7 @@ def dump_plan(mission: Mission, plan: Plan) -> str:
     document = {"format": FORMAT, "mission": mission.name, "datum": mission.datum and asdict(mission.datum)}
     document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields}
     sorties = [{key: saved(getattr(sortie, key)) for key in _Sortie.model_fields} for sortie in plan.sorties]
+    sorties = [{key: value for key, value in sortie.items() if value is not None} for sortie in sorties]
     return dump_json(document | {"sorties": sorties})
 
 

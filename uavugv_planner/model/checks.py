@@ -20,6 +20,8 @@ Share = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=1)]
 Efficiency = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=1)]
 Latitude = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-90, le=90)]
 Longitude = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-180, le=180)]
+Bearing = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=360)]
+Slope = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=90)]
 NonNegativeOrInf = Annotated[float, Field(strict=True, ge=0)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 

@@ -13,6 +13,18 @@ class Point(NamedTuple):
     y: float
 
 
+class Waypoint(NamedTuple):
+    """A point in the air. `z` is its elevation, on the terrain's own scale; level ground lies at 0."""
+
+    x: float
+    y: float
+    z: float
+
+    @property
+    def point(self) -> Point:
+        return Point(self.x, self.y)
+
+
 Polyline = tuple[Point, ...]
 
 

@@ -6,21 +6,29 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
+import numpy as np
+import shapely
+
 from uavugv_planner.model.checks import (
     MAX_DISTANCE_FROM_DATUM_M,
     MAX_SITES,
     MAX_ZONE_CORNERS,
     NonNegative,
+    Positive,
     check_fields,
 )
+from uavugv_planner.model.costs import Air
+from uavugv_planner.model.environment import Floats, Terrain, Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger, Uav, Ugv, Vehicle, VehicleName
 from uavugv_planner.model.zones import Circle, Zone, ZoneRules, zone_rules
 
 DEFAULT_SURVEY_S = 30.0
+_SHRUNK_SHARE = 0.8  # of the way from a site to the base or the start
+_LEAST_STANDOFF_M = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,8 @@ class Site:
     name: str
     position: Point
     survey_s: NonNegative = DEFAULT_SURVEY_S
+    altitude_m: Positive | None = None  # above the ground; None: the drone's
+    standoff_m: NonNegative | None = None  # None: the mission's
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -50,11 +60,17 @@ class Mission:
     uav: Uav = field(default_factory=uav_from_profile)
     charger: Charger = field(default_factory=Charger)
     zones: tuple[Zone, ...] = ()
+    terrain: Terrain | None = None  # None: level ground
+    wind: Wind = field(default_factory=Wind)
+    standoff_m: NonNegative = 0.0  # the rover keeps this far from each site that gives none
+    standoff_shrinks: bool = False  # for a default that the user did not ask for
+    other_sites: tuple[Site, ...] = ()  # not to be surveyed, but the rover keeps its stand-off from them
 
     def __post_init__(self) -> None:
         check_fields(self, "")
         object.__setattr__(self, "sites", tuple(self.sites))
         object.__setattr__(self, "zones", tuple(self.zones))
+        object.__setattr__(self, "other_sites", tuple(self.other_sites))
         object.__setattr__(self, "base", Point(*map(float, self.base)))
         if self.start is not None:
             object.__setattr__(self, "start", Point(*map(float, self.start)))
@@ -67,6 +83,7 @@ class Mission:
                     f"{what} is {distance_m / 1000:,.1f} km from the datum; "
                     f"the limit is {MAX_DISTANCE_FROM_DATUM_M / 1000:g} km"
                 )
+        self._check_heights()
 
     @property
     def origin(self) -> Point:
@@ -90,6 +107,64 @@ class Mission:
 
     @cached_property
     def _zone_rules(self) -> dict[VehicleName, ZoneRules]:
+        return {}
+
+    def standoff_of_m(self, site: Site) -> float:
+        if site.standoff_m is not None:
+            return site.standoff_m
+        if not self.standoff_shrinks:
+            return self.standoff_m
+        room_m = min(math.dist(site.position, self.base), math.dist(site.position, self.origin), self.uav.range_limit_m)
+        shrunk_m = min(self.standoff_m, _SHRUNK_SHARE * room_m)
+        return shrunk_m if shrunk_m >= _LEAST_STANDOFF_M else 0.0
+
+    @cached_property
+    def standoffs(self) -> tuple[Zone, ...]:
+        """A disc round each site that has a stand-off, named after the site. No clearance is added to these."""
+        discs = ((site, self.standoff_of_m(site)) for site in (*self.sites, *self.other_sites))
+        return tuple(Zone(site.name, "keep_out", "ugv", Circle(site.position, r_m)) for site, r_m in discs if r_m)
+
+    @cached_property
+    def standoff_index(self) -> tuple[shapely.STRtree, Floats]:
+        """The centres and the radii of `standoffs`."""
+        discs = [zone.shape for zone in self.standoffs if isinstance(zone.shape, Circle)]
+        centers = shapely.STRtree([shapely.Point(disc.center) for disc in discs])
+        return centers, np.array([disc.radius_m for disc in discs])
+
+    @cached_property
+    def air(self) -> Air:
+        uav = self.uav
+        airspeed, climb, descent = (mps or math.inf for mps in (uav.max_airspeed_mps, uav.climb_mps, uav.descent_mps))
+        return Air(uav.speed_mps, airspeed, climb, descent, *self.wind.velocity_mps)
+
+    @property
+    def taper_wh(self) -> float:
+        """How far below full the charger's power begins to fall. An instant charger has no taper."""
+        return 0.0 if math.isinf(self.charger.power_w) else self.uav.battery_wh * (1 - self.charger.taper_from)
+
+    @property
+    def altitude_limits_m(self) -> tuple[float, float]:
+        """The least and the greatest height above the ground, between take-off and landing."""
+        uav = self.uav
+        usual_m = uav.altitude_m / 2 if self.terrain else 0.0
+        return usual_m if uav.min_altitude_m is None else uav.min_altitude_m, uav.max_altitude_m or math.inf
+
+    def elevation_m(self, point: Point) -> float:
+        """Of the ground. NaN where the terrain has none."""
+        return self.terrain.elevation_m(point) if self.terrain else 0.0
+
+    def over_pad(self, pad: Point) -> Waypoint:
+        """Where a take-off from this point ends, and a landing on it begins."""
+        return Waypoint(pad[0], pad[1], self.elevation_m(pad) + self.uav.altitude_m)
+
+    def over_site(self, site: Site) -> Waypoint:
+        if site.position not in self._site_elevations_m:
+            self._site_elevations_m[site.position] = self.elevation_m(site.position)
+        z_m = self._site_elevations_m[site.position] + (site.altitude_m or self.uav.altitude_m)
+        return Waypoint(*site.position, z_m)
+
+    @cached_property
+    def _site_elevations_m(self) -> dict[Point, float]:
         return {}
 
     def __getstate__(self) -> dict[str, object]:
@@ -121,6 +196,16 @@ class Mission:
         for zone in self.zones:
             if isinstance(zone.shape, Circle) and zone.shape.radius_m > MAX_DISTANCE_FROM_DATUM_M:
                 raise InputError(f"zone {zone.name!r}: radius_m is over {MAX_DISTANCE_FROM_DATUM_M:,.0f}")
+
+    def _check_heights(self) -> None:
+        lowest_m, highest_m = self.altitude_limits_m
+        why = "" if self.uav.min_altitude_m is not None else ", which over terrain is half of uav.altitude_m unless set"
+        heights = [(f"site {site.name!r}: ", site.altitude_m) for site in self.sites]
+        for prefix, altitude_m in (("uav.", self.uav.altitude_m), *heights):
+            if altitude_m and altitude_m < lowest_m:
+                raise InputError(f"{prefix}altitude_m, {altitude_m:g}, is below uav.min_altitude_m, {lowest_m:g}{why}")
+            if altitude_m and altitude_m > highest_m:
+                raise InputError(f"{prefix}altitude_m, {altitude_m:g}, is above uav.max_altitude_m, {highest_m:g}")
 
     def _named_points(self) -> Iterator[tuple[str, Point]]:
         yield "base", self.base

@@ -8,6 +8,8 @@ from uavugv_planner.model.vehicles import ChargeSource
 
 # A plan this close to its lower bound counts as proven optimal.
 OPTIMAL_GAP = 1e-4
+# Under rules 1, take-off and landing times ignore the height, and a detour may leave the range.
+RULES = 2
 
 
 class StartCharge(NamedTuple):
@@ -28,6 +30,7 @@ class Sortie:
     landing_time_s: float  # end of landing
     ugv_path: Polyline
     uav_path: Polyline  # has every site as a corner
+    uav_heights_m: tuple[float, ...] | None = None  # of each corner, above the take-off; None: altitude_m throughout
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +46,7 @@ class Plan:
     ugv_start: StartCharge | None = None
     uav_start: StartCharge | None = None
     notes: tuple[str, ...] = ()  # what the operator should know, such as a cancelled search
+    rules: int = 1  # by which it is judged; the planners make plans under RULES
 
     @property
     def proven_gap(self) -> float | None:

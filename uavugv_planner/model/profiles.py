@@ -1,9 +1,10 @@
 """Figures of the supported vehicles. Each says whether it has a source or is an estimate."""
 
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.vehicles import Uav, Ugv
+from uavugv_planner.model.vehicles import Charger, Uav, Ugv
 
 DEFAULT_UGV_PROFILE = "husky_a200"
 DEFAULT_UAV_PROFILE = "sentinel"
@@ -54,15 +55,59 @@ UAV_PROFILES: dict[str, Profile] = {
 }
 
 
-def ugv_from_profile(profile: str = DEFAULT_UGV_PROFILE, **overrides: Any) -> Ugv:
-    return Ugv(**_figures("ugv", UGV_PROFILES, profile) | overrides)
+# What real ground adds. A mission of format 2 takes these too, and so does a profile asked to be `realistic`.
+REALISTIC_UGV: Profile = {
+    "stop_s": Figure(4.0, "estimated", "speeding up, slowing down and settling under Nav2's controller"),
+    "turn_dps": Figure(30.0, "estimated", "a U-turn takes Nav2's Regulated Pure Pursuit 4 to 6 s"),
+    "early_s": Figure(5.0, "estimated", "time to see that the rover has parked"),
+    "climb_wh_per_m": Figure(0.4, "estimated", "75 kg lifted at half efficiency"),
+    "max_slope_deg": Figure(14.0, "estimated", "Clearpath means the A300 for slopes of up to 15 degrees"),
+    "max_pad_slope_deg": Figure(6.0, "estimated", "a deck that the drone does not slide on"),
+}
+REALISTIC_UAV: Profile = {
+    "turnaround_s": Figure(10.0, "estimated", "checking the deck, uploading the mission and arming"),
+    "climb_mps": Figure(3.0, "sourced", "PX4's default MPC_Z_V_AUTO_UP"),
+    "descent_mps": Figure(1.5, "sourced", "PX4's default MPC_Z_V_AUTO_DN"),
+    "climb_wh_per_m": Figure(0.008, "estimated", "1.4 kg lifted at half efficiency"),
+    "max_altitude_m": Figure(120.0, "sourced", "the usual legal ceiling in the EU and the US"),
+    "max_airspeed_mps": Figure(12.0, "estimated", "never measured"),
+    "max_wind_mps": Figure(8.0, "estimated", "PX4 SITL held its ground speed in this much; never tried on a deck"),
+}
+REALISTIC_CHARGER: Profile = {
+    "taper_from": Figure(
+        0.82, "estimated", "one lithium-ion cell charged at 1C, in Kollmeyer's Panasonic 18650PF data"
+    ),
+}
+REALISTIC_STANDOFF = Figure(3.0, "estimated", "keeps a pad off whatever stands at a site")
+
+# What each metre above or below the profile's own altitude_m adds, in PX4 1.14 and 1.16 SITL.
+_SECONDS_PER_M = {"takeoff_s": 0.4, "landing_s": 0.8}
 
 
-def uav_from_profile(profile: str = DEFAULT_UAV_PROFILE, **overrides: Any) -> Uav:
-    return Uav(**_figures("uav", UAV_PROFILES, profile) | overrides)
+def ugv_from_profile(profile: str = DEFAULT_UGV_PROFILE, *, realistic: bool = False, **overrides: Any) -> Ugv:
+    return Ugv(**_figures("ugv", UGV_PROFILES, profile) | _values(REALISTIC_UGV if realistic else {}) | overrides)
+
+
+def uav_from_profile(profile: str = DEFAULT_UAV_PROFILE, *, realistic: bool = False, **overrides: Any) -> Uav:
+    """`takeoff_s` and `landing_s` follow `altitude_m` unless they are given."""
+    usual = _figures("uav", UAV_PROFILES, profile)
+    uav = Uav(**usual | _values(REALISTIC_UAV if realistic else {}) | overrides)
+    higher_m = uav.altitude_m - usual["altitude_m"]
+    scaled: dict[str, Any] = {
+        key: usual[key] + per_m * higher_m for key, per_m in _SECONDS_PER_M.items() if higher_m and key not in overrides
+    }
+    return replace(uav, **scaled, unscaled_times_s=(uav.takeoff_s, uav.landing_s)) if scaled else uav
+
+
+def realistic_charger(**overrides: Any) -> Charger:
+    return Charger(**_values(REALISTIC_CHARGER) | overrides)
 
 
 def _figures(vehicle: str, profiles: dict[str, Profile], name: str) -> dict[str, Any]:
     if name not in profiles:
         raise InputError(f"{vehicle}.profile {name!r} is unknown; choose from {', '.join(profiles)}")
-    return {key: figure.value for key, figure in profiles[name].items()}
+    return _values(profiles[name])
+
+
+def _values(profile: Profile) -> dict[str, Any]:
+    return {key: figure.value for key, figure in profile.items()}

@@ -3,14 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
-from uavugv_planner.model.geometry import Point, Polyline, length_m
+from uavugv_planner.model import spending
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M, SLACK_M, flight_of, height_faults, rover_faults
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.vehicles import VehicleName
 
-SLACK_M = 0.01
 SLACK_S = 0.01
 SLACK_WH = 0.001
 
@@ -28,6 +30,8 @@ class SortieLedger:
     uav_landing_wh: float
     ugv_takeoff_wh: float
     ugv_landing_wh: float
+    meeting_s: float = 0.0  # the drive, and the time that the rover is to be early
+    heading_deg: spending.Heading = None  # of the rover at the landing
 
 
 @dataclass(frozen=True)
@@ -39,22 +43,26 @@ class Replay:
 
 
 def replay(mission: Mission, plan: Plan) -> Replay:
-    """Apply the time, energy, range and zone rules to a plan."""
+    """Apply every rule of the model to a plan."""
+    mission = as_judged(mission, plan)
     if malformed := tuple(_malformed(mission, plan)):
         return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
     ledgers = tuple(_ledgers(mission, plan))
-    return_s = length_m(plan.return_path) / mission.ugv.speed_mps
-    ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=return_s)
+    way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
+    ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=way_home.time_s) - way_home.climb_wh
     broken = [*_coverage(mission, plan)]
     here = mission.origin
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, ledgers, strict=True), 1):
-        faults = (*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger))
+        faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
+        faults += height_faults(mission, sortie, site_corners(mission, sortie))
+        faults += _detours(mission, sortie) if plan.rules > 1 else ()
         broken += [f"sortie {number}: {fault}" for fault in faults]
         here = sortie.landing
     if not _joins(plan.return_path, here, mission.base):
         broken.append("return_path does not lead from the last landing to the base")
-    broken += [f"the way home: {fault}" for fault in _zones(mission, "ugv", plan.return_path)]
-    home_s = plan.sorties[-1].landing_time_s + return_s
+    faults = [*_zones(mission, "ugv", plan.return_path), *rover_faults(mission, plan.return_path)]
+    broken += [f"the way home: {fault}" for fault in faults]
+    home_s = plan.sorties[-1].landing_time_s + way_home.time_s
     if abs(home_s - plan.total_time_s) > SLACK_S:
         broken.append(f"total_time_s is {plan.total_time_s:.2f} but the pair is home at {home_s:.2f}")
     if plan.lower_bound_s is not None and plan.lower_bound_s > home_s + SLACK_S:
@@ -64,15 +72,29 @@ def replay(mission: Mission, plan: Plan) -> Replay:
     return Replay(tuple(broken), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh)
 
 
+def as_judged(mission: Mission, plan: Plan) -> Mission:
+    """The mission under the rules that the plan was made under."""
+    if plan.rules > 1 or mission.uav.unscaled_times_s is None:
+        return mission
+    takeoff_s, landing_s = mission.uav.unscaled_times_s
+    return replace(mission, uav=replace(mission.uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None))
+
+
 def site_corners(mission: Mission, sortie: Sortie) -> list[int]:
     """The index in `uav_path` of each site. Stops short at a site that the path does not pass in its turn."""
     corners: list[int] = []
+    path, flight = sortie.uav_path, flight_of(mission, sortie) if sortie.uav_heights_m else None
     for name in sortie.sites:
-        position = mission.sites_by_name[name].position
-        later = range(corners[-1] if corners else 0, len(sortie.uav_path))
-        corner = next((index for index in later if math.dist(sortie.uav_path[index], position) <= SLACK_M), None)
-        if corner is None:
+        site = mission.sites_by_name[name]
+        later = range(corners[-1] if corners else 0, len(path))
+        over = (index for index in later if math.dist(path[index], site.position) <= SLACK_M)
+        if (corner := next(over, None)) is None:
             break
+        if flight:  # the drone may climb or descend on the spot
+            wanted_m = mission.over_site(site).z
+            corner = next(
+                (at for at in chain([corner], over) if abs(flight[at].z - wanted_m) <= SLACK_HEIGHT_M), corner
+            )
         corners.append(corner)
     return corners
 
@@ -86,6 +108,9 @@ def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
     for number, sortie in enumerate(plan.sorties, 1):
         numbers += [sortie.charge_wh, sortie.takeoff_time_s, sortie.landing_time_s, *sortie.takeoff, *sortie.landing]
         paths += [sortie.ferry_path, sortie.ugv_path, sortie.uav_path]
+        numbers += sortie.uav_heights_m or ()
+        if sortie.uav_heights_m is not None and len(sortie.uav_heights_m) != len(sortie.uav_path):
+            yield f"sortie {number}: uav_heights_m does not have one height for each corner of uav_path"
         for name in sortie.sites:
             if name not in mission.sites_by_name:
                 yield f"sortie {number}: site {name!r} is not in the mission"
@@ -97,21 +122,25 @@ def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
 
 
 def _ledgers(mission: Mission, plan: Plan) -> Iterator[SortieLedger]:
-    ugv, uav = mission.ugv, mission.uav
-    ugv_wh, uav_wh, landed_s = ugv.start_wh, uav.start_wh, 0.0
+    ugv = mission.ugv
+    ugv_wh, uav_wh, landed_s, heading_deg = ugv.start_wh, mission.uav.start_wh, 0.0, None
     for sortie in plan.sorties:
-        ferry_s, drive_s = length_m(sortie.ferry_path) / ugv.speed_mps, length_m(sortie.ugv_path) / ugv.speed_mps
-        parked_s = sortie.takeoff_time_s - landed_s - ferry_s
-        cruise_s, over_sites_s = length_m(sortie.uav_path) / uav.speed_mps, mission.over_sites_s(sortie.sites)
-        waiting_s = sortie.landing_time_s - sortie.takeoff_time_s - drive_s
-        ugv_takeoff_wh = ugv_wh - ugv.energy_wh(ferry_s=ferry_s, parked_s=parked_s)
+        ferry = spending.drive(mission, sortie.ferry_path, heading_deg)
+        alone = spending.drive(mission, sortie.ugv_path, ferry.heading_deg)
+        flown, over_sites_s = spending.cruise(mission, flight_of(mission, sortie)), mission.over_sites_s(sortie.sites)
+        parked_s = sortie.takeoff_time_s - landed_s - ferry.time_s
+        waiting_s = sortie.landing_time_s - sortie.takeoff_time_s - alone.time_s
+        ugv_takeoff_wh = ugv_wh - ugv.energy_wh(ferry_s=ferry.time_s, parked_s=parked_s) - ferry.climb_wh
         ugv_takeoff_wh -= sortie.charge_wh / mission.charger.efficiency
         uav_takeoff_wh = uav_wh + sortie.charge_wh
-        ugv_wh = ugv_takeoff_wh - ugv.energy_wh(alone_s=drive_s, parked_s=waiting_s)
-        uav_wh = uav_takeoff_wh - uav.sortie_wh(cruise_s, over_sites_s)
-        landed_s = sortie.landing_time_s
+        ugv_wh = ugv_takeoff_wh - ugv.energy_wh(alone_s=alone.time_s, parked_s=waiting_s) - alone.climb_wh
+        uav_wh = uav_takeoff_wh - spending.sortie_wh(mission, flown, over_sites_s)
+        landed_s, heading_deg = sortie.landing_time_s, alone.heading_deg
         yield SortieLedger(
-            ferry_s, parked_s, cruise_s, over_sites_s, drive_s, uav_takeoff_wh, uav_wh, ugv_takeoff_wh, ugv_wh
+            *(ferry.time_s, parked_s, flown.time_s, over_sites_s, alone.time_s),
+            *(uav_takeoff_wh, uav_wh, ugv_takeoff_wh, ugv_wh),
+            meeting_s=spending.meeting_s(mission, alone),
+            heading_deg=heading_deg,
         )
 
 
@@ -145,6 +174,15 @@ def _paths(mission: Mission, sortie: Sortie, here: Point) -> Iterator[str]:
             yield f"site {name!r} is {reach_m - mission.uav.range_limit_m:.2f} m beyond max_range_m"
     yield from _zones(mission, "ugv", sortie.ferry_path + sortie.ugv_path)
     yield from _zones(mission, "uav", sortie.uav_path)
+    yield from rover_faults(mission, sortie.ferry_path + sortie.ugv_path, (sortie.takeoff, sortie.landing))
+
+
+def _detours(mission: Mission, sortie: Sortie) -> Iterator[str]:
+    reach_m = max(
+        min(math.dist(corner, sortie.takeoff), math.dist(corner, sortie.landing)) for corner in sortie.uav_path
+    )
+    if reach_m > mission.uav.range_limit_m + SLACK_M:
+        yield f"a corner of uav_path is {reach_m - mission.uav.range_limit_m:.2f} m beyond max_range_m of both pads"
 
 
 def _zones(mission: Mission, vehicle: VehicleName, path: Polyline) -> Iterator[str]:
@@ -154,19 +192,27 @@ def _zones(mission: Mission, vehicle: VehicleName, path: Polyline) -> Iterator[s
 
 
 def _timing(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[str]:
+    uav = mission.uav
     if ledger.parked_s < -SLACK_S:
         yield f"the take-off is {-ledger.parked_s:.2f} s before the rover can be there"
+    elif ledger.parked_s < uav.turnaround_s - SLACK_S:
+        yield f"the rover is parked for {ledger.parked_s:.2f} s before the take-off, less than turnaround_s"
     aloft_s = ledger.cruise_s + ledger.over_sites_s
     if ledger.drive_s > aloft_s + SLACK_S:
         yield f"the drone reaches the landing point {ledger.drive_s - aloft_s:.2f} s before the rover"
-    landed_s = sortie.takeoff_time_s + mission.uav.takeoff_s + aloft_s + mission.uav.landing_s
+    elif ledger.meeting_s > aloft_s + SLACK_S:
+        yield f"the rover is at the landing point {aloft_s - ledger.drive_s:.2f} s before the drone, less than early_s"
+    if (flight_s := uav.takeoff_s + aloft_s + uav.landing_s) > uav.flight_limit_s + SLACK_S:
+        yield f"it takes {flight_s - uav.flight_limit_s:.2f} s more than max_flight_s"
+    landed_s = sortie.takeoff_time_s + flight_s
     if abs(landed_s - sortie.landing_time_s) > SLACK_S:
         yield f"landing_time_s is {sortie.landing_time_s:.2f} but the drone is down at {landed_s:.2f}"
 
 
 def _charge(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[str]:
     on_deck_s = max(ledger.ferry_s + ledger.parked_s, 0.0)
-    if not -SLACK_WH <= sortie.charge_wh <= mission.charger.deliverable_wh(on_deck_s + SLACK_S) + SLACK_WH:
+    needed_s = spending.charging_s(mission, ledger.uav_takeoff_wh - sortie.charge_wh, ledger.uav_takeoff_wh - SLACK_WH)
+    if sortie.charge_wh < -SLACK_WH or needed_s > on_deck_s + SLACK_S:
         yield f"the charger cannot deliver {sortie.charge_wh:.3f} Wh in {on_deck_s:.1f} s on deck"
     if ledger.uav_takeoff_wh > mission.uav.battery_wh + SLACK_WH:
         yield f"the drone is charged {ledger.uav_takeoff_wh - mission.uav.battery_wh:.3f} Wh past full"

@@ -1,7 +1,7 @@
 """The rover, the drone and the charger, with what each spends."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from uavugv_planner.model.checks import (
@@ -11,12 +11,12 @@ from uavugv_planner.model.checks import (
     NonNegativeOrInf,
     Positive,
     Share,
+    Slope,
     Speed,
     check_fields,
 )
+from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.model.errors import InputError
-
-SECONDS_PER_HOUR = 3600.0
 
 VehicleName = Literal["ugv", "uav"]
 ChargeSource = Literal["mission", "measured"]
@@ -59,6 +59,12 @@ class Ugv(Vehicle):
     drive_w: NonNegative
     ferry_w: NonNegative
     idle_w: NonNegative = 0.0
+    stop_s: NonNegative = 0.0  # lost on each drive, by speeding up and slowing down
+    turn_dps: Positive | None = None
+    early_s: NonNegative = 0.0  # parked this long before the drone is overhead
+    climb_wh_per_m: NonNegative = 0.0
+    max_slope_deg: Slope | None = None
+    max_pad_slope_deg: Slope | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, "ugv.")
@@ -84,6 +90,17 @@ class Uav(Vehicle):
     altitude_m: Positive = 20.0
     max_range_m: NonNegativeOrInf | None = None
     max_sites_per_sortie: Count | None = None
+    turnaround_s: NonNegative = 0.0  # parked before each take-off
+    climb_mps: Speed | None = None
+    descent_mps: Speed | None = None
+    climb_wh_per_m: NonNegative = 0.0
+    min_altitude_m: NonNegative | None = None
+    max_altitude_m: Positive | None = None
+    max_airspeed_mps: Speed | None = None
+    max_wind_mps: NonNegative | None = None
+    max_flight_s: Positive | None = None
+    # Where `takeoff_s` or `landing_s` followed the height: the two as a plan of rules 1 took them.
+    unscaled_times_s: tuple[float, float] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_fields(self, "uav.")
@@ -93,6 +110,10 @@ class Uav(Vehicle):
     @property
     def range_limit_m(self) -> float:
         return math.inf if self.max_range_m is None else self.max_range_m
+
+    @property
+    def flight_limit_s(self) -> float:
+        return math.inf if self.max_flight_s is None else self.max_flight_s
 
     def energy_wh(self, *, cruise_s: float = 0.0, hover_s: float = 0.0) -> float:
         return (self.cruise_w * cruise_s + self.hover_w * hover_s) / SECONDS_PER_HOUR
@@ -108,11 +129,13 @@ class Charger:
 
     power_w: NonNegativeOrInf = 55.0
     efficiency: Efficiency = 0.9
+    taper_from: Share = 1.0  # above this share of the battery, the power falls in a straight line to 0 at full
 
     def __post_init__(self) -> None:
         check_fields(self, "charger.")
 
     def deliverable_wh(self, on_deck_s: float) -> float:
+        """At full power, as is `duration_s`. `spending` applies the taper."""
         return math.inf if math.isinf(self.power_w) else self.power_w * on_deck_s / SECONDS_PER_HOUR
 
     def duration_s(self, charge_wh: float) -> float:

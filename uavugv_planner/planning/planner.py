@@ -35,7 +35,7 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
             f"the limit for planner {options.planner} is {_MOST_SITES[options.planner]}"
         )
     check_batteries(mission)
-    needs = (options.planner == "refined", bool(mission.zones))
+    needs = (options.planner == "refined", bool(mission.zones or mission.standoffs or mission.terrain))
     if needs not in _warm and options.on_progress:
         options.on_progress(Progress("loading compiled code (about a minute the first time)", 0.0, None, None))
     _load_compiled_code(*needs)

@@ -1,13 +1,13 @@
-"""Single paths and points among a mission's zones, for callers outside the planners."""
+"""Single paths and points among a mission's zones, stand-offs and slopes, for callers outside the planners."""
 
+import math
 from collections.abc import Sequence
 
-import shapely
-
 from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.ground_rules import rover_faults
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
-from uavugv_planner.planning.freespace.space import Space, inset, nearest_in, space_of
+from uavugv_planner.planning.freespace.space import Space, inset, nearest_in, pad_area, space_of
 
 
 def shortest_path(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:
@@ -23,13 +23,26 @@ def shortest_path(mission: Mission, vehicle: VehicleName, start: Point, goal: Po
 def nearest_free_point(
     mission: Mission, point: Point, vehicles: Sequence[VehicleName] = ("ugv", "uav")
 ) -> Point | None:
-    """The nearest point that is free for all of `vehicles`. For the rover, the base can be reached from it."""
+    """The nearest point that is free for all of `vehicles`: for both, a pad. The rover can reach the base from it."""
     point = Point(*point)
-    spaces: list[Space] = []
+    spaces: dict[VehicleName, Space] = {}
     for vehicle in vehicles:
-        is_legal = not mission.zone_rules(vehicle).broken_by([point])
-        space = space_of(mission, vehicle, (mission.base, point) if is_legal else (mission.base,), fine=False)
-        spaces.append(space.part_with(mission.base) if vehicle == "ugv" else space)
-    if all(space.holds(point) for space in spaces):
+        needed = (mission.base, point) if is_allowed(mission, vehicle, point) else (mission.base,)
+        space = space_of(mission, vehicle, needed, fine=False)
+        spaces[vehicle] = space.part_with(mission.base) if vehicle == "ugv" else space
+    is_pad = len(spaces) == 2
+    if all(space.holds(point) for space in spaces.values()) and not (is_pad and _is_too_steep_to_land(mission, point)):
         return point
-    return nearest_in(inset(shapely.intersection_all([space.area for space in spaces])), point)
+    area = pad_area(mission, spaces["ugv"], spaces["uav"].area, False) if is_pad else inset(spaces[vehicles[0]].area)
+    return nearest_in(area, point)
+
+
+def is_allowed(mission: Mission, vehicle: VehicleName, point: Point) -> bool:
+    """Whether the rules let the vehicle be here. A path may still not get this near to a limit."""
+    if mission.zone_rules(vehicle).broken_by([point]):
+        return False
+    return not any(rover_faults(mission, (point,))) if vehicle == "ugv" else not math.isnan(mission.elevation_m(point))
+
+
+def _is_too_steep_to_land(mission: Mission, point: Point) -> bool:
+    return bool(mission.terrain and mission.terrain.steepest_deg([point]) > (mission.ugv.max_pad_slope_deg or 90))

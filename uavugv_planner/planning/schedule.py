@@ -1,11 +1,13 @@
 """From paths to a plan: when each sortie starts, and how much the drone is charged before it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from uavugv_planner.model.geometry import Polyline, length_m
+from uavugv_planner.model import costs, spending
+from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.plan import RULES, Plan, Sortie
 
 
 class SortiePaths(NamedTuple):
@@ -13,11 +15,13 @@ class SortiePaths(NamedTuple):
     ferry_path: Polyline
     ugv_path: Polyline
     uav_path: Polyline
+    uav_heights_m: tuple[float, ...] | None = None
 
 
 class _Needs(NamedTuple):
-    ferry_s: float
-    drive_s: float
+    ferry: spending.Drive
+    alone: spending.Drive
+    deck_s: float  # the least time before the take-off
     sortie_s: float
     sortie_wh: float
 
@@ -29,22 +33,24 @@ def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Poly
     and as the rover can afford.
     """
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-    needs = [_needs(mission, paths) for paths in sorties]
+    needs = list(_needs(mission, sorties))
     timed: list[tuple[float, float, float]] = []
-    now_s, uav_spare_wh, ugv_spare_wh = 0.0, uav.spare_wh, ugv.spare_wh
-    for (ferry_s, drive_s, sortie_s, sortie_wh), wanted_wh in zip(
-        needs, _worth_waiting_wh(mission, needs), strict=True
-    ):
-        deck_s = max(ferry_s, charger.duration_s(wanted_wh - uav_spare_wh) if charger.power_w else 0.0)
-        charge_wh = max(min(charger.deliverable_wh(deck_s), uav.usable_wh - uav_spare_wh), 0.0)
-        uav_spare_wh += charge_wh - sortie_wh
-        ugv_spare_wh -= ugv.energy_wh(alone_s=drive_s, ferry_s=ferry_s, parked_s=deck_s - ferry_s + sortie_s - drive_s)
-        timed.append((now_s + deck_s, now_s + deck_s + sortie_s, charge_wh))
-        now_s += deck_s + sortie_s
+    now_s, uav_wh, ugv_spare_wh = 0.0, uav.start_wh, ugv.spare_wh
+    for need, wanted_wh in zip(needs, _worth_waiting_wh(mission, needs), strict=True):
+        charging_s = spending.charging_s(mission, uav_wh, wanted_wh)
+        deck_s = max(need.deck_s, charging_s if charging_s < math.inf else 0.0)
+        charge_wh = max(spending.charged_wh(mission, uav_wh, deck_s) - uav_wh, 0.0)
+        uav_wh += charge_wh - need.sortie_wh
+        parked_s = deck_s - need.ferry.time_s + need.sortie_s - need.alone.time_s
+        ugv_spare_wh -= ugv.energy_wh(alone_s=need.alone.time_s, ferry_s=need.ferry.time_s, parked_s=parked_s)
+        ugv_spare_wh -= need.ferry.climb_wh + need.alone.climb_wh
+        timed.append((now_s + deck_s, now_s + deck_s + need.sortie_s, charge_wh))
+        now_s += deck_s + need.sortie_s
 
-    return_s = length_m(return_path) / ugv.speed_mps
+    way_home = spending.drive(mission, return_path, needs[-1].alone.heading_deg if needs else None)
+    ugv_spare_wh -= ugv.energy_wh(ferry_s=way_home.time_s) + way_home.climb_wh
     needed_wh = sum(need.sortie_wh for need in needs) - uav.spare_wh
-    to_give_wh = max((ugv_spare_wh - ugv.energy_wh(ferry_s=return_s)) * charger.efficiency, needed_wh, 0.0)
+    to_give_wh = max(ugv_spare_wh * charger.efficiency, needed_wh, 0.0)
     planned = []
     for paths, (takeoff_time_s, landing_time_s, charge_wh) in zip(sorties, timed, strict=True):
         given_wh = min(charge_wh, to_give_wh)
@@ -59,24 +65,33 @@ def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Poly
                 landing_time_s=landing_time_s,
             )
         )
-    return Plan(sorties=tuple(planned), return_path=return_path, total_time_s=now_s + return_s)
+    return Plan(sorties=tuple(planned), return_path=return_path, total_time_s=now_s + way_home.time_s, rules=RULES)
 
 
-def _needs(mission: Mission, paths: SortiePaths) -> _Needs:
-    ugv, uav = mission.ugv, mission.uav
-    cruise_s, over_sites_s = length_m(paths.uav_path) / uav.speed_mps, mission.over_sites_s(paths.sites)
-    return _Needs(
-        ferry_s=length_m(paths.ferry_path) / ugv.speed_mps,
-        drive_s=length_m(paths.ugv_path) / ugv.speed_mps,
-        sortie_s=uav.takeoff_s + cruise_s + over_sites_s + uav.landing_s,
-        sortie_wh=uav.sortie_wh(cruise_s, over_sites_s),
-    )
+def _needs(mission: Mission, sorties: Sequence[SortiePaths]) -> Iterator[_Needs]:
+    uav, heading_deg = mission.uav, None
+    for paths in sorties:
+        ferry = spending.drive(mission, paths.ferry_path, heading_deg)
+        alone = spending.drive(mission, paths.ugv_path, ferry.heading_deg)
+        heights_m = paths.uav_heights_m or [uav.altitude_m] * len(paths.uav_path)
+        flight = [Waypoint(*corner, z_m) for corner, z_m in zip(paths.uav_path, heights_m, strict=True)]
+        flown, over_sites_s = spending.cruise(mission, flight), mission.over_sites_s(paths.sites)
+        sortie_s, heading_deg = uav.takeoff_s + flown.time_s + over_sites_s + uav.landing_s, alone.heading_deg
+        sortie_wh = spending.sortie_wh(mission, flown, over_sites_s)
+        yield _Needs(ferry, alone, ferry.time_s + uav.turnaround_s, sortie_s, sortie_wh)
 
 
 def _worth_waiting_wh(mission: Mission, needs: list[_Needs]) -> list[float]:
-    """For each take-off, the charge above the reserve that the pair would otherwise wait for then or later."""
+    """For each take-off, the level that the pair would otherwise wait for then or later.
+
+    Waiting for a later sortie's charge is free only below the taper.
+    """
+    uav, taper_wh = mission.uav, mission.taper_wh
     wanted_wh, later_wh = [], 0.0
     for need in reversed(needs):
-        wanted_wh.append(min(need.sortie_wh + later_wh, mission.uav.usable_wh))
-        later_wh = max(wanted_wh[-1] - mission.charger.deliverable_wh(need.ferry_s), 0.0)
+        own_wh = uav.reserve_wh + need.sortie_wh
+        wanted_wh.append(min(max(own_wh, min(own_wh + later_wh, uav.battery_wh - taper_wh)), uav.battery_wh))
+        offer_wh = costs.charge_offer(uav.usable_wh, uav.battery_wh - wanted_wh[-1], taper_wh)
+        short_wh = offer_wh - mission.charger.deliverable_wh(need.deck_s)
+        later_wh = short_wh if short_wh > 0 else 0.0
     return wanted_wh[::-1]

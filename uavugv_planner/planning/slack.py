@@ -10,10 +10,10 @@ from typing import TypeVar
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import SLACK_M, SLACK_WH, replay
+from uavugv_planner.model.replay import SLACK_M, SLACK_S, SLACK_WH, replay
 from uavugv_planner.model.vehicles import Vehicle
 
-_ROUNDING = 1e-9  # in watt-hours or metres
+_ROUNDING = 1e-9  # in watt-hours, metres or seconds
 
 _Vehicle = TypeVar("_Vehicle", bound=Vehicle)
 
@@ -21,8 +21,10 @@ _Vehicle = TypeVar("_Vehicle", bound=Vehicle)
 def with_slack(mission: Mission) -> Mission:
     """The batteries and the range as the replay enforces them. What rules this out rules out the mission."""
     range_m = mission.uav.max_range_m and mission.uav.max_range_m + SLACK_M
+    flight_s = mission.uav.max_flight_s and mission.uav.max_flight_s + SLACK_S
     try:
-        return replace(mission, ugv=_widened(mission.ugv), uav=replace(_widened(mission.uav), max_range_m=range_m))
+        uav = replace(_widened(mission.uav), max_range_m=range_m, max_flight_s=flight_s)
+        return replace(mission, ugv=_widened(mission.ugv), uav=uav)
     except InputError:  # a figure is the largest allowed, and stands for no limit
         return mission
 
@@ -33,6 +35,7 @@ def uses_slack(mission: Mission, plan: Plan) -> bool:
     excesses = [mission.ugv.reserve_wh - result.ugv_end_wh]
     for sortie, ledger in zip(plan.sorties, result.ledgers, strict=True):
         excesses += [uav.reserve_wh - ledger.uav_landing_wh, ledger.uav_takeoff_wh - uav.battery_wh]
+        excesses.append(sortie.landing_time_s - sortie.takeoff_time_s - uav.flight_limit_s)
         sites = [mission.sites_by_name[name].position for name in sortie.sites]
         excesses += [math.dist(s, pad) - uav.range_limit_m for s in sites for pad in (sortie.takeoff, sortie.landing)]
     return max(excesses) > _ROUNDING

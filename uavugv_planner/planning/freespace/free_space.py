@@ -1,4 +1,4 @@
-"""What a mission's zones leave to the pair: where each may go, and where the drone may take off and land."""
+"""What zones, stand-offs and slopes leave to the pair: where each may go, and where the drone may take off and land."""
 
 import copy
 import math
@@ -7,51 +7,61 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from uavugv_planner.model.errors import InfeasibleError
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model import spending
+from uavugv_planner.model.errors import InfeasibleError, NoPlanError
+from uavugv_planner.model.geometry import Point, Waypoint
+from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
+from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Points, Records, as_points
-from uavugv_planner.planning.freespace.space import inset, nearest_in, space_of
+from uavugv_planner.planning.freespace.space import nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_space, rings_of
+from uavugv_planner.planning.heights import lifted
 
 _SHORE_SAMPLES = 200
+_REMEMBERED_FLIGHTS = 20_000
+_ON_THE_EDGE_M = 0.002
+_AT_A_BARRIER_M = 1.0
 
 
 def free_space_of(mission: Mission) -> "FreeSpace":
     """Raises InfeasibleError, naming the point and the zone, if the zones alone rule the mission out."""
     try:
         return FreeSpace(mission, fine=False)
-    except InfeasibleError:
+    except NoPlanError:
         return FreeSpace(mission, fine=True)
 
 
 def reach_m(mission: Mission, site: Site) -> float:
     """A sortie over this site takes off or lands within this distance of it."""
     uav = mission.uav
-    to_fly_wh = uav.usable_wh - uav.sortie_wh(0.0, mission.over_sites_s([site.name]))
-    return min(uav.range_limit_m, max(to_fly_wh, 0.0) / uav.energy_wh(cruise_s=2 / uav.speed_mps))
+    to_fly_s = spending.most_cruise_s(mission, mission.over_sites_s([site.name]))
+    return min(uav.range_limit_m, max(to_fly_s, 0.0) * uav.speed_mps / 2)
 
 
 class FreeSpace:
     def __init__(self, mission: Mission, fine: bool) -> None:
-        self._mission = mission
+        self._mission, self._fine = mission, fine
+        self._flights: dict[tuple[Waypoint, Waypoint], tuple[Waypoint, ...] | None] = {}
         positions = [site.position for site in mission.sites]
         ground = space_of(mission, "ugv", (mission.origin, mission.base), fine)
         self.air = space_of(mission, "uav", positions, fine)
         for what, point in (("the base", mission.base), ("the start", mission.origin)):
             if not ground.holds(point):
-                raise InfeasibleError(f"{what} is {self._where('ugv', point)}, where the rover may not be")
+                raise self._refusal(f"{what} is {self._where('ugv', point)}, where the rover may not be")
         self.ground = ground.part_with(mission.base)
         if not self.ground.holds(mission.origin):
-            barrier = self._nearest_zone("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
-            raise InfeasibleError(f"the rover cannot get from the start to the base: zone {barrier!r} is in the way")
+            barrier = self._barrier("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
+            raise self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
         for site in mission.sites:
             if not self.air.holds(site.position):
                 where = self._where("uav", site.position)
-                raise InfeasibleError(f"site {site.name!r} is {where}, where the drone may not fly")
+                raise self._refusal(f"site {site.name!r} is {where}, where the drone may not fly")
         self.is_open = self.ground.is_open and self.air.is_open
-        self._landable = inset(self.ground.area.intersection(self.air.area))
+        self._landable = pad_area(mission, self.ground, self.air.area, fine)
+        if self._landable.is_empty and mission.terrain:
+            raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
         # For each site, the landing place from which it is the shortest flight.
         self.pads: Points = as_points(positions if self.is_open else self._find_pads())
 
@@ -62,7 +72,7 @@ class FreeSpace:
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
         twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
-        twin.landable_walls = self.landable_walls
+        twin.landable_walls, twin._flights = self.landable_walls, {}
         return twin
 
     def nearest_landable(self, points: Points) -> Points:
@@ -71,13 +81,30 @@ class FreeSpace:
             move_into_free_space(self.landable_walls, moved, self.pads[0])
         return moved
 
+    def flight(self, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
+        """The way round the zones and over the ground."""
+        if self.is_open:
+            return start, goal
+        if (start, goal) not in self._flights:
+            if len(self._flights) > _REMEMBERED_FLIGHTS:
+                self._flights.clear()
+            path = self.air.path(start.point, goal.point)
+            self._flights[start, goal] = lifted(self._mission, path, start.z, goal.z) if path else None
+        return self._flights[start, goal]
+
+    def is_landable(self, point: Point) -> bool:
+        return abs(self.nearest_landable(as_points([point]))[0] - complex(*point)) < _ON_THE_EDGE_M
+
     def _find_pads(self) -> list[Point]:
         sites = self._mission.sites
         pads = [site.position for site in sites]
-        for part in shapely.get_parts(self.air.area):
+        parts = shapely.get_parts(self.air.area)
+        for part in parts:
             inside = np.flatnonzero(shapely.contains_xy(part, np.array([site.position for site in sites])))
-            landable = inset(self.ground.area.intersection(part)) if len(inside) else part
-            shapely.prepare(landable)
+            if not len(inside):
+                continue
+            landable = self._landable if len(parts) == 1 else pad_area(self._mission, self.ground, part, self._fine)
+            shapely.prepare(landable)  # which also indexes it for `nearest_in`
             for index in inside:
                 if not shapely.contains_xy(landable, *pads[index]):
                     pads[index] = self._pad_away_from(sites[index], landable)
@@ -86,15 +113,16 @@ class FreeSpace:
     def _pad_away_from(self, site: Site, landable: shapely.Geometry) -> Point:
         nearest, most_m = nearest_in(landable, site.position), reach_m(self._mission, site)
         if nearest is None:
-            raise InfeasibleError(
+            raise self._refusal(
                 f"site {site.name!r} is cut off from all ground that the rover can reach "
-                f"by zone {self._nearest_zone('uav', site.position)!r}"
+                f"by {self._barrier('uav', site.position)}"
             )
         if (distance_m := math.dist(nearest, site.position)) > most_m:
             limit = "max_range_m" if most_m == self._mission.uav.range_limit_m else "the drone's battery"
-            raise InfeasibleError(
+            limit += " or max_flight_s" if self._mission.uav.max_flight_s and limit != "max_range_m" else ""
+            raise self._refusal(
                 f"site {site.name!r} is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
-                f"edge of zone {self._nearest_zone('ugv', nearest)!r}; that is {distance_m - most_m:.1f} m more than "
+                f"edge of {self._barrier('ugv', nearest)}; that is {distance_m - most_m:.1f} m more than "
                 f"{limit} allows"
             )
         if len(self.air.path(nearest, site.position) or ()) == 2:
@@ -104,16 +132,45 @@ class FreeSpace:
         flights_m = self.air.lengths_m(as_points(places), np.full(len(places), complex(*site.position)))
         return Point(*map(float, places[int(np.argmin(flights_m))]))
 
+    def _refusal(self, reason: str) -> NoPlanError:
+        """Slopes are outlined with a margin, so what they rule out is not proven."""
+        return NoPlanError(reason) if self._mission.terrain else InfeasibleError(reason)
+
     def _where(self, vehicle: VehicleName, point: Point) -> str:
-        zones, clearance_m = self._mission.zones_of(vehicle), self._mission.vehicle(vehicle).clearance_m
-        name = self._nearest_zone(vehicle, point)
-        zone = next(iter(self._mission.zone_rules(vehicle).broken_by([point])), None)
-        zone = zone or next(zone for zone in zones if zone.name == name)
+        mission, clearance_m = self._mission, self._mission.vehicle(vehicle).clearance_m
+        zone = next(iter(mission.zone_rules(vehicle).broken_by([point])), None) or self._zone_at(vehicle, point)
+        if zone is None:
+            if vehicle == "ugv" and (names := too_near(mission, [point])):
+                return f"within standoff_m of site {names[0]!r}"
+            slope_deg = mission.terrain.steepest_deg([point]) if mission.terrain and vehicle == "ugv" else math.nan
+            if slope_deg > (mission.ugv.max_slope_deg or 90):
+                return f"on a slope of {slope_deg:.1f} degrees, beyond ugv.max_slope_deg"
+            return f"at the edge of, or on, {self._barrier(vehicle, point)}"
         inside = zone.outline().covers(shapely.Point(point))
         if inside == (zone.rule == "keep_out"):
             return f"{'inside' if inside else 'outside'} {zone.rule} zone {zone.name!r}"
         return f"within {vehicle}.clearance_m ({clearance_m:g} m) of the edge of {zone.rule} zone {zone.name!r}"
 
-    def _nearest_zone(self, vehicle: VehicleName, point: Point) -> str:
-        zones = self._mission.zones_of(vehicle) or self._mission.zones
-        return min(zones, key=lambda zone: zone.outline().boundary.distance(shapely.Point(point))).name
+    def _barrier(self, vehicle: VehicleName, point: Point) -> str:
+        """What bounds the vehicle's free space near this point."""
+        mission = self._mission
+        if zone := self._zone_at(vehicle, point):
+            return f"zone {zone.name!r}"
+        disc, away_m = _nearest(mission.standoffs if vehicle == "ugv" else (), point)
+        if disc and (away_m < _AT_A_BARRIER_M or not mission.terrain):
+            return f"the standoff_m of site {disc.name!r}"
+        if vehicle == "ugv" and (mission.ugv.max_slope_deg or mission.ugv.max_pad_slope_deg):
+            return "ground that is too steep or that the terrain does not have"
+        return "ground that the terrain does not have"
+
+    def _zone_at(self, vehicle: VehicleName, point: Point) -> Zone | None:
+        """The nearest zone, unless it is so far that something else must be the cause."""
+        mission = self._mission
+        zone, away_m = _nearest(mission.zones_of(vehicle) or mission.zones, point)
+        is_near = away_m < max(mission.ugv.clearance_m, mission.uav.clearance_m) + _AT_A_BARRIER_M
+        return zone if is_near or not (mission.terrain or (mission.standoffs and vehicle == "ugv")) else None
+
+
+def _nearest(zones: tuple[Zone, ...], point: Point) -> tuple[Zone | None, float]:
+    distances_m = [zone.outline().boundary.distance(shapely.Point(point)) for zone in zones]
+    return (zones[int(np.argmin(distances_m))], min(distances_m)) if zones else (None, math.inf)

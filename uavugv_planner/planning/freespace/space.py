@@ -12,6 +12,7 @@ from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.planning.compiled import Floats, Points, as_point, as_points
 from uavugv_planner.planning.freespace.outlines import WORLD, free_area
 from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, measure_paths
+from uavugv_planner.planning.freespace.slopes import ground_within
 from uavugv_planner.planning.freespace.walls import NUDGE_M
 
 
@@ -65,9 +66,34 @@ class Space:
 def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fine: bool) -> Space:
     """The space holds each `needed` point that the rules allow. A `fine` one has every gap that they allow, too."""
     zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m
-    if not zones:
-        return Space()
-    return Space(free_area(zones, clearance_m, needed, fine)).for_another_thread()
+    areas = [free_area(zones, clearance_m, needed, fine)] if zones else []
+    if vehicle == "ugv" and mission.standoffs:
+        areas.append(free_area(mission.standoffs, 0.0, needed, fine))
+    if mission.terrain:
+        limit_deg = mission.ugv.max_slope_deg if vehicle == "ugv" else None
+        ground = ground_within(mission.terrain, limit_deg, fine)
+        if not shapely.contains_xy(ground, np.array(needed)).all():
+            ground = ground_within(mission.terrain, limit_deg, True)
+        areas.append(ground)
+    return Space(_common(*areas)).for_another_thread() if areas else Space()
+
+
+def pad_area(mission: Mission, ground: Space, air: shapely.Geometry, fine: bool) -> shapely.Geometry:
+    """Where the drone may take off and land."""
+    areas = [ground.area, air]
+    if mission.terrain and mission.ugv.max_pad_slope_deg:
+        areas.append(ground_within(mission.terrain, mission.ugv.max_pad_slope_deg, fine))
+    return shapely.from_wkb(_inset_common_wkb(*(area for area in areas if area is not WORLD)))  # a copy for this thread
+
+
+@lru_cache(maxsize=8)
+def _common(*areas: shapely.Geometry) -> shapely.Geometry:
+    return areas[0] if len(areas) == 1 else shapely.intersection_all(areas or [WORLD])
+
+
+@lru_cache(maxsize=8)
+def _inset_common_wkb(*areas: shapely.Geometry) -> bytes:
+    return bytes(inset(_common(*areas)).wkb)
 
 
 def inset(area: shapely.Geometry) -> shapely.Geometry:

@@ -49,7 +49,7 @@ def plan_by_paper(mission: Mission, free_space: FreeSpace, options: PlanOptions,
 
 def bent_round_zones(mission: Mission, free_space: FreeSpace, plan: Plan | None) -> Plan | None:
     """The plan itself if it keeps to the zones; else with its points moved clear and its paths led round."""
-    if plan is None or free_space.is_open or not replay(mission, plan).broken_rules:
+    if plan is None or not replay(mission, plan).broken_rules:
         return plan
     layout = Layout.of(mission, plan)
     pads = free_space.pads[[group[0] for group in layout.groups]]

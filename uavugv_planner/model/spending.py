@@ -1,0 +1,94 @@
+"""What a mission's drives, flights and charges take, by the rules of `costs`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from uavugv_planner.model import costs
+from uavugv_planner.model.costs import STILL_M
+from uavugv_planner.model.geometry import Point, Waypoint, length_m
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import Ugv
+
+Heading = float | None  # degrees anticlockwise from east; None before the mission's first drive
+
+
+class Drive(NamedTuple):
+    time_s: float
+    climb_wh: float
+    heading_deg: Heading  # at its end
+    moves: bool
+
+
+class Cruise(NamedTuple):
+    """The legs of a flight, without take-off, landing and the time over sites."""
+
+    time_s: float
+    climb_wh: float
+
+
+def turns_deg(path: Sequence[Point], heading_deg: Heading) -> Iterator[tuple[float, Heading]]:
+    """For each stretch of the path, the turn before it and the heading on it."""
+    for a, b in pairwise(path):
+        before_deg = heading_deg
+        if math.dist(a, b) > STILL_M:
+            heading_deg = math.degrees(math.atan2(b[1] - a[1], b[0] - a[0]))
+        if before_deg is None or heading_deg is None:
+            yield 0.0, heading_deg
+        else:
+            yield abs(math.remainder(heading_deg - before_deg, 360)), heading_deg
+
+
+def driving_s(ugv: Ugv, drive_m: float, turn_deg: float = 0.0) -> float:
+    return costs.drive_s(drive_m, turn_deg, ugv.speed_mps, ugv.stop_s, ugv.turn_dps or math.inf)
+
+
+def drive(mission: Mission, path: Sequence[Point], heading_deg: Heading = None) -> Drive:
+    ugv, drive_m, turns = mission.ugv, length_m(path), list(turns_deg(path, heading_deg))
+    climb_m = mission.terrain.climb_m(path) if mission.terrain and ugv.climb_wh_per_m and drive_m else 0.0
+    return Drive(
+        time_s=driving_s(ugv, drive_m, sum(turn_deg for turn_deg, _ in turns)),
+        climb_wh=ugv.climb_wh_per_m * climb_m,
+        heading_deg=turns[-1][1] if turns else heading_deg,
+        moves=drive_m > STILL_M,
+    )
+
+
+def meeting_s(mission: Mission, alone: Drive) -> float:
+    """The least time between the end of the take-off and the start of the landing that this drive allows."""
+    return alone.time_s + (mission.ugv.early_s if alone.moves else 0.0)
+
+
+def leg(mission: Mission, a: Waypoint, b: Waypoint) -> Cruise:
+    time_s = costs.leg_s(b.x - a.x, b.y - a.y, b.z - a.z, mission.air)
+    return Cruise(time_s, mission.uav.climb_wh_per_m * max(b.z - a.z, 0.0))
+
+
+def cruise(mission: Mission, corners: Sequence[Waypoint]) -> Cruise:
+    legs = [leg(mission, a, b) for a, b in pairwise(corners)]
+    return Cruise(sum(each.time_s for each in legs), sum(each.climb_wh for each in legs))
+
+
+def sortie_wh(mission: Mission, flown: Cruise, over_sites_s: float) -> float:
+    return mission.uav.sortie_wh(flown.time_s, over_sites_s) + flown.climb_wh
+
+
+def most_cruise_s(mission: Mission, over_sites_s: float, usable_wh: float | None = None) -> float:
+    """What the battery and the cap on flight time leave for the legs of a level sortie."""
+    uav = mission.uav
+    to_fly_wh = (uav.usable_wh if usable_wh is None else usable_wh) - uav.sortie_wh(0.0, over_sites_s)
+    to_fly_s = uav.flight_limit_s - uav.takeoff_s - uav.landing_s - over_sites_s
+    return min(to_fly_wh / uav.energy_wh(cruise_s=1.0), to_fly_s)
+
+
+def charging_s(mission: Mission, from_wh: float, to_wh: float) -> float:
+    """The time on deck to bring the drone's battery from one level to the other. Infinite if it never gets there."""
+    full_wh = mission.uav.battery_wh
+    return mission.charger.duration_s(costs.charge_offer(full_wh - from_wh, full_wh - to_wh, mission.taper_wh))
+
+
+def charged_wh(mission: Mission, from_wh: float, on_deck_s: float) -> float:
+    """The level of the drone's battery after this long on the charger."""
+    full_wh, offer_wh = mission.uav.battery_wh, mission.charger.deliverable_wh(on_deck_s)
+    return full_wh - costs.deficit_after(full_wh - from_wh, offer_wh, mission.taper_wh)

@@ -1,0 +1,131 @@
+"""Finds the paths of one sortie such that the drone never waits for the rover."""
+
+import math
+from itertools import pairwise
+
+from uavugv_planner.model import spending
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, point_along, split_path
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.schedule import SortiePaths
+
+Flight = tuple[Waypoint, ...]
+
+_NEGLIGIBLE_S = 1e-4
+_MOST_DETOURS = 20
+
+
+class NoPathError(Exception):
+    pass
+
+
+def path_between(space: Space, start: Point, goal: Point) -> Polyline:
+    if (path := space.path(start, goal)) is None:
+        raise NoPathError
+    return path
+
+
+class SortieMaker:
+    """The rover comes from `here`, where it has this heading."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        free_space: FreeSpace,
+        group: tuple[int, ...],
+        here: Point,
+        heading_deg: spending.Heading,
+    ) -> None:
+        self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
+        self._names = tuple(mission.sites[index].name for index in group)
+        self._sites = [mission.over_site(mission.sites[index]) for index in group]
+        self._over_sites = self._through(*self._sites)
+        self._over_sites_s = mission.over_sites_s(self._names)
+        self._fixed_s = self._over_sites_s + spending.cruise(mission, self._over_sites).time_s
+
+    def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> SortiePaths:
+        drive = path_between(self._free_space.ground, takeoff, landing)
+        late_s = self._late_s(drive)
+        if late_s <= _NEGLIGIBLE_S:
+            return self._paths(drive, self._flight(takeoff, landing))
+        # Meeting earlier on the rover's path costs no time, and spares the drone.
+        for forward in () if keep_points else (True, False):
+            ends = (takeoff, self._meeting(drive, True)) if forward else (self._meeting(drive[::-1], False), landing)
+            if all(self._serves(end) for end in ends):
+                shorter = path_between(self._free_space.ground, *ends)
+                if self._late_s(shorter) <= _NEGLIGIBLE_S:
+                    return self._paths(shorter, self._flight(*ends))
+        return self._paths(drive, self._with_detour(self._flight(takeoff, landing), late_s))
+
+    def can_fly(self, takeoff: Point, landing: Point) -> bool:
+        if not (self._serves(takeoff) and self._serves(landing)):
+            return False
+        flown = spending.cruise(self._mission, self._flight(takeoff, landing))
+        level_wh = self._mission.uav.usable_wh - flown.climb_wh
+        return flown.time_s < spending.most_cruise_s(self._mission, self._over_sites_s, level_wh)
+
+    def heading_after(self, paths: SortiePaths) -> spending.Heading:
+        return self._heading_along(paths.ferry_path + paths.ugv_path[1:]) if self._mission.ugv.turn_dps else None
+
+    def _heading_along(self, path: Polyline) -> spending.Heading:
+        return list(spending.turns_deg(path, self._heading_deg))[-1][1]
+
+    def _paths(self, drive: Polyline, flight: Flight) -> SortiePaths:
+        altitude_m, is_level = self._mission.uav.altitude_m, all(corner.z == flight[0].z for corner in flight)
+        heights_m = None if is_level else tuple(corner.z - flight[0].z + altitude_m for corner in flight)
+        ferry = path_between(self._free_space.ground, self._here, drive[0])
+        return SortiePaths(self._names, ferry, drive, tuple(corner.point for corner in flight), heights_m)
+
+    def _through(self, *stops: Waypoint) -> Flight:
+        corners = [stops[0]]
+        for start, goal in pairwise(stops):
+            if (flight := self._free_space.flight(start, goal)) is None:
+                raise NoPathError
+            corners += flight[1:]
+        return tuple(corners)
+
+    def _flight(self, takeoff: Point, landing: Point) -> Flight:
+        out = self._through(self._mission.over_pad(takeoff), self._sites[0])
+        return out[:-1] + self._over_sites + self._through(self._sites[-1], self._mission.over_pad(landing))[1:]
+
+    def _late_s(self, drive: Polyline) -> float:
+        """How long the drone would have to wait over the landing point."""
+        mission, free_space, heading_deg = self._mission, self._free_space, None
+        out = free_space.flight(mission.over_pad(drive[0]), self._sites[0])
+        back = free_space.flight(self._sites[-1], mission.over_pad(drive[-1]))
+        if out is None or back is None:
+            return -math.inf
+        if mission.ugv.turn_dps:
+            heading_deg = self._heading_along(path_between(free_space.ground, self._here, drive[0]))
+        aloft_s = spending.cruise(mission, out).time_s + self._fixed_s + spending.cruise(mission, back).time_s
+        return spending.meeting_s(mission, spending.drive(mission, drive, heading_deg)) - aloft_s
+
+    def _meeting(self, drive: Polyline, forward: bool) -> Point:
+        """A point of `drive` that the rover reaches from its first corner just in time."""
+        early_m, late_m = 0.0, length_m(drive)
+        while late_m - early_m > _NEGLIGIBLE_S * self._mission.ugv.speed_mps:
+            middle_m = (early_m + late_m) / 2
+            driven = split_path(drive, middle_m)[0]
+            if self._late_s(driven if forward else driven[::-1]) > 0:
+                late_m = middle_m
+            else:
+                early_m = middle_m
+        return point_along(drive, early_m)
+
+    def _serves(self, point: Point) -> bool:
+        range_m, free_space = self._mission.uav.range_limit_m + 1e-3, self._free_space
+        if any(math.dist(point, site.point) > range_m for site in self._sites) or not free_space.is_landable(point):
+            return False
+        return free_space.air.path(point, self._sites[0].point) is not None
+
+    def _with_detour(self, flight: Flight, extra_s: float) -> Flight:
+        """The drone passes the time by flying part of a leg again."""
+        round_trips_s = [spending.cruise(self._mission, (a, b, a)).time_s for a, b in pairwise(flight)]
+        at = round_trips_s.index(longest_s := max(round_trips_s))
+        if extra_s > longest_s * _MOST_DETOURS:
+            raise NoPathError
+        turns = math.ceil(extra_s / longest_s)
+        share = extra_s / (turns * longest_s)
+        turning_point = Waypoint(*(a + (b - a) * share for a, b in zip(flight[at], flight[at + 1], strict=True)))
+        return (*flight[: at + 1], *(turning_point, flight[at]) * turns, *flight[at + 1 :])
