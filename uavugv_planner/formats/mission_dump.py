@@ -7,7 +7,7 @@ import yaml
 
 from uavugv_planner.formats.mission_schema import FORMAT
 from uavugv_planner.model.geometry import Polyline
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import Vehicle
 from uavugv_planner.model.zones import Circle, Zone
 
@@ -32,12 +32,12 @@ def dump_mission(mission: Mission) -> str:
         "base": mission.base._asdict(),
         "start": mission.start and mission.start._asdict(),
         "survey_s": mission.survey_s,
+        "standoff_m": mission.standoff_m or None,
+        "wind": asdict(mission.wind) if mission.wind.speed_mps else None,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
         "charger": {key: value for key, value in asdict(mission.charger).items() if (key, value) != ("taper_from", 1)},
-        "sites": [
-            {"name": _Name(site.name), **site.position._asdict(), "survey_s": site.survey_s} for site in mission.sites
-        ],
+        "sites": [_site(site) for site in mission.sites],
         "zones": [_zone(zone) for zone in mission.zones] or None,
     }
     given = {key: value for key, value in document.items() if value is not None}
@@ -48,6 +48,11 @@ def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
     new = ("stop_s", "early_s", "climb_wh_per_m", "turnaround_s")
     given = {key: value for key, value in asdict(vehicle).items() if value is not None and (value or key not in new)}
     return {key: value for key, value in given.items() if key not in ("charge_source", "unscaled_times_s")}
+
+
+def _site(site: Site) -> dict[str, Any]:
+    figures = {"survey_s": site.survey_s, "altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
+    return {"name": _Name(site.name), **site.position._asdict()} | {k: v for k, v in figures.items() if v is not None}
 
 
 def _zone(zone: Zone) -> dict[str, Any]:

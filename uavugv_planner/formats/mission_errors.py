@@ -19,6 +19,7 @@ _ENTRIES: dict[str, type[schema.Entry]] = {
     "ugv": schema.UgvEntry,
     "uav": schema.UavEntry,
     "charger": schema.ChargerEntry,
+    "wind": schema.WindEntry,
 }
 _EXPECTED = {
     "model_type": "should be keys with values, such as {lat: 39.96, lon: -75.189}",
@@ -61,7 +62,7 @@ def _worded(tree: Any, fault: ErrorDetails) -> str:
         reason = str(fault["ctx"]["error"])
         return f"{line}{place}{':' if reason.startswith('the ') else ''} {reason}"
     expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input "))
-    if fault["type"] == "model_type" and steps[-1] in ("ugv", "uav", "charger", "circle"):
+    if fault["type"] == "model_type" and steps[-1] in ("ugv", "uav", "charger", "circle", "wind"):
         expected = "should be keys with values"
     return f"{line}{place} {expected}, not {'empty' if fault['input'] is None else quoted(fault['input'])}"
 

@@ -14,8 +14,10 @@ from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEnt
 from uavugv_planner.formats.sites.reader import SITE_SUFFIXES, parse_site_file, read_site_file
 from uavugv_planner.formats.sites.records import Position, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.sites.zone_file import read_zone_file
+from uavugv_planner.formats.terrain_file import read_terrain
 from uavugv_planner.formats.text import check_size, naming, read_bytes, warn
 from uavugv_planner.formats.yaml_tree import parse_yaml
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point
@@ -54,7 +56,12 @@ def load_mission(
     if found and base is None and entry.base is None:
         base = found.home
     with naming(path):
-        return _build(entry, found.sites if found else _inline_sites(entry), zones, base)
+        mission = _build(entry, found.sites if found else _inline_sites(entry), zones, base)
+        return _over(_beside(path.parent, entry.terrain), mission) if entry.terrain else mission
+
+
+def _over(raster: Path, mission: Mission) -> Mission:
+    return replace(mission, terrain=read_terrain(raster, mission))
 
 
 def named_files(path: Path) -> list[Path]:
@@ -62,7 +69,7 @@ def named_files(path: Path) -> list[Path]:
     if not is_mission_file(path, data := read_bytes(path)):
         return []
     entry = checked_entry(parse_yaml(decode(data)))
-    names = (entry.sites, *(zone.file for zone in entry.zones or ()))
+    names = (entry.sites, entry.terrain, *(zone.file for zone in entry.zones or ()))
     return [_beside(path.parent, name) for name in names if isinstance(name, str)]
 
 
@@ -102,7 +109,7 @@ def parse_mission(
         check_size(len(text.encode(errors="replace")))
         tree = parse_yaml(text.lstrip("\ufeff"))
         entry = checked_entry({} if tree is None else tree)
-        if isinstance(entry.sites, str) or any(zone.file is not None for zone in entry.zones or ()):
+        if isinstance(entry.sites, str) or entry.terrain or any(zone.file is not None for zone in entry.zones or ()):
             raise InputError("a request cannot name a file; list the sites and zones in it, as `uavugv call` does")
         if defaults is not None and entry.base is None and entry.datum is None:
             entry = _amended(checked_entry(parse_yaml(dump_mission(defaults))), entry)
@@ -123,12 +130,16 @@ def _amended(whole: MissionEntry, changes: MissionEntry) -> MissionEntry:
 
 
 def _portable(site: Site, datum: GpsPoint | None) -> SiteRecord:
-    return SiteRecord(site.name, enu_to_gps(site.position, datum) if datum else site.position, site.survey_s)
+    position = enu_to_gps(site.position, datum) if datum else site.position
+    return SiteRecord(site.name, position, site.survey_s, "", site.altitude_m, site.standoff_m)
 
 
 def _inline_sites(entry: MissionEntry) -> list[SiteRecord]:
     sites = entry.sites if isinstance(entry.sites, list) else []
-    return [SiteRecord(site.name or "", site.position, site.survey_s) for site in sites]
+    return [
+        SiteRecord(site.name or "", site.position, site.survey_s, "", site.altitude_m, site.standoff_m)
+        for site in sites
+    ]
 
 
 def _inline_zone(zone: ZoneEntry) -> ZoneRecord:
@@ -153,7 +164,8 @@ class _Frame:
     def site(self, record: SiteRecord, survey_s: float) -> Site:
         with naming(record.where):
             position = self.point(record.position, f"site {record.name!r}")
-            return Site(record.name, position, survey_s if record.survey_s is None else record.survey_s)
+            survey_s = survey_s if record.survey_s is None else record.survey_s
+            return Site(record.name, position, survey_s, record.altitude_m, record.standoff_m)
 
     def zone(self, record: ZoneRecord, number: int) -> Zone:
         name = record.name or f"zone {number}"
@@ -180,6 +192,8 @@ def _build(entry: MissionEntry, sites: list[SiteRecord], zones: list[ZoneRecord]
         uav=uav_from_profile(**(entry.uav or UavEntry()).figures()),
         charger=Charger(**entry.charger.model_dump(exclude_none=True)) if entry.charger else Charger(),
         zones=tuple(frame.zone(zone, number) for number, zone in enumerate(zones, 1)),
+        wind=Wind(**entry.wind.model_dump()) if entry.wind else Wind(),
+        standoff_m=entry.standoff_m or 0.0,
     )
     return mission if entry.name is None else replace(mission, name=entry.name)
 

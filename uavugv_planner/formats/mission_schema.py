@@ -87,6 +87,8 @@ class SiteEntry(PointEntry):
 
     name: Name | None = _about("Unique in the mission. Default: site N")
     survey_s: NonNegative | None = _about("Seconds over this site. Default: the mission's survey_s")
+    altitude_m: Positive | None = _about("Height above the ground at this site. Default: uav.altitude_m")
+    standoff_m: NonNegative | None = _about("The rover keeps this far from this site. Default: the mission's")
 
 
 class CircleEntry(Entry):
@@ -189,6 +191,13 @@ class ChargerEntry(Entry):
     taper_from: Share | None = _about("Above this share of the battery, the power falls in a straight line to 0")
 
 
+class WindEntry(Entry):
+    """Steady, and the same everywhere."""
+
+    speed_mps: NonNegative
+    from_deg: Annotated[Number, _ranged(minimum=0, maximum=360)] = Field(description="270 is a wind from the west")
+
+
 class MissionEntry(Entry):
     """A survey mission for a rover that ferries and recharges a drone."""
 
@@ -203,6 +212,9 @@ class MissionEntry(Entry):
     sites: Annotated[list[SiteEntry], Field(json_schema_extra={"maxItems": MAX_SITES})] | str | None = _about(
         "The sites, or the path of a site file relative to this file"
     )
+    standoff_m: NonNegative | None = _about("The rover keeps this far from each site that gives none")
+    terrain: str | None = _about("A GeoTIFF of the ground's elevation, relative to this file. Default: level ground")
+    wind: WindEntry | None = None
     ugv: UgvEntry | None = None
     uav: UavEntry | None = None
     charger: ChargerEntry | None = None

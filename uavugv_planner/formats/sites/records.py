@@ -16,6 +16,8 @@ class SiteRecord(NamedTuple):
     position: Position
     survey_s: float | None = None  # None: the mission's
     where: str = ""  # such as "row 3", for messages
+    altitude_m: float | None = None  # None: the drone's
+    standoff_m: float | None = None  # None: the mission's
 
 
 class ZoneRecord(NamedTuple):
