@@ -123,7 +123,8 @@ class Tracker:
             self._switch_to(self.sent)
         if flew and not record.taken_over:
             ahead = [*(step for _, step in self._likely), *self.waypoints()]
-            if math.dist(position, self.flight.landing) <= run.settings.clear_m:
+            # Only a mission or a return ends on the landing point. A failsafe comes down anywhere, also close by.
+            if math.dist(position, self.flight.landing) <= run.settings.datum_tolerance_m:
                 self._credit([step for step, most_wh in self._cut_short_wh() if used_wh > most_wh])
             if names := [repr(step.site) for step in ahead if step.site not in (None, *record.surveyed)]:
                 run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
