@@ -1,56 +1,149 @@
 """Reads the part of a GeoTIFF that a mission needs."""
 
 import math
-import warnings
+import stat
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
-import pyproj
+import shapely
+from numpy.typing import NDArray
 
-from uavugv_planner.formats.text import naming
-from uavugv_planner.model.environment import Floats, Terrain
+from uavugv_planner.formats.raster import Raster, open_raster
+from uavugv_planner.formats.text import listed, naming, warn
+from uavugv_planner.model.environment import Bounds, Floats, Terrain
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 
-_LEAST_ROOM_M = 600.0
+MOST_CELLS = 30_000_000  # 120 MB
+FINEST_CELL_M = 0.5  # finer cells only slow the planner: no vehicle keeps its place that well
+_MARGINS_M = 500.0, 3_000.0
+_LEAST_MARGIN_M = 10.0  # the slope at a point needs the ground round it
+_CELLS_AT_ONCE = 2_000_000
 
 
-def read_terrain(path: Path, mission: Mission) -> Terrain:
-    import rasterio
-    from rasterio.windows import Window
+@dataclass(frozen=True, eq=False)
+class _Window(Terrain):
+    margin_m: float | None = None  # if the mission gave one
 
+
+# Missions that read the same window share it. So they are equal, and the planner outlines its slopes once.
+_in_use: "WeakValueDictionary[object, Terrain]" = WeakValueDictionary()
+
+
+def with_terrain(
+    mission: Mission, path: str | PathLike[str], margin_m: float | None = None, also: Sequence[Point] = ()
+) -> Mission:
+    """The mission on this GeoTIFF's ground, as far as `margin_m` round its work and round the points in `also`."""
     with naming(f"terrain {path}"):
         if mission.datum is None:
-            raise InputError("needs the mission to have a datum, or a base with lat and lon")
-        if not path.is_file():
-            raise InputError("is not a file")
-        work = np.array([mission.base, mission.origin, *(site.position for site in mission.sites)])
-        room_m = max(_LEAST_ROOM_M, math.hypot(*np.ptp(work, axis=0)) / 3)
-        (west, south), (east, north) = work.min(axis=0) - room_m, work.max(axis=0) + room_m
+            raise InputError("cannot be placed: the mission needs a datum, or a base with lat and lon")
+        bounds = _wanted(mission, margin_m, also)
         try:
-            with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"), warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                with rasterio.open(path.resolve(), driver="GTiff") as raster:
-                    if raster.crs is None:
-                        raise InputError("has no CRS")
-                    frame = f"+proj=ortho +ellps=WGS84 +lat_0={mission.datum.lat} +lon_0={mission.datum.lon}"
-                    to_crs = pyproj.Transformer.from_crs(frame, raster.crs.to_wkt(), always_xy=True)
-                    inverse = ~raster.transform
+            source = Path(path).resolve()
+            file = source.stat()
+            if not stat.S_ISREG(file.st_mode):
+                raise InputError("is not a file")
+            key = source, file.st_size, file.st_mtime_ns, file.st_ctime_ns, mission.datum, bounds, margin_m
+            if (terrain := _in_use.get(key)) is None:
+                with open_raster(source, mission.datum) as raster:
+                    read = _read(raster, bounds)
+                terrain = _in_use[key] = _Window(read.cells, read.bounds, read.to_cell, source, margin_m)
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        _check_cover(terrain, mission)
+    return replace(mission, terrain=terrain)
 
-                    def place(east_m: Floats, north_m: Floats) -> Any:
-                        column, row = inverse * to_crs.transform(east_m, north_m)
-                        return np.array([row, column]) - 0.5
 
-                    grid = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
-                    at = place(grid[0].ravel(), grid[1].ravel())
-                    first = np.clip(np.floor(at.min(axis=1)) - 1, 0, raster.shape).astype(int)
-                    last = np.clip(np.ceil(at.max(axis=1)) + 2, 0, raster.shape).astype(int)
-                    if (last - first).min() < 2:
-                        raise InputError("misses the mission")
-                    window = Window.from_slices(*zip(first, last, strict=True))
-                    cells = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
-        except rasterio.RasterioIOError:
-            raise InputError("is not a GeoTIFF") from None
-    bounds = (float(west), float(south), float(east), float(north))
-    return Terrain.warped(cells, bounds, lambda x, y: place(x, y) - first[:, None], path.resolve())
+def widened(mission: Mission, points: Sequence[Point]) -> Mission:
+    """The mission, with its raster read anew if any of these points lies at or beyond the edge of what was read."""
+    terrain = mission.terrain
+    if terrain is None or terrain.source is None:
+        return mission
+    if shapely.box(*terrain.bounds).buffer(-_LEAST_MARGIN_M).covers(shapely.MultiPoint(points)) or not points:
+        return mission
+    return with_terrain(mission, terrain.source, margin_of_m(terrain), points)
+
+
+def margin_of_m(terrain: Terrain) -> float | None:
+    """The `terrain_margin_m` that it was read with."""
+    return terrain.margin_m if isinstance(terrain, _Window) else None
+
+
+def _wanted(mission: Mission, margin_m: float | None, also: Sequence[Point]) -> Bounds:
+    """The work and the zones that lie across it, with room to drive round hills and to take off far from a site."""
+    places = [mission.base, mission.origin, *(site.position for site in mission.sites), *also]
+    work = shapely.MultiPoint(places).convex_hull
+    if margin_m is None:
+        west, south, east, north = work.bounds
+        margin_m = max(math.hypot(east - west, north - south) / 2, mission.uav.max_range_m or 0.0)
+        margin_m = min(max(margin_m, _MARGINS_M[0]), _MARGINS_M[1])
+    margin_m = max(margin_m, _LEAST_MARGIN_M)
+    across = [outline for zone in mission.zones if (outline := zone.outline()).boundary.intersects(work)]
+    west, south, east, north = map(float, shapely.total_bounds([work, *across]))
+    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
+
+
+def _read(raster: Raster, wanted: Bounds) -> Terrain:
+    reached = raster.cells_at(*_lattice(wanted))
+    if not np.isfinite(reached).all():
+        raise InputError(f"misses the mission, which its CRS does not even reach: {raster.whereabouts}")
+    first = np.clip(np.floor(reached.min(axis=1)) - 1, 0, raster.shape).astype(int)
+    last = np.clip(np.ceil(reached.max(axis=1)) + 2, 0, raster.shape).astype(int)
+    cell_m = _cell_m(raster, wanted)
+    merged = max(int(FINEST_CELL_M / cell_m), math.ceil(math.sqrt(math.prod(map(int, last - first)) / MOST_CELLS)), 1)
+    # Blocks count from the raster's corner, so that two windows agree where they overlap.
+    first, last = np.maximum(first // merged - 1, 0), np.minimum(last // merged + 2, np.array(raster.shape) // merged)
+    bounds = _overlap(wanted, raster.points_at(*_lattice((*first * merged - 1, *last * merged))))
+    if bounds is None or (last - first).min() < 2:
+        raise InputError(f"misses the mission: {raster.whereabouts}")
+    if merged > 1 and merged * cell_m > FINEST_CELL_M:
+        warn(f"the mission spans over {MOST_CELLS:,} of its cells, so they are merged to {merged * cell_m:.2g} m")
+    cells = np.empty(last - first, np.float32)
+    at_once = max(_CELLS_AT_ONCE // (cells.shape[1] * merged**2), 1)
+    for top in range(0, len(cells), at_once):
+        strip, row = cells[top : top + at_once], first[0] + top
+        fine_m = raster.elevations_m((row * merged, (row + len(strip)) * merged), (first[1] * merged, last[1] * merged))
+        strip[:] = fine_m if merged == 1 else _merged(fine_m, merged, merged * cell_m)
+    return Terrain.warped(cells, bounds, lambda x, y: (raster.cells_at(x, y) + 0.5) / merged - 0.5 - first[:, None])
+
+
+def _merged(fine_m: NDArray[np.float32], side: int, side_m: float) -> NDArray[np.float32]:
+    """The mean of each block, so that slopes stay true. What sticks out, such as a mast, keeps nearly its height."""
+    rows_m = fine_m.reshape(-1, side, fine_m.shape[1])
+    blocks = len(rows_m), -1, side
+    mean_m, top_m = rows_m.mean(axis=1).reshape(blocks).mean(axis=2), rows_m.max(axis=1).reshape(blocks).max(axis=2)
+    return np.maximum(mean_m, top_m - side_m)
+
+
+def _lattice(box: Sequence[float]) -> list[Floats]:
+    """Points all over a box, since its edges bend in another CRS."""
+    return [axis.ravel() for axis in np.meshgrid(np.linspace(box[0], box[2], 33), np.linspace(box[1], box[3], 33))]
+
+
+def _cell_m(raster: Raster, near: Bounds) -> float:
+    """The longer side of a cell."""
+    at = raster.cells_at(near[0] + np.array([0, 1, 0]), near[1] + np.array([0, 0, 1]))
+    if not (cells_per_m := float(np.hypot(*(at[:, 1:] - at[:, :1]).T).min())) > 0:
+        raise InputError(f"misses the mission: {raster.whereabouts}")
+    return 1 / cells_per_m
+
+
+def _overlap(bounds: Bounds, points: Floats) -> Bounds | None:
+    west, south = map(float, np.maximum(bounds[:2], points.min(axis=1)))
+    east, north = map(float, np.minimum(bounds[2:], points.max(axis=1)))
+    return (west, south, east, north) if west < east and south < north else None
+
+
+def _check_cover(terrain: Terrain, mission: Mission) -> None:
+    places = {"the base": mission.base} | ({"the start": mission.start} if mission.start else {})
+    places |= {f"site {site.name!r}": site.position for site in mission.sites}
+    ground_m = terrain.elevations_m(*np.array(list(places.values())).T)
+    if missed := [what for what, elevation_m in zip(places, ground_m, strict=True) if math.isnan(elevation_m)]:
+        raise InputError(f"has no elevation at {listed(missed)}: the raster ends short of there, or has a gap")
