@@ -1,10 +1,14 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from support.cli import uavugv
 from support.plans import DREXEL_PARK, drexel_park, quick_plan
+from support.rasters import ridge_m, write_raster, write_ridge_mission
 
 from uavugv_planner.formats.plan_json import dump_plan
+
+SAVED = Path(__file__).parents[1] / "formats" / "saved"
 
 
 @pytest.fixture
@@ -42,3 +46,26 @@ def test_a_plan_from_measured_charge_is_judged_from_it_and_says_so(check):
     run = check(dump_plan(mission, quick_plan(mission)))
     assert run.status == 0
     assert "starts at 90% (measured)" in run.out
+
+
+@pytest.mark.parametrize(("mission", "more"), [("high.yaml", ()), ("bare.csv", ("--base", "39.96,-75.189"))])
+def test_a_released_plan_is_judged_by_the_rules_that_it_was_made_under(mission, more):
+    run = uavugv("check", SAVED / mission, SAVED / f"{Path(mission).stem}-plan.json", *more)
+    assert (run.status, run.err) == (0, "")
+
+
+def test_a_new_plan_must_allow_for_the_height_of_its_take_offs(tmp_path):
+    text = (SAVED / "high-plan.json").read_text().replace('"format": 1', '"format": 1, "rules": 2')
+    (tmp_path / "plan.json").write_text(text)
+    assert uavugv("check", SAVED / "high.yaml", tmp_path / "plan.json").status == 1
+
+
+def test_a_plan_over_terrain_passes_with_its_saved_mission_and_fails_on_steeper_ground(tmp_path):
+    mission = write_ridge_mission(tmp_path, "ugv: {max_slope_deg: 35}")
+    assert uavugv("plan", mission, "--planner", "naive", "-o", tmp_path / "out").status == 0
+    files = tmp_path / "out/mission-as-planned.yaml", tmp_path / "out/plan.json"
+    assert uavugv("check", *files).status == 0
+    write_raster(tmp_path / "ground.tif", lambda x, y: 2 * ridge_m(x, y))
+    run = uavugv("check", *files)
+    assert run.status == 1
+    assert "beyond max_slope_deg" in run.err

@@ -134,3 +134,10 @@ def test_learned_figures_that_cannot_be_read_are_learned_anew(path):
     trial = Trial(PARK, journal=Journal(path)).wait(5)
     trial.executive.resume()
     assert (trial.told("learned anew", "warning"), trial.finish().complete) == (True, True)
+
+
+def test_an_added_site_keeps_its_height_and_its_standoff(path):
+    journal = Journal(path)
+    journal.append({"event": "added", "sites": [("mast", 5.0, 9.0, 3.0, 45.0, 2.0), ("gate", 1.0, 2.0, 3.0)]})
+    journal.close()
+    assert recovered(path).mission.sites[-2:] == (Site("mast", Point(5, 9), 3, 45, 2), Site("gate", Point(1, 2), 3))

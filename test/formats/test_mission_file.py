@@ -76,7 +76,7 @@ def test_a_mission_as_people_type_it_equals_the_clean_one(text):
         (SMALL + "survey_s: 1:30", "survey_s should be a number, not '1:30'"),
         (SMALL + "survey_s: -1", "survey_s should be at least 0"),
         (SMALL + "sites: []", "line 4: the key 'sites' is given twice (line 2)"),
-        (SMALL + "format: 2\nwind: 3", "format '2' is unknown"),
+        (SMALL + "format: 3\nwind: 3", "format '3' is unknown"),
         (SMALL + "datum: {x: 0, y: 0}", "datum needs lat and lon"),
         (SMALL + "  - {name: b, lat: 39.96}", "line 4: site 'b' needs either lat and lon, or x and y, but has lat"),
         (SMALL + "  - {name: b, lat: 39,96, lon: -75,18}", "write numbers with a decimal point"),

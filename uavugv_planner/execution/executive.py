@@ -160,7 +160,7 @@ class Executive:
                 zone = run.mission.zone_rules("uav").broken_by([site.position])[0]
                 raise InputError(f"site {site.name!r} is where zone {zone.name!r} forbids the drone to fly")
         with_sites(run.mission, sites)  # refuses what a mission would
-        run.note("added", sites=[(site.name, *site.position, site.survey_s) for site in sites])
+        run.note("added", sites=[(s.name, *s.position, s.survey_s, s.altitude_m, s.standoff_m) for s in sites])
         itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from uavugv_planner.formats.mission_dump import dump_mission
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission_file import restore_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
@@ -55,7 +55,7 @@ class Logbook:
         match entry["event"]:
             case "added":
                 self.mission = with_sites(
-                    self.mission, [Site(name, Point(x, y), survey_s) for name, x, y, survey_s in entry["sites"]]
+                    self.mission, [Site(name, Point(x, y), *figures) for name, x, y, *figures in entry["sites"]]
                 )
                 self.dropped -= {site[0] for site in entry["sites"]}
             case "dropped":
@@ -152,7 +152,7 @@ class Journal:
             first = json.loads(header)
             if first["format"] != FORMAT:
                 raise InputError(f"it has format {first['format']!r}, and this version reads format {FORMAT}")
-            record = Logbook(parse_mission(first["mission"], source="its mission"))
+            record = Logbook(restore_mission(first["mission"], source="its mission"))
             for line in lines:
                 number += 1
                 record.apply(json.loads(line))

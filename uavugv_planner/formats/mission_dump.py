@@ -1,14 +1,19 @@
 """A mission as the text of a mission file."""
 
+import os
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import yaml
 
-from uavugv_planner.formats.mission_schema import FORMAT
+from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, UavEntry, UgvEntry
+from uavugv_planner.formats.terrain_file import margin_of_m
+from uavugv_planner.formats.terrain_grid import dump_grid
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.vehicles import Vehicle
+from uavugv_planner.model.vehicles import Ugv, Vehicle
 from uavugv_planner.model.zones import Circle, Zone
 
 
@@ -23,8 +28,21 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(_Name, lambda dumper, name: dumper.represent_scalar("tag:yaml.org,2002:str", name, '"'))
 
 
-def dump_mission(mission: Mission) -> str:
-    """Names no other file and spells out every figure. Points are x and y, so they read back exactly."""
+def dump_mission(mission: Mission, folder: Path | None = None) -> str:
+    """Spells out every figure, and names no file but the terrain's. `folder` is where the text is to be saved."""
+    source = mission.terrain and mission.terrain.source
+    return _dump(mission, _Name(_path_from(folder, source)) if source else None)
+
+
+def dump_request(mission: Mission) -> str:
+    """The same for a ROS message, which names no file. In place of a raster it asks for the receiver's own."""
+    if mission.terrain is None:
+        return _dump(mission, NO_TERRAIN)
+    return _dump(mission, OWN_TERRAIN if mission.terrain.source else None)
+
+
+def _dump(mission: Mission, terrain: str | None) -> str:
+    """In format 1, where a limit that is left out does not apply. Points are x and y, so they read back exactly."""
     document = {
         "format": FORMAT,
         "name": _Name(mission.name),
@@ -32,27 +50,48 @@ def dump_mission(mission: Mission) -> str:
         "base": mission.base._asdict(),
         "start": mission.start and mission.start._asdict(),
         "survey_s": mission.survey_s,
-        "standoff_m": mission.standoff_m or None,
-        "wind": asdict(mission.wind) if mission.wind.speed_mps else None,
+        "standoff_m": mission.standoff_m,
+        "standoff_shrinks": mission.standoff_shrinks or None,
+        "terrain": terrain,
+        "terrain_margin_m": mission.terrain and margin_of_m(mission.terrain),
+        "wind": asdict(mission.wind) if mission.wind != Wind() else None,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
-        "charger": {key: value for key, value in asdict(mission.charger).items() if (key, value) != ("taper_from", 1)},
-        "sites": [_site(site) for site in mission.sites],
+        "charger": asdict(mission.charger),
+        "sites": [_site(mission, site) for site in mission.sites],
+        "other_sites": [_site(mission, site) for site in mission.other_sites] or None,
         "zones": [_zone(zone) for zone in mission.zones] or None,
+        "terrain_grid": dump_grid(mission.terrain) if mission.terrain and not terrain else None,
     }
-    given = {key: value for key, value in document.items() if value is not None}
+    given = _given(document)
     return yaml.dump(given, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=10**9)
 
 
+def _given(keys: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _path_from(folder: Path | None, source: Path) -> str:
+    """Relative for a raster that lies beside the folder, so that the two can be moved together."""
+    source = source.resolve()
+    if folder is None or not source.is_relative_to(folder.resolve().parent):
+        return str(source)
+    relative = Path(os.path.relpath(source, folder.resolve())).as_posix()
+    return relative if relative.startswith("../") else f"./{relative}"
+
+
 def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
-    new = ("stop_s", "early_s", "climb_wh_per_m", "turnaround_s")
-    given = {key: value for key, value in asdict(vehicle).items() if value is not None and (value or key not in new)}
-    return {key: value for key, value in given.items() if key not in ("charge_source", "unscaled_times_s")}
+    """Each figure that the vehicle has and that a mission file has a key for."""
+    keys = (UgvEntry if isinstance(vehicle, Ugv) else UavEntry).model_fields
+    return _given({key: value for key, value in asdict(vehicle).items() if key in keys})
 
 
-def _site(site: Site) -> dict[str, Any]:
-    figures = {"survey_s": site.survey_s, "altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
-    return {"name": _Name(site.name), **site.position._asdict()} | {k: v for k, v in figures.items() if v is not None}
+def _site(mission: Mission, site: Site) -> dict[str, Any]:
+    entry = {"name": _Name(site.name), **site.position._asdict(), "survey_s": site.survey_s}
+    entry |= {"altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
+    if site.standoff_m is None and (shrunk_m := mission.standoff_of_m(site)) != mission.standoff_m:
+        entry |= {"standoff_m": shrunk_m, "standoff_shrunk": True}  # for readers that do not know how it shrinks
+    return _given(entry)
 
 
 def _zone(zone: Zone) -> dict[str, Any]:

@@ -14,6 +14,8 @@ _FAULTS_SHOWN = 5
 _ENTRIES: dict[str, type[schema.Entry]] = {
     "": schema.MissionEntry,
     "sites": schema.SiteEntry,
+    "other_sites": schema.SiteEntry,
+    "terrain_grid": schema.GridEntry,
     "zones": schema.ZoneEntry,
     "circle": schema.CircleEntry,
     "ugv": schema.UgvEntry,
@@ -25,6 +27,7 @@ _EXPECTED = {
     "model_type": "should be keys with values, such as {lat: 39.96, lon: -75.189}",
     "list_type": "should be a list",
     "string_type": "should be text",
+    "bool_parsing": "should be true or false",
     "int_from_float": "should be a whole number",
 }
 
@@ -33,9 +36,9 @@ def checked_entry(tree: Any) -> schema.MissionEntry:
     if not isinstance(tree, dict):
         raise InputError("is not a mission: it should have keys such as base and sites")
     # First, because the keys of a newer format would only be reported as unknown.
-    if tree.get("format") not in (None, str(schema.FORMAT), f"{schema.FORMAT}.0"):
+    if tree.get("format") not in (None, *(f"{number}{tail}" for number in schema.FORMATS for tail in ("", ".0"))):
         raise InputError(
-            f"format {quoted(tree['format'])} is unknown: this version reads format {schema.FORMAT}. "
+            f"format {quoted(tree['format'])} is unknown: this version reads formats 1 and 2. "
             "A newer file needs a newer uavugv_planner"
         )
     try:

@@ -3,38 +3,50 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission_dump import dump_mission
+from uavugv_planner.formats.mission_build import build, inline_sites, inline_zone, zone_corners
+from uavugv_planner.formats.mission_dump import dump_mission, dump_request
 from uavugv_planner.formats.mission_errors import checked_entry
-from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEntry, ZoneEntry
+from uavugv_planner.formats.mission_layers import amended, calibrated
+from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry, ZoneEntry
 from uavugv_planner.formats.sites.reader import SITE_SUFFIXES, parse_site_file, read_site_file
-from uavugv_planner.formats.sites.records import Position, SiteRecord, ZoneRecord, with_names
+from uavugv_planner.formats.sites.records import SiteRecord, ZoneRecord
 from uavugv_planner.formats.sites.zone_file import read_zone_file
-from uavugv_planner.formats.terrain_file import read_terrain
-from uavugv_planner.formats.text import check_size, naming, read_bytes, warn
+from uavugv_planner.formats.terrain_file import margin_of_m, with_terrain
+from uavugv_planner.formats.terrain_grid import read_grid
+from uavugv_planner.formats.text import check_size, keyword, naming, read_bytes, warn
 from uavugv_planner.formats.yaml_tree import parse_yaml
-from uavugv_planner.model.environment import Wind
+from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
-from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
-from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
-from uavugv_planner.model.vehicles import Charger
-from uavugv_planner.model.zones import Circle, Polygon, Zone
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.mission import Mission, Site
 
-__all__ = ["dump_mission", "is_mission_file", "load_mission", "named_files", "parse_mission"]
+__all__ = [
+    "dump_mission",
+    "dump_request",
+    "is_mission_file",
+    "load_mission",
+    "named_files",
+    "parse_mission",
+    "restore_mission",
+]
 
 
 def load_mission(
-    path: str | PathLike[str], *, sites_file: str | PathLike[str] | None = None, base: GpsPoint | None = None
+    path: str | PathLike[str],
+    *,
+    sites_file: str | PathLike[str] | None = None,
+    base: GpsPoint | None = None,
+    realistic: bool = False,
 ) -> Mission:
     """Read a mission file, or a site file with the default vehicles. `sites_file` and `base` replace the mission's.
 
-    Without any base, the site file's home is the base.
+    Without any base, the site file's home is the base. A site file alone is a mission of format 2 if `realistic`, and
+    else of format 1.
     """
     path = Path(path)
     found = None
@@ -42,35 +54,31 @@ def load_mission(
         data = read_bytes(path)
         if is_mission_file(path, data):
             entry = checked_entry(parse_yaml(decode(data)))
+            entry = calibrated(entry, _beside(path.parent, entry.calibration)) if entry.calibration else entry
             zones = [record for zone in entry.zones or () for record in _zones(zone, path.parent)]
         else:
             found = parse_site_file(data, near=base)
-            entry, zones = MissionEntry(name=os.fsencode(path.stem).decode(errors="replace")), found.fence
+            name = os.fsencode(path.stem).decode(errors="replace")
+            entry, zones = MissionEntry(name=name, format=REALISTIC_FORMAT if realistic else FORMAT), found.fence
     if sites_file is not None or isinstance(entry.sites, str):
         sites_path = Path(sites_file) if sites_file is not None else _beside(path.parent, str(entry.sites))
         near = base or (entry.base.position if entry.base else None)
         found = read_site_file(sites_path, near=near if isinstance(near, GpsPoint) else None)
         found.sites = [site._replace(where=f"{sites_path}: {site.where}") for site in found.sites]
-        if found.fence and not set(_corners(found.fence)) <= set(_corners(zones)):
+        if found.fence and not set(zone_corners(found.fence)) <= set(zone_corners(zones)):
             warn(f"{sites_path}: its geofence is not used. To keep to it, add the file to the mission's zones")
     if found and base is None and entry.base is None:
         base = found.home
     with naming(path):
-        mission = _build(entry, found.sites if found else _inline_sites(entry), zones, base)
-        return _over(_beside(path.parent, entry.terrain), mission) if entry.terrain else mission
-
-
-def _over(raster: Path, mission: Mission) -> Mission:
-    return replace(mission, terrain=read_terrain(raster, mission))
+        sites = found.sites if found else inline_sites(entry.sites)
+        return _on_its_ground(build(entry, sites, zones, base), entry, path.parent)
 
 
 def named_files(path: Path) -> list[Path]:
-    """The site and zone files that the mission file at `path` reads."""
+    """The other files that the mission file at `path` reads."""
     if not is_mission_file(path, data := read_bytes(path)):
         return []
-    entry = checked_entry(parse_yaml(decode(data)))
-    names = (entry.sites, entry.terrain, *(zone.file for zone in entry.zones or ()))
-    return [_beside(path.parent, name) for name in names if isinstance(name, str)]
+    return [_beside(path.parent, name) for name in checked_entry(parse_yaml(decode(data))).files]
 
 
 def is_mission_file(path: Path, data: bytes) -> bool:
@@ -89,44 +97,46 @@ def _beside(folder: Path, name: str) -> Path:
 
 def _zones(zone: ZoneEntry, folder: Path) -> list[ZoneRecord]:
     if zone.file is None:
-        return [_inline_zone(zone)]
+        return [inline_zone(zone)]
     return read_zone_file(_beside(folder, zone.file), zone.name, zone.rule, zone.vehicle)
-
-
-def _corners(zones: list[ZoneRecord]) -> list[Position]:
-    return [corner for zone in zones for ring in zone.rings for corner in ring]
 
 
 def parse_mission(
     text: str, *, source: str = "mission_yaml", defaults: Mission | None = None, sites: Sequence[SiteRecord] = ()
 ) -> Mission:
-    """Read a mission without opening any file. `sites`, unless empty, replaces its sites.
+    """Read a mission that names no file. `sites`, unless empty, replaces its sites.
 
     Text with its own base or datum is a whole mission, and takes only missing sites from `defaults`.
-    Any other text amends `defaults` key by key.
+    Any other text amends `defaults` key by key. Both lie on the terrain of `defaults`, unless they say `terrain: none`.
     """
     with naming(source if text.strip() else ""):
-        check_size(len(text.encode(errors="replace")))
-        tree = parse_yaml(text.lstrip("\ufeff"))
-        entry = checked_entry({} if tree is None else tree)
-        if isinstance(entry.sites, str) or entry.terrain or any(zone.file is not None for zone in entry.zones or ()):
-            raise InputError("a request cannot name a file; list the sites and zones in it, as `uavugv call` does")
+        entry = _entry(text)
+        if entry.files:
+            raise InputError(
+                "a request cannot name a file; list the sites, zones and figures in it, as `uavugv call` does. "
+                "The ground comes from the terrain of the node's own mission"
+            )
         if defaults is not None and entry.base is None and entry.datum is None:
-            entry = _amended(checked_entry(parse_yaml(dump_mission(defaults))), entry)
-        records = list(sites) or _inline_sites(entry)
+            entry = amended(defaults, entry)
+        records = list(sites) or inline_sites(entry.sites)
         if defaults is not None and entry.sites is None and not records:
             records = [_portable(site, defaults.datum) for site in defaults.sites]
-        mission = _build(entry, records, [_inline_zone(zone) for zone in entry.zones or ()], None)
-    return mission
+        mission = build(entry, records, [inline_zone(zone) for zone in entry.zones or ()], None)
+        return _on_its_ground(mission, entry, Path(), defaults)
 
 
-def _amended(whole: MissionEntry, changes: MissionEntry) -> MissionEntry:
-    update = {key: value for key, value in changes if value is not None}
-    for key in update.keys() & {"ugv", "uav", "charger"}:
-        # Naming a profile starts that vehicle afresh.
-        if getattr(update[key], "profile", None) is None:
-            update[key] = getattr(whole, key).model_copy(update=update[key].model_dump(exclude_none=True))
-    return whole.model_copy(update=update)
+def restore_mission(text: str, *, source: str) -> Mission:
+    """Read back what `dump_mission` gave. This opens the terrain's file, so it is never for text from outside."""
+    with naming(source):
+        entry = _entry(text)
+        mission = build(entry, inline_sites(entry.sites), [inline_zone(zone) for zone in entry.zones or ()], None)
+        return _on_its_ground(mission, entry, Path())
+
+
+def _entry(text: str) -> MissionEntry:
+    check_size(len(text.encode(errors="replace")))
+    tree = parse_yaml(text.lstrip("\ufeff"))
+    return checked_entry({} if tree is None else tree)
 
 
 def _portable(site: Site, datum: GpsPoint | None) -> SiteRecord:
@@ -134,78 +144,30 @@ def _portable(site: Site, datum: GpsPoint | None) -> SiteRecord:
     return SiteRecord(site.name, position, site.survey_s, "", site.altitude_m, site.standoff_m)
 
 
-def _inline_sites(entry: MissionEntry) -> list[SiteRecord]:
-    sites = entry.sites if isinstance(entry.sites, list) else []
-    return [
-        SiteRecord(site.name or "", site.position, site.survey_s, "", site.altitude_m, site.standoff_m)
-        for site in sites
-    ]
-
-
-def _inline_zone(zone: ZoneEntry) -> ZoneRecord:
-    rings = [[zone.circle.center]] if zone.circle else [zone.polygon or [], *(zone.holes or ())]
-    positions = [[corner.position for corner in ring] for ring in rings]
-    return ZoneRecord(
-        zone.name or "", positions, zone.circle.radius_m if zone.circle else None, zone.rule, zone.vehicle
-    )
-
-
-@dataclass(frozen=True)
-class _Frame:
-    datum: GpsPoint | None
-
-    def point(self, position: Position, what: str) -> Point:
-        if isinstance(position, Point):
-            return position
-        if self.datum is None:
-            raise InputError(f"{what} has lat and lon, so the mission needs a datum, or a base with lat and lon")
-        return gps_to_enu(position, self.datum, what)
-
-    def site(self, record: SiteRecord, survey_s: float) -> Site:
-        with naming(record.where):
-            position = self.point(record.position, f"site {record.name!r}")
-            survey_s = survey_s if record.survey_s is None else record.survey_s
-            return Site(record.name, position, survey_s, record.altitude_m, record.standoff_m)
-
-    def zone(self, record: ZoneRecord, number: int) -> Zone:
-        name = record.name or f"zone {number}"
-        rings = [tuple(self.point(corner, f"a point of zone {name!r}") for corner in ring) for ring in record.rings]
-        shape = Polygon(rings[0], tuple(rings[1:])) if record.radius_m is None else Circle(rings[0][0], record.radius_m)
-        return Zone(name, record.rule, record.vehicle or "both", shape)
-
-
-def _build(entry: MissionEntry, sites: list[SiteRecord], zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
-    base = new_base or (entry.base.position if entry.base else None)
-    if base is None:
-        raise InputError("base is missing: say where the mission ends, in the mission or with --base LAT,LON")
-    frame = _Frame(_datum(entry, base, sites, zones))
-    survey_s = DEFAULT_SURVEY_S if entry.survey_s is None else entry.survey_s
-    if survey_s < 0:
-        raise InputError(f"survey_s should be at least 0, not {survey_s:g}")
-    mission = Mission(
-        base=frame.point(base, "base"),
-        start=frame.point(entry.start.position, "start") if entry.start else None,
-        datum=frame.datum,
-        survey_s=survey_s,
-        sites=tuple(frame.site(site, survey_s) for site in with_names(sites)),
-        ugv=ugv_from_profile(**(entry.ugv or UgvEntry()).figures()),
-        uav=uav_from_profile(**(entry.uav or UavEntry()).figures()),
-        charger=Charger(**entry.charger.model_dump(exclude_none=True)) if entry.charger else Charger(),
-        zones=tuple(frame.zone(zone, number) for number, zone in enumerate(zones, 1)),
-        wind=Wind(**entry.wind.model_dump()) if entry.wind else Wind(),
-        standoff_m=entry.standoff_m or 0.0,
-    )
-    return mission if entry.name is None else replace(mission, name=entry.name)
-
-
-def _datum(entry: MissionEntry, base: Position, sites: list[SiteRecord], zones: list[ZoneRecord]) -> GpsPoint | None:
-    if entry.datum:
-        if not isinstance(datum := entry.datum.position, GpsPoint):
-            raise InputError("datum needs lat and lon")
-        return datum
-    others = [site.position for site in sites] + _corners(zones)
-    others += [entry.start.position] if entry.start else []
-    if entry.base and any(isinstance(position, Point) for position in others):
-        # x and y count from the file's own base, so another base must not move them.
-        base = entry.base.position
-    return base if isinstance(base, GpsPoint) else None
+def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mission | None = None) -> Mission:
+    """`own` is the mission of the node that was asked."""
+    if (margin_m := entry.terrain_margin_m) is not None and not 0 < margin_m <= MAX_DISTANCE_FROM_DATUM_M:
+        raise InputError(f"terrain_margin_m should be above 0 and at most {MAX_DISTANCE_FROM_DATUM_M:,.0f}")
+    if entry.terrain_grid:
+        if entry.terrain is not None:
+            raise InputError("has both terrain and terrain_grid; keep one")
+        return replace(mission, terrain=read_grid(entry.terrain_grid))
+    if entry.terrain_file is not None:
+        return with_terrain(mission, _beside(folder, entry.terrain_file), margin_m)
+    if entry.terrain and keyword(entry.terrain) == NO_TERRAIN:
+        return mission
+    if own is None or own.terrain is None:
+        if entry.terrain:
+            raise InputError(
+                "asks for the node's own terrain, and there is none. A raster is not sent over ROS: "
+                "copy it to the node's host, and name it as `terrain` in the node's mission_file"
+            )
+        return mission
+    if own.terrain.source:
+        try:
+            return with_terrain(mission, own.terrain.source, margin_m or margin_of_m(own.terrain))
+        except InputError as error:
+            raise InputError(f"the node's {error}. For level ground, say `terrain: none`") from None
+    if mission.datum != own.datum:
+        raise InputError("the node's terrain has no file, so it serves only missions with the node's datum")
+    return replace(mission, terrain=own.terrain)

@@ -13,7 +13,10 @@ from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
 
-FORMAT = 1
+FORMAT = 1  # of a file that gives none. A key that such a mission leaves out has no effect
+REALISTIC_FORMAT = 2  # a key that it leaves out takes the profile's realistic figure
+FORMATS = FORMAT, REALISTIC_FORMAT
+NO_TERRAIN, OWN_TERRAIN = "none", "own"
 
 
 def _number_or_inf(value: object) -> float:
@@ -89,6 +92,7 @@ class SiteEntry(PointEntry):
     survey_s: NonNegative | None = _about("Seconds over this site. Default: the mission's survey_s")
     altitude_m: Positive | None = _about("Height above the ground at this site. Default: uav.altitude_m")
     standoff_m: NonNegative | None = _about("The rover keeps this far from this site. Default: the mission's")
+    standoff_shrunk: bool | None = _about("In a saved mission: standoff_m is only what the mission's has shrunk to")
 
 
 class CircleEntry(Entry):
@@ -198,12 +202,23 @@ class WindEntry(Entry):
     from_deg: Annotated[Number, _ranged(minimum=0, maximum=360)] = Field(description="270 is a wind from the west")
 
 
+class GridEntry(Entry):
+    """In a saved mission: ground that a program made, and that has no file."""
+
+    bounds: list[Number]
+    to_cell: list[Number]
+    columns: Count
+    cells: str
+
+
 class MissionEntry(Entry):
     """A survey mission for a rover that ferries and recharges a drone."""
 
     model_config = ConfigDict(title="uavugv_planner mission")
 
-    format: Annotated[Count, WithJsonSchema({"const": FORMAT})] | None = None
+    format: Annotated[Count, WithJsonSchema({"enum": list(FORMATS)})] | None = _about(
+        "2: keys that are left out take realistic figures. 1, the default: they have no effect"
+    )
     name: Name | None = None
     base: PointEntry | None = _about("Where the mission ends and, by default, starts")
     start: PointEntry | None = _about("Where the pair is now")
@@ -213,12 +228,33 @@ class MissionEntry(Entry):
         "The sites, or the path of a site file relative to this file"
     )
     standoff_m: NonNegative | None = _about("The rover keeps this far from each site that gives none")
+    standoff_shrinks: bool | None = _about("Shrink standoff_m for a site near the base or the start")
+    other_sites: Annotated[list[SiteEntry], Field(max_length=MAX_SITES)] | None = _about(
+        "Not surveyed, but the rover keeps its stand-off from them"
+    )
     terrain: str | None = _about("A GeoTIFF of the ground's elevation, relative to this file. Default: level ground")
+    terrain_margin_m: Positive | None = _about("How far round the work the terrain is read. Default: 500 to 3,000")
+    terrain_grid: GridEntry | None = None
     wind: WindEntry | None = None
+    calibration: str | None = _about("A file from `uavugv calibrate`, relative to this file")
     ugv: UgvEntry | None = None
     uav: UavEntry | None = None
     charger: ChargerEntry | None = None
     zones: list[ZoneEntry] | None = None
+
+    @property
+    def realistic(self) -> bool:
+        return self.format == REALISTIC_FORMAT
+
+    @property
+    def terrain_file(self) -> str | None:
+        return None if self.terrain is None or keyword(self.terrain) in (NO_TERRAIN, OWN_TERRAIN) else self.terrain
+
+    @property
+    def files(self) -> list[str]:
+        """The names of all that the mission reads."""
+        names = self.sites, self.terrain_file, self.calibration, *(zone.file for zone in self.zones or ())
+        return [name for name in names if isinstance(name, str)]
 
 
 def json_schema() -> dict[str, Any]:

@@ -13,6 +13,7 @@ from uavugv_planner.formats.trace import TraceRow, dump_trace
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import as_judged
 from uavugv_planner.vehicles.flight import landing_charges_wh
 
 __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
@@ -41,7 +42,7 @@ def write_outputs(
         "plan.json": dump_plan(mission, plan),
         "map.html": render_map(mission, plan, trace),
         "plan.png": render_png(mission, plan, trace),
-        "mission-as-planned.yaml": dump_mission(mission),
+        "mission-as-planned.yaml": dump_mission(as_judged(mission, plan), Path(folder)),
     }
     if mission.datum is not None:
         files |= {"plan.geojson": dump_geojson(mission, plan), "plan.kml": dump_kml(mission, plan)}

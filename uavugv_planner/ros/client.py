@@ -11,7 +11,7 @@ from rclpy.exceptions import InvalidServiceNameException
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from uavugv_planner.formats.mission_file import dump_mission
+from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.model.errors import BrokenPlanError, InputError, NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -44,7 +44,7 @@ def request_plan(
         raise InputError(f"--namespace {namespace!r} is not a valid ROS namespace") from None
     if not client.wait_for_service(timeout_sec=patience_s):
         raise _nobody(patience_s, client.srv_name)
-    future = client.call_async(PlanMission.Request(mission_yaml=dump_mission(mission), **options))
+    future = client.call_async(PlanMission.Request(mission_yaml=dump_request(mission), **options))
     while not future.done():
         rclpy.spin_until_future_complete(node, future, timeout_sec=0.2)
         if not future.done() and not client.service_is_ready():

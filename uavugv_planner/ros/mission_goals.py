@@ -124,7 +124,7 @@ class MissionGoals:
     def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None]:
         """A large mission takes long enough to read for the telemetry to go stale, so this has its own thread."""
         if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
-            mission = parse_mission(offered.mission_yaml, source="planned_mission")
+            mission = parse_mission(offered.mission_yaml, source="planned_mission", defaults=self._own_mission)
             plan = messages.plan_from(offered.plan)
         else:
             mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None

@@ -15,7 +15,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from uavugv_planner.formats.mission_file import dump_mission
+from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.formats.summary import summarize
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
@@ -123,6 +123,9 @@ class PlannerNode(MissionNode):
         if own_datum and mission.datum and (apart_m := own_datum.distance_m(mission.datum)) > _SAME_DATUM_M:
             note = f"This mission's datum is {apart_m:,.1f} m from the node's. Its paths are about its own datum."
             result = replace(result, notes=(*result.notes, note))
+        if self._mission and self._mission.terrain and not mission.terrain:
+            note = "This mission has no terrain, so it is planned on level ground. The node's own mission has one."
+            result = replace(result, notes=(*result.notes, note))
         return mission, result
 
     def _deliver(self, mission: Mission, plan: Plan) -> PlanMission.Response:
@@ -133,7 +136,7 @@ class PlannerNode(MissionNode):
             (self._ugv_path, messages.ugv_path(header, plan)),
             (self._uav_missions, messages.uav_missions(header, mission, plan, self._precision_landing)),
             (self._markers, plan_markers(header, mission, plan)),
-            (self._planned, PlannedMission(mission_yaml=dump_mission(mission), plan=message)),
+            (self._planned, PlannedMission(mission_yaml=dump_request(mission), plan=message)),
         )
         folder = self._save(mission, plan) if self._output_dir else ""
         for publisher, content in outgoing:

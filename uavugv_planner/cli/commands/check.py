@@ -1,5 +1,6 @@
 """`uavugv check`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -21,11 +22,16 @@ def command(
 
     from uavugv_planner.formats.plan_json import load_plan
     from uavugv_planner.formats.summary import summarize
+    from uavugv_planner.formats.terrain_file import widened
     from uavugv_planner.formats.text import counted
+    from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
     from uavugv_planner.model.replay import replay
 
     mission = options.read_mission(mission_file, sites, base)
     plan = load_plan(plan_file, mission.datum)
+    paths = [plan.return_path, *(path for s in plan.sorties for path in (s.ferry_path, s.ugv_path, s.uav_path))]
+    corners = [corner for path in paths for corner in path if math.hypot(*corner) <= MAX_DISTANCE_FROM_DATUM_M]
+    mission = widened(mission, corners)
     # A plan made from measured charge is judged from that charge, and the summary says so.
     measured = (
         start.charge if start and start.source == "measured" else None for start in (plan.ugv_start, plan.uav_start)

@@ -1,0 +1,126 @@
+"""Makes a mission of checked keys and records: places them in its frame, and fills in the defaults."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uavugv_planner.formats.mission_schema import MissionEntry, SiteEntry, UavEntry, UgvEntry, ZoneEntry
+from uavugv_planner.formats.sites.records import Position, SiteRecord, ZoneRecord, with_names
+from uavugv_planner.formats.text import naming, warn
+from uavugv_planner.model.environment import Wind
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import GpsPoint, gps_to_enu
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
+from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
+from uavugv_planner.model.vehicles import Charger
+from uavugv_planner.model.zones import Circle, Polygon, Zone
+
+
+def zone_corners(zones: list[ZoneRecord]) -> list[Position]:
+    return [corner for zone in zones for ring in zone.rings for corner in ring]
+
+
+def inline_sites(sites: list[SiteEntry] | str | None) -> list[SiteRecord]:
+    sites = sites if isinstance(sites, list) else []
+    return [
+        SiteRecord(site.name or "", site.position, site.survey_s, "", site.altitude_m, site.standoff_m)
+        for site in sites
+    ]
+
+
+def inline_zone(zone: ZoneEntry) -> ZoneRecord:
+    rings = [[zone.circle.center]] if zone.circle else [zone.polygon or [], *(zone.holes or ())]
+    positions = [[corner.position for corner in ring] for ring in rings]
+    return ZoneRecord(
+        zone.name or "", positions, zone.circle.radius_m if zone.circle else None, zone.rule, zone.vehicle
+    )
+
+
+@dataclass(frozen=True)
+class _Frame:
+    datum: GpsPoint | None
+
+    def point(self, position: Position, what: str) -> Point:
+        if isinstance(position, Point):
+            return position
+        if self.datum is None:
+            raise InputError(f"{what} has lat and lon, so the mission needs a datum, or a base with lat and lon")
+        return gps_to_enu(position, self.datum, what)
+
+    def site(self, record: SiteRecord, survey_s: float) -> Site:
+        with naming(record.where):
+            position = self.point(record.position, f"site {record.name!r}")
+            survey_s = survey_s if record.survey_s is None else record.survey_s
+            return Site(record.name, position, survey_s, record.altitude_m, record.standoff_m)
+
+    def zone(self, record: ZoneRecord, number: int) -> Zone:
+        name = record.name or f"zone {number}"
+        rings = [tuple(self.point(corner, f"a point of zone {name!r}") for corner in ring) for ring in record.rings]
+        shape = Polygon(rings[0], tuple(rings[1:])) if record.radius_m is None else Circle(rings[0][0], record.radius_m)
+        return Zone(name, record.rule, record.vehicle or "both", shape)
+
+
+def build(entry: MissionEntry, sites: list[SiteRecord], zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
+    base = new_base or (entry.base.position if entry.base else None)
+    if base is None:
+        raise InputError("base is missing: say where the mission ends, in the mission or with --base LAT,LON")
+    others = inline_sites(entry.other_sites)
+    frame = _Frame(_datum(entry, base, sites + others, zones))
+    survey_s = DEFAULT_SURVEY_S if entry.survey_s is None else entry.survey_s
+    if survey_s < 0:
+        raise InputError(f"survey_s should be at least 0, not {survey_s:g}")
+    mission = Mission(
+        base=frame.point(base, "base"),
+        start=frame.point(entry.start.position, "start") if entry.start else None,
+        datum=frame.datum,
+        survey_s=survey_s,
+        sites=tuple(frame.site(site, survey_s) for site in with_names(sites)),
+        other_sites=tuple(frame.site(site, survey_s) for site in with_names(others)),
+        zones=tuple(frame.zone(zone, number) for number, zone in enumerate(zones, 1)),
+        **_figures(entry),
+    )
+    return _with_shrinking(mission if entry.name is None else replace(mission, name=entry.name), entry)
+
+
+def _figures(entry: MissionEntry) -> dict[str, Any]:
+    given = entry.uav or UavEntry()
+    uav = uav_from_profile(realistic=entry.realistic, **given.figures())
+    if given.max_airspeed_mps is None and uav.max_airspeed_mps and uav.speed_mps > uav.max_airspeed_mps:
+        warn(f"uav.speed_mps is above the profile's max_airspeed_mps, {uav.max_airspeed_mps:g}, which limits the speed")
+    charger = entry.charger.model_dump(exclude_none=True) if entry.charger else {}
+    unasked = entry.realistic and entry.standoff_m is None
+    return {
+        "ugv": ugv_from_profile(realistic=entry.realistic, **(entry.ugv or UgvEntry()).figures()),
+        "uav": uav,
+        "charger": realistic_charger(**charger) if entry.realistic else Charger(**charger),
+        "wind": Wind(**entry.wind.model_dump()) if entry.wind else Wind(),
+        "standoff_m": REALISTIC_STANDOFF.value if unasked else entry.standoff_m or 0.0,
+        "standoff_shrinks": unasked if entry.standoff_shrinks is None else entry.standoff_shrinks,
+    }
+
+
+def _with_shrinking(mission: Mission, entry: MissionEntry) -> Mission:
+    """A saved mission spells out each stand-off that shrank. Unless it was edited, that is not the site's own."""
+
+    def restored(sites: tuple[Site, ...], given: list[SiteEntry] | str | None) -> tuple[Site, ...]:
+        marked = {site.name for site in given if site.standoff_shrunk} if isinstance(given, list) else set()
+        plain = (replace(site, standoff_m=None) if site.name in marked else site for site in sites)
+        return tuple(a if mission.standoff_of_m(a) == b.standoff_m else b for a, b in zip(plain, sites, strict=True))
+
+    if not mission.standoff_shrinks:
+        return mission
+    sites, others = restored(mission.sites, entry.sites), restored(mission.other_sites, entry.other_sites)
+    return replace(mission, sites=sites, other_sites=others)
+
+
+def _datum(entry: MissionEntry, base: Position, sites: list[SiteRecord], zones: list[ZoneRecord]) -> GpsPoint | None:
+    if entry.datum:
+        if not isinstance(datum := entry.datum.position, GpsPoint):
+            raise InputError("datum needs lat and lon")
+        return datum
+    others = [site.position for site in sites] + zone_corners(zones)
+    others += [entry.start.position] if entry.start else []
+    if entry.base and any(isinstance(position, Point) for position in others):
+        # x and y count from the file's own base, so another base must not move them.
+        base = entry.base.position
+    return base if isinstance(base, GpsPoint) else None
