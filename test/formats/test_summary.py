@@ -1,8 +1,10 @@
+import re
 from dataclasses import replace
 
 import pytest
-from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, drexel_park, over_a_ridge, quick_plan, row_of_sites
 
+from uavugv_planner import ugv_from_profile
 from uavugv_planner.formats.summary import clock, summarize
 
 
@@ -42,3 +44,25 @@ def test_names_cannot_command_the_terminal():
     text = summarize(mission, quick_plan(mission))
     assert text.startswith(r"two\nlines: 6 sites")
     assert r"bell\x07 \x1b[2J 北の芝生" in text
+
+
+def facts(mission, plan):
+    return {line[:14].strip(): line[14:] for line in summarize(mission, plan).splitlines()}
+
+
+def test_the_summary_tells_of_the_ground_the_heights_and_the_wind():
+    mission, plan = over_a_ridge()
+    told = facts(mission, plan)
+    least_m, most_m, *limits_m = map(int, re.findall(r"\d+", told["Heights"]))
+    assert (15 <= least_m <= 20, 35 <= most_m <= 90, limits_m) == (True, True, [15, 90])
+    assert 1.1 <= float(re.search(r"slopes up to ([\d.]+)", told["Ground"])[1]) <= 14.5
+    assert told["Wind"] == "4 m/s from the west (270 degrees); against it the drone makes 4 m/s"
+    assert "no effect" in facts(replace(mission, uav=replace(mission.uav, max_airspeed_mps=None)), plan)["Wind"]
+
+
+def test_the_summary_says_what_the_missions_model_leaves_out():
+    mission = row_of_sites("a", ugv=ugv_from_profile(stop_s=3))
+    told = facts(mission, quick_plan(mission))
+    assert told["Ground"].startswith("taken as level")
+    assert told["Not counted"].startswith("turns, the turnaround, the charger's taper")
+    assert not {"Heights", "Wind"} & set(told)

@@ -3,9 +3,22 @@
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from support.missions import DATUM
+from support.rasters import ridge_m
 
-from uavugv_planner import Mission, PlanOptions, Point, Site, load_mission, plan, uav_from_profile
+from uavugv_planner import (
+    Mission,
+    PlanOptions,
+    Point,
+    Site,
+    Terrain,
+    Wind,
+    load_mission,
+    plan,
+    uav_from_profile,
+    ugv_from_profile,
+)
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.model.timeline import timeline
 
@@ -33,6 +46,23 @@ def row_of_sites(names, datum=DATUM, **figures):
 def drexel_park():
     mission = load_mission(DREXEL_PARK)
     return mission, quick_plan(mission)
+
+
+@cache
+def over_a_ridge(datum=DATUM):
+    """The ridge is too steep for the rover, so the drone crosses it. North of the base the ground has a gap."""
+    east_m, north_m = np.meshgrid(np.arange(-400, 801, 10.0), np.arange(500, -501, -10.0))
+    cells = np.where(np.hypot(east_m - 40, north_m - 190) < 30, np.nan, ridge_m(east_m, north_m))
+    mission = Mission(
+        sites=(Site("far side", Point(400, 30), altitude_m=35), Site(AWKWARD_NAMES[1], Point(-40, 120))),
+        datum=datum,
+        terrain=Terrain.of_grid(cells, Point(-400, 500), 10.0),
+        wind=Wind(4, 270),
+        standoff_m=8,
+        ugv=ugv_from_profile(max_slope_deg=14),
+        uav=uav_from_profile(min_altitude_m=15, max_altitude_m=90, max_airspeed_mps=8, max_sites_per_sortie=1),
+    )
+    return mission, plan(mission, PlanOptions(iterations=50, prove=False))
 
 
 def late_trace(mission, planned):

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from uavugv_planner.formats.surroundings import surroundings
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.mission import Mission
@@ -84,6 +85,7 @@ def summarize(mission: Mission, plan: Plan) -> str:
             "Drone",
             f"flies {sum(row.flown_m for row in rows):,.0f} m; {_battery(mission.uav, plan.uav_start, uav_lowest)}",
         ),
+        *surroundings(mission, plan),
         ("Planner", f"{plan.planner or 'unknown'}, {plan.planning_time_s:.2f} s"),
         *(("Note", note) for note in plan.notes),
     ]

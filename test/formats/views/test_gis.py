@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import shapely
 from support.missions import DATUM
-from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, drexel_park, over_a_ridge, quick_plan, row_of_sites
+from support.rasters import ridge_m
 
 from uavugv_planner import Circle, GpsPoint, Point, Polygon, Zone, gps_to_enu
 from uavugv_planner.formats.sites.zone_file import read_zone_file
@@ -48,6 +51,38 @@ def test_zones_read_back_with_their_rules_and_holes(dump, tmp_path):
     assert (zone.name, zone.rule, zone.vehicle) == ("lake", "keep_out", "ugv")
     assert shapely.Polygon(outline, holes).area == pytest.approx(590, abs=0.01)
     assert shapely.LinearRing(outline).is_ccw
+
+
+def kml_flights(mission, plan):
+    """The altitude mode of each flight, and its corners east, north and up."""
+    for line in ElementTree.fromstring(dump_kml(mission, plan)).findall(".//LineString[altitudeMode]", KML):
+        corners = [map(float, corner.split(",")) for corner in line.findtext("coordinates", "", KML).split()]
+        enu = [(*gps_to_enu(GpsPoint(lat, lon), DATUM), z_m) for lon, lat, z_m in corners]
+        yield line.findtext("altitudeMode", "", KML), np.array(enu)
+
+
+def test_over_terrain_kml_flies_at_true_elevations():
+    mission, plan = over_a_ridge()
+    flights = list(kml_flights(mission, plan))
+    told = [feature["properties"] for feature in features(mission, plan, "flight")]
+    for (mode, corners), sortie, properties in zip(flights, plan.sorties, told, strict=True):
+        east_m, north_m, z_m = np.linspace(corners[:-1], corners[1:], 400).reshape(-1, 3).T
+        above_m = z_m - ridge_m(east_m, north_m)
+        assert mode == "absolute"
+        assert (above_m[0], above_m[-1]) == pytest.approx((20, 20), abs=0.3)
+        assert (above_m.min(), above_m.max()) == pytest.approx(
+            (properties["least_altitude_m"], properties["greatest_altitude_m"]), abs=0.5
+        )
+        assert above_m.min() > 14.5
+        assert len(corners) == len(sortie.uav_path)
+    assert max(corners[:, 2].max() for _, corners in flights) > 155
+
+
+def test_on_level_ground_kml_has_each_sites_own_height():
+    mission = row_of_sites("a")
+    mission = replace(mission, sites=(replace(mission.sites[0], altitude_m=47.5),))
+    ((mode, corners),) = kml_flights(mission, quick_plan(mission))
+    assert (mode, corners[0, 2], corners[:, 2].max(), corners[-1, 2]) == ("relativeToGround", 20, 47.5, 20)
 
 
 def test_geojson_is_cut_at_the_date_line():

@@ -5,14 +5,17 @@ import re
 import shutil
 
 import pytest
-from matplotlib.image import imsave
+from matplotlib.image import imread, imsave
 from playwright.sync_api import expect, sync_playwright
-from support.plans import AWKWARD_NAMES, drexel_park, late_trace, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
+from support.rasters import ridge_m
 
 from uavugv_planner import Circle, GpsPoint, Point, Zone
 from uavugv_planner.formats.summary import clock, saving
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.map_page import render_map
+from uavugv_planner.model.ground_rules import flight_of
+from uavugv_planner.model.spending import leg
 from uavugv_planner.model.timeline import timeline
 
 PATIENCE_MS = 60_000
@@ -78,6 +81,7 @@ def test_with_no_network_the_page_shows_the_whole_plan(show):
     assert page.locator("td.names").all_inner_texts() == [sortie.sites[0] for sortie in plan.sorties]
     assert set(page.locator(".label").all_inner_texts()) >= set(mission.sites_by_name)
     assert saving(plan, plan.naive_time_s) in page.inner_text("header")
+    assert page.locator("#side, #wind, .relief").count() == 0
 
 
 @pytest.mark.parametrize("datum", [GpsPoint(39.96, -75.189), GpsPoint(-16.8, 179.9995), None], ids=str)
@@ -129,6 +133,54 @@ def test_names_stay_text(show):
     assert sum(tip.startswith(AWKWARD_NAMES[1]) for tip in tips) == 2
     assert page.locator("img").count() == 0
     assert page.evaluate("window.broken") is None
+
+
+@pytest.mark.parametrize("datum", [GpsPoint(69.6, 18.9), GpsPoint(-16.8, 179.9995), None], ids=str)
+def test_the_terrain_is_shaded_in_its_place(datum, show):
+    page = show(*over_a_ridge(datum))
+    base_x, base_y = centre(page.locator("#map .base"))
+    pixels_per_m = (max(centre(site)[0] for site in page.locator("#map .site").all()) - base_x) / 400
+    assert page.locator("#map .contour").count() > 5
+    assert page.locator("#map .standoff").first.bounding_box()["width"] == pytest.approx(16 * pixels_per_m, abs=4)
+    page.add_style_tag(content=".leaflet-overlay-pane, .leaflet-marker-pane { display: none }")
+    image = imread(io.BytesIO(page.screenshot()))
+
+    def colour(east_m, north_m):
+        red, green, blue = image[round(base_y - north_m * pixels_per_m), round(base_x + east_m * pixels_per_m), :3]
+        return "grey" if blue > red + 0.01 else "red" if red > green + 0.08 else "plain"
+
+    # By the ridge's formula, it is steeper than 14 degrees from 12 to 85 m to each side of its top.
+    assert [colour(east_m, 0) for east_m in (112, 126, 200, 274, 288)] == ["plain", "red", "plain", "red", "plain"]
+    assert [colour(40, north_m) for north_m in (152, 168)] == ["plain", "grey"]
+    assert "Too steep for the rover" in page.inner_text(".legend")
+
+
+def test_the_wind_is_told_and_its_arrow_points_downwind(show):
+    page = show(*over_a_ridge())
+    assert "4 m/s from the west" in page.inner_text("#wind")
+    tip = page.eval_on_selector("#wind path", "p => new DOMPoint(0, 11).matrixTransform(p.getScreenCTM()).toJSON()")
+    x, y = centre(page.locator("#wind svg"))
+    assert (tip["x"] - x, tip["y"] - y) == pytest.approx((11, 0), abs=0.5)
+
+
+def test_the_side_view_follows_the_drone_over_the_ridge(show):
+    mission, plan = over_a_ridge()
+    page, frames = show(mission, plan), timeline(mission, plan)
+    for number, sortie in enumerate(plan.sorties, 1):
+        slide(page, next(f.t_s for f in frames if (f.phase, f.sortie) == ("survey", number)) - 1)
+        assert page.inner_text("#side-title").startswith(f"Sortie {number} from the side")
+        assert page.inner_text("#side-now") == f"now {mission.sites_by_name[sortie.sites[0]].altitude_m or 20:g} m"
+        assert math.dist(centre(page.locator("#side-uav")), centre(page.locator("#side .over-site"))) < 2
+        assert page.text_content("#side .name")[:8] == sortie.sites[0][:8]
+    assert page.evaluate("window.broken") is None
+    # On the last leg to the far site the ground bends away below a straight line.
+    sortie = next(sortie for sortie in plan.sorties if sortie.sites == ("far side",))
+    at = sortie.uav_path.index(Point(400, 30))
+    a, b = flight_of(mission, sortie)[at - 1 : at + 1]
+    arrival_s = next(f.t_s for f in frames if math.dist(f.uav, b.point) < 1e-6)
+    slide(page, arrival_s - leg(mission, a, b).time_s / 2)
+    east_m, north_m, z_m = ((one + other) / 2 for one, other in zip(a, b, strict=True))
+    assert int(page.inner_text("#side-now").split()[1]) == pytest.approx(z_m - ridge_m(east_m, north_m), abs=1)
 
 
 def test_a_base_map_is_added_when_tiles_can_be_had(show):

@@ -1,12 +1,15 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
-from support.plans import AWKWARD_NAMES, drexel_park, late_trace, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 
-from uavugv_planner import Mission, Point, Site, uav_from_profile
+from uavugv_planner import Mission, Point, Site, Terrain, Wind, uav_from_profile
+from uavugv_planner.formats.views.heights import side_views
+from uavugv_planner.formats.views.map_page import render_map
 from uavugv_planner.formats.views.picture import render_png
 from uavugv_planner.formats.views.scene import STYLES
 
@@ -43,3 +46,35 @@ def test_a_trace_is_drawn_over_the_plan():
 )
 def test_an_odd_mission_is_drawn_without_complaint(mission):
     assert imread(io.BytesIO(render_png(mission, quick_plan(mission)))).shape[:2] == (988, 1690)
+
+
+def test_over_terrain_the_picture_shades_the_ground_and_adds_the_heights():
+    mission, plan = over_a_ridge()
+    image = imread(io.BytesIO(render_png(mission, plan)))[..., :3]
+    red, green, _ = image[150:850, 100:1000].T
+    assert 0.15 < (red > green + 0.08).mean() < 0.35  # the two flanks, 146 m of some 520
+    assert (np.abs(image[1000:] - to_rgb(STYLES["flight"].colour)).max(axis=2) < 0.03).sum() > 1500
+    calm = imread(io.BytesIO(render_png(replace(mission, wind=Wind()), plan)))[..., :3]
+    assert (image != calm)[120:180, 700:1010].mean() > 0.5
+
+
+def test_a_side_view_of_fine_ground_is_thinned_but_keeps_a_thin_wall():
+    mission = row_of_sites("a")
+    plan = quick_plan(mission)
+    cells = np.zeros((400, 400))
+    cells[195] = 7.0
+    path = (Point(0, -30), Point(0, 50), Point(0, -30))
+    plan = replace(plan, sorties=(replace(plan.sorties[0], takeoff=path[0], uav_path=path),))
+    (view,) = side_views(replace(mission, terrain=Terrain.of_grid(cells, Point(-50, 60), 0.25)), plan)
+    assert len(view.ground) <= 602
+    assert (view.ground[:, 1].max(), view.least_m, view.ground[-1, 0]) == pytest.approx((7, 13, 160), abs=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("site", [Point(0, 0), Point(60, 0)], ids=["straight up", "level"])
+def test_terrain_without_any_relief_is_drawn_without_complaint(site):
+    terrain = Terrain.of_grid(np.full((9, 9), -3.0), Point(-100, 100), 25.0)
+    mission = Mission(sites=(Site("a", site, altitude_m=30),), terrain=terrain)
+    plan = quick_plan(mission)
+    assert imread(io.BytesIO(render_png(mission, plan))).shape[:2] == (1300, 1690)
+    assert "20 to 30 m above the ground" in render_map(mission, plan)

@@ -1,7 +1,8 @@
 """plan.geojson and plan.kml: the same features, for QGIS and for Google Earth."""
 
 import html
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -13,6 +14,7 @@ from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.scene import INK, STYLES
 from uavugv_planner.model.geometry import Point, Polyline, length_m
+from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.vehicles.px4.items import gps_of
@@ -26,6 +28,7 @@ class _Feature(NamedTuple):
     rings: list[list[tuple[float, float]]]  # longitude and latitude
     colour: str
     properties: dict[str, Any]
+    z_m: Sequence[float] = ()  # of a flight's corners: elevations, which on level ground are heights
 
 
 def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
@@ -41,8 +44,14 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
         yield _Feature("Zones", "Polygon", degrees(*scene.zone_rings(zone)), STYLES[scene.zone_kind(zone)].colour, told)
     for route in scene.routes(plan):
         label, colour = STYLES[route.kind]
-        about = {"name": route.name, "kind": route.kind, "sortie": route.sortie}
-        yield _Feature(label, "LineString", degrees(route.path), colour, about | {"length_m": length_m(route.path)})
+        about: dict[str, Any] = {"name": route.name, "kind": route.kind, "sortie": route.sortie}
+        about["length_m"], z_m = length_m(route.path), []
+        if route.kind == "flight" and route.sortie:
+            flight = flight_of(mission, plan.sorties[route.sortie - 1])
+            z_m = [corner.z for corner in flight]
+            heights_m = (None if math.isnan(m) else round(m, 2) for m in clearances_m(mission, flight))
+            about |= zip(("least_altitude_m", "greatest_altitude_m"), heights_m, strict=True)
+        yield _Feature(label, "LineString", degrees(route.path), colour, about, z_m)
     yield point("Base", mission.base, INK, name="base", kind="base")
     if mission.origin != mission.base:
         yield point("Base", mission.origin, INK, name="start", kind="start")
@@ -55,7 +64,8 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
             yield point("Take-offs and landings", at, colour, name=name, kind=kind, sortie=number, time_s=time_s)
     for name, number in scene.sortie_numbers(plan).items():
         site = mission.sites_by_name[name]
-        yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, survey_s=site.survey_s)
+        figures = {"survey_s": site.survey_s, "altitude_m": site.altitude_m or mission.uav.altitude_m}
+        yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, **figures)
 
 
 def dump_geojson(mission: Mission, plan: Plan) -> str:
@@ -97,7 +107,7 @@ def dump_kml(mission: Mission, plan: Plan) -> str:
         if feature.folder not in folders:
             folders[feature.folder] = _add(document, "Folder")
             _add(folders[feature.folder], "name", feature.folder)
-        _add_placemark(folders[feature.folder], feature, mission.uav.altitude_m)
+        _add_placemark(folders[feature.folder], feature, "absolute" if mission.terrain else "relativeToGround")
     indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
@@ -122,7 +132,7 @@ def _add_style(document: Element, colour: str) -> None:
     _add(style, "BalloonStyle/text", "$[description]")
 
 
-def _add_placemark(folder: Element, feature: _Feature, altitude_m: float) -> None:
+def _add_placemark(folder: Element, feature: _Feature, altitude_mode: str) -> None:
     placemark = _add(folder, "Placemark")
     facts = {key: round(value, 2) if isinstance(value, float) else value for key, value in feature.properties.items()}
     facts = {key: value for key, value in facts.items() if value is not None}
@@ -133,12 +143,13 @@ def _add_placemark(folder: Element, feature: _Feature, altitude_m: float) -> Non
     for key in list(facts)[1:]:
         _add(_add(data, "Data", name=key), "value", facts[key])
     geometry = _add(placemark, feature.shape)
-    aloft = facts["kind"] == "flight"
-    if aloft:
-        _add(geometry, "altitudeMode", "relativeToGround")
+    if feature.z_m:
+        _add(geometry, "extrude", 1)
+        _add(geometry, "altitudeMode", altitude_mode)
     elif feature.shape != "Point":
         _add(geometry, "tessellate", 1)
     for index, ring in enumerate(feature.rings):
         boundary = f"{'inner' if index else 'outer'}BoundaryIs/LinearRing/" if feature.shape == "Polygon" else ""
-        tuples = (f"{lon:.9f},{lat:.9f},{altitude_m if aloft else 0:g}" for lon, lat in ring)
+        corners = zip(ring, feature.z_m or [0.0] * len(ring), strict=True)
+        tuples = (f"{lon:.9f},{lat:.9f},{round(z_m, 2):g}" for (lon, lat), z_m in corners)
         _add(geometry, f"{boundary}coordinates", " ".join(tuples))

@@ -52,6 +52,7 @@ const map = L.map("map", {
 }).fitBounds(data.bounds);
 // Leaflet rounds corners to whole pixels, which makes circles ragged.
 map.latLngToLayerPoint = (at) => map.project(L.latLng(at)).subtract(map.getPixelOrigin());
+new ResizeObserver(() => map.invalidateSize()).observe(byId("map"));
 const fittedZoom = map.getZoom();
 map.attributionControl.setPrefix(false);
 L.control.scale({ imperial: false, maxWidth: 140 }).addTo(map);
@@ -65,6 +66,17 @@ function marker(at, child, size, options = {}) {
 const pin = (at, kind, text, zIndexOffset = 0) => explain(marker(at, element("i", `pin ${kind}`), 12, { zIndexOffset }), text);
 const where = ([a, b]) => (data.onEarth ? `${a.toFixed(6)}, ${L.Util.wrapNum(b, [-180, 180], true).toFixed(6)}` : `x ${b.toFixed(1)}, y ${a.toFixed(1)}`);
 
+if (data.relief) {
+  // Multiplied, so that a base map shows through.
+  Object.assign(map.createPane("relief").style, { zIndex: 300, mixBlendMode: "multiply" });
+  L.imageOverlay(data.relief.image, data.relief.bounds, { pane: "relief", className: "relief", alt: "The terrain, shaded" }).addTo(map);
+  for (const { elevationM, path } of data.relief.contours) {
+    explain(L.polyline(path, { color: data.colours.contour, weight: 1, opacity: 0.6, className: "contour" }).addTo(map), `${elevationM} m`);
+  }
+}
+for (const { at, radiusM } of data.standoffs) {
+  L.circle(at, { radius: radiusM, color: data.colours.standoff, weight: 1, fillOpacity: 0.12, className: "standoff", interactive: false }).addTo(map);
+}
 for (const zone of data.zones) {
   const style = { color: data.colours[zone.kind], weight: 1.5, fillOpacity: zone.kind.startsWith("stay_in") ? 0.07 : 0.22, smoothFactor: 0.2 };
   explain(L.polygon(zone.rings, { ...style, className: "zone" }).addTo(map), zone.name);
@@ -95,7 +107,7 @@ data.sorties.forEach((sortie, index) => {
   pin(sortie.landing, "landing", `Landing ${index + 1} at ${clock(sortie.toS)}: ${where(sortie.landing)}`);
 });
 for (const site of data.sites) {
-  pin(site.at, "site", `${site.name}: ${site.surveyS} s in sortie ${site.sortie}, at ${where(site.at)}`, 2000);
+  pin(site.at, "site", `${site.name}: ${site.surveyS} s at ${site.altitudeM} m in sortie ${site.sortie}, at ${where(site.at)}`, 2000);
 }
 
 // A crowded plan gets finer pens and no names, until the reader zooms in.
@@ -155,7 +167,7 @@ if (data.onEarth) addBaseMaps();
 
 // Time
 
-// A row is: time, rover (2), drone (2), height, rover's charge, drone's charge, and for the plan phase and sortie.
+// A row is: time, rover (2), drone (2), height, rover's charge, drone's charge, and for the plan phase, sortie and metres flown.
 function stateAt(table, timeS) {
   let [low, high] = [0, table.length - 1];
   while (high - low > 1) {
@@ -166,7 +178,8 @@ function stateAt(table, timeS) {
   const [before, after] = [table[low], table[high]];
   const share = after[0] > before[0] ? Math.min(Math.max((timeS - before[0]) / (after[0] - before[0]), 0), 1) : 1;
   const mix = (index) => before[index] + (after[index] - before[index]) * share;
-  return { ugv: [mix(1), mix(2)], uav: [mix(3), mix(4)], heightM: mix(5), charge: { ugv: mix(6), uav: mix(7) }, phase: after[8], sortie: after[9] };
+  const places = { ugv: [mix(1), mix(2)], uav: [mix(3), mix(4)], heightM: mix(5), alongM: mix(10), advancing: after[10] > before[10] };
+  return { ...places, charge: { ugv: mix(6), uav: mix(7) }, phase: after[8], sortie: after[9] };
 }
 
 const pairs = ["planned", "actual"].filter((name) => data[name].length).map((name, index) => {
@@ -189,6 +202,7 @@ function show(timeS) {
     return state;
   });
   const [planned, actual] = states;
+  if (data.sides) showSide(planned);
   for (const kind of ["ugv", "uav"]) {
     const percent = (state) => `${Math.round(100 * state.charge[kind])}%`;
     byId(`${kind}-charge`).textContent = actual ? `${percent(actual)} (planned ${percent(planned)})` : percent(planned);
@@ -249,4 +263,4 @@ rows.forEach((row, index) => {
   row.addEventListener("click", open);
   row.addEventListener("keydown", (event) => event.key === "Enter" && open());
 });
-show(0);
+window.addEventListener("resize", () => show(slider.valueAsNumber));

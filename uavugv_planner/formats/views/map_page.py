@@ -12,10 +12,13 @@ from matplotlib.figure import Figure
 from xstatic.pkg import leaflet
 
 from uavugv_planner.formats import summary
+from uavugv_planner.formats.surroundings import wind_in_words
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
+from uavugv_planner.formats.views.heights import side_views
+from uavugv_planner.formats.views.map_ground import flown_m, relief_data, side_view_data
 from uavugv_planner.model.frames import enu_to_gps
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
@@ -43,9 +46,10 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
         headline=summary.headline(mission, plan),
         saving=summary.saving(plan, plan.naive_time_s),
         optimality=summary.optimality(plan),
+        wind=wind_in_words(mission.wind),
         actual_time_s=trace[-1].t_s if trace else None,
         rows=summary.sortie_rows(mission, plan),
-        styles=scene.STYLES,
+        styles=scene.STYLES | scene.GROUND_STYLES,
         legend=[kind for kind in scene.STYLES if kind in kinds],
         chart=_chart(mission, plan, frames, trace),
         data=_data(mission, plan, frames, trace),
@@ -88,17 +92,21 @@ def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Seque
         shares = row.ugv_wh / mission.ugv.battery_wh, row.uav_wh / mission.uav.battery_wh
         return [round(row.t_s, 3), *at(ugv), *at(uav), round(z_m, 2), *(round(share, 4) for share in shares)]
 
-    west, south, east, north = scene.extent(mission, plan)
+    west, south, east, north = extent = scene.extent(mission, plan)
     return {
         "onEarth": datum is not None,
         "bounds": along((Point(west, south), Point(east, north))),
         "durationS": duration_s(plan, trace),
         "chart": {"left": _CHART_LEFT, "width": _CHART_WIDTH},
-        "colours": {kind: style.colour for kind, style in scene.STYLES.items()},
+        "colours": {kind: style.colour for kind, style in (scene.STYLES | scene.GROUND_STYLES).items()},
+        "relief": relief_data(mission, extent, datum, at),
+        "sides": side_view_data(mission, side_views(mission, plan)),
+        "standoffs": [{"at": at(d.center), "radiusM": d.radius_m} for d in scene.standoff_discs(mission)],
         "base": at(mission.base),
         "start": at(mission.origin) if mission.origin != mission.base else None,
         "sites": [
             {"name": printable(site.name), "at": at(site.position), "surveyS": site.survey_s, "sortie": number}
+            | {"altitudeM": site.altitude_m or mission.uav.altitude_m}
             for name, number in scene.sortie_numbers(plan).items()
             for site in [mission.sites_by_name[name]]
         ],
@@ -118,6 +126,9 @@ def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Seque
             {"takeoff": at(s.takeoff), "landing": at(s.landing), "fromS": s.takeoff_time_s, "toS": s.landing_time_s}
             for s in plan.sorties
         ],
-        "planned": [[*state(f, f.ugv, f.uav, f.uav_z_m), f.phase, f.sortie] for f in frames],
+        "planned": [
+            [*state(f, f.ugv, f.uav, f.uav_z_m), f.phase, f.sortie, round(along_m, 2)]
+            for f, along_m in zip(frames, flown_m(frames), strict=True)
+        ],
         "actual": [state(r, Point(r.ugv_x, r.ugv_y), Point(r.uav_x, r.uav_y), r.uav_z) for r in trace],
     }

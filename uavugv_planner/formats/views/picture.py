@@ -1,4 +1,4 @@
-"""plan.png: the routes over the ground, beside both batteries over time."""
+"""plan.png: the routes over the ground, beside both batteries over time, above the sorties' heights."""
 
 import io
 import math
@@ -25,6 +25,8 @@ from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, MUTED, draw_batteries, tidy_axes
+from uavugv_planner.formats.views.heights import draw_heights, side_views
+from uavugv_planner.formats.views.picture_ground import draw_standoffs, draw_terrain, draw_wind
 from uavugv_planner.formats.views.scene import INK, STYLES
 from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.model.mission import Mission
@@ -32,6 +34,7 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.timeline import timeline
 
 _SIZE_IN = 13.0, 7.6
+_SIDE_VIEW_IN = 2.4
 _GROUND = 0.055, 0.135, 0.545, 0.745  # left, bottom, width and height, as shares of the figure
 _LABELLED_SITES = 60
 _LABELLED_ZONES = 12
@@ -43,8 +46,14 @@ _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "P
 def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> bytes:
     with DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=_SIZE_IN, dpi=130, facecolor="white")
-        FigureCanvasAgg(figure)
+        views = side_views(mission, plan)
+        whole = Figure(figsize=(_SIZE_IN[0], _SIZE_IN[1] + _SIDE_VIEW_IN * bool(views)), dpi=130, facecolor="white")
+        FigureCanvasAgg(whole)
+        figure: Any = whole
+        if views:
+            rows = whole.add_gridspec(2, height_ratios=(_SIZE_IN[1], _SIDE_VIEW_IN))
+            figure, below = whole.add_subfigure(rows[0]), whole.add_subfigure(rows[1])
+            draw_heights(below.add_axes((0.055, 0.15, 0.925, 0.68)), mission, views)
         figure.text(0.055, 0.95, _short(mission.name, 70), size=17, weight="bold", color=INK, **_user_text())
         figure.text(0.055, 0.912, _subtitle(mission, plan, trace), size=11, color=MUTED)
         ground = figure.add_axes(_GROUND)
@@ -55,7 +64,7 @@ def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
         once = dict(zip(labels, handles, strict=True))
         figure.legend(once.values(), once, loc="lower center", ncols=7, frameon=False, fontsize=9.5, labelcolor=INK)
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi="figure", metadata={"Software": None})
+        whole.savefig(image, format="png", dpi="figure", metadata={"Software": None})
         return image.getvalue()
 
 
@@ -106,7 +115,9 @@ def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[Trace
         path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.zone_rings(zone)))
         fill = colour + ("12" if zone.rule == "stay_in" else "38")
         axes.add_patch(PathPatch(path, facecolor=fill, edgecolor=colour, linewidth=scale, label=label, zorder=1))
-    _draw_labels(axes, mission, plan)
+    draw_standoffs(axes, mission, scale)
+    _draw_labels(axes, mission, plan, draw_wind(axes, mission.wind))
+    draw_terrain(axes, mission)
 
 
 def _draw_routes(axes: Axes, plan: Plan, scale: float, height_m: float) -> None:
@@ -139,7 +150,7 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
     mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
 
 
-def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
+def _draw_labels(axes: Axes, mission: Mission, plan: Plan, covered: list[Bbox]) -> None:
     """Each goes to a side of its object where it covers no other label, and if it can no route either."""
     labels: list[tuple[str, Sequence[Point], str, float]] = []
     if len(mission.sites) <= _LABELLED_SITES:
@@ -150,7 +161,7 @@ def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
         name = textwrap.fill(_short(zone.name, 40), 14 if zone.rule == "keep_out" else 40)
         labels.append((name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
     pixels = axes.transData.transform
-    taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
+    taken = covered + [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
     routes = shapely.MultiLineString([pixels(route.path) for route in scene.routes(plan)])
     style = _user_text()
     style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")], zorder=6)

@@ -31,6 +31,12 @@ STYLES = {
     "actual_ugv": Style("Rover, actual", "#111111"),
     "actual_uav": Style("Drone, actual", "#c2187a"),
 }
+GROUND_STYLES = {
+    "contour": Style("Contours, every {step_m:g} m", "#9c8a68"),
+    "steep": Style("Too steep for the rover", "#d9776c"),
+    "unknown": Style("Ground not known", "#cfd3d8"),
+    "standoff": Style("Rover's stand-off", "#66717e"),
+}
 INK = "#1d2733"
 
 
@@ -61,6 +67,10 @@ def routes(plan: Plan) -> list[Route]:
 def sortie_numbers(plan: Plan) -> dict[str, int]:
     """The sortie of each site, in flying order."""
     return {name: number for number, sortie in enumerate(plan.sorties, 1) for name in sortie.sites}
+
+
+def standoff_discs(mission: Mission) -> list[Circle]:
+    return [zone.shape for zone in mission.standoffs if isinstance(zone.shape, Circle)]
 
 
 def zone_kind(zone: Zone) -> str:

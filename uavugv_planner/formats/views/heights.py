@@ -1,0 +1,105 @@
+"""Each sortie seen from the side: the flight, and the ground below it."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from uavugv_planner.formats.views.batteries import MUTED, tidy_axes
+from uavugv_planner.formats.views.scene import GROUND_STYLES, INK, STYLES
+from uavugv_planner.model.environment import Floats
+from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.ground_rules import clearances_m, flight_of
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.replay import site_corners
+
+_GROUND_POINTS = 20_000  # for all sorties together
+_NUMBERED_SORTIES = 30
+_LIMIT = STYLES["keep_out_both"].colour
+
+
+class SideView(NamedTuple):
+    """Each array has rows of metres flown and elevation."""
+
+    ground: Floats
+    flight: Floats  # from the deck to the deck
+    sites: Floats
+    least_m: float  # above the ground, between take-off and landing
+    most_m: float
+
+
+def side_views(mission: Mission, plan: Plan) -> list[SideView]:
+    """Empty if every flight is level over level ground, since there is then nothing to see."""
+    if mission.terrain is None and not any(sortie.uav_heights_m for sortie in plan.sorties):
+        return []
+    points = min(max(_GROUND_POINTS // len(plan.sorties), 20), 600)
+    return [_side_view(mission, sortie, points) for sortie in plan.sorties]
+
+
+def _side_view(mission: Mission, sortie: Sortie, points: int) -> SideView:
+    flight = flight_of(mission, sortie)
+    along_m = list(accumulate((math.dist(a, b) for a, b in pairwise(sortie.uav_path)), initial=0.0))
+    corners = np.column_stack((along_m, [corner.z for corner in flight]))
+    ground = _ground(mission, sortie.uav_path, along_m)
+    whole = np.vstack((ground[0], corners, ground[-1]))
+    sites = corners[site_corners(mission, sortie)]
+    return SideView(_thinned(ground, points), whole, sites, *clearances_m(mission, flight))
+
+
+def _ground(mission: Mission, path: Polyline, along_m: Sequence[float]) -> Floats:
+    if mission.terrain is None or len(path) < 2:
+        return np.array([[0.0, mission.elevation_m(path[0])], [along_m[-1], mission.elevation_m(path[-1])]])
+    sections = (mission.terrain.section(a, b) for a, b in pairwise(path))
+    legs = zip(sections, pairwise(along_m), strict=True)
+    return np.vstack([np.column_stack((a_m + shares * (b_m - a_m), z_m)) for (shares, z_m), (a_m, b_m) in legs])
+
+
+def _thinned(ground: Floats, points: int) -> Floats:
+    """Keeps the top and the bottom of each stretch, so that no ridge is lost."""
+    if len(ground) <= points:
+        return ground
+    stretches = np.array_split(np.arange(len(ground)), points // 2)
+    kept = {at[pick(ground[at, 1])] for at in stretches for pick in (np.argmin, np.argmax)}
+    return ground[sorted(kept | {0, len(ground) - 1})]
+
+
+def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> None:
+    """The sorties one after another, with a gap between them."""
+    tidy_axes(axes)
+    flown_m = sum(view.ground[-1, 0] for view in views)
+    gap_m = max(flown_m, 10.0) * min(0.015, 0.2 / len(views))
+    starts_m = list(accumulate((view.ground[-1, 0] + gap_m for view in views), initial=gap_m))
+
+    def joined(parts: Sequence[Floats]) -> Floats:
+        moved = (np.add(part, (at_m, 0)) for part, at_m in zip(parts, starts_m, strict=False))
+        return np.vstack([rows for part in moved for rows in (part, np.full(2, math.nan))]).T
+
+    along_m, ground_m = joined([view.ground for view in views])
+    flight = joined([view.flight for view in views])
+    low_m, high_m = np.nanmin(ground_m), np.nanmax(flight[1])
+    bottom_m, top_m = low_m - 0.08 * (high_m - low_m), high_m + 0.2 * (high_m - low_m)
+    pen = 1.0 if len(views) <= _NUMBERED_SORTIES else 0.5
+    earth = GROUND_STYLES["contour"].colour
+    axes.fill_between(along_m, bottom_m, ground_m, facecolor=earth + "55", edgecolor=earth, linewidth=0.8 * pen)
+    for limit_m, word, dashes in zip(mission.altitude_limits_m, ("Least", "Greatest"), ("--", ":"), strict=True):
+        if 0 < limit_m < top_m - low_m:
+            label = f"{word} height allowed, {limit_m:g} m"
+            axes.plot(along_m, ground_m + limit_m, color=_LIMIT, linewidth=0.9 * pen, linestyle=dashes, label=label)
+    axes.plot(*flight, color=STYLES["flight"].colour, linewidth=1.8 * pen)
+    axes.plot(*joined([view.sites for view in views]), "o", ms=6 * pen, mfc=INK, mec="white", mew=pen)
+    middles_m = [(a_m + b_m - gap_m) / 2 for a_m, b_m in pairwise(starts_m)]
+    numbers = range(0, len(views), math.ceil(len(views) / _NUMBERED_SORTIES))
+    told = [f"sortie {at + 1}: {views[at].ground[-1, 0]:,.0f} m" if len(views) <= 6 else str(at + 1) for at in numbers]
+    axes.set_xticks([middles_m[at] for at in numbers], told)
+    axes.grid(visible=False, axis="x")
+    axes.set(xlim=(0, starts_m[-1]), ylim=(bottom_m, top_m))
+    axes.set_ylabel("elevation, m" if mission.terrain else "height, m", fontsize=9, color=MUTED)
+    least_m, most_m = min(view.least_m for view in views), max(view.most_m for view in views)
+    title = f"Each sortie from the side: {least_m:.0f} to {most_m:.0f} m above the ground"
+    axes.set_title(title, loc="left", fontsize=10.5, color=INK)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, frameon=False, fontsize=8.5, borderaxespad=0)
