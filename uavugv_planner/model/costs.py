@@ -21,6 +21,11 @@ class Air(NamedTuple):
     wind_east_mps: float  # where the air goes
     wind_north_mps: float
 
+    @property
+    def is_hindered(self) -> bool:
+        """Whether the airspeed limit slows the drone on some track."""
+        return self.speed_mps + math.hypot(self.wind_east_mps, self.wind_north_mps) > self.airspeed_mps
+
 
 def drive_s(length_m: float, turn_deg: float, speed_mps: float, stop_s: float, turn_dps: float) -> float:
     return length_m / speed_mps + (stop_s if length_m > STILL_M else 0.0) + turn_deg / turn_dps

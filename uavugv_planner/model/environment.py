@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -91,14 +90,20 @@ class Terrain:
     def elevations_m(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
         from scipy.ndimage import map_coordinates  # slow to load, and level ground does without
 
-        east_m, north_m = np.broadcast_arrays(np.asarray(east_m, float), np.asarray(north_m, float))
-        west, south, east, north = self.bounds
-        found_m = map_coordinates(self.cells, self._cell(east_m.ravel(), north_m.ravel()), float, 1, cval=np.nan)
-        inside = (east_m >= west) & (east_m <= east) & (north_m >= south) & (north_m <= north)
-        return np.where(inside, found_m.reshape(east_m.shape), np.nan)
+        east_m, north_m = np.asarray(east_m, float), np.asarray(north_m, float)
+        rows, columns = self._cell(east_m, north_m)
+        found_m = map_coordinates(self.cells, (rows.ravel(), columns.ravel()), float, 1, cval=np.nan, prefilter=False)
+        return np.where(self._holds(east_m, north_m), found_m.reshape(rows.shape), np.nan)
 
     def elevation_m(self, point: Point) -> float:
-        return float(self.elevations_m(point[0], point[1]))
+        """As `elevations_m`, without the cost of arrays: the planner asks for many single points."""
+        row, column = self._cell(float(point[0]), float(point[1]))
+        rows, columns = self.cells.shape
+        if not (self._holds(point[0], point[1]) and 0 < row < rows - 1 and 0 < column < columns - 1):
+            return float(self.elevations_m(point[0], point[1]))
+        (a, b), (c, d) = self.cells[int(row) : int(row) + 2, int(column) : int(column) + 2].tolist()
+        upper_m, lower_m = a + (b - a) * (column % 1), c + (d - c) * (column % 1)
+        return float(upper_m + (lower_m - upper_m) * (row % 1))
 
     def slopes_deg(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
         arms_m = SLOPE_ARM_M * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])
@@ -125,8 +130,19 @@ class Terrain:
         shares = np.unique(np.concatenate(crossings).clip(0, 1))
         return shares, self.elevations_m(a[0] + shares * (b[0] - a[0]), a[1] + shares * (b[1] - a[1]))
 
-    def _cell(self, east_m: Floats, north_m: Floats) -> Floats:
-        return self.to_cell @ _terms(self.bounds, east_m, north_m)
+    def _holds(self, east_m: Any, north_m: Any) -> Any:
+        west, south, east, north = self.bounds
+        return (east_m >= west) & (east_m <= east) & (north_m >= south) & (north_m <= north)
+
+    def _cell(self, east_m: Any, north_m: Any) -> list[Any]:
+        """Rows and columns. Nested by powers of east, so that on a grid most of the work is done once for each row."""
+        u, v = _centred(self.bounds, east_m, north_m)
+        return [
+            k[0]
+            + v * (k[2] + v * (k[5] + v * k[9]))
+            + u * (k[1] + v * (k[4] + v * k[8]) + u * (k[3] + v * k[7] + u * k[6]))
+            for k in self.to_cell.tolist()
+        ]
 
 
 def gradient_deg(east_rise_m: Floats, north_rise_m: Floats) -> Floats:
@@ -134,14 +150,21 @@ def gradient_deg(east_rise_m: Floats, north_rise_m: Floats) -> Floats:
     return np.degrees(np.arctan(np.hypot(east_rise_m, north_rise_m) / (2 * SLOPE_ARM_M)))
 
 
-def _terms(bounds: Bounds, east_m: Floats, north_m: Floats) -> Floats:
+def _centred(bounds: Bounds, east_m: Any, north_m: Any) -> tuple[Any, Any]:
+    """From -1 to 1 across the bounds."""
     west, south, east, north = bounds
-    u, v = (2 * east_m - west - east) / (east - west), (2 * north_m - south - north) / (north - south)
+    return (2 * east_m - (west + east)) / (east - west), (2 * north_m - (south + north)) / (north - south)
+
+
+def _terms(bounds: Bounds, east_m: Floats, north_m: Floats) -> Floats:
+    u, v = _centred(bounds, east_m, north_m)
     uu, vv = u * u, v * v
     return np.array([np.ones_like(u), u, v, uu, u * v, vv, uu * u, uu * v, u * vv, vv * v])
 
 
 def _samples(path: Sequence[Point]) -> Floats:
     """East and north of every corner, and of points between them."""
-    legs = (np.linspace(a, b, math.ceil(math.dist(a, b) / _PATH_STEP_M) + 1)[1:] for a, b in pairwise(path))
-    return np.vstack([path[0], *legs]).T
+    corners = np.array(path, float)[:, :2]
+    steps = np.ceil(np.hypot(*np.diff(corners, axis=0).T) / _PATH_STEP_M)
+    ends = np.append(0.0, np.cumsum(steps))
+    return np.array([np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in corners.T])

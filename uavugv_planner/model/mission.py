@@ -135,7 +135,12 @@ class Mission:
     def air(self) -> Air:
         uav = self.uav
         airspeed, climb, descent = (mps or math.inf for mps in (uav.max_airspeed_mps, uav.climb_mps, uav.descent_mps))
-        return Air(uav.speed_mps, airspeed, climb, descent, *self.wind.velocity_mps)
+        return Air(*map(float, (uav.speed_mps, airspeed, climb, descent, *self.wind.velocity_mps)))
+
+    @cached_property
+    def is_level(self) -> bool:
+        """Whether every flight stays at one height."""
+        return self.terrain is None and all(site.altitude_m in (None, self.uav.altitude_m) for site in self.sites)
 
     @property
     def taper_wh(self) -> float:

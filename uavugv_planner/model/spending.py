@@ -1,7 +1,7 @@
 """What a mission's drives, flights and charges take, by the rules of `costs`."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -44,15 +44,26 @@ def driving_s(ugv: Ugv, drive_m: float, turn_deg: float = 0.0) -> float:
     return costs.drive_s(drive_m, turn_deg, ugv.speed_mps, ugv.stop_s, ugv.turn_dps or math.inf)
 
 
+def level_drive(mission: Mission, path: Sequence[Point], heading_deg: Heading = None) -> Drive:
+    """Without the energy of the climb, which takes no time."""
+    drive_m, turns = length_m(path), list(turns_deg(path, heading_deg))
+    time_s = driving_s(mission.ugv, drive_m, sum(turn_deg for turn_deg, _ in turns))
+    return Drive(time_s, 0.0, turns[-1][1] if turns else heading_deg, drive_m > STILL_M)
+
+
 def drive(mission: Mission, path: Sequence[Point], heading_deg: Heading = None) -> Drive:
-    ugv, drive_m, turns = mission.ugv, length_m(path), list(turns_deg(path, heading_deg))
-    climb_m = mission.terrain.climb_m(path) if mission.terrain and ugv.climb_wh_per_m and drive_m else 0.0
-    return Drive(
-        time_s=driving_s(ugv, drive_m, sum(turn_deg for turn_deg, _ in turns)),
-        climb_wh=ugv.climb_wh_per_m * climb_m,
-        heading_deg=turns[-1][1] if turns else heading_deg,
-        moves=drive_m > STILL_M,
-    )
+    level, wh_per_m = level_drive(mission, path, heading_deg), mission.ugv.climb_wh_per_m
+    if mission.terrain and wh_per_m and level.moves:
+        return level._replace(climb_wh=wh_per_m * mission.terrain.climb_m(path))
+    return level
+
+
+def drives(mission: Mission, paths: Iterable[Sequence[Point]]) -> Iterator[Drive]:
+    """The rover's drives from the start of the mission, each with the heading of the one before."""
+    heading_deg = None
+    for path in paths:
+        yield (last := drive(mission, path, heading_deg))
+        heading_deg = last.heading_deg
 
 
 def meeting_s(mission: Mission, alone: Drive) -> float:

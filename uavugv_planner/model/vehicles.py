@@ -74,6 +74,11 @@ class Ugv(Vehicle):
                 f"but they are {self.idle_w:g}, {self.drive_w:g} and {self.ferry_w:g}"
             )
 
+    @property
+    def has_stops(self) -> bool:
+        """Whether a drive costs more than its length."""
+        return bool(self.stop_s or self.turn_dps or self.early_s)
+
     def energy_wh(self, *, alone_s: float = 0.0, ferry_s: float = 0.0, parked_s: float = 0.0) -> float:
         return (self.drive_w * alone_s + self.ferry_w * ferry_s + self.idle_w * parked_s) / SECONDS_PER_HOUR
 

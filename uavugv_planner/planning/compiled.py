@@ -11,8 +11,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from uavugv_planner.model import costs
 from uavugv_planner.model.geometry import Point
 
 Floats = NDArray[np.float64]
@@ -30,6 +32,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "reassoc", "arcp", "nsz"},
 }
+_INNER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -47,19 +50,22 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """Compile a function that only compiled code calls. It cannot allocate, and so counts no references."""
-    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
-    return cast(_Function, numba.njit(**options)(function))
+    return cast(_Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper_loss, costs.deficit_after):
+    register_jitable(**_INNER_OPTIONS)(_cost)  # compiled code can now call it
 
 
 @cache
 def _source_digest(module_name: str) -> str:
-    """Covers the module and, in turn, the planning modules that it imports from."""
+    """Covers the module and, in turn, the costs and the planning modules that it imports from."""
     module = sys.modules[module_name]
     homes = {
         value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None) or ""
         for value in vars(module).values()
     }
-    imported = sorted(home for home in homes - {module_name} if home.startswith(str(__package__)))
+    imported = sorted(home for home in homes - {module_name} if home.startswith((str(__package__), costs.__name__)))
     source = Path(str(module.__file__)).read_bytes()
     return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
 

@@ -9,7 +9,7 @@ from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats
 
-_HEADROOM_M = 4.0  # a corner keeps this far inside a limit, so that one leg can span a rounded hill
+HEADROOM_M = 4.0  # a corner keeps this far inside a limit, so that one leg can span a rounded hill
 _ROUNDING_M = 0.02
 
 
@@ -47,7 +47,7 @@ class _Corridor:
 
     def __init__(self, along_m: Floats, ground_m: Floats, lowest_m: float, highest_m: float) -> None:
         self._along_m, self._floor_m, self._ceiling_m = along_m, ground_m + lowest_m, ground_m + highest_m
-        self._headroom_m = min(_HEADROOM_M, (highest_m - lowest_m) / 3)
+        self._headroom_m = min(HEADROOM_M, (highest_m - lowest_m) / 3)
 
     def corners(self, start_z_m: float, end_z_m: float) -> list[tuple[float, float]]:
         """Distances along the path, and elevations."""

@@ -26,6 +26,15 @@ def path_between(space: Space, start: Point, goal: Point) -> Polyline:
     return path
 
 
+def flight_through(free_space: FreeSpace, *stops: Waypoint) -> Flight:
+    corners = [stops[0]]
+    for start, goal in pairwise(stops):
+        if (flight := free_space.flight(start, goal)) is None:
+            raise NoPathError
+        corners += flight[1:]
+    return tuple(corners)
+
+
 class SortieMaker:
     """The rover comes from `here`, where it has this heading."""
 
@@ -40,7 +49,7 @@ class SortieMaker:
         self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
         self._names = tuple(mission.sites[index].name for index in group)
         self._sites = [mission.over_site(mission.sites[index]) for index in group]
-        self._over_sites = self._through(*self._sites)
+        self._over_sites = flight_through(free_space, *self._sites)
         self._over_sites_s = mission.over_sites_s(self._names)
         self._fixed_s = self._over_sites_s + spending.cruise(mission, self._over_sites).time_s
 
@@ -77,17 +86,10 @@ class SortieMaker:
         ferry = path_between(self._free_space.ground, self._here, drive[0])
         return SortiePaths(self._names, ferry, drive, tuple(corner.point for corner in flight), heights_m)
 
-    def _through(self, *stops: Waypoint) -> Flight:
-        corners = [stops[0]]
-        for start, goal in pairwise(stops):
-            if (flight := self._free_space.flight(start, goal)) is None:
-                raise NoPathError
-            corners += flight[1:]
-        return tuple(corners)
-
     def _flight(self, takeoff: Point, landing: Point) -> Flight:
-        out = self._through(self._mission.over_pad(takeoff), self._sites[0])
-        return out[:-1] + self._over_sites + self._through(self._sites[-1], self._mission.over_pad(landing))[1:]
+        out = flight_through(self._free_space, self._mission.over_pad(takeoff), self._sites[0])
+        back = flight_through(self._free_space, self._sites[-1], self._mission.over_pad(landing))
+        return out[:-1] + self._over_sites + back[1:]
 
     def _late_s(self, drive: Polyline) -> float:
         """How long the drone would have to wait over the landing point."""
@@ -99,18 +101,28 @@ class SortieMaker:
         if mission.ugv.turn_dps:
             heading_deg = self._heading_along(path_between(free_space.ground, self._here, drive[0]))
         aloft_s = spending.cruise(mission, out).time_s + self._fixed_s + spending.cruise(mission, back).time_s
-        return spending.meeting_s(mission, spending.drive(mission, drive, heading_deg)) - aloft_s
+        return spending.meeting_s(mission, spending.level_drive(mission, drive, heading_deg)) - aloft_s
 
     def _meeting(self, drive: Polyline, forward: bool) -> Point:
         """A point of `drive` that the rover reaches from its first corner just in time."""
+
+        def late_s(along_m: float) -> float:
+            driven = split_path(drive, along_m)[0]
+            return self._late_s(driven if forward else driven[::-1])
+
         early_m, late_m = 0.0, length_m(drive)
+        spare_s, over_s, was_late = -late_s(early_m), late_s(late_m), None
         while late_m - early_m > _NEGLIGIBLE_S * self._mission.ugv.speed_mps:
-            middle_m = (early_m + late_m) / 2
-            driven = split_path(drive, middle_m)[0]
-            if self._late_s(driven if forward else driven[::-1]) > 0:
-                late_m = middle_m
+            # The Illinois method: a secant, whose end that stays put counts for less each time.
+            share = spare_s / (spare_s + over_s) if 0 < spare_s < math.inf and over_s > 0 else 0.5
+            middle_m = early_m + share * (late_m - early_m)
+            if -_NEGLIGIBLE_S < (middle_s := late_s(middle_m)) <= _NEGLIGIBLE_S / 2:
+                return point_along(drive, middle_m)
+            if middle_s > 0:
+                late_m, over_s, spare_s = middle_m, middle_s, spare_s / (2 if was_late else 1)
             else:
-                early_m = middle_m
+                early_m, spare_s, over_s = middle_m, -middle_s, over_s / (2 if was_late is False else 1)
+            was_late = middle_s > 0
         return point_along(drive, early_m)
 
     def _serves(self, point: Point) -> bool:

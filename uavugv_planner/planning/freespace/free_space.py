@@ -15,7 +15,8 @@ from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Points, Records, as_points
-from uavugv_planner.planning.freespace.space import nearest_in, pad_area, space_of
+from uavugv_planner.planning.freespace.sketch import sketch
+from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
 
@@ -69,9 +70,18 @@ class FreeSpace:
     def landable_walls(self) -> Records:
         return build_walls([] if self.is_open else rings_of(self._landable))
 
+    @cached_property
+    def rough_ground(self) -> Space:
+        """Slopes and stand-offs bring many corners, which make each drive slow to route."""
+        mission = self._mission
+        if not (mission.terrain or mission.standoffs):
+            return self.ground
+        return Space(sketch(self.ground.area, self._landable, (mission.origin, mission.base)))
+
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
         twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
+        twin.rough_ground = self.rough_ground.for_another_thread()
         twin.landable_walls, twin._flights = self.landable_walls, {}
         return twin
 

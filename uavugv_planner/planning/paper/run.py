@@ -30,15 +30,17 @@ def plan_by_paper(mission: Mission, free_space: FreeSpace, options: PlanOptions,
             f"planner {options.planner} found no plan{' in time' if cut_short else ''}: {paper.why_naive_fails()}. "
             "It flies one site a sortie and never parks to charge; planner refined has neither limit"
         )
-    found = bent_round_zones(mission, free_space, straight)
+    found, obstacles = bent_round_zones(mission, free_space, straight), _obstacles(mission)
     if found is None:
         raise NoPlanError(
-            f"planner {options.planner} draws straight lines, and its plan does not survive this mission's zones "
-            f"({replay(mission, straight).broken_rules[0]}). Planner refined plans among zones"
+            f"planner {options.planner} draws straight lines, and its plan does not survive this mission's {obstacles} "
+            f"({replay(mission, straight).broken_rules[0]}). Planner refined plans among {obstacles}"
         )
     naive = found if options.planner == "naive" else bent_round_zones(mission, free_space, paper.naive())
     notes = ["The time limit ended the search early."] * cut_short
-    notes += ["The plan was made for open ground, then bent round the zones."] * (found is not straight)
+    notes += [f"The plan was made for open ground, then bent round the {obstacles}."] * (
+        found is not straight and not free_space.is_open
+    )
     return replace(
         found,
         naive_time_s=naive.total_time_s if naive else None,
@@ -47,8 +49,13 @@ def plan_by_paper(mission: Mission, free_space: FreeSpace, options: PlanOptions,
     )
 
 
+def _obstacles(mission: Mission) -> str:
+    kinds = {"zones": mission.zones, "stand-offs": mission.standoffs, "hills": mission.terrain}
+    return " and ".join(name for name, given in kinds.items() if given) or "stops and heights"
+
+
 def bent_round_zones(mission: Mission, free_space: FreeSpace, plan: Plan | None) -> Plan | None:
-    """The plan itself if it keeps to the zones; else with its points moved clear and its paths led round."""
+    """The plan itself if it keeps the rules; else with its points moved clear, and its paths led round and over."""
     if plan is None or not replay(mission, plan).broken_rules:
         return plan
     layout = Layout.of(mission, plan)

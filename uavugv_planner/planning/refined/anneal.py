@@ -11,7 +11,8 @@ from uavugv_planner.planning.refined.moves import Draft
 from uavugv_planner.planning.refined.newton import improve, restart
 from uavugv_planner.planning.refined.pricing import WINDOW, find_windows, is_affordable, load_windows
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.visits import load, sortie_end, sortie_start, store
+from uavugv_planner.planning.refined.relief import ground_m
+from uavugv_planner.planning.refined.visits import find_link_ridge, load, sortie_end, sortie_start, store
 
 _BUCKETS = 24
 _BUCKETS_PER_LEG = 6
@@ -37,7 +38,8 @@ class Search(NamedTuple):
     @staticmethod
     def of(visits: Records, neighbours: Ints, leg_m: float) -> "Search":
         size = len(visits)
-        draft = Draft(visits.copy(), np.zeros((3, 2), np.int64), np.zeros(moves.MOST_JOINTS, np.int64))
+        joints = np.zeros(moves.MOST_JOINTS, np.int64)
+        draft = Draft(visits.copy(), np.zeros((3, 2), np.int64), joints, joints.copy())
         chain, windows = Chain.with_room(size + 2 * moves.MOST_JOINTS), np.zeros(moves.MOST_JOINTS, WINDOW)
         record = np.zeros((moves.KINDS, _BUCKETS, 2))
         return Search(visits, np.zeros(size, np.int64), neighbours, draft, chain, windows, record, leg_m)
@@ -56,12 +58,15 @@ class Totals(NamedTuple):
     ferry_s: float
     drive_s: float
     used_s: float  # the drone's energy
+    uphill_m: float  # the rover's, from pad to pad
 
 
 @kernel
 def anneal(search: Search, rates: Rates, exact: Rates, land: Land, this: Round) -> Totals:
     """Settle all points under `rates`, then try the round's moves. `exact` is for the totals: it has no blur."""
     np.random.seed(this.seed)
+    for at in range(len(search.visits)):
+        find_link_ridge(search.visits, at, land.relief)
     _sweep(search.chain, search.visits, rates, land, this.span)
     for at in range(len(search.visits)):
         search.draft.visits[at] = search.visits[at]
@@ -139,7 +144,7 @@ def _propose(search: Search, rates: Rates, land: Land, span: tuple[int, int], us
 def _decide(search: Search, rates: Rates, land: Land, this: Round, record: Floats) -> int:
     """Take the draft or undo it. Returns 1 if it had to be priced."""
     now, visits = search.visits, search.draft.visits
-    windows = search.windows[: find_windows(search.draft, search.windows, this.span, this.margin)]
+    windows = search.windows[: find_windows(search.draft, search.windows, this.span, this.margin, rates)]
     allowance = -this.temperature_s * np.log(1 - np.random.random())
     priced = load_windows(search.chain, visits, windows, rates)
     taken = priced and is_affordable(search.chain, now, visits, windows, rates, land, allowance)
@@ -159,13 +164,17 @@ def _totals(chain: Chain, visits: Records, exact: Rates, land: Land) -> Totals:
     last = load(chain, 1, visits, 1, len(visits) - 1, exact)
     reroute(chain, visits, land, 1, last)
     evaluate(chain, visits, exact, 1, last, False)
-    time_s = ferry_s = drive_s = used_s = 0.0
+    time_s = ferry_s = drive_s = used_s = uphill_m = 0.0
     for at in range(1, last + 1):
         sortie = chain.sorties[at]
-        ferry_s += chain.legs[at, FERRY].length_m * exact.ugv_s_per_m
+        ferry_s += chain.legs[at, FERRY].time_s
         time_s += sortie.deck_cost
         if at < last:
-            drive_s += chain.legs[at, DRIVE].length_m * exact.ugv_s_per_m
+            drive_s += chain.legs[at, DRIVE].time_s
             used_s += sortie.used_s
-            time_s += sortie.used_s + (sortie.over_s + exact.takeoff_landing_s) * (1 - exact.hover_ratio)
-    return Totals(time_s, ferry_s, drive_s, used_s)
+            time_s += sortie.flight_s
+        if len(land.relief.elevations_m):
+            takeoff_m = ground_m(land.relief, sortie.takeoff)
+            uphill_m += max(takeoff_m - ground_m(land.relief, chain.sorties[at - 1].landing), 0.0)
+            uphill_m += max(sortie.landing_z_m - takeoff_m, 0.0) if at < last else 0.0
+    return Totals(time_s, ferry_s, drive_s, used_s, uphill_m)

@@ -16,6 +16,7 @@ from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.rates import rates_of
+from uavugv_planner.planning.refined.relief import Relief
 from uavugv_planner.planning.refined.reseat import reseated
 from uavugv_planner.planning.refined.visits import layout_of, visits_of
 
@@ -27,6 +28,7 @@ _FIRST_BLUR, _LAST_BLUR = 0.06, 0.015
 _QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains, and sees finer ones
 _WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
 _MOVES_TO_MELT = 700  # for each site. With fewer, a hot anneal does not regain what it lost.
+_HELD_BACK_STEP, _MOST_HELD_BACK = 0.02, 0.2  # see `rates_of`
 _ROUNDS = 30
 _LONGEST_ROUND_S = 0.05
 _FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
@@ -51,13 +53,15 @@ class Annealer:
         seed: tuple[int, int],
     ) -> None:
         self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
-        self._land = Land(free_space.ground.roadmap, free_space.air.roadmap, free_space.landable_walls)
+        self._land = Land(
+            free_space.rough_ground.roadmap, free_space.air.roadmap, free_space.landable_walls, Relief.of(mission)
+        )
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
         self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
         self._exact = rates_of(mission, self._worth_s, 1e-9)
-        self._thrift, self._pays_for_charge = 0.0, 1.0
+        self._thrift, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
         self._span = (1, len(mission.sites))
         self.moves_made = 0
@@ -81,7 +85,13 @@ class Annealer:
             if self._moves_in(left) > 1.5 * full_moves:
                 left = left._replace(moves=full_moves)
             layout = self.reseated(polisher.layout or start) if turn % 2 else polisher.layout or start
-            polisher.polish(self.anneal(layout, left, stops, max(heat * melts, _COOL)))
+            self.hand_over(polisher, self.anneal(layout, left, stops, max(heat * melts, _COOL)))
+
+    def hand_over(self, polisher: Polisher, layout: Layout) -> None:
+        """Anneals see the hills only roughly. Where they overfill a sortie, later ones leave more room."""
+        fits = polisher.polish(layout)
+        if self._mission.terrain:
+            self._held_back = self._held_back * 0.7 if fits else min(self._held_back + _HELD_BACK_STEP, _MOST_HELD_BACK)
 
     def reseated(self, layout: Layout) -> Layout:
         return reseated(self._mission, self._free_space, layout, self._random, self._clock)
@@ -130,7 +140,7 @@ class Annealer:
         return int(max(moves, _FEWEST_MOVES))
 
     def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
-        rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge)
+        rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
         search.record[:] *= 0.8
         margin = 1 + (temperature < _WIDE_BELOW)
         this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
@@ -142,7 +152,7 @@ class Annealer:
         charge_wh = uav.energy_wh(cruise_s=totals.used_s) - uav.spare_wh
         parked_s = totals.time_s - totals.ferry_s - totals.drive_s
         spent_wh = ugv.energy_wh(alone_s=totals.drive_s, ferry_s=totals.ferry_s, parked_s=parked_s)
-        spent_wh += max(charge_wh, 0.0) / self._mission.charger.efficiency
+        spent_wh += max(charge_wh, 0.0) / self._mission.charger.efficiency + totals.uphill_m * ugv.climb_wh_per_m
         excess = (spent_wh - ugv_wh) / max(spent_wh, 1e-9)
         self._thrift = min(max(self._thrift + min(max(3 * excess, -0.2), 0.2), 0.0), 0.99)
         self._pays_for_charge = min(max(self._pays_for_charge + charge_wh / max(uav.usable_wh, 1e-9), 0.0), 1.0)

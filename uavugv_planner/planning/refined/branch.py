@@ -18,8 +18,9 @@ class BranchAndBound:
     def __init__(self, relaxation: Relaxation, goal: Goal = "time_s") -> None:
         self._relaxation, self._goal = relaxation, goal
         scaled = relaxation.scaled
-        # With these ends, a plan run backwards is as good, so half of all orders need no look.
-        self._is_reversible = scaled.base == 0 and scaled.spare == scaled.capacity
+        # With these ends and costs, a plan run backwards is as good, so half of all orders need no look.
+        self._is_reversible = scaled.base == 0 and scaled.spare == scaled.capacity and scaled.is_level_and_calm
+        self._is_reversible &= not scaled.taper
         self._serial = count()
         # Lowest bound first. A node that has no layout yet still carries its parent's bound.
         self._open: list[tuple[float, int, Groups, Layout | None]] = []

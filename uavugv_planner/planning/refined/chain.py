@@ -1,32 +1,32 @@
 """The smoothed cost of a chain of sorties between two fixed ends.
 
 A length |v| becomes sqrt(|v|² + blur²), and max(z, 0) likewise; limits become steep hinges. On open ground
-the cost is then smooth and convex in the take-off points, landing points and battery deficits.
+the cost is then smooth and convex in the take-off points, landing points and battery deficits. Only a stop is not:
+its step is rounded into a ramp, which draws a short drive down to none.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from uavugv_planner.model import costs
 from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inner, norm, record_type
-from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, route
-from uavugv_planner.planning.refined.rates import Rates
+from uavugv_planner.planning.freespace.paths import Roadmap
+from uavugv_planner.planning.refined.legs import DUAL_SHRINK, LEG, drive_s, find_bends, pad_flight_s
+from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
+from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, ground_m
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie
-LATE, WAIT, PAST_FULL, PAST_RESERVE, RANGE = range(5)  # its hinges; RANGE is the first of four
+LATE, WAIT, PAST_FULL, PAST_RESERVE, PAST_FLIGHT, RANGE = range(6)  # its hinges; RANGE is the first of four
+HINGES = RANGE + 4
 _BROKEN_RULE_WEIGHT = 10.0
-_DUAL_SHRINK = 0.1
 
+# `inner_s` and `inner_climb_m` are of the flight from the first site to the last. Heights are as in `Relief`.
 SORTIE = record_type(
     complex128="takeoff landing takeoff_was landing_was takeoff_step landing_step",
-    float64="deficit_s deficit_was_s deficit_step_s inner_m over_s used_s deck_cost cost",
+    float64="deficit_s deficit_was_s deficit_step_s inner_s inner_climb_m over_s used_s flight_s deck_cost cost "
+    "turnaround_s takeoff_z_m landing_z_m",
     int64="first_visit last_visit",
-)
-# The pulls are the gradients of the length at either end; an arm reaches from an end to the nearest bend.
-_LEG = record_type(
-    complex128="span dual start_pull goal_pull first_bend last_bend",
-    float64="length_m start_arm_m goal_arm_m middle_m",
-    bool_="is_bent",
 )
 _HINGE = record_type(complex128="away", float64="value radius dual")
 _FRONT = as_record([("hessian", np.float64, (8, 8)), ("gradient", np.float64, (8,))])
@@ -36,6 +36,7 @@ class Land(NamedTuple):
     ground: Roadmap
     air: Roadmap
     landable: Records  # the walls round the places where the drone may take off and land
+    relief: Relief
 
 
 class Chain(NamedTuple):
@@ -48,69 +49,71 @@ class Chain(NamedTuple):
 
     @staticmethod
     def with_room(size: int) -> "Chain":
-        return Chain(
-            np.zeros(size, SORTIE), np.zeros((size, 4), _LEG), np.zeros((size, 8), _HINGE), np.zeros(size, _FRONT)
-        )
+        legs, hinges = np.zeros((size, 4), LEG), np.zeros((size, HINGES), _HINGE)
+        return Chain(np.zeros(size, SORTIE), legs, hinges, np.zeros(size, _FRONT))
 
 
 @inner
 def reroute(chain: Chain, visits: Records, land: Land, first: int, last: int) -> None:
-    """Find where each leg bends round zones. Until the next call, it keeps those bends."""
+    """Find where each leg bends round zones and passes over ridges. Until the next call, it keeps those."""
+    legs, relief = chain.legs, land.relief
     for at in range(first, last + 1):
         sortie = chain.sorties[at]
-        _find_bends(chain.legs[at, FERRY], land.ground, chain.sorties[at - 1].landing, sortie.takeoff)
+        find_bends(legs[at, FERRY], land.ground, chain.sorties[at - 1].landing, sortie.takeoff)
         if at < last:
-            _find_bends(chain.legs[at, OUT], land.air, visits[sortie.first_visit].position, sortie.takeoff)
-            _find_bends(chain.legs[at, BACK], land.air, visits[sortie.last_visit].position, sortie.landing)
-            _find_bends(chain.legs[at, DRIVE], land.ground, sortie.takeoff, sortie.landing)
-
-
-@inner
-def _find_bends(leg: Record, roadmap: Roadmap, start: complex, goal: complex) -> None:
-    length_m, nodes = route(roadmap, start, goal), roadmap.nodes
-    node = nodes[GOAL].before
-    leg.is_bent = node != START or length_m == np.inf
-    if leg.is_bent:
-        leg.last_bend = nodes[node].point
-        while node != START and nodes[node].before != START:
-            node = nodes[node].before
-        leg.first_bend = nodes[node].point
-        leg.middle_m = min(length_m, 1e9) - norm(start - leg.first_bend) - norm(goal - leg.last_bend)
+            head, tail = visits[sortie.first_visit], visits[sortie.last_visit]
+            find_bends(legs[at, OUT], land.air, head.position, sortie.takeoff)
+            find_bends(legs[at, BACK], land.air, tail.position, sortie.landing)
+            find_bends(legs[at, DRIVE], land.ground, sortie.takeoff, sortie.landing)
+            if len(relief.elevations_m):
+                sortie.takeoff_z_m = ground_m(relief, sortie.takeoff)
+                sortie.landing_z_m = ground_m(relief, sortie.landing)
+                find_ridge(legs[at, OUT], relief, sortie.takeoff, sortie.takeoff_z_m, head.position, head.z_m)
+                find_ridge(legs[at, BACK], relief, tail.position, tail.z_m, sortie.landing, sortie.landing_z_m)
 
 
 @inner
 def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int, learn: bool) -> float:
     """The cost of the chain. With `learn`, each term's dual moves by how the term changed since the last call."""
     total = 0.0
-    legs, hinges = chain.legs, chain.hinges
+    legs, hinges, penalty = chain.legs, chain.hinges, rates.battery_penalty
     for at in range(first, last + 1):
         sortie, before = chain.sorties[at], chain.sorties[at - 1]
         if at < last:
-            flight_m = _length_m(legs[at, OUT], visits[sortie.first_visit].position, sortie.takeoff, rates, learn)
-            flight_m += _length_m(legs[at, BACK], visits[sortie.last_visit].position, sortie.landing, rates, learn)
-            drive_s = _length_m(legs[at, DRIVE], sortie.takeoff, sortie.landing, rates, learn) * rates.ugv_s_per_m
-            cruise_s = (flight_m + sortie.inner_m) * rates.uav_s_per_m
-            cruise_s += _hinge(hinges[at, LATE], drive_s - sortie.over_s - cruise_s, rates, learn)
+            head, tail, out, back = visits[sortie.first_visit], visits[sortie.last_visit], legs[at, OUT], legs[at, BACK]
+            out_rise_m, back_rise_m = head.z_m - sortie.takeoff_z_m, sortie.landing_z_m - tail.z_m
+            cruise_s = sortie.inner_s + pad_flight_s(out, head.position, sortie.takeoff, -1.0, out_rise_m, rates, learn)
+            cruise_s += pad_flight_s(back, tail.position, sortie.landing, 1.0, back_rise_m, rates, learn)
+            overhead_s = rates.stop_s + rates.early_s
+            meeting_s = drive_s(legs[at, DRIVE], sortie.takeoff, sortie.landing, overhead_s, rates, learn)
+            cruise_s += _hinge(hinges[at, LATE], meeting_s - sortie.over_s - cruise_s, rates, learn)
             hover_s = sortie.over_s + rates.takeoff_landing_s
-            sortie.used_s = cruise_s + hover_s * rates.hover_ratio
-            cost = rates.time_weight * (cruise_s + hover_s) + rates.drive_weight * drive_s
+            sortie.flight_s, sortie.used_s = cruise_s + hover_s, cruise_s + hover_s * rates.hover_ratio
+            if not rates.is_level_and_calm:
+                climbs_m = sortie.inner_climb_m + climb_m(out, out_rise_m) + climb_m(back, back_rise_m)
+                sortie.used_s += climbs_m * rates.climb_s_per_m
+            cost = rates.time_weight * sortie.flight_s + rates.drive_weight * meeting_s
             cost += rates.energy_weight * sortie.used_s
-            cost += _hinge(
-                hinges[at, PAST_FULL], rates.battery_penalty * (sortie.used_s - sortie.deficit_s), rates, learn
-            )
+            cost += _hinge(hinges[at, PAST_FULL], penalty * (sortie.used_s - sortie.deficit_s), rates, learn)
             if rates.wait_price:
-                beyond_s = sortie.deficit_s - rates.capacity_s
-                cost += _hinge(hinges[at, PAST_RESERVE], rates.battery_penalty * beyond_s, rates, learn)
+                cost += _hinge(hinges[at, PAST_RESERVE], penalty * (sortie.deficit_s - rates.capacity_s), rates, learn)
+            if rates.flight_limit_s < np.inf:
+                beyond_s = sortie.flight_s - rates.flight_limit_s
+                cost += _hinge(hinges[at, PAST_FLIGHT], penalty * beyond_s, rates, learn)
             if rates.range_m < np.inf:
                 cost += _range_cost(hinges, at, RANGE, sortie.takeoff, sortie, visits, rates, learn)
                 cost += _range_cost(hinges, at, RANGE + 2, sortie.landing, sortie, visits, rates, learn)
             sortie.cost = cost
             total += cost
-        ferry_s = _length_m(legs[at, FERRY], before.landing, sortie.takeoff, rates, learn) * rates.ugv_s_per_m
-        sortie.deck_cost = (rates.time_weight + rates.ferry_weight) * ferry_s
+        ferry_s = drive_s(legs[at, FERRY], before.landing, sortie.takeoff, rates.stop_s, rates, learn)
+        deck_s = ferry_s + sortie.turnaround_s
+        sortie.deck_cost = rates.time_weight * deck_s + rates.ferry_weight * ferry_s
         if rates.wait_price:
-            charge_s = before.deficit_s - sortie.deficit_s + sortie.used_s
-            short_s = rates.wait_price * charge_s - rates.ferry_credit * ferry_s
+            takeoff_deficit_s = sortie.deficit_s - sortie.used_s
+            offer_s = before.deficit_s - takeoff_deficit_s
+            if rates.taper_s:
+                offer_s += _taper_loss_s(takeoff_deficit_s, rates) - _taper_loss_s(before.deficit_s, rates)
+            short_s = rates.wait_price * offer_s - rates.ferry_credit * deck_s
             sortie.deck_cost += rates.time_weight * _hinge(hinges[at, WAIT], short_s, rates, learn)
         total += sortie.deck_cost
     return total
@@ -120,37 +123,31 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
 def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> float:
     """On top of the hinges, so that the search never settles for a sortie that cannot be flown."""
     sortie = chain.sorties[at]
-    excess = rates.battery_penalty * max(sortie.used_s - rates.capacity_s, 0.0)
+    excess = rates.battery_penalty * max(sortie.used_s - rates.capacity_s, sortie.flight_s - rates.flight_limit_s, 0.0)
     if rates.range_m < np.inf:
         excess += max(chain.hinges[at, RANGE].value, 0.0) + max(chain.hinges[at, RANGE + 2].value, 0.0)
     return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)
 
 
 @inner
-def _length_m(leg: Record, start: complex, goal: complex, rates: Rates, learn: bool) -> float:
-    if leg.is_bent:
-        leg.start_arm_m, leg.goal_arm_m = norm(start - leg.first_bend), norm(goal - leg.last_bend)
-        path_m = leg.start_arm_m + leg.middle_m + leg.goal_arm_m
-        leg.length_m = np.sqrt(path_m * path_m + rates.blur_m * rates.blur_m)
-        leg.start_pull = (start - leg.first_bend) * (path_m / (leg.length_m * (leg.start_arm_m + 1e-9)))
-        leg.goal_pull = (goal - leg.last_bend) * (path_m / (leg.length_m * (leg.goal_arm_m + 1e-9)))
-        return leg.length_m
-    span = goal - start
-    if learn:
-        dual = (span - leg.dual * dot(leg.goal_pull, span - leg.span)) * (1 / leg.length_m)
-        most = 1 - _DUAL_SHRINK * (1 - norm(leg.dual))
-        leg.dual = dual if dot(dual, dual) <= most * most else dual * (most / norm(dual))
-    leg.span, leg.length_m = span, np.sqrt(dot(span, span) + rates.blur_m * rates.blur_m)
-    leg.goal_pull = span * (1 / leg.length_m)
-    leg.start_pull = -leg.goal_pull
-    return leg.length_m
+def taper_slowing(deficit_s: float, rates: Rates) -> float:
+    """How many times as long as at full power it takes to charge at this deficit."""
+    return rates.taper_s / max(deficit_s, rates.taper_s / STEEPEST_TAPER) if 0 < rates.taper_s > deficit_s else 1.0
+
+
+@inner
+def _taper_loss_s(deficit_s: float, rates: Rates) -> float:
+    """The true loss has no limit at full, so near there it goes on in a straight line."""
+    least_s = rates.taper_s / STEEPEST_TAPER
+    beyond_s = (STEEPEST_TAPER - 1) * max(least_s - deficit_s, 0.0)
+    return costs.taper_loss(max(deficit_s, least_s), rates.taper_s) + beyond_s
 
 
 @inner
 def _hinge(hinge: Record, value: float, rates: Rates, learn: bool) -> float:
     if learn:
         dual = (value - hinge.dual * hinge.value * (value - hinge.value) / hinge.radius) / hinge.radius
-        hinge.dual = min(max(dual, -1 + _DUAL_SHRINK * (1 + hinge.dual)), 1 - _DUAL_SHRINK * (1 - hinge.dual))
+        hinge.dual = min(max(dual, -1 + DUAL_SHRINK * (1 + hinge.dual)), 1 - DUAL_SHRINK * (1 - hinge.dual))
     hinge.value, hinge.radius = value, np.sqrt(value * value + rates.blur_s * rates.blur_s)
     return 0.5 * (value + hinge.radius)
 

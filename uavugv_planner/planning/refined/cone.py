@@ -93,6 +93,8 @@ class ConeProgram:
         self._variables = 0
         self._limits: list[tuple[Affine, bool]] = []
         self._cones: list[tuple[Affine, Affine]] = []
+        self._zeros: list[Affine] = []
+        self._logarithms: list[tuple[Affine, Affine]] = []
 
     def variables(self, count: int, nonnegative: bool = False) -> Affine:
         self._variables += count
@@ -113,6 +115,13 @@ class ConeProgram:
         """Constrain the sum of all terms, of whatever length, plus the constant, which is a single number."""
         if values.constant < _LOOSE:
             self._limits.append((values, True))
+
+    def at_origin(self, points: Affine) -> None:
+        self._zeros += [points, points * -1j]
+
+    def below_log(self, values: Affine, arguments: Affine) -> None:
+        """Each value is at most the natural logarithm of its argument."""
+        self._logarithms.append((values, arguments))
 
     def within(self, vectors: Affine, radii: Affine | float) -> None:
         self._cones.append((radii if isinstance(radii, Affine) else Affine([], radii), vectors))
@@ -158,6 +167,15 @@ class ConeProgram:
             blocks += [(at, radii), (at + 1, vectors), (at + 2, vectors * -1j)]
             cones += [clarabel.SecondOrderConeT(3)] * len(vectors)
             size += 3 * len(vectors)
+        for values, arguments in self._logarithms:
+            at = np.arange(size, size + 3 * len(values), 3)
+            blocks += [(at, values), (at + 1, Affine([], 1.0)), (at + 2, arguments)]
+            cones += [clarabel.ExponentialConeT()] * len(values)
+            size += 3 * len(values)
+        for values in self._zeros:
+            blocks.append((np.arange(size, size + len(values)), values))
+            cones.append(clarabel.ZeroConeT(len(values)))
+            size += len(values)
         constants = np.zeros(size)
         entries = np.empty((3, sum(len(columns) for _, values in blocks for columns, _ in values.terms)))
         start = 0

@@ -9,7 +9,7 @@ from uavugv_planner.planning.freespace.paths import route
 from uavugv_planner.planning.freespace.walls import nearest_free
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.visits import sortie_end, sortie_start
+from uavugv_planner.planning.refined.visits import find_link_ridge, sortie_end, sortie_start
 
 REVERSE, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW = range(7)
 KINDS = 7
@@ -24,6 +24,7 @@ class Draft(NamedTuple):
     visits: Records
     pieces: Ints  # the stretches of the accepted tour in their new order: where each is entered, and left
     joints: Ints  # how many links changed, then the visit after each, in order
+    is_turned: Ints  # for each joint, whether the stretch before it now runs backwards
 
 
 @inner
@@ -85,19 +86,21 @@ def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int
     visits = draft.visits
     first, last = span_of(draft.pieces, count)
     at = first
-    left_flown = now[at].is_flown
+    left_flown, step = now[at].is_flown, 1
     for piece in range(count):
         entered, left = draft.pieces[piece, 0], draft.pieces[piece, 1]
-        step = 1 if left >= entered else -1
+        step_before, step = step, 1 if left >= entered else -1
         for old in range(entered, left + step, step):
             new = at + abs(old - entered)
             visits[new] = now[old]
             if step < 0:
                 _turn_round(visits, new, now, old, rates)
         _join(draft, at, left_flown, visits[at].is_flown, rates, span)
+        draft.is_turned[draft.joints[0]] = step_before < 0
         left_flown = now[left + (step > 0)].is_flown
         at += abs(left - entered) + 1
     _join(draft, last + 1, left_flown, now[last + 1].is_flown, rates, span)
+    draft.is_turned[draft.joints[0]] = step < 0
     # Points go with their sites. But among neighbours, or within a sortie, they may be better left in place.
     if (last - first <= 2 or sortie_end(now, first) > last) and np.random.random() < 0.5:
         for at in range(first, last + 1):
@@ -106,11 +109,13 @@ def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int
 
 @inner
 def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates) -> None:
-    """Flown backwards, a stretch costs the same if its battery curve is turned upside down."""
+    """Flown backwards, a stretch costs about the same if its battery curve is turned upside down."""
     visit, was, link = visits[new], now[old], now[old + 1]
     visit.takeoff, visit.landing = was.landing, was.takeoff
-    visit.takeoff_deficit_s = rates.capacity_s - was.landing_deficit_s
-    visit.landing_deficit_s = rates.capacity_s - was.takeoff_deficit_s
+    mirror_s = rates.capacity_s + min(max(was.takeoff_deficit_s, 0.0), rates.taper_s)  # stays clear of the taper
+    visit.takeoff_deficit_s = mirror_s - was.landing_deficit_s
+    visit.landing_deficit_s = mirror_s - was.takeoff_deficit_s
+    visit.ridge_share, visit.ridge_m = 1 - link.ridge_share, link.ridge_m
     visit.is_flown, visit.flight_m, visit.deck_cost = link.is_flown, link.flight_m, link.deck_cost
 
 
@@ -127,7 +132,7 @@ def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates,
 def _set_link(draft: Draft, at: int, flown: int) -> None:
     draft.visits[at].is_flown = flown
     draft.joints[0] += 1
-    draft.joints[draft.joints[0]] = at
+    draft.joints[draft.joints[0]], draft.is_turned[draft.joints[0]] = at, 0
 
 
 @inner
@@ -211,3 +216,4 @@ def measure_new_flights(draft: Draft, land: Land) -> None:
     for at in draft.joints[1 : 1 + draft.joints[0]]:
         if draft.visits[at].is_flown:
             draft.visits[at].flight_m = route(land.air, draft.visits[at - 1].position, draft.visits[at].position)
+            find_link_ridge(draft.visits, at, land.relief)

@@ -15,8 +15,10 @@ from uavugv_planner.planning.refined.chain import (
     BACK,
     DRIVE,
     FERRY,
+    HINGES,
     LATE,
     OUT,
+    PAST_FLIGHT,
     PAST_FULL,
     PAST_RESERVE,
     RANGE,
@@ -25,8 +27,9 @@ from uavugv_planner.planning.refined.chain import (
     Land,
     evaluate,
     reroute,
+    taper_slowing,
 )
-from uavugv_planner.planning.refined.rates import Rates
+from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
 
 _BEFORE, _TAKEOFF, _LANDING, _DEFICIT, _FIXED = 0, 3, 5, 7, -1  # where each unknown starts in a front
 _BACKTRACKS = 5
@@ -39,7 +42,7 @@ def restart(chain: Chain, visits: Records, rates: Rates, first: int, last: int, 
     for at in range(first, last + 1):
         for leg in range(4):
             chain.legs[at, leg].dual = chain.legs[at, leg].goal_pull * trust
-        for which in range(8 if rates.range_m < np.inf else 4):
+        for which in range(HINGES if rates.range_m < np.inf else RANGE):
             hinge = chain.hinges[at, which]
             hinge.dual = trust * hinge.value / (hinge.radius + 1e-300)
     return cost
@@ -95,33 +98,41 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
             front.hessian[row, column] = chain.fronts[at - 1].hessian[5 + row, 5 + column]
 
     # Each weight is how the cost grows with a quantity; its twin is the same by the duals, for the curvature.
-    ferry = chain.legs[at, FERRY]
+    ferry, sortie = chain.legs[at, FERRY], chain.sorties[at]
     wait, wait_twin, wait_curvature = _slopes(hinges[at, WAIT]) if rates.wait_price else (0.0, 0.0, 0.0)
-    ferry_weight = (rates.time_weight + rates.ferry_weight) * rates.ugv_s_per_m
-    credit = rates.ferry_credit * rates.ugv_s_per_m
+    ferry_weight = (rates.time_weight + rates.ferry_weight) * ferry.s_per_m
+    credit = rates.ferry_credit * ferry.s_per_m
     relief = rates.time_weight * credit
     _add_leg(front, ferry, _BEFORE, _TAKEOFF, ferry_weight - relief * wait, ferry_weight - relief * wait_twin, rates)
     by_takeoff = by_landing = 0j  # the gradient of the energy that the sortie uses
-    price, penalty = rates.wait_price, rates.battery_penalty
+    slowing = taper_slowing(sortie.deficit_s - sortie.used_s, rates)
+    price, penalty = rates.wait_price * slowing, rates.battery_penalty
     if not is_last:
         out, back, drive = chain.legs[at, OUT], chain.legs[at, BACK], chain.legs[at, DRIVE]
-        air, ground = rates.uav_s_per_m, rates.ugv_s_per_m
+        air, ground = rates.uav_s_per_m, drive.s_per_m
         late, late_twin, late_curvature = _slopes(hinges[at, LATE])
         full, full_twin, full_curvature = _slopes(hinges[at, PAST_FULL])
-        used = rates.time_weight * (1 + price * wait) + rates.energy_weight + penalty * full
-        used_twin = rates.time_weight * (1 + price * wait_twin) + rates.energy_weight + penalty * full_twin
-        flown, flown_twin = air * used * (1 - late), air * used_twin * (1 - late_twin)
-        _add_leg(front, out, _FIXED, _TAKEOFF, flown, flown_twin, rates)
-        _add_leg(front, back, _FIXED, _LANDING, flown, flown_twin, rates)
+        is_capped = rates.flight_limit_s < np.inf
+        long, long_twin, long_curvature = _slopes(hinges[at, PAST_FLIGHT]) if is_capped else (0.0, 0.0, 0.0)
+        used = rates.time_weight * (1 + price * wait) + rates.energy_weight + penalty * (full + long)
+        used_twin = rates.time_weight * (1 + price * wait_twin) + rates.energy_weight
+        used_twin += penalty * (full_twin + long_twin)
+        flown, flown_twin = used * (1 - late), used_twin * (1 - late_twin)
+        _add_flight(front, out, _TAKEOFF, flown, flown_twin, rates)
+        _add_flight(front, back, _LANDING, flown, flown_twin, rates)
         driven, driven_twin = used * late + rates.drive_weight, used_twin * late_twin + rates.drive_weight
         _add_leg(front, drive, _TAKEOFF, _LANDING, ground * driven, ground * driven_twin, rates)
-        late_by_takeoff = drive.start_pull * ground - out.goal_pull * air
-        late_by_landing = drive.goal_pull * ground - back.goal_pull * air
+        out_pull, back_pull = out.goal_pull * air + out.drift, back.goal_pull * air + back.drift
+        late_by_takeoff, late_by_landing = drive.start_pull * ground - out_pull, drive.goal_pull * ground - back_pull
         _add_curvature(front, used_twin * late_curvature, 0j, 0.0, late_by_takeoff, late_by_landing, 0.0)
-        by_takeoff = out.goal_pull * air + late_by_takeoff * late_twin
-        by_landing = back.goal_pull * air + late_by_landing * late_twin
+        by_takeoff, by_landing = out_pull + late_by_takeoff * late_twin, back_pull + late_by_landing * late_twin
+        full_curvature *= penalty**2
+        if 1 < slowing < STEEPEST_TAPER:  # the taper bends the cost along the same line as a full battery does
+            full_curvature += rates.time_weight * wait_twin * price * slowing / rates.taper_s
         # With an instant charger the deficit stays at the capacity.
-        _add_curvature(front, penalty**2 * full_curvature, 0j, 0.0, by_takeoff, by_landing, -1.0 if price else 0.0)
+        _add_curvature(front, full_curvature, 0j, 0.0, by_takeoff, by_landing, -1.0 if price else 0.0)
+        if is_capped:
+            _add_curvature(front, penalty**2 * long_curvature, 0j, 0.0, by_takeoff, by_landing, 0.0)
         if price:
             reserve, _, reserve_curvature = _slopes(hinges[at, PAST_RESERVE])
             front.gradient[_DEFICIT] += penalty * (reserve - full) - rates.time_weight * price * wait
@@ -129,9 +140,11 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
         for which in range(4 if rates.range_m < np.inf else 0):
             _add_range(front, hinges[at, RANGE + which], _TAKEOFF if which < 2 else _LANDING, rates)
     if price:
-        front.gradient[_BEFORE + 2] += rates.time_weight * price * wait
+        by_deficit = rates.wait_price * taper_slowing(chain.sorties[at - 1].deficit_s, rates)
+        front.gradient[_BEFORE + 2] += rates.time_weight * by_deficit * wait
         before, takeoff = ferry.start_pull * -credit, by_takeoff * price - ferry.goal_pull * credit
-        _add_curvature(front, rates.time_weight * wait_curvature, before, price, takeoff, by_landing * price, -price)
+        weight = rates.time_weight * wait_curvature
+        _add_curvature(front, weight, before, by_deficit, takeoff, by_landing * price, -price)
 
 
 @inner
@@ -183,6 +196,15 @@ def _add_leg(front: Record, leg: Record, start: int, goal: int, weight: float, t
     if start != _FIXED:
         _add_block(front, start, start, across, -across, leg.dual, leg.goal_pull)
         _add_block(front, start, goal, -across, across, leg.dual, leg.goal_pull)
+
+
+@inner
+def _add_flight(front: Record, leg: Record, pad: int, weight: float, twin: float, rates: Rates) -> None:
+    s_per_m = rates.uav_s_per_m
+    if not rates.is_level_and_calm:
+        _add_gradient(front, pad, leg.drift * weight)
+        twin *= max(norm(leg.goal_pull + leg.drift / s_per_m), 1.0)  # a headwind bends the cost more
+    _add_leg(front, leg, _FIXED, pad, weight * s_per_m, twin * s_per_m, rates)
 
 
 @inner

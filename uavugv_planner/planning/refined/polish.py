@@ -4,20 +4,23 @@ import math
 
 import numpy as np
 
-from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Points, as_point
+from uavugv_planner.planning.compiled import Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
-from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.freespace.walls import find_nearest_walls
 from uavugv_planner.planning.layout import Groups, Layout, realise
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram
-from uavugv_planner.planning.refined.program import Bends, Detours, Scaled, SortieProgram
+from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
+from uavugv_planner.planning.refined.pins import Pins
+from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.sortie_maker import NoPathError
 
 _MARGIN = 1e-7
 _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the program's units
+_OPEN_STEPS = 2  # with stops on open ground: the second takes the headings that the first found
+_OUT_OF_THE_RUNNING = 1.03  # times the best plan's time: other pins gain less than this
 
 
 class Polisher:
@@ -34,16 +37,22 @@ class Polisher:
     def time_s(self) -> float:
         return self.plan.total_time_s if self.plan else math.inf
 
-    def polish(self, layout: Layout) -> None:
-        if self._free_space.is_open:
+    def polish(self, layout: Layout) -> bool:
+        """Returns False if no points were found with which the layout's sorties can be flown."""
+        if self._free_space.is_open and not self._mission.ugv.has_stops:
             if layout.groups not in self._solved:
                 self._solved.add(layout.groups)
-                self._polish_in_the_open(layout)
-            return
-        self.consider(layout)
-        for radius in _TRUST_RADII:
-            if not self._clock.is_past():
-                layout = self._step_among_zones(layout, radius)
+                return self._polish_in_the_open(layout)
+            return True
+        time_s = own_s = self.consider(layout)
+        is_first = True
+        for pins in Pins.choices(self._mission, self._free_space, layout):
+            is_behind = math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s
+            if self._clock.is_past() or (is_behind and not is_first):
+                break
+            if pins.parked.any() or is_first or time_s == math.inf:
+                time_s, is_first = min(time_s, self._descend(layout, own_s, pins)), False
+        return time_s < math.inf
 
     def consider(self, layout: Layout, solver_failed: bool = False) -> float:
         """Keep the layout as it is, if it is valid and the best. Returns its time, infinite if it is not valid."""
@@ -56,50 +65,55 @@ class Polisher:
                 return plan.total_time_s
         return math.inf
 
-    def _polish_in_the_open(self, layout: Layout) -> None:
+    def _polish_in_the_open(self, layout: Layout) -> bool:
         if self._clock.is_past():
-            self.consider(layout)
-            return
+            return self.consider(layout) < math.inf
         # A sortie that takes the whole battery leaves no room for a margin.
         for margin in (_MARGIN, 0.0):
             program = SortieProgram(ConeProgram(), self._scaled, layout.groups, margin=margin)
             solved, bound_s = program.solve(limit_s=self._clock.left_s)
             if math.isfinite(bound_s) and bound_s * (1 - 1e-4) > self.time_s:
-                return
+                return True
             if solved and self.consider(solved) < math.inf:
-                return
-        self.consider(layout, solver_failed=not self._clock.is_past())
+                return True
+        return self.consider(layout, solver_failed=not self._clock.is_past()) < math.inf
 
-    def _step_among_zones(self, layout: Layout, radius: float) -> Layout:
+    def _descend(self, layout: Layout, least_s: float, pins: Pins) -> float:
+        """Solve, measure anew what the program cannot see, and solve again. Returns the least time met."""
+        is_best, layout = layout is self.layout, pins.snapped(self._mission, self._free_space, layout)
+        if pins.parked.any():
+            least_s = self.consider(layout)
+        for radius in (math.inf,) * _OPEN_STEPS if self._free_space.is_open else _TRUST_RADII:
+            if self._clock.is_past():
+                break
+            solved, bound_s = self._step(layout, pins, radius)
+            if solved is None:
+                self.solver_failed |= is_best and bound_s < math.inf and not self._clock.is_past()
+                if bound_s == math.inf:  # a smaller step has no more room
+                    break
+                continue
+            solved = pins.snapped(self._mission, self._free_space, solved)
+            time_s, is_best = self.consider(solved), False
+            # A plan that is not valid was solved with stale measures, which the next step mends.
+            if time_s <= least_s or (time_s == math.inf and self._mission.terrain):
+                layout, least_s = solved, min(least_s, time_s)
+        return least_s
+
+    def _step(self, layout: Layout, pins: Pins, radius: float) -> tuple[Layout | None, float]:
         """The program holds while legs bend at the same corners, so points move only a little, and stay off walls."""
-        scaled, ground, air = self._scaled, self._free_space.ground, self._free_space.air
-        takeoffs, landings = map(self._free_space.nearest_landable, layout[1:])
-        routes = [scaled.origin + scaled.sites[list(group)] * scaled.unit_m for group in layout.groups]
-        origin, base = complex(*self._mission.origin), complex(*self._mission.base)
-        detours = Detours(
-            ferry=self._bends(ground, np.append(origin, landings), np.append(takeoffs, base)),
-            out=self._bends(air, np.array([sites[0] for sites in routes]), takeoffs),
-            back=self._bends(air, np.array([sites[-1] for sites in routes]), landings),
-            drive=self._bends(ground, takeoffs, landings),
-            inner=np.array([air.lengths_m(sites[:-1], sites[1:]).sum() for sites in routes]) / scaled.unit_m,
-        )
-        program = SortieProgram(ConeProgram(), scaled, layout.groups, detours=detours, margin=_MARGIN)
-        self._confine(program.cone, program.takeoffs, takeoffs, radius)
-        self._confine(program.cone, program.landings, landings, radius)
-        solved, bound_s = program.solve(limit_s=self._clock.left_s)
-        if solved is None:
-            self.solver_failed |= layout is self.layout and bound_s < math.inf and not self._clock.is_past()
-            return layout
-        self.consider(solved)
-        return solved if self.layout is solved or self.layout is None else layout
-
-    def _bends(self, space: Space, starts: Points, goals: Points) -> Bends:
-        ends = zip(map(as_point, starts), map(as_point, goals), strict=True)
-        corners = [(space.path(start, goal) or ())[1:-1] for start, goal in ends]
-        first, last = (np.array([complex(*bends[at]) if bends else 0j for bends in corners]) for at in (0, -1))
-        middle = np.array([length_m(bends) for bends in corners]) / self._scaled.unit_m
-        is_bent = np.array([float(bool(bends)) for bends in corners])
-        return Bends(is_bent, self._scaled.point(first), self._scaled.point(last), middle)
+        scaled, free_space = self._scaled, self._free_space
+        paths = Paths.of(self._mission, free_space, layout)
+        try:
+            extras = extras_of(scaled, free_space, layout, paths)
+        except NoPathError:
+            return None, math.inf
+        detours = None if free_space.is_open else detours_of(scaled, free_space, layout, paths)
+        program = SortieProgram(ConeProgram(), scaled, layout.groups, detours=detours, margin=_MARGIN, extras=extras)
+        pins.hold(program)
+        if detours:
+            self._confine(program.cone, program.takeoffs, layout.takeoffs, radius)
+            self._confine(program.cone, program.landings, layout.landings, radius)
+        return program.solve(limit_s=self._clock.left_s)
 
     def _confine(self, cone: ConeProgram, variables: Affine, points: Points, radius: float) -> None:
         scaled, feet, normals = self._scaled, np.empty_like(points), np.empty_like(points)

@@ -16,19 +16,25 @@ _STEPS_AMONG_ZONES = 3
 _FEWEST_STEPS = 3  # the first steps promise too little, while points work their way out of kinks
 _HOPE = 4.0  # a move is given up once this many times the promised gain would not save it
 _SETTLED_BLURS = 0.05
+_MOST_TURNED_VISITS = 100  # a longer stretch keeps its old price until the next round
 
 
 @inner
-def find_windows(draft: Draft, windows: Records, span: tuple[int, int], margin: int) -> int:
-    """Each window reaches `margin` sorties beyond those at a changed link. Returns how many there are."""
+def find_windows(draft: Draft, windows: Records, span: tuple[int, int], margin: int, rates: Rates) -> int:
+    """Each window reaches `margin` sorties beyond those at a changed link. Returns how many there are.
+
+    In wind or among heights, a stretch that was turned round has a new price, and so lies within one window.
+    """
     visits, count = draft.visits, 0
     low, high = span
-    for joint in draft.joints[1 : 1 + draft.joints[0]]:
+    for number in range(1, 1 + draft.joints[0]):
+        joint = draft.joints[number]
+        reach = _MOST_TURNED_VISITS if draft.is_turned[number] and not rates.is_level_and_calm else 0
         start, end = sortie_start(visits, max(joint - 1, low)), sortie_end(visits, min(joint, high))
         for _ in range(margin):
             start = sortie_start(visits, start - 1) if start > low else start
             end = sortie_end(visits, end) if end <= high else end
-        if not count or start > windows[count - 1].end:
+        if not count or start > windows[count - 1].end + reach:
             windows[count].start = start
             count += 1
         windows[count - 1].end = end

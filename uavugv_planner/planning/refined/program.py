@@ -2,15 +2,19 @@
 
 Times are in a unit near the mission's size, lengths in what the rover drives in that unit, and the drone's energy
 in units of cruise. Gap k is what lies before sortie k; the last gap is the way home.
+
+The program states every convex cost itself. The others come as `Extras`; without those it gives a lower bound.
 """
 
 import math
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from uavugv_planner.model import costs, spending
+from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.planning.compiled import Floats, Points
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram, total
@@ -18,6 +22,8 @@ from uavugv_planner.planning.refined.rates import cruise_s
 from uavugv_planner.planning.tour.shortest import stop_points
 
 Goal = Literal["time_s", "ugv_wh", "uav_wh"]
+
+_FULL_SHARE = 1e-6  # of the taper: a battery this near to full needs no charge
 
 
 class Scaled:
@@ -37,9 +43,28 @@ class Scaled:
         self.capacity, self.spare = (cruise_s(mission, wh) / self.unit_s for wh in (uav.usable_wh, uav.spare_wh))
         self.charge_rate = mission.charger.power_w / uav.cruise_w
         self.range = uav.range_limit_m / self.unit_m
+        self.turnaround, self.flight_limit = uav.turnaround_s / self.unit_s, uav.flight_limit_s / self.unit_s
+        self.taper = mission.taper_wh / self.unit_wh
+        self.wind = complex(*mission.wind.velocity_mps) / ugv.speed_mps
+        self.airspeed_ratio = mission.air.airspeed_mps / ugv.speed_mps
+        self.is_level_and_calm = mission.is_level and not mission.air.is_hindered
+        self.straight_flight = lru_cache(maxsize=4096)(self._straight_flight)
 
     def point(self, enu: Any) -> Any:
         return (enu - self.origin) / self.unit_m
+
+    def _straight_flight(self, group: tuple[int, ...]) -> tuple[float, float, float, float]:
+        """A row of `Flights`. No way round zones or over hills takes less."""
+        mission = self.mission
+        stops = [mission.over_site(mission.sites[index]) for index in group]
+        inner = spending.cruise(mission, stops)
+        # Over terrain the pads' elevations are not known, so nothing is assumed of the climb from and to them.
+        pad_m = mission.uav.altitude_m
+        rises_m = (0.0, 0.0) if mission.terrain else (stops[0].z - pad_m, pad_m - stops[-1].z)
+        climb_wh = inner.climb_wh + mission.uav.climb_wh_per_m * max(rises_m[0], 0.0)
+        climb_wh += mission.uav.climb_wh_per_m * max(rises_m[1], 0.0)
+        out_s, back_s = (costs.vertical_s(rise_m, mission.air) for rise_m in rises_m)
+        return inner.time_s / self.unit_s, out_s / self.unit_s, back_s / self.unit_s, climb_wh / self.unit_wh
 
 
 class Bends(NamedTuple):
@@ -59,6 +84,25 @@ class Detours(NamedTuple):
     inner: Floats  # each sortie's flight from its first site to its last
 
 
+class Flights(NamedTuple):
+    """The parts of each sortie's flight that do not change as its pads move."""
+
+    fixed: Any  # the time from the first site to the last, and whatever hills and bends add to the other two legs
+    least_out: Any = 0.0  # the time to climb or descend from the take-off to the first site
+    least_back: Any = 0.0
+    climb: Any = 0.0  # energy
+
+
+class Extras(NamedTuple):
+    """Costs that are not convex in the points. They are measured on one layout, and taken to hold near it."""
+
+    flights: Flights | None = None
+    ferry: Any = 0.0  # the time that stops and turns add to each gap
+    drive: Any = 0.0
+    early: Any = 0.0
+    ugv_climb: float = 0.0  # energy
+
+
 class Unplaced(NamedTuple):
     """What the sites that are in no group add, as variables of the program. See `relaxation`."""
 
@@ -66,6 +110,7 @@ class Unplaced(NamedTuple):
     cruise_in_gap: Any = 0.0
     hover_in_gap: Any = 0.0
     drive_in_gap: Any = 0.0
+    sorties_in_gap: Any = 0.0
 
 
 class SortieProgram:
@@ -79,21 +124,29 @@ class SortieProgram:
         unplaced: Unplaced = Unplaced(),  # noqa: B008 (immutable)
         detours: Detours | None = None,
         margin: float = 0.0,
+        extras: Extras = Extras(),  # noqa: B008 (immutable)
     ) -> None:
         self.cone, self._scaled, self._groups, self._margin = cone, scaled, groups, margin
         count, sizes = len(groups), np.array([len(group) for group in groups])
         order, firsts = np.array([site for group in groups for site in group]), np.cumsum(sizes) - sizes
-        sites = scaled.sites[order]
-        flown = np.concatenate(([0.0], np.cumsum(np.abs(np.diff(sites)))))
-        inner = detours.inner if detours else flown[firsts + sizes - 1] - flown[firsts]
-        over = np.add.reduceat(scaled.over[order], firsts) + unplaced.over_in_sortie
+        sites, lasts = scaled.sites[order], firsts + sizes - 1
+        if extras.flights:
+            flights = extras.flights
+        elif scaled.is_level_and_calm:
+            flown = np.concatenate(([0.0], np.cumsum(np.abs(np.diff(sites)))))
+            flights = Flights((detours.inner if detours else flown[lasts] - flown[firsts]) / scaled.speed_ratio)
+        else:
+            flights = Flights(*np.array([scaled.straight_flight(group) for group in groups]).T)
+        own_over = np.add.reduceat(scaled.over[order], firsts)
+        over = own_over + unplaced.over_in_sortie
 
         self.takeoffs, self.landings = cone.points(count), cone.points(count)
         gap_starts, gap_ends = self.landings.between(0.0, 0.0)[:-1], self.takeoffs.between(0.0, scaled.base)[1:]
+        self.gap_spans, self.drive_spans = gap_ends - gap_starts, self.landings - self.takeoffs
         self.gaps = self._legs(gap_starts, gap_ends, detours and detours.ferry)
-        flight = self._legs(sites[firsts], self.takeoffs, detours and detours.out) + inner
-        flight += self._legs(sites[firsts + sizes - 1], self.landings, detours and detours.back)
-        drive = self._legs(self.takeoffs, self.landings, detours and detours.drive)
+        flight = self._flight(sites[firsts], self.takeoffs, detours and detours.out, -1.0, flights.least_out)
+        flight += self._flight(sites[lasts], self.landings, detours and detours.back, 1.0, flights.least_back)
+        drive = self._legs(self.takeoffs, self.landings, detours and detours.drive) + extras.drive
         if scaled.range < 1e3:
             owners = np.repeat(np.arange(count), sizes)
             cone.within(self.takeoffs[owners] - sites, scaled.range * (1 - margin))
@@ -101,19 +154,27 @@ class SortieProgram:
 
         # Time that the drone must pass until the rover is there counts as cruise.
         self.cruise = cone.variables(count)
-        cone.nonnegative(self.cruise - flight * (1 / scaled.speed_ratio))
-        cone.nonnegative(self.cruise + over - drive)
-        self.ferry = self.gaps - unplaced.drive_in_gap
+        cone.nonnegative(self.cruise - flight - flights.fixed)
+        cone.nonnegative(self.cruise + over - drive - extras.early)
+        if scaled.flight_limit < 1e6:
+            cone.nonnegative(scaled.flight_limit * (1 - margin) - scaled.takeoff_landing - self.cruise - over)
+        self.ferry = self.gaps - unplaced.drive_in_gap + extras.ferry
         deck = self.ferry + cone.variables(count + 1, nonnegative=True)
-        used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio
+        if scaled.turnaround:
+            deck += (unplaced.sorties_in_gap + np.append(np.ones(count), 0.0)) * scaled.turnaround
+        used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio + flights.climb
         used_in_gap = unplaced.cruise_in_gap + unplaced.hover_in_gap * scaled.hover_ratio
-        charge = self._battery(used, used_in_gap, deck)
+        is_whole = len(order) == len(scaled.sites)
+        least_over = own_over if is_whole else np.full(count, scaled.over.min())
+        least_used = (least_over + scaled.takeoff_landing) * scaled.hover_ratio + flights.fixed * is_whole
+        charge = self._battery(used, used_in_gap, deck, least_used, is_whole)
 
         ugv, efficiency = scaled.mission.ugv, scaled.mission.charger.efficiency
         time = total(self.cruise + over + scaled.takeoff_landing, deck + unplaced.cruise_in_gap + unplaced.hover_in_gap)
         ugv_energy = time * ugv.idle_w + total(self.ferry) * (ugv.ferry_w - ugv.idle_w)
         ugv_energy += total(drive, unplaced.drive_in_gap) * (ugv.drive_w - ugv.idle_w)
         ugv_energy = ugv_energy * (1 / scaled.mission.uav.cruise_w) + total(charge) * (1 / efficiency)
+        ugv_energy += extras.ugv_climb
         self._ugv_spare = ugv.spare_wh / scaled.unit_wh * (1 - margin) - ugv_energy
         self._goals = {"time_s": time, "ugv_wh": ugv_energy, "uav_wh": total(used, used_in_gap)}
 
@@ -141,7 +202,23 @@ class SortieProgram:
         arms = (starts - bends.first) * bent
         return lengths + (self.cone.lengths(arms) if isinstance(arms, Affine) else np.abs(arms))
 
-    def _battery(self, used: Affine, used_in_gap: Any, deck: Affine) -> Affine:
+    def _flight(self, sites: Points, pads: Affine, bends: Bends | None, way: float, least: Any) -> Affine:
+        """The time between each site and its pad. `way` is 1 towards the pad, and -1 away from it."""
+        scaled, cone = self._scaled, self.cone
+        anchors, rest = sites, 0.0
+        if bends:
+            anchors = np.where(bends.is_bent, bends.last, sites)
+            rest = (np.abs(sites - bends.first) + bends.middle) * bends.is_bent
+        spans = (pads - anchors) * way
+        arm = cone.lengths(spans) * (1 / scaled.speed_ratio)
+        if scaled.mission.air.is_hindered:
+            cone.within(spans - arm * scaled.wind, arm * scaled.airspeed_ratio)
+        time = arm + rest / scaled.speed_ratio
+        if np.any(least):
+            cone.nonnegative(time - least)
+        return time
+
+    def _battery(self, used: Affine, used_in_gap: Any, deck: Affine, least_used: Floats, is_whole: bool) -> Affine:
         """Keeps the drone's battery between its reserve and full. Returns the charge in each gap."""
         scaled, cone = self._scaled, self.cone
         # `spent` is how far below its starting charge the battery is at the end of each gap.
@@ -151,9 +228,28 @@ class SortieProgram:
         cone.nonnegative(charge)
         if scaled.charge_rate < 1e6:
             cone.nonnegative(deck * scaled.charge_rate - charge)
-        cone.nonnegative(spent + (scaled.capacity - scaled.spare))
+        start_deficit = scaled.capacity - scaled.spare
+        cone.nonnegative(spent + start_deficit)
+        if scaled.taper and 0 < scaled.charge_rate < 1e6:
+            first = start_deficit if is_whole else min(start_deficit, least_used[0])
+            least_deficits = np.append(first, least_used[:-1])
+            self._taper((deck * scaled.charge_rate - charge)[:-1], spent[:-1] + start_deficit, least_deficits)
         lowest = scaled.spare - self._margin * min(scaled.capacity, 1.0)
         if lowest < 1e6:
             cone.nonnegative(lowest - at_landing)
             cone.nonnegative(lowest - spent[-1:])
         return charge
+
+    def _taper(self, unused: Affine, takeoff_deficits: Affine, least_deficits: Floats) -> None:
+        """What the charger offers but does not deliver covers `costs.taper_loss` at each take-off.
+
+        The loss up to where the charge begins is not owed. That part is not convex, so it is taken at its greatest,
+        which is for the least deficit that the drone can have there. That is exact after any sortie below the knee.
+        """
+        taper, cone = self._scaled.taper, self.cone
+        owing = np.flatnonzero(least_deficits > _FULL_SHARE * taper)
+        if len(owing):
+            not_owed = np.array([costs.taper_loss(deficit, taper) for deficit in least_deficits[owing]])
+            shares = cone.variables(len(owing))  # the deficit over the taper's, where that is below 1
+            cone.nonnegative(takeoff_deficits[owing] * (1 / taper) - shares)
+            cone.below_log(shares - 1.0 - (unused[owing] + not_owed) * (1 / taper), shares)

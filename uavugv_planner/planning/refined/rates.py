@@ -6,10 +6,14 @@ The drone's energy is counted in seconds of cruise, and its battery as a deficit
 import math
 from typing import NamedTuple
 
+from uavugv_planner.model import spending
+from uavugv_planner.model.costs import SECONDS_PER_HOUR, Air
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 
 _DEAREST_WAIT = 100.0
+_USUAL_TURN_DEG = 60.0  # at the start of a drive
+_STOP_RAMP = 0.3  # a drive costs half of a stop once it is this share of the stop's time long
+STEEPEST_TAPER = 10.0  # charging is never priced at more than this many times its time at full power
 
 
 class Rates(NamedTuple):
@@ -32,20 +36,42 @@ class Rates(NamedTuple):
     broken_cost: float  # for a sortie beyond either by however little; above the cost of splitting it
     blur_s: float  # every kink of the cost is rounded off over about this much
     blur_m: float
+    # What real ground adds. Each is 0, or infinite for a limit, in a mission that does without it.
+    stop_s: float  # for each drive, with the usual turn
+    stop_ramp_m: float
+    early_s: float
+    turnaround_s: float
+    taper_s: float
+    flight_limit_s: float
+    climb_s_per_m: float
+    is_level_and_calm: bool  # a flight's cost follows from its length alone
+    air: Air
 
 
-def rates_of(mission: Mission, worth_s: float, blur: float, thrift: float = 0.0, pays_for_charge: float = 1.0) -> Rates:
-    """`blur` is a share of `worth_s`. `thrift` runs from 0, for the least time, to 1, for the least rover energy."""
+def rates_of(
+    mission: Mission,
+    worth_s: float,
+    blur: float,
+    thrift: float = 0.0,
+    pays_for_charge: float = 1.0,
+    held_back: float = 0.0,
+) -> Rates:
+    """`blur` is a share of `worth_s`. `thrift` runs from 0, for the least time, to 1, for the least rover energy.
+
+    `held_back` is the share of the drone's battery and flight time that is left for costs that the search cannot see.
+    """
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
     wait_price = min(uav.cruise_w / charger.power_w if charger.power_w else math.inf, _DEAREST_WAIT)
     charge_w = uav.cruise_w / charger.efficiency
     per_w = thrift / max(ugv.ferry_w, charge_w)
+    blur_m, stop_s = blur * worth_s * min(ugv.speed_mps, uav.speed_mps), usual_stop_s(mission)
+    dearest_wait = wait_price * (STEEPEST_TAPER / 2 if mission.taper_wh else 1)
     return Rates(
         ugv_s_per_m=1 / ugv.speed_mps,
         uav_s_per_m=1 / uav.speed_mps,
         hover_ratio=uav.hover_w / uav.cruise_w,
         takeoff_landing_s=uav.takeoff_s + uav.landing_s,
-        capacity_s=cruise_s(mission, uav.usable_wh),
+        capacity_s=cruise_s(mission, uav.usable_wh * (1 - held_back)),
         wait_price=wait_price,
         ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,
         range_m=uav.range_limit_m,
@@ -54,12 +80,26 @@ def rates_of(mission: Mission, worth_s: float, blur: float, thrift: float = 0.0,
         ferry_weight=per_w * (ugv.ferry_w - ugv.idle_w),
         drive_weight=per_w * (ugv.drive_w - ugv.idle_w),
         energy_weight=per_w * charge_w * pays_for_charge,
-        battery_penalty=3 * (1 + uav.speed_mps / ugv.speed_mps + wait_price),
+        battery_penalty=3 * (1 + uav.speed_mps / ugv.speed_mps + dearest_wait),
         range_penalty=8 * max(1 / ugv.speed_mps, (1 + wait_price) / uav.speed_mps),
         broken_cost=10 * worth_s * (1 + wait_price),
         blur_s=blur * worth_s,
-        blur_m=blur * worth_s * min(ugv.speed_mps, uav.speed_mps),
+        blur_m=blur_m,
+        stop_s=stop_s,
+        stop_ramp_m=blur_m + _STOP_RAMP * (stop_s + ugv.early_s) * ugv.speed_mps,
+        early_s=float(ugv.early_s),
+        turnaround_s=float(uav.turnaround_s),
+        taper_s=cruise_s(mission, mission.taper_wh),
+        flight_limit_s=uav.flight_limit_s * (1.0 - held_back),
+        climb_s_per_m=cruise_s(mission, uav.climb_wh_per_m),
+        is_level_and_calm=mission.is_level and not mission.air.is_hindered,
+        air=mission.air,
     )
+
+
+def usual_stop_s(mission: Mission) -> float:
+    """What a drive takes beyond its length, where its headings are not known."""
+    return float(mission.ugv.stop_s + spending.driving_s(mission.ugv, 0.0, _USUAL_TURN_DEG))
 
 
 def cruise_s(mission: Mission, energy_wh: float) -> float:

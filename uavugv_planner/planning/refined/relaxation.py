@@ -2,7 +2,7 @@
 
 The rest have no place, but they are not forgotten. Their survey time is spent in the given sorties or in further
 ones in the gaps, their energy is recharged, and the drone, flown or carried, still covers a tour of all sites.
-Zones are left out, which can only lower the bound.
+Zones, stand-offs, slopes, stops and turns are left out, which can only lower the bound.
 """
 
 import math
@@ -52,6 +52,7 @@ class Relaxation:
         self.most_sites = min(scaled.mission.uav.max_sites_per_sortie or math.inf, len(scaled.sites))
         apart, over = distance_m[1:-1, 1:-1], scaled.over * scaled.hover_ratio
         to_fly = scaled.capacity - scaled.takeoff_landing * scaled.hover_ratio - over[:, None] - over
+        to_fly = np.minimum(to_fly, scaled.flight_limit - scaled.takeoff_landing - scaled.over[:, None] - scaled.over)
         most_m = np.minimum(to_fly * scaled.speed_ratio, 2 * scaled.range) * scaled.unit_m
         self.can_share = (apart <= most_m + 1e-6) & (self.most_sites > 1)  # whether two sites fit in one sortie
         self._loners = _loners(self.can_share)
@@ -71,7 +72,7 @@ class Relaxation:
         sorties, over_in_gap, cruise, drive = (cone.variables(len(groups) + 1, nonnegative=True) for _ in range(4))
         over_in_sortie = cone.variables(len(groups), nonnegative=True)
         hover = over_in_gap + sorties * scaled.takeoff_landing
-        program = SortieProgram(cone, scaled, groups, Unplaced(over_in_sortie, cruise, hover, drive))
+        program = SortieProgram(cone, scaled, groups, Unplaced(over_in_sortie, cruise, hover, drive, sorties))
 
         cone.nonnegative(np.minimum(may_join @ scaled.over, room * over.max()) + 1e-9 - over_in_sortie)
         cone.nonnegative_sum(total(over_in_sortie, over_in_gap) - over.sum())
@@ -86,6 +87,8 @@ class Relaxation:
         cone.nonnegative_sum(len(over) + 1e-9 - total(sorties))
         cone.nonnegative(sorties * (self.most_sites * over.max()) + 1e-9 - over_in_gap)
         cone.nonnegative(sorties - (cruise + hover * scaled.hover_ratio) * (1 / scaled.capacity))
+        if scaled.flight_limit < 1e6:
+            cone.nonnegative(sorties * scaled.flight_limit - cruise - hover)
 
         # While a further sortie is aloft the rover drives on, as far as the drone gets and no further.
         cone.nonnegative(program.ferry)

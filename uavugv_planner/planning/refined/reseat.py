@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from uavugv_planner.model import spending
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Points, as_points
@@ -35,7 +36,7 @@ def reseated(
         places, flights_s = as_points([mission.base]), np.zeros(1)
         if at < len(layout.groups):
             places, flights_s = _places(mission, free_space, layout, at, stages[-1][np.argmin(times_s)], count, random)
-        drives_m = free_space.ground.lengths_m(np.repeat(stages[-1], len(places)), np.tile(places, len(times_s)))
+        drives_m = free_space.rough_ground.lengths_m(np.repeat(stages[-1], len(places)), np.tile(places, len(times_s)))
         arrivals_s = times_s[:, None] + drives_m.reshape(-1, len(places)) / mission.ugv.speed_mps
         stages.append(places)
         befores.append(arrivals_s.argmin(axis=0))
@@ -66,7 +67,7 @@ def _places(
     flights_m = sum(free_space.air.lengths_m(places, np.full(len(places), end)) for end in positions[[0, -1]])
     cruise_s = (flights_m + np.abs(np.diff(positions)).sum()) / uav.speed_mps
     over_sites_s = mission.over_sites_s(site.name for site in sites)
-    serves = np.array([uav.sortie_wh(each_s, over_sites_s) <= uav.usable_wh for each_s in cruise_s])
+    serves = cruise_s <= spending.most_cruise_s(mission, over_sites_s)
     serves &= np.abs(places[:, None] - positions).max(axis=1) <= uav.range_limit_m
     serves[0] = True
     # How much of the recharge adds to the mission is not known yet, so each try guesses anew.

@@ -114,7 +114,7 @@ class ParallelSearch:
         until_s = clock.elapsed_s + _FIRST_ANNEAL_SHARE * clock.limit_s
         layout = annealer.anneal(start, Quota(moves, until_s), stops)
         annealed_s = min(clock.elapsed_s, until_s)
-        polisher.polish(layout)
+        annealer.hand_over(polisher, layout)
         if polisher.plan is None:
             polisher.consider(start)
         return Quota(self._moves, 0.99 * clock.limit_s - 1.3 * (clock.elapsed_s - annealed_s))
@@ -122,7 +122,10 @@ class ParallelSearch:
     def _prove(self, quota: Quota) -> None:
         # Branching pays on small missions, and cannot see zones. Without a plan, it may show that there is none.
         share = float(np.interp(len(self._mission.sites), (15, 30, 100), (0.95, 0.4, 0.1)))
-        share, fewest_steps = (min(share, 0.4) if self._mission.zones else share), 1
+        mission = self._mission
+        if mission.ugv.has_stops or mission.terrain or mission.standoffs:  # nor these, so it will not close the gap
+            share = min(share, 0.25)
+        share, fewest_steps = (min(share, 0.4) if mission.zones else share), 1
         if self._own.plan is None:
             share, fewest_steps = max(share, 0.5), 50
         elif not self._options.prove:

@@ -1,11 +1,15 @@
 """Where the search starts: from a short tour, or from an earlier plan."""
 
+import math
+
 import numpy as np
 
+from uavugv_planner.model import spending
+from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.compiled import Floats, Ints, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.tour.or_opt import improve
@@ -22,22 +26,28 @@ def one_site_each(free_space: FreeSpace, tour: Ints) -> Layout:
 
 def merged(mission: Mission, free_space: FreeSpace, tour: Ints) -> Layout:
     """Each sortie takes on the next sites of the tour for as long as it can return to where it took off."""
-    uav, groups, flown_m, over_s = mission.uav, list[list[int]](), 0.0, 0.0
-    positions = stop_points(mission)[1:-1]
-    for site in (tour[1:-1] - 1).tolist():
-        here, site_s = positions[[site, site]], mission.over_sites_s([mission.sites[site].name])
+    uav, groups, flown, over_s = mission.uav, list[list[int]](), np.zeros(2), 0.0
+    for index in (tour[1:-1] - 1).tolist():
+        site, site_s = mission.over_site(mission.sites[index]), mission.over_sites_s([mission.sites[index].name])
         if groups and len(groups[-1]) != uav.max_sites_per_sortie:
-            pad = free_space.pads[groups[-1][0]]
-            link_m, back_m = free_space.air.lengths_m(np.array([positions[groups[-1][-1]], pad]), here)
-            sortie_wh = uav.sortie_wh((flown_m + link_m + back_m) / uav.speed_mps, over_s + site_s)
-            if sortie_wh < uav.usable_wh and abs(here[0] - pad) < uav.range_limit_m:
-                groups[-1].append(site)
-                flown_m, over_s = flown_m + link_m, over_s + site_s
-                continue
-        groups.append([site])
-        flown_m, over_s = free_space.air.lengths_m(free_space.pads[[site]], here[:1])[0], site_s
+            pad, last = as_point(free_space.pads[groups[-1][0]]), mission.over_site(mission.sites[groups[-1][-1]])
+            if math.dist(pad, site.point) < uav.range_limit_m:
+                further = flown + _cruise(mission, free_space, last, site)
+                cruise_s, climb_wh = further + _cruise(mission, free_space, site, mission.over_pad(pad))
+                if cruise_s < spending.most_cruise_s(mission, over_s + site_s, uav.usable_wh - climb_wh):
+                    groups[-1].append(index)
+                    flown, over_s = further, over_s + site_s
+                    continue
+        groups.append([index])
+        flown, over_s = _cruise(mission, free_space, mission.over_pad(as_point(free_space.pads[index])), site), site_s
     pads = free_space.pads[[group[0] for group in groups]]
     return Layout(tuple(map(tuple, groups)), pads, pads)
+
+
+def _cruise(mission: Mission, free_space: FreeSpace, start: Waypoint, goal: Waypoint) -> Floats:
+    """The time, and the energy of the climb."""
+    flight = free_space.flight(start, goal)
+    return np.array(spending.cruise(mission, flight) if flight else (math.inf, 0.0))
 
 
 def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock: Clock, until_share: float) -> Ints:
@@ -54,7 +64,9 @@ def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock:
         if not is_new.any() or clock.is_past(until_share):
             break
         starts, goals = tour[:-1][is_new], tour[1:][is_new]
-        distance_m[starts, goals] = distance_m[goals, starts] = free_space.ground.lengths_m(stops[starts], stops[goals])
+        distance_m[starts, goals] = distance_m[goals, starts] = free_space.rough_ground.lengths_m(
+            stops[starts], stops[goals]
+        )
         is_routed[starts, goals] = is_routed[goals, starts] = True
         ranks = np.argsort(np.take_along_axis(distance_m, neighbours, axis=1), axis=1)
         improve(distance_m, np.take_along_axis(neighbours, ranks, axis=1), tour, min(10 * len(tour), 2_000), repair)

@@ -3,18 +3,19 @@
 import numpy as np
 
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.compiled import Record, Records, dot, inner, record_type
+from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
+from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, flight_s
 from uavugv_planner.planning.tour.shortest import stop_points
 
-# `is_flown`, `flight_m` and `deck_cost` describe the link from the visit before. A take-off holds on the first
-# visit of a sortie, and a landing on the last.
+# `is_flown`, `flight_m`, the ridge and `deck_cost` describe the link from the visit before. A take-off holds on
+# the first visit of a sortie, and a landing on the last.
 VISIT = record_type(
     complex128="position pad takeoff landing",
-    float64="over_s flight_m takeoff_deficit_s landing_deficit_s deck_cost cost",
+    float64="z_m over_s flight_m ridge_share ridge_m takeoff_deficit_s landing_deficit_s deck_cost cost",
     int64="stop is_flown",
 )
 
@@ -31,6 +32,8 @@ def visits_of(mission: Mission, free_space: FreeSpace, layout: Layout) -> Record
     visits["takeoff"][lasts - sizes + 1] = free_space.nearest_landable(layout.takeoffs)
     visits["landing"][lasts] = free_space.nearest_landable(layout.landings)
     visits["over_s"][1:-1] = [mission.over_sites_s([mission.sites[index].name]) for index in order]
+    if not mission.is_level:
+        visits["z_m"][1:-1] = [mission.over_site(mission.sites[index]).z - mission.uav.altitude_m for index in order]
     visits["is_flown"][1:-1] = 1
     visits["is_flown"][lasts - sizes + 1] = 0
     flown = np.flatnonzero(visits["is_flown"])
@@ -79,23 +82,42 @@ def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates:
         sortie.first_visit, sortie.last_visit = start, after - 1
         sortie.takeoff, sortie.landing = visits[start].takeoff, visits[after - 1].landing
         sortie.deficit_s = visits[after - 1].landing_deficit_s if rates.wait_price else rates.capacity_s
-        sortie.inner_m, sortie.over_s = 0.0, visits[start].over_s
+        sortie.inner_s, sortie.inner_climb_m, sortie.over_s = 0.0, 0.0, visits[start].over_s
+        sortie.turnaround_s = rates.turnaround_s
         for visit in range(start + 1, after):
-            sortie.inner_m += visits[visit].flight_m
+            _add_link(sortie, visits[visit - 1], visits[visit], rates)
             sortie.over_s += visits[visit].over_s
         start, at = after, at + 1
     closing = chain.sorties[at]
     closing.takeoff, closing.deficit_s, closing.used_s = visits[end].takeoff, visits[end].takeoff_deficit_s, 0.0
-    closing.first_visit = end
+    closing.first_visit, closing.turnaround_s = end, rates.turnaround_s if end < len(visits) - 1 else 0.0
     return at
+
+
+@inner
+def _add_link(sortie: Record, before: Record, visit: Record, rates: Rates) -> None:
+    if rates.is_level_and_calm:
+        sortie.inner_s += visit.flight_m * rates.uav_s_per_m
+        return
+    span, rise_m = visit.position - before.position, visit.z_m - before.z_m
+    sortie.inner_s += flight_s(visit, span * (min(visit.flight_m, 1e9) / (norm(span) + 1e-9)), rise_m, rates.air)
+    sortie.inner_climb_m += climb_m(visit, rise_m)
+
+
+@inner
+def find_link_ridge(visits: Records, at: int, relief: Relief) -> None:
+    if len(relief.elevations_m) and visits[at].is_flown:
+        before, visit = visits[at - 1], visits[at]
+        find_ridge(visit, relief, before.position, before.z_m, visit.position, visit.z_m)
 
 
 @inner
 def is_hopeless(sortie: Record, visits: Records, rates: Rates) -> bool:
     """Whether the sortie's sites cannot be flown together, wherever it takes off and lands."""
     start, end = sortie.first_visit, sortie.last_visit + 1
-    least_s = sortie.inner_m * rates.uav_s_per_m + (sortie.over_s + rates.takeoff_landing_s) * rates.hover_ratio
-    if end - start > 1 and (end - start > rates.most_sites or least_s > rates.capacity_s):
+    hover_s = sortie.over_s + rates.takeoff_landing_s
+    is_too_long = sortie.inner_s > min(rates.capacity_s - hover_s * rates.hover_ratio, rates.flight_limit_s - hover_s)
+    if end - start > 1 and (end - start > rates.most_sites or is_too_long):
         return True
     for one in range(start, end if rates.range_m < np.inf else start):
         for other in range(start, one):

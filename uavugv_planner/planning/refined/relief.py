@@ -1,0 +1,82 @@
+"""The terrain as the annealer sees it: a coarse grid, and at most one ridge on each leg of a flight."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.model import costs
+from uavugv_planner.model.costs import Air
+from uavugv_planner.model.environment import Terrain
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.compiled import Floats, Record, inner
+from uavugv_planner.planning.heights import HEADROOM_M
+
+_MOST_NODES_A_SIDE = 400
+_RIDGE_SAMPLES = 10
+
+
+class Relief(NamedTuple):
+    """The annealer's heights count from `altitude_m` above the datum of elevations, so a pad's is its ground's."""
+
+    elevations_m: Floats  # by east, then north; empty on level ground
+    south_west: complex
+    step_m: float
+    floor_m: float  # the least height above the ground, less `altitude_m`
+
+    @staticmethod
+    def of(mission: Mission) -> "Relief":
+        if mission.terrain is None:
+            return Relief(np.zeros((0, 0)), 0j, 1.0, 0.0)
+        return Relief(*_sampled(mission.terrain), float(mission.altitude_limits_m[0] - mission.uav.altitude_m))
+
+
+@lru_cache(maxsize=2)
+def _sampled(terrain: Terrain) -> tuple[Floats, complex, float]:
+    west, south, east, north = terrain.bounds
+    step_m = max(max(east - west, north - south) / _MOST_NODES_A_SIDE, terrain.cell_m / 2)
+    east_m, north_m = np.arange(west, east + step_m, step_m), np.arange(south, north + step_m, step_m)
+    elevations_m = terrain.elevations_m(east_m[:, None], north_m)
+    if (unknown := np.isnan(elevations_m)).any():
+        from scipy.ndimage import distance_transform_edt  # slow to load, and level ground does without
+
+        nearest = distance_transform_edt(unknown, return_distances=False, return_indices=True)
+        elevations_m = np.nan_to_num(elevations_m[tuple(nearest)])
+    return np.ascontiguousarray(elevations_m), complex(west, south), float(step_m)
+
+
+@inner
+def ground_m(relief: Relief, point: complex) -> float:
+    grid, at = relief.elevations_m, (point - relief.south_west) * (1 / relief.step_m)
+    east, north = min(max(at.real, 0.0), grid.shape[0] - 1.001), min(max(at.imag, 0.0), grid.shape[1] - 1.001)
+    i, j = int(east), int(north)
+    near_m = grid[i, j] + (east - i) * (grid[i + 1, j] - grid[i, j])
+    far_m = grid[i, j + 1] + (east - i) * (grid[i + 1, j + 1] - grid[i, j + 1])
+    return float(near_m + (north - j) * (far_m - near_m))
+
+
+@inner
+def find_ridge(leg: Record, relief: Relief, start: complex, start_z_m: float, goal: complex, goal_z_m: float) -> None:
+    """Set the leg's `ridge_share` of the way, and `ridge_m`: how far above its straight line it must pass there."""
+    leg.ridge_share = leg.ridge_m = 0.0
+    for sample in range(1, _RIDGE_SAMPLES):
+        share = sample / _RIDGE_SAMPLES
+        line_m = start_z_m + share * (goal_z_m - start_z_m)
+        short_m = ground_m(relief, start + share * (goal - start)) + relief.floor_m - line_m
+        if short_m > leg.ridge_m:
+            leg.ridge_share, leg.ridge_m = share, short_m
+    leg.ridge_m += min(leg.ridge_m, HEADROOM_M)
+
+
+@inner
+def flight_s(leg: Record, span: complex, rise_m: float, air: Air) -> float:
+    if not leg.ridge_m:
+        return costs.leg_s(span.real, span.imag, rise_m, air)
+    up, down, up_m = span * leg.ridge_share, span * (1 - leg.ridge_share), rise_m * leg.ridge_share + leg.ridge_m
+    return costs.leg_s(up.real, up.imag, up_m, air) + costs.leg_s(down.real, down.imag, rise_m - up_m, air)
+
+
+@inner
+def climb_m(leg: Record, rise_m: float) -> float:
+    up_m = rise_m * leg.ridge_share + leg.ridge_m
+    return float(max(up_m, 0.0) + max(rise_m - up_m, 0.0))
