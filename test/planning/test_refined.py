@@ -1,10 +1,10 @@
 import math
 from dataclasses import replace
-from itertools import pairwise, permutations, product
 
 import clarabel
 import numpy as np
 import pytest
+from support.exhaustive import exhaustive_s, least_below_each_node
 from support.missions import random_mission, random_zones
 
 from uavugv_planner import (
@@ -20,29 +20,10 @@ from uavugv_planner import (
     plan,
     replay,
 )
-from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout, realise
-from uavugv_planner.planning.refined.cone import ConeProgram
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
-from uavugv_planner.planning.refined.relaxation import Relaxation, tour_cuts
-from uavugv_planner.planning.tour.shortest import stop_points, straight_distances_m
 
 PROVE = PlanOptions(iterations=200_000)  # far more than a small mission takes to be proven
-
-
-def every_grouping(mission):
-    sites = len(mission.sites)
-    for order, cuts in product(permutations(range(sites)), product((False, True), repeat=sites - 1)):
-        edges = [0, *(at for at, cut in enumerate(cuts, 1) if cut), sites]
-        groups = tuple(order[first:last] for first, last in pairwise(edges))
-        if max(map(len, groups)) <= (mission.uav.max_sites_per_sortie or sites):
-            yield groups
-
-
-def exhaustive_s(mission):
-    scaled = Scaled(mission)
-    return {groups: SortieProgram(ConeProgram(), scaled, groups).solve()[1] for groups in every_grouping(mission)}
 
 
 def with_rover_share(mission, share):
@@ -72,16 +53,8 @@ def test_the_plan_and_every_bound_agree_with_exhaustive_search(seed):
     assert found.lower_bound_s <= least_s
     assert plan(mission, PlanOptions(iterations=4_000, prove=False)).total_time_s == pytest.approx(least_s, rel=2e-3)
 
-    # Each node's bound holds for all plans below that node, not only for the best of the mission.
-    distance_m = straight_distances_m(stop_points(mission))
-    cuts = tour_cuts(mission, distance_m, np.arange(6), Clock(PROVE, None), math.inf)
-    relaxation = Relaxation(Scaled(mission), distance_m, cuts)
-    below = {}
-    for (groups, time_s), placed in product(times_s.items(), (1, 2, 3)):
-        node = tuple(filter(None, (tuple(site for site in group if site < placed) for group in groups)))
-        below[node] = min(below.get(node, math.inf), time_s)
-    for node, time_s in below.items():
-        assert relaxation.solve(node, "time_s")[1] <= time_s * (1 + 1e-6)
+    for bound_s, time_s in least_below_each_node(mission, times_s):
+        assert bound_s <= time_s * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -141,6 +141,7 @@ class ConeProgram:
         settings.direct_solve_method, settings.max_threads = "qdldl", 1
         # Refinement doubles the time, and these well-scaled programs converge without it.
         settings.iterative_refinement_enable = False
+        settings.min_switch_step_length = 0.01  # with the default, half of the programs with logarithms stall
         no_squares = _zeros(self._variables)
         constraints = self._constraints()
         try:

@@ -63,6 +63,8 @@ class Polisher:
             if plan and not replay(self._mission, plan).broken_rules:
                 self.plan, self.layout, self.solver_failed = plan, layout, solver_failed
                 return plan.total_time_s
+            if plan and np.abs(np.subtract(Layout.of(self._mission, plan)[1:], layout[1:])).max() < 1e-9:
+                break  # no meeting was moved
         return math.inf
 
     def _polish_in_the_open(self, layout: Layout) -> bool:
