@@ -138,14 +138,14 @@ def test_the_cone_program_and_the_costs_agree_on_a_plans_time(seed):
 
 
 def test_the_rover_stays_parked_where_a_drive_would_cost_more_than_it_saves():
-    sites = [Site(name, Point(x, 30), 20) for name, x in (("a", -8), ("b", 8))]
+    sites = [Site(name, Point(x, 30), 2) for name, x in (("a", -8), ("b", 8))]
     quick_rover = Mission(
         sites=sites, ugv=replace(ROVER, speed_mps=5), uav=replace(DRONE, speed_mps=4, max_sites_per_sortie=1)
     )
     assert max(abs(sortie.takeoff.y) for sortie in plan(quick_rover, QUICK).sorties) > 20
     found = plan(replace(quick_rover, ugv=replace(quick_rover.ugv, stop_s=20)), QUICK)
     assert {pad for sortie in found.sorties for pad in (sortie.takeoff, sortie.landing)} == {Point(0, 0)}
-    assert found.total_time_s == pytest.approx(2 * (20 + 2 * math.hypot(8, 30) / 4))
+    assert found.total_time_s == pytest.approx(2 * (2 + 2 * math.hypot(8, 30) / 4))
 
 
 def test_the_drone_rides_against_the_wind_and_flies_with_it():

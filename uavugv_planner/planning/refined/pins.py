@@ -22,18 +22,24 @@ class Pins(NamedTuple):
     @staticmethod
     def choices(mission: Mission, free_space: FreeSpace, layout: Layout) -> Iterator["Pins"]:
         """They differ, and there is at least one."""
-        stops = _stops(mission, layout)
-        drives_m, seen = np.abs(np.diff(stops)), set()
-        drives_m[0] = drives_m[0] if free_space.is_landable(mission.origin) else np.inf
-        drives_m[-1] = drives_m[-1] if free_space.is_landable(mission.base) else np.inf
+        seen = set()
         stop_m = (usual_stop_s(mission) + mission.ugv.early_s / 2) * mission.ugv.speed_mps
         for share in _SHORT_DRIVES:
-            parked = drives_m < share * stop_m
-            if parked.all() and abs(stops[-1] - stops[0]) > STILL_M:
-                parked[np.argmax(drives_m)] = False
-            if parked.tobytes() not in seen:
-                seen.add(parked.tobytes())
-                yield Pins(parked)
+            pins = Pins.shorter_than(share * stop_m, mission, free_space, layout)
+            if pins.parked.tobytes() not in seen:
+                seen.add(pins.parked.tobytes())
+                yield pins
+
+    @staticmethod
+    def shorter_than(least_m: float, mission: Mission, free_space: FreeSpace, layout: Layout) -> "Pins":
+        stops = _stops(mission, layout)
+        drives_m = np.abs(np.diff(stops))
+        for at, end in ((0, mission.origin), (-1, mission.base)):
+            drives_m[at] = drives_m[at] if free_space.is_landable(end) else np.inf
+        parked = drives_m < least_m
+        if parked.all() and abs(stops[-1] - stops[0]) > STILL_M:
+            parked[np.argmax(drives_m)] = False
+        return Pins(parked)
 
     def snapped(self, mission: Mission, free_space: FreeSpace, layout: Layout) -> Layout:
         """The layout with each run of pinned points at one landable place."""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
@@ -39,14 +40,17 @@ class Polisher:
 
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
-        if self._free_space.is_open and not self._mission.ugv.has_stops:
+        mission, free_space = self._mission, self._free_space
+        if free_space.is_open and not mission.ugv.has_stops:
             if layout.groups not in self._solved:
                 self._solved.add(layout.groups)
                 return self._polish_in_the_open(layout)
             return True
+        if mission.ugv.has_stops:  # the replay would let a few millimetres pass for no drive
+            layout = Pins.shorter_than(STILL_M, mission, free_space, layout).snapped(mission, free_space, layout)
         time_s = own_s = self.consider(layout)
         is_first = True
-        for pins in Pins.choices(self._mission, self._free_space, layout):
+        for pins in Pins.choices(mission, free_space, layout):
             is_behind = math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s
             if self._clock.is_past() or (is_behind and not is_first):
                 break
