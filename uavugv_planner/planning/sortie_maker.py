@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 from uavugv_planner.model import spending
+from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, point_along, split_path
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -123,7 +124,7 @@ class SortieMaker:
             else:
                 early_m, spare_s, over_s = middle_m, -middle_s, over_s / (2 if was_late is False else 1)
             was_late = middle_s > 0
-        return point_along(drive, early_m)
+        return point_along(drive, early_m) if early_m > STILL_M else drive[0]
 
     def _serves(self, point: Point) -> bool:
         range_m, free_space = self._mission.uav.range_limit_m + 1e-3, self._free_space

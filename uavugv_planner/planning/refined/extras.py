@@ -39,10 +39,9 @@ class Paths(NamedTuple):
 
 def detours_of(scaled: Scaled, free_space: FreeSpace, layout: Layout, paths: Paths) -> Detours:
     routes = [scaled.origin + scaled.sites[list(group)] * scaled.unit_m for group in layout.groups]
-    return Detours(
-        *(_bends(scaled, each) for each in (paths.ferries, paths.outs, paths.backs, paths.drives)),
-        inner=np.array([free_space.air.lengths_m(sites[:-1], sites[1:]).sum() for sites in routes]) / scaled.unit_m,
-    )
+    inner_m = np.array([free_space.air.lengths_m(sites[:-1], sites[1:]).sum() for sites in routes])
+    ferry, drive, out, back = (_bends(scaled, each) for each in paths)
+    return Detours(ferry, out, back, drive, inner_m / scaled.unit_m)
 
 
 def extras_of(scaled: Scaled, free_space: FreeSpace, layout: Layout, paths: Paths) -> Extras:
@@ -60,7 +59,7 @@ def extras_of(scaled: Scaled, free_space: FreeSpace, layout: Layout, paths: Path
     )
     early_s = np.array([spending.meeting_s(mission, drive) - drive.time_s for drive in drives[1::2]])
     climb = sum(drive.climb_wh for drive in drives) / scaled.unit_wh
-    return Extras(flights, *(each_s / scaled.unit_s for each_s in (lost_s[::2], lost_s[1::2], early_s)), climb)
+    return Extras(flights, lost_s[::2] / scaled.unit_s, lost_s[1::2] / scaled.unit_s, early_s / scaled.unit_s, climb)
 
 
 def _paths(space: Space, starts: Points, goals: Points) -> list[Polyline]:

@@ -44,8 +44,8 @@ class Pins(NamedTuple):
     def snapped(self, mission: Mission, free_space: FreeSpace, layout: Layout) -> Layout:
         """The layout with each run of pinned points at one landable place."""
         stops, runs = _stops(mission, layout), np.append(0, np.cumsum(~self.parked))
-        places = (np.bincount(runs, stops.real) + 1j * np.bincount(runs, stops.imag)) / np.bincount(runs)
-        places = free_space.nearest_landable(places)
+        means = (np.bincount(runs, stops.real) + 1j * np.bincount(runs, stops.imag)) / np.bincount(runs)
+        places = free_space.nearest_landable(means.astype(complex))
         places[[-1, 0]] = stops[[-1, 0]]
         return Layout(layout.groups, places[runs[1:-1:2]], places[runs[2:-1:2]])
 

@@ -205,7 +205,7 @@ class SortieProgram:
     def _flight(self, sites: Points, pads: Affine, bends: Bends | None, way: float, least: Any) -> Affine:
         """The time between each site and its pad. `way` is 1 towards the pad, and -1 away from it."""
         scaled, cone = self._scaled, self.cone
-        anchors, rest = sites, 0.0
+        anchors, rest = sites, np.zeros(len(sites))
         if bends:
             anchors = np.where(bends.is_bent, bends.last, sites)
             rest = (np.abs(sites - bends.first) + bends.middle) * bends.is_bent
