@@ -15,6 +15,12 @@ def wind_in_words(wind: Wind) -> str:
     return f"{wind.speed_mps:.3g} m/s from the {_COMPASS[round(wind.from_deg / 45) % 8]}"
 
 
+def heights_in_words(least_m: float, most_m: float) -> str:
+    if math.isnan(least_m + most_m):
+        return "over ground that the terrain does not have"
+    return " to ".join(dict.fromkeys((f"{least_m:.0f}", f"{most_m:.0f}"))) + " m above the ground"
+
+
 def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
     """Labels and facts."""
     yield "Ground", _ground(mission, plan)
@@ -23,7 +29,7 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
         lowest_m, highest_m = mission.altitude_limits_m
         limits = [f"at least {lowest_m:g}"] * (lowest_m > 0) + [f"at most {highest_m:g}"] * (highest_m < math.inf)
         allowed = f" (allowed: {', '.join(limits)})" if limits else ""
-        yield "Heights", f"{min(least_m):.0f} to {max(most_m):.0f} m above the ground{allowed}"
+        yield "Heights", heights_in_words(min(least_m), max(most_m)) + allowed
     if mission.wind.speed_mps:
         yield "Wind", f"{wind_in_words(mission.wind)} ({mission.wind.from_deg:.0f} degrees); {_headwind(mission)}"
     costs = {

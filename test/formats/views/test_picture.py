@@ -55,7 +55,7 @@ def test_over_terrain_the_picture_shades_the_ground_and_adds_the_heights():
     assert 0.15 < (red > green + 0.08).mean() < 0.35  # the two flanks, 146 m of some 520
     assert (np.abs(image[1000:] - to_rgb(STYLES["flight"].colour)).max(axis=2) < 0.03).sum() > 1500
     calm = imread(io.BytesIO(render_png(replace(mission, wind=Wind()), plan)))[..., :3]
-    assert (image != calm)[120:180, 700:1010].mean() > 0.5
+    assert (image != calm)[:80, 1300:].mean() > 0.03
 
 
 def test_a_side_view_of_fine_ground_is_thinned_but_keeps_a_thin_wall():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from uavugv_planner.formats.surroundings import heights_in_words
 from uavugv_planner.formats.views.batteries import MUTED, tidy_axes
 from uavugv_planner.formats.views.scene import GROUND_STYLES, INK, STYLES
 from uavugv_planner.model.environment import Floats
@@ -18,7 +19,7 @@ from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import site_corners
 
 _GROUND_POINTS = 20_000  # for all sorties together
-_NUMBERED_SORTIES = 30
+_CROWDED_SORTIES = 30
 _LIMIT = STYLES["keep_out_both"].colour
 
 
@@ -82,7 +83,7 @@ def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> Non
     flight = joined([view.flight for view in views])
     low_m, high_m = np.nanmin(ground_m), np.nanmax(flight[1])
     bottom_m, top_m = low_m - 0.08 * (high_m - low_m), high_m + 0.2 * (high_m - low_m)
-    pen = 1.0 if len(views) <= _NUMBERED_SORTIES else 0.5
+    pen = 1.0 if len(views) <= _CROWDED_SORTIES else 0.5
     earth = GROUND_STYLES["contour"].colour
     axes.fill_between(along_m, bottom_m, ground_m, facecolor=earth + "55", edgecolor=earth, linewidth=0.8 * pen)
     for limit_m, word, dashes in zip(mission.altitude_limits_m, ("Least", "Greatest"), ("--", ":"), strict=True):
@@ -91,15 +92,24 @@ def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> Non
             axes.plot(along_m, ground_m + limit_m, color=_LIMIT, linewidth=0.9 * pen, linestyle=dashes, label=label)
     axes.plot(*flight, color=STYLES["flight"].colour, linewidth=1.8 * pen)
     axes.plot(*joined([view.sites for view in views]), "o", ms=6 * pen, mfc=INK, mec="white", mew=pen)
-    middles_m = [(a_m + b_m - gap_m) / 2 for a_m, b_m in pairwise(starts_m)]
-    numbers = range(0, len(views), math.ceil(len(views) / _NUMBERED_SORTIES))
-    told = [f"sortie {at + 1}: {views[at].ground[-1, 0]:,.0f} m" if len(views) <= 6 else str(at + 1) for at in numbers]
-    axes.set_xticks([middles_m[at] for at in numbers], told)
+    axes.set_xticks(*_numbers(starts_m, gap_m))
     axes.grid(visible=False, axis="x")
     axes.set(xlim=(0, starts_m[-1]), ylim=(bottom_m, top_m))
     axes.set_ylabel("elevation, m" if mission.terrain else "height, m", fontsize=9, color=MUTED)
     least_m, most_m = min(view.least_m for view in views), max(view.most_m for view in views)
-    title = f"Each sortie from the side: {least_m:.0f} to {most_m:.0f} m above the ground"
+    title = f"Each sortie from the side: {heights_in_words(least_m, most_m)}"
     axes.set_title(title, loc="left", fontsize=10.5, color=INK)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, frameon=False, fontsize=8.5, borderaxespad=0)
+
+
+def _numbers(starts_m: Sequence[float], gap_m: float) -> tuple[list[float], list[str]]:
+    """The places and labels of as many sorties as there is room to name."""
+    places_m: list[float] = []
+    labels = []
+    for number, (a_m, b_m) in enumerate(pairwise(starts_m), 1):
+        middle_m, is_wide = (a_m + b_m - gap_m) / 2, b_m - a_m > starts_m[-1] / 8
+        if not places_m or middle_m - places_m[-1] > starts_m[-1] / 35:
+            places_m.append(middle_m)
+            labels.append(f"sortie {number}: {b_m - a_m - gap_m:,.0f} m" if is_wide else str(number))
+    return places_m, labels

@@ -12,6 +12,7 @@ import pyproj
 import shapely
 from matplotlib.image import imsave
 
+from uavugv_planner.formats.surroundings import heights_in_words
 from uavugv_planner.formats.views.heights import SideView
 from uavugv_planner.formats.views.relief import pixel_centers, relief
 from uavugv_planner.model.environment import Bounds, Floats
@@ -63,15 +64,12 @@ def _mercator_pixels(degrees: Bounds, datum: GpsPoint) -> list[Floats]:
 
 def side_view_data(mission: Mission, views: Sequence[SideView]) -> dict[str, Any] | None:
     def rows(points: Floats) -> list[list[float]]:
-        return list(points[np.isfinite(points).all(axis=1)].round(1).tolist())
-
-    def told(view: SideView) -> str:
-        if math.isnan(view.least_m):
-            return "over ground that the terrain does not have"
-        return f"{view.least_m:.0f} to {view.most_m:.0f} m above the ground"
+        return list(points[np.isfinite(points).all(axis=1)].round(2).tolist())
 
     sorties = [
-        {"ground": rows(v.ground), "flight": rows(v.flight), "sites": rows(v.sites), "told": told(v)} for v in views
+        {"ground": rows(v.ground), "flight": rows(v.flight), "sites": rows(v.sites)}
+        | {"told": heights_in_words(v.least_m, v.most_m)}
+        for v in views
     ]
     limits_m = [limit_m if 0 < limit_m < math.inf else None for limit_m in mission.altitude_limits_m]
     return {"sorties": sorties, "limitsM": limits_m} if views else None

@@ -54,8 +54,17 @@ def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
             rows = whole.add_gridspec(2, height_ratios=(_SIZE_IN[1], _SIDE_VIEW_IN))
             figure, below = whole.add_subfigure(rows[0]), whole.add_subfigure(rows[1])
             draw_heights(below.add_axes((0.055, 0.15, 0.925, 0.68)), mission, views)
-        figure.text(0.055, 0.95, _short(mission.name, 70), size=17, weight="bold", color=INK, **_user_text())
+        figure.text(
+            0.055,
+            0.95,
+            _short(mission.name, 55 if mission.wind.speed_mps else 70),
+            size=17,
+            weight="bold",
+            color=INK,
+            **_user_text(),
+        )
         figure.text(0.055, 0.912, _subtitle(mission, plan, trace), size=11, color=MUTED)
+        draw_wind(figure, mission.wind)
         ground = figure.add_axes(_GROUND)
         _draw_ground(ground, mission, plan, trace)
         upper, lower = figure.add_axes((0.665, 0.555, 0.315, 0.29)), figure.add_axes((0.665, 0.135, 0.315, 0.29))
@@ -116,7 +125,7 @@ def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[Trace
         fill = colour + ("12" if zone.rule == "stay_in" else "38")
         axes.add_patch(PathPatch(path, facecolor=fill, edgecolor=colour, linewidth=scale, label=label, zorder=1))
     draw_standoffs(axes, mission, scale)
-    _draw_labels(axes, mission, plan, draw_wind(axes, mission.wind))
+    _draw_labels(axes, mission, plan)
     draw_terrain(axes, mission)
 
 
@@ -150,7 +159,7 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
     mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
 
 
-def _draw_labels(axes: Axes, mission: Mission, plan: Plan, covered: list[Bbox]) -> None:
+def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
     """Each goes to a side of its object where it covers no other label, and if it can no route either."""
     labels: list[tuple[str, Sequence[Point], str, float]] = []
     if len(mission.sites) <= _LABELLED_SITES:
@@ -161,7 +170,7 @@ def _draw_labels(axes: Axes, mission: Mission, plan: Plan, covered: list[Bbox]) 
         name = textwrap.fill(_short(zone.name, 40), 14 if zone.rule == "keep_out" else 40)
         labels.append((name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
     pixels = axes.transData.transform
-    taken = covered + [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
+    taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
     routes = shapely.MultiLineString([pixels(route.path) for route in scene.routes(plan)])
     style = _user_text()
     style.update(textcoords="offset points", path_effects=[withStroke(linewidth=2.5, foreground="white")], zorder=6)

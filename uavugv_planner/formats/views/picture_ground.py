@@ -1,10 +1,10 @@
-"""What lies under the routes of plan.png: the terrain, the stand-offs, and the wind."""
+"""The terrain, the stand-offs and the wind in plan.png."""
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea, HPacker, TextArea
 from matplotlib.patches import Circle, FancyArrow, Rectangle
-from matplotlib.transforms import Bbox
 
 from uavugv_planner.formats.surroundings import wind_in_words
 from uavugv_planner.formats.views.relief import pixel_centers, relief
@@ -46,10 +46,10 @@ def draw_standoffs(axes: Axes, mission: Mission, scale: float) -> None:
         axes.plot([], [], "o", ms=10, mfc=colour + "20", mec=colour, mew=0.7, label=label)
 
 
-def draw_wind(axes: Axes, wind: Wind) -> list[Bbox]:
-    """In the top right corner. Gives what it covers."""
+def draw_wind(figure: Figure | SubFigure, wind: Wind) -> None:
+    """Beside the title, where it hides nothing."""
     if not wind.speed_mps:
-        return []
+        return
     east, north = (11 * part / wind.speed_mps for part in wind.velocity_mps)
     arrow = DrawingArea(24, 24)
     tail = 12 - east, 12 - north
@@ -66,10 +66,16 @@ def draw_wind(axes: Axes, wind: Wind) -> list[Bbox]:
             lw=0,
         )
     )
-    words = TextArea(f"Wind {wind_in_words(wind)}", textprops={"size": 9.5, "color": INK})
-    box = AnchoredOffsetbox(
-        "upper right", child=HPacker(children=[arrow, words], sep=6, pad=0, align="center"), pad=0.3
+    words = TextArea(f"Wind {wind_in_words(wind)}", textprops={"size": 11, "color": INK})
+    both = HPacker(children=[arrow, words], sep=6, pad=0, align="center")
+    figure.add_artist(
+        AnchoredOffsetbox(
+            "right",
+            pad=0,
+            borderpad=0,
+            child=both,
+            frameon=False,
+            bbox_to_anchor=(0.98, 0.96),
+            bbox_transform=figure.transSubfigure,
+        )
     )
-    box.patch.set(alpha=0.85, edgecolor="#c9d0d8")
-    axes.add_artist(box).set_zorder(2.5)
-    return [box.get_window_extent()]

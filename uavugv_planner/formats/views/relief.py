@@ -1,6 +1,7 @@
 """The terrain as a shaded picture with contours, pale enough for the routes to stand out."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import contourpy
@@ -45,7 +46,7 @@ def relief(terrain: Terrain, max_slope_deg: float | None, east_m: Floats, north_
     """`east_m` and `north_m` are the places of the pixels."""
     from scipy import ndimage  # slow to load, and level ground does without
 
-    ground_m = terrain.elevations_m(east_m, north_m)
+    ground_m = _in_strips(terrain.elevations_m, east_m, north_m)
     unknown = np.isnan(ground_m)
     if unknown.all():
         return Relief(np.broadcast_to(to_rgb(GROUND_STYLES["unknown"].colour), (*unknown.shape, 3)), [], 0, ["unknown"])
@@ -55,7 +56,9 @@ def relief(terrain: Terrain, max_slope_deg: float | None, east_m: Floats, north_
     whole_m = ground_m[tuple(nearest_known)]
     pixel_m = math.hypot(east_m[0, 1] - east_m[0, 0], north_m[0, 1] - north_m[0, 0])
     image = _TINT((whole_m - low_m) / (high_m - low_m))[..., :3]
-    steep = terrain.slopes_deg(east_m, north_m) > max_slope_deg if max_slope_deg else np.zeros_like(unknown)
+    steep = np.zeros_like(unknown)
+    if max_slope_deg:
+        steep = _in_strips(terrain.slopes_deg, east_m, north_m) > max_slope_deg
     image[steep] += _STEEP_TINT * (to_rgb(GROUND_STYLES["steep"].colour) - image[steep])
     # Smoothed, or each cell of a coarse raster would show as a facet.
     image *= _light(ndimage.gaussian_filter(whole_m, min(terrain.cell_m / pixel_m / 2, 20)), pixel_m)[..., None]
@@ -66,6 +69,11 @@ def relief(terrain: Terrain, max_slope_deg: float | None, east_m: Floats, north_
     contours = [contour for contour in contours if contour.lines]
     shown = {"contour": bool(contours), "steep": steep.any(), "unknown": unknown.any()}
     return Relief(image, contours, float(levels_m[1] - levels_m[0]), [kind for kind in shown if shown[kind]])
+
+
+def _in_strips(measure: Callable[[Floats, Floats], Floats], east_m: Floats, north_m: Floats) -> Floats:
+    """All pixels at once would take 400 MB."""
+    return np.vstack([measure(east_m[top : top + 8], north_m[top : top + 8]) for top in range(0, len(east_m), 8)])
 
 
 def _light(ground_m: Floats, pixel_m: float) -> Floats:
