@@ -34,3 +34,8 @@ def test_warnings_name_the_file_and_stay_out_of_the_csv(tmp_path):
 
 def test_a_missions_sites_are_printed_with_their_survey_times():
     assert "\nwest lawn,39.96008,-75.18948,20\n" in uavugv("sites", DREXEL_PARK).out
+
+
+def test_heights_that_the_table_cannot_hold_are_not_dropped_in_silence(tmp_path):
+    (tmp_path / "m.yaml").write_text("base: {lat: 39.96, lon: -75.189}\nsites: [{x: 9, y: 9, altitude_m: 50}]")
+    assert "altitude_m and standoff_m are left out" in uavugv("sites", tmp_path / "m.yaml").err

@@ -19,7 +19,7 @@ def command(
     from uavugv_planner.formats.sites.csv_file import dump_csv
     from uavugv_planner.formats.sites.reader import parse_site_file
     from uavugv_planner.formats.sites.records import SiteRecord
-    from uavugv_planner.formats.text import naming, read_bytes
+    from uavugv_planner.formats.text import naming, read_bytes, warn
     from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 
     near = options.read_base(base)
@@ -30,6 +30,8 @@ def command(
         mission = load_mission(file, base=near)
         if mission.datum is None:
             raise InputError(f"{file}: the mission has no datum, so its sites have no latitude and longitude")
+        if any(site.altitude_m or site.standoff_m is not None for site in mission.sites):
+            warn(f"{file}: the sites' own altitude_m and standoff_m are left out, as a site file has neither")
         sites = []
         for site in mission.sites:
             gps = enu_to_gps(site.position, mission.datum)
