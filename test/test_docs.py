@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
+from uavugv_planner.formats.mission_schema import json_schema
+from uavugv_planner.model.profiles import REALISTIC_CHARGER, REALISTIC_UAV, REALISTIC_UGV, UAV_PROFILES, UGV_PROFILES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,3 +45,16 @@ def test_the_profile_tables_have_the_figures_and_mark_the_estimates(name, profil
     assert {key: (float(cell.strip("*")), "*" in cell) for key, cell in cells.items()} == {
         key: (figure.value, figure.basis == "estimated") for key, figure in profile.items()
     }
+
+
+def test_every_key_of_a_mission_file_is_documented():
+    schema = json_schema()
+    entries = [schema, *(entry for name, entry in schema["$defs"].items() if name != "GridEntry")]
+    words = set(re.findall(r"\w+", text_of(ROOT / "docs/mission-file.md") + text_of(ROOT / "docs/terrain.md")))
+    assert {key for entry in entries for key in entry["properties"]} - words == set()
+
+
+def test_the_keys_that_format_2_fills_in_are_listed():
+    section = text_of(ROOT / "docs/mission-file.md").split("## Formats")[1].split("##")[0]
+    listed = {part: set(re.findall(r"\w+", keys)) for part, keys in re.findall(r"\n\| `(\w+)` \|(.*)", section)}
+    assert listed == {"ugv": set(REALISTIC_UGV), "uav": set(REALISTIC_UAV), "charger": set(REALISTIC_CHARGER)}
