@@ -17,6 +17,7 @@ PLACE = ("vehicle_local_position", 0)
 @pytest.mark.parametrize(
     "save",
     [
+        lambda text: text.replace("\n", "\ns,V,A,,m,m,m\n", 1).encode(),
         lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
         lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         lambda text: (
@@ -36,6 +37,7 @@ def test_a_csv_file_is_read_however_it_was_saved(tmp_path, save):
     [
         (lambda text: "", "is empty"),
         (lambda text: "name,lat,lon\na,1,2\n", "is not a ULog"),
+        (lambda text: text.replace("\n", "\ns,V,mA,,m,m,m\n", 1), "on line 2, which is not a number"),
         (lambda text: text[:200], "fewer than 10 readings"),
         (lambda text: text.replace("\n5.000,", "\nfive,"), "'five' for t_s on line 52"),
         (lambda text: text.replace("\n5.000,", "\n1.000,"), "goes back in time after t_s 4.9"),
@@ -54,6 +56,11 @@ def test_a_bad_csv_file_is_refused_by_name(tmp_path, change, message):
 def test_thousandths_are_not_taken_for_units(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         fitted(write_csv(tmp_path / "a.csv", FLIGHT | {name: FLIGHT[name] * 1000}))
+
+
+def test_a_log_with_only_a_voltage_is_refused(tmp_path):
+    with pytest.raises(InputError, match="neither heights nor a current"):
+        fitted(write_csv(tmp_path / "a.csv", FLIGHT | {"current_a": POWER_W * np.nan}, without="xyz", every=60))
 
 
 def test_rows_without_a_time_are_told_of(tmp_path):

@@ -120,12 +120,14 @@ def _why_refused(recording: Recording) -> str:
     if log is None:
         return f"has no flight, and no charge of {LEAST_CHARGE_S:g} s"
     what = "has no flight" if recording.drone else "has no drive"
+    if recording.drone and recording.drone.power_w is None and not np.isfinite(recording.drone.up_m).any():
+        return f"{what} and no charge: it has neither heights nor a current"
     if len(log.t_s) > 1 and (step_s := np.median(np.diff(log.t_s))) > LONGEST_GAP_S:
         return f"{what} that can be timed: its readings are {step_s:g} s apart. Are its times in seconds?"
     if recording.drone is None:
         return f"{what}: the rover never moved"
     if not np.isfinite(recording.drone.up_m).any():
-        return f"{what}: it has no heights, and no current that a flight would draw"
+        return f"{what}: it has no heights, and its current is too small for one"
     return f"{what}: the drone was never {LEAST_RISE_M:g} m up in a flight of {LEAST_FLIGHT_S:g} s or more"
 
 

@@ -14,6 +14,7 @@ from uavugv_planner.vehicles.recordings import Floats
 _ALIASES = {"time": "t_s", "time_s": "t_s", "voltage": "voltage_v", "current": "current_a"}
 _ALIASES |= {"x_m": "x", "y_m": "y", "z_m": "z"}
 _FLAGS = {"true": 1.0, "false": 0.0}
+_UNITS = ("", "-", "%", "s", "v", "a", "m", "ah", "wh")
 _NOTHING = ("", "na", "n/a", "#n/a", "null", "none", "-")
 
 
@@ -27,6 +28,7 @@ def read_columns(text: str, wanted: Collection[str], enough: Callable[[set[str]]
             if enough(set(places)):
                 if twice := [name for name in places if names.count(name) > 1]:
                     raise InputError(f"has two columns for {twice[0]}; keep one")
+                start += _is_units(lines[start + 1 : start + 2], delimiter)
                 rows = [
                     _numbers(cells, places, len(names), number)
                     for number, row in enumerate(lines[start + 1 :], start + 2)
@@ -39,6 +41,11 @@ def read_columns(text: str, wanted: Collection[str], enough: Callable[[set[str]]
 def check_order(t_s: Floats) -> None:
     if (back := np.flatnonzero(np.diff(t_s) < 0)).size:
         raise InputError(f"goes back in time after t_s {t_s[back[0]]:g}")
+
+
+def _is_units(lines: list[str], delimiter: str) -> bool:
+    """A row of units under the header. Other units are left to be refused as not numbers."""
+    return any(all(cell.strip("()[]").lower() in _UNITS for cell in _cells(line, delimiter)) for line in lines)
 
 
 def _name(cell: str) -> str:
