@@ -132,6 +132,12 @@ def test_an_end_that_the_log_lacks_is_not_timed(tmp_path, kind, kept, lost):
     assert {"uav.takeoff_s", "uav.landing_s"} - set(figures) == {f"uav.{lost}"}
 
 
+def test_a_log_that_ends_in_the_climb_gives_no_take_off_and_no_hover(tmp_path):
+    result = calibrated(WRITERS["ulog"](tmp_path, rows(flight(), slice(200))))
+    assert set(result.figures) == {"uav.climb_mps"}
+    assert "only a part of a flight" in result.notes[0]
+
+
 def test_a_gap_is_left_out_and_told(tmp_path):
     columns = flight()
     result = calibrated(write_csv(tmp_path / "a.csv", rows(columns, abs(columns["t_s"] - 75) > 12)))

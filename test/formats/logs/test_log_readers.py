@@ -85,6 +85,15 @@ def test_an_estimators_reset_is_no_climb(tmp_path):
     assert read_log(write_ulog(tmp_path / "a.ulg", topics)).drone.up_m == pytest.approx(FLIGHT["z"], abs=0.05)
 
 
+def test_a_lone_wrong_reading_changes_nothing(tmp_path):
+    topics = ulog_topics(FLIGHT)
+    right = fitted(write_ulog(tmp_path / "a.ulg", topics))
+    topics[PLACE]["z"][170] = -240
+    topics[PLACE]["x"][400] = 1e30
+    topics["vehicle_land_detected", 0]["landed"][150] = True
+    assert fitted(write_ulog(tmp_path / "a.ulg", topics)) == pytest.approx(right, rel=0.002)
+
+
 def test_a_flight_without_a_valid_position_gives_no_speed(tmp_path):
     topics = ulog_topics(FLIGHT)
     topics[PLACE]["xy_valid"][:] = False

@@ -36,6 +36,8 @@ def observe_flight(flight: Flight, evidence: Evidence) -> list[Timed]:
     evidence.add("uav.speed_mps", source, flight.cruise, "no leg at a steady speed" if flight.placed else _NO_PLACE)
     if not losses_s:
         evidence.lack("uav.approach_s", source, "no straight leg from stop to stop" if flight.placed else _NO_PLACE)
+    if not all(flight.whole):
+        evidence.notes.append(f"{source}: holds only a part of a flight")
     _observe_powers(flight, evidence)
     _observe_rates(flight, evidence)
     # A sortie has one leg more than it has sites, and the model puts that leg's loss in the landing.
@@ -62,7 +64,8 @@ def _observe_powers(flight: Flight, evidence: Evidence) -> None:
     hover, hold = (
         mean_level(power_w, where, _LEAST_S) for where in (flight.off_ground & ~flight.on_leg, flight.holding)
     )
-    if hover and hold and hold.mean > hover.mean:  # coming down must not cheapen a long survey
+    # Coming down must not cheapen a long survey, and a climb without its descent is no fair mean.
+    if not all(flight.whole) or (hover and hold and hold.mean > hover.mean):
         hover = hold
     evidence.add("uav.cruise_w", source, cruise, "no level leg")
     evidence.add("uav.hover_w", source, hover, "no hover")

@@ -128,6 +128,8 @@ def _lift(up_m: Floats, on_leg: Mask) -> Lift | None:
     halted_s = (~rising[:end] & (height_m[:end] > 1.0)).sum() * STEP_S
     while end < first_leg and rising[end]:
         end += 1
+    if end == len(up_m) - 1:  # the log ends in the climb
+        return None
     if on_leg.any() and first_leg - end <= steps(_PAUSE_S):
         end = first_leg
     # PX4 sets off while it still closes on its height.
@@ -165,7 +167,7 @@ def _spans(log: DroneLog, clock_s: Floats, up_m: Floats, power_w: Floats) -> lis
     """In the air, and with the motors on: by the autopilot's word, or else by the power, or else by the height."""
     if log.aloft is not None:
         aloft, armed = (signals.held(flag, clock_s, latched=True) == 1 for flag in (log.aloft, log.armed))
-        return [(span, _while_armed(span, runs(armed))) for span in runs(aloft)]
+        return [(span, _while_armed(span, runs(armed))) for span in runs(aloft, bridge_s=0.5)]
     if (power_w >= LEAST_FLYING_W).sum() >= steps(LEAST_FLIGHT_S):
         flying_w = np.percentile(power_w[power_w >= LEAST_FLYING_W], 90)
         spans = runs(power_w > max(0.25 * flying_w, LEAST_FLYING_W), bridge_s=1.0)

@@ -75,12 +75,19 @@ def _instances(log: Any, name: str) -> list[Topic]:
 
 def _axis(place: Topic, axis: str) -> Floats:
     """Without the jumps that the estimator makes when it resets."""
-    group, values = "z" if axis == "z" else "xy", place[axis]
+    group, values = "z" if axis == "z" else "xy", _despiked(place[axis])
     resets = np.diff(place.get(f"{group}_reset_counter", np.zeros(len(values)))) != 0
     flown = place.get(f"v{axis}", np.zeros(len(values)))[1:] * np.diff(place["t_s"])
     jumps = np.nan_to_num(np.where(resets, np.diff(values) - flown, 0.0))
     valid = place.get(f"{group}_valid", np.ones(len(values))) > 0
     return np.where(valid, values - np.append(0.0, np.cumsum(jumps)), math.nan)
+
+
+def _despiked(values: Floats) -> Floats:
+    """A ULog has no checksums, so a lone reading that is metres from both of its neighbours is damage."""
+    before, after = np.append(values[:1], values[:-1]), np.append(values[1:], values[-1:])
+    middle = np.median([before, values, after], axis=0)
+    return np.where(abs(values - middle) > 1.0, (before + after) / 2, values)
 
 
 def _total(powers: list[Series]) -> Series:
