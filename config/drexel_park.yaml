@@ -2,7 +2,7 @@
 #
 # UNSURVEYED: the base, the sites and every zone are illustrative, and may be 100 m from where
 # their names suggest. Survey your own on the ground before any vehicle moves.
-format: 1
+format: 2  # stops, turns, the turnaround and the other keys that are left out take realistic figures
 name: Drexel Park
 
 base: {lat: 39.95968, lon: -75.18945}

@@ -3,9 +3,11 @@ from pathlib import Path
 
 import pytest
 from support.cli import uavugv
+from support.missions import DATUM
 from support.plans import DREXEL_PARK, drexel_park, quick_plan
 from support.rasters import ridge_m, write_raster, write_ridge_mission
 
+from uavugv_planner import load_mission, ugv_from_profile
 from uavugv_planner.formats.plan_json import dump_plan
 
 SAVED = Path(__file__).parents[1] / "formats" / "saved"
@@ -69,3 +71,18 @@ def test_a_plan_over_terrain_passes_with_its_saved_mission_and_fails_on_steeper_
     run = uavugv("check", *files)
     assert run.status == 1
     assert "beyond max_slope_deg" in run.err
+
+
+def test_a_released_plan_passes_a_mission_that_has_since_become_format_2_with_a_warning(tmp_path):
+    (tmp_path / "m.yaml").write_text("format: 2\n" + (SAVED / "high.yaml").read_text())
+    run = uavugv("check", tmp_path / "m.yaml", SAVED / "high-plan.json")
+    assert run.status == 0
+    assert "is read as format 1" in run.err
+
+
+def test_a_site_file_alone_is_planned_and_checked_with_realistic_figures_but_not_in_a_released_program(tmp_path):
+    sites, base = SAVED / "bare.csv", ("--base", "39.96,-75.189")
+    assert uavugv("plan", sites, *base, "--planner", "naive", "-o", tmp_path).status == 0
+    assert uavugv("check", sites, tmp_path / "plan.json", *base).status == 0
+    assert load_mission(tmp_path / "mission-as-planned.yaml").ugv == ugv_from_profile(realistic=True)
+    assert load_mission(sites, base=DATUM).ugv == ugv_from_profile()

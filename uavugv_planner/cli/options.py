@@ -44,7 +44,7 @@ def read_mission(
     from uavugv_planner.formats.mission_file import load_mission, named_files
     from uavugv_planner.formats.text import naming
 
-    loaded = load_mission(mission, sites_file=sites, base=read_base(base))
+    loaded = load_mission(mission, sites_file=sites, base=read_base(base), realistic=True)
     if output is not None:
         from uavugv_planner.formats.output import check_output_folder
 

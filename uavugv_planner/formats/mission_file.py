@@ -41,12 +41,12 @@ def load_mission(
     *,
     sites_file: str | PathLike[str] | None = None,
     base: GpsPoint | None = None,
-    realistic: bool = False,
+    realistic: bool | None = None,
 ) -> Mission:
     """Read a mission file, or a site file with the default vehicles. `sites_file` and `base` replace the mission's.
 
-    Without any base, the site file's home is the base. A site file alone is a mission of format 2 if `realistic`, and
-    else of format 1.
+    Without any base, the site file's home is the base. A mission file has its own format, and a site file alone is of
+    format 1. If `realistic` is true, a site file alone is of format 2. If it is false, every file is of format 1.
     """
     path = Path(path)
     found = None
@@ -54,6 +54,9 @@ def load_mission(
         data = read_bytes(path)
         if is_mission_file(path, data):
             entry = checked_entry(parse_yaml(decode(data)))
+            if realistic is False and entry.realistic:
+                warn("is read as format 1, so the keys that it leaves out have no effect")
+                entry = entry.model_copy(update={"format": FORMAT})
             entry = calibrated(entry, _beside(path.parent, entry.calibration)) if entry.calibration else entry
             zones = [record for zone in entry.zones or () for record in _zones(zone, path.parent)]
         else:

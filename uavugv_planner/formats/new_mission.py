@@ -6,7 +6,16 @@ from pathlib import Path
 import jinja2
 
 from uavugv_planner.model.frames import GpsPoint
-from uavugv_planner.model.profiles import DEFAULT_UAV_PROFILE, DEFAULT_UGV_PROFILE, UAV_PROFILES, UGV_PROFILES
+from uavugv_planner.model.profiles import (
+    DEFAULT_UAV_PROFILE,
+    DEFAULT_UGV_PROFILE,
+    REALISTIC_CHARGER,
+    REALISTIC_STANDOFF,
+    REALISTIC_UAV,
+    REALISTIC_UGV,
+    UAV_PROFILES,
+    UGV_PROFILES,
+)
 from uavugv_planner.model.vehicles import Charger
 
 _EXAMPLE_BASE = GpsPoint(39.96, -75.189)
@@ -18,10 +27,10 @@ def new_mission_text(
     """`sites_file` is relative to the folder of the new file."""
     source = Path(__file__).with_name("new_mission.yaml.j2").read_text(encoding="utf-8")
     vehicles = [
-        {"key": key, "profile": profile, "profiles": profiles, "figures": profiles[profile]}
-        for key, profile, profiles in (
-            ("ugv", DEFAULT_UGV_PROFILE, UGV_PROFILES),
-            ("uav", DEFAULT_UAV_PROFILE, UAV_PROFILES),
+        {"key": key, "profile": profile, "profiles": profiles, "figures": profiles[profile] | realistic}
+        for key, profile, profiles, realistic in (
+            ("ugv", DEFAULT_UGV_PROFILE, UGV_PROFILES, REALISTIC_UGV),
+            ("uav", DEFAULT_UAV_PROFILE, UAV_PROFILES, REALISTIC_UAV),
         )
     ]
     note = base_note if base else "an example: put yours here"
@@ -34,4 +43,6 @@ def new_mission_text(
         has_fence=has_fence,
         vehicles=vehicles,
         charger=Charger(),
+        charger_figures=REALISTIC_CHARGER,
+        standoff=REALISTIC_STANDOFF,
     )

@@ -102,7 +102,7 @@ def demo(
 ) -> None:
     """Plan a mission through planner_node, and carry it out on simulator_node."""
     path = mission_file or Path(get_package_share_directory("uavugv_planner"), "config", "drexel_park.yaml")
-    mission = load_mission(path)
+    mission = load_mission(path, realistic=True)
     check_output_folder(output, [path, *(named_files(path) if path.is_file() else [])])
     if mission.datum is None:
         raise InputError(f"{path}: the demo needs a GPS base or datum; `uavugv simulate` does not")

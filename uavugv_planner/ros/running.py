@@ -75,7 +75,7 @@ class MissionNode(Node):
 
     def own_mission(self) -> Mission | None:
         path = self.parameter("mission_file", "")
-        return load_mission(Path(path).expanduser()) if path else None
+        return load_mission(Path(path).expanduser(), realistic=True) if path else None
 
     def precision_landing(self) -> int:
         """MAVLink's: 0 for none, 1 when the target is seen, 2 to search for it."""

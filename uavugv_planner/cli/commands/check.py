@@ -20,6 +20,7 @@ def command(
     """Replay a saved plan against its mission, and list every rule that it breaks."""
     from dataclasses import replace
 
+    from uavugv_planner.formats.mission_file import load_mission
     from uavugv_planner.formats.plan_json import load_plan
     from uavugv_planner.formats.summary import summarize
     from uavugv_planner.formats.terrain_file import widened
@@ -27,7 +28,9 @@ def command(
     from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
     from uavugv_planner.model.replay import replay
 
-    mission = options.read_mission(mission_file, sites, base)
+    # A plan of rules 1 is older than the realistic defaults.
+    realistic = load_plan(plan_file).rules > 1
+    mission = load_mission(mission_file, sites_file=sites, base=options.read_base(base), realistic=realistic)
     plan = load_plan(plan_file, mission.datum)
     paths = [plan.return_path, *(path for s in plan.sorties for path in (s.ferry_path, s.ugv_path, s.uav_path))]
     corners = [corner for path in paths for corner in path if math.hypot(*corner) <= MAX_DISTANCE_FROM_DATUM_M]
