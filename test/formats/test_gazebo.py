@@ -10,6 +10,7 @@ from support.missions import DATUM, random_mission
 
 from uavugv_planner.formats.gazebo.husky import gazebo_files
 from uavugv_planner.formats.gazebo.world import dump_world
+from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Site
@@ -109,3 +110,11 @@ def test_the_deck_joins_a_husky_and_publishes_what_the_bridge_takes(load, tmp_pa
 def test_a_mission_without_a_datum_has_no_world():
     with pytest.raises(InputError, match="datum"):
         dump_world(replace(MISSION, datum=None))
+
+
+def test_the_terrain_and_the_wind_are_not_left_out_in_silence(caplog):
+    dump_world(random_mission(0))
+    assert not caplog.text
+    dump_world(random_mission(0, terrain=Terrain.of_grid([[0, 1], [2, 3]], Point(-500, 500), 1000), wind=Wind(3, 0)))
+    assert "world is level" in caplog.text
+    assert "no wind" in caplog.text

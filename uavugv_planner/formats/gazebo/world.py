@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from uavugv_planner.formats.gazebo.elements import add, add_system, dump
+from uavugv_planner.formats.text import warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
@@ -38,6 +39,10 @@ def dump_world(mission: Mission) -> str:
     """Sites and zones are only drawn: nothing collides with them."""
     if mission.datum is None:
         raise InputError("the mission has no GPS point, and a Gazebo world needs one: give it a datum")
+    if mission.terrain:
+        warn("the Gazebo world is level, so a plan over the mission's terrain may fly into its ground")
+    if mission.wind.speed_mps:
+        warn("the Gazebo world has no wind")
     sdf = Element("sdf", version="1.9")
     world = add(sdf, "world", {"name": WORLD_NAME})
     add(world, "physics", {"name": "lockstep", "type": "ode"}, max_step_size=_STEP_S, real_time_factor=1.0)
