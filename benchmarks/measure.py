@@ -14,7 +14,9 @@ def plan_alone(mission: Mission, options: PlanOptions) -> tuple[Plan, float]:
 
 
 def _plan(mission: Mission, options: PlanOptions) -> tuple[Plan, float]:
-    found = plan(mission, options)
-    # getrusage would count the parent's peak too.
-    peak_kb = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-    return found, int(peak_kb) / 1024
+    return plan(mission, options), peak_mb()
+
+
+def peak_mb() -> float:
+    """Of this process. getrusage would count the parent's peak too."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024

@@ -1,12 +1,13 @@
 """The two numba decorators of the package, and the cache of what they compile."""
 
+import ast
 import hashlib
+import inspect
 import os
 import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -59,14 +60,18 @@ for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper
 
 @cache
 def _source_digest(module_name: str) -> str:
-    """Covers the module and, in turn, the costs and the planning modules that it imports from."""
+    """Covers the module and, in turn, those of ours from which it imports what compiled code can use."""
     module = sys.modules[module_name]
-    homes = {
-        value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None) or ""
-        for value in vars(module).values()
-    }
-    imported = sorted(home for home in homes - {module_name} if home.startswith((str(__package__), costs.__name__)))
     source = Path(str(module.__file__)).read_bytes()
+    homes = set()
+    for line in ast.parse(source).body:
+        for alias in line.names if isinstance(line, ast.ImportFrom) else ():
+            value = getattr(module, alias.asname or alias.name)
+            is_python_only = inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, tuple))
+            home = value.__name__ if inspect.ismodule(value) else str(getattr(line, "module", ""))
+            if home in (__name__, costs.__name__) or (home.startswith(f"{__package__}.") and not is_python_only):
+                homes.add(home)
+    imported = sorted(homes)
     return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
 
 
