@@ -54,9 +54,8 @@ def on_real_ground(mission: Mission, hilly: bool) -> Mission:
 
 
 def compare_with_patching() -> None:
-    print(
-        "| Kind | Sites | Ground | Flat plan | Patched | Planned under the rules | Proven gap |\n|---|--:|---|--:|--:|--:|--:|"
-    )
+    print("| Kind | Sites | Ground | Flat plan | Patched | Planned under the rules | Proven gap |")
+    print("|---|--:|---|--:|--:|--:|--:|")
     for kind, hilly in (("park", False), ("farm", False), ("slow-charger", False), ("farm", True), ("ranch", True)):
         for sites in (12, 50):
             flat = seeded(kind, sites)

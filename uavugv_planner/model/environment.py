@@ -19,6 +19,7 @@ Bounds = tuple[float, float, float, float]  # west, south, east, north
 
 SLOPE_ARM_M = 5.0  # a slope is the gradient over this far to each side
 _PATH_STEP_M = 2.0
+_REMEMBERED_PATHS = 10_000
 _FIT_POINTS = 12
 _MOST_FIT_ERROR_M = 0.25
 
@@ -116,11 +117,20 @@ class Terrain:
 
     def climb_m(self, path: Sequence[Point]) -> float:
         """The sum of all rises along the path, where the ground is known."""
-        return float(np.nansum(np.diff(self.elevations_m(*_samples(path))).clip(0)))
+        climb_m = self._climbs_m.get(key := tuple(path))  # a planner asks for each several times
+        if climb_m is None:
+            if len(self._climbs_m) > _REMEMBERED_PATHS:
+                self._climbs_m.clear()
+            climb_m = self._climbs_m[key] = float(np.nansum(np.diff(self.elevations_m(*_samples(path))).clip(0)))
+        return climb_m
+
+    @cached_property
+    def _climbs_m(self) -> dict[tuple[Point, ...], float]:
+        return {}
 
     def section(self, a: Point, b: Point) -> tuple[Floats, Floats]:
         """Shares of the way from a to b, and the elevations there. They miss no ridge between two cells."""
-        steps = math.ceil(math.dist(a[:2], b[:2]) / min(_PATH_STEP_M, self.cell_m / 4))
+        steps = math.ceil(math.dist(a[:2], b[:2]) / min(_PATH_STEP_M, self.cell_m / 2))
         shares = np.linspace(0, 1, steps + 1) if steps else np.array([0.0, 1.0])
         crossings = [shares]
         for index in self._cell(a[0] + shares * (b[0] - a[0]), a[1] + shares * (b[1] - a[1])):

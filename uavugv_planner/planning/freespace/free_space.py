@@ -15,6 +15,7 @@ from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Points, Records, as_points
+from uavugv_planner.planning.freespace.outlines import WORLD
 from uavugv_planner.planning.freespace.sketch import sketch
 from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_space, rings_of
@@ -76,7 +77,16 @@ class FreeSpace:
         mission = self._mission
         if not (mission.terrain or mission.standoffs):
             return self.ground
-        return Space(sketch(self.ground.area, self._landable, (mission.origin, mission.base)))
+        area = sketch(self.ground.area, self._landable, (mission.origin, mission.base))
+        return Space() if area.equals(WORLD) else Space(area)
+
+    @cached_property
+    def is_nearly_open(self) -> bool:
+        """Whether a search can overlook all walls, because moving clear of them afterwards changes little."""
+        mission = self._mission
+        if self.is_open or mission.zones or mission.terrain:
+            return self.is_open
+        return self.rough_ground.is_open and mission.standoff_index[1].max() <= mission.uav.range_limit_m / 4
 
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)

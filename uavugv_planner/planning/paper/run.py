@@ -56,7 +56,7 @@ def _obstacles(mission: Mission) -> str:
 
 def bent_round_zones(mission: Mission, free_space: FreeSpace, plan: Plan | None) -> Plan | None:
     """The plan itself if it keeps the rules; else with its points moved clear, and its paths led round and over."""
-    if plan is None or not replay(mission, plan).broken_rules:
+    if plan is None or (mission.is_level and not replay(mission, plan).broken_rules):
         return plan
     layout = Layout.of(mission, plan)
     pads = free_space.pads[[group[0] for group in layout.groups]]

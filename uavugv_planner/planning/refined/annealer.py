@@ -53,9 +53,8 @@ class Annealer:
         seed: tuple[int, int],
     ) -> None:
         self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
-        self._land = Land(
-            free_space.rough_ground.roadmap, free_space.air.roadmap, free_space.landable_walls, Relief.of(mission)
-        )
+        walls = free_space.landable_walls[: 0 if free_space.is_nearly_open else None]
+        self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, Relief.of(mission))
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)

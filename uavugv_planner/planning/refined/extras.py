@@ -15,8 +15,9 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.program import Bends, Detours, Extras, Flights, Scaled
 from uavugv_planner.planning.sortie_maker import flight_through
 
-# Of a sortie's cruise. Hills change a flight a little as its pads move, and it should still fit then.
-_TERRAIN_CUSHION = 1e-3
+# Hills and headings change a little as the pads move, and the plan should still hold then.
+_TERRAIN_CUSHION = 1e-3  # of a sortie's cruise
+_EARLY_CUSHION_S = 0.01
 
 
 class Paths(NamedTuple):
@@ -58,6 +59,7 @@ def extras_of(scaled: Scaled, free_space: FreeSpace, layout: Layout, paths: Path
         [drive.time_s - length_m(path) / mission.ugv.speed_mps for drive, path in zip(drives, in_order, strict=True)]
     )
     early_s = np.array([spending.meeting_s(mission, drive) - drive.time_s for drive in drives[1::2]])
+    early_s += _EARLY_CUSHION_S * np.array([drive.moves for drive in drives[1::2]]) * bool(mission.ugv.turn_dps)
     climb = sum(drive.climb_wh for drive in drives) / scaled.unit_wh
     return Extras(flights, lost_s[::2] / scaled.unit_s, lost_s[1::2] / scaled.unit_s, early_s / scaled.unit_s, climb)
 
@@ -77,14 +79,14 @@ def _bends(scaled: Scaled, paths: list[Polyline]) -> Bends:
 
 def _flight(
     scaled: Scaled, free_space: FreeSpace, group: tuple[int, ...], out: Polyline, back: Polyline
-) -> tuple[float, float, float, float]:
+) -> tuple[float, ...]:
     """A row of `Flights` with which the program prices this flight as the replay does."""
     mission = scaled.mission
     sites = [mission.over_site(mission.sites[index]) for index in group]
     takeoff, landing = mission.over_pad(out[-1]), mission.over_pad(back[-1])
     flown = spending.cruise(mission, flight_through(free_space, takeoff, *sites, landing))
     least_s = [costs.vertical_s(rise_m, mission.air) for rise_m in (sites[0].z - takeoff.z, landing.z - sites[-1].z)]
-    fixed_s = flown.time_s * (1 + _TERRAIN_CUSHION * bool(mission.terrain))
+    fixed_s, cushion_s = flown.time_s, flown.time_s * _TERRAIN_CUSHION * bool(mission.terrain)
     for path, arm, vertical_s in zip((out, back), (out[:-3:-1], back[-2:]), least_s, strict=True):
         arm_s = spending.cruise(mission, [Waypoint(*corner, 0.0) for corner in arm]).time_s
         fixed_s -= max(arm_s + (length_m(path) - math.dist(*arm)) / mission.uav.speed_mps, vertical_s)
@@ -93,4 +95,5 @@ def _flight(
         least_s[0] / scaled.unit_s,
         least_s[1] / scaled.unit_s,
         flown.climb_wh / scaled.unit_wh,
+        cushion_s / scaled.unit_s,
     )

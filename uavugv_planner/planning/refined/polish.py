@@ -1,6 +1,7 @@
 """Turns layouts into valid plans with the best points for their sorties, and keeps the best of them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +22,16 @@ from uavugv_planner.planning.sortie_maker import NoPathError
 _MARGIN = 1e-7
 _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the program's units
 _OPEN_STEPS = 2  # with stops on open ground: the second takes the headings that the first found
+_MANY_SORTIES = 40
+_MENDING = 1.002  # a step is followed up though it takes this much longer, as it may have mended a broken limit
 _OUT_OF_THE_RUNNING = 1.03  # times the best plan's time: other pins gain less than this
+
+
+@dataclass
+class _Trial:
+    time_s: float
+    layout: Layout
+    solver_failed: bool = False  # when asked to improve it
 
 
 class Polisher:
@@ -48,14 +58,19 @@ class Polisher:
             return True
         if mission.ugv.has_stops:  # the replay would let a few millimetres pass for no drive
             layout = Pins.shorter_than(STILL_M, mission, free_space, layout).snapped(mission, free_space, layout)
-        time_s = own_s = self.consider(layout)
-        is_first = True
-        for pins in Pins.choices(mission, free_space, layout):
-            is_behind = math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s
-            if self._clock.is_past() or (is_behind and not is_first):
+        time_s, own = math.inf, _Trial(self._roughly_s(layout), layout)
+        is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES
+        for turn, pins in enumerate(Pins.choices(mission, free_space, layout)):
+            is_settled = time_s < math.inf and (is_dear or not pins.parked.any())
+            if turn and (self._clock.is_past() or is_settled or math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s):
                 break
-            if pins.parked.any() or is_first or time_s == math.inf:
-                time_s, is_first = min(time_s, self._descend(layout, own_s, pins)), False
+            # The replay is dear, so it sees the trials best first, until one passes.
+            for trial in sorted(
+                [*self._descend(own, pins), *[own] * (time_s == math.inf)], key=lambda each: each.time_s
+            ):
+                if (passed_s := self.consider(trial.layout, trial.solver_failed)) < math.inf:
+                    time_s = min(time_s, passed_s)
+                    break
         return time_s < math.inf
 
     def consider(self, layout: Layout, solver_failed: bool = False) -> float:
@@ -84,26 +99,31 @@ class Polisher:
                 return True
         return self.consider(layout, solver_failed=not self._clock.is_past()) < math.inf
 
-    def _descend(self, layout: Layout, least_s: float, pins: Pins) -> float:
-        """Solve, measure anew what the program cannot see, and solve again. Returns the least time met."""
-        is_best, layout = layout is self.layout, pins.snapped(self._mission, self._free_space, layout)
+    def _descend(self, start: _Trial, pins: Pins) -> list[_Trial]:
+        """Solve, measure anew what the program cannot see, and solve again."""
+        trials, here = [], start
         if pins.parked.any():
-            least_s = self.consider(layout)
+            snapped = pins.snapped(self._mission, self._free_space, start.layout)
+            trials.append(here := _Trial(self._roughly_s(snapped), snapped))
         for radius in (math.inf,) * _OPEN_STEPS if self._free_space.is_open else _TRUST_RADII:
             if self._clock.is_past():
                 break
-            solved, bound_s = self._step(layout, pins, radius)
+            solved, bound_s = self._step(here.layout, pins, radius)
             if solved is None:
-                self.solver_failed |= is_best and bound_s < math.inf and not self._clock.is_past()
                 if bound_s == math.inf:  # a smaller step has no more room
                     break
+                here.solver_failed = not self._clock.is_past()
                 continue
             solved = pins.snapped(self._mission, self._free_space, solved)
-            time_s, is_best = self.consider(solved), False
-            # A plan that is not valid was solved with stale measures, which the next step mends.
-            if time_s <= least_s or (time_s == math.inf and self._mission.terrain):
-                layout, least_s = solved, min(least_s, time_s)
-        return least_s
+            trials.append(trial := _Trial(self._roughly_s(solved), solved))
+            if trial.time_s <= here.time_s * _MENDING:
+                here = trial
+        return trials
+
+    def _roughly_s(self, layout: Layout) -> float:
+        """The layout's time with no point moved and no rule checked."""
+        plan = realise(self._mission, self._free_space, layout, keep_points=True)
+        return plan.total_time_s if plan else math.inf
 
     def _step(self, layout: Layout, pins: Pins, radius: float) -> tuple[Layout | None, float]:
         """The program holds while legs bend at the same corners, so points move only a little, and stay off walls."""

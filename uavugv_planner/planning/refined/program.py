@@ -91,6 +91,7 @@ class Flights(NamedTuple):
     least_out: Any = 0.0  # the time to climb or descend from the take-off to the first site
     least_back: Any = 0.0
     climb: Any = 0.0  # energy
+    cushion: Any = 0.0  # the flight is to keep its limits if it is this much longer or shorter
 
 
 class Extras(NamedTuple):
@@ -155,14 +156,15 @@ class SortieProgram:
         # Time that the drone must pass until the rover is there counts as cruise.
         self.cruise = cone.variables(count)
         cone.nonnegative(self.cruise - flight - flights.fixed)
-        cone.nonnegative(self.cruise + over - drive - extras.early)
+        cone.nonnegative(self.cruise + over - drive - extras.early - flights.cushion)
         if scaled.flight_limit < 1e6:
-            cone.nonnegative(scaled.flight_limit * (1 - margin) - scaled.takeoff_landing - self.cruise - over)
+            aloft = self.cruise + over + scaled.takeoff_landing + flights.cushion
+            cone.nonnegative(scaled.flight_limit * (1 - margin) - aloft)
         self.ferry = self.gaps - unplaced.drive_in_gap + extras.ferry
         deck = self.ferry + cone.variables(count + 1, nonnegative=True)
         if scaled.turnaround:
             deck += (unplaced.sorties_in_gap + np.append(np.ones(count), 0.0)) * scaled.turnaround
-        used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio + flights.climb
+        used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio + flights.climb + flights.cushion
         used_in_gap = unplaced.cruise_in_gap + unplaced.hover_in_gap * scaled.hover_ratio
         is_whole = len(order) == len(scaled.sites)
         least_over = own_over if is_whole else np.full(count, scaled.over.min())

@@ -25,7 +25,7 @@ def reseated(
 ) -> Layout:
     """The same sorties, each taking off and landing at one place."""
     count = min(math.isqrt(_MOST_DRIVES // len(layout.groups)), _MOST_PLACES)
-    if free_space.is_open or count < 3:
+    if free_space.is_nearly_open or count < 3:
         return layout
     until_s = clock.elapsed_s + _SHARE_OF_TIME * clock.limit_s
     stages: list[Points] = [as_points([mission.origin])]

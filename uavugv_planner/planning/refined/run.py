@@ -18,13 +18,18 @@ _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are vali
 
 
 def default_limit_s(mission: Mission) -> float:
-    return min(max(2.0, len(mission.sites) / 20), 30.0)
+    return min(max(2.0, len(mission.sites) / 20) * (1.5 if mission.terrain else 1.0), 30.0)
 
 
 def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
     paper = PaperPlanners(mission, options, clock, _PAPER_SHARE)
-    naive = bent_round_zones(mission, free_space, paper.naive())
-    mcts = bent_round_zones(mission, free_space, paper.mcts())
+    naive, mcts = paper.naive(), paper.mcts()
+    # Leading these over hills and round stand-offs is slow, and a search that is short of time has better use for it.
+    is_slow = mission.terrain or mission.standoffs
+    mcts, naive = (
+        None if is_slow and clock.is_past(_PAPER_SHARE) else bent_round_zones(mission, free_space, straight)
+        for straight in (mcts, naive)
+    )
     search = ParallelSearch(mission, free_space, options, clock, paper.distance_m, paper.tour)
     found = search.search()
     best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)

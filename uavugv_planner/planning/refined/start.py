@@ -52,7 +52,7 @@ def _cruise(mission: Mission, free_space: FreeSpace, start: Waypoint, goal: Wayp
 
 def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock: Clock, until_share: float) -> Ints:
     """A short drive past each site's landing place. Only the legs that a tour tries are routed."""
-    if free_space.ground.is_open:
+    if free_space.rough_ground.is_open:
         return tour
     stops, tour = stop_points(mission), tour.copy()
     stops[1:-1] = free_space.pads
