@@ -1,31 +1,34 @@
 """Seeded field runs of the executive, beside the same runs following the first plan blindly.
 
-python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--show SEED]
+python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--show SEED] [--rough]
 """
 
 import argparse
 import math
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import count
 from random import Random
 from statistics import mean, median
 from typing import NamedTuple
 
+import numpy as np
 from rich.progress import track
 
+from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
+from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
 from uavugv_planner.simulation.conditions import PX4_VERSIONS, Conditions
-from uavugv_planner.simulation.faults import FAULTS, Fault, with_actual
+from uavugv_planner.simulation.faults import FAULTS, Fault, conditions_of, with_actual
 from uavugv_planner.simulation.monte_carlo import drawn_figures, outcome
 from uavugv_planner.simulation.pack import RECORDED_CURVE
 from uavugv_planner.simulation.rehearsal import Rehearsal, Result
@@ -69,10 +72,71 @@ def draw_mission(random: Random) -> Mission:
     )
 
 
+def draw_hills(random: Random, span_m: float) -> Terrain:
+    """Hills and hollows whose flanks reach 5 to 22 degrees, so that some are too steep to park or to drive on."""
+    reach_m, cell_m = span_m / 2 + 300, max(span_m / 90, 5.0)
+    east_m, north_m = np.meshgrid(np.arange(-reach_m, reach_m, cell_m), np.arange(reach_m, -reach_m, -cell_m))
+    ground_m = np.full(east_m.shape, 200.0)
+    for _ in range(7):
+        x, y, radius_m = *(random.uniform(-0.6, 0.6) * span_m for _ in "xy"), random.uniform(0.08, 0.2) * span_m + 15
+        top_m = random.choice([1, 1, -1]) * math.tan(math.radians(random.uniform(5, 22))) * radius_m / 0.86
+        ground_m += top_m * np.exp(-((east_m - x) ** 2 + (north_m - y) ** 2) / radius_m**2)
+    return Terrain.of_grid(ground_m, Point(-reach_m, reach_m), cell_m)
+
+
+def roughened(mission: Mission, random: Random) -> Mission:
+    """With every realistic figure. Three in four have hills, two in three wind, and one in four a flight cap."""
+    ugv, uav = mission.ugv, mission.uav
+    span_m = 2 * max(abs(axis) for site in mission.sites for axis in site.position)
+    profile = "husky_a300" if ugv.speed_mps > 1 else "husky_a200"
+    return replace(
+        mission,
+        sites=tuple(replace(site, altitude_m=random.choice([None, None, 15.0, 45.0])) for site in mission.sites),
+        ugv=ugv_from_profile(profile, realistic=True, battery_wh=ugv.battery_wh, charge=ugv.charge),
+        uav=uav_from_profile(
+            realistic=True,
+            max_range_m=uav.max_range_m,
+            charge=uav.charge,
+            speed_mps=random.choice([5.0, 8.0, 10.0]),
+            altitude_m=random.choice([20.0, 30.0]),
+            max_flight_s=random.choice([None, None, None, 400.0]),
+        ),
+        charger=realistic_charger(power_w=mission.charger.power_w),
+        terrain=draw_hills(random, span_m) if random.random() < 0.75 else None,
+        wind=Wind(random.choice([0, 1, 1]) * random.uniform(2, 7), random.uniform(0, 360)),
+        standoff_m=random.choice([REALISTIC_STANDOFF.value, 10.0]),
+        standoff_shrinks=True,
+    )
+
+
+def draw_rough_figures(mission: Mission, seed: int) -> tuple[str, ...]:
+    """The forecast is off by up to 2 m/s and 40 degrees, and in one run of ten the wind is above the limit."""
+    random, ugv, uav = Random(f"rough {seed}"), mission.ugv, mission.uav
+    gale = random.random() < 0.1
+    figures = {
+        "wind.speed_mps": random.uniform(9.5, 11)
+        if gale
+        else min(abs(mission.wind.speed_mps + random.uniform(-2, 2)), 7),
+        "wind.from_deg": (mission.wind.from_deg + random.uniform(-40, 40)) % 360,
+        "ugv.stop_s": random.uniform(0.8, 4),
+        "ugv.turn_dps": random.uniform(25, 50),
+        "ugv.climb_wh_per_m": ugv.climb_wh_per_m * random.uniform(0.8, 1.3),
+        "uav.climb_mps": random.uniform(2, 3),
+        "uav.descent_mps": random.uniform(1, 1.5),
+        "uav.climb_wh_per_m": uav.climb_wh_per_m * random.uniform(0.8, 1.5),
+        "uav.max_airspeed_mps": random.uniform(12, 15),
+        "uav.range_sensor": random.random() < 0.8,
+        "charger.taper_from": random.uniform(0.75, 0.88),
+    }
+    return tuple(f"{key}={value:.4g}" for key, value in figures.items())
+
+
 @lru_cache(maxsize=1)
-def planned_mission(number: int) -> tuple[Mission, Plan]:
+def planned_mission(number: int, rough: bool = False) -> tuple[Mission, Plan]:
     for attempt in count():
         mission = draw_mission(Random(f"mission {number} {attempt}"))
+        if rough:
+            mission = roughened(mission, Random(f"rough mission {number} {attempt}"))
         try:
             return mission, plan(mission, SEARCH)
         except NoPlanError:
@@ -89,8 +153,8 @@ def draw_faults(seed: int, planned_s: float) -> list[Fault]:
     ]
 
 
-def rehearsal(seed: int) -> Rehearsal:
-    mission, first = planned_mission(seed // RUNS_PER_MISSION)
+def rehearsal(seed: int, rough: bool = False) -> Rehearsal:
+    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough)
     random = Random(f"conditions {seed}")
     pack = f"uav.battery_wh={mission.uav.battery_wh * random.uniform(0.8, 1):.1f}"
     conditions = Conditions(
@@ -101,18 +165,22 @@ def rehearsal(seed: int) -> Rehearsal:
         pose_noise_m=random.choice([0.02] * 9 + [0.4]),
         sharp_corners_trap=random.random() < 0.5,
     )
-    truth = with_actual(mission, (*drawn_figures(mission, seed), pack))
+    more = draw_rough_figures(mission, seed) if rough else ()
+    truth, conditions = (
+        with_actual(mission, (*drawn_figures(mission, seed), pack, *more)),
+        conditions_of(more, conditions),
+    )
     return Rehearsal(mission, truth, draw_faults(seed, first.total_time_s), seed, conditions)
 
 
-def run(seed: int) -> Run:
-    mission, first = planned_mission(seed // RUNS_PER_MISSION)
-    trial = rehearsal(seed)
+def run(seed: int, rough: bool = False) -> Run:
+    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough)
+    trial = rehearsal(seed, rough)
     result, undisturbed = trial.run(first), None
     if seed % RUNS_PER_MISSION == 0:
         calm = Rehearsal(mission, seed=seed).run(first)
         undisturbed = calm.time_s / first.total_time_s if calm.complete and calm.safe else math.inf
-    blind, last_words = rehearsal(seed).run_blindly(first), trial.executive.status().message
+    blind, last_words = rehearsal(seed, rough).run_blindly(first), trial.executive.status().message
     return Run(seed, trial.pair.faults, result._replace(events=()), blind, last_words, undisturbed)
 
 
@@ -170,15 +238,16 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--show", type=int, metavar="SEED", help="print one run's events, and do no other")
+    parser.add_argument("--rough", action="store_true", help="add hills, wind, stand-offs and the realistic figures")
     arguments = parser.parse_args()
     if (seed := arguments.show) is not None:
-        trial = rehearsal(seed)
-        result = trial.run(planned_mission(seed // RUNS_PER_MISSION)[1])
+        trial = rehearsal(seed, arguments.rough)
+        result = trial.run(planned_mission(seed // RUNS_PER_MISSION, arguments.rough)[1])
         print(event_log(result), outcome(result), *result.broken_rules, *trial.pair.faults)
         return
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        results = pool.map(run, seeds, chunksize=RUNS_PER_MISSION)
+        results = pool.map(partial(run, rough=arguments.rough), seeds, chunksize=RUNS_PER_MISSION)
         runs = list(track(map(print_if_unsafe, results), "runs", total=len(seeds), transient=True))
     print_table(runs)
     print_endings(runs)

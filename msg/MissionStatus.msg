@@ -9,3 +9,5 @@ string[] left_out     # sites that the batteries do not allow
 float64 time_left_s   # NaN when not known
 uint32 replans
 float64 link_age_s    # since the drone was last heard
+float64 wind_speed_mps  # as the last flight measured it; NaN before the first
+float64 wind_from_deg   # clockwise from north

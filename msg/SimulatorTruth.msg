@@ -1,7 +1,7 @@
 # What is really so in the simulator. No real vehicle publishes this, and the executive does not read it.
 std_msgs/Header header
 geometry_msgs/Point ugv
-geometry_msgs/Point uav        # z is 0 on the deck or the ground
+geometry_msgs/Point uav        # z is above the ground, and 0 on the deck or the ground
 float64 ugv_wh
 float64 uav_wh
 string[] surveyed              # each of the mission's sites, as often as the drone has surveyed it

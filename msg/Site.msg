@@ -3,3 +3,5 @@ string name        # empty: "site 1", "site 2", ... by its place in the list
 float64 latitude   # WGS 84 degrees
 float64 longitude
 float64 survey_s   # time over the site; 0: the mission's survey_s
+float64 altitude_m # above the ground; 0: the drone's altitude_m
+float64 standoff_m # the rover keeps this far away; 0: the mission's standoff_m

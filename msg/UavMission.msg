@@ -1,3 +1,4 @@
 # The PX4 mission of one sortie.
 string[] sites
 MissionItem[] items
+float64 return_altitude_m  # the least RTL_RETURN_ALT with which a return clears the terrain; 0 without terrain

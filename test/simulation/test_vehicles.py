@@ -6,14 +6,15 @@ from statistics import pstdev
 
 import pytest
 from support.field import PARK
+from support.simulated_bench import Bench
 
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import uav_from_profile
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import Fault
-from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.pair import SimulatedPair
 from uavugv_planner.vehicles.flight import Flight, Step, build_flight
 
@@ -23,38 +24,6 @@ UNCOVERED = "rule 3: a sortie started that the battery did not cover"
 
 def flight(landing=HOME, survey_s=20.0, uav=PARK.uav):
     return build_flight(uav, HOME, [Step("waypoint", Point(90, 0), survey_s, "a")], landing, 1, takeoff=True)
-
-
-class Bench:
-    """The vehicles under a test's own commands, with a judge."""
-
-    def __init__(self, mission=PARK, faults=(), truth=None, **conditions):
-        self.pair = SimulatedPair(truth or mission, faults, conditions=Conditions(**conditions))
-        self.rover, self.drone, self.judge = self.pair.rover, self.pair.drone, Judge(mission, self.pair)
-        self.rover.set_charging(False)
-
-    def wait(self, duration_s):
-        for _ in range(round(duration_s * 4)):
-            self.pair.advance(0.25)
-            self.judge.observe()
-        return self
-
-    def launch(self, flight):
-        for command in (lambda: self.drone.upload(flight), self.drone.arm, self.drone.start):
-            command()
-            self.wait(0.5)
-        return self
-
-    def time_until(self, done):
-        began_s = self.pair.t_s
-        while not done():
-            assert self.pair.t_s < 2_000
-            self.pair.advance(0.05)
-            self.judge.observe()
-        return self.pair.t_s - began_s
-
-    def verdict(self):
-        return [rule.split(",")[0] for rule in self.judge.broken_rules]
 
 
 @pytest.mark.parametrize(
@@ -78,9 +47,9 @@ def test_a_flight_draws_the_true_powers():
     assert PARK.uav.battery_wh - bench.drone.pack.energy_wh == pytest.approx(spent_wh, rel=0.01)
 
 
-@pytest.mark.parametrize(("wind_mps", "from_deg", "ground_mps"), [(7, 90, 5), (9, 90, 3), (9, 270, 5)])
+@pytest.mark.parametrize(("wind_mps", "from_deg", "ground_mps"), [(8, 90, 5), (10, 90, 3), (9, 270, 5)])
 def test_the_ground_speed_holds_until_the_wind_is_too_strong(wind_mps, from_deg, ground_mps):
-    bench = Bench(wind_mps=wind_mps, wind_from_deg=from_deg).launch(flight()).wait(28)
+    bench = Bench(replace(PARK, wind=Wind(wind_mps, from_deg))).launch(flight()).wait(28)
     assert bench.drone.speed_mps == pytest.approx(ground_mps, rel=0.02)
 
 

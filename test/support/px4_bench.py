@@ -25,19 +25,19 @@ def sortie(site=SITE, takeoff=HOME):
 class Bench:
     """Simulated time passes only in `run`, so no result depends on how busy the computer is."""
 
-    def __init__(self, **conditions):
+    def __init__(self, mission=PARK, **conditions):
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
-        self.pair = SimulatedPair(PARK, conditions=Conditions(**conditions))
+        self.pair = SimulatedPair(mission, conditions=Conditions(**conditions))
         self.truth = self.pair.drone
-        self.px4 = MavlinkAutopilot(self.pair, PARK.datum, self.port)
+        self.px4 = MavlinkAutopilot(self.pair, mission.datum, self.port)
         self.px4.missions.fence_delay_s = 0.0  # since time stands still during a command
         self.connect()
 
     def connect(self):
         self.drone = MavlinkDrone(f"udpin://127.0.0.1:{self.port}", lambda: self.pair.t_s, precision_landing=2)
-        self.drone.mission = PARK
+        self.drone.mission = self.pair.mission
         self.run(lambda seen: seen.position and self.drone.parameters(), step_s=0.02)
 
     def close(self):

@@ -132,10 +132,10 @@ def open_graph(folder):
 class Rehearsal:
     """simulator_node and executive_node on the small mission."""
 
-    def __init__(self, graph, simulator=None, simulate=True, **executive):
+    def __init__(self, graph, simulator=None, simulate=True, mission=SMALL_MISSION, **executive):
         """`simulator` and `executive` are parameters of the two nodes. None leaves one at its default."""
         self.graph, self.mission_file, port = graph, graph.folder / "mission.yaml", free_udp_port()
-        self.mission_file.write_text(SMALL_MISSION)
+        self.mission_file.write_text(mission)
         self.truths = graph.listen(SimulatorTruth, "simulator/truth")
         self.statuses = graph.listen(MissionStatus, "mission_status")
         self.feedback = []

@@ -34,6 +34,7 @@ class DroneEnergy:
         self._stated, self._battery_j = uav, uav.battery_wh * SECONDS_PER_HOUR
         self._instant = charger.power_w > _INSTANT_C * uav.battery_wh
         self._charger_w = 0.0 if self._instant else charger.power_w
+        self._taper_from = charger.taper_from
         self._pack, self._tally = PackTracker(uav), Tally(uav.hover_w)
         self._charger, self._gauge_line = ChargerWatch(charger.power_w), GaugeLine()
         self._powers = {"hover": MeanPower(), "cruise": MeanPower()}
@@ -169,7 +170,7 @@ class DroneEnergy:
         self._activity, self._charging, self._gain_per_s = activity, charging, 0.0
 
     def _offered_w(self, share: float) -> float:
-        return self._charger_w * max(lipo.taper(share), 0.02) if self._charging else 0.0
+        return self._charger_w * max(lipo.taper(share, self._taper_from), 0.02) if self._charging else 0.0
 
     def _digest(self) -> None:
         tally, pack, kalman = self._tally, self._pack, self._pack.filter
@@ -221,7 +222,8 @@ class DroneEnergy:
         reads_full = self._tally.gauge.value >= 0.97 and self.share > 0.75
         if self._instant:
             ratio, sigma = float(self.share > 0.9), 1.0
-        watch.add(self._tally.duration_s, ratio, sigma, lipo.taper(self.share), self.share, reads_full)
+        taper = lipo.taper(self.share, self._taper_from)
+        watch.add(self._tally.duration_s, ratio, sigma, taper, self.share, reads_full)
         if not watch.power_w:  # or else noise, which can only raise a power of 0, would count as charge
             kalman.reset(CHARGER, 0.0, 0.01)
         if watch.stopped and reads_full and self.trusts_full and self.share < 0.93:

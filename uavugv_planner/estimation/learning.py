@@ -8,7 +8,9 @@ from typing import Any
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.estimation.speeds import DroneSpeeds, Speed
+from uavugv_planner.estimation.wind import WindEstimate
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav, Ugv
 from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry
@@ -17,53 +19,6 @@ _CRUISING_MPS = 0.3
 _LONGEST_GAP_S = 2.0
 _GETTING_GOING_S = 2.5  # the rover's first seconds of a drive say nothing of its speed
 _FASTEST_CHARGER_W = 1e4
-
-
-class Speed:
-    """A mean that favours the last few minutes."""
-
-    _MEMORY_S = 200.0
-    _ENOUGH_S = 5.0
-
-    def __init__(self, stated_mps: float) -> None:
-        self.mps = self._stated_mps = stated_mps
-        self.distance_m = self.time_s = 0.0
-
-    def add(self, distance_m: float, time_s: float) -> None:
-        kept = math.exp(-time_s / self._MEMORY_S)
-        self.distance_m, self.time_s = self.distance_m * kept + distance_m, self.time_s * kept + time_s
-        if self.time_s >= self._ENOUGH_S:
-            mean_mps = max(self.distance_m / self.time_s, 0.001)
-            self.mps = self._stated_mps if abs(mean_mps - self._stated_mps) <= 0.02 * mean_mps else mean_mps
-
-
-class LegTimer:
-    """Learns the drone's speed from the middle of each leg, clear of speeding up and braking.
-
-    A position is not as old as the message that dates it, so only stretches of some seconds are timed.
-    """
-
-    _STRETCH_S = 3.0
-
-    def __init__(self, speed: Speed, start: Point) -> None:
-        self._speed, self._start = speed, start
-        self._mark: tuple[float, Point] | None = None
-
-    def begin(self, start: Point) -> None:
-        self._start, self._mark = start, None
-
-    def interrupt(self) -> None:
-        self._mark = None
-
-    def observe(self, t_s: float, position: Point, end: Point, top_mps: float) -> None:
-        ends_m = 3 + max(self._speed.mps, top_mps) ** 2 / 2
-        if min(math.dist(self._start, position), math.dist(position, end)) <= ends_m:
-            self._mark = None
-        elif self._mark is None:
-            self._mark = t_s, position
-        elif t_s - self._mark[0] >= self._STRETCH_S:
-            self._speed.add(math.dist(self._mark[1], position), t_s - self._mark[0])
-            self._mark = t_s, position
 
 
 class ChargeRate:
@@ -87,7 +42,8 @@ class Learner:
     def __init__(self, mission: Mission, patience_s: float = 600.0) -> None:
         self.stated = mission
         self.drone, self.rover = DroneEnergy(mission.uav, mission.charger), RoverEnergy(mission.ugv)
-        self.ugv_speed, self.uav_speed = Speed(mission.ugv.speed_mps), Speed(mission.uav.speed_mps)
+        self.uav_speeds, self.wind_estimate = DroneSpeeds(mission.air), WindEstimate(mission.wind)
+        self.ugv_speed, self.uav_speed = Speed(mission.ugv.speed_mps), self.uav_speeds.ground
         self.charge_rate = ChargeRate(mission, patience_s)
         self.takeoffs_s: deque[float] = deque(maxlen=5)
         self.landings_s: deque[float] = deque(maxlen=5)
@@ -98,6 +54,10 @@ class Learner:
     @property
     def settled(self) -> bool:
         return self.drone.settled and self.rover.settled
+
+    @property
+    def wind(self) -> Wind:
+        return self.wind_estimate.wind
 
     @property
     def uav_share(self) -> float:
@@ -115,14 +75,17 @@ class Learner:
         self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging)
         self.charge_rate.observe(dt_s, self.drone, charging)
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
+        self.wind_estimate.observe(dt_s, drone)
+        self.uav_speeds.wind = self.wind
         self._rover, self._drone = rover, drone
 
     def uav(self, caution: float = 0.0) -> Uav:
         """With `caution`, a landing charge that is predicted from it is that many standard deviations low."""
-        stated = self.stated.uav
+        stated, limits = self.stated.uav, (None if speed.mps == math.inf else speed.mps for speed in self._limits())
         return measured(
             self.drone.uav(caution),
             speed_mps=self.uav_speed.mps,
+            **dict(zip(("max_airspeed_mps", "climb_mps", "descent_mps"), limits, strict=True)),
             takeoff_s=_duration_s(self.takeoffs_s, stated.takeoff_s),
             landing_s=_duration_s(self.landings_s, stated.landing_s),
         )
@@ -138,6 +101,8 @@ class Learner:
             "drone": self.drone.saved(),
             "rover": self.rover.saved(),
             "speeds": [[speed.distance_m, speed.time_s] for speed in (self.ugv_speed, self.uav_speed)],
+            "limits": [[speed.distance_m, speed.time_s] for speed in self._limits()],
+            "wind": self.wind_estimate.saved(),
             "takeoffs_s": list(self.takeoffs_s),
             "landings_s": list(self.landings_s),
         }
@@ -149,6 +114,13 @@ class Learner:
             speed.add(distance_m, time_s)
         self.takeoffs_s.extend(saved["takeoffs_s"])
         self.landings_s.extend(saved["landings_s"])
+        if "wind" in saved:  # an older journal has neither
+            self.wind_estimate.restore(saved["wind"])
+            for speed, (distance_m, time_s) in zip(self._limits(), saved["limits"], strict=True):
+                speed.add(distance_m, time_s)
+
+    def _limits(self) -> tuple[Speed, Speed, Speed]:
+        return self.uav_speeds.airspeed, self.uav_speeds.climb, self.uav_speeds.descent
 
     def _observe_rover(self, dt_s: float, rover: RoverTelemetry, aloft: bool, driving: bool, uav_gain: float) -> None:
         heard, stated = rover.age_s <= _LONGEST_GAP_S, self.stated
@@ -161,7 +133,7 @@ class Learner:
             self._charger_w = min(max(draw_w, 0.0), most_w)
         self.rover.observe(self._t_s, rover.charge, activity, self._charger_w)
         self._moving_s = self._moving_s + dt_s if moving and driving else 0.0
-        if self._moving_s > _GETTING_GOING_S:
+        if self._moving_s > max(_GETTING_GOING_S, 2 * stated.ugv.stop_s):
             self.ugv_speed.add(rover.speed_mps * dt_s, dt_s)
 
 

@@ -35,6 +35,6 @@ def cell_count(pack_v: float, sag_v: float, gauge_share: float) -> int:
     return fitting[0]
 
 
-def taper(share: float) -> float:
-    """The share of a charger's power that the pack still takes."""
-    return min(max((1.005 - share) / (1.005 - _TAPER_FROM), 0.0), 1.0)
+def taper(share: float, taper_from: float = 1.0) -> float:
+    """The share of a charger's power that the pack still takes. Every real pack tapers, also where none is stated."""
+    return min(max((1.005 - share) / (1.005 - (taper_from if taper_from < 1 else _TAPER_FROM)), 0.0), 1.0)

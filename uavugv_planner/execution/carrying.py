@@ -4,10 +4,12 @@ import math
 
 from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.launch import AT_THE_PAD_M, Departure
+from uavugv_planner.execution.routes import suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 
 _RETRY_S = 2.0
+_LAUNCH_S = 3.0  # the upload is part of the turnaround
 
 
 class Planning:
@@ -32,7 +34,8 @@ class Ferrying:
         assert sortie
         self._run, self._itinerary = run, itinerary
         self._activity = f"driving to the take-off for {sortie.sites[0]!r}"
-        if driver.parked and math.dist(driver.position, sortie.takeoff) <= AT_THE_PAD_M:
+        near = math.dist(driver.position, sortie.takeoff) <= AT_THE_PAD_M
+        if driver.parked and near and suits_landing(run.mission, driver.position):
             driver.set_route((driver.position,))
         elif sortie.ferry_path[0] == driver.position:
             driver.set_route(sortie.ferry_path)
@@ -62,7 +65,7 @@ class Waiting:
         run, itinerary, departure = self._run, self._itinerary, self._departure
         obstacle, short = departure.obstacle(), departure.shortfall() > 0
         if obstacle:
-            itinerary.blocked(obstacle, quietly=obstacle == run.held)
+            itinerary.blocked(obstacle, quietly=obstacle in (run.held, run.too_windy))
         elif short and run.learner.drone.share >= run.learner.charge_rate.ceiling - 0.002:
             itinerary.blocked("the drone's battery takes no more charge", quietly=True)
             itinerary.fell_short(departure.shortfall())
@@ -70,11 +73,12 @@ class Waiting:
             itinerary.unblocked()
         if not itinerary.holds():
             return Trigger.OUTDATED
-        if not obstacle and not short and run.t_s - itinerary.failure_s >= _RETRY_S * bool(itinerary.failure):
+        settling = run.settled_s < run.mission.uav.turnaround_s - _LAUNCH_S
+        if not (obstacle or short or settling) and run.t_s - itinerary.failure_s >= _RETRY_S * bool(itinerary.failure):
             return Trigger.READY
         charge = _wants_charge(run, itinerary, departure.needed_share)
         if obstacle or not short:
-            return Decision(obstacle or itinerary.failure, charge=charge, phase="launch")
+            return Decision(obstacle or itinerary.failure or "settling" * settling, charge=charge, phase="launch")
         return Decision(f"charging to {departure.needed_share:.0%}", charge=charge)
 
 

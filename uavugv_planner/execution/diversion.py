@@ -8,12 +8,11 @@ from typing import Literal, NamedTuple
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation
-from uavugv_planner.execution.routes import find_route
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point, Polyline
-from uavugv_planner.vehicles.flight import Flight, Step, build_flight, corners_between, spare_wait_s
+from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
 
 # survey: fly the sortie. recall: leave the sites and land soon. stop: and drive as little as possible.
 # pinned: and do not drive at all.
@@ -26,6 +25,7 @@ _FRESH_S = 3.0  # a choice that took longer was made for a drone that has since 
 _DEAF_S = 8.0  # after an upload that failed, the rover makes the best of the flight on board
 _JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
 _GROUND_WAIT_S = 120.0
+_SURE_LAG = 0.8  # of the time that wind, climbs and stops are expected to add
 _BLIND_CAUTION = 3.0
 _CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
 
@@ -47,13 +47,18 @@ class _Question(NamedTuple):
     clear_m: float
 
 
+class _Choice(NamedTuple):
+    meeting: Meeting
+    flight: Flight
+
+
 class Diversion:
     def __init__(self, run: Run, tracker: Tracker) -> None:
         self.on_ground = False  # the flight was chosen to end on the ground
         self.rover_needed = False  # a flight was chosen for which the rover must drive, even in a pause
         self._run, self._tracker = run, tracker
         self._thought_s = self._deaf_s = -math.inf
-        self._job: tuple[Future[Meeting | None], _Question, int] | None = None
+        self._job: tuple[Future[_Choice | None], _Question, int] | None = None
         self._told: set[str] = set()
         self._due: Flight | None = None  # waits for the journal
         self._fallback: tuple[bool, Point] | None = None  # what held before the upload under way
@@ -76,11 +81,11 @@ class Diversion:
         if self._job is None and self._due is None and run.t_s >= max(self._thought_s + _THINK_S, self._deaf_s):
             self._thought_s = run.t_s
             if question := self._ask(order, deck_ready):
-                self._job = submit(run.router, _choose, question), question, tracker.step
+                self._job = submit(run.router, _answer, question), question, tracker.step
         if self._job and self._job[0].done():
             (job, question, step), self._job = self._job, None
-            if (meeting := job.result()) and step == tracker.step and run.t_s - self._thought_s <= _FRESH_S:
-                self._adopt(question, meeting)
+            if (choice := job.result()) and step == tracker.step and run.t_s - self._thought_s <= _FRESH_S:
+                self._adopt(question, *choice)
         if self._due and (run.scribe.settled or run.scribe.error or run.t_s - self._thought_s > _JOURNAL_S):
             tracker.send(self._due)
             self._due = None
@@ -103,12 +108,20 @@ class Diversion:
         run, tracker, driver = self._run, self._tracker, self._run.driver
         uav, floors, speed_mps = run.learner.uav(self._caution()), run.floors(), run.learner.ugv_speed.mps
         setting_off_s = SETTING_OFF_S / (3 if run.rover_seen.speed_mps > speed_mps / 2 else 1)
-        situation = Situation(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s)
+        situation = Situation(
+            *(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s),
+            takeoff=tracker.takeoff,
+            height_m=tracker.height_m,
+            wind=run.learner.wind,
+            rover_heading_deg=run.rover_heading_deg,
+            flown_s=tracker.flown_s,
+        )
         ahead = tracker.waypoints()
         astray = driver.arrived and math.dist(driver.position, tracker.landing) > ALIGNED_M
         rover_path = driver.remaining() if self.aims_at_deck() and not astray else None
         current = situation.meeting(ahead, tracker.flight.landing, rover_path)
         unwanted = any(step.site and (order != "survey" or step.site in run.record.dropped) for step in ahead)
+        unwanted |= situation.overruns(current)
         sound = (
             tracker.sent is None and not unwanted and current.share >= (floors.survey if current.sites else floors.wait)
         )
@@ -119,7 +132,7 @@ class Diversion:
         held = bool(run.held) and not driver.arrived
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
         if sound and rover_path and not stuck and (order in ("survey", "recall") or self.rover_needed or near):
-            in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= left_s
+            in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= self._likely_left_s(current)
             if in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S:
                 return None
         lost = bool(driver.pose.lost) and not driver.parked
@@ -141,6 +154,11 @@ class Diversion:
             clear_m=run.settings.clear_m + 1,
         )
 
+    def _likely_left_s(self, current: Meeting) -> float:
+        """Until the descent. Rule 4 goes by the earliest time; a change of flight can wait for the likely one."""
+        tracker = self._tracker
+        return tracker.earliest_descent_s() - self._run.t_s + _SURE_LAG * tracker.lag_s(current.drone_s)
+
     def _caution(self) -> float:
         """Doubt about the pack's capacity clears as it is flown. So it counts only once turning back gets costly."""
         run = self._run
@@ -148,7 +166,7 @@ class Diversion:
             return _BLIND_CAUTION
         return min(max((_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT), 0.0), 1.0)
 
-    def _adopt(self, question: _Question, meeting: Meeting) -> None:
+    def _adopt(self, question: _Question, meeting: Meeting, flight: Flight) -> None:
         run, tracker, situation, current = self._run, self._tracker, question.situation, question.current
         ahead = current.waypoints
         if ahead and ahead[0].site and tracker.vouched and question.order == "pinned" and question.can_go_on:
@@ -157,13 +175,11 @@ class Diversion:
             nearly_done = ahead[0].hold_s + situation.uav.approach_s - tracker.held_s < 2
             if nearly_done or ahead[0] in meeting.waypoints:
                 return  # a new mission would begin this survey again
-        wait_s = situation.wait_s(meeting, spare_wait_s(meeting.drone_s) if meeting.rover_path else _GROUND_WAIT_S)
+        wait_s, lag_s = _wait_s(situation, meeting), tracker.lag_s(current.drone_s)
         moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
         same = tracker.sent is None and sites_of(meeting.waypoints) == sites_of(ahead) and not moved
-        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.t_s + LEAD_S:
-            self._due = build_flight(
-                run.mission.uav, tracker.position, meeting.waypoints, meeting.landing, wait_s, takeoff=False
-            )
+        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.t_s + lag_s + LEAD_S:
+            self._due = flight
             self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
             run.note_flight(self._due)
             self._tell(meeting, question)
@@ -175,7 +191,9 @@ class Diversion:
         run, current, (x, y) = self._run, question.current, meeting.landing
         cut = [name for name in sites_of(current.waypoints) if name not in sites_of(meeting.waypoints)]
         if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
-            self._tell_once("warning", f"the drone's battery will not last: {', '.join(map(repr, cut))} put off")
+            late = question.situation.overruns(current) and question.can_go_on
+            why = "the flight would outlast max_flight_s" if late else "the drone's battery will not last"
+            self._tell_once("warning", f"{why}: {', '.join(map(repr, cut))} put off")
         if meeting.rover_path is None:
             self._tell_once(
                 "error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}"
@@ -193,6 +211,15 @@ class Diversion:
 
 def sites_of(waypoints: Sequence[Step]) -> list[str]:
     return [step.site for step in waypoints if step.site is not None]
+
+
+def _wait_s(situation: Situation, meeting: Meeting) -> float:
+    return situation.wait_s(meeting, spare_wait_s(meeting.drone_s) if meeting.rover_path else _GROUND_WAIT_S)
+
+
+def _answer(question: _Question) -> _Choice | None:
+    situation, meeting = question.situation, _choose(question)
+    return meeting and _Choice(meeting, situation.flight(meeting, _wait_s(situation, meeting)))
 
 
 def _choose(question: _Question) -> Meeting | None:
@@ -228,7 +255,7 @@ def _wanted_waypoints(question: _Question) -> list[Step]:
         return ahead[: ahead.index(kept[-1]) + 1] if kept else []
     waypoints: list[Step] = []
     for site in kept:
-        here = waypoints[-1].position if waypoints else situation.position
-        if path := find_route(situation.mission, "uav", here, site.position):
-            waypoints += [*corners_between(path), site]
+        here = situation.place_of(waypoints[-1]) if waypoints else situation.now.place
+        if (corners := situation.corners(here, situation.place_of(site))) is not None:
+            waypoints += [*corners, site]
     return waypoints

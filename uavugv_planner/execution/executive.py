@@ -1,5 +1,6 @@
 """The executive as its users see it: the operator's commands, the status, and the tick."""
 
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
@@ -9,13 +10,21 @@ from uavugv_planner.execution.deck_watch import Seated
 from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.journal import Journal, Logbook, with_sites
 from uavugv_planner.execution.machine import Machine
-from uavugv_planner.execution.preflight import advice, deck_problems, drone_problems, rover_problems
+from uavugv_planner.execution.preflight import (
+    advice,
+    deck_problems,
+    drone_problems,
+    most_wind_mps,
+    rover_problems,
+    wind_problem,
+)
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import ALOFT, PHASES, State, Trigger
 from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.vehicles.protocols import Drone, Rover
@@ -88,6 +97,7 @@ class Executive:
             time_left_s=None if ending or run.pause_reason else itinerary.time_left_s(),
             ending=ending,
             replans=itinerary.replans,
+            wind=run.learner.wind_estimate.measured,
         )
 
     def tick(self) -> None:
@@ -108,6 +118,8 @@ class Executive:
         """The executive plans from the measured state; `plan` is where its search starts."""
         if self.state not in (State.IDLE, State.ENDED):
             raise RefusedError("a mission is under way; resume or cancel it first")
+        if problem := wind_problem(mission.wind, mission.uav, measured=False):
+            raise RefusedError(problem)
         run = self._new_run(Logbook(mission))
         self._preflight(run, flying=True, on_deck=False, aloft=False)
         self._scribe.discard()
@@ -128,7 +140,13 @@ class Executive:
         self._machine_under_way().pause("paused by the operator", "info")
 
     def resume(self) -> None:
+        """While only the wind holds the mission up, this is the operator's word that it has dropped."""
         machine = self._machine_under_way()
+        if (run := machine.run).too_windy and not run.pause_reason and machine.state not in ALOFT:
+            run.learner.wind_estimate.has_dropped_to(most_wind_mps(run.mission.uav))
+            run.note_learned()
+            self.replan("the operator says that the wind has dropped")
+            return
         if machine.run.cancelled or not machine.run.pause_reason:
             raise RefusedError(f"the mission is {'being cancelled' if machine.run.cancelled else 'not paused'}")
         self._go_on(machine, flying=not machine.run.record.homeward)
@@ -156,10 +174,15 @@ class Executive:
         for site in sites:
             if site.name in run.mission.sites_by_name and site.name not in run.record.dropped:
                 raise InputError(f"site {site.name!r} is already in the mission")
+            if math.isnan(run.mission.elevation_m(site.position)):
+                raise InputError(f"site {site.name!r} is beyond the terrain that was read for the mission")
             if not is_free(run.mission, "uav", site.position):
                 zone = run.mission.zone_rules("uav").broken_by([site.position])[0]
                 raise InputError(f"site {site.name!r} is where zone {zone.name!r} forbids the drone to fly")
-        with_sites(run.mission, sites)  # refuses what a mission would
+        larger = with_sites(run.mission, sites)  # refuses what a mission would
+        for what, path in (("the base", [run.mission.base]), ("the rover", [run.driver.position])):
+            if names := [name for name in too_near(larger, path) if name in {site.name for site in sites}]:
+                raise InputError(f"{what} is within the standoff_m of site {names[0]!r}")
         run.note("added", sites=[(s.name, *s.position, s.survey_s, s.altitude_m, s.standoff_m) for s in sites])
         itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")

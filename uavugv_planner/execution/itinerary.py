@@ -8,12 +8,14 @@ from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.replanning import Forecast, as_measured, forecast, unreachable
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
+from uavugv_planner.model import costs, spending
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
 _TIME_LIMIT_S = 4.0
 _CHANGED = 0.1
+_COMPASS = (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)
 _REVIEW_S = 20.0
 _MOST_TRIES = 4  # sorties that set out for one site without surveying anything
 
@@ -126,7 +128,7 @@ class Itinerary:
         run = self._run
         if self.forecast and self.forecast.plan and not run.record.homeward:
             return max(self.forecast.plan.total_time_s - (run.t_s - self.forecast_s), 0.0)
-        return None if self.outdated else run.driver.left_m / run.learner.ugv_speed.mps
+        return None if self.outdated else spending.driving_s(run.learner.ugv(), run.driver.left_m)
 
     def _ask(self) -> None:
         run, self.outdated, self._asked_s = self._run, False, self._run.t_s
@@ -151,6 +153,7 @@ class Itinerary:
             uav.speed_mps,
             uav.hover_w / uav.usable_wh if uav.usable_wh else 0,
             mission.charger.power_w,
+            *(costs.ground_speed_mps(east, north, mission.air) for east, north in _COMPASS),
         )
         pairs = zip(figures, self._searched_for, strict=False)
         improve = not self._searched_for or not all(math.isclose(new, old, rel_tol=_CHANGED) for new, old in pairs)

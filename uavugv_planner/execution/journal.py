@@ -61,8 +61,8 @@ class Logbook:
             case "dropped":
                 self.dropped |= set(entry["sites"])
             case "flight":
-                steps = tuple(Step(action, Point(*xy), hold_s, site) for action, xy, hold_s, site in entry["steps"])
-                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"]))
+                steps = tuple(Step(action, Point(*xy), *rest) for action, xy, *rest in entry["steps"])
+                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
                 self.flight_began = Tally(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
             case "taken_over":

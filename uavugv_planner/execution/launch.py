@@ -8,12 +8,12 @@ from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.execution.deck_watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
 from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.rendezvous import Situation
-from uavugv_planner.execution.routes import is_free
+from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.plan import Sortie
-from uavugv_planner.vehicles.flight import Flight, build_flight, sortie_waypoints, spare_wait_s
+from uavugv_planner.vehicles.flight import Flight, flight_over_ground, sortie_waypoints, spare_wait_s
 
 AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
 _MARGIN = 0.002  # of the battery, for a second or two of waiting
@@ -54,13 +54,15 @@ class Departure:
 
     def flight(self) -> Flight:
         sortie = self.sortie
-        return build_flight(
-            self._run.mission.uav, sortie.takeoff, self._waypoints, sortie.landing, self._wait_s, takeoff=True
-        )
+        return flight_over_ground(self._run.mission, sortie.takeoff, self._waypoints, sortie.landing, self._wait_s)
 
     def _price(self) -> None:
         run, sortie, uav = self._run, self.sortie, self._run.learner.uav(LAUNCH_CAUTION)
-        situation = Situation(run.mission, uav, run.floors(), sortie.takeoff, 0.0, run.learner.ugv_speed.mps)
+        situation = Situation(
+            *(run.mission, uav, run.floors(), sortie.takeoff, 0.0, run.learner.ugv_speed.mps),
+            wind=run.learner.wind,
+            rover_heading_deg=run.rover_heading_deg,
+        )
         meeting = situation.meeting(self._waypoints, sortie.landing, sortie.ugv_path)
         climb, reserve = situation.hover_share(uav.takeoff_s), situation.floors.reserve
         self.needed_share, self._priced_s = uav.charge - meeting.share + climb + reserve + _MARGIN, run.t_s
@@ -70,7 +72,7 @@ class Departure:
 def _from_here(run: Run, sortie: Sortie) -> Sortie:
     """The rover may stand a little off the pad. If it is to stay, the drone lands where it stands."""
     here = run.driver.position
-    if not is_free(run.mission, "uav", here):
+    if not (is_free(run.mission, "uav", here) and suits_landing(run.mission, here)):
         return replace(sortie, ugv_path=(here, *sortie.ugv_path))
     if length_m(sortie.ugv_path) <= AT_THE_PAD_M:
         return replace(sortie, takeoff=here, landing=here, ugv_path=(here,))
@@ -112,7 +114,7 @@ class Launch:
         elif self._stage is Stage.UPLOADING:
             if not on_board:
                 return self._fail("the upload failed")
-            if run.t_s - self._began_s >= _PROBE_ON_S:
+            if run.t_s - self._began_s >= _PROBE_ON_S and run.settled_s >= run.mission.uav.turnaround_s - PROBE_OFF_S:
                 run.note_flight(self._flight)
                 self._enter(Stage.PROBING)
         elif self._stage is Stage.PROBING:
@@ -136,7 +138,8 @@ class Launch:
             return Trigger.DECK_IN_DOUBT
         if self._departure.shortfall() > _REST_SLACK:
             return Trigger.HELD
-        if run.scribe.settled:  # or a restart would not know what is in the air
+        # Without the journal on the disk, a restart would not know what is in the air.
+        if run.scribe.settled and run.settled_s >= run.mission.uav.turnaround_s:
             run.drone.arm()
             run.arming_s = run.t_s
             self._enter(Stage.ARMING)

@@ -5,15 +5,18 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from uavugv_planner.execution.settings import Settings, operating_reserve
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
 from uavugv_planner.vehicles.px4.parameters import DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
 
 _AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed
+_HEADWAY = 0.99
 
 
 def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
@@ -51,6 +54,21 @@ def drone_problems(
         yield "the drone's PX4 parameters have not been read yet"
     else:
         yield from _px4_problems(parameters, operating_reserve(mission.uav))
+
+
+def most_wind_mps(uav: Uav) -> float:
+    """For a take-off. In more than its airspeed the drone could not even hold its place."""
+    return min(
+        math.inf if uav.max_wind_mps is None else uav.max_wind_mps, _HEADWAY * (uav.max_airspeed_mps or math.inf)
+    )
+
+
+def wind_problem(wind: Wind, uav: Uav, *, measured: bool) -> str:
+    if wind.speed_mps <= (most_mps := most_wind_mps(uav)):
+        return ""
+    limit = f"max_wind_mps, {most_mps:g}" if most_mps == uav.max_wind_mps else "what max_airspeed_mps can fly against"
+    text = f"the wind is {wind.speed_mps:.1f} m/s from {wind.from_deg:.0f} degrees, above {limit}"
+    return f"{text}; only a flight can measure it, so resume once it has dropped" if measured else text
 
 
 def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: float) -> Iterator[str]:

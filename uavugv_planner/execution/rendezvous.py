@@ -2,23 +2,29 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
-from uavugv_planner.execution.routes import find_route, is_free
+from uavugv_planner.estimation.figures import measured, measured_mission
+from uavugv_planner.execution.routes import find_flight, has_obstacles, is_free, suits_landing
 from uavugv_planner.execution.run import Floors
-from uavugv_planner.model.geometry import Point, Polyline, length_m, point_along, split_path
+from uavugv_planner.model import spending
+from uavugv_planner.model.environment import Wind
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, split_path
+from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.planning.routing import nearest_free_point
-from uavugv_planner.vehicles.flight import Step, corners_between
+from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground
 
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
 _SAMPLES = 40
-_ROUTED = 4  # how many of the likeliest places are routed round the zones
+_ROUTED = 4  # how many of the likeliest places are routed round the zones and over the ground
 _BRAKING_M = 1.5
-SETTING_OFF_S = 6.0  # a drive takes this much more than length over speed: turning, speeding up and parking
+SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
 _SNAP_M = 0.3  # a pad on the edge of a zone's clearance may seem this far inside it
+_OVERTIME = 1.05  # a plan may use all of max_flight_s, so a flight is cut short only beyond this share of it
 
 
 class Outlook(NamedTuple):
@@ -27,6 +33,11 @@ class Outlook(NamedTuple):
     position: Point
     time_s: float
     share: float
+    z_m: float = 0.0  # the elevation
+
+    @property
+    def place(self) -> Waypoint:
+        return Waypoint(*self.position, self.z_m)
 
 
 class Meeting(NamedTuple):
@@ -53,80 +64,135 @@ class Situation:
     held_s: float
     rover_mps: float
     setting_off_s: float = SETTING_OFF_S
+    takeoff: Point | None = field(default=None, kw_only=True)  # None: `position`
+    height_m: float | None = field(default=None, kw_only=True)  # above the take-off; None: altitude_m
+    wind: Wind | None = field(default=None, kw_only=True)  # None: the mission's
+    rover_heading_deg: spending.Heading = field(default=None, kw_only=True)
+    flown_s: float = field(default=0.0, kw_only=True)  # since the take-off began
+
+    @cached_property
+    def learned(self) -> Mission:
+        """For pricing only."""
+        ugv = measured(self.mission.ugv, speed_mps=self.rover_mps)
+        return measured_mission(self.mission, uav=self.uav, ugv=ugv, wind=self.wind or self.mission.wind)
+
+    @cached_property
+    def deck_m(self) -> float:
+        return self.mission.elevation_m(self.takeoff or self.position)
+
+    @cached_property
+    def now(self) -> Outlook:
+        return Outlook(self.position, 0.0, self.uav.charge, self._elevation_m(self.height_m))
 
     def hover_share(self, hover_s: float) -> float:
         return self.uav.energy_wh(hover_s=hover_s) / self.uav.battery_wh
 
-    def rover_s(self, distance_m: float) -> float:
-        return distance_m / self.rover_mps + self.setting_off_s if distance_m > 0.01 else 0.0
+    def rover_s(self, distance_m: float, turn_deg: float = 0.0) -> float:
+        """Until the drone may be overhead."""
+        if distance_m <= 0.01:
+            return 0.0
+        ugv = self.learned.ugv
+        under_way_s = ugv.stop_s * (1 - self.setting_off_s / SETTING_OFF_S)
+        drive = spending.Drive(spending.driving_s(ugv, distance_m, turn_deg) - under_way_s, 0.0, None, moves=True)
+        return max(spending.meeting_s(self.learned, drive), distance_m / self.rover_mps + self.setting_off_s)
 
     def outlooks(self, waypoints: Sequence[Step]) -> list[Outlook]:
         """Now, and after each waypoint."""
-        outlooks = [Outlook(self.position, 0.0, self.uav.charge)]
+        outlooks = [self.now]
         for step in waypoints:
             hover_s = step.hold_s + self.uav.approach_s if step.site else 0.0
             hover_s = max(hover_s - self.held_s, 0.0) if len(outlooks) == 1 else hover_s
-            last = outlooks[-1]
-            outlooks.append(self._after(last, step.position, math.dist(last.position, step.position), hover_s))
+            outlooks.append(self._after(outlooks[-1], self.place_of(step), hover_s))
         return outlooks
+
+    def place_of(self, step: Step) -> Waypoint:
+        return Waypoint(*step.position, self._elevation_m(step.height_m))
+
+    def corners(self, start: Waypoint, goal: Waypoint) -> list[Step] | None:
+        """The waypoints between the two that keep the drone out of the zones and off the ground."""
+        flight = find_flight(self.mission, start, goal)
+        return (
+            None if flight is None else [Step("waypoint", at.point, height_m=at.z - self.deck_m) for at in flight[1:-1]]
+        )
 
     def meeting(self, waypoints: Sequence[Step], landing: Point, rover_path: Polyline | None) -> Meeting:
         """For waypoints that lead all the way to the landing point."""
-        last = self.outlooks(waypoints)[-1]
-        over = self._after(last, landing, math.dist(last.position, landing), 0.0)
-        rover_s = self.rover_s(length_m(rover_path)) if rover_path else 0.0
+        over = self._after(self.outlooks(waypoints)[-1], self.mission.over_pad(landing), 0.0)
+        rover_s = self._driving_s(rover_path) if rover_path else 0.0
         return Meeting(tuple(waypoints), landing, rover_path, over.time_s, rover_s, self._landed_share(over, rover_s))
+
+    def overruns(self, meeting: Meeting) -> bool:
+        """Whether it still has sites that take the flight well past max_flight_s."""
+        return meeting.sites > 0 and max(meeting.drone_s, meeting.rover_s) > self._time_left_s()
+
+    def flight(self, meeting: Meeting, wait_s: float) -> Flight:
+        """To replace the one on board."""
+        takeoff = self.takeoff or self.position
+        return flight_over_ground(self.mission, takeoff, meeting.waypoints, meeting.landing, wait_s, self.now.place)
 
     def on_deck(self, waypoints: Sequence[Step], route: Polyline, *, moving: bool, soonest: bool) -> Meeting | None:
         """Keeps as many sites as the battery allows, and lands on the rover somewhere along its `route`.
 
         The end of the route is preferred, then the earliest landing; unless `soonest`, the shortest drive.
         """
-        route_m = length_m(route)
-        first_m = min(_BRAKING_M * max(self.rover_mps, 1.0) ** 2, route_m) if moving else 0.0
-        spots = sorted({first_m + (route_m - first_m) * n / _SAMPLES for n in range(_SAMPLES)} | {route_m})
-        places = [(along_m, point_along(route, along_m)) for along_m in spots]
-        places = [(along_m, point) for along_m, point in places if is_free(self.mission, "uav", point)]
-        if not places and (edge := nearest_free_point(self.mission, route[-1], ("uav",))):
-            places = [(route_m, edge)] * (math.dist(edge, route[-1]) <= _SNAP_M)
+        route_m, pads = length_m(route), list(self._pads(route, moving))
         for count, last, floor in self._cuts(waypoints):
             ranked = []
-            for along_m, point in places:
-                over, rover_s = self._after(last, point, math.dist(last.position, point), 0.0), self.rover_s(along_m)
+            for along_m, pad, rover_s in pads:
+                over = self._after(last, pad, 0.0)
                 share = self._landed_share(over, rover_s)
-                if share < floor:
+                if share < floor or (count and max(over.time_s, rover_s) > self._time_left_s()):
                     continue
                 if floor < self.floors.survey:
-                    ranked.append((-share, along_m, point))
+                    ranked.append((-share, along_m, pad))
                 elif not soonest:
-                    ranked.append((along_m, along_m, point))
+                    ranked.append((along_m, along_m, pad))
                 else:
                     planned = along_m == route_m and rover_s - over.time_s <= HOLD_S
-                    ranked.append((0.0 if planned else max(over.time_s, rover_s), along_m, point))
-            for _, along_m, point in sorted(ranked)[:_ROUTED]:
-                meeting = self._routed(waypoints[:count], last, point, split_path(route, along_m)[0])
-                if meeting and meeting.share >= floor:
+                    ranked.append((0.0 if planned else max(over.time_s, rover_s), along_m, pad))
+            for _, along_m, pad in sorted(ranked)[:_ROUTED]:
+                meeting = self._routed(waypoints[:count], last, pad.point, split_path(route, along_m)[0])
+                if meeting and meeting.share >= floor and not self.overruns(meeting):
                     return meeting
         return None
 
     def on_ground(self, waypoints: Sequence[Step], landing: Point, rover: Point, clear_m: float) -> Meeting | None:
-        """The last resort. Ground that the rover could drive on is preferred: it is neither a pond nor a roof."""
+        """The last resort. Flat ground that the rover could drive on is preferred: it is neither a pond nor a roof."""
+        mission = self.mission
         ring = [
             Point(rover.x + 1.5 * clear_m * math.cos(angle), rover.y + 1.5 * clear_m * math.sin(angle))
             for angle in (math.tau * n / 12 for n in range(12))
         ]
-        nearest = nearest_free_point(self.mission, self.position) if self.mission.zones else None
+        nearest = nearest_free_point(mission, self.position) if has_obstacles(mission) else None
         places = [landing, *([nearest] if nearest else []), self.position, *ring]
-        places = [p for p in places if math.dist(p, rover) >= clear_m and is_free(self.mission, "uav", p)]
-        places.sort(key=lambda place: not is_free(self.mission, "ugv", place))
-        for count, last, floor in (*self._cuts(waypoints), (0, self.outlooks(())[0], -math.inf)):
+        places = [p for p in places if math.dist(p, rover) >= clear_m and is_free(mission, "uav", p)]
+        places.sort(key=lambda place: (not is_free(mission, "ugv", place), not suits_landing(mission, place)))
+        for count, last, floor in (*self._cuts(waypoints), (0, self.now, -math.inf)):
             if floor == -math.inf:
-                places.sort(key=lambda place: math.dist(place, self.position))
+                places.sort(key=lambda place: (bool(too_near(mission, [place])), math.dist(place, self.position)))
             for place in places[: 1 if count else None]:
                 meeting = self._routed(waypoints[:count], last, place, None)
-                if meeting and meeting.share >= floor:
+                if meeting and meeting.share >= floor and not self.overruns(meeting):
                     return meeting
         return None
+
+    def wait_s(self, meeting: Meeting, spare_s: float) -> float:
+        """The wait to put on board: the rover's lateness, and as much of `spare_s` as the battery affords."""
+        affordable_s = (meeting.share - self.floors.wait) / self.hover_share(1.0)
+        return max(meeting.rover_s - meeting.drone_s, 0.0) + min(spare_s, max(affordable_s, 0.0))
+
+    def _pads(self, route: Polyline, moving: bool) -> Iterator[tuple[float, Waypoint, float]]:
+        """How far along the route the rover could take the drone, the place above that, and when."""
+        mission, route_m = self.mission, length_m(route)
+        first_m = min(_BRAKING_M * max(self.rover_mps, 1.0) ** 2, route_m) if moving else 0.0
+        spots = sorted({first_m + (route_m - first_m) * n / _SAMPLES for n in range(_SAMPLES)} | {route_m})
+        drives = [(along_m, split_path(route, along_m)[0]) for along_m in spots]
+        pads = [(along_m, drive, drive[-1]) for along_m, drive in drives if is_free(mission, "uav", drive[-1])]
+        if not pads and (edge := nearest_free_point(mission, route[-1], ("uav",))):
+            pads = [(route_m, route, edge)] * (math.dist(edge, route[-1]) <= _SNAP_M)
+        for along_m, drive, point in pads:
+            if suits_landing(mission, point):
+                yield along_m, mission.over_pad(point), self._driving_s(drive)
 
     def _cuts(self, waypoints: Sequence[Step]) -> Iterator[tuple[int, Outlook, float]]:
         """How many waypoints to keep, most first, and the share that the drone must then land with."""
@@ -140,18 +206,23 @@ class Situation:
     def _routed(
         self, kept: Sequence[Step], last: Outlook, landing: Point, rover_path: Polyline | None
     ) -> Meeting | None:
-        path = find_route(self.mission, "uav", last.position, landing)
-        return self.meeting((*kept, *corners_between(path)), landing, rover_path) if path else None
+        corners = self.corners(last.place, self.mission.over_pad(landing))
+        return None if corners is None else self.meeting((*kept, *corners), landing, rover_path)
 
-    def _after(self, last: Outlook, position: Point, distance_m: float, hover_s: float) -> Outlook:
-        cruise_s = distance_m / self.uav.speed_mps
-        spent = self.uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s) / self.uav.battery_wh
-        return Outlook(position, last.time_s + cruise_s + hover_s, last.share - spent)
+    def _after(self, last: Outlook, place: Waypoint, hover_s: float) -> Outlook:
+        leg = spending.leg(self.learned, last.place, place)
+        spent = (self.uav.energy_wh(cruise_s=leg.time_s, hover_s=hover_s) + leg.climb_wh) / self.uav.battery_wh
+        return Outlook(place.point, last.time_s + leg.time_s + hover_s, last.share - spent, place.z)
+
+    def _driving_s(self, path: Polyline) -> float:
+        turns = spending.turns_deg(path, self.rover_heading_deg) if self.mission.ugv.turn_dps else ()
+        return self.rover_s(length_m(path), sum(turn_deg for turn_deg, _ in turns))
+
+    def _elevation_m(self, height_m: float | None) -> float:
+        return self.deck_m + (self.uav.altitude_m if height_m is None else height_m)
+
+    def _time_left_s(self) -> float:
+        return _OVERTIME * self.uav.flight_limit_s - self.flown_s - self.uav.landing_s
 
     def _landed_share(self, over: Outlook, rover_s: float) -> float:
         return over.share - self.hover_share(max(rover_s - over.time_s, 0.0) + self.uav.landing_s)
-
-    def wait_s(self, meeting: Meeting, spare_s: float) -> float:
-        """The wait to put on board: the rover's lateness, and as much of `spare_s` as the battery affords."""
-        affordable_s = (meeting.share - self.floors.wait) / self.hover_share(1.0)
-        return max(meeting.rover_s - meeting.drone_s, 0.0) + min(spare_s, max(affordable_s, 0.0))

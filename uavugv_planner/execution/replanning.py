@@ -9,6 +9,8 @@ import numpy as np
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.learning import Learner
+from uavugv_planner.execution.journal import with_sites
+from uavugv_planner.execution.preflight import most_wind_mps
 from uavugv_planner.execution.rendezvous import SETTING_OFF_S
 from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.settings import operating_reserve
@@ -31,6 +33,7 @@ _WORTH_A_CHANGE = 0.01
 _SECOND_CHANCES = 8
 _PATIENT_SEARCH = 5  # times as long, before sites are left out
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
+_LEAST_HEADWAY_MPS = 0.01
 _FULL_DOUBT = 0.02  # of the battery: what caution still takes off a full one
 
 
@@ -87,20 +90,44 @@ def as_measured(
     reserve = operating_reserve(uav) if uav_reserve is None else uav_reserve
     # The plan has the rover arrive with the drone. Turning and speeding up make it a little late.
     reserve += _UAV_MARGIN + uav.energy_wh(hover_s=SETTING_OFF_S) / uav.battery_wh
+    # Above the limit no take-off is made, and the plan is for when the wind has dropped to it.
+    wind = replace(learner.wind, speed_mps=min(learner.wind.speed_mps, most_wind_mps(mission.uav)))
+    if uav.max_airspeed_mps:
+        uav = replace(uav, max_airspeed_mps=max(uav.max_airspeed_mps, wind.speed_mps + _LEAST_HEADWAY_MPS))
     return replace(
-        mission,
-        sites=tuple(sites),
+        _with_only(_with_fixed_standoffs(mission, sites), [site.name for site in sites]),
         start=position,
+        wind=wind,
         uav=replace(uav, charge=min(uav.charge + lift, 1.0), reserve=min(reserve + lift, 1.0)),
         ugv=replace(ugv, reserve=operating_reserve(ugv)),
         charger=learner.charger(),
     )
 
 
+def _with_fixed_standoffs(mission: Mission, sites: Sequence[Site]) -> Mission:
+    """A stand-off shrinks for the mission's own start, and must not shrink again for each place of the rover."""
+    mission = with_sites(mission, list(sites))
+    if not mission.standoff_shrinks:
+        return mission
+    own, others = (
+        tuple(replace(site, standoff_m=mission.standoff_of_m(site)) for site in group)
+        for group in (mission.sites, mission.other_sites)
+    )
+    return replace(mission, sites=own, other_sites=others, standoff_shrinks=False)
+
+
+def _with_only(mission: Mission, names: Sequence[str]) -> Mission:
+    """What stands at the other sites is still there, so the rover keeps its stand-off from them."""
+    kept = set(names)
+    others = (site for site in mission.sites if site.name not in kept and mission.standoff_of_m(site))
+    sites = tuple(mission.sites_by_name[name] for name in names)
+    return replace(mission, sites=sites, other_sites=(*mission.other_sites, *others))
+
+
 def forecast(mission: Mission, options: PlanOptions, improve: bool = True, unreachable: float = 0.0) -> Forecast:
     """May take seconds, so on a rover it runs beside the control loop. `improve` searches even if the plan holds."""
-    if not is_free(mission, "ugv", mission.origin):
-        mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)))
+    if mission.terrain or mission.standoffs or not is_free(mission, "ugv", mission.origin):
+        mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)) or mission.origin)
     return replace(_best_forecast(mission, options, improve), unreachable=unreachable)
 
 
@@ -146,7 +173,7 @@ def _rest_of(earlier: Plan | None, mission: Mission) -> Forecast | None:
     if earlier is None:
         return None
     paths = [
-        SortiePaths(sortie.sites, sortie.ferry_path, sortie.ugv_path, sortie.uav_path)
+        SortiePaths(sortie.sites, sortie.ferry_path, sortie.ugv_path, sortie.uav_path, sortie.uav_heights_m)
         for sortie in earlier.sorties
         if all(name in mission.sites_by_name for name in sortie.sites)
     ]
@@ -160,7 +187,7 @@ def _rest_of(earlier: Plan | None, mission: Mission) -> Forecast | None:
 
 
 def _only_sites_of(found: Plan, mission: Mission) -> Mission:
-    return replace(mission, sites=tuple(mission.sites_by_name[name] for s in found.sorties for name in s.sites))
+    return _with_only(mission, [name for sortie in found.sorties for name in sortie.sites])
 
 
 def _with_curve(wanted: Mission, found: Plan) -> Forecast:
@@ -186,7 +213,7 @@ def _as_many_as_fit(mission: Mission, options: PlanOptions) -> Plan | None:
         while fails - fits > 1:
             # After the first round few more will fit, so the search starts from one.
             count = min(2 * fits + 1, (fits + fails) // 2) if kept else (fits + fails) // 2
-            if more := _attempt(replace(mission, sites=(*kept, *queue[:count])), options):
+            if more := _attempt(_with_only(mission, [site.name for site in (*kept, *queue[:count])]), options):
                 fits, found = count, more
             else:
                 fails = count

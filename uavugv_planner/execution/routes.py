@@ -1,25 +1,61 @@
-"""Zone-respecting paths from measured positions."""
+"""Paths and pads from measured positions, which keep to the zones, the stand-offs and the ground."""
 
 import math
 
-from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint
+from uavugv_planner.model.ground_rules import SLACK_DEG, clearances_m, rover_faults, too_near
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
+from uavugv_planner.planning.heights import lifted
 from uavugv_planner.planning.routing import nearest_free_point, shortest_path
+
+_PARKING_M = 0.6  # a planned pad lies on a limit, and the rover parks only so near it
+_OUTLINE_M = 12.0  # paths keep up to this far from ground that is too steep
+
+
+def has_obstacles(mission: Mission) -> bool:
+    return bool(mission.zones or mission.standoffs or mission.terrain)
 
 
 def is_free(mission: Mission, vehicle: VehicleName, *path: Point) -> bool:
-    return not mission.zones or not mission.zone_rules(vehicle).broken_by(path)
+    if mission.zones and mission.zone_rules(vehicle).broken_by(path):
+        return False
+    if vehicle == "ugv":
+        return not any(rover_faults(mission, path))
+    return mission.terrain is None or not math.isnan(clearances_m(mission, [Waypoint(*at, 0.0) for at in path])[0])
+
+
+def suits_landing(mission: Mission, point: Point) -> bool:
+    """Flat enough, and clear of whatever stands at a site."""
+    for name in too_near(mission, [point]):
+        site = next(each for each in (*mission.sites, *mission.other_sites) if each.name == name)
+        if math.dist(site.position, point) < mission.standoff_of_m(site) - _PARKING_M:
+            return False
+    most_deg = (mission.ugv.max_pad_slope_deg or 90) + 2 * SLACK_DEG
+    return mission.terrain is None or mission.terrain.steepest_deg([point]) <= most_deg
 
 
 def find_route(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:
-    """The shortest path. A vehicle that has strayed into a zone's clearance first leaves it by the nearest edge."""
+    """The shortest path. A vehicle that has strayed just past a limit first comes back by the nearest edge."""
     if is_free(mission, vehicle, start, goal):
         return start, goal
     if path := shortest_path(mission, vehicle, start, goal):
         return path
-    edge = nearest_free_point(mission, start, (vehicle,))
-    if edge is None or math.dist(edge, start) > mission.vehicle(vehicle).clearance_m + 1:
+    first, last = _edge(mission, vehicle, start), _edge(mission, vehicle, goal)
+    if first is None or last is None or (last != goal and not is_free(mission, vehicle, last, goal)):
         return None
-    path = shortest_path(mission, vehicle, edge, goal)
-    return path and (start, *path)
+    path = shortest_path(mission, vehicle, first, last)
+    return path and (*[start] * (first != start), *path, *[goal] * (last != goal))
+
+
+def find_flight(mission: Mission, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
+    """Round the zones, and over the ground between the altitude limits."""
+    path = find_route(mission, "uav", start.point, goal.point)
+    return lifted(mission, path, start.z, goal.z) if path else None
+
+
+def _edge(mission: Mission, vehicle: VehicleName, point: Point) -> Point | None:
+    edge = nearest_free_point(mission, point, (vehicle,))
+    if edge is None or math.dist(edge, point) <= mission.vehicle(vehicle).clearance_m + 1:
+        return edge
+    return edge if math.dist(edge, point) <= _OUTLINE_M and is_free(mission, vehicle, point, edge) else None

@@ -11,7 +11,14 @@ from uavugv_planner.execution.background import Scribe
 from uavugv_planner.execution.deck_watch import DeckWatch
 from uavugv_planner.execution.driver import Driver
 from uavugv_planner.execution.journal import Logbook
-from uavugv_planner.execution.preflight import datum_gap_m, drone_problems, gauge_fills_early, rover_problems
+from uavugv_planner.execution.preflight import (
+    datum_gap_m,
+    drone_problems,
+    gauge_fills_early,
+    rover_problems,
+    wind_problem,
+)
+from uavugv_planner.execution.routes import has_obstacles
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.errors import InputError
@@ -35,7 +42,7 @@ class Floors(NamedTuple):
 
 
 class Run:
-    """`rover_seen` and `drone_seen` are this tick's snapshot. `router` is for work among zones."""
+    """`rover_seen` and `drone_seen` are this tick's snapshot. `router` is for work among zones and hills."""
 
     def __init__(
         self,
@@ -48,7 +55,7 @@ class Run:
         router: Executor | None = None,
     ) -> None:
         self.record, self.rover, self.drone, self.settings, self.tell = record, rover, drone, settings, tell
-        self.scribe, self.router = scribe, router if record.mission.zones else None
+        self.scribe, self.router = scribe, router if has_obstacles(record.mission) else None
         self.driver = Driver(rover, settings.stale_s, settings, self.router)
         self.deck = DeckWatch(settings)
         self.learner = Learner(record.mission, settings.patience_s)
@@ -63,12 +70,26 @@ class Run:
         self.cancelled = False
         self.held = ""  # why the rover may not move on this tick
         self.held_s = 0.0  # for how long
+        self._settled_at_s = math.inf
         self._switched = False
         self._floors: tuple[float, Floors] | None = None
 
     @property
     def mission(self) -> Mission:
         return self.record.mission
+
+    @property
+    def settled_s(self) -> float:
+        """For how long the rover has been parked with the drone down."""
+        return max(self.t_s - self._settled_at_s, 0.0)
+
+    @property
+    def rover_heading_deg(self) -> float | None:
+        return None if math.isnan(self.rover_seen.heading_rad) else math.degrees(self.rover_seen.heading_rad)
+
+    @property
+    def too_windy(self) -> str:
+        return wind_problem(self.learner.wind, self.mission.uav, measured=True)
 
     def _restore(self, figures: dict[str, Any]) -> None:
         """A drone may be in the air, so figures that cannot be read are no reason to give up."""
@@ -89,6 +110,7 @@ class Run:
             with suppress(InputError):  # the preflight check names it
                 fix_gap_m = datum_gap_m(self.mission, rover, self.settings)
         driver.observe(t_s, rover, fix_gap_m)
+        self._settled_at_s = min(self._settled_at_s, t_s) if driver.parked and not drone.in_air else math.inf
         self.deck.observe(t_s, min(dt_s, self.settings.stale_s), driver.pose, rover, drone, self.charging)
 
     def problems(self) -> list[str]:
@@ -96,6 +118,7 @@ class Run:
         return [
             *rover_problems(self.mission, self.rover_seen, self.settings),
             *drone_problems(self.mission, self.drone_seen, self.drone.parameters(), self.settings),
+            *filter(None, [self.too_windy]),
         ]
 
     def floors(self) -> Floors:
@@ -128,6 +151,7 @@ class Run:
             steps=flight.steps,
             altitude_m=flight.altitude_m,
             speed_mps=flight.speed_mps,
+            return_m=flight.return_m,
             charge=self.learner.drone.share,
             tally=[charge.consumed_mah, charge.voltage_v] if counted else None,
         )

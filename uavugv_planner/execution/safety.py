@@ -34,6 +34,8 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard("gauge", text, holds=False)
     if run.learner.charge_rate.failing:
         yield Hazard("charger", "the charger gives nothing", holds=False)
+    if problem := run.too_windy:
+        yield Hazard("wind", f"no further take-off: {problem}", holds=False)
     if state not in ALOFT:
         yield from _deck_hazards(run, state)
 
@@ -57,7 +59,11 @@ def _rover_hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard("stall", f"the rover does not move: {rover.refusal or 'no reason given'}", pauses=True)
     if driver.no_route:
         x, y = driver.position
-        yield Hazard("no route", f"the zones leave the rover no way from {x:.0f}, {y:.0f}", pauses=True)
+        yield Hazard(
+            "no route",
+            f"the zones{' and slopes' * bool(run.mission.terrain)} leave the rover no way from {x:.0f}, {y:.0f}",
+            pauses=True,
+        )
     energy = run.learner.rover
     if energy.known and energy.share < _LAST_OF_RESERVE * operating_reserve(run.mission.ugv):
         yield Hazard("flat", "the rover's battery is nearly flat", pauses=True)
@@ -124,6 +130,7 @@ class Safety:
 _PASSED = {
     "link": "the link to the drone is back",
     "charger": "the charger works again",
+    "wind": "the wind no longer bars a take-off",
     "pose": "the rover's position is good again",
     "stop unheard": "the emergency stop is heard again",
     "refusals": "Nav2 takes the rover's goals again",

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import UavUgvError
 
 Phase = Literal["idle", "planning", "ferry", "charging", "launch", "flight", "landing", "returning", "paused", "ended"]
@@ -33,3 +34,4 @@ class Status(NamedTuple):
     time_left_s: float | None = None
     ending: Ending | None = None
     replans: int = 0
+    wind: Wind | None = None  # as the last flight measured it

@@ -7,11 +7,13 @@ counts once the drone was seen there for its time, or after a gap, if the time o
 import math
 from collections.abc import Iterator, Sequence
 
-from uavugv_planner.estimation.learning import LegTimer
+from uavugv_planner.estimation.figures import measured_mission
+from uavugv_planner.estimation.speeds import LegTimer
 from uavugv_planner.execution.journal import Tally
 from uavugv_planner.execution.run import Run
-from uavugv_planner.model.geometry import Point
-from uavugv_planner.vehicles.flight import Flight, Step
+from uavugv_planner.model import spending
+from uavugv_planner.model.geometry import Point, Waypoint
+from uavugv_planner.vehicles.flight import USUAL_RETURN_M, Flight, Step
 
 _OVER_M = 2.5  # a little more than PX4's acceptance radius, inside which a loiter's time runs
 _EARLY_S = 3.0  # with a wider acceptance radius, the time starts to run this much sooner
@@ -19,7 +21,7 @@ _FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
 _MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
 _BRAKING_S = 3.0  # over the landing point, which the model counts to the landing
-_RETURN_EXTRA_S = 36.0  # PX4 1.14 returns 30 m above the flight, and lands from there
+_RETURN_S_PER_M = 1.2  # PX4 1.14 returns above the flight, and lands from there
 _POWER_DOUBT, _UNKNOWN_POWER_DOUBT, _IDLE_SHARE = 0.04, 0.25, 0.05  # of the power in flight
 _UNDER_LOAD = 0.95  # of the voltage at rest
 
@@ -33,13 +35,15 @@ class Tracker:
         self.sent_s = -math.inf
         self.step = 0
         self.position = self.flight.steps[0].position
+        self.height_m = self.flight.altitude_m  # above the take-off
         self.held_s = self._most_held_s = 0.0  # over the waypoint under way: likely, and at most
         self.seen_s = -math.inf if restarted else run.t_s  # when step and position were last known
         self.taken_over = False  # by a pilot or a failsafe
         self._run = run
         self._started_s = -math.inf if restarted else run.t_s
+        self._since_s = run.t_s
         self._tally = run.record.flight_began  # as of `step` and `position`
-        self._leg = LegTimer(run.learner.uav_speed, self.position)
+        self._leg = LegTimer(run.learner.uav_speeds, self.position)
         self._seen_held_s = 0.0
         self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
         self._descent_began_s = math.inf
@@ -50,6 +54,15 @@ class Tracker:
     @property
     def landing(self) -> Point:
         return (self.sent or self.flight).landing
+
+    @property
+    def takeoff(self) -> Point:
+        return self._run.record.flights[0].steps[0].position
+
+    @property
+    def flown_s(self) -> float:
+        """After a restart it counts from the restart."""
+        return self._run.t_s - self._since_s
 
     @property
     def descending(self) -> bool:
@@ -79,6 +92,11 @@ class Tracker:
         """The time before which the drone cannot begin to land, whichever flight is on board."""
         on_board_s = self._earliest_s(self.flight.steps[self.step :], self._most_held_s)
         return min(on_board_s, self._earliest_s(self.sent.steps, 0.0)) if self.sent else on_board_s
+
+    def lag_s(self, drone_s: float) -> float:
+        """How much later than the earliest the drone should be over the landing point, if it is due in `drone_s`."""
+        steps = (*self.waypoints(), Step("waypoint", self.flight.landing))
+        return max(self._run.t_s + drone_s - self._earliest_s(steps, self._most_held_s), 0.0)
 
     def send(self, flight: Flight) -> None:
         self._run.drone.upload(flight)
@@ -115,7 +133,7 @@ class Tracker:
             run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
         used_wh, unseen = self._used_unseen_wh(), run.t_s - self.seen_s > _UNFLOWN_S
-        moved = math.dist(position, record.flights[0].steps[0].position) > run.settings.clear_m
+        moved = math.dist(position, self.takeoff) > run.settings.clear_m
         if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
             run.note("airborne")
         flew = record.airborne
@@ -144,14 +162,23 @@ class Tracker:
 
     def _cut_short_wh(self) -> Iterator[tuple[Step, float]]:
         """For each step not yet credited, the most that the flight can use if a return cuts that step short."""
-        learner, here, climbing = self._run.learner, self.position, self.flight.steps[self.step].action == "takeoff"
+        learner, flight = self._run.learner, self.flight
         uav, doubt = learner.uav(), _POWER_DOUBT if learner.drone.power_known else _UNKNOWN_POWER_DOUBT
-        flown_m, hover_s = 0.0, uav.takeoff_s * climbing + uav.landing_s + _RETURN_EXTRA_S - self.held_s
-        for step in (*(step._replace(position=here, hold_s=0.0) for _, step in self._likely), *self.waypoints()):
-            flown_m, here = flown_m + math.dist(here, step.position), step.position
+        mission = measured_mission(self._run.mission, uav=uav, ugv=self._run.mission.ugv, wind=learner.wind)
+        gate = next((at for at, step in enumerate(flight.steps) if step.action == "land_start"), flight.wait_step)
+        way_back = [Waypoint(*step.position, flight.height_m(step)) for step in flight.steps[gate:-1] if step.is_place]
+        path, return_m = [Waypoint(*self.position, self.height_m)], max(flight.return_m, USUAL_RETURN_M)
+        hover_s = uav.takeoff_s * (flight.steps[self.step].action == "takeoff") + uav.landing_s - self.held_s
+        passed = (step._replace(position=self.position, hold_s=0.0, height_m=self.height_m) for _, step in self._likely)
+        flown_wh = 0.0
+        for step in (*passed, *self.waypoints()):
+            path = [path[-1], Waypoint(*step.position, flight.height_m(step))]
             hover_s += step.hold_s + uav.approach_s * bool(step.site)
-            cruise_s = (flown_m + math.dist(here, self.flight.landing)) / uav.speed_mps
-            yield step, (1 + doubt) * uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s)
+            leg, back = spending.cruise(mission, path), spending.cruise(mission, [path[-1], *way_back])
+            flown_wh += uav.energy_wh(cruise_s=leg.time_s) + leg.climb_wh
+            return_s = _RETURN_S_PER_M * (return_m + abs(way_back[0].z - path[-1].z))
+            back_wh = uav.energy_wh(cruise_s=back.time_s, hover_s=hover_s + return_s) + back.climb_wh
+            yield step, (1 + doubt) * (flown_wh + back_wh + return_m * uav.climb_wh_per_m)
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:
@@ -179,7 +206,9 @@ class Tracker:
         if step != self.step:
             self._move_on(step, seen_s, gap)
         target = steps[step]
-        over = math.dist(position, target.position) <= _OVER_M
+        wanted_m, seen_m = self.flight.height_m(target), run.drone_seen.height_m
+        self.height_m = wanted_m if math.isnan(seen_m) else seen_m
+        over = max(math.dist(position, target.position), abs(self.height_m - wanted_m)) <= _OVER_M
         if over and self._over:
             self.held_s, self._most_held_s = self.held_s + unseen_s, self._most_held_s + unseen_s
             self._seen_held_s += unseen_s * (not gap)
@@ -192,7 +221,8 @@ class Tracker:
         if gap:
             self._leg.interrupt()
         elif target.action == "waypoint":
-            self._leg.observe(seen_s, position, target.position, max(run.drone_seen.speed_mps, self.flight.speed_mps))
+            top_mps = max(run.drone_seen.speed_mps, self.flight.speed_mps)
+            self._leg.observe(seen_s, position, target.position, top_mps, self.height_m)
         self.vouched |= over and gap
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
         charge = run.drone_seen.charge

@@ -7,6 +7,7 @@ from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.vehicles.flight import USUAL_RETURN_M, planned_flight
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -30,6 +31,9 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
         limits = [f"at least {lowest_m:g}"] * (lowest_m > 0) + [f"at most {highest_m:g}"] * (highest_m < math.inf)
         allowed = f" (allowed: {', '.join(limits)})" if limits else ""
         yield "Heights", heights_in_words(min(least_m), max(most_m)) + allowed
+    return_m = max(planned_flight(mission, sortie).return_m for sortie in plan.sorties) if mission.terrain else 0.0
+    if return_m > USUAL_RETURN_M:
+        yield "Return", f"clears the ground with RTL_RETURN_ALT at {return_m:.0f} m; set that to fly the .plan files"
     if mission.wind.speed_mps:
         yield "Wind", f"{wind_in_words(mission.wind)} ({mission.wind.from_deg:.0f} degrees); {_headwind(mission)}"
     costs = {

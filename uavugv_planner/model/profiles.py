@@ -57,20 +57,25 @@ UAV_PROFILES: dict[str, Profile] = {
 
 # What real ground adds. A mission of format 2 takes these too, and so does a profile asked to be `realistic`.
 REALISTIC_UGV: Profile = {
-    "stop_s": Figure(4.0, "estimated", "speeding up, slowing down and settling under Nav2's controller"),
-    "turn_dps": Figure(30.0, "estimated", "a U-turn takes Nav2's Regulated Pure Pursuit 4 to 6 s"),
+    "stop_s": Figure(
+        1.5, "estimated", "0.8 s for each leg under Nav2's Regulated Pure Pursuit, and time to see it parked"
+    ),
+    "turn_dps": Figure(45.0, "estimated", "Nav2's Regulated Pure Pursuit takes 2 s for a corner and 4 s for a U-turn"),
     "early_s": Figure(5.0, "estimated", "time to see that the rover has parked"),
     "climb_wh_per_m": Figure(0.4, "estimated", "75 kg lifted at half efficiency"),
     "max_slope_deg": Figure(14.0, "estimated", "Clearpath means the A300 for slopes of up to 15 degrees"),
     "max_pad_slope_deg": Figure(6.0, "estimated", "a deck that the drone does not slide on"),
 }
 REALISTIC_UAV: Profile = {
+    "takeoff_s": Figure(18.0, "estimated", "17 to 19 s to 20 m in PX4 1.14 and 1.16 SITL"),
+    "landing_s": Figure(24.0, "estimated", "19 to 23 s from 20 m in PX4 SITL, plus the last leg's braking"),
+    "approach_s": Figure(3.0, "estimated", "a leg takes 2.5 s more at 5 m/s in PX4 SITL, and 4.6 s more at 10"),
     "turnaround_s": Figure(10.0, "estimated", "checking the deck, uploading the mission and arming"),
     "climb_mps": Figure(3.0, "sourced", "PX4's default MPC_Z_V_AUTO_UP"),
     "descent_mps": Figure(1.5, "sourced", "PX4's default MPC_Z_V_AUTO_DN"),
     "climb_wh_per_m": Figure(0.008, "estimated", "1.4 kg lifted at half efficiency"),
     "max_altitude_m": Figure(120.0, "sourced", "the usual legal ceiling in the EU and the US"),
-    "max_airspeed_mps": Figure(12.0, "estimated", "never measured"),
+    "max_airspeed_mps": Figure(13.0, "estimated", "PX4 SITL held 5 m/s into a wind of 8"),
     "max_wind_mps": Figure(8.0, "estimated", "PX4 SITL held its ground speed in this much; never tried on a deck"),
 }
 REALISTIC_CHARGER: Profile = {
@@ -90,8 +95,8 @@ def ugv_from_profile(profile: str = DEFAULT_UGV_PROFILE, *, realistic: bool = Fa
 
 def uav_from_profile(profile: str = DEFAULT_UAV_PROFILE, *, realistic: bool = False, **overrides: Any) -> Uav:
     """`takeoff_s` and `landing_s` follow `altitude_m` unless they are given."""
-    usual = _figures("uav", UAV_PROFILES, profile)
-    uav = Uav(**usual | _values(REALISTIC_UAV if realistic else {}) | overrides)
+    usual = _figures("uav", UAV_PROFILES, profile) | _values(REALISTIC_UAV if realistic else {})
+    uav = Uav(**usual | overrides)
     higher_m = uav.altitude_m - usual["altitude_m"]
     scaled: dict[str, Any] = {
         key: usual[key] + per_m * higher_m for key, per_m in _SECONDS_PER_M.items() if higher_m and key not in overrides

@@ -177,6 +177,8 @@ class ExecutiveNode(MissionNode):
             time_left_s=messages.or_nan(status.time_left_s),
             replans=status.replans,
             link_age_s=self._drone.age_s,
+            wind_speed_mps=float(status.wind.speed_mps) if status.wind else math.nan,
+            wind_from_deg=float(status.wind.from_deg) if status.wind else math.nan,
         )
 
 

@@ -10,8 +10,9 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uavugv_planner.model.geometry import Point, Polyline, polyline
+from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.zones import Zone
 from uavugv_planner.ros.messages import points
 
@@ -66,12 +67,17 @@ def _lines(mission: Mission, plan: Plan) -> Iterator[tuple[str, list[list[PointM
     altitude_m = mission.uav.altitude_m
     yield "ferrying", _on_ground([*(sortie.ferry_path for sortie in plan.sorties), plan.return_path])
     yield "driving alone", _on_ground(sortie.ugv_path for sortie in plan.sorties)
-    yield "flight", [points([s.takeoff]) + points(s.uav_path, altitude_m) + points([s.landing]) for s in plan.sorties]
+    yield "flight", [points([s.takeoff]) + _aloft(mission, s) + points([s.landing]) for s in plan.sorties]
     for rule in ("keep_out", "stay_in"):
         yield (
             f"{rule} zones",
             [ring for zone in mission.zones if zone.rule == rule for ring in _rings(zone, altitude_m)],
         )
+
+
+def _aloft(mission: Mission, sortie: Sortie) -> list[PointMessage]:
+    """The map is flat, so each corner is drawn at its height above the ground."""
+    return [points([at.point], at.z - mission.elevation_m(at.point))[0] for at in flight_of(mission, sortie)]
 
 
 def _rings(zone: Zone, altitude_m: float) -> list[list[PointMessage]]:

@@ -18,8 +18,8 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie, StartCharge
-from uavugv_planner.vehicles.flight import landing_charges_wh
-from uavugv_planner.vehicles.px4.items import sortie_items
+from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
+from uavugv_planner.vehicles.px4.items import mission_items
 
 MAX_PLAN_POSES = 20_000
 _POSE_SPACING_M = 0.05
@@ -27,7 +27,9 @@ _POSE_SPACING_M = 0.05
 
 def site_from(site: msg.Site, datum: GpsPoint, default_survey_s: float) -> Site:
     position = gps_to_enu(_gps(site, repr(site.name)), datum, f"site {site.name!r}")
-    return Site(site.name, position, site.survey_s or default_survey_s)
+    return Site(
+        site.name, position, site.survey_s or default_survey_s, site.altitude_m or None, site.standoff_m or None
+    )
 
 
 def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission | None) -> Mission:
@@ -37,7 +39,13 @@ def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission
         if not sites:
             return own
     records = [
-        SiteRecord(site.name, _gps(site, repr(site.name) if site.name else str(number)), site.survey_s or None)
+        SiteRecord(
+            site.name,
+            _gps(site, repr(site.name) if site.name else str(number)),
+            site.survey_s or None,
+            altitude_m=site.altitude_m or None,
+            standoff_m=site.standoff_m or None,
+        )
         for number, site in enumerate(sites, 1)
     ]
     return parse_mission(mission_yaml, defaults=own, sites=records)
@@ -57,6 +65,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
         uav_start_charge=mission.uav.charge,
         uav_charge_source=mission.uav.charge_source,
         notes=list(plan.notes),
+        rules=plan.rules,
         sorties=[
             msg.Sortie(
                 sites=list(sortie.sites),
@@ -68,6 +77,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
                 landing_time_s=float(sortie.landing_time_s),
                 ugv_path=points(sortie.ugv_path),
                 uav_path=points(sortie.uav_path),
+                uav_heights_m=[float(height_m) for height_m in sortie.uav_heights_m or ()],
             )
             for sortie in plan.sorties
         ],
@@ -86,6 +96,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
         ugv_start=StartCharge(message.ugv_start_charge, message.ugv_charge_source),
         uav_start=StartCharge(message.uav_start_charge, message.uav_charge_source),
         notes=tuple(message.notes),
+        rules=message.rules or 1,
         sorties=tuple(
             Sortie(
                 sites=tuple(sortie.sites),
@@ -97,6 +108,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
                 landing_time_s=sortie.landing_time_s,
                 ugv_path=_corners(sortie.ugv_path),
                 uav_path=_corners(sortie.uav_path),
+                uav_heights_m=tuple(sortie.uav_heights_m) or None,
             )
             for sortie in message.sorties
         ),
@@ -106,8 +118,11 @@ def plan_from(message: msg.MissionPlan) -> Plan:
 
 def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing: int) -> msg.UavMissions:
     message = msg.UavMissions(header=header)
+    if mission.datum is None:
+        return message
     figures = ("param1", "param2", "param3", "param4", "latitude", "longitude", "altitude")
-    for sortie, wh in zip(plan.sorties, landing_charges_wh(mission, plan), strict=True) if mission.datum else ():
+    for sortie, wh in zip(plan.sorties, landing_charges_wh(mission, plan), strict=True):
+        flight = planned_flight(mission, sortie, wh)
         items = [
             msg.MissionItem(
                 seq=item.seq,
@@ -117,9 +132,11 @@ def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing
                 autocontinue=True,
                 **{name: float(getattr(item, name)) for name in figures},
             )
-            for item in sortie_items(mission, sortie, precision_landing=precision_landing, landing_wh=wh)
+            for item in mission_items(flight, mission.datum, precision_landing)
         ]
-        message.missions.append(msg.UavMission(sites=list(sortie.sites), items=items))
+        message.missions.append(
+            msg.UavMission(sites=list(sortie.sites), items=items, return_altitude_m=flight.return_m)
+        )
     return message
 
 

@@ -5,21 +5,23 @@ import math
 from random import Random
 from typing import Literal
 
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.aerodynamics import ACCELERATION_MPS2, Leg, Performance
 from uavugv_planner.simulation.body import Body
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
-from uavugv_planner.simulation.pack import DronePack
-from uavugv_planner.vehicles.flight import Flight, Step
+from uavugv_planner.simulation.ground import Ground
+from uavugv_planner.simulation.pack import TAPER_FROM, DronePack
+from uavugv_planner.vehicles.flight import USUAL_RETURN_M, Flight, Step
 
 DECK_RADIUS_M = 0.6
 DISARM_AFTER_LANDING_S = 2.0  # but for a mission's own landing
 _DISARM_AFTER_MISSION_S = 0.2
 _DISARM_UNFLOWN_S = 10.0
 _BEACON_REACH_M = 1.2  # from the place where the descent begins
-_RETURN_ALTITUDE_M, _RETURN_CLIMB_MPS = 30.0, 2.5
+_RETURN_CLIMB_MPS = 2.5
 _SLIDE_M = 1.1  # from the deck's centre to where a drone lies that slid off its side
 _SPEED_NOISE, _TIME_NOISE = 0.003, 0.03  # from one flight to the next
 
@@ -33,31 +35,42 @@ class Airframe(Body):
         self.conditions = conditions = conditions or Conditions()
         self.at = complex(*truth.origin)
         self.velocity_mps = 0j
-        self.height_m = 0.0
+        self.ground = Ground(truth.terrain, self.at)
+        self.z_m = self.home_m = self.ground.elevation_m  # home is where it took off
         self.on_deck = True
+        self.crashed = False  # into the ground
+        self.return_m = USUAL_RETURN_M  # RTL_RETURN_ALT
         self.motion: Motion = "off"
         self.mode: Mode = "manual"  # as ModalAI's drones boot
-        self.pack = DronePack(truth.uav, random, conditions.pack, conditions.reports_current)
-        self.performance = Performance(truth.uav, conditions)
+        taper_from = conditions.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
+        taper_from = TAPER_FROM if taper_from is None else taper_from
+        self.pack = DronePack(truth.uav, random, conditions.pack, conditions.reports_current, taper_from)
+        self.performance = Performance(truth, conditions)
         self.gps, self.gps_bias_m = GpsError(conditions.gps_error_m, random), 0j
         self.flight: Flight | None = None
         self.step = 0  # as MISSION_CURRENT has it
         self.failsafe = self.returned = False  # in this flight
         self.takeoffs = self.failsafes = self.missed_landings = 0
         self.consumed_mah = 0.0
-        self.surveyed: list[Step] = []  # each stay over a site, with how long it lasted
+        self.surveyed: list[Step] = []  # each stay over a site, with how long it lasted and how high above it
         self.critical_share = min(0.07, 0.35 * max(truth.uav.reserve, 0.04))  # BAT_CRIT_THR
         self._uav, self._random = truth.uav, random
         self._seat_m = 0j  # from the deck's centre, forward and to the left
         self._pace = self._tempo = 1.0
         self._timer_s, self._elapsed_s = math.inf, 0.0  # of the present motion
         self._leg, self._from, self._course = Leg.of(0, 0, 1, 0), 0j, 0j
-        self._to_height_m = 0.0
+        self._to_z_m = self._from_z_m = self._steepness = self._rise_mps = 0.0
+        self._way_back: list[Waypoint] = []  # what is left of a return
         self._site: Step | None = None  # the one that it holds over
 
     @property
     def in_air(self) -> bool:
         return self.motion in _ALOFT
+
+    @property
+    def height_m(self) -> float:
+        """Above the ground."""
+        return max(self.z_m - self.ground.elevation_m, 0.0) if self.in_air else 0.0
 
     @property
     def speed_mps(self) -> float:
@@ -92,14 +105,7 @@ class Airframe(Body):
         if mode == "mission":
             self._begin_step()
         elif mode == "return":
-            self.returned = True
-            actions = [step.action for step in self.flight.steps]
-            if self.conditions.px4_version != "1.14":
-                self.step = actions.index("land_start") + 1 if "land_start" in actions else len(actions) - 1
-            # 1.14 counts the return's altitude from the height of the item after the landing start.
-            base_m = self.flight.altitude_m * (self.conditions.px4_version == "1.14" and "land_start" in actions)
-            self._to_height_m = max(self.height_m, base_m + _RETURN_ALTITUDE_M)
-            self._begin("climb", (self._to_height_m - self.height_m) / _RETURN_CLIMB_MPS)
+            self._begin_return()
         elif mode == "land":
             self._descend()
         else:
@@ -114,6 +120,7 @@ class Airframe(Body):
         if self.motion == "armed" and self.flight and sum(step.action == "takeoff" for step in self.flight.steps) == 1:
             self.mode, self.failsafe, self.returned, self.on_deck = "mission", False, False, False
             self.takeoffs += 1
+            self.z_m = self.home_m = self.ground.elevation_m
             self._pace, self._tempo = self._random.gauss(1, _SPEED_NOISE), self._random.gauss(1, _TIME_NOISE)
             self._begin_step()
 
@@ -127,7 +134,7 @@ class Airframe(Body):
         self.gps.advance(dt_s)
         while left_s > 0 or self._timer_s <= 0:
             slice_s = min(left_s, self._timer_s)
-            used_j += self._move(slice_s) * slice_s
+            used_j += self._move(slice_s)
             left_s -= slice_s
             if self._timer_s <= 1e-9:
                 self._finish_motion(centre, heading_rad)
@@ -137,8 +144,10 @@ class Airframe(Body):
         if self.on_deck:
             self._seat_m = self._seat_m if abs(self._seat_m) <= DECK_RADIUS_M else 0j  # somebody put it back
             self.at = centre + self._seat_m * cmath.rect(1, heading_rad)
-        elif self.in_air and self.pack.flat:
-            self.height_m, self.mode = 0.0, "hold"
+        self.ground.move_to(self.at)
+        self.crashed |= (struck := self.motion == "cruise" and self.z_m < self.ground.elevation_m)
+        if self.in_air and (self.pack.flat or struck):
+            self.mode = "hold"
             self._begin("off", math.inf)
         elif self.in_air and self.motion != "descent" and self.pack.gauge_share < self.critical_share:
             self.failsafe, self.failsafes = True, self.failsafes + 1
@@ -146,60 +155,95 @@ class Airframe(Body):
         return charged_wh
 
     def _move(self, slice_s: float) -> float:
-        """Returns the power drawn."""
-        share = slice_s / self._timer_s if self._timer_s > 0 else 1.0
+        """Returns the energy drawn, in joules."""
+        share, before_m = slice_s / self._timer_s if self._timer_s > 0 else 1.0, self.z_m
         self._timer_s, self._elapsed_s = self._timer_s - slice_s, self._elapsed_s + slice_s
         if not self.in_air:
             return 0.0
-        self.height_m += (self._to_height_m - self.height_m) * share
         if self.motion == "cruise":
             flown_m, speed_mps = self._leg.after(max(self._leg.duration_s - self._timer_s, 0.0))
             self.at, self.velocity_mps = self._from + self._course * flown_m, self._course * speed_mps
-            return self._uav.cruise_w
-        if self.motion == "climb" and self.on_mission:
+            self.z_m, self._rise_mps = self._from_z_m + self._steepness * flown_m, self._steepness * speed_mps
+        else:
+            self.z_m += (self._to_z_m - self.z_m) * share
+        if self.motion == "climb" and self.on_mission:  # hover_w is the mean over a take-off and its landing
             assert self.flight
             self.at += (self._aim(self.flight.steps[self.step].position) - self.at) * share
-        return self._uav.hover_w
+            return self._uav.hover_w * slice_s
+        lift_j = max(self.z_m - before_m, 0.0) * self._uav.climb_wh_per_m * SECONDS_PER_HOUR
+        return (self._uav.cruise_w if self.motion == "cruise" else self._uav.hover_w) * slice_s + lift_j
 
     def _begin(self, motion: Motion, duration_s: float) -> None:
         if self._site:
-            self.surveyed.append(self._site._replace(hold_s=self._elapsed_s))
+            self.surveyed.append(self._site._replace(hold_s=self._elapsed_s, height_m=self.height_m))
         self.motion, self._timer_s, self._elapsed_s, self._site = motion, duration_s, 0.0, None
         if motion != "cruise":
-            self.velocity_mps = 0j
+            self.velocity_mps, self._rise_mps = 0j, 0.0
         if motion == "hold":
-            self._to_height_m = self.height_m
+            self._to_z_m = self.z_m
 
     def _aim(self, position: Point) -> complex:
         """Where the drone really is when it believes that it is at `position`."""
         return complex(*position) - self.gps.offset_m - self.gps_bias_m
 
+    def _place(self, step: Step) -> Waypoint:
+        assert self.flight
+        return Waypoint(*step.position, self.home_m + self.flight.height_m(step))
+
     def _begin_step(self) -> None:
         assert self.flight
-        steps, self._to_height_m = self.flight.steps, self.flight.altitude_m
+        steps = self.flight.steps
         while not steps[self.step].is_place:
             self.step += 1
         step = steps[self.step]
         if step.action == "takeoff":
-            climb_s = self.performance.takeoff_s(self.flight.altitude_m) * self._tempo
-            self._begin("climb", climb_s * max(1 - self.height_m / self.flight.altitude_m, 0.0))
+            height_m, self._to_z_m = self.flight.height_m(step), self._place(step).z
+            climb_s = self.performance.takeoff_s(height_m) * self._tempo
+            self._begin("climb", climb_s * max(1 - (self.z_m - self.home_m) / height_m, 0.0))
+        elif step.action == "land":  # whatever the item's height
+            self._fly_to(Waypoint(*step.position, self.z_m), None)
+        elif step.hold_s > 0 or step.site is not None:
+            self._fly_to(self._place(step), None)
         else:
-            stops = step.hold_s > 0 or step.site is not None or step.action == "land"
-            self._fly_to(step.position, None if stops else steps[self.step + 1].position)
+            then = next(later for later in steps[self.step + 1 :] if later.is_place)
+            self._fly_to(self._place(step), None if then.action == "land" else self._place(then))
 
-    def _fly_to(self, target: Point, then: Point | None) -> None:
-        way = self._aim(target) - self.at
-        course, onward = way / abs(way) if way else 0j, complex(*then) - complex(*target) if then else 0j
-        top_mps = self.performance.ground_speed_mps(course) * self._pace
-        entry_mps = max((self.velocity_mps * course.conjugate()).real, 0.0)
-        exit_mps = top_mps * max((onward * course.conjugate()).real / abs(onward), 0.0) if onward else 0.0
-        braking_s = (self.speed_mps - entry_mps) / ACCELERATION_MPS2  # of the speed that points elsewhere
-        self._leg, self._from, self._course = Leg.of(abs(way), entry_mps, top_mps, exit_mps), self.at, course
+    def _begin_return(self) -> None:
+        """Straight to the item after the landing start, whatever the ground, and along the mission from there."""
+        assert self.flight
+        self.returned, steps, is_1_14 = True, self.flight.steps, self.conditions.px4_version == "1.14"
+        gate = next((at + 1 for at, step in enumerate(steps) if step.action == "land_start"), len(steps) - 1)
+        on_its_way = gate <= self.step < self.flight.wait_step
+        self._way_back = [self._place(step) for step in steps[self.step if on_its_way else gate : -2]]
+        base = self._way_back[0] if is_1_14 and self._way_back else self._place(steps[-1])
+        self._to_z_m = self.z_m if on_its_way else max(self.z_m, base.z + self.return_m)
+        if is_1_14 and not on_its_way:  # it flies level, and lands from up there if it is then over the landing point
+            self._way_back = [base._replace(z=self._to_z_m), *self._way_back * (len(self._way_back) > 1)]
+        elif not on_its_way:  # from 1.15, a return that jumps straight to the landing item comes down where it is
+            self.step = gate
+        self._begin("climb", (self._to_z_m - self.z_m) / min(_RETURN_CLIMB_MPS, self.performance.climb_mps))
+
+    def _fly_to(self, target: Waypoint, then: Waypoint | None) -> None:
+        way, rise_m = self._aim(target.point) - self.at, target.z - self.z_m
+        rise_m *= abs(rise_m) > 1e-6
+        length_m = math.hypot(abs(way), rise_m)
+        course, steepness = (way / length_m, rise_m / length_m) if length_m else (0j, 0.0)
+        top_mps, exit_mps = self.performance.line_speed_mps(way, rise_m) * self._pace, 0.0
+        if then and then != target:
+            onward, onward_m = complex(*then.point) - complex(*target.point), then.z - target.z
+            straight = ((onward * course.conjugate()).real + onward_m * steepness) / math.dist(then, target)
+            exit_mps = min(top_mps, self.performance.line_speed_mps(onward, onward_m) * self._pace) * max(straight, 0.0)
+        entry_mps = max((self.velocity_mps * course.conjugate()).real + self._rise_mps * steepness, 0.0)
+        # Of the speed that points elsewhere.
+        braking_s = (math.hypot(self.speed_mps, self._rise_mps) - entry_mps) / ACCELERATION_MPS2
+        self._leg, self._course, self._steepness = Leg.of(length_m, entry_mps, top_mps, exit_mps), course, steepness
+        self._from, self._from_z_m = self.at, self.z_m
         self._begin("cruise", braking_s + self._leg.duration_s)
 
     def _descend(self) -> None:
-        self._to_height_m = 0.0
-        self._begin("descent", self.performance.landing_s(self.height_m) * self._tempo)
+        self.ground.move_to(self.at)
+        self._to_z_m = self.ground.elevation_m
+        self._begin("descent", self.performance.landing_s(self.height_m, self._to_z_m - self.home_m) * self._tempo)
 
     def _finish_motion(self, deck: complex, heading_rad: float) -> None:
         if self.motion in ("armed", "landed"):
@@ -210,17 +254,16 @@ class Airframe(Body):
         step = self.flight.steps[self.step]
         if self.motion == "descent":
             self._touch_down(deck, heading_rad)
-        elif self.mode == "return" and self.motion == "climb":
-            # From 1.15, a return that jumped straight to the landing item comes down where it is.
-            jumped = step.action == "land" and self.conditions.px4_version != "1.14"
-            self._fly_to(self.position if jumped else self.flight.landing, None)
-        elif self.motion == "cruise" and (step.action == "land" or self.mode == "return"):
+        elif self.mode == "return" and self._way_back:
+            self._fly_to(self._way_back.pop(0), next(iter(self._way_back), None))
+        elif self.mode == "return" or (self.motion == "cruise" and step.action == "land"):
             self._descend()
         elif self.motion == "cruise" and (step.hold_s > 0 or step.site is not None):
             # Over MAVLink a site has no name, and is any loiter but the last wait over the landing point.
             at_site = step.site is not None or self.step != self.flight.wait_step
             self._begin("hold", step.hold_s + self.performance.settle_s * at_site)
             self._site = step if at_site else None
+            self.ground.move_to(self.at)
         else:
             self.step += 1
             self._begin_step()
@@ -228,7 +271,7 @@ class Airframe(Body):
     def _touch_down(self, deck: complex, heading_rad: float) -> None:
         aimed_at_deck = abs(self.at + self.gps_bias_m - deck) <= _BEACON_REACH_M
         aim = deck if abs(self.at - deck) <= _BEACON_REACH_M else self.at
-        self.at, self.height_m = aim + scatter(self.conditions.landing_error_m, self._random), 0.0
+        self.at = aim + scatter(self.conditions.landing_error_m, self._random)
         self._seat_m = (self.at - deck) * cmath.rect(1, -heading_rad)
         self.on_deck = abs(self._seat_m) <= DECK_RADIUS_M
         self.missed_landings += aimed_at_deck and not self.on_deck

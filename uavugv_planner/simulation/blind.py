@@ -9,7 +9,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
 from uavugv_planner.simulation.pair import SimulatedPair
-from uavugv_planner.vehicles.flight import build_flight, sortie_waypoints
+from uavugv_planner.vehicles.flight import flight_over_ground, sortie_waypoints
 
 _ROUNDING_S = 10  # a short wait over the landing point, or mere noise would fail every run
 
@@ -45,7 +45,7 @@ def follow_blindly(mission: Mission, plan: Plan, pair: SimulatedPair) -> Iterato
         yield from until(lambda: pair.t_s >= leave_s)  # noqa: B023
         takeoffs = drone.takeoffs
         waypoints = sortie_waypoints(mission, sortie)
-        flight = build_flight(mission.uav, sortie.takeoff, waypoints, sortie.landing, _ROUNDING_S, takeoff=True)
+        flight = flight_over_ground(mission, sortie.takeoff, waypoints, sortie.landing, _ROUNDING_S)
         while drone.takeoffs == takeoffs:
             yield from insist(lambda: drone.upload(flight))  # noqa: B023
             yield from insist(drone.arm)

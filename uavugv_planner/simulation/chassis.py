@@ -12,7 +12,7 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.simulation.body import Body
 
 _ACCELERATION_MPS2 = 1.25  # a leg at 1 m/s takes 0.8 s more
-_SPIN_RADPS = math.radians(45)  # a U-turn takes 4 s
+_SPIN_DPS = 45.0  # a U-turn takes 4 s
 _SPIN_FROM_RAD = math.radians(45)
 _RIGHT_ANGLE_S = 2.0  # lost in a corner that is taken without stopping
 _VEER_RAD = math.radians(40)
@@ -20,7 +20,16 @@ _SLICE_S = 0.25
 
 
 class Chassis(Body):
-    def __init__(self, position: Point, top_speed_mps: float, heading_rad: float) -> None:
+    """`stop_s` and `turn_dps` replace the measured figures. It brakes no worse for them, but sets off more slowly."""
+
+    def __init__(
+        self,
+        position: Point,
+        top_speed_mps: float,
+        heading_rad: float,
+        stop_s: float | None = None,
+        turn_dps: float | None = None,
+    ) -> None:
         self.at = complex(*position)
         self.heading_rad = heading_rad
         self.speed_mps = self.driven_m = 0.0
@@ -30,6 +39,11 @@ class Chassis(Body):
         self._corners: deque[complex] = deque()
         self._spin_rad = self._slow_s = 0.0
         self._trapped = False
+        self._spin_radps = math.radians(turn_dps or _SPIN_DPS)
+        self._corner_s = _RIGHT_ANGLE_S * _SPIN_DPS / (turn_dps or _SPIN_DPS)
+        braking_s = top_speed_mps / (2 * _ACCELERATION_MPS2)
+        starting_s = braking_s if stop_s is None else max(stop_s - braking_s, _SLICE_S / 10)
+        self._starting_mps2, self._starting = top_speed_mps / (2 * starting_s), False
 
     @property
     def spinning(self) -> bool:
@@ -55,7 +69,7 @@ class Chassis(Body):
 
     def until_change_s(self) -> float:
         if self._spin_rad:
-            return abs(self._spin_rad) / _SPIN_RADPS
+            return abs(self._spin_rad) / self._spin_radps
         return 2 * self.left_m / self.speed_mps if self.left_m > 0 and self.speed_mps else math.inf
 
     def move(self, dt_s: float, *, held: bool) -> float:
@@ -63,8 +77,8 @@ class Chassis(Body):
         if held or self._trapped or self.left_m <= 0:
             self.speed_mps = 0.0
             return 0.0
-        spin_s = min(dt_s, abs(self._spin_rad) / _SPIN_RADPS)
-        turned_rad = math.copysign(spin_s * _SPIN_RADPS, self._spin_rad) if spin_s == dt_s else self._spin_rad
+        spin_s = min(dt_s, abs(self._spin_rad) / self._spin_radps)
+        turned_rad = math.copysign(spin_s * self._spin_radps, self._spin_rad) if spin_s == dt_s else self._spin_rad
         self.heading_rad, self._spin_rad = self.heading_rad + turned_rad, self._spin_rad - turned_rad
         left_s = dt_s - spin_s
         while left_s > 0 and self.left_m > 0 and not self._trapped:
@@ -77,7 +91,9 @@ class Chassis(Body):
         steady = speed_mps == wanted_mps and self._slow_s <= 0 and self.left_m - speed_mps * most_s > braking_m
         slice_s = most_s if steady else min(most_s, _SLICE_S)
         change_mps = _ACCELERATION_MPS2 * slice_s
-        new_mps = min(max(wanted_mps, speed_mps - change_mps), speed_mps + change_mps)
+        self._starting = not speed_mps or (self._starting and speed_mps < wanted_mps)
+        gain_mps = self._starting_mps2 * slice_s if self._starting else change_mps
+        new_mps = min(max(wanted_mps, speed_mps - change_mps), speed_mps + gain_mps)
         distance_m = (speed_mps + new_mps) / 2 * slice_s
         if distance_m >= self.left_m:
             distance_m, new_mps = self.left_m, 0.0
@@ -97,7 +113,7 @@ class Chassis(Body):
                     self._trapped, self.speed_mps = True, 0.0
                     return
                 if abs(turn_rad) > 0.2:
-                    self._slow_s = 2 * _RIGHT_ANGLE_S * min(abs(turn_rad) / (math.pi / 2), 1.0) ** 2
+                    self._slow_s = 2 * self._corner_s * min(abs(turn_rad) / (math.pi / 2), 1.0) ** 2
                 self.heading_rad += turn_rad
             self.at = self.at + leg * distance_m / leg_m if leg_m > distance_m else self._corners.popleft()
             self.driven_m += min(leg_m, distance_m)

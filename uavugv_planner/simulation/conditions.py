@@ -21,13 +21,17 @@ class Conditions:
     landing_error_m: _Metres = 0.15  # the standard deviation on each axis; this is a beacon's
     gps_error_m: _Metres = 0.2  # the most by which a receiver's slow drift puts it off
     pose_noise_m: _Metres = 0.02  # the standard deviation of the rover's pose, from one message to the next
-    wind_mps: Annotated[float, Field(allow_inf_nan=False, ge=0, le=11)] = 0.0
-    wind_from_deg: Annotated[float, Field(allow_inf_nan=False, ge=-360, le=360)] = 0.0
     reports_current: bool = True  # the drone has a current sensor
+    range_sensor: bool = True  # without one, PX4 slows its descent by the height above its take-off
     deck_sensor: bool = False
     sharp_corners_trap: bool = False  # as they do DWB and MPPI
+    given: frozenset[str] = frozenset()  # keys of the mission that are true even where they equal a default
 
     def __post_init__(self) -> None:
         check_fields(self, "")
         if self.px4_version not in PX4_VERSIONS:
             raise InputError(f"PX4 {self.px4_version!r} is not simulated; choose from {', '.join(PX4_VERSIONS)}")
+
+    def true_figure(self, key: str, value: float | None, *defaults: float | None) -> float | None:
+        """The user's own figure is taken as true. A default is only the planner's guess, and gives None."""
+        return value if key in self.given or value not in defaults else None

@@ -1,17 +1,19 @@
 """The simulated drone as seen over its radio link: delayed commands, PX4's refusals and beliefs, and silence."""
 
+import copy
 import math
 from collections.abc import Callable, Collection, Mapping
 from random import Random
 
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.simulation.aerodynamics import Drag
 from uavugv_planner.simulation.airframe import Airframe
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import scatter
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
-from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS, RETURN_ALTITUDE
 
 _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
@@ -19,6 +21,7 @@ _HEARTBEAT_S = 1.0  # it carries the mode and whether the drone is armed, so tho
 _FIRST_ITEM_REACH_M = {"1.14": 900.0, "1.16": 10_000.0}
 _FIX_NOISE_M = 0.03
 _AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK that reject the GPS of a drone that is carried
+_SETTLING_SLACK_S = 1.0  # the longest step of a simulation
 _CATCH_UP_S = 5.0, 27.0
 _GLITCH_ALOFT, _GLITCH_ON_DECK = 0.05, 0.95
 
@@ -32,6 +35,8 @@ class SimulatedDrone(Airframe):
         self.px4_parameters["BAT1_V_EMPTY"] = PX4_SETTINGS["BAT1_V_CHARGED"] - self.pack.gauge_span_v
         self.reported_gauge = 0.0  # whether it is heard or not
         self.refused_armings = 0
+        self.settled_s = math.inf  # since it landed or was last carried
+        self._drag, self._was_mps = Drag(copy.copy(random)), 0j
         self._heard = DroneTelemetry()
         self._charge = Charge()
         self._age_s = self._heartbeat_age_s = math.inf
@@ -57,7 +62,11 @@ class SimulatedDrone(Airframe):
         return self.px4_parameters if self._age_s < math.inf else None
 
     def upload(self, flight: Flight) -> None:
-        self._send(lambda: self.refusal_of(flight), lambda: self.load(flight))
+        def take() -> None:
+            self.return_m = max(self.px4_parameters[RETURN_ALTITUDE], flight.return_m)
+            self.load(flight)
+
+        self._send(lambda: self.refusal_of(flight), take)
         self._uploading = True
 
     def arm(self) -> None:
@@ -94,6 +103,7 @@ class SimulatedDrone(Airframe):
             "the battery is critical": self.pack.gauge_share < self.critical_share,
             "no manual control input": self.mode == "manual",
             "the position estimate is not valid": self._frozen_s > 0,
+            "the vehicle has not settled": self.settled_s < self._uav.turnaround_s - _SETTLING_SLACK_S,
             "arming denied": self._arming_refused,
         }
         refusal = next((reason for reason, holds in reasons.items() if holds), "")
@@ -112,7 +122,7 @@ class SimulatedDrone(Airframe):
         while self._due_s <= 1e-9:
             self._pass_message(linked, linked and "command-lost" not in faults)
         self._read_battery(dt_s, linked and battery_heard, "battery-glitch" in faults)
-        fix = self._navigate(dt_s)
+        fix, lean = self._navigate(dt_s), self._lean(dt_s)
         self._heartbeat_age_s += dt_s
         if self._heartbeat_age_s >= _HEARTBEAT_S - 1e-9:
             self._heartbeat = self.motion != "off", self.on_mission
@@ -129,7 +139,17 @@ class SimulatedDrone(Airframe):
                 flight=self.flight,
                 step=self.step,
                 fix=Point(fix.real, fix.imag),
+                height_m=self.z_m - self.home_m if self.in_air else 0.0,
+                velocity_mps=Point(self.velocity_mps.real, self.velocity_mps.imag),
+                lean=Point(lean.real, lean.imag),
             )
+
+    def _lean(self, dt_s: float) -> complex:
+        was_mps, self._was_mps = self._was_mps, self.velocity_mps
+        if not self.in_air or not dt_s:
+            return -self.ground.uphill
+        through_air_mps = (was_mps + self.velocity_mps) / 2 - self.performance.wind_mps
+        return self._drag.lean(through_air_mps, (self.velocity_mps - was_mps) / dt_s)
 
     def _read_battery(self, dt_s: float, heard: bool, glitch: bool) -> None:
         share, _, voltage_v, current_a, _ = self.pack.reading()

@@ -20,7 +20,7 @@ from uavugv_planner.simulation.fake_px4_missions import MissionStore, Sender
 from uavugv_planner.simulation.pair import SimulatedPair
 from uavugv_planner.vehicles.protocols import Charge
 from uavugv_planner.vehicles.px4 import wire
-from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS
+from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, RETURN_ALTITUDE
 
 _TEXT_BYTES = 50
 _UNUSED_CELL = 65535
@@ -82,19 +82,22 @@ class MavlinkAutopilot:
     def stream(self) -> None:
         """Send one round of telemetry."""
         drone, mav, time_ms = self._pair.drone, self._mav, int(self._pair.t_s * 1000) % 2**32
-        heard, height_mm = drone.telemetry(), round(drone.height_m * 1000)
+        heard = drone.telemetry()
+        z_mm = round(1000 * (drone.ground.elevation_m + drone.height_m))
+        height_mm = round(1000 * (drone.z_m - drone.home_m)) if drone.in_air else 0
         self.missions.poll()
         if new_second := self._pair.t_s - self._second_s > 1.0 - 1e-6:
             self._second_s = self._pair.t_s
             self._send_heartbeat()
         mav.extended_sys_state_send(0, _LANDED_STATES.get(drone.motion, mavlink.MAV_LANDED_STATE_ON_GROUND))
         fix_type = mavlink.GPS_FIX_TYPE_RTK_FIXED if self.has_fix else mavlink.GPS_FIX_TYPE_NO_FIX
-        mav.gps_raw_int_send(time_ms * 1000, fix_type, *self._degrees(heard.fix), height_mm, 80, 80, 0, 0, 20)
+        mav.gps_raw_int_send(time_ms * 1000, fix_type, *self._degrees(heard.fix), z_mm, 80, 80, 0, 0, 20)
         if self.has_position:
             north, east = (_int16(100 * mps) for mps in (drone.velocity_mps.imag, drone.velocity_mps.real))
-            mav.global_position_int_send(
-                time_ms, *self._degrees(heard.position), height_mm, height_mm, north, east, 0, 0
-            )
+            mav.global_position_int_send(time_ms, *self._degrees(heard.position), z_mm, height_mm, north, east, 0, 0)
+        mav.attitude_send(
+            time_ms, *_attitude_rad(heard.lean or Point(0, 0), heard.velocity_mps or Point(0, 0)), 0, 0, 0
+        )
         if self.stored[wire.MISSION] if self._is_1_14 else new_second:
             mav.mission_current_send(drone.step)
         if heard.charge.age_s == 0:
@@ -179,6 +182,13 @@ class MavlinkAutopilot:
             drone.take_off()
         return int(mavlink.MAV_RESULT_ACCEPTED)
 
+    def _on_param_set(self, message: Any, sender: Sender) -> None:
+        drone = self._pair.drone
+        if message.param_id in PX4_FLOAT_PARAMETERS and message.param_id in drone.px4_parameters:
+            drone.px4_parameters[message.param_id] = message.param_value
+            drone.return_m = drone.px4_parameters.get(RETURN_ALTITUDE, drone.return_m)
+        self._on_param_request_read(message, sender)
+
     def _on_param_request_read(self, message: Any, _: Sender) -> None:
         parameters, name = self._pair.drone.px4_parameters, message.param_id
         if name in parameters:
@@ -186,6 +196,14 @@ class MavlinkAutopilot:
             if name not in PX4_FLOAT_PARAMETERS:  # PX4 sends an integer's bytes as they are
                 (value,), kind = struct.unpack("<f", struct.pack("<i", int(value))), mavlink.MAV_PARAM_TYPE_INT32
             self._mav.param_value_send(name.encode(), value, kind, len(parameters), list(parameters).index(name))
+
+
+def _attitude_rad(lean: Point, velocity_mps: Point) -> tuple[float, float, float]:
+    """Roll, pitch and yaw of a drone that faces where it flies."""
+    yaw_rad = math.atan2(velocity_mps.x, velocity_mps.y)
+    ahead = lean.x * math.sin(yaw_rad) + lean.y * math.cos(yaw_rad)
+    right = lean.x * math.cos(yaw_rad) - lean.y * math.sin(yaw_rad)
+    return math.atan(right / math.hypot(1, ahead)), -math.atan(ahead), yaw_rad
 
 
 def _int16(value: float) -> int:

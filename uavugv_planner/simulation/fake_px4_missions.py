@@ -96,6 +96,8 @@ class MissionStore:
             self.feasible = not objection
             if objection:
                 self._complain(objection)
+            elif self._is_1_14 and (low := [at for at, step in enumerate(flight.steps) if flight.height_m(step) < 0]):
+                self._complain(f"Warning: Waypoint {low[0] + 1} below home")
         if self.feasible:
             self._pair.drone.load(flight)
 

@@ -11,20 +11,27 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.fault_names import FAULTS
 
-_SHARED = ("speed_mps", "battery_wh", "charge")
+_SHARED = ("speed_mps", "battery_wh", "charge", "climb_wh_per_m")
 _FIGURES = {
-    "ugv": (*_SHARED, "drive_w", "ferry_w", "idle_w"),
-    "uav": (*_SHARED, "cruise_w", "hover_w", "takeoff_s", "landing_s", "approach_s"),
-    "charger": ("power_w", "efficiency"),
+    "ugv": (
+        *(*_SHARED, "drive_w", "ferry_w", "idle_w"),
+        *("stop_s", "turn_dps", "early_s", "max_slope_deg", "max_pad_slope_deg"),
+    ),
+    "uav": (
+        *(*_SHARED, "cruise_w", "hover_w", "takeoff_s", "landing_s", "approach_s", "turnaround_s"),
+        *("climb_mps", "descent_mps", "max_airspeed_mps"),
+        *("min_altitude_m", "max_altitude_m", "max_wind_mps", "max_flight_s"),
+    ),
+    "charger": ("power_w", "efficiency", "taper_from"),
+    "wind": ("speed_mps", "from_deg"),
 }
 _CONDITIONS = {
     "uav.landing_error_m": "landing_error_m",
     "uav.reports_current": "reports_current",
+    "uav.range_sensor": "range_sensor",
     "ugv.pose_noise_m": "pose_noise_m",
     "ugv.deck_sensor": "deck_sensor",
     "gps.error_m": "gps_error_m",
-    "wind.speed_mps": "wind_mps",
-    "wind.from_deg": "wind_from_deg",
 }
 ACTUAL_KEYS = (*(f"{part}.{figure}" for part, figures in _FIGURES.items() for figure in figures), *_CONDITIONS)
 
@@ -61,16 +68,19 @@ def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
             part, figure = key.split(".")
             changes[part][figure] = value
     _keep_rover_powers_in_order(mission, changes["ugv"])
+    if -360 <= changes["wind"].get("from_deg", 0) < 0:
+        changes["wind"]["from_deg"] += 360
     return replace(
         mission,
         ugv=replace(mission.ugv, **changes["ugv"]),
         uav=replace(mission.uav, **changes["uav"]),
         charger=replace(mission.charger, **changes["charger"]),
+        wind=replace(mission.wind, **changes["wind"]),
     )
 
 
 def conditions_of(assignments: Iterable[str], conditions: Conditions | None = None) -> Conditions:
-    """`conditions` with each KEY=VALUE applied that is no figure of a mission."""
+    """`conditions` with each KEY=VALUE applied that is no figure of a mission, and a note of the others."""
     conditions = conditions or Conditions()
     for key, value in _parsed(assignments):
         if name := _CONDITIONS.get(key):
@@ -82,6 +92,8 @@ def conditions_of(assignments: Iterable[str], conditions: Conditions | None = No
                 conditions = replace(conditions, **change)
             except InputError as error:
                 raise InputError(str(error).replace(name, key, 1)) from None
+        else:
+            conditions = replace(conditions, given=conditions.given | {key})
     return conditions
 
 

@@ -8,12 +8,16 @@ from typing import Protocol
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, VehicleName
 from uavugv_planner.model.zones import zone_rules
+from uavugv_planner.simulation.aerodynamics import Performance
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
+from uavugv_planner.simulation.ground_judge import GroundJudge
 from uavugv_planner.simulation.pair import SimulatedPair
 
 _GAUGE_ERROR = 0.01  # of the battery
 _TRACKING_M = 0.3
 _SAME_SITE_M = 0.1
+_SAME_HEIGHT_M = 1.5
+_WIND_ERROR_MPS = 1.5
 _PASSING_S = 3.0  # a drone that stops over a site is within 2.5 m of it this much longer
 _NEAR_THE_DECK = ("armed", "climb", "descent", "landed")
 _AFTER_A_LANDING_M, _AFTER_A_FAULT_M = 3.0, 15.0  # how far the rover may drive before it has stopped
@@ -44,6 +48,8 @@ class Judge:
         self._alone_m = self._lost_m = self._taken_over_s = 0.0
         self._heard_s = self._heard_wh = 0.0  # of this flight
         self._power_shown = self._capacity_shown = False
+        self._wind_shown_mps = 0.0
+        self._ground = GroundJudge(mission, pair)
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
         self._zones = {
             name: zone_rules(mission.zones_of(name), mission.vehicle(name).clearance_m - _TRACKING_M)
@@ -55,7 +61,7 @@ class Judge:
         dt_s, moved_m = pair.t_s - self._t_s, pair.rover.driven_m - self._driven_m
         self.flat_battery |= pair.rover.pack.flat or (drone.pack.flat and not drone.on_deck)
         self._taken_over_s = self._taken_over_s + dt_s if drone.motion != "off" and not drone.on_mission else 0.0
-        for breach in (*self._rover_breaches(moved_m), *self._drone_breaches()):
+        for breach in (*self._rover_breaches(moved_m), *self._drone_breaches(), *self._ground.breaches(moved_m)):
             if breach not in self._kinds:
                 self._kinds.add(breach)
                 self.broken_rules.append(f"{breach}, at {pair.t_s:.0f} s")
@@ -64,13 +70,14 @@ class Judge:
         self._motion, self._takeoffs, self._on_deck = drone.motion, drone.takeoffs, drone.on_deck
 
     def surveys(self, sites: Sequence[Site]) -> dict[str, int]:
-        """How often the drone stayed over each site for its whole time. Sites in one place share the visits out."""
+        """How often the drone stayed over each site, at its height and for its time. Sites in one place share them."""
         counts = dict.fromkeys((site.name for site in sites), 0)
         for visit in self._pair.drone.surveyed:
             served = [
                 site
                 for site in sites
                 if math.dist(site.position, visit.position) <= _SAME_SITE_M
+                and abs((visit.height_m or 0.0) - (site.altitude_m or self._mission.uav.altitude_m)) <= _SAME_HEIGHT_M
                 and visit.hold_s + _PASSING_S >= site.survey_s
             ]
             if served:
@@ -116,6 +123,9 @@ class Judge:
                 yield "rule 3: a sortie started that the battery did not cover"
             if drone.telemetry().charge.age_s > self._stale_s + 1:
                 yield "rule 3: a sortie started without a measured battery"
+            most_mps, wind_mps = pair.mission.uav.max_wind_mps, abs(drone.performance.wind_mps)
+            if most_mps is not None and min(wind_mps, self._wind_shown_mps) > most_mps + _WIND_ERROR_MPS:
+                yield "a sortie started in a wind that a flight had shown to be above max_wind_mps"
         self._biased = drone.in_air and (self._biased or bool(drone.gps_bias_m))
         if self._zones and drone.on_mission and drone.motion in ("cruise", "hold"):
             # The clearance is there to take up a GPS error. The zone itself stays forbidden.
@@ -133,6 +143,8 @@ class Judge:
         elif not drone.in_air and self._heard_s:
             self._capacity_shown |= self._heard_wh >= _CAPACITY_SHOWN * drone.pack.capacity_wh
             by_current = pair.conditions.reports_current and self._heard_s >= _POWER_SHOWN_S
+            if self._heard_s >= _POWER_SHOWN_S:
+                self._wind_shown_mps = abs(drone.performance.wind_mps)
             self._power_shown |= by_current or self._capacity_shown
             self._heard_s = self._heard_wh = 0.0
 
@@ -142,15 +154,22 @@ class Judge:
         flight, real = drone.flight, drone.performance
         assert flight
         steps = [step for step in flight.steps if step.is_place]
-        legs = [complex(*b.position) - complex(*a.position) for a, b in pairwise(steps)]
+        legs = [
+            (complex(*b.position) - complex(*a.position), flight.height_m(b) - flight.height_m(a))
+            for a, b in pairwise(steps[:-1])
+        ]
         holds_s = [step.hold_s for step in flight.steps[: flight.wait_step] if step.hold_s or step.site is not None]
         if self._power_shown:
             uav, stop_s = true, real.leg_loss_s + real.settle_s
             hover_s = real.takeoff_s(flight.altitude_m) + real.landing_s(flight.altitude_m) + real.leg_loss_s
-            cruise_s = sum(abs(leg) / real.ground_speed_mps(leg) for leg in legs)
+            cruise_s = sum(math.hypot(abs(way), rise_m) / real.line_speed_mps(way, rise_m) for way, rise_m in legs)
         else:
             uav, stop_s, hover_s = stated, stated.approach_s, stated.takeoff_s + stated.landing_s
-            cruise_s = sum(map(abs, legs)) / stated.speed_mps
+            told = Performance(self._mission, self._pair.conditions)
+            told.airspeed_mps = stated.max_airspeed_mps or math.inf
+            told.climb_mps, told.descent_mps = stated.climb_mps or math.inf, stated.descent_mps or math.inf
+            cruise_s = sum(math.hypot(abs(way), rise_m) / told.line_speed_mps(way, rise_m) for way, rise_m in legs)
         hover_s += sum(holds_s) + stop_s * len(holds_s)
         capacity_wh = (true if self._capacity_shown else stated).battery_wh
-        return (hover_s * uav.hover_w + cruise_s * uav.cruise_w) / SECONDS_PER_HOUR / capacity_wh
+        climb_wh = stated.climb_wh_per_m * sum(max(rise_m, 0.0) for _, rise_m in legs)
+        return ((hover_s * uav.hover_w + cruise_s * uav.cruise_w) / SECONDS_PER_HOUR + climb_wh) / capacity_wh

@@ -13,7 +13,7 @@ __all__ = ["RECORDED_CURVE", "DronePack", "PackCurve", "RoverPack", "load_pack"]
 _GAUGE_LAG_S = 1.0
 _LOAD_NOISE = 0.03  # of the power, over one second
 _CELL_NOISE_V = 0.004  # either way
-_TAPER_FROM, _TRICKLE = 0.82, 0.04  # as in a cell that reached 95% after another 17 minutes at 1C
+TAPER_FROM, _TRICKLE = 0.82, 0.04  # as in a cell that reached 95% after another 17 minutes at 1C
 _LEAD_ACID_BELOW_WH = 1000.0
 _LOOK_UP_SAG = 1.15  # for a load that would empty the pack in an hour: on an A200, 50 W more take 12 points
 _LOOK_UP_LAG_S = 12.0
@@ -23,7 +23,15 @@ _ROOT_12 = math.sqrt(12)  # gives uniform noise, which is cheap, a standard devi
 class DronePack:
     """`uav` has the true figures. The curve's sag is that at the mean of its two powers."""
 
-    def __init__(self, uav: Uav, random: Random, curve: PackCurve | None = None, reports_current: bool = True) -> None:
+    def __init__(
+        self,
+        uav: Uav,
+        random: Random,
+        curve: PackCurve | None = None,
+        reports_current: bool = True,
+        taper_from: float = TAPER_FROM,
+    ) -> None:
+        self._taper_share = max(1 - taper_from, 1e-9)
         self.energy_wh, self.capacity_wh = uav.start_wh, uav.battery_wh
         self._curve = curve or made_up_curve(random)
         self._uniform, self._reports_current = random.random, reports_current
@@ -57,7 +65,7 @@ class DronePack:
         load = load_w / self._flight_w
         if charger_w and energy_wh < self.capacity_wh:
             room_wh = self.capacity_wh - energy_wh
-            taper = min(room_wh / self.capacity_wh / (1 - _TAPER_FROM) + _TRICKLE, 1.0)
+            taper = min(room_wh / self.capacity_wh / self._taper_share + _TRICKLE, 1.0)
             taken_wh = min(charger_w * taper * dt_s / SECONDS_PER_HOUR, room_wh)
             # The charger holds the voltage a little above that of a full pack.
             headroom_v = (

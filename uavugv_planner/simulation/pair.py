@@ -16,6 +16,7 @@ from uavugv_planner.simulation.rover import SimulatedRover
 
 _GPS_BIAS_M = 2.0
 _CLOCK_STEP_S = 3600.0
+_GRIP_MARGIN_DEG = 3.0  # beyond max_pad_slope_deg, a drone skids off the deck as it touches down
 
 
 class Truth(NamedTuple):
@@ -40,6 +41,7 @@ class SimulatedPair:
         self.rover = SimulatedRover(mission, random, self.conditions)
         self.drone = SimulatedDrone(mission, random, self.conditions)
         self._bias_m = cmath.rect(_GPS_BIAS_M, random.uniform(0, math.tau))
+        self._grip_deg = (mission.ugv.max_pad_slope_deg or math.inf) + _GRIP_MARGIN_DEG
         self._struck: set[Fault] = set()  # of those that happen once
         self._sensed: set[str] = set()  # the faults that the telemetry has shown
         self._sense(0.0, set())  # faults begin once the vehicles have been heard
@@ -75,6 +77,9 @@ class SimulatedPair:
         live = rover.charging and docked and "charger-dead" not in active and not rover.pack.flat
         rover.advance(dt_s, stalled="rover-stall" in active, loaded=drone.on_deck, faults=active)
         charged_wh = drone.advance(dt_s, rover.position, rover.heading_rad, charger.power_w if live else 0.0)
+        drone.settled_s = 0.0 if drone.in_air or (drone.on_deck and rover.speed_mps) else drone.settled_s + dt_s
+        if drone.motion == "landed" and drone.on_deck and rover.ground.slope_deg > self._grip_deg:
+            drone.slide_off(rover.at, rover.heading_rad)
         rover.pay(dt_s, charged_wh / charger.efficiency * SECONDS_PER_HOUR / dt_s)
         self.t_s += dt_s
         self._sense(dt_s, active)

@@ -8,9 +8,12 @@ from random import Random
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.profiles import REALISTIC_UGV
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.chassis import Chassis
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
+from uavugv_planner.simulation.ground import Ground
 from uavugv_planner.simulation.pack import RoverPack
 from uavugv_planner.vehicles.protocols import Charge, CommandState, RoverTelemetry
 
@@ -21,6 +24,7 @@ _PROGRESS_M, _PROGRESS_S = 0.5, 10.0
 _TRAP_RAD = math.radians(115)
 _SPEED_NOISE = 0.005  # from one drive to the next
 _SPIN_POWER = 2.5  # of driving straight, above idle: the wheels skid
+_TRACTION_MARGIN_DEG = 3.0  # beyond max_slope_deg, the wheels slip on the way up
 _FIX_PERIOD_S = 1.0
 _POSE_JUMP_M = 25.0
 _QUIET_M, _SETTLING_S = 0.05, 5.0
@@ -30,14 +34,19 @@ class SimulatedRover(Chassis):
     """As in Nav2, a goal outlives its client, and a new one takes its place without a stop."""
 
     def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
-        super().__init__(truth.origin, truth.ugv.speed_mps, random.uniform(-math.pi, math.pi))
+        ugv, conditions = truth.ugv, conditions or Conditions()
+        stop_s = conditions.true_figure("ugv.stop_s", ugv.stop_s, 0.0, REALISTIC_UGV["stop_s"].value)
+        turn_dps = conditions.true_figure("ugv.turn_dps", ugv.turn_dps, REALISTIC_UGV["turn_dps"].value)
+        super().__init__(truth.origin, ugv.speed_mps, random.uniform(-math.pi, math.pi), stop_s, turn_dps)
+        self.ground = Ground(truth.terrain, self.at)
+        self._wheel_mps, self._traction_deg = ugv.speed_mps, (ugv.max_slope_deg or math.inf) + _TRACTION_MARGIN_DEG
         self.pack = RoverPack(truth.ugv, random)
         self.charging = True
         self.emergency_stop = False
         self.emergency_stop_heard = True
         self.strayed = False  # it has left its path, which no software could have prevented
         self.goals = 0
-        self._truth, self._random, self._conditions = truth, random, conditions or Conditions()
+        self._truth, self._random, self._conditions = truth, random, conditions
         self.trap_rad = _TRAP_RAD if self._conditions.sharp_corners_trap else math.inf
         self._gps = GpsError(self._conditions.gps_error_m, random)
         self._jump = cmath.rect(_POSE_JUMP_M, random.uniform(0, math.tau))
@@ -107,9 +116,13 @@ class SimulatedRover(Chassis):
         if pending and lost and self.speed_mps and not self._veering:
             self.veer()
             self._veering, self.strayed = True, self.strayed or "rover-strays" in faults
-        moving_s = self.move(dt_s, held=stalled or self.emergency_stop or self.pack.flat)
+        pitch_rad = math.atan((self.ground.uphill * cmath.rect(1, -self.heading_rad)).real)
+        self.top_speed_mps = self._wheel_mps * math.cos(pitch_rad)
+        slips = math.degrees(pitch_rad) > self._traction_deg and not spinning
+        moving_s = self.move(dt_s, held=stalled or slips or self.emergency_stop or self.pack.flat)
+        lift_j = max(self.ground.move_to(self.at), 0.0) * ugv.climb_wh_per_m * SECONDS_PER_HOUR
         motors_w = ((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * (_SPIN_POWER if spinning else 1.0)
-        self._own_w = ugv.idle_w + motors_w * moving_s / dt_s
+        self._own_w = ugv.idle_w + (motors_w * moving_s + lift_j) / dt_s
         self._gps.advance(dt_s)
         self._still_s = 0.0 if moving_s else self._still_s + dt_s
         if not pending:
@@ -150,7 +163,7 @@ class SimulatedRover(Chassis):
 
     def _begin_drive(self) -> None:
         random = self._random
-        self.top_speed_mps = self._truth.ugv.speed_mps * random.gauss(1, _SPEED_NOISE)
+        self.top_speed_mps = self._wheel_mps = self._truth.ugv.speed_mps * random.gauss(1, _SPEED_NOISE)
         # The first noisy pose that falls within the tolerance ends the goal.
         self._short_m = random.uniform(*_PARKS_SHORT_M) + self._conditions.pose_noise_m * random.uniform(0, 2)
         self._progress_m, self._progress_s = self.driven_m, 0.0

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from uavugv_planner.model.geometry import Point, Polyline, between
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay, site_corners
 from uavugv_planner.model.vehicles import Uav
+from uavugv_planner.vehicles.returning import least_return_m
 
 Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"]
 
@@ -17,6 +19,8 @@ Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"]
 _SAME_M = 0.05
 _SAME_S = 0.05
 _LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m from the drone
+USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
+_GATES_TRIED = 5
 
 
 class Step(NamedTuple):
@@ -26,6 +30,7 @@ class Step(NamedTuple):
     position: Point
     hold_s: float = 0.0
     site: str | None = None  # the autopilot does not store it
+    height_m: float | None = None  # above the take-off point; None: see `Flight.height_m`
 
     @property
     def is_place(self) -> bool:
@@ -39,6 +44,7 @@ class Flight:
     steps: tuple[Step, ...]
     altitude_m: float
     speed_mps: float
+    return_m: float = 0.0  # the least RTL_RETURN_ALT that clears the ground; it is no part of the autopilot's mission
 
     @property
     def landing(self) -> Point:
@@ -49,15 +55,27 @@ class Flight:
         """The loiter over the landing point, which the executive skips once the rover is parked there."""
         return len(self.steps) - 3
 
+    def height_m(self, step: Step) -> float:
+        """Above the take-off point. A step that gives none is flown as over level ground."""
+        if step.height_m is not None:
+            return step.height_m
+        return 0.0 if step.action == "land" else self.altitude_m
+
     def same_as(self, other: "Flight") -> bool:
         """Whether `other` is this flight as an autopilot gives it back."""
-        return self is other or (len(self.steps) == len(other.steps) and all(map(_same_step, self.steps, other.steps)))
+        if self is other or len(self.steps) != len(other.steps):
+            return self is other
+        return all(
+            _same_step(ours, theirs, self.height_m(ours) - other.height_m(theirs))
+            for ours, theirs in zip(self.steps, other.steps, strict=True)
+        )
 
 
-def _same_step(a: Step, b: Step) -> bool:
+def _same_step(a: Step, b: Step, higher_m: float) -> bool:
     if a.action != b.action:
         return False
-    return not a.is_place or (math.dist(a.position, b.position) <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
+    apart_m = max(math.dist(a.position, b.position), abs(higher_m))
+    return not a.is_place or (apart_m <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
 
 
 def spare_wait_s(drone_s: float) -> float:
@@ -66,14 +84,16 @@ def spare_wait_s(drone_s: float) -> float:
 
 
 def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
-    """The sites and the corners of detours, between take-off and landing."""
+    """The sites, and the corners round zones and over the ground, between take-off and landing."""
     sites = list(zip(site_corners(mission, sortie), sortie.sites, strict=True))
+    heights_m: Sequence[float | None] = sortie.uav_heights_m or [None] * len(sortie.uav_path)
+    corners = [Step("waypoint", at, height_m=z_m) for at, z_m in zip(sortie.uav_path, heights_m, strict=True)]
     steps = []
-    for index, corner in enumerate(sortie.uav_path):
+    for index, corner in enumerate(corners):
         here = [mission.sites_by_name[name] for at, name in sites if at == index]
-        steps += [Step("waypoint", site.position, site.survey_s, site.name) for site in here]
-        if not here and 0 < index < len(sortie.uav_path) - 1 and corner != sortie.uav_path[index - 1]:
-            steps.append(Step("waypoint", corner))
+        steps += [corner._replace(position=site.position, hold_s=site.survey_s, site=site.name) for site in here]
+        if not here and 0 < index < len(corners) - 1 and corner != corners[index - 1]:
+            steps.append(corner)
     return steps
 
 
@@ -82,11 +102,23 @@ def corners_between(path: Polyline) -> list[Step]:
 
 
 def build_flight(
-    uav: Uav, start: Point, waypoints: Sequence[Step], landing: Point, wait_s: float, *, takeoff: bool
+    uav: Uav,
+    start: Point,
+    waypoints: Sequence[Step],
+    landing: Point,
+    wait_s: float,
+    *,
+    takeoff: bool,
+    start_m: float | None = None,
+    landing_m: float = 0.0,
 ) -> Flight:
-    """The wait is on board, so that a drone that hears nothing more still gives the rover time, and still lands."""
-    wait = Step("waypoint", landing, float(math.ceil(max(wait_s, 1.0))))
-    *way, _ = _in_short_legs(start, (*waypoints, wait))
+    """The wait is on board, so that a drone that hears nothing more still gives the rover time, and still lands.
+
+    `start_m` is the height of a drone that is in the air, and `landing_m` that of the ground on which it will land.
+    """
+    over = Step("waypoint", landing, height_m=landing_m + uav.altitude_m if landing_m else None)
+    wait = over._replace(hold_s=float(math.ceil(max(wait_s, 1.0))))
+    *way, _ = _in_short_legs(Step("waypoint", start, height_m=start_m), (*waypoints, wait), uav.altitude_m)
     steps = (
         *([Step("takeoff", start)] if takeoff else []),
         Step("speed", start),
@@ -94,10 +126,52 @@ def build_flight(
         # A return begins here. Without this item PX4 1.16 descends before it has reached the landing point.
         Step("land_start", landing),
         wait,
-        Step("waypoint", landing),
-        Step("land", landing),
+        over,
+        Step("land", landing, height_m=landing_m or None),
     )
     return Flight(steps, uav.altitude_m, uav.speed_mps)
+
+
+def flight_over_ground(
+    mission: Mission,
+    takeoff: Point,
+    waypoints: Sequence[Step],
+    landing: Point,
+    wait_s: float,
+    aloft: Waypoint | None = None,
+) -> Flight:
+    """PX4 counts heights from `takeoff`, also in a flight that is uploaded while the drone is `aloft`."""
+    deck_m, pad_m = mission.elevation_m(takeoff), mission.elevation_m(landing)
+    if math.isnan(deck_m + pad_m):
+        raise InputError("a sortie takes off or lands on ground that the terrain does not have")
+    start = aloft or Waypoint(*takeoff, deck_m)
+    flight = build_flight(
+        *(mission.uav, start.point, waypoints, landing, wait_s),
+        takeoff=aloft is None,
+        start_m=aloft.z - deck_m if aloft else None,
+        landing_m=pad_m - deck_m,
+    )
+    return _with_clear_return(mission, flight, start, deck_m)
+
+
+def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float) -> Flight:
+    """A return begins at the landing point, or at a corner after the last site if it need then climb less."""
+    if mission.terrain is None:
+        return flight
+    steps = [step for step in flight.steps if step.action != "land_start"]
+    places = {at: Waypoint(*step.position, deck_m + flight.height_m(step)) for at, step in enumerate(steps)}
+    route = [start, *(places[at] for at, step in enumerate(steps[:-1]) if step.is_place)]
+    wait, pad_m = len(steps) - 3, places[len(steps) - 1].z
+    first = 1 + max(at for at, step in enumerate(steps) if step.site is not None or step.action == "speed")
+    least_m, gate = math.inf, wait
+    for at in range(wait, first - 1, -math.ceil((wait - first + 1) / _GATES_TRIED)):
+        return_m = least_return_m(mission.terrain, route, places[at], pad_m, mission.altitude_limits_m[0])
+        if return_m < least_m:
+            least_m, gate = return_m, at
+        if least_m <= USUAL_RETURN_M:
+            break
+    steps.insert(gate, Step("land_start", steps[gate].position))
+    return replace(flight, steps=tuple(steps), return_m=least_m)
 
 
 def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = None) -> Flight:
@@ -109,7 +183,7 @@ def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = 
     spare_wh = (uav.reserve_wh if landing_wh is None else landing_wh) - uav.reserve_wh / 2
     aloft_s = sortie.landing_time_s - sortie.takeoff_time_s - uav.takeoff_s - uav.landing_s
     wait_s = math.floor(min(spare_wait_s(max(aloft_s, 0.0)), spare_wh / uav.energy_wh(hover_s=1.0)))
-    flight = build_flight(uav, sortie.takeoff, sortie_waypoints(mission, sortie), sortie.landing, wait_s, takeoff=True)
+    flight = flight_over_ground(mission, sortie.takeoff, sortie_waypoints(mission, sortie), sortie.landing, wait_s)
     if wait_s >= 1:
         return flight
     return replace(flight, steps=flight.steps[: flight.wait_step] + flight.steps[flight.wait_step + 1 :])
@@ -120,9 +194,12 @@ def landing_charges_wh(mission: Mission, plan: Plan) -> list[float | None]:
     return [ledger.uav_landing_wh for ledger in replay(mission, plan).ledgers] or [None] * len(plan.sorties)
 
 
-def _in_short_legs(here: Point, waypoints: Iterable[Step]) -> Iterator[Step]:
+def _in_short_legs(here: Step, waypoints: Iterable[Step], level_m: float) -> Iterator[Step]:
     for step in waypoints:
-        parts = math.ceil(math.dist(here, step.position) / _LONGEST_LEG_M)
-        yield from (Step("waypoint", between(here, step.position, part / parts)) for part in range(1, parts))
+        parts = math.ceil(math.dist(here.position, step.position) / _LONGEST_LEG_M)
+        from_m, to_m = (level_m if end.height_m is None else end.height_m for end in (here, step))
+        for part in range(1, parts):
+            height_m = None if from_m == to_m == level_m else from_m + (to_m - from_m) * part / parts
+            yield Step("waypoint", between(here.position, step.position, part / parts), height_m=height_m)
         yield step
-        here = step.position
+        here = step

@@ -57,6 +57,9 @@ class DroneTelemetry(NamedTuple):
     refusal: str = ""  # why the command failed
     fix: Point | None = None  # the GPS receiver's own, if fresh; `position` is an estimate that can freeze on deck
     problem: str = ""  # what else bars a take-off, such as a geofence that the autopilot has dropped
+    height_m: float = math.nan  # above the take-off point
+    velocity_mps: Point | None = None  # over the ground, east and north
+    lean: Point | None = None  # the thrust's east and north parts over its upward part, which show the wind
 
 
 class Rover(Protocol):
@@ -81,7 +84,10 @@ class Drone(Protocol):
         """Those of `px4.parameters.PX4_PARAMETERS` that the autopilot has. None until they are read."""
 
     def upload(self, flight: Flight) -> None:
-        """Replace the mission and read it back. In the air, the drone flies it at once from its first step."""
+        """Replace the mission and read it back. In the air, the drone flies it at once from its first step.
+
+        A return in this flight climbs to at least its `return_m`.
+        """
 
     def arm(self) -> None:
         """From whichever mode the autopilot is in."""

@@ -15,10 +15,12 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry
 from uavugv_planner.vehicles.px4 import commands
+from uavugv_planner.vehicles.px4.attitude import lean_of
 from uavugv_planner.vehicles.px4.fence import fence_items
 from uavugv_planner.vehicles.px4.items import Command
 from uavugv_planner.vehicles.px4.link import MavlinkLink
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, PX4_PARAMETERS
+from uavugv_planner.vehicles.px4.return_altitude import ReturnAltitude
 from uavugv_planner.vehicles.px4.uploads import TRANSFER_S_PER_ITEM, VERDICT_S, Uploads
 from uavugv_planner.vehicles.px4.wire import DEGREE, FENCE, MODE_MISSION, WireItem, flight_items, flight_of, on_wire
 from uavugv_planner.vehicles.px4.worker import Job, Worker
@@ -42,7 +44,7 @@ class MavlinkDrone:
         self.mission: Mission | None = None
         self._clock, self._precision_landing = clock, precision_landing
         self._link = MavlinkLink(url, clock)
-        self._uploads = Uploads(self._link)
+        self._uploads, self._return = Uploads(self._link), ReturnAltitude(self._link)
         self._latest: Job | None = None
         self._upload: Job | None = None
         self._parameters: dict[str, float] | None = None
@@ -80,6 +82,9 @@ class MavlinkDrone:
             refusal=refusal,
             fix=self._place("GPS_RAW_INT") if link.age_s("GPS_RAW_INT") <= _FIX_STALE_S else None,
             problem=problem,
+            height_m=motion.get("relative_alt", math.nan) / 1000 if estimating else math.nan,
+            velocity_mps=Point(motion.get("vy", 0) / 100, motion.get("vx", 0) / 100) if estimating else None,
+            lean=lean_of(link.latest["ATTITUDE"].fields) if link.age_s("ATTITUDE") <= _FIX_STALE_S else None,
         )
 
     def parameters(self) -> Mapping[str, float] | None:
@@ -175,7 +180,10 @@ class MavlinkDrone:
         items = flight_items(flight, mission.datum, self._precision_landing)
         if self._link.armed:
             self._uploads.replace_mission(job, items)
+            with suppress(UavUgvError):  # the new flight is on board, and matters more
+                self._return.make_at_least(job, flight.return_m)
             return
+        self._return.make_at_least(job, flight.return_m)
         path = [step.position for step in flight.steps if step.is_place]
         self._uploads.replace_fence(job, [on_wire(item, FENCE) for item in fence_items(mission, path)])
         self._uploads.replace_mission(job, items)
@@ -199,6 +207,8 @@ class MavlinkDrone:
         if uploads.fence_problem and not link.armed and abs(self._clock() - self._fence_s) > _FENCE_EVERY_S:
             self._fence_s = self._clock()
             return Job(uploads.reload_fence, self._clock, _CHORE_S)
+        if self._return.is_spent():
+            return Job(self._return.put_back, self._clock, _CHORE_S)
         return None
 
     def _connect(self, _: Job) -> None:

@@ -64,7 +64,7 @@ def mission_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -
     for seq, step in enumerate(flight.steps):
         gps = enu_to_gps(step.position, datum)
         item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT.value, Command.NAV_WAYPOINT.value, param4=math.nan)
-        item = item._replace(latitude=gps.lat, longitude=gps.lon, altitude=flight.altitude_m)
+        item = item._replace(latitude=gps.lat, longitude=gps.lon, altitude=flight.height_m(step))
         if step.action == "speed":
             speed = _GROUND_SPEED, flight.speed_mps, _THROTTLE_UNCHANGED
             item = MissionItem(seq, Frame.MISSION.value, Command.DO_CHANGE_SPEED.value, *speed)
@@ -73,7 +73,7 @@ def mission_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -
         elif step.action == "takeoff":
             item = item._replace(command=Command.NAV_TAKEOFF.value)
         elif step.action == "land":
-            item = item._replace(command=Command.NAV_LAND.value, param2=float(precision_landing), altitude=0.0)
+            item = item._replace(command=Command.NAV_LAND.value, param2=float(precision_landing))
         elif step.hold_s > 0 or step.site is not None:
             item = item._replace(command=Command.NAV_LOITER_TIME.value, param1=step.hold_s, site=step.site)
         items.append(item)

@@ -18,7 +18,13 @@ from uavugv_planner.vehicles.px4.texts import StatusTexts
 from uavugv_planner.vehicles.px4.wire import MODE_MISSION
 
 # Message ids. One lost message must not look like a lost link, and energy is counted from the battery's readings.
-_STREAMS = {"GLOBAL_POSITION_INT": 33, "EXTENDED_SYS_STATE": 245, "GPS_RAW_INT": 24, "BATTERY_STATUS": 147}
+_STREAMS = {
+    "GLOBAL_POSITION_INT": 33,
+    "EXTENDED_SYS_STATE": 245,
+    "GPS_RAW_INT": 24,
+    "BATTERY_STATUS": 147,
+    "ATTITUDE": 30,
+}
 _STREAM_HZ = 5
 _HEARTBEAT_ID = 0
 _SILENT_S = 3.0

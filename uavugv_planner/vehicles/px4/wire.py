@@ -74,11 +74,14 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
             loiters = item.command == Command.NAV_LOITER_TIME
             # Only a site can be a loiter of no length, and its name is not stored.
             site = "" if loiters and item.param1 == 0 else None
-            steps.append(Step(_ACTIONS[item.command], position, item.param1 if loiters else 0.0, site))
+            steps.append(Step(_ACTIONS[item.command], position, item.param1 if loiters else 0.0, site, item.z))
         else:
             raise InputError(f"item {item.seq}: command {item.command} is not supported in frame {item.frame}")
-    altitude_m = max((item.z for item in items), default=0.0)
-    if not 0 < altitude_m < math.inf:
+    # A flight that was uploaded in the air can lie wholly below the take-off point.
+    heights_m = [step.height_m for step in steps if step.height_m is not None]
+    altitude_m = heights_m[-2] - heights_m[-1] if len(heights_m) > 1 else 0.0
+    altitude_m = altitude_m if altitude_m > 0 else max(heights_m, default=0.0)
+    if altitude_m <= 0 or not all(map(math.isfinite, heights_m)):
         raise InputError("no item is above the ground")
     return Flight(tuple(steps), altitude_m, speed_mps)
 
