@@ -69,7 +69,7 @@ __all__ = [
 
 # Lightest first. Names load on first use, so that importing a ROS message does not start numba.
 _HOMES = (
-    *(f"model.{name}" for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "mission")),
+    *(f"model.{name}" for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")),
     *("model.environment", "model.plan", "model.replay"),
     *("planning.options", "formats.mission_file", "formats.output", "planning.planner"),
 )

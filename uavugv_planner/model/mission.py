@@ -14,7 +14,6 @@ from uavugv_planner.model.checks import (
     MAX_SITES,
     MAX_ZONE_CORNERS,
     NonNegative,
-    Positive,
     check_fields,
 )
 from uavugv_planner.model.costs import Air
@@ -23,27 +22,13 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
+from uavugv_planner.model.tasks import DEFAULT_SURVEY_S as DEFAULT_SURVEY_S
+from uavugv_planner.model.tasks import Site as Site
 from uavugv_planner.model.vehicles import Charger, Uav, Ugv, Vehicle, VehicleName
 from uavugv_planner.model.zones import Circle, Zone, ZoneRules, zone_rules
 
-DEFAULT_SURVEY_S = 30.0
 _SHRUNK_SHARE = 0.8  # of the way from a site to the base or the start
 _LEAST_STANDOFF_M = 0.1
-
-
-@dataclass(frozen=True)
-class Site:
-    name: str
-    position: Point
-    survey_s: NonNegative = DEFAULT_SURVEY_S
-    altitude_m: Positive | None = None  # above the ground; None: the drone's
-    standoff_m: NonNegative | None = None  # None: the mission's
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name:
-            raise InputError(f"a site's name should be text that is not empty, not {self.name!r}")
-        check_fields(self, f"site {self.name!r}: ")
-        object.__setattr__(self, "position", Point(*map(float, self.position)))
 
 
 @dataclass(frozen=True, kw_only=True)
