@@ -24,25 +24,30 @@ if TYPE_CHECKING:
     )
     from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
     from uavugv_planner.model.geometry import Point
-    from uavugv_planner.model.mission import Mission, Site
-    from uavugv_planner.model.plan import Plan, Sortie
+    from uavugv_planner.model.mission import Mission
+    from uavugv_planner.model.plan import Pass, Plan, Sortie
     from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
     from uavugv_planner.model.replay import replay
+    from uavugv_planner.model.tasks import Area, Camera, Line, Site
     from uavugv_planner.model.vehicles import Charger, Uav, Ugv
     from uavugv_planner.model.zones import Circle, Polygon, Zone
     from uavugv_planner.planning.options import PlanOptions, Progress
     from uavugv_planner.planning.planner import plan, warm_up
 
 __all__ = [
+    "Area",
     "BrokenPlanError",
+    "Camera",
     "CancelledError",
     "Charger",
     "Circle",
     "GpsPoint",
     "InfeasibleError",
     "InputError",
+    "Line",
     "Mission",
     "NoPlanError",
+    "Pass",
     "Plan",
     "PlanOptions",
     "Point",
@@ -69,7 +74,10 @@ __all__ = [
 
 # Lightest first. Names load on first use, so that importing a ROS message does not start numba.
 _HOMES = (
-    *(f"model.{name}" for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")),
+    *(
+        f"model.{name}"
+        for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")
+    ),
     *("model.environment", "model.plan", "model.replay"),
     *("planning.options", "formats.mission_file", "formats.output", "planning.planner"),
 )

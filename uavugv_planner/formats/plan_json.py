@@ -16,10 +16,11 @@ from uavugv_planner.model.errors import BrokenPlanError, InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import RULES, Plan, Sortie, StartCharge
+from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie, StartCharge
 from uavugv_planner.model.vehicles import ChargeSource
 
 FORMAT = 1
+_OPTIONAL = ("uav_heights_m", "passes")  # left out of a sortie that has none
 _SLACK_M = 0.02
 _MAX_BYTES = 100_000_000  # 2,000 sorties that wind round zones can outgrow the limit on users' files
 
@@ -43,6 +44,12 @@ class _Start(_Saved):
     source: ChargeSource
 
 
+class _Pass(_Saved):
+    name: str
+    first: Annotated[int, Field(strict=True)]
+    last: Annotated[int, Field(strict=True)]
+
+
 class _Sortie(_Saved):
     sites: tuple[str, ...]
     ferry_path: _Path
@@ -54,6 +61,7 @@ class _Sortie(_Saved):
     ugv_path: _Path
     uav_path: _Path
     uav_heights_m: tuple[_Number, ...] | None = None
+    passes: tuple[_Pass, ...] = ()
 
 
 class _Plan(_Saved):
@@ -75,12 +83,14 @@ def dump_plan(mission: Mission, plan: Plan) -> str:
     def saved(value: Any) -> Any:
         if isinstance(value, Point):
             return value._asdict() | (asdict(enu_to_gps(value, mission.datum)) if mission.datum else {})
+        if isinstance(value, tuple) and value and isinstance(value[0], Pass):
+            return [each._asdict() for each in value]
         return value._asdict() if isinstance(value, StartCharge) else value
 
     document = {"format": FORMAT, "mission": mission.name, "datum": mission.datum and asdict(mission.datum)}
     document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields}
     sorties = [{key: saved(getattr(sortie, key)) for key in _Sortie.model_fields} for sortie in plan.sorties]
-    sorties = [{key: value for key, value in sortie.items() if value is not None} for sortie in sorties]
+    sorties = [{key: value for key, value in sortie.items() if value or key not in _OPTIONAL} for sortie in sorties]
     return dump_json(document | {"sorties": sorties})
 
 
@@ -139,4 +149,6 @@ def _restored(value: Any) -> Any:
         return Point(value.x, value.y)
     if isinstance(value, _Start):
         return StartCharge(value.charge, value.source)
+    if isinstance(value, tuple) and value and isinstance(value[0], _Pass):
+        return tuple(Pass(each.name, each.first, each.last) for each in value)
     return polyline(value) if isinstance(value, list) else value

@@ -9,6 +9,7 @@ from uavugv_planner.model.errors import InputError
 
 MAX_SITES = 2_000
 MAX_DISTANCE_FROM_DATUM_M = 100_000.0
+MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 5_000
 MAX_FILE_BYTES = 10_000_000
 
@@ -22,6 +23,8 @@ Latitude = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-90, le=9
 Longitude = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-180, le=180)]
 Bearing = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=360)]
 Slope = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=90)]
+Pitch = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-90, le=90)]
+Overlap = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=0.99)]
 NonNegativeOrInf = Annotated[float, Field(strict=True, ge=0)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 

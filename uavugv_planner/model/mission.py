@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from uavugv_planner.model.checks import (
+    MAX_COVERAGE_CORNERS,
     MAX_DISTANCE_FROM_DATUM_M,
     MAX_SITES,
     MAX_ZONE_CORNERS,
@@ -23,6 +24,7 @@ from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.tasks import DEFAULT_SURVEY_S as DEFAULT_SURVEY_S
+from uavugv_planner.model.tasks import Area, Camera, Coverage, Line, Task
 from uavugv_planner.model.tasks import Site as Site
 from uavugv_planner.model.vehicles import Charger, Uav, Ugv, Vehicle, VehicleName
 from uavugv_planner.model.zones import Circle, Zone, ZoneRules, zone_rules
@@ -35,7 +37,10 @@ _LEAST_STANDOFF_M = 0.1
 class Mission:
     """All points are in the ENU frame. Without a `datum` that frame is not tied to the Earth."""
 
-    sites: tuple[Site, ...]
+    sites: tuple[Site, ...] = ()
+    areas: tuple[Area, ...] = ()
+    lines: tuple[Line, ...] = ()
+    camera: Camera = field(default_factory=Camera)
     base: Point = field(default=Point(0.0, 0.0))
     start: Point | None = None
     datum: GpsPoint | None = None
@@ -53,9 +58,8 @@ class Mission:
 
     def __post_init__(self) -> None:
         check_fields(self, "")
-        object.__setattr__(self, "sites", tuple(self.sites))
-        object.__setattr__(self, "zones", tuple(self.zones))
-        object.__setattr__(self, "other_sites", tuple(self.other_sites))
+        for key in ("sites", "areas", "lines", "zones", "other_sites"):
+            object.__setattr__(self, key, tuple(getattr(self, key)))
         object.__setattr__(self, "base", Point(*map(float, self.base)))
         if self.start is not None:
             object.__setattr__(self, "start", Point(*map(float, self.start)))
@@ -78,6 +82,28 @@ class Mission:
     @cached_property
     def sites_by_name(self) -> dict[str, Site]:
         return {site.name: site for site in self.sites}
+
+    @cached_property
+    def coverages(self) -> dict[str, Coverage]:
+        """The areas and lines, by name."""
+        both: tuple[Coverage, ...] = (*self.areas, *self.lines)
+        return {each.name: each for each in both}
+
+    @property
+    def tasks(self) -> tuple[Task, ...]:
+        return (*self.sites, *self.areas, *self.lines)
+
+    def altitude_of_m(self, task: Task) -> float:
+        return task.altitude_m or self.uav.altitude_m
+
+    def gsd_m(self, task: Task) -> float:
+        return self.camera.gsd_m(self.altitude_of_m(task))
+
+    def spacing_m(self, area: Area) -> float:
+        return area.spacing_m or self.camera.image_width_px * self.gsd_m(area) * (1 - area.side_overlap)
+
+    def photo_every_m(self, task: Coverage) -> float:
+        return task.photo_every_m or self.camera.image_height_px * self.gsd_m(task) * (1 - task.front_overlap)
 
     def vehicle(self, vehicle: VehicleName) -> Vehicle:
         return self.ugv if vehicle == "ugv" else self.uav
@@ -125,7 +151,7 @@ class Mission:
     @cached_property
     def is_level(self) -> bool:
         """Whether every flight stays at one height."""
-        return self.terrain is None and all(site.altitude_m in (None, self.uav.altitude_m) for site in self.sites)
+        return self.terrain is None and all(self.altitude_of_m(task) == self.uav.altitude_m for task in self.tasks)
 
     @property
     def taper_wh(self) -> float:
@@ -150,7 +176,7 @@ class Mission:
     def over_site(self, site: Site) -> Waypoint:
         if site.position not in self._site_elevations_m:
             self._site_elevations_m[site.position] = self.elevation_m(site.position)
-        z_m = self._site_elevations_m[site.position] + (site.altitude_m or self.uav.altitude_m)
+        z_m = self._site_elevations_m[site.position] + self.altitude_of_m(site)
         return Waypoint(*site.position, z_m)
 
     @cached_property
@@ -163,7 +189,8 @@ class Mission:
 
     def over_sites_s(self, names: Iterable[str]) -> float:
         """The time that the drone spends over these sites."""
-        return sum(self.uav.approach_s + self.sites_by_name[name].survey_s for name in names)
+        sites = (self.sites_by_name[name] for name in names)
+        return sum(self.uav.approach_s * site.approaches + site.survey_s for site in sites)
 
     def with_measured_charge(self, ugv: float | None = None, uav: float | None = None) -> "Mission":
         """The same mission from these shares of charge. None keeps the mission's own."""
@@ -174,13 +201,17 @@ class Mission:
         )
 
     def _check_sizes(self) -> None:
-        if not self.sites:
-            raise InputError("sites: the mission has no sites")
-        if len(self.sites) > MAX_SITES:
-            raise InputError(f"sites: the mission has {len(self.sites):,} sites; the limit is {MAX_SITES:,}")
-        name, count = Counter(site.name for site in self.sites).most_common(1)[0]
+        if not self.tasks:
+            raise InputError("sites: the mission has no sites, areas or lines")
+        if (sites := sum(site.approaches == 1 for site in self.sites)) > MAX_SITES:
+            raise InputError(f"sites: the mission has {sites:,} sites; the limit is {MAX_SITES:,}")
+        name, count = Counter(task.name for task in self.tasks).most_common(1)[0]
+        if count > 1 and name in self.coverages:
+            raise InputError(f"{count} sites, areas or lines are named {name!r}; a plan tells them apart by name")
         if count > 1:
             raise InputError(f"sites: {count} sites are named {name!r}; a plan tells sites apart by name")
+        if (corners := sum(len(task.corners) for task in self.coverages.values())) > MAX_COVERAGE_CORNERS:
+            raise InputError(f"the areas and lines have {corners:,} corners; the limit is {MAX_COVERAGE_CORNERS:,}")
         if (corners := sum(len(zone.corners) for zone in self.zones)) > MAX_ZONE_CORNERS:
             raise InputError(f"zones: the zones have {corners:,} corners; the limit is {MAX_ZONE_CORNERS:,}")
         for zone in self.zones:
@@ -190,7 +221,7 @@ class Mission:
     def _check_heights(self) -> None:
         lowest_m, highest_m = self.altitude_limits_m
         why = "" if self.uav.min_altitude_m is not None else ", which over terrain is half of uav.altitude_m unless set"
-        heights = [(f"site {site.name!r}: ", site.altitude_m) for site in self.sites]
+        heights = [(f"{task.label}: ", task.altitude_m) for task in self.tasks]
         for prefix, altitude_m in (("uav.", self.uav.altitude_m), *heights):
             if altitude_m and altitude_m < lowest_m:
                 raise InputError(f"{prefix}altitude_m, {altitude_m:g}, is below uav.min_altitude_m, {lowest_m:g}{why}")
@@ -200,5 +231,5 @@ class Mission:
     def _named_points(self) -> Iterator[tuple[str, Point]]:
         yield "base", self.base
         yield "start", self.origin
-        yield from ((f"site {site.name!r}", site.position) for site in self.sites)
+        yield from ((task.label, corner) for task in self.tasks for corner in task.corners)
         yield from ((f"a corner of zone {zone.name!r}", corner) for zone in self.zones for corner in zone.corners)

@@ -19,6 +19,14 @@ class StartCharge(NamedTuple):
     source: ChargeSource
 
 
+class Pass(NamedTuple):
+    """A straight stretch of `uav_path` with the camera on."""
+
+    name: str  # of the area or line
+    first: int  # the corner at which it begins
+    last: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sortie:
     sites: tuple[str, ...]
@@ -31,6 +39,10 @@ class Sortie:
     ugv_path: Polyline
     uav_path: Polyline  # has every site as a corner
     uav_heights_m: tuple[float, ...] | None = None  # of each corner, above the take-off; None: altitude_m throughout
+    passes: tuple[Pass, ...] = ()
+
+    def ends_of(self, each: Pass) -> tuple[Point, Point]:
+        return self.uav_path[each.first], self.uav_path[each.last]
 
 
 @dataclass(frozen=True, kw_only=True)

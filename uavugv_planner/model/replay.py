@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from uavugv_planner.model import spending
+from uavugv_planner.model.coverage import coverage_faults, pass_faults
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M, SLACK_M, flight_of, height_faults, rover_faults
 from uavugv_planner.model.mission import Mission
@@ -24,7 +25,7 @@ class SortieLedger:
     ferry_s: float
     parked_s: float  # between the ferry drive and the take-off
     cruise_s: float
-    over_sites_s: float
+    over_sites_s: float  # with the approach to each pass
     drive_s: float  # the rover's drive while the drone is aloft
     uav_takeoff_wh: float
     uav_landing_wh: float
@@ -50,11 +51,12 @@ def replay(mission: Mission, plan: Plan) -> Replay:
     ledgers = tuple(_ledgers(mission, plan))
     way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
     ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=way_home.time_s) - way_home.climb_wh
-    broken = [*_coverage(mission, plan)]
+    broken = [*_coverage(mission, plan), *coverage_faults(mission, plan)]
     here = mission.origin
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, ledgers, strict=True), 1):
         faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
         faults += height_faults(mission, sortie, site_corners(mission, sortie))
+        faults += pass_faults(mission, sortie)
         faults += _detours(mission, sortie) if plan.rules > 1 else ()
         broken += [f"sortie {number}: {fault}" for fault in faults]
         here = sortie.landing
@@ -114,6 +116,11 @@ def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
         for name in sortie.sites:
             if name not in mission.sites_by_name:
                 yield f"sortie {number}: site {name!r} is not in the mission"
+        for each in sortie.passes:
+            if each.name not in mission.coverages:
+                yield f"sortie {number}: area or line {each.name!r} is not in the mission"
+            if not 0 <= each.first < each.last < len(sortie.uav_path):
+                yield f"sortie {number}: a pass of {each.name!r} does not lead from one corner of uav_path to a later one"
     if not all(paths):
         yield "the plan has a path without corners"
     numbers += [value for path in paths for corner in path for value in corner]
@@ -127,7 +134,10 @@ def _ledgers(mission: Mission, plan: Plan) -> Iterator[SortieLedger]:
     for sortie in plan.sorties:
         ferry = spending.drive(mission, sortie.ferry_path, heading_deg)
         alone = spending.drive(mission, sortie.ugv_path, ferry.heading_deg)
-        flown, over_sites_s = spending.cruise(mission, flight_of(mission, sortie)), mission.over_sites_s(sortie.sites)
+        flown, over_sites_s = (
+            spending.cruise(mission, flight_of(mission, sortie)),
+            spending.hover_s(mission, sortie.sites, len(sortie.passes)),
+        )
         parked_s = sortie.takeoff_time_s - landed_s - ferry.time_s
         waiting_s = sortie.landing_time_s - sortie.takeoff_time_s - alone.time_s
         ugv_takeoff_wh = ugv_wh - ugv.energy_wh(ferry_s=ferry.time_s, parked_s=parked_s) - ferry.climb_wh
@@ -156,7 +166,7 @@ def _joins(path: Polyline, first: Point, last: Point) -> bool:
 
 
 def _paths(mission: Mission, sortie: Sortie, here: Point) -> Iterator[str]:
-    if not sortie.sites:
+    if not sortie.sites and not sortie.passes:
         yield "it has no sites"
     if len(sortie.sites) > (mission.uav.max_sites_per_sortie or math.inf):
         yield f"its {len(sortie.sites)} sites are more than max_sites_per_sortie"

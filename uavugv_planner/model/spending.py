@@ -81,6 +81,11 @@ def cruise(mission: Mission, corners: Sequence[Waypoint]) -> Cruise:
     return Cruise(sum(each.time_s for each in legs), sum(each.climb_wh for each in legs))
 
 
+def hover_s(mission: Mission, sites: Iterable[str], passes: int = 0) -> float:
+    """The time of a flight beyond its legs: over the sites, and turning into each pass."""
+    return mission.over_sites_s(sites) + passes * mission.uav.approach_s
+
+
 def sortie_wh(mission: Mission, flown: Cruise, over_sites_s: float) -> float:
     return mission.uav.sortie_wh(flown.time_s, over_sites_s) + flown.climb_wh
 

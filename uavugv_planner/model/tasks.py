@@ -1,12 +1,40 @@
-"""What the drone surveys."""
+"""What the drone surveys: sites that it hovers over, and areas and lines that it flies along with the camera on."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import ClassVar, Literal, get_args
 
-from uavugv_planner.model.checks import NonNegative, Positive, check_fields
+import shapely
+
+from uavugv_planner.model.checks import Bearing, Count, NonNegative, Overlap, Pitch, Positive, check_fields
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
+from uavugv_planner.model.zones import Polygon, check_polygon
+
+Action = Literal["photo", "video", "none"]
+Trigger = Literal["distance", "interval"]
 
 DEFAULT_SURVEY_S = 30.0
+DEFAULT_SIDE_OVERLAP, DEFAULT_FRONT_OVERLAP = 0.7, 0.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Camera:
+    """It points down, with the image's width across the track. The defaults are estimates for the Sentinel's."""
+
+    sensor_width_mm: Positive = 6.17
+    focal_length_mm: Positive = 2.98
+    image_width_px: Count = 4000
+    image_height_px: Count = 3000
+    trigger: Trigger = "interval"  # a VOXL 2 has no driver that triggers by distance
+
+    def __post_init__(self) -> None:
+        check_fields(self, "camera.")
+        _check_choice("camera.trigger", self.trigger, get_args(Trigger))
+
+    def gsd_m(self, height_m: float) -> float:
+        """The ground sample distance: the width of one pixel on the ground."""
+        return self.sensor_width_mm * height_m / (self.focal_length_mm * self.image_width_px)
 
 
 @dataclass(frozen=True)
@@ -16,9 +44,111 @@ class Site:
     survey_s: NonNegative = DEFAULT_SURVEY_S
     altitude_m: Positive | None = None  # above the ground; None: the drone's
     standoff_m: NonNegative | None = None  # None: the mission's
+    action: Action = "none"
+    heading_deg: Bearing | None = None  # of the drone's nose, clockwise from north
+    gimbal_pitch_deg: Pitch | None = None  # -90 is straight down
+    look_at: Point | None = None  # a region of interest, at which the camera points
+    look_at_height_m: NonNegative = 0.0  # above the ground there
+
+    approaches: ClassVar[float] = 1.0  # how many times it costs `approach_s`
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name:
-            raise InputError(f"a site's name should be text that is not empty, not {self.name!r}")
-        check_fields(self, f"site {self.name!r}: ")
+        _check_task(self)
+        _check_choice(f"{self.label}: action", self.action, get_args(Action))
         object.__setattr__(self, "position", Point(*map(float, self.position)))
+        if self.look_at is not None:
+            object.__setattr__(self, "look_at", Point(*map(float, self.look_at)))
+
+    @property
+    def label(self) -> str:
+        return f"site {self.name!r}"
+
+    @property
+    def corners(self) -> Polyline:
+        """Every point that defines it."""
+        return (self.position,) if self.look_at is None else (self.position, self.look_at)
+
+
+@dataclass(frozen=True)
+class Area:
+    """A spacing that is not given follows from the camera, the height and the overlap."""
+
+    name: str
+    polygon: Polygon
+    _: KW_ONLY
+    spacing_m: Positive | None = None  # between lanes
+    photo_every_m: Positive | None = None
+    altitude_m: Positive | None = None
+    side_overlap: Overlap = DEFAULT_SIDE_OVERLAP
+    front_overlap: Overlap = DEFAULT_FRONT_OVERLAP
+    heading_deg: Bearing | None = None  # of the lanes, clockwise from north; None: the planner chooses
+
+    def __post_init__(self) -> None:
+        _check_task(self)
+        rings = [polyline(ring) for ring in (self.polygon.corners, *self.polygon.holes)]
+        object.__setattr__(self, "polygon", Polygon(rings[0], tuple(rings[1:])))
+        check_polygon(self.label, self.polygon)
+
+    @property
+    def label(self) -> str:
+        return f"area {self.name!r}"
+
+    @property
+    def corners(self) -> Polyline:
+        return self.polygon.corners + tuple(corner for hole in self.polygon.holes for corner in hole)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return shapely.Polygon(self.polygon.corners, self.polygon.holes)
+
+
+@dataclass(frozen=True)
+class Line:
+    """It may be flown in either direction, and its parts in any order."""
+
+    name: str
+    points: Polyline
+    _: KW_ONLY
+    more_parts: tuple[Polyline, ...] = ()  # of a line with gaps or branches
+    photo_every_m: Positive | None = None
+    altitude_m: Positive | None = None
+    front_overlap: Overlap = DEFAULT_FRONT_OVERLAP
+
+    def __post_init__(self) -> None:
+        _check_task(self)
+        object.__setattr__(self, "points", polyline(self.points))
+        object.__setattr__(self, "more_parts", tuple(map(polyline, self.more_parts)))
+        if any(length_m(part) == 0 for part in self.parts):
+            raise InputError(f"{self.label}: a line needs at least 2 different points")
+
+    @property
+    def label(self) -> str:
+        return f"line {self.name!r}"
+
+    @property
+    def parts(self) -> tuple[Polyline, ...]:
+        return (self.points, *self.more_parts)
+
+    @property
+    def corners(self) -> Polyline:
+        return tuple(corner for part in self.parts for corner in part)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return shapely.MultiLineString(self.parts)
+
+
+Coverage = Area | Line  # what is flown in passes
+Task = Site | Area | Line
+
+
+def _check_task(task: Task) -> None:
+    if not isinstance(task.name, str) or not task.name:
+        kind = "an area" if isinstance(task, Area) else "a line" if isinstance(task, Line) else "a site"
+        raise InputError(f"{kind}'s name should be text that is not empty, not {task.name!r}")
+    check_fields(task, f"{task.label}: ")
+
+
+def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{what} should be {', '.join(choices[:-1])} or {choices[-1]}, not {value!r}")

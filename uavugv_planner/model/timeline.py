@@ -108,10 +108,12 @@ def _flight_steps(mission: Mission, sortie: Sortie) -> list[_Step]:
     for index, corner in enumerate(flight):
         z_m = corner.z - mission.elevation_m(corner.point)
         if index:
+            phase: Stretch = "survey" if any(each.first < index <= each.last for each in sortie.passes) else "flight"
             leg_s, climb_wh = spending.leg(mission, flight[index - 1], corner)
-            steps.append(_Step(leg_s, uav.energy_wh(cruise_s=leg_s) + climb_wh, corner.point, z_m, "flight"))
+            steps.append(_Step(leg_s, uav.energy_wh(cruise_s=leg_s) + climb_wh, corner.point, z_m, phase))
         if index in names_at:
             steps.append(hover(mission.over_sites_s(names_at[index]), corner.point, z_m, "survey"))
+        steps += [hover(uav.approach_s, corner.point, z_m, "flight") for each in sortie.passes if each.first == index]
     return [*steps, hover(uav.landing_s, sortie.landing, 0.0, "landing")]
 
 

@@ -29,6 +29,16 @@ class Polygon:
     holes: tuple[Polyline, ...] = ()
 
 
+def check_polygon(label: str, polygon: Polygon) -> None:
+    rings = (polygon.corners, *polygon.holes)
+    if not all(math.isfinite(value) for ring in rings for corner in ring for value in corner):
+        raise InputError(f"{label} has a coordinate that is not a finite number")
+    if any(len(set(ring)) < 3 for ring in rings):
+        raise InputError(f"{label}: a polygon needs at least 3 different corners")
+    if not (outline := shapely.Polygon(polygon.corners, polygon.holes)).is_valid:
+        raise InputError(f"{label}: the polygon crosses itself or has no area ({shapely.is_valid_reason(outline)})")
+
+
 @dataclass(frozen=True)
 class Zone:
     name: str
@@ -46,11 +56,8 @@ class Zone:
         if isinstance(self.shape, Circle):
             if not 0 < self.shape.radius_m < math.inf:
                 raise InputError(f"zone {self.name!r}: radius_m should be greater than 0, not {self.shape.radius_m}")
-        elif any(len(set(ring)) < 3 for ring in (self.shape.corners, *self.shape.holes)):
-            raise InputError(f"zone {self.name!r}: a polygon needs at least 3 different corners")
-        elif not (outline := self.outline()).is_valid:
-            reason = shapely.is_valid_reason(outline)
-            raise InputError(f"zone {self.name!r}: the polygon crosses itself or has no area ({reason})")
+        else:
+            check_polygon(f"zone {self.name!r}", self.shape)
 
     @property
     def corners(self) -> Polyline:
