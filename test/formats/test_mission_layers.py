@@ -132,3 +132,9 @@ def test_a_request_amends_a_realistic_mission_and_it_stays_so():
     )
     assert standoffs_m(parse_mission("start: {x: 89, y: 0}", defaults=own)) == [0.8, 1.6]
     assert standoffs_m(parse_mission("standoff_m: 1.9", defaults=own)) == [1.9, 1.9]
+
+
+def test_a_profile_in_a_request_gives_a_mission_of_format_1_no_realistic_figures():
+    own = parse_mission(SMALL + "ugv: {stop_s: 2}\nuav: {takeoff_s: 9, climb_mps: 2}")
+    asked = parse_mission("ugv: {profile: husky_a200}\nuav: {profile: sentinel}", defaults=own)
+    assert (asked.ugv, asked.uav) == (ugv_from_profile(), uav_from_profile())

@@ -6,6 +6,7 @@ import pytest
 from nav_msgs.msg import Path as PathMessage
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
+from support.rasters import write_ridge_mission
 from support.ros_graph import SMALL_MISSION, open_graph
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site, UavMissions
 from uavugv_planner.srv import PlanMission
@@ -133,6 +134,25 @@ def test_call_writes_the_files_of_the_nodes_plan(park, mission_file, tmp_path):
     saved = max(park.folder.glob("plans/*"))
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in saved.iterdir()}
     assert load_plan(tmp_path / "plan.json") == load_plan(saved / "plan.json")
+
+
+def test_call_plans_on_the_nodes_terrain_and_a_node_without_one_refuses(park, tmp_path):
+    ridge = write_ridge_mission(tmp_path)
+
+    def call(namespace):
+        command = ["uavugv", "call", ridge, "-o", tmp_path / "out", "--planner", "naive", "--namespace", namespace]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    assert "asks for the node's own terrain, and there is none" in call(park.namespace).stderr
+    with open_graph(tmp_path) as graph:
+        graph.start("planner_node", mission_file=ridge)
+        level = plan(graph, mission_yaml="terrain: none", planner="naive")
+        assert "planned on level ground" in level.plan.notes[-1]
+        done = call(graph.namespace)
+    assert done.returncode == 0, done.stderr
+    saved = load_plan(tmp_path / "out/plan.json")
+    assert replay(load_mission(tmp_path / "out/mission-as-planned.yaml"), saved).broken_rules == ()
+    assert max(max(sortie.uav_heights_m or [0]) for sortie in saved.sorties) > 25
 
 
 def test_call_without_a_node_says_so(mission_file, tmp_path):

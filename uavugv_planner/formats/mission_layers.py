@@ -50,10 +50,9 @@ def amended(mission: Mission, changes: MissionEntry) -> MissionEntry:
 
 
 def _has_realistic_figures(mission: Mission, part: str, from_profile: Any) -> bool:
-    plain, own = vars(from_profile()), vars(getattr(mission, part))
-    return any(
-        own[key] != plain[key] for key, value in vars(from_profile(realistic=True)).items() if value != plain[key]
-    )
+    """Format 2 gives a vehicle limits that format 1 leaves open, and no key can take them away."""
+    plain, realistic = vehicle_figures(from_profile()), vehicle_figures(from_profile(realistic=True))
+    return realistic.keys() - plain.keys() <= vehicle_figures(getattr(mission, part)).keys()
 
 
 def _over(under: Any, over: Any) -> Any:
