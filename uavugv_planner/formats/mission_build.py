@@ -1,17 +1,20 @@
 """Makes a mission of checked keys and records: places them in its frame, and fills in the defaults."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from uavugv_planner.formats.mission_schema import MissionEntry, SiteEntry, UavEntry, UgvEntry, ZoneEntry
-from uavugv_planner.formats.sites.records import Position, SiteRecord, ZoneRecord, with_names
+from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEntry
+from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.schema_values import PointEntry
+from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.text import naming, warn
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
+from uavugv_planner.model.tasks import Area, Camera, Line
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 
@@ -23,16 +26,29 @@ def zone_corners(zones: list[ZoneRecord]) -> list[Position]:
 def inline_sites(sites: list[SiteEntry] | str | None) -> list[SiteRecord]:
     sites = sites if isinstance(sites, list) else []
     return [
-        SiteRecord(site.name or "", site.position, site.survey_s, "", site.altitude_m, site.standoff_m)
+        SiteRecord(
+            site.name or "",
+            site.position,
+            look_at=site.look_at and site.look_at.position,
+            **site.model_dump(include=set(SiteRecord._fields) - {"name", "look_at"}, exclude_none=True),
+        )
         for site in sites
     ]
 
 
+def inline_coverage(entry: AreaEntry | LineEntry) -> CoverageRecord:
+    first, more = (entry.polygon, entry.holes) if isinstance(entry, AreaEntry) else (entry.points, entry.more_parts)
+    return CoverageRecord(entry.name or "", _positions([first or [], *(more or ())]), entry.figures())
+
+
+def _positions(paths: list[list[PointEntry]]) -> list[list[Position]]:
+    return [[corner.position for corner in path] for path in paths]
+
+
 def inline_zone(zone: ZoneEntry) -> ZoneRecord:
     rings = [[zone.circle.center]] if zone.circle else [zone.polygon or [], *(zone.holes or ())]
-    positions = [[corner.position for corner in ring] for ring in rings]
     return ZoneRecord(
-        zone.name or "", positions, zone.circle.radius_m if zone.circle else None, zone.rule, zone.vehicle
+        zone.name or "", _positions(rings), zone.circle.radius_m if zone.circle else None, zone.rule, zone.vehicle
     )
 
 
@@ -50,22 +66,37 @@ class _Frame:
     def site(self, record: SiteRecord, survey_s: float) -> Site:
         with naming(record.where):
             position = self.point(record.position, f"site {record.name!r}")
+            look_at = record.look_at and self.point(record.look_at, f"the look_at of site {record.name!r}")
             survey_s = survey_s if record.survey_s is None else record.survey_s
-            return Site(record.name, position, survey_s, record.altitude_m, record.standoff_m)
+            keys = record._asdict() | {"position": position, "survey_s": survey_s, "look_at": look_at}
+            return Site(**{each.name: keys[each.name] for each in fields(Site)})
+
+    def paths(self, paths: list[list[Position]], label: str) -> list[Polyline]:
+        return [tuple(self.point(corner, f"a point of {label}") for corner in path) for path in paths]
+
+    def area(self, record: CoverageRecord) -> Area:
+        with naming(record.where):
+            outline, *holes = self.paths(record.paths, f"area {record.name!r}")
+            return Area(record.name, Polygon(outline, tuple(holes)), **record.figures)
+
+    def line(self, record: CoverageRecord) -> Line:
+        with naming(record.where):
+            first, *more = self.paths(record.paths, f"line {record.name!r}")
+            return Line(record.name, first, more_parts=tuple(more), **record.figures)
 
     def zone(self, record: ZoneRecord, number: int) -> Zone:
         name = record.name or f"zone {number}"
-        rings = [tuple(self.point(corner, f"a point of zone {name!r}") for corner in ring) for ring in record.rings]
+        rings = self.paths(record.rings, f"zone {name!r}")
         shape = Polygon(rings[0], tuple(rings[1:])) if record.radius_m is None else Circle(rings[0][0], record.radius_m)
         return Zone(name, record.rule, record.vehicle or "both", shape)
 
 
-def build(entry: MissionEntry, sites: list[SiteRecord], zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
+def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
     base = new_base or (entry.base.position if entry.base else None)
     if base is None:
         raise InputError("base is missing: say where the mission ends, in the mission or with --base LAT,LON")
     others = inline_sites(entry.other_sites)
-    frame = _Frame(_datum(entry, base, sites + others, zones))
+    frame = _Frame(_datum(entry, base, [*work.positions, *(site.position for site in others), *zone_corners(zones)]))
     survey_s = DEFAULT_SURVEY_S if entry.survey_s is None else entry.survey_s
     if survey_s < 0:
         raise InputError(f"survey_s should be at least 0, not {survey_s:g}")
@@ -74,11 +105,15 @@ def build(entry: MissionEntry, sites: list[SiteRecord], zones: list[ZoneRecord],
         start=frame.point(entry.start.position, "start") if entry.start else None,
         datum=frame.datum,
         survey_s=survey_s,
-        sites=tuple(frame.site(site, survey_s) for site in with_names(sites)),
+        sites=tuple(frame.site(site, survey_s) for site in with_names(work.sites)),
+        areas=tuple(map(frame.area, with_names(work.areas, "area"))),
+        lines=tuple(map(frame.line, with_names(work.lines, "line"))),
+        camera=Camera(**entry.camera.model_dump(exclude_none=True) if entry.camera else {}),
         other_sites=tuple(frame.site(site, survey_s) for site in with_names(others)),
         zones=tuple(frame.zone(zone, number) for number, zone in enumerate(zones, 1)),
         **_figures(entry),
     )
+    mission = _with_derived_spacings(mission, entry)
     return _with_shrinking(mission if entry.name is None else replace(mission, name=entry.name), entry)
 
 
@@ -99,6 +134,15 @@ def _figures(entry: MissionEntry) -> dict[str, Any]:
     }
 
 
+def _with_derived_spacings(mission: Mission, entry: MissionEntry) -> Mission:
+    """A saved mission spells out each spacing that the camera gave. Unless it was edited, it is not the area's own."""
+    if not (marked := {area.name for area in entry.areas or () if area.spacing_derived}):
+        return mission
+    plain = (replace(area, spacing_m=None) if area.name in marked else area for area in mission.areas)
+    areas = (a if mission.spacing_m(a) == b.spacing_m else b for a, b in zip(plain, mission.areas, strict=True))
+    return replace(mission, areas=tuple(areas))
+
+
 def _with_shrinking(mission: Mission, entry: MissionEntry) -> Mission:
     """A saved mission spells out each stand-off that shrank. Unless it was edited, that is not the site's own."""
 
@@ -113,12 +157,11 @@ def _with_shrinking(mission: Mission, entry: MissionEntry) -> Mission:
     return replace(mission, sites=sites, other_sites=others)
 
 
-def _datum(entry: MissionEntry, base: Position, sites: list[SiteRecord], zones: list[ZoneRecord]) -> GpsPoint | None:
+def _datum(entry: MissionEntry, base: Position, others: list[Position]) -> GpsPoint | None:
     if entry.datum:
         if not isinstance(datum := entry.datum.position, GpsPoint):
             raise InputError("datum needs lat and lon")
         return datum
-    others = [site.position for site in sites] + zone_corners(zones)
     others += [entry.start.position] if entry.start else []
     if entry.base and any(isinstance(position, Point) for position in others):
         # x and y count from the file's own base, so another base must not move them.

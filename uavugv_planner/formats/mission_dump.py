@@ -1,7 +1,7 @@
 """A mission as the text of a mission file."""
 
 import os
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,9 @@ from uavugv_planner.formats.terrain_grid import dump_grid
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.tasks import Area, Camera, Coverage, Line
 from uavugv_planner.model.vehicles import Ugv, Vehicle
-from uavugv_planner.model.zones import Circle, Zone
+from uavugv_planner.model.zones import Circle, Polygon, Zone
 
 
 class _Name(str):
@@ -58,7 +59,10 @@ def _dump(mission: Mission, terrain: str | None) -> str:
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
         "charger": asdict(mission.charger),
+        "camera": asdict(mission.camera) if mission.coverages or mission.camera != Camera() else None,
         "sites": [_site(mission, site) for site in mission.sites],
+        "areas": [_area(mission, area) for area in mission.areas] or None,
+        "lines": [_line(line) for line in mission.lines] or None,
         "other_sites": [_site(mission, site) for site in mission.other_sites] or None,
         "zones": [_zone(zone) for zone in mission.zones] or None,
         "terrain_grid": dump_grid(mission.terrain) if mission.terrain and not terrain else None,
@@ -91,15 +95,38 @@ def _site(mission: Mission, site: Site) -> dict[str, Any]:
     entry |= {"altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
     if site.standoff_m is None and (shrunk_m := mission.standoff_of_m(site)) != mission.standoff_m:
         entry |= {"standoff_m": shrunk_m, "standoff_shrunk": True}  # for readers that do not know how it shrinks
+    entry |= {"action": None if site.action == "none" else site.action}
+    entry |= {"heading_deg": site.heading_deg, "gimbal_pitch_deg": site.gimbal_pitch_deg}
+    entry |= {"look_at": site.look_at and site.look_at._asdict(), "look_at_height_m": site.look_at_height_m or None}
     return _given(entry)
+
+
+def coverage_figures(task: Coverage) -> dict[str, Any]:
+    """The numbers that an area or a line has."""
+    return {each.name: value for each in fields(task) if isinstance(value := getattr(task, each.name), float)}
+
+
+def _area(mission: Mission, area: Area) -> dict[str, Any]:
+    entry = {"name": _Name(area.name), **coverage_figures(area)}
+    if area.spacing_m is None:
+        entry |= {"spacing_m": mission.spacing_m(area), "spacing_derived": True}  # for readers without a camera
+    return entry | _polygon(area.polygon)
+
+
+def _line(line: Line) -> dict[str, Any]:
+    shape = {"points": _points(line.points), "more_parts": [*map(_points, line.more_parts)] or None}
+    return {"name": _Name(line.name), **coverage_figures(line), **_given(shape)}
 
 
 def _zone(zone: Zone) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": _Name(zone.name), "rule": zone.rule, "vehicle": zone.vehicle}
     if isinstance(zone.shape, Circle):
         return entry | {"circle": {"center": _points((zone.shape.center,))[0], "radius_m": float(zone.shape.radius_m)}}
-    holes = {"holes": [_points(hole) for hole in zone.shape.holes]} if zone.shape.holes else {}
-    return entry | {"polygon": _points(zone.shape.corners)} | holes
+    return entry | _polygon(zone.shape)
+
+
+def _polygon(polygon: Polygon) -> dict[str, Any]:
+    return _given({"polygon": _points(polygon.corners), "holes": [*map(_points, polygon.holes)] or None})
 
 
 def _points(corners: Polyline) -> list[dict[str, float]]:

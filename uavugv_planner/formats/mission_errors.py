@@ -7,17 +7,22 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from uavugv_planner.formats import mission_schema as schema
+from uavugv_planner.formats import schema_places as places
+from uavugv_planner.formats.schema_values import Entry, PointEntry
 from uavugv_planner.formats.text import quoted
 from uavugv_planner.model.errors import InputError
 
 _FAULTS_SHOWN = 5
-_ENTRIES: dict[str, type[schema.Entry]] = {
+_ENTRIES: dict[str, type[Entry]] = {
     "": schema.MissionEntry,
-    "sites": schema.SiteEntry,
-    "other_sites": schema.SiteEntry,
+    "sites": places.SiteEntry,
+    "other_sites": places.SiteEntry,
     "terrain_grid": schema.GridEntry,
-    "zones": schema.ZoneEntry,
-    "circle": schema.CircleEntry,
+    "areas": places.AreaEntry,
+    "lines": places.LineEntry,
+    "camera": schema.CameraEntry,
+    "zones": places.ZoneEntry,
+    "circle": places.CircleEntry,
     "ugv": schema.UgvEntry,
     "uav": schema.UavEntry,
     "charger": schema.ChargerEntry,
@@ -65,7 +70,7 @@ def _worded(tree: Any, fault: ErrorDetails) -> str:
         reason = str(fault["ctx"]["error"])
         return f"{line}{place}{':' if reason.startswith('the ') else ''} {reason}"
     expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input "))
-    if fault["type"] == "model_type" and steps[-1] in ("ugv", "uav", "charger", "circle", "wind"):
+    if fault["type"] == "model_type" and steps[-1] in ("ugv", "uav", "charger", "camera", "circle", "wind"):
         expected = "should be keys with values"
     return f"{line}{place} {expected}, not {'empty' if fault['input'] is None else quoted(fault['input'])}"
 
@@ -81,7 +86,7 @@ def _locate(tree: Any, steps: list[int | str]) -> tuple[str, str]:
             continue
         node = node[step]
         line = getattr(node, "line", line)
-        if place in ("sites", "zones"):
+        if place in ("sites", "areas", "lines", "zones"):
             name = node.get("name") if isinstance(node, dict) else None
             place = f"{place[:-1]} {quoted(name) if isinstance(name, str) else step + 1}:"
         else:
@@ -91,7 +96,7 @@ def _locate(tree: Any, steps: list[int | str]) -> tuple[str, str]:
 
 def _unknown_key(steps: list[int | str], value: object) -> str:
     *parents, key = [step for step in steps if isinstance(step, str)]
-    known = list(_ENTRIES.get(parents[-1] if parents else "", schema.PointEntry).model_fields)
+    known = list(_ENTRIES.get(parents[-1] if parents else "", PointEntry).model_fields)
     unknown = f"the key {quoted(key)} is unknown"
     if value is None and key.isdigit():
         return f"{unknown}. Inside {{ }} a comma ends a value: write numbers with a decimal point"

@@ -3,18 +3,19 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission_build import build, inline_sites, inline_zone, zone_corners
-from uavugv_planner.formats.mission_dump import dump_mission, dump_request
+from uavugv_planner.formats.mission_build import build, inline_coverage, inline_sites, inline_zone, zone_corners
+from uavugv_planner.formats.mission_dump import coverage_figures, dump_mission, dump_request
 from uavugv_planner.formats.mission_errors import checked_entry
 from uavugv_planner.formats.mission_layers import amended, calibrated
-from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry, ZoneEntry
+from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry
+from uavugv_planner.formats.schema_places import ZoneEntry
 from uavugv_planner.formats.sites.reader import SITE_SUFFIXES, parse_site_file, read_site_file
-from uavugv_planner.formats.sites.records import SiteRecord, ZoneRecord
+from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord
 from uavugv_planner.formats.sites.zone_file import read_zone_file
 from uavugv_planner.formats.terrain_file import margin_of_m, with_terrain
 from uavugv_planner.formats.terrain_grid import read_grid
@@ -23,7 +24,9 @@ from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.tasks import Coverage
 
 __all__ = [
     "dump_mission",
@@ -73,8 +76,9 @@ def load_mission(
     if found and base is None and entry.base is None:
         base = found.home
     with naming(path):
-        sites = found.sites if found else inline_sites(entry.sites)
-        return _on_its_ground(build(entry, sites, zones, base), entry, path.parent)
+        work = _inline_work(entry)
+        work.sites = found.sites if found else work.sites
+        return _on_its_ground(build(entry, work, zones, base), entry, path.parent)
 
 
 def named_files(path: Path) -> list[Path]:
@@ -89,8 +93,8 @@ def is_mission_file(path: Path, data: bytes) -> bool:
     suffix = path.suffix.lower()
     if suffix in (".yaml", ".yml", *SITE_SUFFIXES):
         return suffix not in SITE_SUFFIXES
-    keys = set(re.findall(rb'(?m)(?:^|")(sites|base|fileType|coordinates)"? ?:', data.replace(b"\0", b"")))
-    return bool(keys) and keys <= {b"sites", b"base"}
+    keys = set(re.findall(rb'(?m)(?:^|")(sites|areas|lines|base|fileType|coordinates)"? ?:', data.replace(b"\0", b"")))
+    return bool(keys) and keys <= {b"sites", b"areas", b"lines", b"base"}
 
 
 def _beside(folder: Path, name: str) -> Path:
@@ -109,7 +113,7 @@ def parse_mission(
 ) -> Mission:
     """Read a mission that names no file. `sites`, unless empty, replaces its sites.
 
-    Text with its own base or datum is a whole mission, and takes only missing sites from `defaults`.
+    Text with its own base or datum is a whole mission, and takes the work of `defaults` only if it has none.
     Any other text amends `defaults` key by key. Both lie on the terrain of `defaults`, unless they say `terrain: none`.
     """
     with naming(source if text.strip() else ""):
@@ -121,10 +125,11 @@ def parse_mission(
             )
         if defaults is not None and entry.base is None and entry.datum is None:
             entry = amended(defaults, entry)
-        records = list(sites) or inline_sites(entry.sites)
-        if defaults is not None and entry.sites is None and not records:
-            records = [_portable(site, defaults.datum) for site in defaults.sites]
-        mission = build(entry, records, [inline_zone(zone) for zone in entry.zones or ()], None)
+        work = _inline_work(entry)
+        work.sites = list(sites) or work.sites
+        if defaults is not None and (entry.sites, entry.areas, entry.lines) == (None, None, None) and not sites:
+            work = _portable(defaults)
+        mission = build(entry, work, [inline_zone(zone) for zone in entry.zones or ()], None)
         return _on_its_ground(mission, entry, Path(), defaults)
 
 
@@ -132,7 +137,7 @@ def restore_mission(text: str, *, source: str) -> Mission:
     """Read back what `dump_mission` gave. This opens the terrain's file, so it is never for text from outside."""
     with naming(source):
         entry = _entry(text)
-        mission = build(entry, inline_sites(entry.sites), [inline_zone(zone) for zone in entry.zones or ()], None)
+        mission = build(entry, _inline_work(entry), [inline_zone(zone) for zone in entry.zones or ()], None)
         return _on_its_ground(mission, entry, Path())
 
 
@@ -142,9 +147,29 @@ def _entry(text: str) -> MissionEntry:
     return checked_entry({} if tree is None else tree)
 
 
-def _portable(site: Site, datum: GpsPoint | None) -> SiteRecord:
-    position = enu_to_gps(site.position, datum) if datum else site.position
-    return SiteRecord(site.name, position, site.survey_s, "", site.altitude_m, site.standoff_m)
+def _inline_work(entry: MissionEntry) -> SiteFile:
+    areas, lines = ([inline_coverage(each) for each in given or ()] for given in (entry.areas, entry.lines))
+    return SiteFile(inline_sites(entry.sites), areas=areas, lines=lines)
+
+
+def _portable(mission: Mission) -> SiteFile:
+    """The mission's work, fit for a mission with another datum."""
+
+    def place(point: Point) -> Position:
+        return enu_to_gps(point, mission.datum) if mission.datum else point
+
+    def site(site: Site) -> SiteRecord:
+        keys = {each.name: getattr(site, each.name) for each in fields(site)}
+        return SiteRecord(**keys | {"position": place(site.position), "look_at": site.look_at and place(site.look_at)})
+
+    def coverage(task: Coverage, paths: Sequence[Polyline]) -> CoverageRecord:
+        return CoverageRecord(task.name, [[*map(place, path)] for path in paths], coverage_figures(task))
+
+    return SiteFile(
+        [*map(site, mission.sites)],
+        areas=[coverage(area, (area.polygon.corners, *area.polygon.holes)) for area in mission.areas],
+        lines=[coverage(line, line.parts) for line in mission.lines],
+    )
 
 
 def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mission | None = None) -> Mission:

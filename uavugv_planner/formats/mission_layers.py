@@ -46,6 +46,9 @@ def amended(mission: Mission, changes: MissionEntry) -> MissionEntry:
         update.setdefault("standoff_shrinks", False)
     if changes.sites is None and isinstance(whole.sites, list):  # so that they shrink anew, or not at all
         update["sites"] = [s.model_copy(update={"standoff_m": None}) if s.standoff_shrunk else s for s in whole.sites]
+    if changes.areas is None and whole.areas:  # so that they follow a new camera or height
+        update["areas"] = [a.model_copy(update={"spacing_m": None}) if a.spacing_derived else a for a in whole.areas]
+    update["camera"] = _over(whole.camera, changes.camera)
     return whole.model_copy(update=update | {"terrain": changes.terrain, "terrain_grid": changes.terrain_grid})
 
 

@@ -78,7 +78,7 @@ def margin_of_m(terrain: Terrain) -> float | None:
 
 def _wanted(mission: Mission, margin_m: float | None, also: Sequence[Point]) -> Bounds:
     """The work and the zones that lie across it, with room to drive round hills and to take off far from a site."""
-    places = [mission.base, mission.origin, *(site.position for site in mission.sites), *also]
+    places = [mission.base, mission.origin, *(corner for task in mission.tasks for corner in task.corners), *also]
     work = shapely.MultiPoint(places).convex_hull
     if margin_m is None:
         west, south, east, north = work.bounds
@@ -144,6 +144,7 @@ def _overlap(bounds: Bounds, points: Floats) -> Bounds | None:
 def _check_cover(terrain: Terrain, mission: Mission) -> None:
     places = {"the base": mission.base} | ({"the start": mission.start} if mission.start else {})
     places |= {f"site {site.name!r}": site.position for site in mission.sites}
-    ground_m = terrain.elevations_m(*np.array(list(places.values())).T)
-    if missed := [what for what, elevation_m in zip(places, ground_m, strict=True) if math.isnan(elevation_m)]:
+    named = [*places.items(), *((task.label, at) for task in mission.coverages.values() for at in task.corners)]
+    ground_m = terrain.elevations_m(*np.array([at for _, at in named]).T)
+    if missed := list(dict.fromkeys(named[index][0] for index in np.flatnonzero(np.isnan(ground_m)))):
         raise InputError(f"has no elevation at {listed(missed)}: the raster ends short of there, or has a gap")

@@ -1,12 +1,13 @@
 """Sites and zones as a file or a request gives them, before they are placed in a mission's frame."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.tasks import Action
 
 Position = GpsPoint | Point
 
@@ -18,6 +19,20 @@ class SiteRecord(NamedTuple):
     where: str = ""  # such as "row 3", for messages
     altitude_m: float | None = None  # None: the drone's
     standoff_m: float | None = None  # None: the mission's
+    action: Action = "none"
+    heading_deg: float | None = None
+    gimbal_pitch_deg: float | None = None
+    look_at: Position | None = None
+    look_at_height_m: float = 0.0
+
+
+class CoverageRecord(NamedTuple):
+    """An area's outline and then its holes, or the parts of a line."""
+
+    name: str
+    paths: list[list[Position]]
+    figures: dict[str, Any]  # by the keys of the mission file
+    where: str = ""
 
 
 class ZoneRecord(NamedTuple):
@@ -35,6 +50,14 @@ class SiteFile:
     sites: list[SiteRecord] = field(default_factory=list)
     home: GpsPoint | None = None
     fence: list[ZoneRecord] = field(default_factory=list)
+    areas: list[CoverageRecord] = field(default_factory=list)
+    lines: list[CoverageRecord] = field(default_factory=list)
+
+    @property
+    def positions(self) -> list[Position]:
+        """Of all the work."""
+        corners = [corner for record in (*self.areas, *self.lines) for path in record.paths for corner in path]
+        return [site.position for site in self.sites] + corners
 
     def add(self, site: SiteRecord) -> None:
         if len(self.sites) == MAX_SITES:
@@ -42,12 +65,15 @@ class SiteFile:
         self.sites.append(site)
 
 
-def with_names(sites: list[SiteRecord]) -> list[SiteRecord]:
+_Named = TypeVar("_Named", SiteRecord, CoverageRecord)
+
+
+def with_names(records: list[_Named], kind: str = "site") -> list[_Named]:
     """Unnamed sites become "site N" by their place in the list, without taking another site's name."""
-    taken = {site.name for site in sites}
+    taken = {record.name for record in records}
     return [
-        site if site.name else site._replace(name=free_name(f"site {number}", taken))
-        for number, site in enumerate(sites, 1)
+        record if record.name else record._replace(name=free_name(f"{kind} {number}", taken))
+        for number, record in enumerate(records, 1)
     ]
 
 
