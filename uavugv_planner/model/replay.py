@@ -120,7 +120,7 @@ def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
             if each.name not in mission.coverages:
                 yield f"sortie {number}: area or line {each.name!r} is not in the mission"
             if not 0 <= each.first < each.last < len(sortie.uav_path):
-                yield f"sortie {number}: a pass of {each.name!r} does not lead from one corner of uav_path to a later one"
+                yield f"sortie {number}: a pass of {each.name!r} does not lead from a corner of uav_path to a later one"
     if not all(paths):
         yield "the plan has a path without corners"
     numbers += [value for path in paths for corner in path for value in corner]

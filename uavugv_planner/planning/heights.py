@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from uavugv_planner.model.coverage import HEIGHT_BAND
 from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats
@@ -13,10 +14,13 @@ HEADROOM_M = 4.0  # a corner keeps this far inside a limit, so that one leg can 
 _ROUNDING_M = 0.02
 
 
-def lifted(mission: Mission, path: Polyline, start_z_m: float, end_z_m: float) -> tuple[Waypoint, ...] | None:
+def lifted(
+    mission: Mission, path: Polyline, start_z_m: float, end_z_m: float, pass_m: float | None = None
+) -> tuple[Waypoint, ...] | None:
     """The path from one elevation to the other, climbing about as little as it can. None over unknown ground.
 
     An end that is outside the altitude limits, as for a drone that has strayed, is joined to them by the steepest leg.
+    With `pass_m`, the path is a pass at that height above the ground, and keeps near to it.
     """
     if len(path) == 2 and mission.terrain is None:
         return Waypoint(*path[0], start_z_m), Waypoint(*path[1], end_z_m)
@@ -30,8 +34,11 @@ def lifted(mission: Mission, path: Polyline, start_z_m: float, end_z_m: float) -
         if math.isnan(ground_m.sum() + start_z_m + end_z_m):
             return None
         along_m, kept = np.unique(along_m, return_index=True)
+        lowest_m, highest_m = mission.altitude_limits_m
+        if pass_m:
+            lowest_m, highest_m = max(lowest_m, pass_m * (1 - HEIGHT_BAND)), min(highest_m, pass_m * (1 + HEIGHT_BAND))
         if len(along_m) > 2:
-            corners = _Corridor(along_m, ground_m[kept], *mission.altitude_limits_m).corners(start_z_m, end_z_m)
+            corners = _Corridor(along_m, ground_m[kept], lowest_m, highest_m).corners(start_z_m, end_z_m)
     corners_m, heights_m = zip(*corners, strict=True)
     east_m, north_m = zip(*path, strict=True)
     axes = (bends_m, east_m), (bends_m, north_m), (corners_m, heights_m)

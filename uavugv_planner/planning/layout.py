@@ -9,7 +9,8 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.compiled import Points, as_point, as_points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.schedule import schedule
-from uavugv_planner.planning.sortie_maker import NoPathError, SortieMaker, path_between
+from uavugv_planner.planning.sortie_maker import SortieMaker, path_between
+from uavugv_planner.planning.survey_path import NoPathError
 
 Groups = tuple[tuple[int, ...], ...]  # for each sortie, the indices of its sites in flying order
 

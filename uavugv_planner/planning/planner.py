@@ -10,6 +10,7 @@ from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import replay
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.coverage.search import plan_coverage
 from uavugv_planner.planning.feasibility import check_batteries
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.options import PlanOptions, Progress
@@ -34,6 +35,8 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
             f"sites: the mission has {len(mission.sites):,} sites; "
             f"the limit for planner {options.planner} is {_MOST_SITES[options.planner]}"
         )
+    if mission.coverages and options.planner != "refined":
+        raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
     check_batteries(mission)
     needs = (options.planner == "refined", bool(mission.zones or mission.standoffs or mission.terrain))
     if needs not in _warm and options.on_progress:
@@ -66,7 +69,8 @@ def _plan(mission: Mission, options: PlanOptions) -> Plan:
     if refined and limit_s is None and options.iterations is None:
         limit_s = default_limit_s(mission)
     clock = Clock(options, limit_s)
-    found = (plan_refined if refined else plan_by_paper)(mission, free_space_of(mission), options, clock)
+    search = plan_coverage if mission.coverages else plan_refined if refined else plan_by_paper
+    found = search(mission, free_space_of(mission), options, clock)
     if broken := replay(mission, found).broken_rules:
         raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {broken[0]}")
     return replace(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import RULES, Plan, Sortie
+from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie
 
 
 class SortiePaths(NamedTuple):
@@ -16,6 +16,7 @@ class SortiePaths(NamedTuple):
     ugv_path: Polyline
     uav_path: Polyline
     uav_heights_m: tuple[float, ...] | None = None
+    passes: tuple[Pass, ...] = ()
 
 
 class _Needs(NamedTuple):
@@ -75,7 +76,10 @@ def _needs(mission: Mission, sorties: Sequence[SortiePaths]) -> Iterator[_Needs]
         alone = spending.drive(mission, paths.ugv_path, ferry.heading_deg)
         heights_m = paths.uav_heights_m or [uav.altitude_m] * len(paths.uav_path)
         flight = [Waypoint(*corner, z_m) for corner, z_m in zip(paths.uav_path, heights_m, strict=True)]
-        flown, over_sites_s = spending.cruise(mission, flight), mission.over_sites_s(paths.sites)
+        flown, over_sites_s = (
+            spending.cruise(mission, flight),
+            spending.hover_s(mission, paths.sites, len(paths.passes)),
+        )
         sortie_s, heading_deg = uav.takeoff_s + flown.time_s + over_sites_s + uav.landing_s, alone.heading_deg
         sortie_wh = spending.sortie_wh(mission, flown, over_sites_s)
         yield _Needs(ferry, alone, ferry.time_s + uav.turnaround_s, sortie_s, sortie_wh)

@@ -7,33 +7,22 @@ from uavugv_planner.model import spending
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, point_along, split_path
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Pass
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.schedule import SortiePaths
+from uavugv_planner.planning.survey_path import Flight, NoPathError, SurveyPath, flight_through
 
-Flight = tuple[Waypoint, ...]
+Passes = tuple[Pass, ...]
 
 _NEGLIGIBLE_S = 1e-4
 _MOST_DETOURS = 20
-
-
-class NoPathError(Exception):
-    pass
 
 
 def path_between(space: Space, start: Point, goal: Point) -> Polyline:
     if (path := space.path(start, goal)) is None:
         raise NoPathError
     return path
-
-
-def flight_through(free_space: FreeSpace, *stops: Waypoint) -> Flight:
-    corners = [stops[0]]
-    for start, goal in pairwise(stops):
-        if (flight := free_space.flight(start, goal)) is None:
-            raise NoPathError
-        corners += flight[1:]
-    return tuple(corners)
 
 
 class SortieMaker:
@@ -48,32 +37,30 @@ class SortieMaker:
         heading_deg: spending.Heading,
     ) -> None:
         self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
-        self._names = tuple(mission.sites[index].name for index in group)
+        self._survey = SurveyPath.of(mission, free_space, group)
         self._sites = [mission.over_site(mission.sites[index]) for index in group]
-        self._over_sites = flight_through(free_space, *self._sites)
-        self._over_sites_s = mission.over_sites_s(self._names)
-        self._fixed_s = self._over_sites_s + spending.cruise(mission, self._over_sites).time_s
+        self._fixed_s = self._survey.hover_s + spending.cruise(mission, self._survey.flight).time_s
 
     def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> SortiePaths:
         drive = path_between(self._free_space.ground, takeoff, landing)
         late_s = self._late_s(drive)
         if late_s <= _NEGLIGIBLE_S:
-            return self._paths(drive, self._flight(takeoff, landing))
+            return self._paths(drive)
         # Meeting earlier on the rover's path costs no time, and spares the drone.
         for forward in () if keep_points else (True, False):
             ends = (takeoff, self._meeting(drive, True)) if forward else (self._meeting(drive[::-1], False), landing)
             if all(self._serves(end) for end in ends):
                 shorter = path_between(self._free_space.ground, *ends)
                 if self._late_s(shorter) <= _NEGLIGIBLE_S:
-                    return self._paths(shorter, self._flight(*ends))
-        return self._paths(drive, self._with_detour(self._flight(takeoff, landing), late_s))
+                    return self._paths(shorter)
+        return self._paths(drive, late_s)
 
     def can_fly(self, takeoff: Point, landing: Point) -> bool:
         if not (self._serves(takeoff) and self._serves(landing)):
             return False
-        flown = spending.cruise(self._mission, self._flight(takeoff, landing))
+        flown = spending.cruise(self._mission, self._flight(takeoff, landing)[0])
         level_wh = self._mission.uav.usable_wh - flown.climb_wh
-        return flown.time_s < spending.most_cruise_s(self._mission, self._over_sites_s, level_wh)
+        return flown.time_s < spending.most_cruise_s(self._mission, self._survey.hover_s, level_wh)
 
     def heading_after(self, paths: SortiePaths) -> spending.Heading:
         return self._heading_along(paths.ferry_path + paths.ugv_path[1:]) if self._mission.ugv.turn_dps else None
@@ -81,16 +68,19 @@ class SortieMaker:
     def _heading_along(self, path: Polyline) -> spending.Heading:
         return list(spending.turns_deg(path, self._heading_deg))[-1][1]
 
-    def _paths(self, drive: Polyline, flight: Flight) -> SortiePaths:
+    def _paths(self, drive: Polyline, detour_s: float = 0.0) -> SortiePaths:
+        flight, passes = self._flight(drive[0], drive[-1])
+        if detour_s:
+            flight, passes = self._with_detour(flight, passes, detour_s)
         altitude_m, is_level = self._mission.uav.altitude_m, all(corner.z == flight[0].z for corner in flight)
         heights_m = None if is_level else tuple(corner.z - flight[0].z + altitude_m for corner in flight)
         ferry = path_between(self._free_space.ground, self._here, drive[0])
-        return SortiePaths(self._names, ferry, drive, tuple(corner.point for corner in flight), heights_m)
+        return SortiePaths(self._survey.sites, ferry, drive, tuple(each.point for each in flight), heights_m, passes)
 
-    def _flight(self, takeoff: Point, landing: Point) -> Flight:
+    def _flight(self, takeoff: Point, landing: Point) -> tuple[Flight, Passes]:
         out = flight_through(self._free_space, self._mission.over_pad(takeoff), self._sites[0])
         back = flight_through(self._free_space, self._sites[-1], self._mission.over_pad(landing))
-        return out[:-1] + self._over_sites + back[1:]
+        return out[:-1] + self._survey.flight + back[1:], _shifted(self._survey.passes, 0, len(out) - 1)
 
     def _late_s(self, drive: Polyline) -> float:
         """How long the drone would have to wait over the landing point."""
@@ -132,13 +122,23 @@ class SortieMaker:
             return False
         return free_space.air.path(point, self._sites[0].point) is not None
 
-    def _with_detour(self, flight: Flight, extra_s: float) -> Flight:
+    def _with_detour(self, flight: Flight, passes: Passes, extra_s: float) -> tuple[Flight, Passes]:
         """The drone passes the time by flying part of a leg again."""
         round_trips_s = [spending.cruise(self._mission, (a, b, a)).time_s for a, b in pairwise(flight)]
+        for each in passes:  # once begun, a pass goes straight on
+            round_trips_s[each.first + 1 : each.last] = [0.0] * (each.last - each.first - 1)
         at = round_trips_s.index(longest_s := max(round_trips_s))
         if extra_s > longest_s * _MOST_DETOURS:
             raise NoPathError
         turns = math.ceil(extra_s / longest_s)
         share = extra_s / (turns * longest_s)
         turning_point = Waypoint(*(a + (b - a) * share for a, b in zip(flight[at], flight[at + 1], strict=True)))
-        return (*flight[: at + 1], *(turning_point, flight[at]) * turns, *flight[at + 1 :])
+        longer = (*flight[: at + 1], *(turning_point, flight[at]) * turns, *flight[at + 1 :])
+        return longer, _shifted(passes, at, 2 * turns)
+
+
+def _shifted(passes: Passes, from_corner: int, corners: int) -> Passes:
+    return tuple(
+        Pass(each.name, each.first + corners, each.last + corners) if each.first >= from_corner else each
+        for each in passes
+    )

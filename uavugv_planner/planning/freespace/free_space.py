@@ -45,7 +45,7 @@ def reach_m(mission: Mission, site: Site) -> float:
 class FreeSpace:
     def __init__(self, mission: Mission, fine: bool) -> None:
         self._mission, self._fine = mission, fine
-        self._flights: dict[tuple[Waypoint, Waypoint], tuple[Waypoint, ...] | None] = {}
+        self._flights: dict[tuple[object, ...], tuple[Waypoint, ...] | None] = {}
         positions = [site.position for site in mission.sites]
         ground = space_of(mission, "ugv", (mission.origin, mission.base), fine)
         self.air = space_of(mission, "uav", positions, fine)
@@ -56,16 +56,25 @@ class FreeSpace:
         if not self.ground.holds(mission.origin):
             barrier = self._barrier("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
             raise self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
-        for site in mission.sites:
-            if not self.air.holds(site.position):
-                where = self._where("uav", site.position)
-                raise self._refusal(f"site {site.name!r} is {where}, where the drone may not fly")
         self.is_open = self.ground.is_open and self.air.is_open
         self._landable = pad_area(mission, self.ground, self.air.area, fine)
         if self._landable.is_empty and mission.terrain:
             raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
+        self._seat_sites()
+
+    def for_sites_of(self, mission: Mission) -> "FreeSpace":
+        """For the same mission with more sites, none of which has a stand-off."""
+        twin = copy.copy(self)
+        twin.landable_walls, twin.rough_ground, twin._mission = self.landable_walls, self.rough_ground, mission
+        twin._seat_sites()
+        return twin
+
+    def _seat_sites(self) -> None:
+        for site in self._mission.sites:
+            if not self.air.holds(site.position):
+                raise self._refusal(f"{site.label} is {self._where('uav', site.position)}, where the drone may not fly")
         # For each site, the landing place from which it is the shortest flight.
-        self.pads: Points = as_points(positions if self.is_open else self._find_pads())
+        self.pads: Points = as_points([s.position for s in self._mission.sites] if self.is_open else self._find_pads())
 
     @cached_property
     def landable_walls(self) -> Records:
@@ -88,9 +97,14 @@ class FreeSpace:
             return self.is_open
         return self.rough_ground.is_open and mission.standoff_index[1].max() <= mission.uav.range_limit_m / 4
 
+    @cached_property
+    def _some_pad(self) -> complex:
+        return complex(self.pads[0] if len(self.pads) else complex(*self._landable.representative_point().coords[0]))
+
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
         twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
+        twin._landable = shapely.from_wkb(self._landable.wkb)
         twin.rough_ground = self.rough_ground.for_another_thread()
         twin.landable_walls, twin._flights = self.landable_walls, {}
         return twin
@@ -98,7 +112,7 @@ class FreeSpace:
     def nearest_landable(self, points: Points) -> Points:
         moved = np.array(points)
         if not self.is_open:
-            move_into_free_space(self.landable_walls, moved, self.pads[0])
+            move_into_free_space(self.landable_walls, moved, self._some_pad)
         return moved
 
     def flight(self, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
@@ -112,6 +126,12 @@ class FreeSpace:
             self._flights[start, goal] = lifted(self._mission, path, start.z, goal.z) if path else None
         return self._flights[start, goal]
 
+    def pass_flight(self, start: Waypoint, goal: Waypoint, height_m: float) -> tuple[Waypoint, ...] | None:
+        """Straight, and near to this height above the ground."""
+        if (key := (start, goal, height_m)) not in self._flights:
+            self._flights[key] = lifted(self._mission, (start.point, goal.point), start.z, goal.z, height_m)
+        return self._flights[key]
+
     def is_landable(self, point: Point) -> bool:
         return abs(self.nearest_landable(as_points([point]))[0] - complex(*point)) < _ON_THE_EDGE_M
 
@@ -120,7 +140,7 @@ class FreeSpace:
         pads = [site.position for site in sites]
         parts = shapely.get_parts(self.air.area)
         for part in parts:
-            inside = np.flatnonzero(shapely.contains_xy(part, np.array([site.position for site in sites])))
+            inside = np.flatnonzero(shapely.contains_xy(part, np.reshape([site.position for site in sites], (-1, 2))))
             if not len(inside):
                 continue
             landable = self._landable if len(parts) == 1 else pad_area(self._mission, self.ground, part, self._fine)
@@ -134,14 +154,14 @@ class FreeSpace:
         nearest, most_m = nearest_in(landable, site.position), reach_m(self._mission, site)
         if nearest is None:
             raise self._refusal(
-                f"site {site.name!r} is cut off from all ground that the rover can reach "
+                f"{site.label} is cut off from all ground that the rover can reach "
                 f"by {self._barrier('uav', site.position)}"
             )
         if (distance_m := math.dist(nearest, site.position)) > most_m:
             limit = "max_range_m" if most_m == self._mission.uav.range_limit_m else "the drone's battery"
             limit += " or max_flight_s" if self._mission.uav.max_flight_s and limit != "max_range_m" else ""
             raise self._refusal(
-                f"site {site.name!r} is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
+                f"{site.label} is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
                 f"edge of {self._barrier('ugv', nearest)}; that is {distance_m - most_m:.1f} m more than "
                 f"{limit} allows"
             )

@@ -28,14 +28,14 @@ _FINE = -1.0  # in place of a tolerance
 def free_area(zones: tuple[Zone, ...], clearance_m: float, needed: Sequence[Point], fine: bool) -> shapely.Geometry:
     """Zones are drawn finely if `fine`, and otherwise as coarsely as leaves the `needed` points free."""
     fence, obstacles, tolerances_m = _coarse(zones, clearance_m)
-    keep_outs, points = [zone for zone in zones if zone.rule == "keep_out"], shapely.multipoints(np.array(needed))
+    keep_outs, points = [zone for zone in zones if zone.rule == "keep_out"], shapely.MultiPoint(needed)
     redrawn = dict.fromkeys(range(len(keep_outs)), _FINE) if fine else {}
     for index in () if fine else obstacles.query(points, predicate="intersects").tolist():
         tolerance_m = tolerances_m[index]
         while tolerance_m != _FINE and _obstacle(keep_outs[index], clearance_m, tolerance_m).intersects(points):
             tolerance_m = tolerance_m / 4 if tolerance_m > _LEAST_TOLERANCE_M else 0.0 if tolerance_m else _FINE
         redrawn[index] = tolerance_m
-    fine_fence = fine or not shapely.contains_properly(fence, points)
+    fine_fence = fine or not (points.is_empty or shapely.contains_properly(fence, points))
     return _free_area(zones, clearance_m, fine_fence, frozenset(redrawn.items()))
 
 

@@ -72,7 +72,7 @@ def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fi
     if mission.terrain:
         limit_deg = mission.ugv.max_slope_deg if vehicle == "ugv" else None
         ground = ground_within(mission.terrain, limit_deg, fine)
-        if not shapely.contains_xy(ground, np.array(needed)).all():
+        if not shapely.contains_xy(ground, np.reshape(needed, (-1, 2))).all():
             ground = ground_within(mission.terrain, limit_deg, True)
         areas.append(ground)
     return Space(_common(*areas)).for_another_thread() if areas else Space()

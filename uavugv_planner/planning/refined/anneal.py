@@ -120,11 +120,11 @@ def _propose(search: Search, rates: Rates, land: Land, span: tuple[int, int], us
         there = search.place[nearby] if np.random.random() > _FAR_SHARE else random_below(len(now))
         pieces = moves.pick_pieces(kind, here, there, draft.pieces)
         first, last = moves.span_of(draft.pieces, pieces)
-        if not pieces or first < low or last > high:
+        if not pieces or first < low or last > high or moves.parts_a_pass(now, draft.pieces, pieces):
             return kind, bucket
         added_legs = moves.added_tour_m(now, draft.pieces, pieces) / search.leg_m
         bucket = int(min(max(_BUCKETS_PER_LEG * added_legs + 4, 0), _BUCKETS - 1))
-    elif (not len(land.landable)) if kind == moves.THROW else rates.most_sites == 1:
+    elif (not len(land.landable)) if kind == moves.THROW else not rates.may_share:
         return kind, bucket
     priced, taken = search.record[kind, bucket, 0], search.record[kind, bucket, 1]
     if np.random.random() < _LEAST_CHANCE + 0.5 * (taken + 1) / (priced * usual_share + 1):

@@ -70,7 +70,7 @@ class Annealer:
         self._span = (first_visit, last_visit)
 
     def learn_from(self, other: "Annealer") -> None:
-        self._thrift, self._pays_for_charge = other._thrift, other._pays_for_charge
+        self._thrift, self._pays_for_charge, self._held_back = other._thrift, other._pays_for_charge, other._held_back
         self._moves_per_s, self.moves_made = other._moves_per_s, other.moves_made
 
     def restarts(self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool]) -> None:

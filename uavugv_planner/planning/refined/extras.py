@@ -13,7 +13,7 @@ from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.program import Bends, Detours, Extras, Flights, Scaled
-from uavugv_planner.planning.sortie_maker import flight_through
+from uavugv_planner.planning.survey_path import SurveyPath, flight_through
 
 # Hills and headings change a little as the pads move, and the plan should still hold then.
 _TERRAIN_CUSHION = 1e-3  # of a sortie's cruise
@@ -82,9 +82,12 @@ def _flight(
 ) -> tuple[float, ...]:
     """A row of `Flights` with which the program prices this flight as the replay does."""
     mission = scaled.mission
-    sites = [mission.over_site(mission.sites[index]) for index in group]
+    sites = SurveyPath.of(mission, free_space, group).flight
     takeoff, landing = mission.over_pad(out[-1]), mission.over_pad(back[-1])
-    flown = spending.cruise(mission, flight_through(free_space, takeoff, *sites, landing))
+    legs = (
+        flight_through(free_space, takeoff, sites[0])[:-1] + sites + flight_through(free_space, sites[-1], landing)[1:]
+    )
+    flown = spending.cruise(mission, legs)
     least_s = [costs.vertical_s(rise_m, mission.air) for rise_m in (sites[0].z - takeoff.z, landing.z - sites[-1].z)]
     fixed_s, cushion_s = flown.time_s, flown.time_s * _TERRAIN_CUSHION * bool(mission.terrain)
     for path, arm, vertical_s in zip((out, back), (out[:-3:-1], back[-2:]), least_s, strict=True):

@@ -9,7 +9,7 @@ from uavugv_planner.planning.freespace.paths import route
 from uavugv_planner.planning.freespace.walls import nearest_free
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.visits import find_link_ridge, sortie_end, sortie_start
+from uavugv_planner.planning.refined.visits import find_link_ridge, is_in_a_pass, sortie_end, sortie_start
 
 REVERSE, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW = range(7)
 KINDS = 7
@@ -69,6 +69,15 @@ def span_of(pieces: Ints, count: int) -> tuple[int, int]:
 
 
 @inner
+def parts_a_pass(now: Records, pieces: Ints, count: int) -> bool:
+    for piece in range(count):
+        low, high = min(pieces[piece, 0], pieces[piece, 1]), max(pieces[piece, 0], pieces[piece, 1])
+        if is_in_a_pass(now, low) or is_in_a_pass(now, high + 1):
+            return True
+    return False
+
+
+@inner
 def added_tour_m(now: Records, pieces: Ints, count: int) -> float:
     first, last = span_of(pieces, count)
     added_m, behind = -norm(now[last].position - now[last + 1].position), first - 1
@@ -125,7 +134,7 @@ def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates,
     flown = one_flown if luck < 0.5 else other_flown
     if luck < _ODD_LINK_SHARE:
         flown = 1 - flown
-    _set_link(draft, at, flown if rates.most_sites > 1 and span[0] < at <= span[1] else 0)
+    _set_link(draft, at, flown if rates.may_share and span[0] < at <= span[1] else 0)
 
 
 @inner
@@ -138,7 +147,8 @@ def _set_link(draft: Draft, at: int, flown: int) -> None:
 @inner
 def change_cuts(kind: int, now: Records, draft: Draft, here: int, low: int, high: int) -> None:
     """Change links between visits `low` and `high`, near `here`."""
-    if here <= low:
+    here += is_in_a_pass(now, here)
+    if not low < here <= high:
         return
     if kind == TOGGLE:
         _set_link(draft, here, 1 - now[here].is_flown)
@@ -166,7 +176,7 @@ def _recut(now: Records, draft: Draft, start: int, high: int) -> None:
     part, share = 1, (end - start) / parts
     cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)
     for at in range(start + 1, min(end, high + 1)):
-        flown = 0 if at >= cut and part < parts else 1
+        flown = 0 if at >= cut and part < parts and not is_in_a_pass(now, at) else 1
         if not flown:
             part += 1
             cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)

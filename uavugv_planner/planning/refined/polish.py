@@ -17,7 +17,7 @@ from uavugv_planner.planning.refined.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
 from uavugv_planner.planning.refined.pins import Pins
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
-from uavugv_planner.planning.sortie_maker import NoPathError
+from uavugv_planner.planning.survey_path import NoPathError, without_pass_ends
 
 _MARGIN = 1e-7
 _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the program's units
@@ -37,8 +37,9 @@ class _Trial:
 class Polisher:
     """For one thread."""
 
-    def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock) -> None:
+    def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock, to_beat_s: float = math.inf) -> None:
         self._scaled, self._mission, self._free_space, self._clock = scaled, scaled.mission, free_space, clock
+        self._as_given, self._to_beat_s = without_pass_ends(scaled.mission), to_beat_s
         self._solved: set[Groups] = set()
         self.plan: Plan | None = None
         self.layout: Layout | None = None
@@ -46,7 +47,7 @@ class Polisher:
 
     @property
     def time_s(self) -> float:
-        return self.plan.total_time_s if self.plan else math.inf
+        return self.plan.total_time_s if self.plan else self._to_beat_s
 
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
@@ -79,7 +80,7 @@ class Polisher:
             plan = realise(self._mission, self._free_space, layout, keep_points)
             if plan and plan.total_time_s >= self.time_s:
                 return plan.total_time_s
-            if plan and not replay(self._mission, plan).broken_rules:
+            if plan and not replay(self._as_given, plan).broken_rules:
                 self.plan, self.layout, self.solver_failed = plan, layout, solver_failed
                 return plan.total_time_s
             if plan and np.abs(np.subtract(Layout.of(self._mission, plan)[1:], layout[1:])).max() < 1e-9:

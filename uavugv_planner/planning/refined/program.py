@@ -15,10 +15,11 @@ import numpy as np
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.compiled import Floats, Points
+from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
+from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
 from uavugv_planner.planning.tour.shortest import stop_points
 
 Goal = Literal["time_s", "ugv_wh", "uav_wh"]
@@ -48,10 +49,21 @@ class Scaled:
         self.wind = complex(*mission.wind.velocity_mps) / ugv.speed_mps
         self.airspeed_ratio = mission.air.airspeed_mps / ugv.speed_mps
         self.is_level_and_calm = mission.is_level and not mission.air.is_hindered
+        self.lanes = np.array([site.lane if isinstance(site, PassEnd) else 0 for site in mission.sites])
         self.straight_flight = lru_cache(maxsize=4096)(self._straight_flight)
 
     def point(self, enu: Any) -> Any:
         return (enu - self.origin) / self.unit_m
+
+    def over_in_turn(self, order: Ints, firsts: Ints) -> Floats:
+        """`over` for each of these sites. A piece that runs on from the one before needs no approach."""
+        over = self.over[order]
+        if self.mission.coverages:
+            lanes, is_near = self.lanes[order], np.abs(np.diff(self.sites[order])) * self.unit_m < JOINED_M
+            runs_on = np.append(False, is_near & (lanes[1:] == lanes[:-1]) & (lanes[1:] > 0))
+            runs_on[firsts] = False
+            over[runs_on] *= -1
+        return over
 
     def _straight_flight(self, group: tuple[int, ...]) -> tuple[float, float, float, float]:
         """A row of `Flights`. No way round zones or over hills takes less."""
@@ -138,7 +150,7 @@ class SortieProgram:
             flights = Flights((detours.inner if detours else flown[lasts] - flown[firsts]) / scaled.speed_ratio)
         else:
             flights = Flights(*np.array([scaled.straight_flight(group) for group in groups]).T)
-        own_over = np.add.reduceat(scaled.over[order], firsts)
+        own_over = np.add.reduceat(scaled.over_in_turn(order, firsts), firsts)
         over = own_over + unplaced.over_in_sortie
 
         self.takeoffs, self.landings = cone.points(count), cone.points(count)

@@ -26,6 +26,7 @@ class Rates(NamedTuple):
     ferry_credit: float  # 1, but for a charger so slow that waiting is priced as a broken rule
     range_m: float
     most_sites: int
+    may_share: bool  # whether a sortie can have more than one visit
     # The cost is the mission time blended with the rover's energy, which is linear in these four.
     time_weight: float
     ferry_weight: float
@@ -76,6 +77,7 @@ def rates_of(
         ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,
         range_m=uav.range_limit_m,
         most_sites=min(uav.max_sites_per_sortie or len(mission.sites), len(mission.sites)),
+        may_share=bool(mission.coverages) or min(uav.max_sites_per_sortie or 2, len(mission.sites)) > 1,
         time_weight=1 - thrift + per_w * ugv.idle_w,
         ferry_weight=per_w * (ugv.ferry_w - ugv.idle_w),
         drive_weight=per_w * (ugv.drive_w - ugv.idle_w),

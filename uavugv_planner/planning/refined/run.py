@@ -18,7 +18,12 @@ _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are vali
 
 
 def default_limit_s(mission: Mission) -> float:
-    return min(max(2.0, len(mission.sites) / 20) * (1.5 if mission.terrain else 1.0), 30.0)
+    return min(max(2.0, len(mission.sites) / 20, _coverage_s(mission)) * (1.5 if mission.terrain else 1.0), 30.0)
+
+
+def _coverage_s(mission: Mission) -> float:
+    lanes_m = sum(area.shape.area / mission.spacing_m(area) for area in mission.areas)
+    return 3.0 + (lanes_m + sum(line.shape.length for line in mission.lines)) / 20_000 if mission.coverages else 0.0
 
 
 def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:

@@ -1,7 +1,10 @@
 """The state of the search: one record for each site in tour order, between one for the start and one for the base."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from uavugv_planner.model import spending
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -9,14 +12,17 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
 from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, flight_s
+from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
 from uavugv_planner.planning.tour.shortest import stop_points
 
 # `is_flown`, `flight_m`, the ridge and `deck_cost` describe the link from the visit before. A take-off holds on
-# the first visit of a sortie, and a landing on the last.
+# the first visit of a sortie, and a landing on the last. The end of a piece of a lane has the stop of its `mate`, and
+# the time and climb of the pass from there; see `PassEnd`.
 VISIT = record_type(
     complex128="position pad takeoff landing",
-    float64="z_m over_s flight_m ridge_share ridge_m takeoff_deficit_s landing_deficit_s deck_cost cost",
-    int64="stop is_flown",
+    float64="z_m over_s flight_m ridge_share ridge_m pass_s pass_climb_m "
+    "takeoff_deficit_s landing_deficit_s deck_cost cost",
+    int64="stop is_flown mate lane",
 )
 
 
@@ -38,6 +44,14 @@ def visits_of(mission: Mission, free_space: FreeSpace, layout: Layout) -> Record
     visits["is_flown"][lasts - sizes + 1] = 0
     flown = np.flatnonzero(visits["is_flown"])
     visits["flight_m"][flown] = free_space.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
+    visits["mate"] = -1
+    for at, index in enumerate(order if mission.coverages else (), 1):
+        if isinstance(end := mission.sites[index], PassEnd):
+            ends = mission.over_site(mission.sites[end.mate]), mission.over_site(end)
+            flight = free_space.pass_flight(*ends, mission.altitude_of_m(end)) or ends
+            visits[["mate", "lane"]][at] = end.mate + 1, end.lane
+            visits["pass_s"][at] = spending.cruise(mission, flight).time_s
+            visits["pass_climb_m"][at] = sum(max(b.z - a.z, 0.0) for a, b in pairwise(flight))
     capacity_s = cruise_s(mission, mission.uav.usable_wh)
     visits["landing_deficit_s"] = 0.9 * capacity_s
     visits["landing_deficit_s"][0] = capacity_s - cruise_s(mission, mission.uav.spare_wh)
@@ -53,6 +67,12 @@ def layout_of(visits: Records) -> Layout:
         visits["takeoff"][firsts[:-1]],
         visits["landing"][firsts[1:] - 1],
     )
+
+
+@inner
+def is_in_a_pass(visits: Records, at: int) -> bool:
+    """Whether the link to this visit joins the two ends of a piece, which no move may part."""
+    return bool(visits[at].mate == visits[at - 1].stop)
 
 
 @inner
@@ -96,6 +116,13 @@ def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates:
 
 @inner
 def _add_link(sortie: Record, before: Record, visit: Record, rates: Rates) -> None:
+    if visit.mate == before.stop:
+        sortie.inner_s += visit.pass_s
+        sortie.inner_climb_m += visit.pass_climb_m
+        return
+    if visit.lane and visit.lane == before.lane and visit.flight_m < JOINED_M:  # one pass, and so one approach
+        sortie.over_s -= 2 * visit.over_s
+        return
     if rates.is_level_and_calm:
         sortie.inner_s += visit.flight_m * rates.uav_s_per_m
         return
@@ -106,7 +133,7 @@ def _add_link(sortie: Record, before: Record, visit: Record, rates: Rates) -> No
 
 @inner
 def find_link_ridge(visits: Records, at: int, relief: Relief) -> None:
-    if len(relief.elevations_m) and visits[at].is_flown:
+    if len(relief.elevations_m) and visits[at].is_flown and not is_in_a_pass(visits, at):
         before, visit = visits[at - 1], visits[at]
         find_ridge(visit, relief, before.position, before.z_m, visit.position, visit.z_m)
 
@@ -117,7 +144,10 @@ def is_hopeless(sortie: Record, visits: Records, rates: Rates) -> bool:
     start, end = sortie.first_visit, sortie.last_visit + 1
     hover_s = sortie.over_s + rates.takeoff_landing_s
     is_too_long = sortie.inner_s > min(rates.capacity_s - hover_s * rates.hover_ratio, rates.flight_limit_s - hover_s)
-    if end - start > 1 and (end - start > rates.most_sites or is_too_long):
+    sites = 0
+    for at in range(start, end):
+        sites += not visits[at].lane
+    if end - start > 1 + (visits[start].lane > 0) and (sites > rates.most_sites or is_too_long):
         return True
     for one in range(start, end if rates.range_m < np.inf else start):
         for other in range(start, one):

@@ -39,6 +39,23 @@ def nearest_stops(distance_m: Floats, count: int) -> Ints:
     return np.ascontiguousarray(np.take_along_axis(nearest, ranks, axis=1), dtype=np.int64)
 
 
+def nearest_points(stops: Points, count: int) -> Ints:
+    """As `nearest_stops`, without a table of all distances."""
+    from scipy.spatial import KDTree  # slow to load
+
+    corners = np.column_stack((stops.real, stops.imag))
+    nearest = KDTree(corners).query(corners, min(count + 1, len(stops)))[1]
+    others = np.argsort(nearest == np.arange(len(stops))[:, None], axis=1, kind="stable")[:, :-1]
+    return np.ascontiguousarray(np.take_along_axis(nearest, others, axis=1), dtype=np.int64)
+
+
+def local_tour(distance_m: Floats, seed: int) -> Ints:
+    """Quickly: from nearest neighbours, with a few kicks."""
+    tour = _nearest_neighbour_tour(distance_m)
+    improve(distance_m, nearest_stops(distance_m, _NEIGHBOURS), tour, min(20 * len(tour), _KICKS_PER_CALL), seed)
+    return tour
+
+
 def shortest_tour(distance_m: Floats, seed: int, clock: Clock, until_share: float) -> Ints:
     """All stops in order, from the first to the last."""
     if len(distance_m) <= _MOST_OR_TOOLS_STOPS:

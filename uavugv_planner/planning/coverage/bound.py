@@ -1,0 +1,51 @@
+"""What any plan over areas and lines takes at least, from the ground that a metre of flight can see."""
+
+import math
+from typing import NamedTuple
+
+import shapely
+
+from uavugv_planner.model import spending
+from uavugv_planner.model.coverage import COVERED_SHARE, LINE_REACH_M
+from uavugv_planner.model.ground_rules import SLACK_M
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.slack import with_slack
+
+
+class Least(NamedTuple):
+    sorties: int
+    aloft_s: float
+    uav_wh: float
+
+
+def least_flying(mission: Mission) -> Least:
+    """A flight sees its length times the spacing, and a disc more. It may serve several areas at once."""
+    mission = with_slack(mission)
+    uav, over_sites_s = mission.uav, mission.over_sites_s(mission.sites_by_name)
+    needs_m = [(0.0, 0.0)]  # the length to be flown, and what each sortie is let off
+    for spacing_m in {mission.spacing_m(area) for area in mission.areas}:
+        finer = [area.shape for area in mission.areas if mission.spacing_m(area) <= spacing_m]
+        ground_m2 = shapely.union_all(finer).area - (1 - COVERED_SHARE) * shapely.area(finer).sum()
+        needs_m.append((ground_m2 / (spacing_m + 2 * SLACK_M), math.pi * (spacing_m + 2 * SLACK_M) / 4))
+    for line in mission.lines:
+        # A line can fold back on itself, so only the span of each part is certain.
+        span_m = max(2 * shapely.minimum_bounding_radius(shapely.LineString(part)) for part in line.parts)
+        needs_m.append((span_m * math.sqrt(3) / 2, 2 * LINE_REACH_M))
+    least = Least(0, math.inf, math.inf)
+    for sorties in range(1, 100_000):
+        cruise_s = max(length_m - sorties * spared_m for length_m, spared_m in needs_m) / uav.speed_mps
+        hover_s = over_sites_s + sorties * (uav.takeoff_s + uav.landing_s) + uav.approach_s * len(mission.coverages)
+        uav_wh = uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s)
+        if uav_wh <= sorties * uav.usable_wh and cruise_s + hover_s <= sorties * uav.flight_limit_s:
+            if least.sorties and cruise_s + hover_s >= least.aloft_s and uav_wh >= least.uav_wh:
+                break
+            least = Least(least.sorties or sorties, min(least.aloft_s, cruise_s + hover_s), min(least.uav_wh, uav_wh))
+    return least
+
+
+def least_time_s(mission: Mission) -> float:
+    """The drone is either aloft or on deck, and on deck it must gain what its first charge lacks."""
+    least, uav = least_flying(mission), mission.uav
+    charging_s = mission.charger.duration_s(least.uav_wh - with_slack(mission).uav.spare_wh)
+    home_s = spending.driving_s(mission.ugv, math.dist(mission.origin, mission.base))
+    return max(least.aloft_s + max(charging_s, least.sorties * uav.turnaround_s), home_s)

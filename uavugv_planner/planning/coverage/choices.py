@@ -1,0 +1,86 @@
+"""The sets of lanes that cover a mission's areas and lines."""
+
+import math
+from collections.abc import Iterator
+
+import shapely
+
+from uavugv_planner.model.coverage import Segment, segments_of, shortcoming
+from uavugv_planner.model.errors import InputError, NoPlanError
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.tasks import Area, Line
+from uavugv_planner.planning.coverage.draft import MOST_PIECES
+from uavugv_planner.planning.coverage.headings import patterns
+from uavugv_planner.planning.coverage.lanes import Lane, clipped, line_lanes
+from uavugv_planner.planning.coverage.patches import fitted
+from uavugv_planner.planning.freespace.space import Space, inset
+
+_WAY_OUT = "--skip-impossible plans what can be flown"
+
+
+class LaneChoices:
+    """Raises NoPlanError if zones or the terrain's edge keep the drone from covering an area or a line."""
+
+    def __init__(self, mission: Mission, air: Space) -> None:
+        self._mission, self._air = mission, None if air.is_open else inset(air.area)
+        shapely.prepare(self._air)
+        _check_size(mission)
+        self._lines = [lane for line in mission.lines for lane in self._along(line)]
+        self._unseen = [self._over(area) for area in mission.areas]
+        self._seen = [[next(each)] for each in self._unseen]
+        if (count := len(self.ranked(0))) > MOST_PIECES:
+            raise InputError(f"the areas and lines need {count:,} passes; the limit is {MOST_PIECES:,}. Try --outings")
+
+    def ranked(self, rank: int) -> list[Lane]:
+        """With each area's best heading at rank 0, its next at 1, and so on for as long as it has more."""
+        for seen, unseen in zip(self._seen, self._unseen, strict=True):
+            while len(seen) <= rank:
+                seen.append(next(unseen, seen[0]))
+        return [lane for seen in self._seen for lane in seen[rank]] + self._lines
+
+    def like(self, earlier: Plan) -> list[Lane]:
+        """An area keeps the earlier plan's passes, if they still do."""
+        lanes = []
+        for area, seen in zip(self._mission.areas, self._seen, strict=True):
+            flown = self._free(segments_of(earlier.sorties, area.name))
+            is_apt = flown and area.heading_deg is None and not shortcoming(self._mission, area, flown)
+            lanes += _lanes(area, flown) if is_apt else seen[0]
+        return lanes + self._lines
+
+    def _free(self, segments: list[Segment]) -> list[Segment]:
+        return segments if self._air is None else clipped(segments, self._air)
+
+    def _along(self, line: Line) -> list[Lane]:
+        lanes = line_lanes(line)
+        if (free := self._free([lane.segment for lane in lanes])) == [lane.segment for lane in lanes]:
+            return lanes
+        if fault := shortcoming(self._mission, line, free):
+            raise NoPlanError(f"where the drone may not fly, {fault}. {_WAY_OUT}")
+        return _lanes(line, free)
+
+    def _over(self, area: Area) -> Iterator[list[Lane]]:
+        faults, found = [], False
+        for segments in patterns(self._mission, area):
+            free = segments if self._air is None else fitted(self._mission, area, segments, self._air)
+            if fault := free != segments and shortcoming(self._mission, area, free):
+                faults.append(fault)
+            else:
+                found = True
+                yield _lanes(area, free)
+        if not found:
+            raise NoPlanError(f"where the drone may not fly, {faults[0]}. {_WAY_OUT}")
+
+
+def _lanes(task: Area | Line, segments: list[Segment]) -> list[Lane]:
+    return [Lane(task, complex(*a), complex(*b)) for a, b in segments]
+
+
+def _check_size(mission: Mission) -> None:
+    """Before any lanes are laid, as a spacing in the wrong unit can ask for millions."""
+    for area in mission.areas:
+        spacing_m = mission.spacing_m(area)
+        if (count := math.ceil(2 * shapely.minimum_bounding_radius(area.shape) / spacing_m)) > 2 * MOST_PIECES:
+            raise InputError(
+                f"{area.label} is {count:,} lanes of {spacing_m:.3g} m across; the limit is {2 * MOST_PIECES:,}"
+            )
