@@ -238,3 +238,16 @@ def test_a_slow_flight_is_cut_short_for_the_cap_on_flight_time():
     began_s = trial.until_motion("climb").pair.t_s
     assert trial.until_motion("landed").pair.t_s - began_s < 1.06 * 330
     assert (trial.told("would outlast max_flight_s", "warning"), trial.finish().complete) == (True, True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_climbing_is_learned_neither_as_a_higher_power_nor_as_a_weak_pack(seed):
+    mission = replace(UPHILL, sites=(Site("mast", Point(60, 0), 100, altitude_m=110), Site("far", Point(400, -20))))
+    mission = replace(mission, uav=replace(mission.uav, max_range_m=60, charge=1.0))
+    learned = []
+    for per_m in (0.0, 1.0):
+        uav, ugv = replace(mission.uav, climb_wh_per_m=0.008 * per_m), replace(mission.ugv, climb_wh_per_m=0.4 * per_m)
+        trial = Trial(replace(mission, uav=uav, ugv=ugv), seed=seed).start().until_motion("landed")
+        planned = trial.until_phase("ferry").executive.planned_mission
+        learned.append((planned.uav.battery_wh, planned.uav.cruise_w, planned.ugv.drive_w))
+    assert learned[1] == pytest.approx(learned[0], rel=0.04)

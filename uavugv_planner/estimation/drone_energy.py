@@ -47,8 +47,10 @@ class DroneEnergy:
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
         self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
 
-    def observe(self, t_s: float, reading: Charge, activity: DroneActivity, charging: bool) -> None:
-        """`activity` and `charging` tell what went on since the last call."""
+    def observe(
+        self, t_s: float, reading: Charge, activity: DroneActivity, charging: bool, climb_w: float = 0.0
+    ) -> None:
+        """`activity`, `charging` and `climb_w` tell what went on since the last call."""
         dt_s, self._t_s = t_s - self._t_s, t_s
         tally = self._tally
         if activity != self._activity or charging != self._charging:
@@ -56,7 +58,8 @@ class DroneEnergy:
         if not self._opening.over:
             self._start(t_s, reading)
         elif dt_s > 0:
-            power_w = tally.add(t_s, dt_s, reading, self._model_w[activity])
+            power_w = tally.add(t_s, dt_s, reading, self._model_w[activity] + climb_w)
+            tally.climb_j += climb_w * dt_s
             share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
             self._charged += self._gain_per_s * dt_s
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
@@ -203,10 +206,12 @@ class DroneEnergy:
     def _learn_flight(self, gauge_share: float, cell_v: float) -> None:
         tally = self._tally
         self._flight_s += tally.duration_s
-        self._pack.flew(tally.duration_s)
+        self._pack.flew(tally.duration_s, tally.level_share)
         if tally.measured_s:
             stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
-            self._powers[self._activity].add(tally.measured_j / tally.measured_s / stated_w, tally.measured_s)
+            self._powers[self._activity].add(
+                tally.level_share * tally.measured_j / tally.measured_s / stated_w, tally.measured_s
+            )
             self._learn_powers()
         if self._flight_s > 15 and tally.gauge_s > 0.99 * tally.duration_s and not math.isnan(cell_v):
             self._gauge_line.add(gauge_share, cell_v)

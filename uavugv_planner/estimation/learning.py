@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from uavugv_planner.estimation.climb import Climb
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
 from uavugv_planner.estimation.speeds import DroneSpeeds, Speed
@@ -15,9 +16,10 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav, Ugv
 from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry
 
-_CRUISING_MPS = 0.3
+_CRUISING_MPS, _UNDER_WAY_MPS = 0.3, 2.0
 _LONGEST_GAP_S = 2.0
 _GETTING_GOING_S = 2.5  # the rover's first seconds of a drive say nothing of its speed
+_UAV_WAVER_M, _UGV_WAVER_M = 0.7, 0.1
 _FASTEST_CHARGER_W = 1e4
 
 
@@ -47,6 +49,9 @@ class Learner:
         self.charge_rate = ChargeRate(mission, patience_s)
         self.takeoffs_s: deque[float] = deque(maxlen=5)
         self.landings_s: deque[float] = deque(maxlen=5)
+        self._uav_climb = Climb(mission.uav.climb_wh_per_m, _UAV_WAVER_M)
+        self._ugv_climb = Climb(mission.ugv.climb_wh_per_m, _UGV_WAVER_M)
+        self._under_way = False  # past the take-off, whose climb is part of hover_w
         self._t_s = math.inf
         self._moving_s = self._charger_w = 0.0
         self._rover, self._drone = RoverTelemetry(), DroneTelemetry()
@@ -72,7 +77,11 @@ class Learner:
         flying = aloft if drone.age_s > _LONGEST_GAP_S else self._drone.in_air
         flight: DroneActivity = "cruise" if self._drone.speed_mps > _CRUISING_MPS else "hover"
         share = self.drone.share
-        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging)
+        self._under_way = flying and (self._under_way or drone.height_m > self.stated.uav.altitude_m - _UAV_WAVER_M)
+        self._under_way |= flying and drone.speed_mps > _UNDER_WAY_MPS
+        seen = self._under_way and drone.age_s <= _LONGEST_GAP_S
+        climb_w = self._uav_climb.power_w(dt_s, drone.height_m if seen else math.nan)
+        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w)
         self.charge_rate.observe(dt_s, self.drone, charging)
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
         self.wind_estimate.observe(dt_s, drone)
@@ -131,7 +140,9 @@ class Learner:
             draw_w = uav_gain * stated.uav.battery_wh * SECONDS_PER_HOUR / stated.charger.efficiency / dt_s
             most_w = min(self.drone.charger_w / stated.charger.efficiency, _FASTEST_CHARGER_W)
             self._charger_w = min(max(draw_w, 0.0), most_w)
-        self.rover.observe(self._t_s, rover.charge, activity, self._charger_w)
+        climbs = moving and stated.terrain is not None and stated.ugv.climb_wh_per_m > 0
+        climb_w = self._ugv_climb.power_w(dt_s, stated.elevation_m(rover.position) if climbs else math.nan)
+        self.rover.observe(self._t_s, rover.charge, activity, self._charger_w, climb_w)
         self._moving_s = self._moving_s + dt_s if moving and driving else 0.0
         if self._moving_s > max(_GETTING_GOING_S, 2 * stated.ugv.stop_s):
             self.ugv_speed.add(rover.speed_mps * dt_s, dt_s)

@@ -45,8 +45,10 @@ class RoverEnergy:
         self._share_before = 0.0
         self._lagged_w = self._lagged_j = self._charger_j = self._odd = 0.0
 
-    def observe(self, t_s: float, reading: Charge, activity: RoverActivity, charger_draw_w: float) -> None:
-        """`activity` and `charger_draw_w` tell what went on since the last call."""
+    def observe(
+        self, t_s: float, reading: Charge, activity: RoverActivity, charger_draw_w: float, climb_w: float = 0.0
+    ) -> None:
+        """`activity` and the two powers tell what went on since the last call."""
         dt_s, self._t_s = t_s - self._t_s, t_s
         tally = self._tally
         if activity != self._activity:
@@ -60,7 +62,8 @@ class RoverEnergy:
         if not self._opening.over:
             self._start(t_s, reading, charger_draw_w)
         elif dt_s > 0:
-            power_w = tally.add(t_s, dt_s, reading, self._model_w + charger_draw_w)
+            power_w = tally.add(t_s, dt_s, reading, self._model_w + charger_draw_w + climb_w)
+            tally.climb_j += climb_w * dt_s
             self._lagged_w += (power_w - self._lagged_w) * dt_s / (_GAUGE_LAG_S + dt_s / 2)
             self._lagged_j += self._lagged_w * dt_s
             self._charger_j += charger_draw_w * dt_s
@@ -146,7 +149,7 @@ class RoverEnergy:
         if stated_w and unmeasured < 0.01:
             # What the charger draws is itself an estimate, so such a stretch counts for little.
             weight = 0.03 if self._charger_j else 1.0
-            ratio = max(tally.measured_j - self._charger_j, 0.0) / tally.measured_s / stated_w
+            ratio = max(tally.level_share * tally.measured_j - self._charger_j, 0.0) / tally.measured_s / stated_w
             self._powers[group].add(ratio, tally.measured_s * weight)
         tally.clear()
         self._lagged_j = self._charger_j = 0.0

@@ -8,6 +8,7 @@ from uavugv_planner.vehicles.protocols import Charge
 _FRESH_S = 2.5
 _VOLTAGE_JUMP = 0.012  # of the voltage
 _GAUGE_JUMP = 0.04
+_LEAST_LEVEL_SHARE = 0.3
 
 
 class Tally:
@@ -20,7 +21,12 @@ class Tally:
 
     def clear(self) -> None:
         self.duration_s = self.energy_j = self.measured_j = self.measured_s = 0.0
-        self.voltage_vs = self.voltage_s = self.gauge_share_s = self.gauge_s = 0.0
+        self.voltage_vs = self.voltage_s = self.gauge_share_s = self.gauge_s = self.climb_j = 0.0
+
+    @property
+    def level_share(self) -> float:
+        """Of the energy, without the climb. The caller adds to `climb_j`."""
+        return max(1 - self.climb_j / self.energy_j, _LEAST_LEVEL_SHARE) if self.energy_j else 1.0
 
     def open(self, reading: Charge, model_w: float) -> float:
         """Judge later readings against this one, and return its power."""
