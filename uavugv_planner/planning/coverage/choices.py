@@ -16,6 +16,7 @@ from uavugv_planner.planning.coverage.lanes import Lane, clipped, line_lanes
 from uavugv_planner.planning.coverage.patches import fitted
 from uavugv_planner.planning.freespace.space import Space, inset
 
+_IN_THE_RUNNING = 1.05  # times the energy of the best heading: shorter drives seldom make up for more
 _WAY_OUT = "--skip-impossible plans what can be flown"
 
 
@@ -60,15 +61,17 @@ class LaneChoices:
         return _lanes(line, free)
 
     def _over(self, area: Area) -> Iterator[list[Lane]]:
-        faults, found = [], False
-        for segments in patterns(self._mission, area):
+        faults, least_s = [], math.inf
+        for cruise_s, segments in patterns(self._mission, area):
+            if cruise_s > _IN_THE_RUNNING * least_s:
+                return
             free = segments if self._air is None else fitted(self._mission, area, segments, self._air)
             if fault := free != segments and shortcoming(self._mission, area, free):
                 faults.append(fault)
             else:
-                found = True
+                least_s = min(least_s, cruise_s)
                 yield _lanes(area, free)
-        if not found:
+        if least_s == math.inf:
             raise NoPlanError(f"where the drone may not fly, {faults[0]}. {_WAY_OUT}")
 
 

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -22,7 +23,12 @@ _SHIFTS = (0.5, 0.0, 1.0)
 _SLOPE_SAMPLES = 12  # on each side
 
 
-def patterns(mission: Mission, area: Area) -> list[list[Segment]]:
+class Pattern(NamedTuple):
+    cruise_s: float  # its energy, roughly
+    segments: list[Segment]
+
+
+def patterns(mission: Mission, area: Area) -> list[Pattern]:
     """Ways to cover the area that differ in heading, the most promising first. They take no notice of zones."""
     spacing_m, gradients = mission.spacing_m(area), _gradients(mission, area)
     s_per_m = {heading_deg: _s_per_m(mission, heading_deg, gradients) for heading_deg in _headings_deg(mission, area)}
@@ -44,11 +50,10 @@ def patterns(mission: Mission, area: Area) -> list[list[Segment]]:
         [parallel_segments(area.shape, spacing_m, heading_deg, shift, bridge_m) for shift in _SHIFTS]
         for heading_deg in chosen
     ]
-    priced = [
-        min(((_time_s(mission, segments, s_per_m[heading_deg]), segments) for segments in shifted), key=lambda e: e[0])
+    return sorted(
+        min(Pattern(_time_s(mission, segments, s_per_m[heading_deg]), segments) for segments in shifted)
         for heading_deg, shifted in zip(chosen, laid, strict=True)
-    ]
-    return [segments for _, segments in sorted(priced, key=lambda each: each[0])]
+    )
 
 
 def _headings_deg(mission: Mission, area: Area) -> list[float]:
