@@ -6,6 +6,7 @@ import shutil
 import threading
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -17,7 +18,10 @@ _PLACING = threading.Lock()
 def write_files(
     folder: str | PathLike[str], files: Mapping[str, str | bytes], *, stale: re.Pattern[str] | None = None
 ) -> list[Path]:
-    """Other files stay, unless their names match `stale`. While the first file exists, the set is whole."""
+    """Other files stay, unless their names match `stale`. While the first file exists, the set is whole.
+
+    A name may have one folder in front, as in `a/b.txt`.
+    """
     folder = Path(folder)
     staging = (folder if os.path.lexists(folder) else folder.parent) / f".uavugv-{uuid.uuid4().hex}"
     try:
@@ -25,14 +29,15 @@ def write_files(
             raise InputError(f"{folder}: is a file, not a folder")
         (staging / "new").mkdir(parents=True)
         for name, content in files.items():
+            (staging / "new" / name).parent.mkdir(exist_ok=True)
             with (staging / "new" / name).open("wb") as file:
                 file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
         with _PLACING:
             if folder.is_dir():
-                leftovers = [path.name for path in folder.iterdir() if stale and stale.fullmatch(path.name)]
-                _swap(folder, staging, list(files), leftovers)
+                there = (path.relative_to(folder).as_posix() for depth in ("*", "*/*") for path in folder.glob(depth))
+                _swap(folder, staging, list(files), [name for name in there if stale and stale.fullmatch(name)])
             else:
                 (staging / "new").rename(folder)
     except OSError as error:
@@ -49,13 +54,17 @@ def _swap(folder: Path, staging: Path, names: list[str], leftovers: list[str]) -
         if path.is_dir():
             raise InputError(f"{path}: is a folder, where a file has to go")
     (staging / "old").mkdir()
-    moves = [(path, staging / "old" / path.name) for path in old]
+    moves = [(path, staging / "old" / str(number)) for number, path in enumerate(old)]
     moves += [(staging / "new" / name, folder / name) for name in reversed(names)]
     try:
         for source, target in moves:
+            target.parent.mkdir(exist_ok=True)
             source.rename(target)
     except BaseException:
         for source, target in reversed(moves):
             if os.path.lexists(target) and not os.path.lexists(source):
                 target.rename(source)
         raise
+    for emptied in {path.parent for path in old} - {folder}:
+        with suppress(OSError):  # it holds other files
+            emptied.rmdir()

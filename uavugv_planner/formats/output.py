@@ -34,6 +34,14 @@ def write_outputs(
     precision_landing: int = 0,
 ) -> list[Path]:
     """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned."""
+    files = plan_files(mission, plan, Path(folder), trace, precision_landing)
+    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)
+
+
+def plan_files(
+    mission: Mission, plan: Plan, folder: Path, trace: Sequence[TraceRow] = (), precision_landing: int = 0
+) -> dict[str, str | bytes]:
+    """By name. The mission names its terrain as seen from `folder`."""
     from uavugv_planner.formats.views.gis import dump_geojson, dump_kml
     from uavugv_planner.formats.views.map_page import render_map
     from uavugv_planner.formats.views.picture import render_png
@@ -42,7 +50,7 @@ def write_outputs(
         "plan.json": dump_plan(mission, plan),
         "map.html": render_map(mission, plan, trace),
         "plan.png": render_png(mission, plan, trace),
-        "mission-as-planned.yaml": dump_mission(as_judged(mission, plan), Path(folder)),
+        "mission-as-planned.yaml": dump_mission(as_judged(mission, plan), folder),
     }
     if mission.datum is not None:
         files |= {"plan.geojson": dump_geojson(mission, plan), "plan.kml": dump_kml(mission, plan)}
@@ -50,7 +58,7 @@ def write_outputs(
             files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing, landing_wh=wh)
     if trace:
         files["trace.csv"] = dump_trace(trace)
-    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)
+    return files
 
 
 def check_output_folder(output: Path, inputs: list[Path]) -> None:

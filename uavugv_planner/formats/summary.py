@@ -77,7 +77,7 @@ def summarize(mission: Mission, plan: Plan) -> str:
     for label, planner, time_s in (("MCTS plan", "mcts", plan.mcts_time_s), ("Naive plan", "naive", plan.naive_time_s)):
         if time_s and planner != plan.planner:
             facts.append((label, f"{_time(time_s)}; this plan saves {saving(plan, time_s)}"))
-        elif time_s is None and plan.planner == "refined":
+        elif time_s is None and plan.planner == "refined" and not mission.coverages:
             facts.append((label, "none found"))
     facts += [
         ("Rover", f"drives {driven_m:,.0f} m; {_battery(mission.ugv, plan.ugv_start, ugv_lowest)}"),

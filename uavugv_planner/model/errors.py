@@ -9,6 +9,10 @@ class InputError(UavUgvError, ValueError):
     """A file, key, site or option is wrong."""
 
 
+class TooLargeError(InputError):
+    """The mission has more work than one plan may hold."""
+
+
 class BrokenPlanError(UavUgvError):
     """A plan breaks a rule of the model."""
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import ChargeSource
 
 # A plan this close to its lower bound counts as proven optimal.
@@ -72,3 +73,10 @@ class Plan:
     @property
     def proven_optimal(self) -> bool:
         return self.proven_gap is not None and self.proven_gap <= OPTIMAL_GAP
+
+
+class Outing(NamedTuple):
+    """What one charge of the rover does of a larger mission."""
+
+    mission: Mission
+    plan: Plan

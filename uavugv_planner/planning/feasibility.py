@@ -2,41 +2,65 @@
 
 import math
 
-from uavugv_planner.model.errors import InfeasibleError
+from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.slack import with_slack
+
+OUTINGS = "--outings splits the work among several charges of the rover"
 
 
 def check_batteries(mission: Mission) -> None:
     """Raises InfeasibleError. Passing proves nothing."""
-    _check_wind(mission)
-    mission = with_slack(mission)
-    ugv, uav = mission.ugv, mission.uav
+    check_wind(mission)
+    loose = with_slack(mission)
+    ugv, uav = loose.ugv, loose.uav
     if ugv.spare_wh < 0:
         raise InfeasibleError(f"the rover's battery starts {-ugv.spare_wh:.1f} Wh below its reserve")
-    for site in mission.sites:
-        needed_wh = uav.sortie_wh(0.0, mission.over_sites_s([site.name]))
-        if needed_wh > uav.usable_wh:
-            raise InfeasibleError(shortfall(f"a sortie over site {site.name!r}", "drone", needed_wh, uav.usable_wh))
-        if (flight_s := uav.takeoff_s + mission.over_sites_s([site.name]) + uav.landing_s) > uav.flight_limit_s:
-            raise InfeasibleError(
-                f"a sortie over site {site.name!r} takes at least {flight_s:.1f} s, "
-                f"which is {flight_s - uav.flight_limit_s:.1f} s more than uav.max_flight_s"
-            )
+    if fault := _drive_fault(loose, "driving to the base", math.dist(mission.origin, mission.base)):
+        raise InfeasibleError(fault)
+    for fault in site_faults(mission).values():
+        raise InfeasibleError(fault)
     hover_wh = uav.sortie_wh(0.0, mission.over_sites_s(mission.sites_by_name))
     if not mission.charger.power_w and hover_wh > uav.spare_wh:
-        raise InfeasibleError(shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, uav.spare_wh))
-    errands = [("driving to the base", math.dist(mission.origin, mission.base))]
-    for site in mission.sites:
-        detour_m = math.dist(mission.origin, site.position) + math.dist(site.position, mission.base)
-        errands.append((f"getting within reach of site {site.name!r} and home", detour_m - 2 * reach_m(mission, site)))
-    errand, drive_m = max(errands, key=lambda errand: errand[1])
-    if (needed_wh := ugv.energy_wh(alone_s=drive_m / ugv.speed_mps)) > ugv.spare_wh:
-        raise InfeasibleError(shortfall(errand, "rover", needed_wh, ugv.spare_wh))
+        fault = shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, uav.spare_wh)
+        raise with_way_out(mission, InfeasibleError(fault))
 
 
-def _check_wind(mission: Mission) -> None:
+def with_way_out(mission: Mission, error: NoPlanError) -> NoPlanError:
+    """For a refusal for lack of energy."""
+    return type(error)(f"{error}. {OUTINGS}") if len(mission.sites) > 1 or mission.coverages else error
+
+
+def site_faults(mission: Mission) -> dict[str, str]:
+    """By name, why a site could not be surveyed even if it were the only one."""
+    loose = with_slack(mission)
+    can_get_home = not _drive_fault(loose, "", math.dist(mission.origin, mission.base))
+    return {site.name: fault for site in mission.sites if (fault := _site_fault(loose, site, can_get_home))}
+
+
+def _site_fault(mission: Mission, site: Site, can_get_home: bool) -> str | None:
+    uav, over_s = mission.uav, mission.over_sites_s([site.name])
+    if (needed_wh := uav.sortie_wh(0.0, over_s)) > uav.usable_wh:
+        return shortfall(f"a sortie over {site.label}", "drone", needed_wh, uav.usable_wh)
+    if (flight_s := uav.takeoff_s + over_s + uav.landing_s) > uav.flight_limit_s:
+        return (
+            f"a sortie over {site.label} takes at least {flight_s:.1f} s, "
+            f"which is {flight_s - uav.flight_limit_s:.1f} s more than uav.max_flight_s"
+        )
+    detour_m = math.dist(mission.origin, site.position) + math.dist(site.position, mission.base)
+    errand = f"getting within reach of {site.label} and home"
+    return _drive_fault(mission, errand, detour_m - 2 * reach_m(mission, site)) if can_get_home else None
+
+
+def _drive_fault(mission: Mission, errand: str, drive_m: float) -> str | None:
+    ugv = mission.ugv
+    needed_wh = ugv.energy_wh(alone_s=drive_m / ugv.speed_mps)
+    return shortfall(errand, "rover", needed_wh, ugv.spare_wh) if needed_wh > ugv.spare_wh else None
+
+
+def check_wind(mission: Mission) -> None:
     uav, wind_mps = mission.uav, mission.wind.speed_mps
     if uav.max_wind_mps is not None and wind_mps > uav.max_wind_mps:
         raise InfeasibleError(f"wind.speed_mps, {wind_mps:g}, is more than uav.max_wind_mps, {uav.max_wind_mps:g}")

@@ -3,7 +3,7 @@
 import threading
 from dataclasses import replace
 
-from uavugv_planner.model.errors import BrokenPlanError, InputError
+from uavugv_planner.model.errors import BrokenPlanError, CancelledError, InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, StartCharge
@@ -11,8 +11,9 @@ from uavugv_planner.model.replay import replay
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.search import plan_coverage
-from uavugv_planner.planning.feasibility import check_batteries
+from uavugv_planner.planning.feasibility import check_batteries, check_wind
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.impossible import refusal_of_work
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
@@ -30,19 +31,34 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
     plan exists, and NoPlanError when this search found none.
     """
     options = options or PlanOptions()
+    try:
+        return search(mission, options)
+    except CancelledError:
+        raise
+    except NoPlanError as error:
+        check_wind(mission)
+        raise refusal_of_work(mission) or error from None
+
+
+def search(mission: Mission, options: PlanOptions) -> Plan:
+    """As `plan`, but a refusal names only the first cause."""
     if len(mission.sites) > _MOST_SITES.get(options.planner, len(mission.sites)):
-        raise InputError(
+        raise TooLargeError(
             f"sites: the mission has {len(mission.sites):,} sites; "
             f"the limit for planner {options.planner} is {_MOST_SITES[options.planner]}"
         )
+    check_batteries(mission)
+    get_ready(mission, options)
+    return _plan(mission, options)
+
+
+def get_ready(mission: Mission, options: PlanOptions) -> None:
     if mission.coverages and options.planner != "refined":
         raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
-    check_batteries(mission)
     needs = (options.planner == "refined", bool(mission.zones or mission.standoffs or mission.terrain))
     if needs not in _warm and options.on_progress:
         options.on_progress(Progress("loading compiled code (about a minute the first time)", 0.0, None, None))
     _load_compiled_code(*needs)
-    return _plan(mission, options)
 
 
 def warm_up() -> None:
@@ -69,8 +85,8 @@ def _plan(mission: Mission, options: PlanOptions) -> Plan:
     if refined and limit_s is None and options.iterations is None:
         limit_s = default_limit_s(mission)
     clock = Clock(options, limit_s)
-    search = plan_coverage if mission.coverages else plan_refined if refined else plan_by_paper
-    found = search(mission, free_space_of(mission), options, clock)
+    run = plan_coverage if mission.coverages else plan_refined if refined else plan_by_paper
+    found = run(mission, free_space_of(mission), options, clock)
     if broken := replay(mission, found).broken_rules:
         raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {broken[0]}")
     return replace(

@@ -5,10 +5,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from uavugv_planner.cli import options
-from uavugv_planner.cli.console import complain, progress_bar, report
+from uavugv_planner.cli.console import complain, progress_bar, report, say
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions, Progress
 
 _LOG_EVERY_S = 10.0
@@ -23,6 +27,12 @@ def command(
     seed: options.SeedOption = 0,
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
+    skip_impossible: Annotated[
+        bool, typer.Option("--skip-impossible", help="Plan without what cannot be surveyed, and list that.")
+    ] = False,
+    outings: Annotated[
+        bool, typer.Option("--outings", help="Split the work into as few charges of the rover as it can.")
+    ] = False,
 ) -> None:
     """Plan a mission, and write the plan, its map and a PX4 mission for each sortie.
 
@@ -30,9 +40,13 @@ def command(
     """
     mission = options.read_mission(mission_file, sites, base, output)
 
+    from uavugv_planner.formats.outings import check_outings_folder, summarize_outings, write_outings
     from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.planning.impossible import possible_part
+    from uavugv_planner.planning.outings.split import plan_outings
     from uavugv_planner.planning.planner import plan
 
+    left_out: list[str] = []
     with _shown_progress() as on_progress, _first_ctrl_c(on_progress) as interrupted:
         search = PlanOptions(
             planner=planner,
@@ -42,8 +56,19 @@ def command(
             cancelled=interrupted.is_set,
             on_progress=on_progress,
         )
-        result = plan(mission, search)
-    report(mission, result, write_outputs(mission, result, output))
+        if outings:
+            check_outings_folder(output, mission_file)
+            split = plan_outings(mission, search, left_out.append if skip_impossible else None)
+        else:
+            if skip_impossible:
+                mission, left_out[:] = possible_part(mission)
+            result = plan(mission, search)
+    if outings:
+        write_outings(split, output, left_out)
+        say(f"{mission.name}: {summarize_outings(split, left_out)}\n\nWrote to {output}: a whole plan in each folder")
+    else:
+        result = replace(result, notes=(*result.notes, *left_out))
+        report(mission, result, write_outputs(mission, result, output))
 
 
 @contextmanager

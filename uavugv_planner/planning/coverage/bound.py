@@ -7,8 +7,11 @@ import shapely
 
 from uavugv_planner.model import spending
 from uavugv_planner.model.coverage import COVERED_SHARE, LINE_REACH_M
+from uavugv_planner.model.errors import InfeasibleError
 from uavugv_planner.model.ground_rules import SLACK_M
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+from uavugv_planner.planning.feasibility import OUTINGS, shortfall
 from uavugv_planner.planning.slack import with_slack
 
 
@@ -49,3 +52,18 @@ def least_time_s(mission: Mission) -> float:
     charging_s = mission.charger.duration_s(least.uav_wh - with_slack(mission).uav.spare_wh)
     home_s = spending.driving_s(mission.ugv, math.dist(mission.origin, mission.base))
     return max(least.aloft_s + max(charging_s, least.sorties * uav.turnaround_s), home_s)
+
+
+def check_flying(mission: Mission) -> None:
+    """Raises InfeasibleError if the batteries cannot pay for the least flying."""
+    least, loose = least_flying(mission), with_slack(mission)
+    ugv, uav, charger = loose.ugv, loose.uav, loose.charger
+    if not least.sorties:
+        raise InfeasibleError("the drone's battery or max_flight_s allows little more than a take-off and a landing")
+    if not charger.power_w and least.uav_wh > uav.spare_wh:
+        fault = shortfall("with charger.power_w at 0, any plan", "drone", least.uav_wh, uav.spare_wh)
+        raise InfeasibleError(f"{fault}. {OUTINGS}")
+    least_w = min(ugv.idle_w, ugv.drive_w, ugv.ferry_w)
+    charging_wh = max(least.uav_wh - uav.spare_wh, 0.0) / charger.efficiency
+    if (ugv_wh := charging_wh + least_w * least_time_s(mission) / SECONDS_PER_HOUR) > ugv.spare_wh:
+        raise InfeasibleError(f"{shortfall('any plan', 'rover', ugv_wh, ugv.spare_wh)}. {OUTINGS}")

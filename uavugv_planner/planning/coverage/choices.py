@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import shapely
 
 from uavugv_planner.model.coverage import Segment, segments_of, shortcoming
-from uavugv_planner.model.errors import InputError, NoPlanError
+from uavugv_planner.model.errors import InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area, Line
@@ -14,10 +14,10 @@ from uavugv_planner.planning.coverage.draft import MOST_PIECES
 from uavugv_planner.planning.coverage.headings import patterns
 from uavugv_planner.planning.coverage.lanes import Lane, clipped, line_lanes
 from uavugv_planner.planning.coverage.patches import fitted
+from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.space import Space, inset
 
 _IN_THE_RUNNING = 1.05  # times the energy of the best heading: shorter drives seldom make up for more
-_WAY_OUT = "--skip-impossible plans what can be flown"
 
 
 class LaneChoices:
@@ -31,7 +31,7 @@ class LaneChoices:
         self._unseen = [self._over(area) for area in mission.areas]
         self._seen = [[next(each)] for each in self._unseen]
         if (count := len(self.ranked(0))) > MOST_PIECES:
-            raise InputError(f"the areas and lines need {count:,} passes; the limit is {MOST_PIECES:,}. Try --outings")
+            raise TooLargeError(f"the areas and lines need {count:,} passes; the limit is {MOST_PIECES:,}. {OUTINGS}")
 
     def ranked(self, rank: int) -> list[Lane]:
         """With each area's best heading at rank 0, its next at 1, and so on for as long as it has more."""
@@ -57,7 +57,7 @@ class LaneChoices:
         if (free := self._free([lane.segment for lane in lanes])) == [lane.segment for lane in lanes]:
             return lanes
         if fault := shortcoming(self._mission, line, free):
-            raise NoPlanError(f"where the drone may not fly, {fault}. {_WAY_OUT}")
+            raise NoPlanError(f"where the drone may not fly, {fault}")
         return _lanes(line, free)
 
     def _over(self, area: Area) -> Iterator[list[Lane]]:
@@ -72,7 +72,7 @@ class LaneChoices:
                 least_s = min(least_s, cruise_s)
                 yield _lanes(area, free)
         if least_s == math.inf:
-            raise NoPlanError(f"where the drone may not fly, {faults[0]}. {_WAY_OUT}")
+            raise NoPlanError(f"where the drone may not fly, {faults[0]}")
 
 
 def _lanes(task: Area | Line, segments: list[Segment]) -> list[Lane]:

@@ -17,7 +17,7 @@ from uavugv_planner.planning.survey_path import PassEnd, joined
 
 MOST_PIECES = 1_500
 _PIECES_A_SORTIE = 6
-_LEAST_PIECE_M = 2.0
+LEAST_PIECE_M = 2.0
 
 
 class Stretch(NamedTuple):
@@ -41,7 +41,7 @@ def piece_m(mission: Mission, lanes_m: float) -> float:
     """Short enough that sorties can be filled well, and that one fits the range with room to spare."""
     flight_m = spending.most_cruise_s(mission, mission.uav.approach_s) * mission.uav.speed_mps
     wanted_m = min(flight_m / _PIECES_A_SORTIE, mission.uav.range_limit_m / 2)
-    return max(wanted_m, 2 * lanes_m / MOST_PIECES, _LEAST_PIECE_M)
+    return max(wanted_m, 2 * lanes_m / MOST_PIECES, LEAST_PIECE_M)
 
 
 def cut(stretch: Stretch, longest_m: float, also_at_m: tuple[float, ...] = ()) -> list[Stretch]:
@@ -49,7 +49,7 @@ def cut(stretch: Stretch, longest_m: float, also_at_m: tuple[float, ...] = ()) -
     even_m = np.linspace(0, length_m, max(math.ceil(length_m / longest_m), 1) + 1)[1:-1].tolist()
     points, last_m = [stretch.start], 0.0
     for at_m in sorted((*even_m, *also_at_m)):
-        if last_m + _LEAST_PIECE_M / 2 <= at_m <= length_m - _LEAST_PIECE_M / 2:
+        if last_m + LEAST_PIECE_M / 2 <= at_m <= length_m - LEAST_PIECE_M / 2:
             points.append(stretch.start + (stretch.end - stretch.start) * (at_m / length_m))
             last_m = at_m
     return [Stretch(stretch.lane, a, b) for a, b in pairwise((*points, stretch.end))]

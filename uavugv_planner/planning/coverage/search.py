@@ -13,11 +13,12 @@ from uavugv_planner.model.errors import CancelledError, NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.coverage.bound import least_time_s
+from uavugv_planner.planning.coverage.bound import check_flying, least_time_s
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.draft import Draft, Pieces
 from uavugv_planner.planning.coverage.lanes import Lane
 from uavugv_planner.planning.coverage.start import carried_over, split, toured
+from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealer import Annealer, Quota
@@ -35,6 +36,7 @@ _HEATS = (0.3, 0.1, 0.8)
 
 
 def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
+    check_flying(mission)
     choices, is_over = LaneChoices(mission, free_space.air), threading.Event()
     ranked = [choices.ranked(rank) for rank in range(1 if clock.is_past(0.1) else _RANKS)]
     own, other = (
@@ -58,7 +60,7 @@ def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions,
             raise CancelledError("the search was cancelled before it had a plan")
         raise NoPlanError(
             "no plan was found in time, though none is ruled out. Allow more time, or more than the rover's "
-            f"{mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh to spare"
+            f"{mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh to spare. {OUTINGS}"
         )
     return replace(best, lower_bound_s=min(least_time_s(mission), best.total_time_s) if options.prove else None)
 

@@ -13,11 +13,12 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area
 from uavugv_planner.planning.compiled import Points, as_point, as_points
-from uavugv_planner.planning.coverage.draft import Draft, Job, Stretch, cut, piece_m
+from uavugv_planner.planning.coverage.draft import LEAST_PIECE_M, Draft, Job, Stretch, cut, piece_m
 from uavugv_planner.planning.coverage.lanes import Lane
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.tour.shortest import local_tour, straight_distances_m
 
+_FINEST_CUT = 8  # parts of a piece
 _FILL = 0.97  # of the battery, as this cut sees neither zones nor ridges
 
 
@@ -69,13 +70,24 @@ def split(mission: Mission, free_space: FreeSpace, jobs: list[Job]) -> Draft:
     longest_m = piece_m(mission, sum(abs(job.end - job.start) for job in jobs if isinstance(job, Stretch)))
     pieces = [piece for job in jobs for piece in (cut(job, longest_m) if isinstance(job, Stretch) else [job])]
     sorties, pads = list[_Filling](), list[complex]()
-    for piece in pieces:
+    pieces.reverse()
+    while pieces:
+        piece = pieces.pop()
         fuller = sorties[-1].with_job(piece) if sorties else None
         if fuller and fuller.fits(pad := fuller.pad(free_space)):
             sorties[-1], pads[-1] = fuller, pad
+            continue
+        alone = _Filling(mission).with_job(piece)
+        pad, length_m = alone.pad(free_space), abs(piece.end - piece.start) if isinstance(piece, Stretch) else 0.0
+        if (
+            isinstance(piece, Stretch)
+            and length_m > max(longest_m / _FINEST_CUT, LEAST_PIECE_M)
+            and not alone.fits(pad)
+        ):
+            pieces += cut(piece, 0.51 * length_m)[::-1]  # far from any pad, less fits
         else:
-            sorties.append(_Filling(mission).with_job(piece))
-            pads.append(sorties[-1].pad(free_space))
+            sorties.append(alone)
+            pads.append(pad)
     return Draft([sortie.jobs for sortie in sorties], np.array(pads), np.array(pads))
 
 

@@ -21,6 +21,7 @@ from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area,
 from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
 
+_FEW_STANDOFFS = 10
 _SHORE_SAMPLES = 200
 _REMEMBERED_FLIGHTS = 20_000
 _ON_THE_EDGE_M = 0.002
@@ -43,8 +44,11 @@ def reach_m(mission: Mission, site: Site) -> float:
 
 
 class FreeSpace:
-    def __init__(self, mission: Mission, fine: bool) -> None:
-        self._mission, self._fine = mission, fine
+    """Raises NoPlanError for a site that is out of reach. Unless `is_strict`, it lists those in `unreachable`."""
+
+    def __init__(self, mission: Mission, fine: bool, is_strict: bool = True) -> None:
+        self._mission, self._fine, self._is_strict = mission, fine, is_strict
+        self.unreachable: dict[str, str] = {}
         self._flights: dict[tuple[object, ...], tuple[Waypoint, ...] | None] = {}
         positions = [site.position for site in mission.sites]
         ground = space_of(mission, "ugv", (mission.origin, mission.base), fine)
@@ -57,8 +61,8 @@ class FreeSpace:
             barrier = self._barrier("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
             raise self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
         self.is_open = self.ground.is_open and self.air.is_open
-        self._landable = pad_area(mission, self.ground, self.air.area, fine)
-        if self._landable.is_empty and mission.terrain:
+        self.landable = pad_area(mission, self.ground, self.air.area, fine)
+        if self.landable.is_empty and mission.terrain:
             raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
         self._seat_sites()
 
@@ -72,13 +76,18 @@ class FreeSpace:
     def _seat_sites(self) -> None:
         for site in self._mission.sites:
             if not self.air.holds(site.position):
-                raise self._refusal(f"{site.label} is {self._where('uav', site.position)}, where the drone may not fly")
+                self._rule_out(site, f"is {self._where('uav', site.position)}, where the drone may not fly")
         # For each site, the landing place from which it is the shortest flight.
         self.pads: Points = as_points([s.position for s in self._mission.sites] if self.is_open else self._find_pads())
 
+    def _rule_out(self, site: Site, reason: str) -> None:
+        if self._is_strict:
+            raise self._refusal(f"{site.label} {reason}")
+        self.unreachable.setdefault(site.name, f"{site.label} {reason}")
+
     @cached_property
     def landable_walls(self) -> Records:
-        return build_walls([] if self.is_open else rings_of(self._landable))
+        return build_walls([] if self.is_open else rings_of(self.landable))
 
     @cached_property
     def rough_ground(self) -> Space:
@@ -86,8 +95,11 @@ class FreeSpace:
         mission = self._mission
         if not (mission.terrain or mission.standoffs):
             return self.ground
-        area = sketch(self.ground.area, self._landable, (mission.origin, mission.base))
-        return Space() if area.equals(WORLD) else Space(area)
+        ends, ground = (mission.origin, mission.base), self.ground
+        if len(mission.standoffs) > _FEW_STANDOFFS:
+            ground = space_of(mission, "ugv", ends, self._fine, is_rough=True).part_with(mission.base)
+        area = sketch(ground.area, self.landable, ends)
+        return Space() if area.covers(WORLD) else Space(area)
 
     @cached_property
     def is_nearly_open(self) -> bool:
@@ -99,12 +111,12 @@ class FreeSpace:
 
     @cached_property
     def _some_pad(self) -> complex:
-        return complex(self.pads[0] if len(self.pads) else complex(*self._landable.representative_point().coords[0]))
+        return complex(self.pads[0] if len(self.pads) else complex(*self.landable.representative_point().coords[0]))
 
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
         twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
-        twin._landable = shapely.from_wkb(self._landable.wkb)
+        twin.landable = shapely.from_wkb(self.landable.wkb)
         twin.rough_ground = self.rough_ground.for_another_thread()
         twin.landable_walls, twin._flights = self.landable_walls, {}
         return twin
@@ -143,7 +155,7 @@ class FreeSpace:
             inside = np.flatnonzero(shapely.contains_xy(part, np.reshape([site.position for site in sites], (-1, 2))))
             if not len(inside):
                 continue
-            landable = self._landable if len(parts) == 1 else pad_area(self._mission, self.ground, part, self._fine)
+            landable = self.landable if len(parts) == 1 else pad_area(self._mission, self.ground, part, self._fine)
             shapely.prepare(landable)  # which also indexes it for `nearest_in`
             for index in inside:
                 if not shapely.contains_xy(landable, *pads[index]):
@@ -153,18 +165,19 @@ class FreeSpace:
     def _pad_away_from(self, site: Site, landable: shapely.Geometry) -> Point:
         nearest, most_m = nearest_in(landable, site.position), reach_m(self._mission, site)
         if nearest is None:
-            raise self._refusal(
-                f"{site.label} is cut off from all ground that the rover can reach "
-                f"by {self._barrier('uav', site.position)}"
-            )
+            barrier = self._barrier("uav", site.position)
+            self._rule_out(site, f"is cut off from all ground that the rover can reach by {barrier}")
+            return site.position
         if (distance_m := math.dist(nearest, site.position)) > most_m:
             limit = "max_range_m" if most_m == self._mission.uav.range_limit_m else "the drone's battery"
             limit += " or max_flight_s" if self._mission.uav.max_flight_s and limit != "max_range_m" else ""
-            raise self._refusal(
-                f"{site.label} is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
+            self._rule_out(
+                site,
+                f"is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
                 f"edge of {self._barrier('ugv', nearest)}; that is {distance_m - most_m:.1f} m more than "
-                f"{limit} allows"
+                f"{limit} allows",
             )
+            return nearest
         if len(self.air.path(nearest, site.position) or ()) == 2:
             return nearest
         shore = landable.boundary.intersection(shapely.Point(site.position).buffer(most_m))

@@ -1,6 +1,7 @@
 """A rough outline of the rover's ground, for searches that route thousands of drives and need only their lengths."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -22,6 +23,13 @@ def sketch(ground: shapely.Geometry, landable: shapely.Geometry, needed: Sequenc
         return outline
     near = shapely.intersection(shapely.buffer(shapely.points(needed), 2 * _TOLERANCES_M[-1], quad_segs=1), ground)
     return shapely.union_all([shapely.make_valid(rough), landable.buffer(1e-3, join_style="mitre"), *near])
+
+
+@lru_cache(maxsize=4)
+def smoothed(ground: shapely.Geometry, depth_m: float) -> shapely.Geometry:
+    """It holds the ground, without the notches between the stand-offs of a row of trees."""
+    plain = shapely.MultiPolygon([_without_small_holes(part) for part in shapely.get_parts(ground)])
+    return plain.buffer(depth_m, quad_segs=2).simplify(0.8 * depth_m)
 
 
 def _without_small_holes(part: shapely.Polygon) -> shapely.Polygon:

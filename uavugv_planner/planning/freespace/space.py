@@ -12,6 +12,7 @@ from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.planning.compiled import Floats, Points, as_point, as_points
 from uavugv_planner.planning.freespace.outlines import WORLD, free_area
 from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, measure_paths
+from uavugv_planner.planning.freespace.sketch import smoothed
 from uavugv_planner.planning.freespace.slopes import ground_within
 from uavugv_planner.planning.freespace.walls import NUDGE_M
 
@@ -63,12 +64,18 @@ class Space:
         return lengths_m
 
 
-def space_of(mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fine: bool) -> Space:
-    """The space holds each `needed` point that the rules allow. A `fine` one has every gap that they allow, too."""
+def space_of(
+    mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fine: bool, is_rough: bool = False
+) -> Space:
+    """The space holds each `needed` point that the rules allow. A `fine` one has every gap that they allow, too.
+
+    A rough one reaches a little into the stand-offs.
+    """
     zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m
     areas = [free_area(zones, clearance_m, needed, fine)] if zones else []
     if vehicle == "ugv" and mission.standoffs:
-        areas.append(free_area(mission.standoffs, 0.0, needed, fine))
+        clear = free_area(mission.standoffs, 0.0, needed, fine)
+        areas.append(smoothed(clear, float(np.median(mission.standoff_index[1])) / 2) if is_rough else clear)
     if mission.terrain:
         limit_deg = mission.ugv.max_slope_deg if vehicle == "ugv" else None
         ground = ground_within(mission.terrain, limit_deg, fine)

@@ -6,6 +6,7 @@ from uavugv_planner.model.errors import CancelledError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.feasibility import with_way_out
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
@@ -41,7 +42,7 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
     if best is None:
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
-        raise search.proof.why_no_plan()
+        raise with_way_out(mission, search.proof.why_no_plan())
     bound_s = search.proof.bound_s
     # No plan that keeps the limits exactly is shorter, so the plan's own time is a bound too.
     if bound_s is not None and bound_s > best.total_time_s and uses_slack(mission, best):

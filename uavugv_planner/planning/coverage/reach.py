@@ -1,0 +1,113 @@
+"""Cuts areas and lines down to what the drone can get at."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import shapely
+
+from uavugv_planner.model import spending
+from uavugv_planner.model.errors import NoPlanError
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Area, Coverage, Line
+from uavugv_planner.planning.coverage.choices import LaneChoices
+from uavugv_planner.planning.coverage.parts import areas_of, lines_of, named, size_of
+from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.freespace.space import inset
+
+_WITHIN_REACH = 0.9  # of the reach: a pass has two ends, and one pad must serve both
+_OVERHANGS = (0.25, 0.0, -0.5)  # spacings by which an area may still reach into a zone, tried in turn
+_SHORE_TOLERANCE = 0.01  # of the reach
+
+
+class Trimmed(NamedTuple):
+    areas: tuple[Area, ...]
+    lines: tuple[Line, ...]
+    cut_off: list[str]  # what was cut from each, and why
+
+
+def pass_reach_m(mission: Mission) -> float:
+    """No pass is farther than this from the nearest pad."""
+    uav = mission.uav
+    return min(uav.range_limit_m, max(spending.most_cruise_s(mission, uav.approach_s), 0.0) * uav.speed_mps / 2)
+
+
+def trimmed(mission: Mission, free_space: FreeSpace) -> Trimmed:
+    kept, cut_off, taken = list[Coverage](), list[str](), {task.name for task in mission.tasks}
+    for task in mission.coverages.values():
+        parts, why = _flyable_parts(mission, free_space, task)
+        kept += named(parts, taken) if len(parts) > 1 else parts
+        if why:
+            lost = task.shape.difference(shapely.union_all([part.shape for part in parts]).buffer(1e-6))
+            cut_off.append(f"{size_of(lost) + ' of ' if parts else ''}{task.label} {why}")
+    areas, lines = [each for each in kept if isinstance(each, Area)], [each for each in kept if isinstance(each, Line)]
+    return Trimmed(tuple(areas), tuple(lines), cut_off)
+
+
+def _flyable_parts(mission: Mission, free_space: FreeSpace, task: Coverage) -> tuple[list[Coverage], str]:
+    """And why they are less than the whole."""
+    spacing_m, reach_m = mission.spacing_m(task) if isinstance(task, Area) else 0.0, pass_reach_m(mission)
+    if not reach_m:
+        return [], "needs more than the drone has left after its take-off and landing"
+    served = _served(free_space, task, max(_WITHIN_REACH * reach_m - spacing_m, reach_m / 2))
+    if served.covers(task.shape) and _has_lanes(mission, free_space, task):
+        return [task], ""
+    near = task.shape.intersection(served)
+    causes = ["is too far from any ground that the rover can reach"] * (not served.covers(task.shape))
+    parts = _parts(task, near)
+    for shape in _clear_of_zones(free_space, near, spacing_m):
+        if all(_has_lanes(mission, free_space, part) for part in parts):
+            break
+        parts, causes = _parts(task, shape), list(dict.fromkeys([*causes, _no_fly(mission, task)]))
+    return [part for part in parts if _has_lanes(mission, free_space, part)], ", or ".join(causes)
+
+
+def _served(free_space: FreeSpace, task: Coverage, reach_m: float) -> shapely.Geometry:
+    """All that lies within reach of a pad, round about the task. A zone may wall a part of the air off."""
+    around, served = task.shape.envelope.buffer(reach_m + 1, join_style="mitre"), []
+    if free_space.is_open:
+        return around
+    for air in shapely.get_parts(free_space.air.area):
+        pads = free_space.landable.intersection(around).intersection(air)
+        reached = pads.simplify(_SHORE_TOLERANCE * reach_m).buffer(reach_m)
+        served.append(reached.difference(free_space.air.area.difference(air)))
+    return shapely.union_all([*served, around.difference(free_space.air.area)])
+
+
+def _clear_of_zones(free_space: FreeSpace, shape: shapely.Geometry, spacing_m: float) -> Iterator[shapely.Geometry]:
+    air = inset(inset(free_space.air.area)).intersection(shape.envelope.buffer(2 * spacing_m + 1))
+    for overhang in _OVERHANGS if spacing_m else (0.0,):
+        yield shape.intersection(air.buffer(overhang * spacing_m))
+
+
+def _parts(task: Coverage, shape: shapely.Geometry) -> list[Coverage]:
+    return [*areas_of(task, shape)] if isinstance(task, Area) else [*lines_of(task, shape)]
+
+
+def alone(mission: Mission, task: Coverage) -> Mission:
+    areas, lines = ((task,), ()) if isinstance(task, Area) else ((), (task,))
+    return replace(mission, sites=(), areas=areas, lines=lines, zones=(), other_sites=())
+
+
+def _has_lanes(mission: Mission, free_space: FreeSpace, task: Coverage) -> bool:
+    if free_space.air.is_open or free_space.air.area.covers(task.shape.buffer(_margin_m(mission, task))):
+        return True
+    try:
+        LaneChoices(alone(mission, task), free_space.air)
+    except NoPlanError:
+        return False
+    return True
+
+
+def _margin_m(mission: Mission, task: Coverage) -> float:
+    """Lanes stay this near to the task."""
+    bridge_m = mission.uav.approach_s * mission.uav.speed_mps
+    return mission.spacing_m(task) + bridge_m if isinstance(task, Area) else 1.0
+
+
+def _no_fly(mission: Mission, task: Coverage) -> str:
+    near = task.shape.buffer(mission.uav.clearance_m)
+    for zone in mission.zones_of("uav"):
+        if zone.outline().intersects(near) if zone.rule == "keep_out" else not zone.outline().covers(near):
+            return f"lies where the drone may not fly, as by {zone.rule} zone {zone.name!r}"
+    return "lies where the terrain has no ground"

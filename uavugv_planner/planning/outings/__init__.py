@@ -1,0 +1,1 @@
+"""Splits work that one charge of the rover cannot do."""
