@@ -25,13 +25,15 @@ if TYPE_CHECKING:
     from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
     from uavugv_planner.model.geometry import Point
     from uavugv_planner.model.mission import Mission
-    from uavugv_planner.model.plan import Pass, Plan, Sortie
+    from uavugv_planner.model.plan import Outing, Pass, Plan, Sortie
     from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
     from uavugv_planner.model.replay import replay
     from uavugv_planner.model.tasks import Area, Camera, Line, Site
     from uavugv_planner.model.vehicles import Charger, Uav, Ugv
     from uavugv_planner.model.zones import Circle, Polygon, Zone
+    from uavugv_planner.planning.impossible import possible_part
     from uavugv_planner.planning.options import PlanOptions, Progress
+    from uavugv_planner.planning.outings.split import plan_outings
     from uavugv_planner.planning.planner import plan, warm_up
 
 __all__ = [
@@ -47,6 +49,7 @@ __all__ = [
     "Line",
     "Mission",
     "NoPlanError",
+    "Outing",
     "Pass",
     "Plan",
     "PlanOptions",
@@ -65,6 +68,8 @@ __all__ = [
     "gps_to_enu",
     "load_mission",
     "plan",
+    "plan_outings",
+    "possible_part",
     "replay",
     "uav_from_profile",
     "ugv_from_profile",
@@ -80,6 +85,7 @@ _HOMES = (
     ),
     *("model.environment", "model.plan", "model.replay"),
     *("planning.options", "formats.mission_file", "formats.output", "planning.planner"),
+    *("planning.impossible", "planning.outings.split"),
 )
 
 

@@ -10,6 +10,7 @@ from uavugv_planner.model.coverage import COVERED_SHARE, LINE_REACH_M
 from uavugv_planner.model.errors import InfeasibleError
 from uavugv_planner.model.ground_rules import SLACK_M
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Area
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.planning.feasibility import OUTINGS, shortfall
 from uavugv_planner.planning.slack import with_slack
@@ -50,8 +51,23 @@ def least_time_s(mission: Mission) -> float:
     """The drone is either aloft or on deck, and on deck it must gain what its first charge lacks."""
     least, uav = least_flying(mission), mission.uav
     charging_s = mission.charger.duration_s(least.uav_wh - with_slack(mission).uav.spare_wh)
-    home_s = spending.driving_s(mission.ugv, math.dist(mission.origin, mission.base))
+    home_s = _least_drive_m(mission) / mission.ugv.speed_mps
     return max(least.aloft_s + max(charging_s, least.sorties * uav.turnaround_s), home_s)
+
+
+def _least_drive_m(mission: Mission) -> float:
+    """To within reach of the farthest corner of the work, and home."""
+    drives_m, reach_m = [math.dist(mission.origin, mission.base)], pass_reach_m(with_slack(mission))
+    for task in mission.coverages.values():
+        seen_m = reach_m + (mission.spacing_m(task) if isinstance(task, Area) else LINE_REACH_M) + SLACK_M
+        drives_m += [math.dist(mission.origin, at) + math.dist(at, mission.base) - 2 * seen_m for at in task.corners]
+    return max(drives_m)
+
+
+def pass_reach_m(mission: Mission) -> float:
+    """No pass is farther than this from the nearer of its sortie's pads."""
+    uav = mission.uav
+    return min(uav.range_limit_m, max(spending.most_cruise_s(mission, uav.approach_s), 0.0) * uav.speed_mps / 2)
 
 
 def check_flying(mission: Mission) -> None:
@@ -65,5 +81,6 @@ def check_flying(mission: Mission) -> None:
         raise InfeasibleError(f"{fault}. {OUTINGS}")
     least_w = min(ugv.idle_w, ugv.drive_w, ugv.ferry_w)
     charging_wh = max(least.uav_wh - uav.spare_wh, 0.0) / charger.efficiency
-    if (ugv_wh := charging_wh + least_w * least_time_s(mission) / SECONDS_PER_HOUR) > ugv.spare_wh:
+    driving_wh = (min(ugv.drive_w, ugv.ferry_w) - least_w) * _least_drive_m(mission) / ugv.speed_mps / SECONDS_PER_HOUR
+    if (ugv_wh := charging_wh + driving_wh + least_w * least_time_s(mission) / SECONDS_PER_HOUR) > ugv.spare_wh:
         raise InfeasibleError(f"{shortfall('any plan', 'rover', ugv_wh, ugv.spare_wh)}. {OUTINGS}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import shapely
 
-from uavugv_planner.model.coverage import Segment, segments_of, shortcoming
+from uavugv_planner.model.coverage import COVERED_SHARE, Segment, segments_of, shortcoming
 from uavugv_planner.model.errors import InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -13,6 +13,7 @@ from uavugv_planner.model.tasks import Area, Line
 from uavugv_planner.planning.coverage.draft import MOST_PIECES
 from uavugv_planner.planning.coverage.headings import patterns
 from uavugv_planner.planning.coverage.lanes import Lane, clipped, line_lanes
+from uavugv_planner.planning.coverage.parts import size_of
 from uavugv_planner.planning.coverage.patches import fitted
 from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.space import Space, inset
@@ -26,7 +27,7 @@ class LaneChoices:
     def __init__(self, mission: Mission, air: Space) -> None:
         self._mission, self._air = mission, None if air.is_open else inset(air.area)
         shapely.prepare(self._air)
-        _check_size(mission)
+        check_size(mission)
         self._lines = [lane for line in mission.lines for lane in self._along(line)]
         self._unseen = [self._over(area) for area in mission.areas]
         self._seen = [[next(each)] for each in self._unseen]
@@ -61,7 +62,12 @@ class LaneChoices:
         return _lanes(line, free)
 
     def _over(self, area: Area) -> Iterator[list[Lane]]:
-        faults, least_s = [], math.inf
+        faults, least_s, spacing_m = [], math.inf, self._mission.spacing_m(area)
+        if self._air is not None:  # patching an area that is beyond hope is slow
+            in_sight = self._air.intersection(area.shape.envelope.buffer(spacing_m)).buffer(spacing_m / 2)
+            hidden = area.shape - in_sight
+            if hidden.area > (1 - COVERED_SHARE) * area.shape.area or not hidden.buffer(-spacing_m / 2).is_empty:
+                raise NoPlanError(f"{size_of(hidden)} of {area.label} lies where the drone may not fly")
         for cruise_s, segments in patterns(self._mission, area):
             if cruise_s > _IN_THE_RUNNING * least_s:
                 return
@@ -79,7 +85,7 @@ def _lanes(task: Area | Line, segments: list[Segment]) -> list[Lane]:
     return [Lane(task, complex(*a), complex(*b)) for a, b in segments]
 
 
-def _check_size(mission: Mission) -> None:
+def check_size(mission: Mission) -> None:
     """Before any lanes are laid, as a spacing in the wrong unit can ask for millions."""
     for area in mission.areas:
         spacing_m = mission.spacing_m(area)

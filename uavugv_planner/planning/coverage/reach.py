@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import shapely
 
-from uavugv_planner.model import spending
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Coverage, Line
+from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.parts import areas_of, lines_of, named, size_of
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -24,12 +24,6 @@ class Trimmed(NamedTuple):
     areas: tuple[Area, ...]
     lines: tuple[Line, ...]
     cut_off: list[str]  # what was cut from each, and why
-
-
-def pass_reach_m(mission: Mission) -> float:
-    """No pass is farther than this from the nearest pad."""
-    uav = mission.uav
-    return min(uav.range_limit_m, max(spending.most_cruise_s(mission, uav.approach_s), 0.0) * uav.speed_mps / 2)
 
 
 def trimmed(mission: Mission, free_space: FreeSpace) -> Trimmed:

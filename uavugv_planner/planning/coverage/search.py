@@ -14,7 +14,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.bound import check_flying, least_time_s
-from uavugv_planner.planning.coverage.choices import LaneChoices
+from uavugv_planner.planning.coverage.choices import LaneChoices, check_size
 from uavugv_planner.planning.coverage.draft import Draft, Pieces
 from uavugv_planner.planning.coverage.lanes import Lane
 from uavugv_planner.planning.coverage.start import carried_over, split, toured
@@ -36,6 +36,7 @@ _HEATS = (0.3, 0.1, 0.8)
 
 
 def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
+    check_size(mission)
     check_flying(mission)
     choices, is_over = LaneChoices(mission, free_space.air), threading.Event()
     ranked = [choices.ranked(rank) for rank in range(1 if clock.is_past(0.1) else _RANKS)]
@@ -85,7 +86,7 @@ class _Worker:
 
     def search(self, ranked: list[list[Lane]], earlier: Draft | None) -> None:
         if earlier:
-            self._refine(earlier, _TRIAL_SHARE, _HEATS[1])
+            self._refine(earlier, 0.0, _HEATS[1])
         is_kept = self.plan is not None
         for draft in islice(self._first_drafts(ranked), 0 if is_kept else None if self._moves == math.inf else _TRIALS):
             self._refine(draft, _TRIAL_SHARE, _HEATS[1])
@@ -112,6 +113,7 @@ class _Worker:
             yield split(mission, self._free_space, jobs)
 
     def _refine(self, draft: Draft, share: float, heat: float) -> None:
+        """With no share of the time, the draft is only polished."""
         clock, started_s = self._clock, self._clock.elapsed_s
         pieces = Pieces(self._mission, draft, self._random)
         free_space, stops = self._free_space.for_sites_of(pieces.mission), stop_points(pieces.mission)
@@ -121,7 +123,9 @@ class _Worker:
             annealer.learn_from(self._last)
         annealing_s = clock.elapsed_s
         until_s = min(annealing_s + share * clock.limit_s, 0.99 * clock.limit_s - self._overhead_s)
-        layout = annealer.anneal(pieces.layout, Quota(max(share * self._moves, 1), until_s), self._must_stop, heat)
+        layout = pieces.layout
+        if share:
+            layout = annealer.anneal(layout, Quota(max(share * self._moves, 1), until_s), self._must_stop, heat)
         annealing_s = clock.elapsed_s - annealing_s
         polisher = Polisher(Scaled(pieces.mission), free_space, clock, self._time_s)
         annealer.hand_over(polisher, layout)

@@ -14,8 +14,8 @@ from uavugv_planner.model.errors import CancelledError, NoPlanError, TooLargeErr
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Outing, Plan
 from uavugv_planner.model.tasks import Area, Line, Site, Task
+from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.parts import named, size_of
-from uavugv_planner.planning.coverage.reach import pass_reach_m
 from uavugv_planner.planning.feasibility import check_wind
 from uavugv_planner.planning.freespace.space import space_of
 from uavugv_planner.planning.impossible import SKIP, left_out_note, possible_part, refusal_of_work

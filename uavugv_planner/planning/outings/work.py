@@ -13,10 +13,11 @@ from shapely.ops import substring
 from uavugv_planner.model.coverage import unseen
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Line, Site, Task
+from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.lanes import heading_of_deg
 from uavugv_planner.planning.coverage.parts import areas_of, lines_of
-from uavugv_planner.planning.coverage.reach import alone, pass_reach_m
+from uavugv_planner.planning.coverage.reach import alone
 from uavugv_planner.planning.freespace.space import Space
 
 _LEAST_BAND_M = 600.0
