@@ -92,7 +92,10 @@ def test_a_mission_as_people_type_it_equals_the_clean_one(text):
         (SMALL + "name: !!python/name:os.system", "tag"),
         (SMALL + "---\n" + SMALL, "2 YAML documents"),
         (SMALL + "zones: [{circle: {center: {x: 0, y: 9}, radius_m: 1}}]", "zone 1 needs a rule"),
-        (SMALL + "zones: [{name: z, rule: keep_out}]", "zone 'z' needs exactly one of circle, polygon and file"),
+        (
+            SMALL + "zones: [{name: z, rule: keep_out}]",
+            "zone 'z' needs exactly one of circle, polygon, points and file",
+        ),
         (SMALL + "zones: [{name: z, rule: keep_out, polygon: [{x: 1}]}]", "zone 'z': polygon[1] needs either"),
         (
             SMALL
@@ -202,7 +205,7 @@ def test_a_site_file_stands_in_for_the_mission_with_its_home_and_its_geofence(tm
 def test_a_geofence_that_a_mission_leaves_unused_is_reported(tmp_path, caplog):
     fence = {"circles": [{"inclusion": True, "circle": {"center": [39.96, -75.189], "radius": 300}}]}
     written(tmp_path, "job.plan", qgc_plan([qgc_item(16, 39.9604, -75.1888)], geoFence=fence))
-    load_mission(written(tmp_path, "m.yaml", BASE + "sites: job.plan\nzones: [{file: job.plan}]"))
+    load_mission(written(tmp_path, "m.yaml", BASE + "sites: job.plan\nzones: [{file: job.plan, vehicle: uav}]"))
     assert not caplog.text
     load_mission(written(tmp_path, "m.yaml", BASE + "sites: job.plan"))
     assert "geofence is not used" in caplog.text

@@ -11,13 +11,18 @@ if TYPE_CHECKING:
     from uavugv_planner.model.frames import GpsPoint
     from uavugv_planner.model.mission import Mission
 
-MissionArgument = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission file, or a site file alone.")]
+MissionArgument = Annotated[
+    Path, typer.Argument(metavar="MISSION", help="A mission file, or a file of sites, areas or lines alone.")
+]
 OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")]
 SitesOption = Annotated[
     Path | None, typer.Option("--sites", metavar="FILE", help="A site file, instead of the mission's sites.")
 ]
 BaseOption = Annotated[
     str | None, typer.Option("--base", metavar="LAT,LON", help="Where the mission ends and, by default, starts.")
+]
+EncodingOption = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1253.")
 ]
 PlannerOption = Annotated[str, typer.Option("--planner", metavar="P", help=f"One of {', '.join(PLANNERS)}.")]
 TimeLimitOption = Annotated[
@@ -38,17 +43,22 @@ def read_base(base: str | None) -> "GpsPoint | None":
 
 
 def read_mission(
-    mission: Path, sites: Path | None = None, base: str | None = None, output: Path | None = None
+    mission: Path,
+    sites: Path | None = None,
+    base: str | None = None,
+    output: Path | None = None,
+    encoding: str | None = None,
 ) -> "Mission":
     """Given `output`, also refuses now what would otherwise fail, or overwrite an input, after a long search."""
     from uavugv_planner.formats.mission_file import load_mission, named_files
+    from uavugv_planner.formats.reading import reading
     from uavugv_planner.formats.text import naming
 
-    loaded = load_mission(mission, sites_file=sites, base=read_base(base), realistic=True)
+    loaded = load_mission(mission, sites_file=sites, base=read_base(base), realistic=True, encoding=encoding)
     if output is not None:
         from uavugv_planner.formats.output import check_output_folder
 
-        with naming(mission):
+        with naming(mission), reading(encoding):
             named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
         check_output_folder(output, [mission, *named, *([sites] if sites else [])])
     return loaded

@@ -6,6 +6,7 @@ from collections.abc import Callable, Container
 from contextlib import suppress
 from itertools import pairwise
 
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.errors import InputError
 
@@ -21,7 +22,7 @@ _STRAY = "\udc80-\udcff"  # where surrogateescape puts the bytes that are not UT
 
 def decode(data: bytes) -> str:
     """Text with \\n line ends. A code page has to be guessed, so that comes with a warning."""
-    text = _unicode(data)
+    text = _named(data) or _unicode(data)
     if text is None:
         text = _legacy(data.removeprefix(codecs.BOM_UTF8))
     # DOS programs end a file with Ctrl-Z, and a copy from a chat or a README keeps its code fence.
@@ -29,6 +30,22 @@ def decode(data: bytes) -> str:
     if text.lstrip().startswith("```"):
         text = re.sub(r"(?m)^```\w*$", "", text)
     return text
+
+
+def _named(data: bytes) -> str | None:
+    """In the encoding that the user named, unless the file is plainly Unicode, as the mission beside it may be."""
+    encoding = manner().encoding
+    if encoding is None or data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))):
+        return None
+    with suppress(UnicodeDecodeError):
+        if not re.search("[\0\x1b]", data.decode()):
+            return None
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        at = getattr(error, "start", 0)
+        line = data[:at].count(b"\n") + 1
+        raise InputError(f"line {line}: is not {encoding} text: it has the byte 0x{data[at]:02X}") from None
 
 
 def _unicode(data: bytes) -> str | None:
@@ -61,7 +78,7 @@ def _legacy(data: bytes) -> str:
     example = re.search(r"[^\s,;<>\"]{0,20}[^\x00-\x7f][^\n\t,;<>\"]{0,20}", text)
     warn(
         f"is not UTF-8, and was read as {what}, giving {quoted(example[0] if example else '')}. "
-        "If that is wrong, save the file as UTF-8"
+        "If that is wrong, give --encoding, or save the file as UTF-8"
     )
     return text
 
@@ -87,7 +104,7 @@ def _code_page(data: bytes) -> str:
     if pages[:2] == ["cp949", "gbk"] and len(set(sample.decode("cp949"))) < 10:
         pages = []
     if not pages:
-        raise InputError("is not UTF-8, and its code page cannot be told. Save it as UTF-8")
+        raise InputError("is not UTF-8, and its code page cannot be told. Save it as UTF-8, or give --encoding")
     return pages[0]
 
 

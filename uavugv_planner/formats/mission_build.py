@@ -4,52 +4,20 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEntry
-from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
-from uavugv_planner.formats.schema_values import PointEntry
+from uavugv_planner.formats.mission_work import camera_of, listed_sites
+from uavugv_planner.formats.schema_places import SiteEntry
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.text import naming, warn
+from uavugv_planner.formats.zone_placing import placed_zones, point_of
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, gps_to_enu
+from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
-from uavugv_planner.model.tasks import Area, Camera, Line
+from uavugv_planner.model.tasks import Area, Line
 from uavugv_planner.model.vehicles import Charger
-from uavugv_planner.model.zones import Circle, Polygon, Zone
-
-
-def zone_corners(zones: list[ZoneRecord]) -> list[Position]:
-    return [corner for zone in zones for ring in zone.rings for corner in ring]
-
-
-def inline_sites(sites: list[SiteEntry] | str | None) -> list[SiteRecord]:
-    sites = sites if isinstance(sites, list) else []
-    return [
-        SiteRecord(
-            site.name or "",
-            site.position,
-            look_at=site.look_at and site.look_at.position,
-            **site.model_dump(include=set(SiteRecord._fields) - {"name", "look_at"}, exclude_none=True),
-        )
-        for site in sites
-    ]
-
-
-def inline_coverage(entry: AreaEntry | LineEntry) -> CoverageRecord:
-    first, more = (entry.polygon, entry.holes) if isinstance(entry, AreaEntry) else (entry.points, entry.more_parts)
-    return CoverageRecord(entry.name or "", _positions([first or [], *(more or ())]), entry.figures())
-
-
-def _positions(paths: list[list[PointEntry]]) -> list[list[Position]]:
-    return [[corner.position for corner in path] for path in paths]
-
-
-def inline_zone(zone: ZoneEntry) -> ZoneRecord:
-    rings = [[zone.circle.center]] if zone.circle else [zone.polygon or [], *(zone.holes or ())]
-    return ZoneRecord(
-        zone.name or "", _positions(rings), zone.circle.radius_m if zone.circle else None, zone.rule, zone.vehicle
-    )
+from uavugv_planner.model.zones import Polygon
 
 
 @dataclass(frozen=True)
@@ -57,18 +25,14 @@ class _Frame:
     datum: GpsPoint | None
 
     def point(self, position: Position, what: str) -> Point:
-        if isinstance(position, Point):
-            return position
-        if self.datum is None:
-            raise InputError(f"{what} has lat and lon, so the mission needs a datum, or a base with lat and lon")
-        return gps_to_enu(position, self.datum, what)
+        return point_of(position, self.datum, what)
 
     def site(self, record: SiteRecord, survey_s: float) -> Site:
         with naming(record.where):
             position = self.point(record.position, f"site {record.name!r}")
             look_at = record.look_at and self.point(record.look_at, f"the look_at of site {record.name!r}")
             survey_s = survey_s if record.survey_s is None else record.survey_s
-            keys = record._asdict() | {"position": position, "survey_s": survey_s, "look_at": look_at}
+            keys = record._replace(position=position, survey_s=survey_s, look_at=look_at)._asdict()
             return Site(**{each.name: keys[each.name] for each in fields(Site)})
 
     def paths(self, paths: list[list[Position]], label: str) -> list[Polyline]:
@@ -84,19 +48,14 @@ class _Frame:
             first, *more = self.paths(record.paths, f"line {record.name!r}")
             return Line(record.name, first, more_parts=tuple(more), **record.figures)
 
-    def zone(self, record: ZoneRecord, number: int) -> Zone:
-        name = record.name or f"zone {number}"
-        rings = self.paths(record.rings, f"zone {name!r}")
-        shape = Polygon(rings[0], tuple(rings[1:])) if record.radius_m is None else Circle(rings[0][0], record.radius_m)
-        return Zone(name, record.rule, record.vehicle or "both", shape)
-
 
 def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
     base = new_base or (entry.base.position if entry.base else None)
     if base is None:
         raise InputError("base is missing: say where the mission ends, in the mission or with --base LAT,LON")
-    others = inline_sites(entry.other_sites)
-    frame = _Frame(_datum(entry, base, [*work.positions, *(site.position for site in others), *zone_corners(zones)]))
+    others = listed_sites(entry.other_sites)
+    corners = [corner for zone in zones if not zone.file for ring in zone.rings for corner in ring]
+    frame = _Frame(_datum(entry, base, [*work.positions, *(site.position for site in others), *corners]))
     survey_s = DEFAULT_SURVEY_S if entry.survey_s is None else entry.survey_s
     if survey_s < 0:
         raise InputError(f"survey_s should be at least 0, not {survey_s:g}")
@@ -106,13 +65,13 @@ def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base
         datum=frame.datum,
         survey_s=survey_s,
         sites=tuple(frame.site(site, survey_s) for site in with_names(work.sites)),
-        areas=tuple(map(frame.area, with_names(work.areas, "area"))),
-        lines=tuple(map(frame.line, with_names(work.lines, "line"))),
-        camera=Camera(**entry.camera.model_dump(exclude_none=True) if entry.camera else {}),
+        areas=tuple(map(frame.area, work.areas)),
+        lines=tuple(map(frame.line, work.lines)),
+        camera=camera_of(entry, work),
         other_sites=tuple(frame.site(site, survey_s) for site in with_names(others)),
-        zones=tuple(frame.zone(zone, number) for number, zone in enumerate(zones, 1)),
         **_figures(entry),
     )
+    mission = replace(mission, zones=placed_zones(mission, zones, entry.zone_margin_m)) if zones else mission
     mission = _with_derived_spacings(mission, entry)
     return _with_shrinking(mission if entry.name is None else replace(mission, name=entry.name), entry)
 

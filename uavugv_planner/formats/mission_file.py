@@ -2,31 +2,47 @@
 
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from uavugv_planner.formats.cautions import warn_of_mission
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission_build import build, inline_coverage, inline_sites, inline_zone, zone_corners
-from uavugv_planner.formats.mission_dump import coverage_figures, dump_mission, dump_request
+from uavugv_planner.formats.file_heights import with_file_heights
+from uavugv_planner.formats.mission_build import build
+from uavugv_planner.formats.mission_dump import dump_mission, dump_request
 from uavugv_planner.formats.mission_errors import checked_entry
 from uavugv_planner.formats.mission_layers import amended, calibrated
 from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry
-from uavugv_planner.formats.schema_places import ZoneEntry
+from uavugv_planner.formats.mission_work import (
+    beside,
+    gathered_work,
+    gathered_zones,
+    keys_reading,
+    listed_work,
+    work_of,
+)
+from uavugv_planner.formats.reading import manner, reading
+from uavugv_planner.formats.sites.nav2 import is_nav2
+from uavugv_planner.formats.sites.opening import is_binary
+from uavugv_planner.formats.sites.plausible import home_as_base
 from uavugv_planner.formats.sites.reader import SITE_SUFFIXES, parse_site_file, read_site_file
-from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord
-from uavugv_planner.formats.sites.zone_file import read_zone_file
+from uavugv_planner.formats.sites.records import (
+    KINDS,
+    SiteFile,
+    SiteRecord,
+    ZoneRecord,
+    degrees_of,
+)
 from uavugv_planner.formats.terrain_file import margin_of_m, with_terrain
 from uavugv_planner.formats.terrain_grid import read_grid
 from uavugv_planner.formats.text import check_size, keyword, naming, read_bytes, warn
 from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps
-from uavugv_planner.model.geometry import Point, Polyline
-from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.tasks import Coverage
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.mission import Mission
 
 __all__ = [
     "dump_mission",
@@ -45,67 +61,104 @@ def load_mission(
     sites_file: str | PathLike[str] | None = None,
     base: GpsPoint | None = None,
     realistic: bool | None = None,
+    encoding: str | None = None,
 ) -> Mission:
     """Read a mission file, or a site file with the default vehicles. `sites_file` and `base` replace the mission's.
 
     Without any base, the site file's home is the base. A mission file has its own format, and a site file alone is of
-    format 1. If `realistic` is true, a site file alone is of format 2. If it is false, every file is of format 1.
+    format 1. If `realistic` is true, a site file alone is of format 2. If it is false, every file is read as for a
+    plan of rules 1. `encoding` is that of files which are not Unicode.
     """
     path = Path(path)
-    found = None
-    with naming(path):
-        data = read_bytes(path)
-        if is_mission_file(path, data):
-            entry = checked_entry(parse_yaml(decode(data)))
-            if realistic is False and entry.realistic:
-                warn("is read as format 1, so the keys that it leaves out have no effect")
-                entry = entry.model_copy(update={"format": FORMAT})
-            entry = calibrated(entry, _beside(path.parent, entry.calibration)) if entry.calibration else entry
-            zones = [record for zone in entry.zones or () for record in _zones(zone, path.parent)]
+    with reading(encoding, first_rules=realistic is False):
+        with naming(path):
+            data = read_bytes(path)
+            entry = _mission_entry(path, data) if is_mission_file(path, data) else None
+        if entry is None:
+            mission = _from_site_file(path, data, sites_file, base, bool(realistic))
         else:
-            found = parse_site_file(data, near=base)
-            name = os.fsencode(path.stem).decode(errors="replace")
-            entry, zones = MissionEntry(name=name, format=REALISTIC_FORMAT if realistic else FORMAT), found.fence
-    if sites_file is not None or isinstance(entry.sites, str):
-        sites_path = Path(sites_file) if sites_file is not None else _beside(path.parent, str(entry.sites))
-        near = base or (entry.base.position if entry.base else None)
-        found = read_site_file(sites_path, near=near if isinstance(near, GpsPoint) else None)
-        found.sites = [site._replace(where=f"{sites_path}: {site.where}") for site in found.sites]
-        if found.fence and not set(zone_corners(found.fence)) <= set(zone_corners(zones)):
-            warn(f"{sites_path}: its geofence is not used. To keep to it, add the file to the mission's zones")
-    if found and base is None and entry.base is None:
-        base = found.home
+            with reading(entry.encoding):
+                mission = _from_mission_file(path, entry, sites_file, base)
     with naming(path):
-        work = _inline_work(entry)
-        work.sites = found.sites if found else work.sites
-        return _on_its_ground(build(entry, work, zones, base), entry, path.parent)
+        warn_of_mission(mission)
+    return mission
+
+
+def _mission_entry(path: Path, data: bytes) -> MissionEntry:
+    entry = checked_entry(parse_yaml(decode(data)))
+    if manner().first_rules and entry.realistic:
+        warn("is read as format 1, so the keys that it leaves out have no effect")
+        entry = entry.model_copy(update={"format": FORMAT})
+    return calibrated(entry, beside(path.parent, entry.calibration)) if entry.calibration else entry
+
+
+def _from_site_file(
+    path: Path, data: bytes, sites_file: str | PathLike[str] | None, base: GpsPoint | None, realistic: bool
+) -> Mission:
+    name = os.fsencode(path.stem).decode(errors="replace")
+    entry = MissionEntry(name=name, format=REALISTIC_FORMAT if realistic else FORMAT)
+    with naming(path):
+        found = parse_site_file(data, near=base, path=path)
+        zones = [zone._replace(file=str(path)) for zone in found.fence]
+        if zones and found.is_route:
+            how = f"zones: [{{file: {path.name}, vehicle: both}}]"
+            warn(f"its geofence binds only the drone. For the rover to keep to it too, put `{how}` in a mission")
+    if sites_file is not None:
+        found = _site_file(Path(sites_file), base, (), zones)
+    with naming(path):
+        work = gathered_work(entry, path.parent, found, None)
+        return with_file_heights(build(entry, work, zones, base or home_as_base(found)), work, is_bare=True)
+
+
+def _from_mission_file(
+    path: Path, entry: MissionEntry, sites_file: str | PathLike[str] | None, base: GpsPoint | None
+) -> Mission:
+    folder, found = path.parent, None
+    sites_path = beside(folder, entry.sites) if isinstance(entry.sites, str) else None
+    sites_path = sites_path if sites_file is None else Path(sites_file)
+    with naming(path):
+        zones = gathered_zones(entry, folder, sites_path)
+    if sites_path:
+        near = base or (entry.base.position if entry.base else None)
+        elsewhere = keys_reading(entry, folder, sites_path, None)
+        found = _site_file(sites_path, near if isinstance(near, GpsPoint) else None, elsewhere, zones)
+        with naming(sites_path):
+            base = base if base or entry.base else home_as_base(found)
+    with naming(path):
+        work = gathered_work(entry, folder, found, sites_path)
+        return with_file_heights(_on_its_ground(build(entry, work, zones, base), entry, folder), work, is_bare=False)
+
+
+def _site_file(path: Path, near: GpsPoint | None, elsewhere: Collection[str], zones: list[ZoneRecord]) -> SiteFile:
+    found = read_site_file(path, near=near, elsewhere=elsewhere)
+    for kind in KINDS:
+        setattr(found, kind, [each._replace(where=f"{path}: {each.where}") for each in getattr(found, kind)])
+    if found.fence and not _corners(found.fence) <= _corners(zones):
+        what = "geofence is" if found.is_route else "zones are"
+        warn(f"{path}: its {what} not used. To keep to it, add the file to the mission's zones")
+    return found
+
+
+def _corners(zones: list[ZoneRecord]) -> set[tuple[float, float]]:
+    return {(lon, lat) for zone in zones for ring in zone.rings for lon, lat in degrees_of(ring).tolist()}
 
 
 def named_files(path: Path) -> list[Path]:
     """The other files that the mission file at `path` reads."""
     if not is_mission_file(path, data := read_bytes(path)):
         return []
-    return [_beside(path.parent, name) for name in checked_entry(parse_yaml(decode(data))).files]
+    return [beside(path.parent, name) for name in checked_entry(parse_yaml(decode(data))).files]
 
 
 def is_mission_file(path: Path, data: bytes) -> bool:
     """By the name's ending where that tells, else by the keys."""
-    suffix = path.suffix.lower()
-    if suffix in (".yaml", ".yml", *SITE_SUFFIXES):
-        return suffix not in SITE_SUFFIXES
-    keys = set(re.findall(rb'(?m)(?:^|")(sites|areas|lines|base|fileType|coordinates)"? ?:', data.replace(b"\0", b"")))
+    suffix, text = path.suffix.lower(), data.replace(b"\0", b"")
+    if suffix in SITE_SUFFIXES or is_binary(data):
+        return False
+    if suffix in (".yaml", ".yml"):
+        return not is_nav2(text.decode(errors="ignore").lstrip("\ufeff").replace("\r", "\n"))
+    keys = set(re.findall(rb'(?m)(?:^|")(sites|areas|lines|base|fileType|coordinates)"? ?:', text))
     return bool(keys) and keys <= {b"sites", b"areas", b"lines", b"base"}
-
-
-def _beside(folder: Path, name: str) -> Path:
-    """A mission written on Windows names its files with backslashes."""
-    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises on an unknown user)
-
-
-def _zones(zone: ZoneEntry, folder: Path) -> list[ZoneRecord]:
-    if zone.file is None:
-        return [inline_zone(zone)]
-    return read_zone_file(_beside(folder, zone.file), zone.name, zone.rule, zone.vehicle)
 
 
 def parse_mission(
@@ -125,19 +178,21 @@ def parse_mission(
             )
         if defaults is not None and entry.base is None and entry.datum is None:
             entry = amended(defaults, entry)
-        work = _inline_work(entry)
+        work = listed_work(entry)
         work.sites = list(sites) or work.sites
         if defaults is not None and (entry.sites, entry.areas, entry.lines) == (None, None, None) and not sites:
-            work = _portable(defaults)
-        mission = build(entry, work, [inline_zone(zone) for zone in entry.zones or ()], None)
-        return _on_its_ground(mission, entry, Path(), defaults)
+            work = work_of(defaults)
+        mission = build(entry, work, gathered_zones(entry, Path()), None)
+        mission = _on_its_ground(mission, entry, Path(), defaults)
+        warn_of_mission(mission)
+        return mission
 
 
 def restore_mission(text: str, *, source: str) -> Mission:
     """Read back what `dump_mission` gave. This opens the terrain's file, so it is never for text from outside."""
     with naming(source):
         entry = _entry(text)
-        mission = build(entry, _inline_work(entry), [inline_zone(zone) for zone in entry.zones or ()], None)
+        mission = build(entry, listed_work(entry), gathered_zones(entry, Path()), None)
         return _on_its_ground(mission, entry, Path())
 
 
@@ -145,31 +200,6 @@ def _entry(text: str) -> MissionEntry:
     check_size(len(text.encode(errors="replace")))
     tree = parse_yaml(text.lstrip("\ufeff"))
     return checked_entry({} if tree is None else tree)
-
-
-def _inline_work(entry: MissionEntry) -> SiteFile:
-    areas, lines = ([inline_coverage(each) for each in given or ()] for given in (entry.areas, entry.lines))
-    return SiteFile(inline_sites(entry.sites), areas=areas, lines=lines)
-
-
-def _portable(mission: Mission) -> SiteFile:
-    """The mission's work, fit for a mission with another datum."""
-
-    def place(point: Point) -> Position:
-        return enu_to_gps(point, mission.datum) if mission.datum else point
-
-    def site(site: Site) -> SiteRecord:
-        keys = {each.name: getattr(site, each.name) for each in fields(site)}
-        return SiteRecord(**keys | {"position": place(site.position), "look_at": site.look_at and place(site.look_at)})
-
-    def coverage(task: Coverage, paths: Sequence[Polyline]) -> CoverageRecord:
-        return CoverageRecord(task.name, [[*map(place, path)] for path in paths], coverage_figures(task))
-
-    return SiteFile(
-        [*map(site, mission.sites)],
-        areas=[coverage(area, (area.polygon.corners, *area.polygon.holes)) for area in mission.areas],
-        lines=[coverage(line, line.parts) for line in mission.lines],
-    )
 
 
 def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mission | None = None) -> Mission:
@@ -181,7 +211,7 @@ def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mis
             raise InputError("has both terrain and terrain_grid; keep one")
         return replace(mission, terrain=read_grid(entry.terrain_grid))
     if entry.terrain_file is not None:
-        return with_terrain(mission, _beside(folder, entry.terrain_file), margin_m)
+        return with_terrain(mission, beside(folder, entry.terrain_file), margin_m)
     if entry.terrain and keyword(entry.terrain) == NO_TERRAIN:
         return mission
     if own is None or own.terrain is None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, WithJsonSchema, model_validator
 
 from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.schema_places import CircleEntry as CircleEntry
 from uavugv_planner.formats.schema_values import (
     Bearing,
     Count,
@@ -19,6 +20,8 @@ from uavugv_planner.formats.schema_values import (
     Unbounded,
     about,
 )
+from uavugv_planner.formats.schema_values import Latitude as Latitude
+from uavugv_planner.formats.schema_values import Longitude as Longitude
 from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
@@ -161,6 +164,10 @@ class MissionEntry(Entry):
     uav: UavEntry | None = None
     charger: ChargerEntry | None = None
     zones: list[ZoneEntry] | None = None
+    zone_margin_m: Positive | None = about(
+        "Of a file of many zones, those this near to the work are kept. Default: 200"
+    )
+    encoding: str | None = about("Of the files that it names, if they are not Unicode. Default: guessed")
 
     @property
     def realistic(self) -> bool:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import jinja2
 
+from uavugv_planner.formats.file_heights import SURVEY_ALTITUDE_M
+from uavugv_planner.formats.sites.records import SiteFile
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.profiles import (
     DEFAULT_UAV_PROFILE,
@@ -16,15 +18,23 @@ from uavugv_planner.model.profiles import (
     UAV_PROFILES,
     UGV_PROFILES,
 )
+from uavugv_planner.model.tasks import Camera
 from uavugv_planner.model.vehicles import Charger
 
 _EXAMPLE_BASE = GpsPoint(39.96, -75.189)
 
 
 def new_mission_text(
-    name: str, base: GpsPoint | None, base_note: str = "", sites_file: str | None = None, has_fence: bool = False
+    name: str,
+    base: GpsPoint | None,
+    base_note: str = "",
+    sites_file: str | None = None,
+    has_fence: bool = False,
+    *,
+    found: SiteFile | None = None,
+    encoding: str | None = None,
 ) -> str:
-    """`sites_file` is relative to the folder of the new file."""
+    """`sites_file` is relative to the folder of the new file, and `found` is what it holds."""
     source = Path(__file__).with_name("new_mission.yaml.j2").read_text(encoding="utf-8")
     vehicles = [
         {"key": key, "profile": profile, "profiles": profiles, "figures": profiles[profile] | realistic}
@@ -40,7 +50,11 @@ def new_mission_text(
         sites_file=sites_file and json.dumps(sites_file, ensure_ascii=False),
         base=base or _EXAMPLE_BASE,
         base_note=note and f"  # {note}",
-        has_fence=has_fence,
+        found=found,
+        has_fence=has_fence or bool(found and found.fence),
+        encoding=encoding and json.dumps(encoding),
+        camera=Camera(),
+        survey_altitude_m=SURVEY_ALTITUDE_M,
         vehicles=vehicles,
         charger=Charger(),
         charger_figures=REALISTIC_CHARGER,

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
+from uavugv_planner.formats.cautions import warn_of_plan
 from uavugv_planner.formats.folder import write_files
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.plan_json import dump_plan
@@ -46,6 +47,7 @@ def plan_files(
     from uavugv_planner.formats.views.map_page import render_map
     from uavugv_planner.formats.views.picture import render_png
 
+    warn_of_plan(mission, plan)
     files: dict[str, str | bytes] = {
         "plan.json": dump_plan(mission, plan),
         "map.html": render_map(mission, plan, trace),

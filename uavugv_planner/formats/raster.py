@@ -14,6 +14,7 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike, NDArray
 
+from uavugv_planner.formats.sites.crs import offline
 from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.environment import Floats
 from uavugv_planner.model.errors import InputError
@@ -40,10 +41,8 @@ def open_raster(path: Path, datum: GpsPoint) -> Iterator["Raster"]:
     with path.open("rb") as file:
         if file.read(4) not in _TIFF_MARKS or str(path).startswith("/vsi"):
             raise InputError("is not a GeoTIFF. Unzip it, or convert it with gdal_translate or QGIS")
-    online = pyproj.network.is_network_enabled()
-    pyproj.network.set_network_enabled(False)
     try:
-        with rasterio.Env(**_GDAL), warnings.catch_warnings():
+        with offline(), rasterio.Env(**_GDAL), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL") as dataset:
                 yield Raster(dataset, datum)
@@ -51,8 +50,6 @@ def open_raster(path: Path, datum: GpsPoint) -> Iterator["Raster"]:
         raise InputError("has a CRS that is not tied to the Earth. Reproject it, to UTM say") from None
     except (rasterio.errors.RasterioError, UnicodeError) as error:
         raise InputError(f"is damaged or cut short: {error.__cause__ or error}") from None
-    finally:
-        pyproj.network.set_network_enabled(online)
 
 
 class Raster:

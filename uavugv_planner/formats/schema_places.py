@@ -39,9 +39,16 @@ class SiteEntry(PointEntry):
 class CoverageEntry(Entry):
     name: Name | None = about("Unique in the mission. Default: area N, or line N")
     file: str | None = about("A file of them, relative to this file. The other keys apply to all that it holds")
+    layer: Name | None = about("Of a GeoPackage or zipped shapefiles. Default: all")
     altitude_m: Positive | None = about("Height above the ground. Default: uav.altitude_m")
     photo_every_m: Positive | None = about("Default: from the camera, the height and front_overlap")
     front_overlap: Overlap | None = about("Share of a photo that the next one repeats. Default: 0.8")
+
+    @model_validator(mode="after")
+    def _layer_of_a_file(self) -> "CoverageEntry":
+        if self.layer and self.file is None:
+            raise InputError("has a layer but no file")
+        return self
 
     def figures(self) -> dict[str, Any]:
         """The numbers that are given."""
@@ -88,7 +95,7 @@ class CircleEntry(Entry):
 
 
 class ZoneEntry(Entry):
-    """An area that a vehicle keeps out of, or stays in. Give one of circle, polygon and file."""
+    """An area that a vehicle keeps out of, or stays in. Give one of circle, polygon, points and file."""
 
     name: Name | None = about("Shown in pictures and messages")
     rule: Annotated[Literal["keep_out", "stay_in"], Keyword] | None = about("Needed unless the zone file gives it")
@@ -98,14 +105,21 @@ class ZoneEntry(Entry):
     circle: CircleEntry | None = None
     polygon: list[PointEntry] | None = about("The corners in order")
     holes: list[list[PointEntry]] | None = about("Areas inside the polygon that are not part of it")
-    file: str | None = about("GeoJSON, KML, KMZ or QGroundControl .plan, relative to this file")
+    points: list[PointEntry] | None = about("The corners of a line, which width_m makes a zone")
+    file: str | None = about("A map file or a geofence, relative to this file")
+    layer: Name | None = about("Of a GeoPackage or zipped shapefiles. Default: all")
+    width_m: Positive | None = about("Of each line, with round ends, and the diameter of each point")
 
     @model_validator(mode="after")
     def _one_shape(self) -> "ZoneEntry":
-        if sum(shape is not None for shape in (self.circle, self.polygon, self.file)) != 1:
-            raise InputError("needs exactly one of circle, polygon and file")
+        if sum(shape is not None for shape in (self.circle, self.polygon, self.points, self.file)) != 1:
+            raise InputError("needs exactly one of circle, polygon, points and file")
         if self.holes and self.polygon is None:
             raise InputError("has holes but no polygon")
+        if self.width_m is not None and (self.circle or self.polygon):
+            raise InputError("has width_m, which is only for lines and points. Raise clearance_m to keep further off")
+        if self.layer and self.file is None:
+            raise InputError("has a layer but no file")
         if self.rule is None and self.file is None:
             raise InputError("needs a rule: keep_out or stay_in")
         return self

@@ -1,14 +1,18 @@
 """A plan in a few lines of plain text, and the figures of its table of sorties."""
 
 import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from uavugv_planner.formats.surroundings import surroundings
-from uavugv_planner.formats.text import counted, printable
+from uavugv_planner.formats.text import counted, listed, printable
+from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import replay
+from uavugv_planner.model.tasks import Area, Coverage
 from uavugv_planner.model.vehicles import Vehicle
 
 _SORTIES_SHOWN = 20
@@ -24,6 +28,7 @@ class SortieRow(NamedTuple):
     uav_takeoff: float  # shares of the drone's battery
     uav_landing: float
     sites: tuple[str, ...]
+    passes: tuple[str, ...] = ()  # such as "field (3 passes)"
 
 
 def clock(seconds: float) -> str:
@@ -59,13 +64,56 @@ def sortie_rows(mission: Mission, plan: Plan) -> list[SortieRow]:
             ledger.uav_takeoff_wh / full_wh,
             ledger.uav_landing_wh / full_wh,
             sortie.sites,
+            tuple(f"{name} ({_passes(count)})" for name, count in Counter(each.name for each in sortie.passes).items()),
         )
         for number, (sortie, ledger) in enumerate(zip(plan.sorties, replay(mission, plan).ledgers, strict=True), 1)
     ]
 
 
 def headline(mission: Mission, plan: Plan) -> str:
-    return f"{counted(len(mission.sites), 'site')} in {counted(len(plan.sorties), 'sortie')}"
+    kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
+    work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
+    return f"{' and '.join(work.rsplit(', ', 1))} in {counted(len(plan.sorties), 'sortie')}"
+
+
+def photos(mission: Mission, plan: Plan, task: Coverage) -> int:
+    """One at each end of a pass, and one every `photo_every_m` between."""
+    return sum(
+        math.ceil(math.dist(*ends) / mission.photo_every_m(task)) + 1 for ends in segments_of(plan.sorties, task.name)
+    )
+
+
+def coverage_in_words(mission: Mission, plan: Plan, tasks: Sequence[Coverage]) -> str:
+    """Of some areas, or of some lines."""
+
+    def span(values: Sequence[float], unit: str) -> str:
+        return " to ".join(dict.fromkeys(f"{value:.3g}" for value in (min(values), max(values)))) + f" {unit}"
+
+    passes = _passes(sum(len(segments_of(plan.sorties, task.name)) for task in tasks))
+    if areas := [task for task in tasks if isinstance(task, Area)]:
+        hectares = sum(area.shape.area for area in areas) / 10_000
+        apart = span([*map(mission.spacing_m, areas)], "m")
+        size = f"{hectares:,.{1 if hectares >= 10 else 2}f} ha in {passes}, {apart} apart"
+    else:
+        size = f"{sum(task.shape.length for task in tasks):,.0f} m in {passes}"
+    return (
+        f"{size}; about {counted(sum(photos(mission, plan, task) for task in tasks), 'photo')} "
+        f"from {span([*map(mission.altitude_of_m, tasks)], 'm')}, "
+        f"at {span([100 * mission.gsd_m(task) for task in tasks], 'cm')} a pixel"
+    )
+
+
+def coverage_facts(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
+    for label, tasks in (("Areas", mission.areas), ("Lines", mission.lines)):
+        if tasks:
+            yield label, coverage_in_words(mission, plan, tasks)
+    actions = Counter(site.action for site in mission.sites if site.action != "none")
+    if actions:
+        yield "At sites", " and ".join(counted(count, action) for action, count in sorted(actions.items()))
+
+
+def _passes(count: int) -> str:
+    return f"{count:,} pass{'es' * (count != 1)}"
 
 
 def summarize(mission: Mission, plan: Plan) -> str:
@@ -85,6 +133,7 @@ def summarize(mission: Mission, plan: Plan) -> str:
             "Drone",
             f"flies {sum(row.flown_m for row in rows):,.0f} m; {_battery(mission.uav, plan.uav_start, uav_lowest)}",
         ),
+        *coverage_facts(mission, plan),
         *surroundings(mission, plan),
         ("Planner", f"{plan.planner or 'unknown'}, {plan.planning_time_s:.2f} s"),
         *(("Note", note) for note in plan.notes),
@@ -104,11 +153,13 @@ def _battery(vehicle: Vehicle, start: StartCharge | None, lowest: float) -> str:
 
 
 def _table(rows: list[SortieRow]) -> list[str]:
-    lines = ["Sortie  Take-off   Landing    Flown   Charged  Drone battery  Sites"]
+    work = "Work" if any(row.passes for row in rows) else "Sites"
+    lines = [f"Sortie  Take-off   Landing    Flown   Charged  Drone battery  {work}"]
     for row in rows[:_SORTIES_SHOWN]:
         sites = ", ".join(row.sites)
         if len(sites) > _SITES_WIDTH and len(row.sites) > 2:
             sites = f"{row.sites[0]}, ..., {row.sites[-1]} ({len(row.sites)} sites)"
+        sites = ", ".join(filter(None, (sites, listed(row.passes, 3))))
         lines.append(
             f"{row.number:>6}  {clock(row.takeoff_time_s):>8}  {clock(row.landing_time_s):>8}  {row.flown_m:>5.0f} m"
             f"  {row.charge_wh:>5.1f} Wh   {row.uav_takeoff:>4.0%} to {abs(row.uav_landing):>4.0%}  {sites}"

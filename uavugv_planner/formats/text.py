@@ -14,6 +14,7 @@ from uavugv_planner.model.errors import InputError
 # Control characters, overrides of the writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _place: ContextVar[str] = ContextVar("place", default="")
+_listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
 
 
 @contextmanager
@@ -31,6 +32,19 @@ def naming(where: object) -> Iterator[None]:
 
 def warn(message: str) -> None:
     logging.getLogger("uavugv_planner").warning("%s%s", _place.get(), message)
+    for told in _listeners.get():
+        told.append(_place.get() + message)
+
+
+@contextmanager
+def heard_warnings() -> Iterator[list[str]]:
+    """This thread's warnings, for a caller who does not see the log."""
+    told: list[str] = []
+    token = _listeners.set((*_listeners.get(), told))
+    try:
+        yield told
+    finally:
+        _listeners.reset(token)
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:

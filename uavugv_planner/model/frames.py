@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 import pyproj
+from numpy.typing import NDArray
 
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M, Latitude, Longitude, check_fields
 from uavugv_planner.model.errors import InputError
@@ -41,6 +43,15 @@ def gps_to_enu(point: GpsPoint, datum: GpsPoint, what: str = "the point") -> Poi
             f"the limit is {MAX_DISTANCE_FROM_DATUM_M / 1000:g} km{likely_slip(point, datum)}"
         )
     return Point(*_projection(datum)(point.lon, point.lat))
+
+
+def degrees_to_enu(
+    lon_lat: NDArray[np.float64], datum: GpsPoint, limit_m: float = MAX_DISTANCE_FROM_DATUM_M
+) -> NDArray[np.float64]:
+    """Many points at once, from rows of longitude and latitude. NaN for one beyond the limit."""
+    lon, lat = np.array(lon_lat.T)
+    distances_m = _WGS84.inv(np.full_like(lon, datum.lon), np.full_like(lat, datum.lat), lon, lat)[2]
+    return np.where(distances_m <= limit_m, _projection(datum)(lon, lat), np.nan).T
 
 
 def enu_to_gps(point: Point, datum: GpsPoint) -> GpsPoint:

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import replace
 
+from uavugv_planner.model.checks import LEAST_ALTITUDE_M
 from uavugv_planner.model.errors import BrokenPlanError, CancelledError, InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
@@ -53,6 +54,12 @@ def search(mission: Mission, options: PlanOptions) -> Plan:
 
 
 def get_ready(mission: Mission, options: PlanOptions) -> None:
+    heights_m = [("uav.", mission.uav.altitude_m), *((f"{task.label}: ", task.altitude_m) for task in mission.tasks)]
+    for prefix, height_m in heights_m:
+        if height_m and height_m < LEAST_ALTITUDE_M:
+            raise InputError(
+                f"{prefix}altitude_m, {height_m:g}, is below {LEAST_ALTITUDE_M:g}: the drone would not clear the rover"
+            )
     if mission.coverages and options.planner != "refined":
         raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
     needs = (options.planner == "refined", bool(mission.zones or mission.standoffs or mission.terrain))

@@ -18,6 +18,7 @@ from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import RefusedError, Status
+from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -43,7 +44,8 @@ class ExecutiveNode(MissionNode):
         super().__init__("executive_node")
         with needs_field_extra():
             from uavugv_planner.vehicles.px4.drone import MavlinkDrone
-        self._own = self.own_mission()
+        with heard_warnings() as warnings:
+            self._own = self.own_mission()
         settings = Settings(**self.settings(Settings()))
         self._rover = Nav2Rover(self)
         self._frame_id = self.get_parameter("frame_id").value
@@ -56,7 +58,9 @@ class ExecutiveNode(MissionNode):
         warm_up = self.load_planner(pool)
         self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool)
         self._drone.mission = self._executive.mission or self._own
-        self._goals = MissionGoals(self, self._executive, self._start, self._status_message, warm_up, self._own)
+        self._goals = MissionGoals(
+            self, self._executive, self._start, self._status_message, warm_up, self._own, warnings
+        )
         self._repeated_s = -math.inf
         self._shown_plan: Plan | None = None
         self._events_told = 0

@@ -1,7 +1,7 @@
 """The action `execute_mission`: a goal is read, waits until the mission can start, and ends with the mission."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future as Job
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from uavugv_planner.action import ExecuteMission
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.status import RefusedError, Status
 from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -32,6 +33,7 @@ class _Goal:
     mission: Mission
     plan: Plan | None
     ended: Future  # its result is the last Status, or the error that refused the goal
+    warnings: list[str]  # of what reading the mission passed over or found implausible
     deadline_s: float | None = None  # for the vehicles, from when the planner is loaded
     waiting_for: str = "the preflight check"  # empty once the mission has started
 
@@ -47,9 +49,10 @@ class MissionGoals:
         as_message: Callable[[Status], MissionStatus],
         warm_up: Job[None],
         own_mission: Mission | None,
+        own_warnings: Sequence[str] = (),
     ) -> None:
         self._node, self._executive, self._start, self._as_message = node, executive, start, as_message
-        self._warm_up, self._own_mission = warm_up, own_mission
+        self._warm_up, self._own_mission, self._own_warnings = warm_up, own_mission, own_warnings
         self._wait_s = node.parameter("wait_for_vehicles_s", 20.0)
         self._reader = ThreadPoolExecutor(1)
         self._offered: PlannedMission | None = None
@@ -84,7 +87,7 @@ class MissionGoals:
     def send_feedback(self) -> None:
         if self._goal:
             self._goal.handle.publish_feedback(
-                ExecuteMission.Feedback(status=self._as_message(self._executive.status()))
+                ExecuteMission.Feedback(status=self._as_message(self._executive.status()), warnings=self._goal.warnings)
             )
 
     def _on_planned(self, planned: PlannedMission) -> None:
@@ -99,9 +102,10 @@ class MissionGoals:
     async def _execute(self, handle: Any) -> ExecuteMission.Result:
         result, ended = ExecuteMission.Result(), Future(executor=self._node.executor)
         try:
-            mission, plan = await self._node.in_background(self._reader, lambda: self._read(handle.request))
+            mission, plan, warnings = await self._node.in_background(self._reader, lambda: self._read(handle.request))
+            result.warnings = warnings
             self._check_at_once()
-            self._goal = _Goal(handle, mission, plan, ended)
+            self._goal = _Goal(handle, mission, plan, ended, warnings)
             self._try_to_start()
             if isinstance(status := await ended, UavUgvError):
                 raise status
@@ -121,16 +125,18 @@ class MissionGoals:
             handle.abort()
         return result
 
-    def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None]:
+    def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None, list[str]]:
         """A large mission takes long enough to read for the telemetry to go stale, so this has its own thread."""
-        if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
-            mission = parse_mission(offered.mission_yaml, source="planned_mission", defaults=self._own_mission)
-            plan = messages.plan_from(offered.plan)
-        else:
-            mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None
+        with heard_warnings() as warnings:
+            if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
+                mission = parse_mission(offered.mission_yaml, source="planned_mission", defaults=self._own_mission)
+                plan = messages.plan_from(offered.plan)
+            else:
+                mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None
+                warnings += () if request.mission_yaml.strip() else self._own_warnings
         if mission.datum is None:
             raise InputError("the mission has no datum and no GPS base, so PX4 cannot fly it")
-        return mission, plan
+        return mission, plan, warnings
 
     def _check_at_once(self) -> None:
         """What no waiting would mend."""

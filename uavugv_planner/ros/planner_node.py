@@ -15,8 +15,10 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from uavugv_planner.formats.cautions import warn_of_plan
 from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.formats.summary import summarize
+from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -41,7 +43,8 @@ class PlannerNode(MissionNode):
 
     def __init__(self) -> None:
         super().__init__("planner_node")
-        self._mission = self.own_mission()
+        with heard_warnings() as self._own_warnings:
+            self._mission = self.own_mission()
         self._frame_id = self.parameter("frame_id", "map")
         self._output_dir = self.parameter("output_dir", "")
         self._precision_landing = self.precision_landing()
@@ -113,12 +116,18 @@ class PlannerNode(MissionNode):
             seed=request.seed,
             cancelled=cancel.is_set,
         )
-        mission = messages.requested_mission(request.mission_yaml, request.sites, self._mission)
+        with heard_warnings() as warnings:
+            mission = messages.requested_mission(request.mission_yaml, request.sites, self._mission)
+        if not request.mission_yaml.strip():
+            warnings += self._own_warnings
         heard_s, energy = self._energy
         if time.monotonic() - heard_s <= _MONITOR_SILENT_S:
             mission = mission.with_measured_charge(_fresh_charge(energy.ugv), _fresh_charge(energy.uav))
         self.tell("info", f"Planning {mission.name} with {options.planner}.")
         result = plan(mission, options)
+        with heard_warnings() as more:
+            warn_of_plan(mission, result)
+        result = replace(result, notes=(*result.notes, *warnings, *more))
         own_datum = self._mission.datum if self._mission else None
         if own_datum and mission.datum and (apart_m := own_datum.distance_m(mission.datum)) > _SAME_DATUM_M:
             note = f"This mission's datum is {apart_m:,.1f} m from the node's. Its paths are about its own datum."

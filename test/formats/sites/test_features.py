@@ -56,12 +56,11 @@ def test_shapes_beside_the_points_are_reported(caplog):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (collection(FIELD), "holds 1 polygon but no points. Polygons can serve as zones"),
         ("<gpx><trk><trkseg><trkpt lat='1' lon='2'/></trkseg></trk></gpx>", "holds 1 track but no points"),
         (kml("<NetworkLink/>"), "holds 1 network link"),
         (collection(POINT, POINT | {"geometry": None}), r"feature 2 \('a'\): has no coordinates"),
         (collection(POINT, feature("Point", [-75.1])), "feature 2: a point should be"),
-        (collection(POINT, crs={"properties": {"name": "EPSG:32618"}}), "EPSG:32618.*Export it as EPSG:4326"),
+        (collection(POINT, crs={"properties": {"name": "EPSG:99999"}}), "EPSG:99999.*export it as EPSG:4326"),
         (KML.replace("</kml>", "<Placemark><name>b</name><address>x</address></Placemark></kml>"), "'b'.*no coord"),
         (KML.replace("-75.1887,39.9603,0", "-75,1887,39,9603"), "line 2 .*with decimal points"),
         (KML.replace("007", "R&D"), "line 4: is not valid XML"),

@@ -107,7 +107,8 @@ def far_down_workbook():
         (lambda: kml("<Folder>" * 10_000).encode(), "deep"),
         (lambda: b'{"features":' + b"[" * 100_000, "nested"),
         (lambda: b"\xd0\xcf\x11\xe0 and so on", "Save it as xlsx or CSV"),
-        (lambda: zipped({"sites.shp": "x"}), "neither xlsx nor KMZ"),
+        (lambda: zipped({"sites.dwg": "x"}), "holds no shapefile, KML or workbook"),
+        (lambda: zipped({"sites.shp": "x"}), "cut short or damaged"),
         (lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not text"),
     ],
 )

@@ -67,20 +67,14 @@ def test_a_geofence_binds_the_drone_unless_the_mission_says_otherwise(zones):
     assert {zone.vehicle for zone in zones(FENCE, "vehicle: both")} == {"both"}
 
 
-def test_what_is_not_a_polygon_is_reported(zones, caplog):
-    others = feature("LineString", square(9), name="wire"), feature("Point", square(9)[0], name="mast")
-    assert len(zones(collection(feature("Polygon", [square(5)]), *others), "rule: keep_out")) == 1
-    assert "passes over feature 2 ('wire'), feature 3 ('mast')" in caplog.text
-
-
 @pytest.mark.parametrize(
     ("data", "keys", "message"),
     [
         (KML, "", "zone 'lake' needs a rule"),
         (FENCE, "rule: keep_out", "is stay_in in this file but keep_out in the mission"),
-        (qgc_plan([]), "", "no polygons and no geofence"),
-        (collection(feature("Polygon", [square(5) * 1001])), "rule: keep_out", "limit of 5,000 corners"),
-        (collection(feature("Polygon", [], name="z")), "rule: keep_out", "'z'.*at least 3"),
+        (qgc_plan([]), "", "no polygons, lines, points or geofence"),
+        (collection(feature("Polygon", [square(5) * 10_001])), "rule: keep_out", "the limit is 50,000"),
+        (collection(feature("Polygon", [square(5)[:2]], name="z")), "rule: keep_out", "'z'.*at least 3"),
         (collection(feature("Polygon", [square(5)], vehicle="drone")), "rule: keep_out", "vehicle should be"),
     ],
     ids=range(6),

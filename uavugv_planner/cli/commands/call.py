@@ -27,9 +27,10 @@ def command(
     base: options.BaseOption = None,
     namespace: NamespaceOption = None,
     wait: WaitOption = 15.0,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Have a running planner_node plan a mission, and write the same files as `plan`. Needs ROS 2."""
-    mission = options.read_mission(mission_file, sites, base, output)
+    mission = options.read_mission(mission_file, sites, base, output, encoding)
     # In a request 0 means "the node's own", so it has to be refused here.
     PlanOptions(planner=planner or DEFAULT_PLANNER, time_limit_s=time_limit, iterations=iterations)
     if not -(2**63) <= seed < 2**63:

@@ -16,6 +16,7 @@ def command(
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json.")],
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Replay a saved plan against its mission, and list every rule that it breaks."""
     from dataclasses import replace
@@ -30,7 +31,9 @@ def command(
 
     # A plan of rules 1 is older than the realistic defaults.
     realistic = load_plan(plan_file).rules > 1
-    mission = load_mission(mission_file, sites_file=sites, base=options.read_base(base), realistic=realistic)
+    mission = load_mission(
+        mission_file, sites_file=sites, base=options.read_base(base), realistic=realistic, encoding=encoding
+    )
     plan = load_plan(plan_file, mission.datum)
     paths = [plan.return_path, *(path for s in plan.sorties for path in (s.ferry_path, s.ugv_path, s.uav_path))]
     corners = [corner for path in paths for corner in path if math.hypot(*corner) <= MAX_DISTANCE_FROM_DATUM_M]

@@ -33,12 +33,13 @@ def command(
     outings: Annotated[
         bool, typer.Option("--outings", help="Split the work into as few charges of the rover as it can.")
     ] = False,
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Plan a mission, and write the plan, its map and a PX4 mission for each sortie.
 
     Ctrl-C ends the search and keeps the best plan so far.
     """
-    mission = options.read_mission(mission_file, sites, base, output)
+    mission = options.read_mission(mission_file, sites, base, output, encoding)
 
     from uavugv_planner.formats.outings import check_outings_folder, summarize_outings, write_outings
     from uavugv_planner.formats.output import write_outputs

@@ -54,6 +54,7 @@ def command(
     base: options.BaseOption = None,
     pack: PackOption = None,
     px4: Px4Option = "1.16",
+    encoding: options.EncodingOption = None,
 ) -> None:
     """Run the executive against simulated vehicles, and draw the run over its plan.
 
@@ -64,7 +65,7 @@ def command(
     from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
     from uavugv_planner.simulation.pack import load_pack
 
-    mission = options.read_mission(mission_file, sites, base, output)
+    mission = options.read_mission(mission_file, sites, base, output, encoding)
     with naming("--fault"):
         faults = [parse_fault(text) for text in fault or ()]
     with naming("--pack"):

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Literal
 
 from uavugv_planner.formats.numbers import parse_number
-from uavugv_planner.formats.text import quoted
+from uavugv_planner.formats.reading import manner
+from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.errors import InputError
 
 Role = Literal["name", "lat", "lon", "pair", "wkt", "survey"]
@@ -38,6 +39,8 @@ _NAMES = (
     {"waypoint", "wp", "wpt", "point", "placemark", "place", "location", "station", "target", "ident"},
     {"id", "no", "nr", "number", "code"},
 )
+_THINGS = {"plot", "field", "parcel", "paddock", "tower", "pylon", "pole"}
+_LOOSE_RANK = 2 * len(_NAMES)  # of such as `tree_id`, which several columns may be
 _SURVEY = {"survey", "surveytime", "surveys", "dwell", "hover", "hold", "loiter", "duration", "dauer"}
 _SECONDS_PER = (
     dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
@@ -77,6 +80,10 @@ def role_of(heading: str) -> tuple[Role, int] | None:
     for rank, spellings in enumerate(_NAMES):
         if given & spellings and given <= set().union(*_NAMES):
             return "name", 2 * rank + (len(given) > 1)
+    if len(spelled := words(heading)) == 2 and spelled[1] in ("name", "id") and not given & {"layer", "file", "user"}:
+        return "name", _LOOSE_RANK
+    if given and given <= _THINGS | _NAMES[-1] and len(given & _THINGS) == 1:
+        return "name", _LOOSE_RANK
     return None
 
 
@@ -86,6 +93,8 @@ def best_columns(headings: Sequence[str]) -> dict[Role, tuple[int, list[int]]]:
     for index, heading in enumerate(headings):
         if heading and (found := role_of(heading)):
             role, rank = found
+            if rank == _LOOSE_RANK and (role in best or manner().first_rules):
+                continue
             if role not in best or rank < best[role][0]:
                 best[role] = rank, []
             if rank == best[role][0]:
@@ -122,6 +131,11 @@ def parse_survey_s(value: str, heading: str) -> float | None:
     if not 0 <= seconds <= 1e9:
         raise InputError(f"the survey time should be from 0 to 1e9 seconds, not {quoted(value)}")
     return seconds
+
+
+def warn_if_bare_survey(heading: str) -> None:
+    if words(heading) in (["survey"], ["surveys"]):
+        warn(f"{quoted(heading)} is read as seconds over each site. If it is, call it survey_s; if not, rename it")
 
 
 def lon_first(heading: str) -> bool:

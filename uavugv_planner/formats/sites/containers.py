@@ -14,6 +14,7 @@ from uavugv_planner.model.errors import InputError
 _MAX_ELEMENTS = 500_000
 _MAX_DEPTH = 200
 _MAX_PARTS = 1_000
+_WANTED = (".xml", ".rels", ".kml", ".wpml", ".shp", ".dbf", ".prj", ".cpg", ".gpkg")
 
 
 def parse_xml(text: str) -> Element:
@@ -51,14 +52,14 @@ def parse_xml(text: str) -> Element:
 
 
 def unzip(data: bytes) -> dict[str, bytes]:
-    """The text parts of an archive. Pictures are left packed."""
+    """The parts of an archive that a reader knows. Pictures are left packed."""
     parts: dict[str, bytes] = {}
     room_bytes = MAX_FILE_BYTES
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for member in archive.infolist():
                 name = member.filename
-                if not name.lower().endswith((".xml", ".rels", ".kml")) or name.startswith("__MACOSX"):
+                if not name.lower().endswith(_WANTED) or name.startswith("__MACOSX"):
                     continue
                 if len(parts) == _MAX_PARTS or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise InputError("is a zip archive with too many parts, or an unusual compression")

@@ -1,12 +1,13 @@
-"""Sites in CSV and TSV, in and out."""
+"""Work in CSV and TSV, in and out."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
-from uavugv_planner.formats.sites.records import SiteFile, SiteRecord
+from uavugv_planner.formats.sites.records import CoverageRecord, Named, Position, SiteFile, SiteRecord, degrees_of
 from uavugv_planner.formats.sites.table import Row, filled_rows, find_header, no_header, read_table
 from uavugv_planner.formats.text import printable
 from uavugv_planner.model.errors import InputError
@@ -27,23 +28,55 @@ def read_csv(text: str) -> SiteFile:
         raise no_header(next(_rows(head, ",", strict=False), None))
     separator = min(found, key=lambda separator: (found[separator].doubt, -len(found[separator].row.cells)))
     result = read_table(_rows(text, separator, strict=True), found[separator].row, may_shift=True)
-    result.sites = [
-        site._replace(name=site.name.removeprefix("'")) if _FORMULA.match(site.name) else site for site in result.sites
-    ]
+    result.sites, result.areas, result.lines = _as_typed(result.sites), _as_typed(result.areas), _as_typed(result.lines)
     return result
 
 
-def dump_csv(sites: Iterable[SiteRecord]) -> str:
-    lines = ["name,lat,lon,survey_s"]
-    for site in sites:
-        assert isinstance(site.position, GpsPoint)
-        name = re.sub("[^\t\n]+", lambda run: printable(run[0]), site.name)
-        name = f"'{name}" if _FORMULA.match(name) else name
-        # Semicolons and tabs too: they end a cell where the spreadsheet is set to them.
-        name = '"{}"'.format(name.replace('"', '""')) if re.search('[,;\t\n"“„]', name) else name
-        numbers = site.position.lat, site.position.lon, site.survey_s
-        lines.append(",".join((name, *("" if number is None else _decimal(number) for number in numbers))))
-    return "\n".join((*lines, ""))
+def _as_typed(records: list[Named]) -> list[Named]:
+    return [each._replace(name=each.name.removeprefix("'")) if _FORMULA.match(each.name) else each for each in records]
+
+
+def dump_csv(
+    sites: Iterable[SiteRecord], areas: Iterable[CoverageRecord] = (), lines: Iterable[CoverageRecord] = ()
+) -> str:
+    """A column beyond the first four is there only if some row fills it."""
+    rows = [_site_row(site) for site in sites]
+    rows += [{"name": area.name, **area.figures, "wkt": _wkt("POLYGON", area.paths)} for area in areas]
+    rows += [{"name": line.name, **line.figures, "wkt": _wkt("MULTILINESTRING", line.paths)} for line in lines]
+    filled = dict.fromkeys(key for row in rows for key, value in row.items() if value is not None)
+    keys = sorted(dict.fromkeys(("name", "lat", "lon", "survey_s")) | filled, key=lambda key: key == "wkt")
+    return "".join(",".join(cells) + "\n" for cells in (keys, *([_cell(row.get(key)) for key in keys] for row in rows)))
+
+
+def _site_row(site: SiteRecord) -> dict[str, Any]:
+    assert isinstance(site.position, GpsPoint)
+    row = {"name": site.name, "lat": site.position.lat, "lon": site.position.lon}
+    row |= {
+        key: getattr(site, key) for key in ("survey_s", "altitude_m", "standoff_m", "heading_deg", "gimbal_pitch_deg")
+    }
+    row["action"] = None if site.action == "none" else site.action
+    if isinstance(site.look_at, GpsPoint):
+        row |= {
+            "look_at_lat": site.look_at.lat,
+            "look_at_lon": site.look_at.lon,
+            "look_at_height_m": site.look_at_height_m,
+        }
+    return row
+
+
+def _wkt(kind: str, paths: list[list[Position]]) -> str:
+    closed = (degrees_of(path + path[: kind == "POLYGON"]).tolist() for path in paths)
+    texts = (", ".join(f"{_decimal(lon)} {_decimal(lat)}" for lon, lat in path) for path in closed)
+    return f"{kind} (({'), ('.join(texts)}))"
+
+
+def _cell(value: str | float | None) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else _decimal(value)
+    text = re.sub("[^\t\n]+", lambda run: printable(run[0]), value)
+    text = f"'{text}" if _FORMULA.match(text) else text
+    # Semicolons and tabs too: they end a cell where the spreadsheet is set to them.
+    return '"{}"'.format(text.replace('"', '""')) if re.search('[,;\t\n"“„]', text) else text
 
 
 def _decimal(number: float) -> str:

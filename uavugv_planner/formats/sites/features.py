@@ -1,19 +1,34 @@
-"""What KML, GeoJSON and GPX have in common: named features with points, polygons or other shapes."""
+"""What the map formats have in common: named features with points, lines, polygons or other shapes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from uavugv_planner.formats.numbers import parse_gps
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites import columns
-from uavugv_planner.formats.sites.records import Position, SiteFile, SiteRecord, ZoneRecord
+from uavugv_planner.formats.sites.figures import figures_of, key_of, length_m
+from uavugv_planner.formats.sites.records import (
+    MAX_FILE_CORNERS,
+    CoverageRecord,
+    GpsPath,
+    Height,
+    Kind,
+    Position,
+    SiteFile,
+    SiteRecord,
+    ZoneRecord,
+)
 from uavugv_planner.formats.text import counted, keyword, listed, naming, quoted, tidy, warn
-from uavugv_planner.model.checks import MAX_ZONE_CORNERS
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 
 # Longitude, latitude and perhaps a height, as the file has them. Parsed only when used.
 LonLat = Sequence[object]
+SHAPE_OF: dict[Kind, str] = {"sites": "point", "areas": "polygon", "lines": "line"}
 
 
 @dataclass
@@ -22,12 +37,16 @@ class Feature:
     properties: dict[str, str]
     points: list[LonLat] = field(default_factory=list)
     polygons: list[list[list[LonLat]]] = field(default_factory=list)  # each an outline, then its holes
-    others: list[str] = field(default_factory=list)  # such as "line"
+    others: list[str] = field(default_factory=list)  # such as "network link"
+    lines: list[list[LonLat]] = field(default_factory=list)
+    heights: list[Height] = field(default_factory=list)  # each that its corners have, if they are flight heights
+    layer: str = ""
+    in_route: bool = False
 
     def _property(self, role: columns.Role) -> tuple[str, str]:
-        keys = [key for key, value in self.properties.items() if tidy(value)]
-        best = columns.best_columns(keys).get(role)
-        return (tidy(self.properties[keys[best[1][0]]]), keys[best[1][0]]) if best else ("", "")
+        keys = tuple(key for key, value in self.properties.items() if tidy(value))
+        key = _best_key(keys, role, manner().first_rules)
+        return ("", "") if key is None else (tidy(self.properties[key]), key)
 
     @cached_property
     def name(self) -> str:
@@ -43,69 +62,133 @@ class Feature:
 
     @property
     def shapes(self) -> list[str]:
-        return ["point"] * len(self.points) + ["polygon"] * len(self.polygons) + self.others
+        return (
+            ["point"] * len(self.points) + ["polygon"] * len(self.polygons) + ["line"] * len(self.lines) + self.others
+        )
 
 
-def sites_of(features: Iterable[Feature]) -> SiteFile:
-    result = SiteFile()
-    passed_over: list[Feature] = []
-    unused: dict[str, str] = {}
+@lru_cache(maxsize=256)
+def _best_key(keys: tuple[str, ...], role: columns.Role, _first_rules: bool) -> str | None:
+    best = columns.best_columns(keys).get(role)
+    return keys[best[1][0]] if best else None
+
+
+def work_of(features: Sequence[Feature], kinds: Collection[Kind]) -> SiteFile:
+    """Only these kinds are parsed, so a fault in a shape that is not wanted does no harm."""
+    result = SiteFile(is_route=any(feature.in_route for feature in features))
     for feature in features:
-        if feature.points and not feature.name:
-            unused |= {key: value for key, value in feature.properties.items() if tidy(value)}
         with naming(feature.label):
-            if not feature.shapes:
+            if not feature.shapes and "sites" in kinds:
                 raise InputError("has no coordinates")
-            for point in feature.points:
-                result.add(SiteRecord(feature.name, _gps(point), feature.survey_s, feature.where))
-        if set(feature.shapes) != {"point"}:
-            passed_over.append(feature)
-    if passed_over and not result.sites:
-        hint = ". Polygons can serve as zones" if any(feature.polygons for feature in passed_over) else ""
-        raise InputError(f"has no sites: it holds {_shapes(passed_over)} but no points{hint}")
-    if passed_over:
-        warn(f"only points are sites, so it passes over {_shapes(passed_over)}: {_labels(passed_over)}")
-    if not any(site.name for site in result.sites) and (keys := [quoted(key) for key in unused if key != "survey_s"]):
-        warn(f"its points have no property called name, so they are numbered. They have {listed(keys)}")
+            add_work(result, feature, kinds)
+    if result.sites:
+        _warn_of_guesses([feature for feature in features if feature.points])
     return result
 
 
-def zones_of(features: Iterable[Feature]) -> list[ZoneRecord]:
-    zones: list[ZoneRecord] = []
-    passed_over: list[Feature] = []
-    corners = 0
-    for feature in features:
-        told = {keyword(key): keyword(value) or None for key, value in feature.properties.items()}
-        rule, vehicle = told.get("rule"), told.get("vehicle")
-        for rings in feature.polygons:
-            if (corners := corners + sum(len(ring) - 1 for ring in rings)) > MAX_ZONE_CORNERS:
-                raise InputError(f"its polygons have more than the limit of {MAX_ZONE_CORNERS:,} corners")
-            with naming(feature.label):
-                zones.append(ZoneRecord(feature.name, [_ring(ring) for ring in rings or [[]]], None, rule, vehicle))
-        if not feature.shapes:
-            raise InputError(f"{feature.label}: has no coordinates")
-        if feature.others or not feature.polygons:
-            passed_over.append(feature)
-    if passed_over:
-        warn(f"only polygons are zones, so it passes over {_labels(passed_over)}")
-    return zones
+def sites_of(features: Iterable[Feature]) -> SiteFile:
+    return work_of(list(features), ["sites"])
 
 
-def _gps(point: LonLat) -> GpsPoint:
+def add_work(result: SiteFile, feature: Feature, kinds: Collection[Kind]) -> None:
+    def keys(kind: Kind) -> dict[str, Height | None]:
+        found = figures_of(feature.properties, kind, result, feature.where)
+        if "height" not in found and feature.heights:
+            found["height"] = highest(feature.heights, result, feature.where)
+        return found
+
+    def add(records: list[CoverageRecord], kind: Kind, paths: list[list[LonLat]]) -> None:
+        result.count_corners(sum(len(path) - (kind == "areas") for path in paths))
+        corners: list[list[Position]] = [[*(ring_of if kind == "areas" else path_of)(path)] for path in paths]
+        figures = keys(kind)
+        records.append(CoverageRecord(feature.name, corners, figures, feature.where, figures.pop("height", None)))
+
+    for point in feature.points if "sites" in kinds else ():
+        site = SiteRecord(feature.name, gps_of(point), feature.survey_s, feature.where)
+        result.add(site._replace(**keys("sites")))  # type: ignore[arg-type]
+    for rings in feature.polygons if "areas" in kinds else ():
+        add(result.areas, "areas", rings or [[]])
+    if feature.lines and "lines" in kinds:
+        add(result.lines, "lines", feature.lines)
+
+
+def highest(heights: Sequence[Height], result: SiteFile, where: str) -> Height:
+    """An area or a line is flown at one height."""
+    if len(set(heights)) > 1:
+        result.lose("changes of height, so that the highest is flown", where)
+    return max(heights, key=lambda height: next(value for value in height[:3] if value is not None))
+
+
+def warn_of_empty(features: Sequence[Feature]) -> None:
+    if empty := [feature.label for feature in features if not feature.shapes]:
+        warn(f"passes over {counted(len(empty), 'feature')} without coordinates: {listed(empty)}")
+
+
+def gps_of(point: LonLat) -> GpsPoint:
     if not isinstance(point, list | tuple) or not 2 <= len(point) <= 4:
         raise InputError(f"a point should be a longitude, a latitude and perhaps a height, not {quoted(point)}")
     return parse_gps(point[1], point[0])
 
 
-def _ring(points: list[LonLat]) -> list[Position]:
-    ring: list[Position] = [_gps(point) for point in points]
-    return ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring
+def path_of(points: Sequence[LonLat]) -> GpsPath:
+    """Plain numbers take a short cut, since a town's buildings have many."""
+    with suppress(ValueError, TypeError):
+        rows = np.array(points)
+        is_plain = rows.dtype == float and rows.ndim == 2 and 2 <= rows.shape[1] <= 4
+        if is_plain and (abs(rows[:, :2]) <= (180, 90)).all():
+            return GpsPath(rows[:, :2])
+    return GpsPath(np.reshape([(gps.lon, gps.lat) for gps in map(gps_of, points)], (-1, 2)))
 
 
-def _shapes(features: list[Feature]) -> str:
-    shapes = [shape for feature in features for shape in feature.shapes if shape != "point"]
+def ring_of(points: Sequence[LonLat]) -> GpsPath:
+    rows = path_of(points).lon_lat
+    return GpsPath(rows[:-1] if len(rows) > 1 and rows[0].tolist() == rows[-1].tolist() else rows)
+
+
+def shapes_in_words(features: Sequence[Feature], but: Collection[str] = ()) -> str:
+    shapes = [shape for feature in features for shape in feature.shapes if shape not in but]
     return " and ".join(counted(shapes.count(shape), shape) for shape in dict.fromkeys(shapes))
 
 
-def _labels(features: list[Feature]) -> str:
-    return listed([feature.label for feature in features])
+def zones_of(features: Iterable[Feature], work: Collection[str] = ()) -> list[ZoneRecord]:
+    """A point that is a site is no zone, and nor is a line that is flown."""
+    features = list(features)
+    paths = (path for f in features for path in (f.points, *f.lines, *(r[1:] for rings in f.polygons for r in rings)))
+    if sum(map(len, paths)) > MAX_FILE_CORNERS:
+        raise InputError(f"has more than the limit of {MAX_FILE_CORNERS:,} corners")
+    zones: list[ZoneRecord] = []
+    for feature in features:
+        told = {key.strip().lower(): value for key, value in feature.properties.items()}
+        rule, vehicle = (keyword(told[key]) or None if key in told else None for key in ("rule", "vehicle"))
+        lines = [] if "lines" in work else feature.lines
+        points = [] if "sites" in work else [[point] for point in feature.points]
+        with naming(feature.label):
+            for rings in feature.polygons:
+                zones.append(ZoneRecord(feature.name, [*map(ring_of, rings or [[]])], None, rule, vehicle))
+            for path in (*lines, *points):
+                zones.append(ZoneRecord(feature.name, [path_of(path)], None, rule, vehicle, True, _width_m(feature)))
+    warn_of_empty(features)
+    if others := [feature for feature in features if feature.others]:
+        shapes = shapes_in_words(others, but=("point", "line", "polygon"))
+        warn(f"passes over {shapes}, which cannot be a zone: {listed([feature.label for feature in others])}")
+    warn_of_layers(features)
+    return zones
+
+
+def warn_of_layers(features: Sequence[Feature]) -> None:
+    if len(layers := dict.fromkeys(feature.layer for feature in features)) > 1:
+        warn(f"its layers {listed([*map(quoted, layers)])} are all used. `layer` beside `file` in a mission picks one")
+
+
+def _width_m(feature: Feature) -> float | None:
+    with naming("width_m"):
+        widths = (length_m(v) for key, v in feature.properties.items() if key_of(key) == "width_m" and tidy(v))
+        return next(widths, None)
+
+
+def _warn_of_guesses(points: list[Feature]) -> None:
+    for heading in dict.fromkeys(feature._property("survey")[1] for feature in points):
+        columns.warn_if_bare_survey(heading)
+    keys = dict.fromkeys(key for feature in points for key, value in feature.properties.items() if tidy(value))
+    if not any(feature.name for feature in points) and (unused := [quoted(key) for key in keys if key != "survey_s"]):
+        warn(f"its points have no property called name, so they are numbered. They have {listed(unused)}")

@@ -1,120 +1,172 @@
-"""Reads any site file. Its content, not its name, tells its kind."""
+"""Reads the work in any file: its sites, areas and lines."""
 
-import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
 
-from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.json_text import parse_json
-from uavugv_planner.formats.sites.containers import parse_xml, unzip
-from uavugv_planner.formats.sites.csv_file import read_csv
-from uavugv_planner.formats.sites.features import Feature, sites_of
-from uavugv_planner.formats.sites.geojson import geojson_features
-from uavugv_planner.formats.sites.qgc import read_qgc_plan, read_wpl
-from uavugv_planner.formats.sites.records import SiteFile, SiteRecord, free_name, with_names
-from uavugv_planner.formats.sites.xml_features import xml_features
+from uavugv_planner.formats.reading import manner
+from uavugv_planner.formats.sites.features import (
+    SHAPE_OF,
+    Feature,
+    gps_of,
+    highest,
+    shapes_in_words,
+    warn_of_empty,
+    warn_of_layers,
+    work_of,
+    zones_of,
+)
+from uavugv_planner.formats.sites.mavlink_items import PHOTOS_ON_THE_WAY
+from uavugv_planner.formats.sites.opening import ZIP_MARK, is_qgc_plan, kmz_features, open_content
+from uavugv_planner.formats.sites.own_output import is_own_output, of_kind, work_in
+from uavugv_planner.formats.sites.plausible import check_spread, is_home_elsewhere
+from uavugv_planner.formats.sites.records import (
+    KINDS,
+    CoverageRecord,
+    Height,
+    Kind,
+    SiteFile,
+    SiteRecord,
+    told_apart,
+    with_names,
+)
 from uavugv_planner.formats.text import counted, listed, naming, quoted, read_bytes, warn
-from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, likely_slip
+from uavugv_planner.model.frames import GpsPoint
 
-SITE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson", ".kml", ".kmz", ".gpx", ".plan", ".waypoints")
-ZIP_MARK = b"PK\x03\x04"
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-_ANCHORS_TRIED = 9
+__all__ = [
+    "SITE_SUFFIXES",
+    "ZIP_MARK",
+    "is_qgc_plan",
+    "kmz_features",
+    "parse_site_file",
+    "read_coverages",
+    "read_site_file",
+]
+
+SITE_SUFFIXES = (
+    *(".csv", ".tsv", ".xlsx", ".geojson", ".kml", ".kmz", ".gpx", ".gpkg", ".shp", ".zip"),
+    *(".plan", ".waypoints", ".wpml", ".poly", ".fen"),
+)
 
 
-def read_site_file(path: Path, *, near: GpsPoint | None = None) -> SiteFile:
+def read_site_file(path: Path, *, near: GpsPoint | None = None, elsewhere: Collection[str] = ()) -> SiteFile:
     with naming(path):
-        return parse_site_file(read_bytes(path), near=near)
+        return parse_site_file(read_bytes(path), near=near, path=path, elsewhere=elsewhere)
 
 
-def parse_site_file(data: bytes, *, near: GpsPoint | None = None) -> SiteFile:
-    """At least one site, each with a name of its own. `near` is the base, if one is known."""
-    result = _read(data)
-    if not result.sites:
-        raise InputError("has no sites")
+def parse_site_file(
+    data: bytes, *, near: GpsPoint | None = None, path: Path | None = None, elsewhere: Collection[str] = ()
+) -> SiteFile:
+    """Some work, each site with a name of its own. `near` is the base, if one is known.
+
+    Of a map that has points, only those are taken. `elsewhere` names the mission's other keys that read this file.
+    """
+    content = open_content(data, path)
+    kinds = [kind for kind in KINDS if kind not in elsewhere]
+    if manner().first_rules or (
+        isinstance(content, list) and any(feature.points for feature in content) and not is_own_output(content)
+    ):
+        kinds = ["sites"]
+    elif isinstance(content, list):
+        kinds = [kind for kind in kinds if any(SHAPE_OF[kind] in feature.shapes for feature in content)]
+    result = _picked(content, kinds, elsewhere)
+    if not result.positions:
+        raise InputError("has no sites, areas or lines")
+    if manner().first_rules:
+        result.sites = [SiteRecord(*site[:4]) for site in result.sites]
     result.sites = with_names(result.sites)
-    _check_spread(result.sites, near or result.home)
-    result.sites = _told_apart(result.sites)
+    check_spread(result, near)
+    result.sites = told_apart(result.sites, set())
     _report_repeats(result.sites)
+    if result.is_route and len(result.sites) > 1:
+        how = f"lines: [{{file: {path.name if path else 'FILE'}}}]"
+        warn(f"its waypoints become sites, so their order is not kept. To fly them as drawn, put `{how}` in a mission")
+    _report_losses(result)
     return result
 
 
-def is_qgc_plan(document: Any) -> bool:
-    return isinstance(document, dict) and "fileType" in document
+def read_coverages(path: Path, kind: Kind, layer: str | None, elsewhere: Collection[str]) -> list[CoverageRecord]:
+    """Its areas or its lines. Where it has no lines, its points in their order make one."""
+    with naming(path):
+        content = open_content(read_bytes(path), path, layer)
+        has_lines = bool(content.lines) if isinstance(content, SiteFile) else any(each.lines for each in content)
+        is_route = kind == "lines" and not has_lines
+        result = _picked(content, ["sites" if is_route else kind], elsewhere)
+        if is_route and len(result.sites) > 1:
+            result.lines = [_route_as_line(result)]
+        if not (records := result.areas if kind == "areas" else result.lines):
+            raise InputError(f"has no {SHAPE_OF[kind]}s, so no {kind}")
+        _report_losses(result)
+        return records
 
 
-def kmz_features(parts: dict[str, bytes]) -> Iterator[Feature]:
-    names = [name for name in parts if name.lower().endswith(".kml")]
-    if not names:
-        raise InputError("is a zip archive, but neither xlsx nor KMZ. Export it as CSV, xlsx, GeoJSON or KML")
-    for name in names:
-        with naming(name):
-            features = list(xml_features(parse_xml(decode(parts[name]))))
-        yield from features
+def _picked(content: list[Feature] | SiteFile, kinds: Sequence[Kind], elsewhere: Collection[str]) -> SiteFile:
+    if not isinstance(content, SiteFile):
+        return _from_map(content, kinds, elsewhere)
+    left = [kind for kind in KINDS if kind not in kinds and getattr(content, kind)]
+    if unread := [counted(len(getattr(content, kind)), kind[:-1]) for kind in left if kind not in elsewhere]:
+        warn(f"passes over {' and '.join(unread)}{_how_to_get([kind for kind in left if kind not in elsewhere])}")
+    for kind in left:
+        setattr(content, kind, [])
+    _tie_heights_to_home(content)
+    return content
 
 
-def _read(data: bytes) -> SiteFile:
-    if data.startswith(_OLD_OFFICE_MARK):
-        raise InputError("is an old .xls workbook, or one with a password. Save it as xlsx or CSV")
-    if data.startswith(ZIP_MARK):
-        parts = unzip(data)
-        if not any(name.startswith("xl/") for name in parts):
-            return sites_of(kmz_features(parts))
-        from uavugv_planner.formats.sites.xlsx import read_xlsx
-
-        return read_xlsx(parts)
-    text = decode(data)
-    start = text.lstrip()[:100]
-    if start.startswith("<"):
-        return sites_of(xml_features(parse_xml(text)))
-    if re.match(r"(//.*\s*)*(\{|\[\s*[][{])", start):
-        document = parse_json(text)
-        return read_qgc_plan(document) if is_qgc_plan(document) else sites_of(geojson_features(document))
-    return read_wpl(text) if start.startswith("QGC WPL") else read_csv(text)
-
-
-def _check_spread(sites: list[SiteRecord], base: GpsPoint | None) -> None:
-    """Refuse a far site that a sign or a swap would bring back, and warn of any other."""
-    points = [site.position for site in sites if isinstance(site.position, GpsPoint)]
-
-    def strays(anchor: GpsPoint) -> list[int]:
-        return [index for index, point in enumerate(points) if anchor.distance_m(point) > MAX_DISTANCE_FROM_DATUM_M]
-
-    if base is None:
-        index = min(range(min(len(points), _ANCHORS_TRIED)), key=lambda index: len(strays(points[index])))
-        anchor, what = points[index], f"site {quoted(sites[index].name)}"
-    else:
-        anchor, what = base, "the base"
-    far = []
-    for index in strays(anchor):
-        site, point = sites[index], points[index]
-        distance_m = anchor.distance_m(point)
-        far.append(
-            f"{site.where}: site {quoted(site.name)} at {point.lat:g}, {point.lon:g} "
-            f"is {distance_m / 1000:,.0f} km from {what}"
-        )
-        # Two good sites can lie twice the limit apart, on either side of a base.
-        if (base or distance_m > 2 * MAX_DISTANCE_FROM_DATUM_M) and (slip := likely_slip(point, anchor)):
-            raise InputError(far[-1] + slip)
-    if far and base is None:
-        warn(f"{far[0]}: too far apart for one mission, unless all are within 100 km of its base")
-
-
-def _told_apart(sites: list[SiteRecord]) -> list[SiteRecord]:
-    taken, seen = {site.name for site in sites}, set()
-    result, changes = [], []
-    for site in sites:
-        result.append(site._replace(name=free_name(site.name, taken)) if site.name in seen else site)
-        if site.name in seen:
-            changes.append(f"{site.where} becomes {quoted(result[-1].name)}")
-        seen.add(site.name)
-    if changes:
-        warn(f"names are repeated, and a plan tells sites apart by name: {listed(changes, 20)}")
+def _from_map(features: list[Feature], kinds: Sequence[Kind], elsewhere: Collection[str]) -> SiteFile:
+    work = work_in(features) if is_own_output(features) else features
+    result = work_of(work, kinds)
+    if work is not features:
+        result.home = next((gps_of(point) for base in of_kind(features, "base") for point in base.points), None)
+        result.fence = zones_of(of_kind(features, "zone"))
+    read = {SHAPE_OF[kind] for kind in KINDS if kind in (*kinds, *elsewhere) or "zones" in elsewhere}
+    left = [feature for feature in work if set(feature.shapes) - read]
+    if left and not result.positions:
+        wanted = " or ".join(f"{SHAPE_OF[kind]}s" for kind in kinds or KINDS)
+        raise InputError(f"holds {shapes_in_words(left, but=read)} but no {wanted}")
+    if left:
+        others = [kind for kind in KINDS if SHAPE_OF[kind] in {s for each in left for s in each.shapes} - read]
+        labels = listed([feature.label for feature in left])
+        warn(f"passes over {shapes_in_words(left, but=read)}: {labels}{_how_to_get(others)}")
+    warn_of_empty(work)
+    warn_of_layers([feature for feature in work if {SHAPE_OF[kind] for kind in kinds} & {*feature.shapes}])
     return result
+
+
+def _how_to_get(kinds: Sequence[Kind]) -> str:
+    return f". To survey that too, name the file under `{'` and `'.join(kinds)}` in a mission" if kinds else ""
+
+
+def _tie_heights_to_home(file: SiteFile) -> None:
+    """A home that was left over from another place says nothing about this ground."""
+    if file.home is None or not file.positions or is_home_elsewhere(file):
+        return
+
+    def tied(height: Height | None) -> Height | None:
+        if height and height.above_sea_m is not None and file.home_elevation_m is not None:
+            height = height._replace(above_home_m=height.above_sea_m - file.home_elevation_m)
+        return height and height._replace(home=file.home)
+
+    file.sites = [
+        site._replace(height=tied(site.height), look_at_height=tied(site.look_at_height)) for site in file.sites
+    ]
+    file.areas, file.lines = ([r._replace(height=tied(r.height)) for r in each] for each in (file.areas, file.lines))
+
+
+def _route_as_line(route: SiteFile) -> CoverageRecord:
+    heights = [site.height for site in route.sites if site.height]
+    route.lost.pop(PHOTOS_ON_THE_WAY, None)
+    for site in route.sites:
+        if site.survey_s or site.action != "none" or site.look_at or site.heading_deg or site.gimbal_pitch_deg:
+            route.lose("a waypoint's own hold, heading or use of the camera", site.where)
+    figures = {"photo_every_m": route.photo_every_m} if route.photo_every_m else {}
+    height = highest(heights, route, "the route") if heights else None
+    return CoverageRecord("", [[site.position for site in route.sites]], figures, "the route", height)
+
+
+def _report_losses(file: SiteFile) -> None:
+    if lost := [f"{what} ({listed([*dict.fromkeys(places)], 2)})" for what, places in file.lost.items()]:
+        warn(f"not kept: {'; '.join(lost[:12])}" + (f"; and {len(lost) - 12:,} more" if len(lost) > 12 else ""))
 
 
 def _report_repeats(sites: list[SiteRecord]) -> None:

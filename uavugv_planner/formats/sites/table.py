@@ -1,20 +1,28 @@
-"""Sites from the rows of a table. Below the header, each row that is not empty is a site or an error."""
+"""Sites from the rows of a table. Below the header, each row that is not empty is work, a warning or an error."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+import shapely
+
 from uavugv_planner.formats.numbers import parse_gps, parse_gps_pair, plain
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites import columns
 from uavugv_planner.formats.sites.columns import Role
-from uavugv_planner.formats.sites.records import SiteFile, SiteRecord
+from uavugv_planner.formats.sites.features import add_work
+from uavugv_planner.formats.sites.figures import figures_of, is_mentioned
+from uavugv_planner.formats.sites.geojson import feature_of
+from uavugv_planner.formats.sites.litchi import LitchiRows, is_litchi
+from uavugv_planner.formats.sites.records import KINDS, SiteFile, SiteRecord
 from uavugv_planner.formats.text import listed, naming, quoted, tidy, warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 
 _HEADER_WITHIN_ROWS = 100
 _HEADER_WITHIN_COLUMNS = 500
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?(total[es]?|totaal|sum|summe|gesamt|average|итого|合計|合计)([ :].*)?")
 
 
 class Row(NamedTuple):
@@ -61,23 +69,31 @@ def read_table(rows: Iterable[Row], header: Row, *, may_shift: bool) -> SiteFile
     """`may_shift` is for text files, where a stray separator moves the rest of its row to the right."""
     with naming(f"row {header.number}"):
         layout = _Layout(header.cells)
-    result = SiteFile()
+    result = SiteFile(is_route=layout.litchi is not None)
+    passed_over, has_work = [], False
     for row in rows:
         if row.number < header.number:
             layout.warn_if_site(row)
-        elif row.cells != header.cells and (result.sites or not layout.take_units(row)):
+        elif not any(tidy(plain(cell)).strip("-=:") for cell in row.cells):
+            passed_over += [f"row {row.number}, which has only dashes"] * has_work
+        elif row.cells != header.cells and (has_work or not layout.take_units(row)):
             name = row.cell(layout.at.get("name"))
             with naming(f"row {row.number}" + (f" ({quoted(name)})" if name else "")):
-                if result.sites and name.lower().strip(":") in ("total", "totals", "sum"):
-                    raise InputError("looks like a total, not a site. Delete it or rename it")
+                if has_work and layout.is_total(row):
+                    passed_over.append(f"row {row.number}, which looks like a total")
+                    continue
                 if may_shift and any(map(tidy, row.cells[len(header.cells) :])):
                     raise InputError(
                         f"has {len(row.cells)} cells but the header has {len(header.cells)}. "
                         "Put a name or a number that has a comma in quotes"
                     )
-                site = SiteRecord(name, layout.position(row), layout.survey_s(row), f"row {row.number}")
-            result.add(site)
-    layout.warn_of_guesses()
+                site = layout.site(row, name, result)
+            if site:
+                result.add(site)
+            has_work = True
+    if passed_over:
+        warn(f"passes over {listed(passed_over)}")
+    layout.warn_of_guesses(bool(result.sites))
     return result
 
 
@@ -88,7 +104,7 @@ class _Layout:
         place: list[Role] = ["lat", "lon"] if {"lat", "lon"} <= best.keys() else ["pair" if "pair" in best else "wkt"]
         self.at: dict[Role, int] = {}
         for role, (_, indices) in best.items():
-            if role in (*place, "name", "survey"):
+            if role in (*place, "name", "survey") or (role == "wkt" and len(indices) == 1):
                 if len(indices) > 1:
                     both = " and ".join(quoted(self.headings[index]) for index in indices[:2])
                     if role != "name":
@@ -97,6 +113,38 @@ class _Layout:
                 self.at[role] = indices[0]
         for heading in filter(columns.splits_an_angle, self.headings):
             raise InputError(f"the column {quoted(heading)} holds part of an angle. Put each whole angle in one cell")
+        self.litchi = LitchiRows(self.headings) if is_litchi(self.headings) and not manner().first_rules else None
+
+    def site(self, row: Row, name: str, result: SiteFile) -> SiteRecord | None:
+        """None for a row with a polygon or a line, which is added to `result`."""
+        where, cells = f"row {row.number}", {text: row.cell(at) for at, text in enumerate(self.headings) if text}
+        wkt = row.cell(self.at.get("wkt"))
+        if re.match("(?i)(MULTI)?(POLYGON|LINESTRING)", wkt) and not row.cell(self.at.get("lat")):
+            try:
+                feature = feature_of(where, cells, shapely.force_2d(shapely.from_wkt(wkt)).__geo_interface__)
+            except shapely.errors.ShapelyError as error:
+                raise InputError(f"the geometry is not valid WKT: {error}") from None
+            feature.name = name
+            add_work(result, feature, KINDS)
+            return None
+        site = SiteRecord(name, self.position(row), self.survey_s(row), where)
+        figures = (
+            self.litchi.figures(cells, result, where) if self.litchi else figures_of(cells, "sites", result, where)
+        )
+        return site._replace(**figures)
+
+    def is_total(self, row: Row) -> bool:
+        """Raises InputError for one that could as well be a site."""
+        labels = row.cell(self.at.get("name")), next(filter(None, map(tidy, row.cells)))
+        if not any(_TOTAL.fullmatch(label) for label in labels):
+            return False
+        try:
+            self.position(row)
+        except InputError:
+            return True
+        if labels[0].lower().strip(":") in ("total", "totals", "sum") or not labels[0]:
+            raise InputError("looks like a total, not a site. Delete it or rename it")
+        return False
 
     def take_units(self, row: Row) -> bool:
         """True if the row holds only units, such as `deg` and `min`. They then count as part of the headings."""
@@ -131,12 +179,15 @@ class _Layout:
             return
         warn(f"row {row.number} has coordinates but stands above the header, so it is not read as a site")
 
-    def warn_of_guesses(self) -> None:
+    def warn_of_guesses(self, has_sites: bool) -> None:
+        if "survey" in self.at:
+            columns.warn_if_bare_survey(self.headings[self.at["survey"]])
         if "lon" in self.at and {"x", "xcoord"} & {*columns.words(heading := self.headings[self.at["lon"]])}:
             warn(f"the column {quoted(heading)} is read as longitude in degrees, and its partner as latitude")
-        unused = [quoted(text) for index, text in enumerate(self.headings) if text and index not in self.at.values()]
+        others = (text for index, text in enumerate(self.headings) if text and index not in self.at.values())
+        unused = [quoted(text) for text in others if not is_mentioned(text)]
         missing = [label for role, label in (("name", "name"), ("survey", "survey_s")) if role not in self.at]
-        if unused and missing:
+        if unused and missing and has_sites and not self.litchi:
             warn(f"has no {' or '.join(missing)} column, and these are not used: {listed(unused)}")
 
     def _angle(self, row: Row, role: Role) -> str:

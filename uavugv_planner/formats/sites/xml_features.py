@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import islice
 from xml.etree.ElementTree import Element
 
-from uavugv_planner.formats.numbers import plain
+from uavugv_planner.formats.numbers import parse_number, plain
 from uavugv_planner.formats.sites.features import Feature, LonLat
-from uavugv_planner.formats.text import quoted
-from uavugv_planner.model.checks import MAX_ZONE_CORNERS
+from uavugv_planner.formats.sites.records import MAX_FILE_CORNERS, Height
+from uavugv_planner.formats.text import naming, quoted
 from uavugv_planner.model.errors import InputError
 
-_OTHER_KML_SHAPES = {"linestring": "line", "track": "track", "model": "model"}
+_HEIGHT_FRAMES = {"relativetoground": "above_ground_m", "absolute": "above_sea_m"}
 
 
 def xml_features(root: Element) -> Iterator[Feature]:
@@ -33,7 +33,7 @@ def _text(element: Element | None) -> str:
 def _gpx(root: Element) -> Iterator[Feature]:
     def feature(point: Element) -> Feature:
         properties = {"name": _text(point.find("name")), "survey_s": _text(point.find("extensions//survey_s"))}
-        return Feature(_where(point), properties, [(point.get("lon"), point.get("lat"))])
+        return Feature(_where(point), properties, [(point.get("lon"), point.get("lat"))], in_route=point.tag == "rtept")
 
     # A handset saves the waypoints of a route twice: on their own, and in the route.
     waypoints = set()
@@ -42,7 +42,12 @@ def _gpx(root: Element) -> Iterator[Feature]:
         yield point
     yield from (point for point in map(feature, root.iter("rtept")) if (point.name, *point.points) not in waypoints)
     for track in root.iter("trk"):
-        yield Feature(_where(track), {"name": _text(track.find("name"))}, others=["track"])
+        parts: list[list[LonLat]] = [
+            [(point.get("lon"), point.get("lat")) for point in part.iter("trkpt")] for part in track.iter("trkseg")
+        ]
+        # A handset begins a new segment at each loss of its fix, so some hold a single point.
+        lines = [part for part in parts if len(set(map(tuple, part))) > 1]
+        yield Feature(_where(track), {"name": _text(track.find("name"))}, lines=lines, others=["track"] * (not lines))
 
 
 def _kml(root: Element) -> Iterator[Feature]:
@@ -50,10 +55,10 @@ def _kml(root: Element) -> Iterator[Feature]:
         if element.tag == "networklink":
             yield Feature(_where(element), {"name": _text(element.find("name"))}, others=["network link"])
         elif element.tag == "placemark":
-            yield _placemark(element)
+            yield placemark_feature(element)
 
 
-def _placemark(placemark: Element) -> Feature:
+def placemark_feature(placemark: Element) -> Feature:
     if placemark.find(".//placemark") is not None:
         raise InputError(f"{_where(placemark)}: a placemark holds another")
     properties = {"name": _text(placemark.find("name"))}
@@ -72,11 +77,26 @@ def _placemark(placemark: Element) -> Feature:
         feature.polygons.append([_tuples(polygon.find("outerboundaryis//coordinates")), *holes])
     for ring in (*placemark.iterfind("linearring"), *placemark.iterfind(".//multigeometry/linearring")):
         feature.polygons.append([_tuples(ring.find("coordinates"))])
-    feature.others = [_OTHER_KML_SHAPES[shape.tag] for shape in placemark.iter() if shape.tag in _OTHER_KML_SHAPES]
+    feature.lines = [_tuples(line.find("coordinates")) for line in placemark.iter("linestring")]
+    feature.lines += [[_text(at).split() for at in track.iter("coord")] for track in placemark.iter("track")]
+    feature.others = ["model" for _ in placemark.iter("model")]
+    with naming(feature.label):
+        feature.heights = _heights(placemark)
     return feature
+
+
+def _heights(placemark: Element) -> list[Height]:
+    """Of the shapes that float. A polygon that is drawn down to the ground is a building, and 0 is the ground."""
+    heights = []
+    for shape in (shape for tag in ("point", "linestring", "polygon") for shape in placemark.iter(tag)):
+        frame = _HEIGHT_FRAMES.get(_text(shape.find("altitudemode")).strip().lower())
+        if frame and not (shape.tag == "polygon" and _text(shape.find("extrude")).strip() in ("1", "true")):
+            told = {corner[2] for corner in _tuples(shape.find(".//coordinates")) if len(corner) > 2}
+            heights += [Height()._replace(**{frame: z_m}) for z_m in map(parse_number, told) if z_m]  # type: ignore[arg-type]
+    return heights
 
 
 def _tuples(coordinates: Element | None) -> list[LonLat]:
     """Enough of them to tell that a ring is past the limit."""
     tuples = re.finditer(r"[^\s,]*(?:\s?,\s?[^\s,]*){1,9}|\S+", plain(_text(coordinates)))
-    return [tuple(match[0].split(",")) for match in islice(tuples, MAX_ZONE_CORNERS + 2)]
+    return [tuple(match[0].split(",")) for match in islice(tuples, MAX_FILE_CORNERS + 2)]

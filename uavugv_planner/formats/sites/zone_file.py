@@ -1,26 +1,35 @@
-"""Zones from the polygons of GeoJSON, KML and KMZ, or from a QGroundControl geofence."""
+"""Zones from the polygons, lines and points of a map file, or from a geofence."""
 
+from collections.abc import Collection
 from pathlib import Path
 
-from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.json_text import parse_json
-from uavugv_planner.formats.sites.containers import parse_xml, unzip
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites.features import zones_of
-from uavugv_planner.formats.sites.geojson import geojson_features
-from uavugv_planner.formats.sites.qgc import read_fence
-from uavugv_planner.formats.sites.reader import ZIP_MARK, is_qgc_plan, kmz_features
-from uavugv_planner.formats.sites.records import ZoneRecord
-from uavugv_planner.formats.sites.xml_features import xml_features
-from uavugv_planner.formats.text import naming, quoted, read_bytes
+from uavugv_planner.formats.sites.opening import Content, open_content
+from uavugv_planner.formats.sites.own_output import is_own_output, of_kind
+from uavugv_planner.formats.sites.records import SiteFile, ZoneRecord
+from uavugv_planner.formats.text import naming, quoted, read_bytes, warn
 from uavugv_planner.model.errors import InputError
 
 
-def read_zone_file(path: Path, name: str | None, rule: str | None, vehicle: str | None) -> list[ZoneRecord]:
-    """`name`, `rule` and `vehicle` are what the mission says of the whole file."""
+def read_zone_file(
+    path: Path,
+    name: str | None,
+    rule: str | None,
+    vehicle: str | None,
+    *,
+    width_m: float | None = None,
+    layer: str | None = None,
+    work: Collection[str] = (),
+) -> list[ZoneRecord]:
+    """The arguments are what the mission says of the whole file. `work` is what else the mission takes from it."""
     with naming(path):
-        found = _read(read_bytes(path))
+        content = open_content(read_bytes(path), path, layer, fence_only=True)
+        found = _zones_in(content, ("sites", "lines") if manner().first_rules else work)
         if not found:
-            raise InputError("has no polygons and no geofence, so no zones")
+            raise InputError("has no polygons, lines, points or geofence, so no zones")
+        if isinstance(content, SiteFile) and content.fence and vehicle is None:
+            warn("a geofence binds only the drone. For the rover to keep to it too, add `vehicle: both`")
         zones = []
         for number, zone in enumerate(found, 1):
             if name and len(found) == 1:
@@ -31,17 +40,17 @@ def read_zone_file(path: Path, name: str | None, rule: str | None, vehicle: str 
                 raise InputError(f"zone {quoted(own_name)} needs a rule in the mission: keep_out or stay_in")
             if {rule, zone.rule} == {"keep_out", "stay_in"}:
                 raise InputError(f"zone {quoted(own_name)} is {zone.rule} in this file but {rule} in the mission")
-            zones.append(zone._replace(name=own_name, rule=rule or zone.rule, vehicle=vehicle or zone.vehicle))
+            zone = zone._replace(rule=rule or zone.rule, vehicle=vehicle or zone.vehicle, file=str(path))
+            zones.append(zone._replace(name=own_name, width_m=width_m or zone.width_m))
         return zones
 
 
-def _read(data: bytes) -> list[ZoneRecord]:
-    if data.startswith(ZIP_MARK):
-        return zones_of(kmz_features(unzip(data)))
-    text = decode(data)
-    if text.lstrip().startswith("<"):
-        return zones_of(xml_features(parse_xml(text)))
-    if not text.lstrip().startswith(("{", "[")):
-        raise InputError("is not GeoJSON, KML, KMZ or a QGroundControl plan")
-    document = parse_json(text)
-    return read_fence(document) if is_qgc_plan(document) else zones_of(geojson_features(document))
+def _zones_in(content: Content, work: Collection[str]) -> list[ZoneRecord]:
+    if not isinstance(content, SiteFile):
+        return zones_of(of_kind(content, "zone") if is_own_output(content) else content, work)
+    if content.is_route:
+        return content.fence
+    zones = [ZoneRecord(area.name, area.paths) for area in content.areas]
+    paths = [(line.name, part) for line in content.lines if "lines" not in work for part in line.paths]
+    paths += [(site.name, [site.position]) for site in content.sites if "sites" not in work]
+    return zones + [ZoneRecord(name, [path], is_path=True) for name, path in paths]

@@ -10,6 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from uavugv_planner.formats.json_text import dump_json
+from uavugv_planner.formats.summary import photos
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.scene import INK, STYLES
@@ -17,9 +18,11 @@ from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.tasks import Area
 from uavugv_planner.vehicles.px4.items import gps_of
 
 _DECIMALS = 9  # a tenth of a millimetre
+_KML_DECIMALS = {"look_at_lat": _DECIMALS, "look_at_lon": _DECIMALS, "gsd_m": 4}
 
 
 class _Feature(NamedTuple):
@@ -39,9 +42,20 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
     def point(folder: str, at: Point, colour: str, **properties: Any) -> _Feature:
         return _Feature(folder, "Point", degrees((at,)), colour, properties)
 
+    told: dict[str, Any]
     for zone in mission.zones:
         told = {"name": zone.name, "kind": "zone", "rule": zone.rule, "vehicle": zone.vehicle}
         yield _Feature("Zones", "Polygon", degrees(*scene.zone_rings(zone)), STYLES[scene.zone_kind(zone)].colour, told)
+    for task in mission.coverages.values():
+        figures = {"altitude_m": mission.altitude_of_m(task), "photo_every_m": mission.photo_every_m(task)}
+        figures |= {"photos": photos(mission, plan, task), "gsd_m": mission.gsd_m(task)}
+        if isinstance(task, Area):
+            figures |= {"spacing_m": mission.spacing_m(task), "area_ha": task.shape.area / 10_000}
+            told = {"name": task.name, "kind": "area", **figures, "heading_deg": task.heading_deg}
+            yield _Feature("Areas", "Polygon", degrees(*scene.rings_of(task.shape)), STYLES["area"].colour, told)
+        else:
+            told = {"name": task.name, "kind": "line", **figures, "length_m": task.shape.length}
+            yield _Feature("Lines", "LineString", degrees(*task.parts), STYLES["line"].colour, told)
     for route in scene.routes(plan):
         label, colour = STYLES[route.kind]
         about: dict[str, Any] = {"name": route.name, "kind": route.kind, "sortie": route.sortie}
@@ -52,6 +66,12 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
             heights_m = (None if math.isnan(m) else round(m, 2) for m in clearances_m(mission, flight))
             about |= zip(("least_altitude_m", "greatest_altitude_m"), heights_m, strict=True)
         yield _Feature(label, "LineString", degrees(route.path), colour, about, z_m)
+    for number, sortie in enumerate(plan.sorties, 1):
+        flight = flight_of(mission, sortie) if sortie.passes else ()
+        for each in sortie.passes:
+            path, z_m = sortie.uav_path[each.first : each.last + 1], [at.z for at in flight[each.first : each.last + 1]]
+            told = {"name": f"pass of {each.name}", "kind": "pass", "sortie": number, "length_m": length_m(path)}
+            yield _Feature("Passes", "LineString", degrees(path), STYLES["pass"].colour, told, z_m)
     yield point("Base", mission.base, INK, name="base", kind="base")
     if mission.origin != mission.base:
         yield point("Base", mission.origin, INK, name="start", kind="start")
@@ -64,8 +84,14 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
             yield point("Take-offs and landings", at, colour, name=name, kind=kind, sortie=number, time_s=time_s)
     for name, number in scene.sortie_numbers(plan).items():
         site = mission.sites_by_name[name]
-        figures = {"survey_s": site.survey_s, "altitude_m": site.altitude_m or mission.uav.altitude_m}
-        yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, **figures)
+        told = {"survey_s": site.survey_s, "altitude_m": mission.altitude_of_m(site), "standoff_m": site.standoff_m}
+        told |= {"action": None if site.action == "none" else site.action}
+        told |= {"heading_deg": site.heading_deg, "gimbal_pitch_deg": site.gimbal_pitch_deg}
+        if site.look_at:
+            lon, lat = degrees((site.look_at,))[0][0]
+            told |= {"look_at_lat": lat, "look_at_lon": lon, "look_at_height_m": site.look_at_height_m}
+        given = {key: value for key, value in told.items() if value is not None}
+        yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, **given)
 
 
 def dump_geojson(mission: Mission, plan: Plan) -> str:
@@ -79,6 +105,10 @@ def dump_geojson(mission: Mission, plan: Plan) -> str:
 
 
 def _geometry(feature: _Feature) -> dict[str, Any]:
+    if feature.shape == "LineString" and len(feature.rings) > 1:
+        each = [_geometry(feature._replace(rings=[part])) for part in feature.rings]
+        paths = [path for g in each for path in ([g["coordinates"]] if g["type"] == "LineString" else g["coordinates"])]
+        return {"type": "MultiLineString", "coordinates": paths}
     longitudes = [lon for lon, _ in feature.rings[0]]
     if max(longitudes) - min(longitudes) <= 180:
         coordinates = {"Point": feature.rings[0][0], "LineString": feature.rings[0], "Polygon": feature.rings}
@@ -134,7 +164,10 @@ def _add_style(document: Element, colour: str) -> None:
 
 def _add_placemark(folder: Element, feature: _Feature, altitude_mode: str) -> None:
     placemark = _add(folder, "Placemark")
-    facts = {key: round(value, 2) if isinstance(value, float) else value for key, value in feature.properties.items()}
+    facts = {
+        key: round(value, _KML_DECIMALS.get(key, 2)) if isinstance(value, float) else value
+        for key, value in feature.properties.items()
+    }
     facts = {key: value for key, value in facts.items() if value is not None}
     _add(placemark, "name", facts["name"])
     _add(placemark, "description", "<br>".join(html.escape(f"{key}: {value}") for key, value in facts.items()))
@@ -142,7 +175,16 @@ def _add_placemark(folder: Element, feature: _Feature, altitude_mode: str) -> No
     data = _add(placemark, "ExtendedData")
     for key in list(facts)[1:]:
         _add(_add(data, "Data", name=key), "value", facts[key])
-    geometry = _add(placemark, feature.shape)
+    if feature.shape == "LineString" and len(feature.rings) > 1:
+        parts = _add(placemark, "MultiGeometry")
+        for part in feature.rings:
+            _add_geometry(parts, feature._replace(rings=[part]), altitude_mode)
+    else:
+        _add_geometry(placemark, feature, altitude_mode)
+
+
+def _add_geometry(parent: Element, feature: _Feature, altitude_mode: str) -> None:
+    geometry = _add(parent, feature.shape)
     if feature.z_m:
         _add(geometry, "extrude", 1)
         _add(geometry, "altitudeMode", altitude_mode)

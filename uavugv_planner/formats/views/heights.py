@@ -31,6 +31,7 @@ class SideView(NamedTuple):
     sites: Floats
     least_m: float  # above the ground, between take-off and landing
     most_m: float
+    passes: Sequence[Floats] = ()
 
 
 def side_views(mission: Mission, plan: Plan) -> list[SideView]:
@@ -48,7 +49,8 @@ def _side_view(mission: Mission, sortie: Sortie, points: int) -> SideView:
     ground = _ground(mission, sortie.uav_path, along_m)
     whole = np.vstack((ground[0], corners, ground[-1]))
     sites = corners[site_corners(mission, sortie)]
-    return SideView(_thinned(ground, points), whole, sites, *clearances_m(mission, flight))
+    passes = [corners[each.first : each.last + 1] for each in sortie.passes]
+    return SideView(_thinned(ground, points), whole, sites, *clearances_m(mission, flight), passes)
 
 
 def _ground(mission: Mission, path: Polyline, along_m: Sequence[float]) -> Floats:
@@ -91,6 +93,11 @@ def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> Non
             label = f"{word} height allowed, {limit_m:g} m"
             axes.plot(along_m, ground_m + limit_m, color=_LIMIT, linewidth=0.9 * pen, linestyle=dashes, label=label)
     axes.plot(*flight, color=STYLES["flight"].colour, linewidth=1.8 * pen)
+    apart = [
+        np.vstack([row for rows in view.passes for row in (rows, np.full(2, math.nan))] or [np.empty((0, 2))])
+        for view in views
+    ]
+    axes.plot(*joined(apart), color=STYLES["pass"].colour, linewidth=2.6 * pen)
     axes.plot(*joined([view.sites for view in views]), "o", ms=6 * pen, mfc=INK, mec="white", mew=pen)
     axes.set_xticks(*_numbers(starts_m, gap_m))
     axes.grid(visible=False, axis="x")

@@ -9,7 +9,7 @@ const rows = [...document.querySelectorAll("tbody tr")];
 const PLAY_S = Math.min(20 + 2 * data.sorties.length, 120); // the whole mission plays in this time
 const MAX_LABELS = 80;
 const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, 1], [-1, -1], [1, 1]];
-const LINES = { ferry: { weight: 5 }, drive: { weight: 4 }, flight: { weight: 2.5, dashArray: "7 5", lineCap: "butt" } };
+const LINES = { ferry: { weight: 5 }, drive: { weight: 4 }, flight: { weight: 2.5, dashArray: "7 5", lineCap: "butt" }, pass: { weight: 3 } };
 const PHASES = {
   ferry: "ferrying to the take-off",
   parked: "parked and charging",
@@ -81,8 +81,13 @@ for (const zone of data.zones) {
   const style = { color: data.colours[zone.kind], weight: 1.5, fillOpacity: zone.kind.startsWith("stay_in") ? 0.07 : 0.22, smoothFactor: 0.2 };
   explain(L.polygon(zone.rings, { ...style, className: "zone" }).addTo(map), zone.name);
 }
+for (const { name, told, kind, paths } of data.coverages) {
+  const style = { color: data.colours[kind], className: `coverage ${kind}`, smoothFactor: 0.2 };
+  const shape = kind === "area" ? L.polygon(paths, { ...style, weight: 2, fillOpacity: 0.25 }) : L.polyline(paths, { ...style, weight: 12, opacity: 0.55 });
+  explain(shape.addTo(map), `${name}: ${told}`);
+}
 const lines = Object.keys(LINES).flatMap((kind) =>
-  data.routes
+  [...data.routes, ...data.passes.map((pass) => ({ ...pass, kind: "pass" }))]
     .filter((route) => route.kind === kind)
     .map((route) => {
       const line = L.polyline(route.path, { color: data.colours[kind], className: `route ${kind}`, smoothFactor: 0.2, ...LINES[kind] });
@@ -107,18 +112,18 @@ data.sorties.forEach((sortie, index) => {
   pin(sortie.landing, "landing", `Landing ${index + 1} at ${clock(sortie.toS)}: ${where(sortie.landing)}`);
 });
 for (const site of data.sites) {
-  pin(site.at, "site", `${site.name}: ${site.surveyS} s at ${site.altitudeM} m in sortie ${site.sortie}, at ${where(site.at)}`, 2000);
+  pin(site.at, "site", `${site.name}: ${site.surveyS} s at ${site.altitudeM} m${site.action === "none" ? "" : ` for a ${site.action}`} in sortie ${site.sortie}, at ${where(site.at)}`, 2000);
 }
 
 // A crowded plan gets finer pens and no names, until the reader zooms in.
 const labels = L.layerGroup().addTo(map);
 function redraw() {
-  const pen = Math.min(1, Math.max(0.3, (25 / data.sites.length) ** 0.25) * 1.5 ** (map.getZoom() - fittedZoom));
+  const pen = Math.min(1, Math.max(0.3, (25 / data.crowding) ** 0.25) * 1.5 ** (map.getZoom() - fittedZoom));
   byId("map").style.setProperty("--pen", pen);
   for (const { line, kind } of lines) line.setStyle({ weight: LINES[kind].weight * pen });
   labels.clearLayers();
   const inView = (label) => map.getBounds().contains(label.at);
-  const names = data.sites.filter(inView).map(({ name, at }) => ({ text: shortened(name), at, kind: "" }));
+  const names = [...data.sites, ...data.coverages].filter(inView).map(({ name, at }) => ({ text: shortened(name), at, kind: "" }));
   if (names.length > MAX_LABELS) return;
   const numbers = data.sorties.map(({ takeoff }, index) => ({ text: index + 1, at: takeoff, kind: "number" })).filter(inView);
   const pixel = (at) => map.latLngToContainerPoint(at);

@@ -68,7 +68,7 @@ def side_view_data(mission: Mission, views: Sequence[SideView]) -> dict[str, Any
 
     sorties = [
         {"ground": rows(v.ground), "flight": rows(v.flight), "sites": rows(v.sites)}
-        | {"told": heights_in_words(v.least_m, v.most_m)}
+        | {"passes": [*map(rows, v.passes)], "told": heights_in_words(v.least_m, v.most_m)}
         for v in views
     ]
     limits_m = [limit_m if 0 < limit_m < math.inf else None for limit_m in mission.altitude_limits_m]

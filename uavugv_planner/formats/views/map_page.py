@@ -23,6 +23,7 @@ from uavugv_planner.model.frames import enu_to_gps
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.tasks import Area
 from uavugv_planner.model.timeline import Keyframe, timeline
 
 _CHART_LEFT, _CHART_WIDTH = 0.1, 0.87  # shares of the chart's width; the page lays its time cursor over them
@@ -39,6 +40,9 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
     pages.filters |= {"clock": summary.clock, "printable": printable}
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     kinds = {"ferry", "drive", "flight", *map(scene.zone_kind, mission.zones)}
+    kinds |= {
+        kind for kind, tasks in (("area", mission.areas), ("line", mission.lines), ("pass", mission.coverages)) if tasks
+    }
     kinds |= {"actual_ugv", "actual_uav"} if trace else set()
     return pages.get_template("map.html.j2").render(
         mission=mission,
@@ -48,6 +52,7 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
         optimality=summary.optimality(plan),
         wind=wind_in_words(mission.wind),
         actual_time_s=trace[-1].t_s if trace else None,
+        coverage=list(summary.coverage_facts(mission, plan)),
         rows=summary.sortie_rows(mission, plan),
         styles=scene.STYLES | scene.GROUND_STYLES,
         legend=[kind for kind in scene.STYLES if kind in kinds],
@@ -106,9 +111,24 @@ def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Seque
         "start": at(mission.origin) if mission.origin != mission.base else None,
         "sites": [
             {"name": printable(site.name), "at": at(site.position), "surveyS": site.survey_s, "sortie": number}
-            | {"altitudeM": site.altitude_m or mission.uav.altitude_m}
+            | {"altitudeM": site.altitude_m or mission.uav.altitude_m, "action": site.action}
             for name, number in scene.sortie_numbers(plan).items()
             for site in [mission.sites_by_name[name]]
+        ],
+        "crowding": scene.crowding(mission, plan),
+        "coverages": [
+            {
+                "name": printable(task.name),
+                "told": summary.coverage_in_words(mission, plan, [task]),
+                "kind": "area" if isinstance(task, Area) else "line",
+                "at": at(scene.label_point(task)),
+                "paths": [*map(along, scene.rings_of(task.shape) if isinstance(task, Area) else task.parts)],
+            }
+            for task in mission.coverages.values()
+        ],
+        "passes": [
+            {"name": f"pass of {printable(each.name)} in sortie {each.sortie}", "path": along(each.ends)}
+            for each in scene.passes(plan)
         ],
         "zones": [
             {

@@ -111,8 +111,9 @@ def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[Trace
     datum = f" of {mission.datum.lat:.6f}, {mission.datum.lon:.6f}" if mission.datum else ""
     axes.set_xlabel(f"metres east{datum}", fontsize=9, color=MUTED)
     axes.set_ylabel("metres north", fontsize=9, color=MUTED)
-    scale = min(1.0, max(0.25, (25 / len(mission.sites)) ** 0.3))  # finer pens for a crowded plan
+    scale = min(1.0, max(0.25, (25 / scene.crowding(mission, plan)) ** 0.3))  # finer pens for a crowded plan
     _draw_routes(axes, plan, scale, height_m)
+    _draw_coverage(axes, mission, plan, scale)
     if trace:
         aloft = [(row.uav_x, row.uav_y) if row.uav_z > 0 else (math.nan, math.nan) for row in trace]
         for kind, track in (("actual_ugv", [(row.ugv_x, row.ugv_y) for row in trace]), ("actual_uav", aloft)):
@@ -144,6 +145,25 @@ def _draw_routes(axes: Axes, plan: Plan, scale: float, height_m: float) -> None:
                 axes.annotate("", between(a, b, 0.58), between(a, b, 0.5), arrowprops=arrow, zorder=3)
 
 
+def _draw_coverage(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None:
+    label, colour = STYLES["area"]
+    for area in mission.areas:
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings_of(area.shape)))
+        axes.add_patch(
+            PathPatch(path, facecolor=colour + "40", edgecolor=colour, linewidth=1.2, label=label, zorder=0.9)
+        )
+    parts = [part for line in mission.lines for part in line.parts]
+    for kind, paths, width, zorder in (
+        ("line", parts, 8.0, 2),
+        ("pass", [each.ends for each in scene.passes(plan)], 2.0, 3.1),
+    ):
+        if paths:
+            label, colour = STYLES[kind]
+            lines = LineCollection(paths, colors=colour, linewidths=width * scale, label=label, zorder=zorder)
+            lines.set(joinstyle="round", capstyle="round", alpha=0.55 if kind == "line" else 1.0)
+            axes.add_collection(lines, autolim=False)
+
+
 def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None:
     def mark(points: list[Point], label: str, marker: str, size: float, face: str, edge: str) -> None:
         east, north = zip(*points, strict=True)
@@ -156,14 +176,17 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
         mark([mission.origin], "Start", "s", 9, "white", INK)
     mark([sortie.takeoff for sortie in plan.sorties], "Take-off", "^", 14 * scale, flight, "white")
     mark([sortie.landing for sortie in plan.sorties], "Landing", "v", 10.5 * scale, "white", flight)
-    mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
+    if mission.sites:
+        mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
 
 
 def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
     """Each goes to a side of its object where it covers no other label, and if it can no route either."""
     labels: list[tuple[str, Sequence[Point], str, float]] = []
-    if len(mission.sites) <= _LABELLED_SITES:
+    if len(mission.tasks) <= _LABELLED_SITES:
         labels += [(_short(site.name, 30), [site.position], INK, 9.5) for site in mission.sites]
+        labels += [(_short(name, 30), [scene.label_point(task)], INK, 9.5) for name, task in mission.coverages.items()]
+    if max(len(mission.sites), len(plan.sorties)) <= _LABELLED_SITES:
         labels += [(str(n), [s.takeoff], STYLES["flight"].colour, 9.0) for n, s in enumerate(plan.sorties, 1)]
     points = [mission.base, *(corners[0] for _, corners, _, _ in labels), *(sortie.landing for sortie in plan.sorties)]
     for zone in mission.zones if len(mission.zones) <= _LABELLED_ZONES else ():

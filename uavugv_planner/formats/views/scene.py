@@ -4,9 +4,10 @@ from typing import Literal, NamedTuple
 
 import shapely
 
-from uavugv_planner.model.geometry import Polyline, length_m, polyline
+from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.tasks import Area, Coverage
 from uavugv_planner.model.zones import Circle, Zone
 
 RouteKind = Literal["ferry", "drive", "flight"]
@@ -22,6 +23,9 @@ STYLES = {
     "ferry": Style("Rover ferries the drone", "#1f4e8c"),
     "drive": Style("Rover drives alone", "#35a7d6"),
     "flight": Style("Drone flies", "#e8710a"),
+    "pass": Style("Camera on", "#b3410b"),
+    "area": Style("Area to cover", "#e3b505"),
+    "line": Style("Line to follow", "#e3b505"),
     "stay_in_ugv": Style("Rover stays in", "#7d8f1e"),
     "stay_in_uav": Style("Drone stays in", "#12939a"),
     "stay_in_both": Style("Both stay in", "#2e8b57"),
@@ -69,6 +73,30 @@ def sortie_numbers(plan: Plan) -> dict[str, int]:
     return {name: number for number, sortie in enumerate(plan.sorties, 1) for name in sortie.sites}
 
 
+class PassLine(NamedTuple):
+    name: str  # of its area or line
+    sortie: int
+    ends: tuple[Point, Point]
+
+
+def passes(plan: Plan) -> list[PassLine]:
+    return [
+        PassLine(each.name, n, sortie.ends_of(each))
+        for n, sortie in enumerate(plan.sorties, 1)
+        for each in sortie.passes
+    ]
+
+
+def crowding(mission: Mission, plan: Plan) -> int:
+    """How many sites would fill a view as much."""
+    return max(len(mission.sites) + sum(len(sortie.passes) for sortie in plan.sorties), 1)
+
+
+def label_point(task: Coverage) -> Point:
+    at = task.shape.representative_point() if isinstance(task, Area) else task.shape.interpolate(0.5, normalized=True)
+    return Point(*at.coords[0])
+
+
 def standoff_discs(mission: Mission) -> list[Circle]:
     return [zone.shape for zone in mission.standoffs if isinstance(zone.shape, Circle)]
 
@@ -81,13 +109,18 @@ def zone_kind(zone: Zone) -> str:
 def zone_rings(zone: Zone) -> list[Polyline]:
     """Closed rings: the outline anticlockwise, then the holes clockwise."""
     arc_error_m = zone.shape.radius_m / 1000 if isinstance(zone.shape, Circle) else 1.0
-    outline = shapely.geometry.polygon.orient(zone.outline(0.0, arc_error_m))
+    return rings_of(zone.outline(0.0, arc_error_m))
+
+
+def rings_of(polygon: shapely.Polygon) -> list[Polyline]:
+    outline = shapely.geometry.polygon.orient(polygon)
     return [polyline(ring.coords) for ring in (outline.exterior, *outline.interiors)]
 
 
 def extent(mission: Mission, plan: Plan) -> tuple[float, float, float, float]:
     """West, south, east and north of what is worth showing: the plan, and the zones if they are not far larger."""
     points = [mission.base, *(site.position for site in mission.sites)]
+    points += [corner for task in mission.coverages.values() for corner in task.corners]
     points += [corner for route in routes(plan) for corner in route.path]
     west, south, east, north = shapely.MultiPoint(points).bounds
     reach_m = 0.4 * max(east - west, north - south, 25.0)

@@ -22,7 +22,7 @@ function ticks(low, high, most) {
 
 let side = null;
 function drawSide(number) {
-  const { ground, flight, sites, told } = data.sides.sorties[number - 1];
+  const { ground, flight, sites, passes, told } = data.sides.sorties[number - 1];
   const { width, height } = byId("side").getBoundingClientRect();
   const [lowM, highM] = [Math.min(...ground.map((row) => row[1])), Math.max(...flight.map((row) => row[1]))];
   const [bottomM, topM] = [lowM - 0.08 * (highM - lowM), highM + 0.25 * (highM - lowM)];
@@ -45,6 +45,7 @@ function drawSide(number) {
     if (limitM) shapes.push(svg("polyline", { class: `limit ${index ? "most" : "least"}`, points: points(ground, limitM) }));
   });
   shapes.push(svg("polyline", { class: "flown", points: points(flight) }));
+  shapes.push(...passes.map((rows) => svg("polyline", { class: "shot", points: points(rows) })));
   let freeX = 0;
   const names = data.sites.filter((site) => site.sortie === number).map((site) => shortened(site.name));
   byId("side").replaceChildren(...shapes);

@@ -1,0 +1,36 @@
+"""Warnings about a mission or a plan that keeps every rule, and yet is probably not what was meant."""
+
+import shapely
+
+from uavugv_planner.formats.sites.plausible import warn_of_outliers
+from uavugv_planner.formats.text import listed, warn
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.profiles import REALISTIC_STANDOFF, REALISTIC_UAV
+
+_CEILING = REALISTIC_UAV["max_altitude_m"]
+_TOUCHING_M = 1.0  # about the rover's length
+
+
+def warn_of_mission(mission: Mission) -> None:
+    heights_m = [("uav.altitude_m", mission.uav.altitude_m), *((t.label, t.altitude_m or 0) for t in mission.tasks)]
+    if high := [f"{what} ({height_m:.4g} m)" for what, height_m in heights_m if height_m > _CEILING.value]:
+        level = "" if mission.terrain else ", on ground that is taken as level"
+        warn(f"the drone flies above {_CEILING.value:g} m, {_CEILING.note}{level}: {listed(high, 3)}")
+    places = [site.position for site in mission.sites]
+    places += [Point(*task.shape.centroid.coords[0]) for task in mission.coverages.values()]
+    warn_of_outliers([task.label for task in mission.tasks], places)
+
+
+def warn_of_plan(mission: Mission, plan: Plan) -> None:
+    if mission.standoff_m or not (sites := [site for site in mission.sites if site.standoff_m is None]):
+        return
+    paths = [plan.return_path, *(path for sortie in plan.sorties for path in (sortie.ferry_path, sortie.ugv_path))]
+    track = shapely.LineString([corner for path in (*paths[1:], paths[0]) for corner in path] + [mission.base])
+    distances_m = shapely.distance(track, shapely.points([site.position for site in sites]))
+    if near := [site.label for site, distance_m in zip(sites, distances_m, strict=True) if distance_m < _TOUCHING_M]:
+        warn(
+            f"the rover comes within {_TOUCHING_M:g} m of {listed(near, 3)}. If something stands there, "
+            f"add `standoff_m: {REALISTIC_STANDOFF.value:g}` to the mission"
+        )

@@ -1,0 +1,175 @@
+"""Gathers a mission's sites, areas, lines and zones: from its own keys, and from the files that they name."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+
+from uavugv_planner.formats.mission_dump import coverage_figures
+from uavugv_planner.formats.mission_schema import MissionEntry
+from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.schema_values import PointEntry
+from uavugv_planner.formats.sites.reader import read_coverages
+from uavugv_planner.formats.sites.records import (
+    CoverageRecord,
+    Kind,
+    Position,
+    SiteFile,
+    SiteRecord,
+    ZoneRecord,
+    told_apart,
+    with_names,
+)
+from uavugv_planner.formats.sites.zone_file import read_zone_file
+from uavugv_planner.formats.text import listed, warn
+from uavugv_planner.model.frames import enu_to_gps
+from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Camera, Coverage, Site
+
+_SPACING_OF = {"side_overlap": "spacing_m", "front_overlap": "photo_every_m"}
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A mission written on Windows names its files with backslashes."""
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's raises on an unknown user)
+
+
+def keys_reading(entry: MissionEntry, folder: Path, path: Path, sites_path: Path | None) -> set[str]:
+    """Which of sites, areas, lines and zones read this file."""
+    named = {key: [e.file for e in getattr(entry, key) or () if e.file] for key in ("areas", "lines", "zones")}
+    paths = {key: [beside(folder, name) for name in names] for key, names in named.items()}
+    paths["sites"] = [sites_path] if sites_path else []
+    return {key for key, each in paths.items() if os.path.normpath(path.absolute()) in map(os.path.abspath, each)}
+
+
+def listed_work(entry: MissionEntry) -> SiteFile:
+    """Of a mission that names no file."""
+    areas, lines = ([_listed_coverage(each) for each in given or ()] for given in (entry.areas, entry.lines))
+    return SiteFile(listed_sites(entry.sites), areas=with_names(areas, "area"), lines=with_names(lines, "line"))
+
+
+def gathered_work(entry: MissionEntry, folder: Path, found: SiteFile | None, sites_path: Path | None) -> SiteFile:
+    """`found` is what the site file holds. A name from a file gives way to one that is taken already."""
+    work = SiteFile(found.sites if found else listed_sites(entry.sites))
+    own: list[AreaEntry | LineEntry] = [*(entry.areas or ()), *(entry.lines or ())]
+    taken = {site.name for site in work.sites} | {each.name for each in own if each.name and not each.file}
+    kinds: tuple[Kind, Kind] = ("areas", "lines")
+    for kind in kinds:
+        records: list[CoverageRecord] = []
+        for each in getattr(entry, kind) or ():
+            if each.file is None:
+                records.append(_listed_coverage(each))
+                continue
+            path = beside(folder, each.file)
+            read = read_coverages(path, kind, each.layer, keys_reading(entry, folder, path, sites_path) - {kind})
+            records += told_apart(_as_the_mission_says(read, each, path), taken)
+        records += told_apart(getattr(found, kind), taken) if found else []
+        setattr(work, kind, _for_the_camera(with_names(records, kind[:-1]), entry))
+    return work
+
+
+def camera_of(entry: MissionEntry, work: SiteFile) -> Camera:
+    """The mission's, or else that of the first survey that names one."""
+    given = entry.camera.model_dump(exclude_none=True) if entry.camera else {}
+    cameras = [record.camera for record in (*work.areas, *work.lines) if record.camera]
+    return replace(cameras[0], **given) if cameras and given.keys() <= {"trigger"} else Camera(**given)
+
+
+def gathered_zones(entry: MissionEntry, folder: Path, sites_path: Path | None = None) -> list[ZoneRecord]:
+    records = []
+    for zone in entry.zones or ():
+        if zone.file is None:
+            records.append(_listed_zone(zone))
+            continue
+        path = beside(folder, zone.file)
+        work = keys_reading(entry, folder, path, sites_path)
+        records += read_zone_file(
+            path, zone.name, zone.rule, zone.vehicle, width_m=zone.width_m, layer=zone.layer, work=work
+        )
+    return records
+
+
+def listed_sites(sites: list[SiteEntry] | str | None) -> list[SiteRecord]:
+    keys = set(SiteRecord._fields) - {"name", "look_at"}
+    return [
+        SiteRecord(
+            site.name or "",
+            site.position,
+            look_at=site.look_at.position if site.look_at else None,
+            **site.model_dump(include=keys, exclude_none=True),
+        )
+        for site in (sites if isinstance(sites, list) else [])
+    ]
+
+
+def work_of(mission: Mission) -> SiteFile:
+    """In degrees where the mission has a datum, so that it suits a mission with another."""
+
+    def place(point: Point) -> Position:
+        return enu_to_gps(point, mission.datum) if mission.datum else point
+
+    def site(site: Site) -> SiteRecord:
+        keys = {each.name: getattr(site, each.name) for each in fields(site)}
+        return SiteRecord(**keys)._replace(position=place(site.position), look_at=site.look_at and place(site.look_at))
+
+    def coverage(task: Coverage, paths: Sequence[Polyline]) -> CoverageRecord:
+        return CoverageRecord(task.name, [[*map(place, path)] for path in paths], coverage_figures(task))
+
+    return SiteFile(
+        [*map(site, mission.sites)],
+        areas=[coverage(area, (area.polygon.corners, *area.polygon.holes)) for area in mission.areas],
+        lines=[coverage(line, line.parts) for line in mission.lines],
+    )
+
+
+def _listed_coverage(entry: AreaEntry | LineEntry) -> CoverageRecord:
+    first, more = (entry.polygon, entry.holes) if isinstance(entry, AreaEntry) else (entry.points, entry.more_parts)
+    return CoverageRecord(entry.name or "", _positions([first or [], *(more or ())]), entry.figures())
+
+
+def _listed_zone(zone: ZoneEntry) -> ZoneRecord:
+    rings = [[zone.circle.center]] if zone.circle else [zone.points or zone.polygon or [], *(zone.holes or ())]
+    radius_m = zone.circle.radius_m if zone.circle else None
+    return ZoneRecord(
+        zone.name or "", _positions(rings), radius_m, zone.rule, zone.vehicle, bool(zone.points), zone.width_m
+    )
+
+
+def _positions(paths: list[list[PointEntry]]) -> list[list[Position]]:
+    return [[corner.position for corner in path] for path in paths]
+
+
+def _as_the_mission_says(
+    records: list[CoverageRecord], entry: AreaEntry | LineEntry, path: Path
+) -> list[CoverageRecord]:
+    """A spacing of the file's follows a new overlap, and a new height too if it came from an overlap."""
+    given, result = entry.figures(), []
+    for number, record in enumerate(records, 1):
+        renewed = given.keys() | (record.figures.keys() if "altitude_m" in given else set())
+        name = entry.name if len(records) == 1 and entry.name else record.name
+        name = name or (f"{entry.name} {number}" if entry.name else "")
+        figures = _without_spacings(record, renewed) | given
+        result.append(record._replace(name=name, figures=figures, where=f"{path}: {record.where}"))
+        if given.keys() & _SPACING_OF.values():  # which then hold for any camera
+            result[-1] = result[-1]._replace(camera=None)
+    return result
+
+
+def _without_spacings(record: CoverageRecord, overlaps: set[str]) -> dict[str, float]:
+    stale = {spacing for overlap, spacing in _SPACING_OF.items() if overlap in overlaps}
+    return {key: value for key, value in record.figures.items() if key not in stale}
+
+
+def _for_the_camera(records: list[CoverageRecord], entry: MissionEntry) -> list[CoverageRecord]:
+    """Spacings for another camera than the mission's would not give the overlaps that the file asks for."""
+    given = entry.camera.model_dump(exclude_none=True, exclude={"trigger"}) if entry.camera else {}
+    stale = [given and record.camera not in (None, Camera(**given)) for record in records]
+    if names := [repr(record.name) for record, is_stale in zip(records, stale, strict=True) if is_stale]:
+        warn(
+            f"the overlaps of {listed(names, 3)} are kept, but the spacings follow the mission's camera, not the file's"
+        )
+    return [
+        record._replace(figures=_without_spacings(record, set(record.figures))) if is_stale else record
+        for record, is_stale in zip(records, stale, strict=True)
+    ]

@@ -1,0 +1,47 @@
+"""How users' files are to be read. It holds for every file that a mission names, however deep the reader."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from uavugv_planner.formats.text import quoted
+from uavugv_planner.model.errors import InputError
+
+
+class Manner(NamedTuple):
+    encoding: str | None = None  # of a file that is not Unicode
+    # To judge a plan of rules 1. For it a site is a name, a place and a time, and only polygons are zones.
+    first_rules: bool = False
+
+
+_manner = ContextVar("manner", default=Manner())  # noqa: B039 (a tuple cannot change)
+
+
+def manner() -> Manner:
+    return _manner.get()
+
+
+@contextmanager
+def reading(encoding: str | None = None, *, first_rules: bool = False) -> Iterator[None]:
+    """What an enclosing `reading` has set stays."""
+    if encoding is not None and not is_encoding(encoding):
+        raise InputError(f"the encoding {quoted(encoding)} is unknown. Give one such as cp1252, latin2 or shift_jis")
+    outer = manner()
+    token = _manner.set(Manner(outer.encoding or encoding, outer.first_rules or first_rules))
+    try:
+        yield
+    finally:
+        _manner.reset(token)
+
+
+def is_encoding(name: str) -> bool:
+    """Python's codecs also hold such things as base64 and punycode."""
+    try:
+        b"    ".decode(name)
+        return codecs.lookup(name).name not in ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
+    except UnicodeDecodeError:
+        return True
+    except (LookupError, ValueError):
+        return False
