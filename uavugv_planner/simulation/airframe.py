@@ -10,6 +10,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.aerodynamics import ACCELERATION_MPS2, Leg, Performance
 from uavugv_planner.simulation.body import Body
+from uavugv_planner.simulation.camera import SimulatedCamera
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
 from uavugv_planner.simulation.ground import Ground
@@ -47,6 +48,7 @@ class Airframe(Body):
         self.pack = DronePack(truth.uav, random, conditions.pack, conditions.reports_current, taper_from)
         self.performance = Performance(truth, conditions)
         self.gps, self.gps_bias_m = GpsError(conditions.gps_error_m, random), 0j
+        self.camera = SimulatedCamera(conditions.px4_version)
         self.flight: Flight | None = None
         self.step = 0  # as MISSION_CURRENT has it
         self.failsafe = self.returned = False  # in this flight
@@ -98,6 +100,8 @@ class Airframe(Body):
 
     def set_mode(self, mode: Mode) -> None:
         """On the ground any mode can be entered. In the air the drone acts on it."""
+        if self.on_mission != (mode == "mission"):
+            self.camera.follow_mode(on_mission=mode == "mission")
         self.mode = mode
         if not self.in_air:
             return
@@ -118,7 +122,8 @@ class Airframe(Body):
     def take_off(self) -> None:
         """PX4 reports success and stays down if it is not armed, or if the mission takes off twice."""
         if self.motion == "armed" and self.flight and sum(step.action == "takeoff" for step in self.flight.steps) == 1:
-            self.mode, self.failsafe, self.returned, self.on_deck = "mission", False, False, False
+            self.set_mode("mission")
+            self.failsafe, self.returned, self.on_deck = False, False, False
             self.takeoffs += 1
             self.z_m = self.home_m = self.ground.elevation_m
             self._pace, self._tempo = self._random.gauss(1, _SPEED_NOISE), self._random.gauss(1, _TIME_NOISE)
@@ -135,6 +140,8 @@ class Airframe(Body):
         while left_s > 0 or self._timer_s <= 0:
             slice_s = min(left_s, self._timer_s)
             used_j += self._move(slice_s)
+            if self.in_air:
+                self.camera.move(slice_s, self.at, self.z_m)
             left_s -= slice_s
             if self._timer_s <= 1e-9:
                 self._finish_motion(centre, heading_rad)
@@ -194,6 +201,7 @@ class Airframe(Body):
         assert self.flight
         steps = self.flight.steps
         while not steps[self.step].is_place:
+            self.camera.carry_out(steps[self.step])
             self.step += 1
         step = steps[self.step]
         if step.action == "takeoff":
@@ -213,6 +221,9 @@ class Airframe(Body):
         assert self.flight
         self.returned, steps, is_1_14 = True, self.flight.steps, self.conditions.px4_version == "1.14"
         gate = next((at + 1 for at, step in enumerate(steps) if step.action == "land_start"), len(steps) - 1)
+        while steps[gate].is_camera:  # PX4 gets to these after its climb
+            self.camera.carry_out(steps[gate])
+            gate += 1
         on_its_way = gate <= self.step < self.flight.wait_step
         self._way_back = [self._place(step) for step in steps[self.step if on_its_way else gate : -2]]
         base = self._way_back[0] if is_1_14 and self._way_back else self._place(steps[-1])

@@ -86,6 +86,9 @@ class SimulatedDrone(Airframe):
             lambda: self.go_to(step),
         )
 
+    def stop_camera(self) -> None:
+        self._send(lambda: "", self.camera.stop)
+
     def refusal_of(self, flight: Flight) -> str:
         """Why PX4 would reject this mission; empty if it would not."""
         first = next((step for step in flight.steps if step.is_place), None)
@@ -142,6 +145,7 @@ class SimulatedDrone(Airframe):
                 height_m=self.z_m - self.home_m if self.in_air else 0.0,
                 velocity_mps=Point(self.velocity_mps.real, self.velocity_mps.imag),
                 lean=Point(lean.real, lean.imag),
+                photos=len(self.camera.photos),
             )
 
     def _lean(self, dt_s: float) -> complex:

@@ -18,6 +18,7 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.simulation.airframe import Mode
 from uavugv_planner.simulation.fake_px4_missions import MissionStore, Sender
 from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.vehicles.flight import Action, Step
 from uavugv_planner.vehicles.protocols import Charge
 from uavugv_planner.vehicles.px4 import wire
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, RETURN_ALTITUDE
@@ -38,6 +39,10 @@ _MODES: dict[Mode, int] = {
     "return": wire.MODE_RETURN,
     "land": wire.MODE_LAND,
 }
+_STOPS: dict[int, Action] = {
+    mavlink.MAV_CMD_DO_TRIGGER_CONTROL: "trigger_off",
+    mavlink.MAV_CMD_VIDEO_STOP_CAPTURE: "video_off",
+}
 _CHATTER = (mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL)
 
 
@@ -56,6 +61,7 @@ class MavlinkAutopilot:
         self.missions = MissionStore(pair, datum, self._mav, self.complain)
         self.stored = self.missions.stored
         self._text_ids = itertools.count()
+        self._photos_told = 0
         self._second_s = -math.inf  # when the messages of 1 Hz were last sent
 
     def fileno(self) -> int:
@@ -100,6 +106,9 @@ class MavlinkAutopilot:
         )
         if self.stored[wire.MISSION] if self._is_1_14 else new_second:
             mav.mission_current_send(drone.step)
+        for seq in range(self._photos_told, len(drone.camera.photos)):
+            mav.camera_trigger_send(time_ms * 1000, seq)
+        self._photos_told = len(drone.camera.photos)
         if heard.charge.age_s == 0:
             self._send_battery(heard.charge)
 
@@ -150,6 +159,8 @@ class MavlinkAutopilot:
             result = self._set_mode(wire.MODE_MISSION) or self._arm()
         elif command == mavlink.MAV_CMD_REQUEST_MESSAGE and message.param1 == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
             self._send_heartbeat()
+        elif command in _STOPS:
+            self._pair.drone.camera.carry_out(Step(_STOPS[command], Point(0.0, 0.0)))
         elif command != mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             result = mavlink.MAV_RESULT_UNSUPPORTED
         self._mav.command_ack_send(command, result, 0, 0, *sender)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between
@@ -11,9 +10,11 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay, site_corners
 from uavugv_planner.model.vehicles import Uav
+from uavugv_planner.vehicles.camera import with_camera
 from uavugv_planner.vehicles.returning import least_return_m
-
-Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"]
+from uavugv_planner.vehicles.steps import Action as Action
+from uavugv_planner.vehicles.steps import Step as Step
+from uavugv_planner.vehicles.steps import Stretch
 
 # MAVLink carries positions in 1e-7 degrees and times as float32.
 _SAME_M = 0.05
@@ -21,20 +22,6 @@ _SAME_S = 0.05
 _LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m from the drone
 USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
 _GATES_TRIED = 5
-
-
-class Step(NamedTuple):
-    """A waypoint with `hold_s` above 0 is a NAV_LOITER_TIME. Only a step that `is_place` is flown to."""
-
-    action: Action
-    position: Point
-    hold_s: float = 0.0
-    site: str | None = None  # the autopilot does not store it
-    height_m: float | None = None  # above the take-off point; None: see `Flight.height_m`
-
-    @property
-    def is_place(self) -> bool:
-        return self.action not in ("speed", "land_start")
 
 
 @dataclass(frozen=True)
@@ -75,7 +62,9 @@ def _same_step(a: Step, b: Step, higher_m: float) -> bool:
     if a.action != b.action:
         return False
     apart_m = max(math.dist(a.position, b.position), abs(higher_m))
-    return not a.is_place or (apart_m <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S)
+    if not a.is_place:
+        return abs(a.value - b.value) <= _SAME_S
+    return apart_m <= _SAME_M and abs(a.hold_s - b.hold_s) <= _SAME_S
 
 
 def spare_wait_s(drone_s: float) -> float:
@@ -84,16 +73,24 @@ def spare_wait_s(drone_s: float) -> float:
 
 
 def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
-    """The sites, and the corners round zones and over the ground, between take-off and landing."""
+    """The sites, the passes, and the corners round zones and over the ground, between take-off and landing."""
     sites = list(zip(site_corners(mission, sortie), sortie.sites, strict=True))
     heights_m: Sequence[float | None] = sortie.uav_heights_m or [None] * len(sortie.uav_path)
     corners = [Step("waypoint", at, height_m=z_m) for at, z_m in zip(sortie.uav_path, heights_m, strict=True)]
+    stretches = {
+        at: Stretch(each.name, sortie.uav_path[at - 1], first=at == each.first + 1, last=at == each.last)
+        for each in sortie.passes
+        for at in range(each.first + 1, each.last + 1)
+    }
     steps = []
     for index, corner in enumerate(corners):
         here = [mission.sites_by_name[name] for at, name in sites if at == index]
-        steps += [corner._replace(position=site.position, hold_s=site.survey_s, site=site.name) for site in here]
-        if not here and 0 < index < len(corners) - 1 and corner != corners[index - 1]:
+        on_the_way = 0 < index < len(corners) - 1 and corner != corners[index - 1]
+        if index in stretches:
+            steps.append(corner._replace(stretch=stretches[index]))
+        elif not here and (on_the_way or (index + 1 in stretches and not steps)):
             steps.append(corner)
+        steps += [corner._replace(position=site.position, hold_s=site.survey_s, site=site.name) for site in here]
     return steps
 
 
@@ -139,8 +136,13 @@ def flight_over_ground(
     landing: Point,
     wait_s: float,
     aloft: Waypoint | None = None,
+    *,
+    top_mps: float | None = None,
 ) -> Flight:
-    """PX4 counts heights from `takeoff`, also in a flight that is uploaded while the drone is `aloft`."""
+    """PX4 counts heights from `takeoff`, also in a flight that is uploaded while the drone is `aloft`.
+
+    `top_mps` is as for `with_camera`.
+    """
     deck_m, pad_m = mission.elevation_m(takeoff), mission.elevation_m(landing)
     if math.isnan(deck_m + pad_m):
         raise InputError("a sortie takes off or lands on ground that the terrain does not have")
@@ -151,18 +153,19 @@ def flight_over_ground(
         start_m=aloft.z - deck_m if aloft else None,
         landing_m=pad_m - deck_m,
     )
-    return _with_clear_return(mission, flight, start, deck_m)
+    flight = _with_clear_return(mission, flight, start, deck_m)
+    return replace(flight, steps=tuple(with_camera(mission, flight.steps, deck_m, top_mps)))
 
 
 def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float) -> Flight:
-    """A return begins at the landing point, or at a corner after the last site if it need then climb less."""
+    """A return begins at the landing point, or at a corner after the last task if it need then climb less."""
     if mission.terrain is None:
         return flight
     steps = [step for step in flight.steps if step.action != "land_start"]
     places = {at: Waypoint(*step.position, deck_m + flight.height_m(step)) for at, step in enumerate(steps)}
     route = [start, *(places[at] for at, step in enumerate(steps[:-1]) if step.is_place)]
     wait, pad_m = len(steps) - 3, places[len(steps) - 1].z
-    first = 1 + max(at for at, step in enumerate(steps) if step.site is not None or step.action == "speed")
+    first = 1 + max(at for at, step in enumerate(steps) if step.task is not None or step.action == "speed")
     least_m, gate = math.inf, wait
     for at in range(wait, first - 1, -math.ceil((wait - first + 1) / _GATES_TRIED)):
         return_m = least_return_m(mission.terrain, route, places[at], pad_m, mission.altitude_limits_m[0])
@@ -198,8 +201,11 @@ def _in_short_legs(here: Step, waypoints: Iterable[Step], level_m: float) -> Ite
     for step in waypoints:
         parts = math.ceil(math.dist(here.position, step.position) / _LONGEST_LEG_M)
         from_m, to_m = (level_m if end.height_m is None else end.height_m for end in (here, step))
+        stretch = step.stretch
         for part in range(1, parts):
             height_m = None if from_m == to_m == level_m else from_m + (to_m - from_m) * part / parts
-            yield Step("waypoint", between(here.position, step.position, part / parts), height_m=height_m)
-        yield step
+            corner = between(here.position, step.position, part / parts)
+            yield Step("waypoint", corner, height_m=height_m, stretch=stretch and stretch._replace(last=False))
+            stretch = stretch and stretch._replace(start=corner, first=False)
+        yield step._replace(stretch=stretch)
         here = step

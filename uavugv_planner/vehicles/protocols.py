@@ -60,6 +60,7 @@ class DroneTelemetry(NamedTuple):
     height_m: float = math.nan  # above the take-off point
     velocity_mps: Point | None = None  # over the ground, east and north
     lean: Point | None = None  # the thrust's east and north parts over its upward part, which show the wind
+    photos: int = 0  # how many the autopilot or the camera has been heard to report
 
 
 class Rover(Protocol):
@@ -97,3 +98,6 @@ class Drone(Protocol):
 
     def skip_to(self, step: int) -> None:
         """Make this step the current mission item."""
+
+    def stop_camera(self) -> None:
+        """On the ground, after a flight with camera items that did not run to its end. Nothing confirms it."""

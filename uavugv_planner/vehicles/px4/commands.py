@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from uavugv_planner.model.errors import UavUgvError
-from uavugv_planner.vehicles.px4.link import MavlinkLink
+from uavugv_planner.vehicles.px4.items import Command
+from uavugv_planner.vehicles.px4.link import CAMERA_COMPONENT, MavlinkLink
 from uavugv_planner.vehicles.px4.wire import MODE_HOLD, MODE_MISSION
 from uavugv_planner.vehicles.px4.worker import Job
 
@@ -42,6 +43,14 @@ def skip(link: MavlinkLink, job: Job, step: int, step_now: Callable[[], int]) ->
         link.send("MISSION_SET_CURRENT", seq=step)
     if not job.wait(_STEP_S, reached):
         raise UavUgvError("no answer")
+
+
+def stop_camera(link: MavlinkLink, job: Job) -> None:
+    """Sent twice, since a camera need not answer. PX4 itself ends an interval when it leaves a mission."""
+    for _ in range(2):
+        link.command(Command.DO_TRIGGER_CONTROL, 0, -1, -1)
+        link.command(Command.VIDEO_STOP_CAPTURE, component=CAMERA_COMPONENT)
+        job.wait(_MODE_LAG_S)
 
 
 def _set_mode(link: MavlinkLink, job: Job, mode: int) -> None:

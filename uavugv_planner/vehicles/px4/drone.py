@@ -85,6 +85,7 @@ class MavlinkDrone:
             height_m=motion.get("relative_alt", math.nan) / 1000 if estimating else math.nan,
             velocity_mps=Point(motion.get("vy", 0) / 100, motion.get("vx", 0) / 100) if estimating else None,
             lean=lean_of(link.latest["ATTITUDE"].fields) if link.age_s("ATTITUDE") <= _FIX_STALE_S else None,
+            photos=max(link.photo_reports.values()),
         )
 
     def parameters(self) -> Mapping[str, float] | None:
@@ -102,6 +103,9 @@ class MavlinkDrone:
 
     def skip_to(self, step: int) -> None:
         self._submit(lambda job: commands.skip(self._link, job, step, self._step))
+
+    def stop_camera(self) -> None:
+        self._submit(lambda job: commands.stop_camera(self._link, job))
 
     def close(self) -> None:
         """Returns within about a second. Nothing is sent afterwards."""

@@ -25,11 +25,12 @@ _STREAMS = {
     "BATTERY_STATUS": 147,
     "ATTITUDE": 30,
 }
+_PHOTO_REPORTS = ("CAMERA_TRIGGER", "CAMERA_IMAGE_CAPTURED")  # a photo may be reported by either or both
 _STREAM_HZ = 5
 _HEARTBEAT_ID = 0
 _SILENT_S = 3.0
 _SET_MESSAGE_INTERVAL, _REQUEST_MESSAGE = 511, 512  # MAV_CMD
-_AUTOPILOT_COMPONENT = 1
+AUTOPILOT_COMPONENT, CAMERA_COMPONENT = 1, 100
 _ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
 _ON_GROUND = 1  # MAV_LANDED_STATE
 
@@ -49,6 +50,7 @@ class MavlinkLink:
         self.latest = dict.fromkeys((*_STREAMS, "HEARTBEAT", "MISSION_CURRENT"), Heard(-math.inf, {}))
         self.acks: dict[int, Heard] = {}  # by command
         self.texts, self.progress = StatusTexts(), MissionProgress()
+        self.photo_reports = dict.fromkeys(_PHOTO_REPORTS, 0)
         self.connected = False
         self._clock = clock
         self._sending = threading.Lock()  # MAVSDK's thread sends too, and must not do so during `close`
@@ -88,7 +90,7 @@ class MavlinkLink:
         self._system_id = self._system.get_system_id()
         self.mission, self.param = MissionRaw(self._system), Param(self._system)
         self._direct = MavlinkDirect(self._system)
-        for name in (*self.latest, "STATUSTEXT", "COMMAND_ACK"):
+        for name in (*self.latest, *_PHOTO_REPORTS, "STATUSTEXT", "COMMAND_ACK"):
             self._direct.subscribe_message(name, self._on_message)
         self.connected = True
         self.request_heartbeat()
@@ -102,12 +104,16 @@ class MavlinkLink:
         """Only the heartbeat has the mode. PX4 will not stream it above 1 Hz, but sends one when asked."""
         self.command(_REQUEST_MESSAGE, _HEARTBEAT_ID)
 
-    def command(self, command: int, *parameters: float) -> None:
+    def command(self, command: int, *parameters: float, component: int = AUTOPILOT_COMPONENT) -> None:
         """Sent once: MAVSDK's own commands would be repeated after their deadline."""
-        self.send("COMMAND_LONG", command=command, **{f"param{n}": float(p) for n, p in enumerate(parameters, 1)})
+        fields = {f"param{n}": float(p) for n, p in enumerate(parameters, 1)}
+        self._send("COMMAND_LONG", component, {"command": command, **fields})
 
     def send(self, name: str, **fields: float) -> None:
-        system, component = self._system_id, _AUTOPILOT_COMPONENT
+        self._send(name, AUTOPILOT_COMPONENT, fields)
+
+    def _send(self, name: str, component: int, fields: dict[str, float]) -> None:
+        system = self._system_id
         text = json.dumps(fields | {"target_system": system, "target_component": component})
         message = MavlinkMessage(name, fields_json=text, target_system_id=system, target_component_id=component)
         with self._sending:
@@ -129,8 +135,11 @@ class MavlinkLink:
         self._sdk.destroy()
 
     def _on_message(self, message: MavlinkMessage, _: object) -> None:
+        if message.message_name in _PHOTO_REPORTS:
+            self.photo_reports[message.message_name] += 1
+            return
         # A camera or a companion computer on the drone has the same system id, and a heartbeat of its own.
-        if message.component_id != _AUTOPILOT_COMPONENT:
+        if message.component_id != AUTOPILOT_COMPONENT:
             return
         name, heard = message.message_name, Heard(self._clock(), json.loads(message.fields_json))
         fields = heard.fields

@@ -10,7 +10,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.vehicles.flight import Action, Flight, Step
-from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, mission_items
+from uavugv_planner.vehicles.px4.items import CAMERA_ITEMS, Command, Frame, MissionItem, mission_items
 
 DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
@@ -52,7 +52,8 @@ class WireItem(NamedTuple):
 
 def on_wire(item: MissionItem, mission_type: int) -> WireItem:
     parameters = item.param1, item.param2, item.param3, item.param4
-    place = round(item.latitude * DEGREE), round(item.longitude * DEGREE), item.altitude
+    scale = 1 if item.frame == Frame.MISSION else DEGREE
+    place = round(item.latitude * scale), round(item.longitude * scale), item.altitude
     return WireItem(item.seq, item.frame, item.command, int(item.current), 1, *parameters, *place, mission_type)
 
 
@@ -69,6 +70,10 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
             speed_mps = item.param2
         elif item.command == Command.DO_LAND_START and item.frame == Frame.MISSION:
             steps.append(Step("land_start", Point(0.0, 0.0)))
+        elif item.frame == Frame.MISSION and (camera_step := _camera_step(item)):
+            steps.append(camera_step)
+        elif item.command == Command.DO_SET_ROI_LOCATION and item.frame in _RELATIVE_FRAMES:
+            steps.append(Step("look_at", _position(item, datum), height_m=item.z))
         elif item.command in _ACTIONS and item.frame in _RELATIVE_FRAMES:
             position = _position(item, datum)
             loiters = item.command == Command.NAV_LOITER_TIME
@@ -78,7 +83,7 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
         else:
             raise InputError(f"item {item.seq}: command {item.command} is not supported in frame {item.frame}")
     # A flight that was uploaded in the air can lie wholly below the take-off point.
-    heights_m = [step.height_m for step in steps if step.height_m is not None]
+    heights_m = [step.height_m for step in steps if step.is_place and step.height_m is not None]
     altitude_m = heights_m[-2] - heights_m[-1] if len(heights_m) > 1 else 0.0
     altitude_m = altitude_m if altitude_m > 0 else max(heights_m, default=0.0)
     if altitude_m <= 0 or not all(map(math.isfinite, heights_m)):
@@ -86,18 +91,33 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
     return Flight(tuple(steps), altitude_m, speed_mps)
 
 
+def _camera_step(item: WireItem) -> Step | None:
+    given = item.param1, item.param2, item.param3
+    for action, (command, pattern) in CAMERA_ITEMS.items():
+        pairs = list(zip(pattern, given, strict=False))
+        if command == item.command and all(
+            ours is None or ours == theirs or math.isnan(ours) for ours, theirs in pairs
+        ):
+            value = next((theirs for ours, theirs in pairs if ours is None), 0.0)
+            return Step(action, Point(0.0, 0.0), value=value) if math.isfinite(value) else None
+    return None
+
+
 def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
-    """Compares what decides where, how high, how fast and how long the drone flies."""
+    """Compares what decides where, how high, how fast and how long the drone flies, and when it takes photos."""
 
     def figures(item: WireItem) -> tuple[float, ...]:
         if item.command == Command.DO_CHANGE_SPEED:
             return (item.param2,)
-        if item.command == Command.DO_LAND_START:
-            return ()
+        if item.frame == Frame.MISSION:
+            return item.param1, item.param2
         place = item.x / 100, item.y / 100, item.z
         return (*place, item.param1) if item.command == Command.NAV_LOITER_TIME else place
 
-    return [item.command for item in sent] == [item.command for item in read] and all(
+    def kind(item: WireItem) -> tuple[int, bool]:
+        return item.command, item.frame == Frame.MISSION
+
+    return list(map(kind, sent)) == list(map(kind, read)) and all(
         math.isclose(ours, theirs, rel_tol=0, abs_tol=0.02)
         for a, b in zip(sent, read, strict=True)
         for ours, theirs in zip(figures(a), figures(b), strict=True)

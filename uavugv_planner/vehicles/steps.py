@@ -1,0 +1,58 @@
+"""The steps of a flight. Each is one item of a PX4 mission."""
+
+from typing import Literal, NamedTuple, get_args
+
+from uavugv_planner.model.geometry import Point
+
+CameraAction = Literal[
+    "take_gimbal",  # for the mission to move
+    "pitch",  # the gimbal, to `value` degrees
+    "look_at",  # the step's own position and height
+    "look_ahead",
+    "photo",
+    "video_on",
+    "video_off",
+    "every_m",  # a photo now, and then every `value` metres; 0 pauses that
+    "last_photo",  # and pause the trigger by distance
+    "trigger_off",  # for good: PX4 1.14 resumes a paused trigger with the next mission
+    "every_s",  # a photo now, and then every `value` seconds
+    "interval_off",
+]
+Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"] | CameraAction
+
+_CAMERA_ACTIONS = frozenset(get_args(CameraAction))
+
+
+class Stretch(NamedTuple):
+    """A leg of a pass. It leads to the position of the step that has it."""
+
+    name: str  # of the area or line
+    start: Point
+    first: bool = True  # the pass begins with this leg
+    last: bool = True  # the pass ends with it, as planned
+
+
+class Step(NamedTuple):
+    """A waypoint with `hold_s` above 0 is a NAV_LOITER_TIME. Only a step that `is_place` is flown to."""
+
+    action: Action
+    position: Point
+    hold_s: float = 0.0
+    site: str | None = None  # the autopilot does not store it
+    height_m: float | None = None  # above the take-off point; None: see `Flight.height_m`
+    stretch: Stretch | None = None  # nor this
+    heading_deg: float | None = None  # None leaves it to the autopilot
+    value: float = 0.0  # of a camera action
+
+    @property
+    def is_place(self) -> bool:
+        return self.action in ("waypoint", "takeoff", "land")
+
+    @property
+    def is_camera(self) -> bool:
+        return self.action in _CAMERA_ACTIONS
+
+    @property
+    def task(self) -> str | None:
+        """The site, area or line that this step surveys."""
+        return self.stretch.name if self.stretch else self.site
