@@ -1,6 +1,6 @@
 """Seeded field runs of the executive, beside the same runs following the first plan blindly.
 
-python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--show SEED] [--rough]
+python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--show SEED] [--rough] [--areas]
 """
 
 import argparse
@@ -15,6 +15,7 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import numpy as np
+from area_runs import KILL, SPAN_M, draw_upsets, operate, with_coverage
 from rich.progress import track
 
 from uavugv_planner.model.environment import Terrain, Wind
@@ -38,6 +39,7 @@ RUNS_PER_MISSION = 20
 SEARCH = PlanOptions(iterations=2_000, prove=False)
 # The side of the square, the drone's range, the rover and its battery.
 PARK, FARM, RANCH = (120, 25.0, "husky_a200", 480), (900, None, "husky_a200", 480), (1_800, 600.0, "husky_a300", 2_048)
+FIELDS = (SPAN_M, None, "husky_a200", 1_000), (SPAN_M, 200.0, "husky_a300", 2_048)
 
 
 class Run(NamedTuple):
@@ -47,11 +49,12 @@ class Run(NamedTuple):
     blind: Result
     last_words: str  # of the executive
     undisturbed: float | None  # time over planned time, for the first run of each mission
+    flown_m: float = 0.0  # of passes, by the executive's report
 
 
-def draw_mission(random: Random) -> Mission:
+def draw_mission(random: Random, kinds: tuple = (PARK, PARK, PARK, FARM, FARM, RANCH)) -> Mission:
     """A park, a farm or a ranch. One in four has obstacles. Each battery starts part-full in one of three."""
-    span_m, range_m, profile, pack_wh = random.choice([PARK, PARK, PARK, FARM, FARM, RANCH])
+    span_m, range_m, profile, pack_wh = random.choice(kinds)
 
     def point() -> Point:
         return Point(random.uniform(-span_m, span_m) / 2, random.uniform(-span_m, span_m) / 2)
@@ -132,11 +135,14 @@ def draw_rough_figures(mission: Mission, seed: int) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=1)
-def planned_mission(number: int, rough: bool = False) -> tuple[Mission, Plan]:
+def planned_mission(number: int, rough: bool = False, areas: bool = False) -> tuple[Mission, Plan]:
     for attempt in count():
-        mission = draw_mission(Random(f"mission {number} {attempt}"))
+        random = Random(f"mission {number} {attempt}")
+        mission = draw_mission(random, FIELDS) if areas else draw_mission(random)
         if rough:
             mission = roughened(mission, Random(f"rough mission {number} {attempt}"))
+        if areas:
+            mission = with_coverage(mission, random)
         try:
             return mission, plan(mission, SEARCH)
         except NoPlanError:
@@ -153,8 +159,8 @@ def draw_faults(seed: int, planned_s: float) -> list[Fault]:
     ]
 
 
-def rehearsal(seed: int, rough: bool = False) -> Rehearsal:
-    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough)
+def rehearsal(seed: int, rough: bool = False, areas: bool = False) -> Rehearsal:
+    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough, areas)
     random = Random(f"conditions {seed}")
     pack = f"uav.battery_wh={mission.uav.battery_wh * random.uniform(0.8, 1):.1f}"
     conditions = Conditions(
@@ -170,18 +176,20 @@ def rehearsal(seed: int, rough: bool = False) -> Rehearsal:
         with_actual(mission, (*drawn_figures(mission, seed), pack, *more)),
         conditions_of(more, conditions),
     )
-    return Rehearsal(mission, truth, draw_faults(seed, first.total_time_s), seed, conditions)
+    faults = draw_faults(seed, first.total_time_s) + (draw_upsets(seed, first) if areas else [])
+    return Rehearsal(mission, truth, faults, seed, conditions)
 
 
-def run(seed: int, rough: bool = False) -> Run:
-    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough)
-    trial = rehearsal(seed, rough)
-    result, undisturbed = trial.run(first), None
+def run(seed: int, rough: bool = False, areas: bool = False) -> Run:
+    mission, first = planned_mission(seed // RUNS_PER_MISSION, rough, areas)
+    trial = rehearsal(seed, rough, areas)
+    result, undisturbed = operate(trial, first) if areas else trial.run(first), None
     if seed % RUNS_PER_MISSION == 0:
         calm = Rehearsal(mission, seed=seed).run(first)
         undisturbed = calm.time_s / first.total_time_s if calm.complete and calm.safe else math.inf
-    blind, last_words = rehearsal(seed, rough).run_blindly(first), trial.executive.status().message
-    return Run(seed, trial.pair.faults, result._replace(events=()), blind, last_words, undisturbed)
+    blind, last_words = rehearsal(seed, rough, areas).run_blindly(first), trial.executive.status().message
+    flown_m = sum(each.flown_m for each in trial.executive.status().coverage)
+    return Run(seed, trial.pair.faults, result._replace(events=()), blind, last_words, undisturbed, flown_m)
 
 
 def print_table(runs: list[Run]) -> None:
@@ -191,11 +199,11 @@ def print_table(runs: list[Run]) -> None:
         "Runs": lambda result: True,
         "Flat battery": lambda result: result.flat_battery,
         "A rule broken": lambda result: bool(result.broken_rules),
-        "A site reported that was not surveyed": lambda result: bool(result.misreported),
+        "Work reported that was not done": lambda result: bool(result.misreported),
         "PX4's battery failsafe fired": lambda result: result.failsafe,
         "Drone left on the ground": lambda result: result.on_ground,
         "Both vehicles home": lambda result: result.home,
-        "Home with every site surveyed": lambda result: result.complete,
+        "Home with everything surveyed": lambda result: result.complete,
     }
     print("| | Executive | Blind | Executive, faults | Blind, faults |\n|---|--:|--:|--:|--:|")
     for label, holds in counts.items():
@@ -203,10 +211,13 @@ def print_table(runs: list[Run]) -> None:
     for label, field in (("Lowest drone charge", "lowest_uav_share"), ("Lowest rover charge", "lowest_ugv_share")):
         lowest = (min((getattr(result, field) for result in column), default=math.nan) for column in columns)
         print(f"| {label} | {' | '.join(f'{share:.1%}' for share in lowest)} |")
+    if flown_m := sum(run.flown_m for run in runs):
+        killed = sum(any(fault.name == KILL for fault in run.faults) for run in runs)
+        print(f"\n{flown_m / 1000:,.0f} km of passes were reported as flown. {killed} runs had a {KILL}.")
     ratios = [run.undisturbed - 1 for run in runs if run.undisturbed is not None]
     if finished := [ratio for ratio in ratios if ratio < math.inf]:
         print(
-            f"\n{len(finished)} of {len(ratios)} undisturbed runs surveyed every site. Against their plans: "
+            f"\n{len(finished)} of {len(ratios)} undisturbed runs surveyed everything. Against their plans: "
             f"{min(finished):+.1%} to {max(finished):+.1%}, median {median(finished):+.1%}, mean {mean(finished):+.1%}."
         )
 
@@ -239,15 +250,17 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--show", type=int, metavar="SEED", help="print one run's events, and do no other")
     parser.add_argument("--rough", action="store_true", help="add hills, wind, stand-offs and the realistic figures")
+    parser.add_argument("--areas", action="store_true", help="fly fields and lines, with pauses and kill -9")
     arguments = parser.parse_args()
+    rough, areas = arguments.rough, arguments.areas
     if (seed := arguments.show) is not None:
-        trial = rehearsal(seed, arguments.rough)
-        result = trial.run(planned_mission(seed // RUNS_PER_MISSION, arguments.rough)[1])
+        trial, first = rehearsal(seed, rough, areas), planned_mission(seed // RUNS_PER_MISSION, rough, areas)[1]
+        result = operate(trial, first) if areas else trial.run(first)
         print(event_log(result), outcome(result), *result.broken_rules, *trial.pair.faults)
         return
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        results = pool.map(partial(run, rough=arguments.rough), seeds, chunksize=RUNS_PER_MISSION)
+        results = pool.map(partial(run, rough=rough, areas=areas), seeds, chunksize=RUNS_PER_MISSION)
         runs = list(track(map(print_if_unsafe, results), "runs", total=len(seeds), transient=True))
     print_table(runs)
     print_endings(runs)

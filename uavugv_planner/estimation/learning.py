@@ -10,6 +10,7 @@ from uavugv_planner.estimation.climb import Climb
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
 from uavugv_planner.estimation.speeds import DroneSpeeds, Speed
+from uavugv_planner.estimation.turns import Turns
 from uavugv_planner.estimation.wind import WindEstimate
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.mission import Mission
@@ -49,6 +50,7 @@ class Learner:
         self.charge_rate = ChargeRate(mission, patience_s)
         self.takeoffs_s: deque[float] = deque(maxlen=5)
         self.landings_s: deque[float] = deque(maxlen=5)
+        self.turns = Turns()
         self._uav_climb = Climb(mission.uav.climb_wh_per_m, _UAV_WAVER_M)
         self._ugv_climb = Climb(mission.ugv.climb_wh_per_m, _UGV_WAVER_M)
         self._under_way = False  # past the take-off, whose climb is part of hover_w
@@ -97,6 +99,7 @@ class Learner:
             **dict(zip(("max_airspeed_mps", "climb_mps", "descent_mps"), limits, strict=True)),
             takeoff_s=_duration_s(self.takeoffs_s, stated.takeoff_s),
             landing_s=_duration_s(self.landings_s, stated.landing_s),
+            approach_s=self.turns.approach_s(stated.approach_s),
         )
 
     def ugv(self) -> Ugv:
@@ -114,6 +117,7 @@ class Learner:
             "wind": self.wind_estimate.saved(),
             "takeoffs_s": list(self.takeoffs_s),
             "landings_s": list(self.landings_s),
+            "turns_s": list(self.turns.lost_s),
         }
 
     def restore(self, saved: dict[str, Any]) -> None:
@@ -123,6 +127,7 @@ class Learner:
             speed.add(distance_m, time_s)
         self.takeoffs_s.extend(saved["takeoffs_s"])
         self.landings_s.extend(saved["landings_s"])
+        self.turns.lost_s.extend(map(float, saved.get("turns_s", ())))
         if "wind" in saved:  # an older journal has neither
             self.wind_estimate.restore(saved["wind"])
             for speed, (distance_m, time_s) in zip(self._limits(), saved["limits"], strict=True):

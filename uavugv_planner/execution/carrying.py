@@ -2,7 +2,7 @@
 
 import math
 
-from uavugv_planner.execution.itinerary import Itinerary
+from uavugv_planner.execution.itinerary import Itinerary, first_task
 from uavugv_planner.execution.launch import AT_THE_PAD_M, Departure
 from uavugv_planner.execution.routes import suits_landing
 from uavugv_planner.execution.run import Run
@@ -33,7 +33,7 @@ class Ferrying:
         sortie, driver = itinerary.next_sortie, run.driver
         assert sortie
         self._run, self._itinerary = run, itinerary
-        self._activity = f"driving to the take-off for {sortie.sites[0]!r}"
+        self._activity = f"driving to the take-off for {first_task(sortie)!r}"
         near = math.dist(driver.position, sortie.takeoff) <= AT_THE_PAD_M
         if driver.parked and near and suits_landing(run.mission, driver.position):
             driver.set_route((driver.position,))

@@ -1,20 +1,19 @@
 """Decides once a second whether a flight must change, and changes it."""
 
 import math
-from collections.abc import Sequence
 from concurrent.futures import Future
 from typing import Literal, NamedTuple
 
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
-from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation
+from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation, work_of
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
 
-# survey: fly the sortie. recall: leave the sites and land soon. stop: and drive as little as possible.
+# survey: fly the sortie. recall: leave the work and land soon. stop: and drive as little as possible.
 # pinned: and do not drive at all.
 Order = Literal["survey", "recall", "stop", "pinned"]
 
@@ -120,10 +119,10 @@ class Diversion:
         astray = driver.arrived and math.dist(driver.position, tracker.landing) > ALIGNED_M
         rover_path = driver.remaining() if self.aims_at_deck() and not astray else None
         current = situation.meeting(ahead, tracker.flight.landing, rover_path)
-        unwanted = any(step.site and (order != "survey" or step.site in run.record.dropped) for step in ahead)
+        unwanted = any(order != "survey" or step.task in run.record.dropped for step in current.work)
         unwanted |= situation.overruns(current)
         sound = (
-            tracker.sent is None and not unwanted and current.share >= (floors.survey if current.sites else floors.wait)
+            tracker.sent is None and not unwanted and current.share >= (floors.survey if current.work else floors.wait)
         )
         if sound and deck_ready:
             return None
@@ -149,7 +148,7 @@ class Diversion:
             moving=not driver.parked,
             can_go_on=current.share >= floors.survey,
             may_wait=sound and stuck and bool(rover_path) and order == "survey" and not near and left_s > LEAD_S,
-            may_stay=sound and not near and (self.on_ground or current.sites > 0),
+            may_stay=sound and not near and (self.on_ground or bool(current.work)),
             stalled_s=max(driver.stalled_s, run.held_s),
             clear_m=run.settings.clear_m + 1,
         )
@@ -177,7 +176,7 @@ class Diversion:
                 return  # a new mission would begin this survey again
         wait_s, lag_s = _wait_s(situation, meeting), tracker.lag_s(current.drone_s)
         moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
-        same = tracker.sent is None and sites_of(meeting.waypoints) == sites_of(ahead) and not moved
+        same = tracker.sent is None and meeting.work == current.work and not moved
         if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.t_s + lag_s + LEAD_S:
             self._due = flight
             self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
@@ -189,28 +188,25 @@ class Diversion:
 
     def _tell(self, meeting: Meeting, question: _Question) -> None:
         run, current, (x, y) = self._run, question.current, meeting.landing
-        cut = [name for name in sites_of(current.waypoints) if name not in sites_of(meeting.waypoints)]
+        cut = list(dict.fromkeys(step.task for step in current.work if step not in meeting.work))
         if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
             late = question.situation.overruns(current) and question.can_go_on
             why = "the flight would outlast max_flight_s" if late else "the drone's battery will not last"
-            self._tell_once("warning", f"{why}: {', '.join(map(repr, cut))} put off")
+            names = ", ".join(f"{'some of ' * (name in run.mission.coverages)}{name!r}" for name in cut)
+            self._tell_once("warning", f"{why}: {names} put off")
         if meeting.rover_path is None:
             self._tell_once(
                 "error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}"
             )
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
             self._tell_once("warning", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
-        elif meeting.sites == current.sites and current.rover_path:
+        elif meeting.work == current.work and current.rover_path:
             self._tell_once("info", "the rover is late; the drone will hold for it")
 
     def _tell_once(self, severity: Severity, text: str) -> None:
         if text not in self._told:
             self._told.add(text)
             self._run.tell(severity, text)
-
-
-def sites_of(waypoints: Sequence[Step]) -> list[str]:
-    return [step.site for step in waypoints if step.site is not None]
 
 
 def _wait_s(situation: Situation, meeting: Meeting) -> float:
@@ -238,24 +234,32 @@ def _choose(question: _Question) -> Meeting | None:
 def _can_put_off(question: _Question, wanted: list[Step]) -> bool:
     """Whether the drone can give a stalled rover more time, and still come to it afterwards."""
     situation = question.situation
-    next_site = next((count for count, step in enumerate(wanted, 1) if step.site), 0)
-    later = situation.on_deck(wanted[:next_site], (question.rover,), moving=False, soonest=True)
+    next_work = next((count for count, step in enumerate(wanted, 1) if step.task), 0)
+    later = situation.on_deck(wanted[:next_work], (question.rover,), moving=False, soonest=True)
     if later is None or later.share < situation.floors.survey + 0.01:
         return False
-    return later.sites == 1 if next_site else question.stalled_s < HOLD_S
+    return later.work == work_of(wanted[:next_work]) if next_work else question.stalled_s < HOLD_S
 
 
 def _wanted_waypoints(question: _Question) -> list[Step]:
-    """Up to the last site that is still wanted, and round none that was dropped."""
+    """Up to the last of the work that is still wanted, and round none that was dropped."""
     ahead, situation = list(question.current.waypoints), question.situation
     if question.order != "survey":
         return []
-    kept = [step for step in ahead if step.site and step.site not in question.dropped]
-    if len(kept) == len(sites_of(ahead)):
-        return ahead[: ahead.index(kept[-1]) + 1] if kept else []
+    kept = [at for at, step in enumerate(ahead) if step.task and step.task not in question.dropped]
+    if len(kept) == len(question.current.work):
+        return ahead[: kept[-1] + 1] if kept else []
     waypoints: list[Step] = []
-    for site in kept:
+    for at in kept:
+        step = ahead[at]
+        if step.stretch and (at == 0 or at - 1 in kept):
+            waypoints.append(step)
+            continue
+        # A pass is entered at its start.
+        goal = [Step("waypoint", step.stretch.start, height_m=ahead[at - 1].height_m), step] if step.stretch else [step]
         here = situation.place_of(waypoints[-1]) if waypoints else situation.now.place
-        if (corners := situation.corners(here, situation.place_of(site))) is not None:
-            waypoints += [*corners, site]
+        if (corners := situation.corners(here, situation.place_of(goal[0]))) is not None:
+            waypoints += [*corners, *goal]
+        elif step.stretch or (at + 1 in kept and ahead[at + 1].stretch):
+            break
     return waypoints

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import astuple
 
 from uavugv_planner.execution.background import Scribe
 from uavugv_planner.execution.clock import SteadyClock
@@ -24,6 +25,7 @@ from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import ALOFT, PHASES, State, Trigger
 from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
@@ -83,7 +85,7 @@ class Executive:
         if (machine := self._machine) is None:
             return Status(self.phase)
         run, itinerary, ending = machine.run, machine.itinerary, machine.ending
-        wanted = [site.name for site in run.record.wanted()]
+        wanted = run.record.wanted_names()
         out = itinerary.abandoned | set(itinerary.forecast.left_out if itinerary.forecast else ())
         out = set(wanted) if ending or run.record.homeward else out
         words = dict.fromkeys(filter(None, (run.pause_reason or run.held, machine.decision.activity)))
@@ -98,7 +100,12 @@ class Executive:
             ending=ending,
             replans=itinerary.replans,
             wind=run.learner.wind_estimate.measured,
+            coverage=tuple(map(run.record.covered, run.mission.coverages)),
         )
+
+    def flown(self) -> dict[str, list[Polyline]]:
+        """The parts of each area's and line's passes that count as flown."""
+        return {name: each.flown() for name, each in self._machine.run.record.lanes.items()} if self._machine else {}
 
     def tick(self) -> None:
         t_s = self._clock()
@@ -183,17 +190,19 @@ class Executive:
         for what, path in (("the base", [run.mission.base]), ("the rover", [run.driver.position])):
             if names := [name for name in too_near(larger, path) if name in {site.name for site in sites}]:
                 raise InputError(f"{what} is within the standoff_m of site {names[0]!r}")
-        run.note("added", sites=[(s.name, *s.position, s.survey_s, s.altitude_m, s.standoff_m) for s in sites])
+        run.note("added", sites=[(site.name, *site.position, *astuple(site)[2:]) for site in sites])
         itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")
 
     def drop_sites(self, names: Iterable[str]) -> None:
+        """Or what is left of areas and lines."""
         run, _ = self._under_way()
-        names = list(names)
+        names, tasks = list(names), {task.name: task for task in run.mission.tasks}
         for name in names:
-            if name not in run.mission.sites_by_name or name in run.record.surveyed:
-                known = name in run.mission.sites_by_name
-                raise InputError(f"site {name!r} is {'already surveyed' if known else 'not in the mission'}")
+            if name not in tasks:
+                raise InputError(f"site {name!r} is not in the mission")
+            if name in run.record.surveyed:
+                raise InputError(f"{tasks[name].label} is already surveyed")
         run.note("dropped", sites=names)
         self.replan(f"dropped {', '.join(map(repr, names)) or 'nothing'}")
 

@@ -1,4 +1,4 @@
-"""The plan of the rest of the mission: when it is made anew, and which sites have been given up."""
+"""The plan of the rest of the mission: when it is made anew, and which tasks have been given up."""
 
 import math
 import threading
@@ -10,6 +10,7 @@ from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
@@ -17,7 +18,8 @@ _TIME_LIMIT_S = 4.0
 _CHANGED = 0.1
 _COMPASS = (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)
 _REVIEW_S = 20.0
-_MOST_TRIES = 4  # sorties that set out for one site without surveying anything
+_HEADWAY_M = 2.0  # of passes, in one sortie
+_MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 
 class Itinerary:
@@ -36,7 +38,7 @@ class Itinerary:
         self._tries: dict[str, int] = {}
         self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
         self._obstacle = ""
-        self._extra_reserve = 0.0
+        self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
         self._searched_for: tuple[float, ...] = ()
 
     @property
@@ -92,8 +94,13 @@ class Itinerary:
         self.failure, self._extra_reserve = "", 0.0
         if recalled or (sortie and not all(name in run.record.surveyed for name in sortie.sites)):
             self.replan(search=True)
-        if not recalled and sortie and not any(name in run.record.surveyed for name in sortie.sites):
-            name = sortie.sites[0]
+        gained_m, self._flown_m = run.record.flown_m - self._flown_m, run.record.flown_m
+        for name in dict.fromkeys(each.name for each in (sortie.passes if sortie else ())):
+            if name not in run.record.surveyed:
+                run.tell("info", f"{min(run.record.covered(name).share, 0.99):.0%} of {name!r} is covered")
+        done = {*sortie.sites, *(each.name for each in sortie.passes)} & run.record.surveyed.keys() if sortie else ()
+        if not recalled and sortie and not done and gained_m < _HEADWAY_M:
+            name = first_task(sortie)
             self._tries[name] = self._tries.get(name, 0) + 1
             if self._tries[name] >= _MOST_TRIES:
                 self.abandoned.add(name)
@@ -120,7 +127,7 @@ class Itinerary:
         self._obstacle, self._blocked_s = obstacle, run.t_s if self._blocked_s is None else self._blocked_s
         if run.t_s - self._blocked_s > run.settings.patience_s:
             run.tell("error", f"returning home, after {run.settings.patience_s:g} s without a take-off: {obstacle}")
-            rest = {site.name for site in run.record.wanted()} - self.abandoned
+            rest = set(run.record.wanted_names()) - self.abandoned
             self.abandoned |= rest
             self._barred, self.outdated = rest if run.problems() or run.held else set(), True
 
@@ -132,10 +139,12 @@ class Itinerary:
 
     def _ask(self) -> None:
         run, self.outdated, self._asked_s = self._run, False, self._run.t_s
-        sites = [site for site in run.record.wanted() if site.name not in self.abandoned]
-        if not sites:
+        tasks = [task for task in run.record.wanted_tasks() if task.name not in self.abandoned]
+        if not tasks:
             self.forecast = None
             return
+        if all(isinstance(task, Site) for task in tasks):
+            run.learner.turns.lost_s.clear()  # a site costs only one stop
         self._job_cancelled = threading.Event()
         options = PlanOptions(
             iterations=_ITERATIONS if self._earlier_plan or not self._pool else None,
@@ -145,7 +154,7 @@ class Itinerary:
             cancelled=self._job_cancelled.is_set,
         )
         reserve = run.floors().reserve + self._extra_reserve
-        mission = as_measured(run.mission, sites, run.learner, run.driver.position, reserve)
+        mission = as_measured(run.mission, tasks, run.learner, run.driver.position, reserve)
         # A plan that still holds is searched again only if what it was made for has changed.
         uav = mission.uav
         figures = (
@@ -166,12 +175,20 @@ class Itinerary:
             charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.drone.share:.0%}"
             charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
             verdict = "no plan has room for" if new.proven else "the search found no plan, though one may exist, with"
-            run.tell("warning", f"{verdict} {', '.join(map(repr, new.left_out))}: {charges}{charger}")
+            begun = new.mission.coverages if new.plan else {}
+            names = ", ".join(f"{'all of ' * (name in begun)}{name!r}" for name in new.left_out)
+            run.tell("warning", f"{verdict} {names}: {charges}{charger}")
+        for name, lanes in new.lanes:
+            run.note("laid", name=name, lanes=lanes)
         if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
             run.tell("warning", f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}")
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans += 1
+
+
+def first_task(sortie: Sortie) -> str:
+    return sortie.sites[0] if sortie.sites else sortie.passes[0].name
 
 
 def _gist(text: str) -> str:

@@ -11,12 +11,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from uavugv_planner.execution.lanes import Lanes, as_line
+from uavugv_planner.execution.status import Covered
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.mission_file import restore_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.vehicles.flight import Flight, Step
+from uavugv_planner.model.tasks import Area, Task
+from uavugv_planner.vehicles.flight import Flight
+from uavugv_planner.vehicles.steps import Step, Stretch
 
 FORMAT = 1
 
@@ -36,7 +40,7 @@ class Logbook:
     """The state of one mission. Only `apply` changes it, live and when the journal is read."""
 
     mission: Mission
-    surveyed: dict[str, None] = field(default_factory=dict)  # an ordered set
+    surveyed: dict[str, None] = field(default_factory=dict)  # an ordered set of sites, areas and lines
     dropped: set[str] = field(default_factory=set)
     flights: list[Flight] = field(default_factory=list)  # of the sortie under way; any may be on board
     takeoff_share: float = 0.0
@@ -47,6 +51,40 @@ class Logbook:
     sorties: int = 0
     homeward: bool = False
     ended: bool = False
+    lanes: dict[str, Lanes] = field(default_factory=dict)  # of each line, and of each area once it has been planned
+
+    def __post_init__(self) -> None:
+        self.lanes = {line.name: Lanes(line.parts) for line in self.mission.lines} | self.lanes
+
+    @property
+    def flown_m(self) -> float:
+        """Of all passes."""
+        return sum(lanes.length_m - lanes.left_m for lanes in self.lanes.values())
+
+    def covered(self, name: str) -> Covered:
+        covered = Covered(name, "area" if isinstance(self.mission.coverages[name], Area) else "line")
+        if (lanes := self.lanes.get(name)) is None:
+            return covered
+        left_m = 0.0 if name in self.surveyed else lanes.left_m
+        return covered._replace(flown_m=lanes.length_m - left_m, length_m=lanes.length_m)
+
+    def unfinished(self, name: str) -> str:
+        """In words: the site, or what is left of the area or line."""
+        share = self.covered(name).share if name in self.lanes else 0.0
+        return f"the last {max(1 - share, 0.01):.0%} of {name!r}" if share >= 0.005 else repr(name)
+
+    def wanted_names(self) -> list[str]:
+        names = (task.name for task in self.mission.tasks)
+        return [name for name in names if name not in self.surveyed and name not in self.dropped]
+
+    def wanted_tasks(self) -> list[Task]:
+        """What is left of an area or a line is given as a line, so that no lanes are laid twice."""
+        tasks: list[Task] = [*self.wanted()]
+        for name, task in self.mission.coverages.items():
+            if name not in self.surveyed and name not in self.dropped:
+                left = self.lanes[name].left() if name in self.lanes else []
+                tasks.append(as_line(self.mission, task, left) if left else task)
+        return tasks
 
     def wanted(self) -> list[Site]:
         return [site for site in self.mission.sites if site.name not in self.surveyed and site.name not in self.dropped]
@@ -61,7 +99,7 @@ class Logbook:
             case "dropped":
                 self.dropped |= set(entry["sites"])
             case "flight":
-                steps = tuple(Step(action, Point(*xy), *rest) for action, xy, *rest in entry["steps"])
+                steps = tuple(_step(*fields) for fields in entry["steps"])
                 self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
                 self.flight_began = Tally(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
@@ -73,6 +111,14 @@ class Logbook:
                 self.airborne, self.sorties = True, self.sorties + 1
             case "surveyed":
                 self.surveyed[entry["site"]] = None
+            case "laid":
+                self.lanes[self.mission.coverages[entry["name"]].name] = Lanes(entry["lanes"])
+            case "flown":
+                lanes = self.lanes[entry["name"]]
+                for start, end in entry["segments"]:
+                    lanes.credit(Point(*start), Point(*end))
+                if lanes.done:
+                    self.surveyed[entry["name"]] = None
             case "down":
                 self.flights, self.airborne, self.taken_over, self.takeoff_share = [], False, False, 0.0
             case "homeward":
@@ -81,6 +127,14 @@ class Logbook:
                 self.ended = True
             case unknown:
                 raise ValueError(f"unknown event {unknown!r}")
+
+
+def _step(action: Any, xy: list[float], *rest: Any) -> Step:
+    step = Step(action, Point(*xy), *rest)
+    if step.stretch is None:
+        return step
+    name, start, first, last = step.stretch
+    return step._replace(stretch=Stretch(name, Point(*start), first, last))
 
 
 def with_sites(mission: Mission, sites: list[Site]) -> Mission:

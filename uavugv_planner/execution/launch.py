@@ -7,7 +7,7 @@ from enum import Enum, auto
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.execution.deck_watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
 from uavugv_planner.execution.itinerary import Itinerary
-from uavugv_planner.execution.rendezvous import Situation
+from uavugv_planner.execution.rendezvous import Situation, top_mps
 from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
@@ -53,8 +53,9 @@ class Departure:
         return ""
 
     def flight(self) -> Flight:
-        sortie = self.sortie
-        return flight_over_ground(self._run.mission, sortie.takeoff, self._waypoints, sortie.landing, self._wait_s)
+        run, sortie = self._run, self.sortie
+        route = sortie.takeoff, self._waypoints, sortie.landing
+        return flight_over_ground(run.mission, *route, self._wait_s, top_mps=top_mps(run.mission, run.learner.uav()))
 
     def _price(self) -> None:
         run, sortie, uav = self._run, self.sortie, self._run.learner.uav(LAUNCH_CAUTION)

@@ -136,9 +136,10 @@ class Machine:
             run.tell("error", problem)
 
     def _end(self, ending: Ending) -> None:
-        run, left = self.run, [site.name for site in self.run.record.wanted()]
+        run, left = self.run, self.run.record.wanted_names()
         self.ending = "complete" if ending == "partial" and not left else ending
         self.supervisor, run.pause_reason = None, ""
         run.note("ended", ending=self.ending)
         summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
-        run.tell("warning" if left else "info", summary + (f"; not {', '.join(map(repr, left))}" if left else ""))
+        missing = ", ".join(map(run.record.unfinished, left))
+        run.tell("warning" if left else "info", summary + (f"; not {missing}" if left else ""))

@@ -1,4 +1,4 @@
-"""Where a drone in the air should land, and which sites it can still survey on the way."""
+"""Where a drone in the air should land, and what it can still survey on the way."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from uavugv_planner.execution.routes import find_flight, has_obstacles, is_free,
 from uavugv_planner.execution.run import Floors
 from uavugv_planner.model import spending
 from uavugv_planner.model.environment import Wind
-from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, split_path
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between, length_m, split_path
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
@@ -24,6 +24,8 @@ _ROUTED = 4  # how many of the likeliest places are routed round the zones and o
 _BRAKING_M = 1.5
 SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
 _SNAP_M = 0.3  # a pad on the edge of a zone's clearance may seem this far inside it
+_CUT_EVERY_S = 5.0  # of flight between the places at which a pass may be cut
+_CUT_SHARE, _CUT_S = 0.03, 10.0  # a cut pass leaves this much to spare, or the next second would cut it again
 _OVERTIME = 1.05  # a plan may use all of max_flight_s, so a flight is cut short only beyond this share of it
 
 
@@ -51,6 +53,20 @@ class Meeting(NamedTuple):
     @property
     def sites(self) -> int:
         return sum(step.site is not None for step in self.waypoints)
+
+    @property
+    def work(self) -> list[Step]:
+        return work_of(self.waypoints)
+
+
+def work_of(waypoints: Sequence[Step]) -> list[Step]:
+    """The sites, and the legs of the passes."""
+    return [step for step in waypoints if step.task is not None]
+
+
+def top_mps(mission: Mission, learned: Uav) -> float:
+    """Photos by interval are timed for this. A pass may be flown unheard, in less headwind than was thought."""
+    return max(mission.uav.speed_mps, learned.speed_mps)
 
 
 @dataclass(frozen=True)
@@ -102,6 +118,8 @@ class Situation:
         for step in waypoints:
             hover_s = step.hold_s + self.uav.approach_s if step.site else 0.0
             hover_s = max(hover_s - self.held_s, 0.0) if len(outlooks) == 1 else hover_s
+            if step.stretch and step.stretch.first and len(outlooks) > 1:  # a first waypoint's pass has begun
+                hover_s = self.uav.approach_s
             outlooks.append(self._after(outlooks[-1], self.place_of(step), hover_s))
         return outlooks
 
@@ -122,26 +140,26 @@ class Situation:
         return Meeting(tuple(waypoints), landing, rover_path, over.time_s, rover_s, self._landed_share(over, rover_s))
 
     def overruns(self, meeting: Meeting) -> bool:
-        """Whether it still has sites that take the flight well past max_flight_s."""
-        return meeting.sites > 0 and max(meeting.drone_s, meeting.rover_s) > self._time_left_s()
+        """Whether it still has work that takes the flight well past max_flight_s."""
+        return bool(meeting.work) and max(meeting.drone_s, meeting.rover_s) > self._time_left_s()
 
     def flight(self, meeting: Meeting, wait_s: float) -> Flight:
         """To replace the one on board."""
-        takeoff = self.takeoff or self.position
-        return flight_over_ground(self.mission, takeoff, meeting.waypoints, meeting.landing, wait_s, self.now.place)
+        mission, route = self.mission, (self.takeoff or self.position, meeting.waypoints, meeting.landing)
+        return flight_over_ground(mission, *route, wait_s, self.now.place, top_mps=top_mps(mission, self.uav))
 
     def on_deck(self, waypoints: Sequence[Step], route: Polyline, *, moving: bool, soonest: bool) -> Meeting | None:
-        """Keeps as many sites as the battery allows, and lands on the rover somewhere along its `route`.
+        """Keeps as much work as the battery allows, and lands on the rover somewhere along its `route`.
 
         The end of the route is preferred, then the earliest landing; unless `soonest`, the shortest drive.
         """
         route_m, pads = length_m(route), list(self._pads(route, moving))
-        for count, last, floor in self._cuts(waypoints):
+        for kept, last, floor in self._cuts(waypoints):
             ranked = []
             for along_m, pad, rover_s in pads:
                 over = self._after(last, pad, 0.0)
                 share = self._landed_share(over, rover_s)
-                if share < floor or (count and max(over.time_s, rover_s) > self._time_left_s()):
+                if share < floor or (kept and max(over.time_s, rover_s) > self._time_left_s()):
                     continue
                 if floor < self.floors.survey:
                     ranked.append((-share, along_m, pad))
@@ -151,7 +169,7 @@ class Situation:
                     planned = along_m == route_m and rover_s - over.time_s <= HOLD_S
                     ranked.append((0.0 if planned else max(over.time_s, rover_s), along_m, pad))
             for _, along_m, pad in sorted(ranked)[:_ROUTED]:
-                meeting = self._routed(waypoints[:count], last, pad.point, split_path(route, along_m)[0])
+                meeting = self._routed(kept, last, pad.point, split_path(route, along_m)[0])
                 if meeting and meeting.share >= floor and not self.overruns(meeting):
                     return meeting
         return None
@@ -167,11 +185,13 @@ class Situation:
         places = [landing, *([nearest] if nearest else []), self.position, *ring]
         places = [p for p in places if math.dist(p, rover) >= clear_m and is_free(mission, "uav", p)]
         places.sort(key=lambda place: (not is_free(mission, "ugv", place), not suits_landing(mission, place)))
-        for count, last, floor in (*self._cuts(waypoints), (0, self.now, -math.inf)):
+        for kept, last, floor in (*self._cuts(waypoints), ((), self.now, -math.inf)):
             if floor == -math.inf:
                 places.sort(key=lambda place: (bool(too_near(mission, [place])), math.dist(place, self.position)))
-            for place in places[: 1 if count else None]:
-                meeting = self._routed(waypoints[:count], last, place, None)
+            for place in places[: 1 if kept else None]:
+                if kept and self._landed_share(self._after(last, mission.over_pad(place), 0.0), 0.0) < floor:
+                    continue
+                meeting = self._routed(kept, last, place, None)
                 if meeting and meeting.share >= floor and not self.overruns(meeting):
                     return meeting
         return None
@@ -194,14 +214,37 @@ class Situation:
             if suits_landing(mission, point):
                 yield along_m, mission.over_pad(point), self._driving_s(drive)
 
-    def _cuts(self, waypoints: Sequence[Step]) -> Iterator[tuple[int, Outlook, float]]:
-        """How many waypoints to keep, most first, and the share that the drone must then land with."""
-        outlooks = self.outlooks(waypoints)
+    def _cuts(self, waypoints: Sequence[Step]) -> Iterator[tuple[Sequence[Step], Outlook, float]]:
+        """The waypoints to keep, most first, and the share that the drone must then land with."""
+        outlooks, floor = self.outlooks(waypoints), self.floors.survey
         for count in range(len(waypoints), 0, -1):
-            if waypoints[count - 1].site and outlooks[count].share >= self.floors.survey:
-                yield count, outlooks[count], self.floors.survey
-        yield 0, outlooks[0], self.floors.survey
-        yield 0, outlooks[0], self.floors.critical
+            step, after = waypoints[count - 1], outlooks[count]
+            if step.stretch:
+                whole = count == len(waypoints)
+                for end, last in self._ends_along(step, outlooks[count - 1], after):
+                    spare = not whole or end is not step
+                    last = last._replace(time_s=last.time_s + _CUT_S * spare)
+                    if last.share >= floor and last.time_s <= self._time_left_s():
+                        yield (*waypoints[: count - 1], end), last, floor + _CUT_SHARE * spare
+            elif step.site and after.share >= floor:
+                yield waypoints[:count], after, floor
+        yield (), outlooks[0], floor
+        yield (), outlooks[0], self.floors.critical
+
+    def _ends_along(self, step: Step, before: Outlook, after: Outlook) -> Iterator[tuple[Step, Outlook]]:
+        """The leg of a pass in full, and then cut ever shorter."""
+        assert step.stretch
+        yield step, after
+        start, parts = step.stretch.start, int((after.time_s - before.time_s) / _CUT_EVERY_S)
+        left_m, leg_m = math.dist(before.position, step.position), math.dist(start, step.position)
+        for part in range(1, parts if leg_m else 0):
+            back = part / parts
+            time_s, share, z_m = (end + (at - end) * back for at, end in zip(before[1:], after[1:], strict=True))
+            position = between(step.position, start, min(back * left_m / leg_m, 1.0))  # on the line, not the track
+            end = step._replace(
+                position=position, height_m=z_m - self.deck_m, stretch=step.stretch._replace(last=False)
+            )
+            yield end, Outlook(position, time_s, share, z_m)
 
     def _routed(
         self, kept: Sequence[Step], last: Outlook, landing: Point, rover_path: Polyline | None

@@ -1,26 +1,30 @@
-"""Plans the rest of a mission from the measured state: all of it, or as many sites as still fit."""
+"""Plans the rest of a mission from the measured state: all of it, or as much as still fits."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
+import shapely
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.journal import with_sites
+from uavugv_planner.execution.lanes import as_line, lanes_of
+from uavugv_planner.execution.partial import as_much_as_fits, laid, planned_part, with_only
 from uavugv_planner.execution.preflight import most_wind_mps
 from uavugv_planner.execution.rendezvous import SETTING_OFF_S
 from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.settings import operating_reserve
+from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
-from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay
+from uavugv_planner.model.tasks import Line, Task
 from uavugv_planner.model.timeline import Keyframe, timeline
-from uavugv_planner.planning.feasibility import check_batteries
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.planner import plan
 from uavugv_planner.planning.routing import nearest_free_point
@@ -30,7 +34,7 @@ _UAV_MARGIN = 0.003  # of the battery; a little more than the launch asks for
 _UGV_DIPS = 0.0, 0.1, 0.25  # shares of the rover's reserve that are spent if every site then fits
 _UGV_GAUGE_DIP = 0.02  # and the share before a plan that holds otherwise is given up
 _WORTH_A_CHANGE = 0.01
-_SECOND_CHANCES = 8
+_FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
 _PATIENT_SEARCH = 5  # times as long, before sites are left out
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
 _LEAST_HEADWAY_MPS = 0.01
@@ -39,15 +43,16 @@ _FULL_DOUBT = 0.02  # of the battery: what caution still takes off a full one
 
 @dataclass(frozen=True)
 class Forecast:
-    """`mission` has the learned figures, the measured start, and only the sites of `plan`, if there is one."""
+    """`mission` has the learned figures, the measured start, and only the work of `plan`, if there is one."""
 
     mission: Mission
     plan: Plan | None
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()  # wholly or in part
     curve: tuple[Keyframe, ...] = ()  # up to the first take-off
     rover_has_plenty: bool = False  # enough to fill the drone whenever it is on deck
     proven: bool = True  # that no plan has every site, if some are left out
     unreachable: float = 0.0  # see the function of that name
+    lanes: tuple[tuple[str, list[Polyline]], ...] = ()  # of each area that had none yet, by its name
 
     def departure(self, learner: Learner, elapsed_s: float) -> str:
         """How the run has left this forecast since; empty if it has not."""
@@ -84,8 +89,9 @@ def unreachable(learner: Learner) -> float:
 
 
 def as_measured(
-    mission: Mission, sites: Sequence[Site], learner: Learner, position: Point, uav_reserve: float | None = None
+    mission: Mission, sites: Sequence[Task], learner: Learner, position: Point, uav_reserve: float | None = None
 ) -> Mission:
+    """`sites` is the work that is left, and may also hold areas and lines."""
     uav, ugv, lift = learner.uav(LAUNCH_CAUTION), learner.ugv(), unreachable(learner)
     reserve = operating_reserve(uav) if uav_reserve is None else uav_reserve
     # The plan has the rover arrive with the drone. Turning and speeding up make it a little late.
@@ -94,8 +100,9 @@ def as_measured(
     wind = replace(learner.wind, speed_mps=min(learner.wind.speed_mps, most_wind_mps(mission.uav)))
     if uav.max_airspeed_mps:
         uav = replace(uav, max_airspeed_mps=max(uav.max_airspeed_mps, wind.speed_mps + _LEAST_HEADWAY_MPS))
+    fixed = _with_fixed_standoffs(mission, [site for site in sites if isinstance(site, Site)])
     return replace(
-        _with_only(_with_fixed_standoffs(mission, sites), [site.name for site in sites]),
+        with_only(fixed, [fixed.sites_by_name.get(task.name, task) for task in sites]),
         start=position,
         wind=wind,
         uav=replace(uav, charge=min(uav.charge + lift, 1.0), reserve=min(reserve + lift, 1.0)),
@@ -114,14 +121,6 @@ def _with_fixed_standoffs(mission: Mission, sites: Sequence[Site]) -> Mission:
         for group in (mission.sites, mission.other_sites)
     )
     return replace(mission, sites=own, other_sites=others, standoff_shrinks=False)
-
-
-def _with_only(mission: Mission, names: Sequence[str]) -> Mission:
-    """What stands at the other sites is still there, so the rover keeps its stand-off from them."""
-    kept = set(names)
-    others = (site for site in mission.sites if site.name not in kept and mission.standoff_of_m(site))
-    sites = tuple(mission.sites_by_name[name] for name in names)
-    return replace(mission, sites=sites, other_sites=(*mission.other_sites, *others))
 
 
 def forecast(mission: Mission, options: PlanOptions, improve: bool = True, unreachable: float = 0.0) -> Forecast:
@@ -152,9 +151,26 @@ def _best_forecast(mission: Mission, options: PlanOptions, improve: bool) -> For
         return _with_curve(_dipping(mission, _UGV_DIPS[-1]), plan(_dipping(mission, _UGV_DIPS[-1]), patient))
     except NoPlanError as error:
         proven = isinstance(error, InfeasibleError)
-    some = _as_many_as_fit(mission, options)
-    choices = [old, _with_curve(mission, some) if some else None, Forecast(mission, None, tuple(mission.sites_by_name))]
-    return replace(min(filter(None, choices), key=lambda choice: len(choice.left_out)), proven=proven)
+    return replace(_partial_forecast(mission, options), proven=proven)
+
+
+def _partial_forecast(mission: Mission, options: PlanOptions) -> Forecast:
+    """An area can be flown in part only once its lanes are laid."""
+    lanes = laid(mission, options.earlier_plan)
+    lines = [as_line(mission, mission.coverages[name], parts) for name, parts in lanes.items()]
+    mission = replace(
+        mission, areas=tuple(area for area in mission.areas if area.name not in lanes), lines=(*mission.lines, *lines)
+    )
+    hurried = replace(options, time_limit_s=options.time_limit_s and options.time_limit_s / 4)
+    some = as_much_as_fits(mission, lambda part: _attempt(part, hurried))
+    nothing = Forecast(mission, None, tuple(task.name for task in mission.tasks))
+    old, new = _rest_of(options.earlier_plan, mission), _with_curve(mission, some) if some else None
+    choices = filter(None, [old, new, nothing])
+    return replace(min(choices, key=lambda choice: (len(choice.left_out), -_passes_m(choice))), lanes=(*lanes.items(),))
+
+
+def _passes_m(choice: Forecast) -> int:
+    return round(sum(line.shape.length for line in choice.mission.lines)) if choice.plan else 0
 
 
 def _attempt(mission: Mission, options: PlanOptions) -> Plan | None:
@@ -173,77 +189,43 @@ def _rest_of(earlier: Plan | None, mission: Mission) -> Forecast | None:
     if earlier is None:
         return None
     paths = [
-        SortiePaths(sortie.sites, sortie.ferry_path, sortie.ugv_path, sortie.uav_path, sortie.uav_heights_m)
+        SortiePaths(*(getattr(sortie, key) for key in SortiePaths._fields))
         for sortie in earlier.sorties
-        if all(name in mission.sites_by_name for name in sortie.sites)
+        if _is_wanted(sortie, mission)
     ]
     ferry = paths and find_route(mission, "ugv", mission.origin, paths[0].ugv_path[0])
     if not ferry:
         return None
     rest = schedule(mission, [paths[0]._replace(ferry_path=ferry), *paths[1:]], earlier.return_path)
-    if replay(_dipping(_only_sites_of(rest, mission), _UGV_GAUGE_DIP), rest).broken_rules:
+    if replay(_dipping(planned_part(rest, mission), _UGV_GAUGE_DIP), rest).broken_rules:
         return None
     return _with_curve(mission, replace(rest, planner=earlier.planner))
 
 
-def _only_sites_of(found: Plan, mission: Mission) -> Mission:
-    return _with_only(mission, [name for sortie in found.sorties for name in sortie.sites])
+def _is_wanted(sortie: Sortie, mission: Mission) -> bool:
+    """All of it: none of its work has been done or dropped."""
+    for each in sortie.passes:
+        task, line = mission.coverages.get(each.name), shapely.LineString(sortie.ends_of(each))
+        if task is None:
+            return False
+        if isinstance(task, Line):
+            near = task.shape.intersection(line.buffer(2 * _FLOWN_TWICE_M))
+            if not near.buffer(_FLOWN_TWICE_M).covers(line):
+                return False
+    return all(name in mission.sites_by_name for name in sortie.sites)
 
 
 def _with_curve(wanted: Mission, found: Plan) -> Forecast:
-    mission = _only_sites_of(found, wanted)
-    left_out = tuple(name for name in wanted.sites_by_name if name not in mission.sites_by_name)
+    mission = planned_part(found, wanted)
+    whole = {
+        *mission.sites_by_name,
+        *(name for name, task in mission.coverages.items() if task is wanted.coverages[name]),
+    }
+    left_out = tuple(task.name for task in wanted.tasks if task.name not in whole)
+    lanes = tuple((area.name, lanes_of(segments_of(found.sorties, area.name))) for area in mission.areas)
     frames = timeline(mission, found)
     on_deck = tuple(takewhile(lambda frame: frame.phase in ("ferry", "parked"), frames))
     spare_wh = frames[-1].ugv_wh - mission.ugv.reserve_wh - mission.uav.battery_wh / mission.charger.efficiency
     # A quarter more than planned may yet turn out to be needed.
-    return Forecast(
-        mission, found, left_out, curve=on_deck, rover_has_plenty=spare_wh > (frames[0].ugv_wh - frames[-1].ugv_wh) / 4
-    )
-
-
-def _as_many_as_fit(mission: Mission, options: PlanOptions) -> Plan | None:
-    """Bisects the sites in order of cost, then tries the next few singly."""
-    options = replace(options, time_limit_s=options.time_limit_s and options.time_limit_s / 4)
-    queue = list(_cheapest_first(mission, [site for site in mission.sites if _possible_alone(mission, site)]))
-    kept: list[Site] = []
-    found = None
-    for _ in range(_SECOND_CHANCES):
-        fits, fails = 0, len(queue) + 1
-        while fails - fits > 1:
-            # After the first round few more will fit, so the search starts from one.
-            count = min(2 * fits + 1, (fits + fails) // 2) if kept else (fits + fails) // 2
-            if more := _attempt(_with_only(mission, [site.name for site in (*kept, *queue[:count])]), options):
-                fits, found = count, more
-            else:
-                fails = count
-        kept, queue = kept + queue[:fits], queue[fits + 1 :]
-    return found
-
-
-def _possible_alone(mission: Mission, site: Site) -> bool:
-    try:
-        check_batteries(replace(mission, sites=(site,)))
-    except InfeasibleError:
-        return False
-    return is_free(mission, "uav", site.position)
-
-
-def _cheapest_first(mission: Mission, sites: list[Site]) -> Iterator[Site]:
-    """Cheapest insertion into the way home. A site costs the time of its detour and of its survey."""
-    points = np.array([complex(*site.position) for site in sites])
-    driven = mission.uav.range_limit_m < math.inf and mission.charger.power_w > 0
-    speed_mps = mission.ugv.speed_mps if driven else max(mission.uav.speed_mps, mission.ugv.speed_mps)
-    survey_s = np.array([site.survey_s for site in sites])
-    tour = np.array([complex(*mission.origin), complex(*mission.base)])
-    detours_m = np.abs(points - tour[0]) + np.abs(points - tour[1]) - abs(tour[1] - tour[0])
-    for _ in sites:
-        best = int(np.argmin(detours_m / speed_mps + survey_s))
-        reach_m = np.abs(tour - points[best])
-        edge = int(np.argmin(reach_m[:-1] + reach_m[1:] - np.abs(np.diff(tour))))
-        for end in tour[edge : edge + 2]:
-            detours_m = np.minimum(
-                detours_m, np.abs(points - end) + np.abs(points - points[best]) - abs(end - points[best])
-            )
-        tour, survey_s[best] = np.insert(tour, edge + 1, points[best]), math.inf
-        yield sites[best]
+    has_plenty = spare_wh > (frames[0].ugv_wh - frames[-1].ugv_wh) / 4
+    return Forecast(mission, found, left_out, curve=on_deck, rover_has_plenty=has_plenty, lanes=lanes)

@@ -24,14 +24,28 @@ class Event(NamedTuple):
     text: str
 
 
+class Covered(NamedTuple):
+    """How much of an area's or a line's passes is flown. An area has no length until it has been planned."""
+
+    name: str
+    kind: Literal["area", "line"]
+    flown_m: float = 0.0
+    length_m: float = 0.0
+
+    @property
+    def share(self) -> float:
+        return self.flown_m / self.length_m if self.length_m else 0.0
+
+
 class Status(NamedTuple):
     phase: Phase
     message: str = ""
     sortie: int = 0  # how many have taken off
-    surveyed: tuple[str, ...] = ()
+    surveyed: tuple[str, ...] = ()  # this and the next two name sites, areas and lines
     remaining: tuple[str, ...] = ()
-    left_out: tuple[str, ...] = ()  # wanted, but they do not fit
+    left_out: tuple[str, ...] = ()  # wanted, but they do not fit, or not in full
     time_left_s: float | None = None
     ending: Ending | None = None
     replans: int = 0
     wind: Wind | None = None  # as the last flight measured it
+    coverage: tuple[Covered, ...] = ()

@@ -2,7 +2,7 @@
 
 import math
 
-from uavugv_planner.execution.diversion import ALIGNED_M, LEAD_S, Diversion, Order, sites_of
+from uavugv_planner.execution.diversion import ALIGNED_M, LEAD_S, Diversion, Order
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.execution.tracking import Tracker
@@ -142,7 +142,10 @@ class Supervisor:
             return "no link: the drone flies its uploaded mission"
         if tracker.taken_over or vertical:
             return "" if tracker.taken_over else vertical
-        site = next(iter(sites_of(tracker.waypoints())), None)
-        if site is None:
+        ahead = tracker.waypoints()
+        task = next((step.task for step in ahead if step.task is not None), None)
+        if task is None:
             return "waiting for the rover" if tracker.held_s else "flying to the landing point"
-        return f"surveying {site!r}" if tracker.held_s else f"flying to {site!r}"
+        return (
+            f"surveying {task!r}" if ahead[0].stretch or (ahead[0].site and tracker.held_s) else f"flying to {task!r}"
+        )

@@ -5,15 +5,15 @@ counts once the drone was seen there for its time, or after a gap, if the time o
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.estimation.speeds import LegTimer
 from uavugv_planner.execution.journal import Tally
+from uavugv_planner.execution.pass_watch import PassWatch
 from uavugv_planner.execution.run import Run
-from uavugv_planner.model import spending
+from uavugv_planner.execution.unheard import flown_unheard, used_unheard_wh
 from uavugv_planner.model.geometry import Point, Waypoint
-from uavugv_planner.vehicles.flight import USUAL_RETURN_M, Flight, Step
+from uavugv_planner.vehicles.flight import Flight, Step
 
 _OVER_M = 2.5  # a little more than PX4's acceptance radius, inside which a loiter's time runs
 _EARLY_S = 3.0  # with a wider acceptance radius, the time starts to run this much sooner
@@ -21,13 +21,10 @@ _FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
 _MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
 _BRAKING_S = 3.0  # over the landing point, which the model counts to the landing
-_RETURN_S_PER_M = 1.2  # PX4 1.14 returns above the flight, and lands from there
-_POWER_DOUBT, _UNKNOWN_POWER_DOUBT, _IDLE_SHARE = 0.04, 0.25, 0.05  # of the power in flight
-_UNDER_LOAD = 0.95  # of the voltage at rest
 
 
 class Tracker:
-    """Credits each surveyed site in the journal. After a restart it finds out which flight is on board."""
+    """Credits what is surveyed in the journal. After a restart it finds out which flight is on board."""
 
     def __init__(self, run: Run, *, restarted: bool) -> None:
         self.flight = run.record.flights[-1]
@@ -44,12 +41,13 @@ class Tracker:
         self._since_s = run.t_s
         self._tally = run.record.flight_began  # as of `step` and `position`
         self._leg = LegTimer(run.learner.uav_speeds, self.position)
-        self._seen_held_s = 0.0
+        self._seen_held_s, self._passes = 0.0, PassWatch(run)
         self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
         self._descent_began_s = math.inf
         self.vouched = False  # it was found over this waypoint after a gap, so its stay cannot be timed
         self._over = self._mission_seen = False
         self._timing_climb = not restarted
+        run.learner.turns.interrupt()
 
     @property
     def landing(self) -> Point:
@@ -117,11 +115,16 @@ class Tracker:
         if self.taken_over:
             self._leave_step(in_turn=False)
             self._likely.clear()
+            self._passes.break_off()
             if not run.record.taken_over:
                 run.note("taken_over")
         elif known and drone.position is not None and (seen_s := run.t_s - drone.age_s) > self.seen_s:
             # PX4 1.14 rewinds the mission on touchdown.
-            self._advance(max(min(drone.step, len(self.flight.steps) - 1), self.step), drone.position, seen_s)
+            step = max(min(drone.step, len(self.flight.steps) - 1), self.step)
+            while self.flight.steps[step].is_camera:  # PX4 is through with it at once
+                step += 1
+            self._advance(step, drone.position, seen_s)
+            self._passes.confirm(seen_s - _MODE_LAG_S)
             while self._likely and seen_s - self._likely[0][0] > _MODE_LAG_S:
                 self._credit([self._likely.pop(0)[1]])
 
@@ -132,53 +135,36 @@ class Tracker:
         if self._descent_began_s < math.inf and not record.taken_over:
             run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
-        used_wh, unseen = self._used_unseen_wh(), run.t_s - self.seen_s > _UNFLOWN_S
+        used_wh = used_unheard_wh(run, self._tally, from_deck=self.seen_s <= self._started_s)
+        unseen = run.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, self.takeoff) > run.settings.clear_m
         if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
             run.note("airborne")
         flew = record.airborne
         if drone.flight is None and self.sent and math.dist(position, self.sent.landing) <= run.settings.clear_m:
             self._switch_to(self.sent)
+        proven: list[Step] = []
         if flew and not record.taken_over:
             ahead = [*(step for _, step in self._likely), *self.waypoints()]
             # Only a mission or a return ends on the landing point. A failsafe comes down anywhere, also close by.
             if math.dist(position, self.flight.landing) <= run.settings.datum_tolerance_m:
-                self._credit([step for step, most_wh in self._cut_short_wh() if used_wh > most_wh])
-            if names := [repr(step.site) for step in ahead if step.site not in (None, *record.surveyed)]:
+                here = Waypoint(*self.position, self.height_m)
+                passed = [step for _, step in self._likely]
+                proven = flown_unheard(run, self.flight, self.step, here, self.held_s, passed, used_wh)
+                self._credit(proven)
+                proven = proven[len(passed) :]
+            unproven = [step.site for step in ahead if step.site not in (None, *record.surveyed)]
+            names = [
+                *map(repr, unproven),
+                *(f"all of {name!r}" for name in _passes_of(self.waypoints()[len(proven) :])),
+            ]
+            if names:
                 run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
+        self._passes.finish(proven)
+        if flew and any(step.is_camera for step in self.flight.steps[self.step :]):  # it was not seen to pass them
+            run.drone.stop_camera()
         run.note("down")
         return flew
-
-    def _used_unseen_wh(self) -> float:
-        """What flying has used at least since the drone was last seen, by its own count of the charge."""
-        run, charge, before = self._run, self._run.drone_seen.charge, self._tally
-        if before is None or charge.age_s > run.settings.battery_stale_s or run.t_s < before.t_s:
-            return 0.0
-        on_deck = self.seen_s <= self._started_s
-        mean_v = (before.voltage_v * (_UNDER_LOAD if on_deck else 1.0) + charge.voltage_v * _UNDER_LOAD) / 2
-        used_wh = (charge.consumed_mah - before.consumed_mah) / 1000 * mean_v
-        idle_wh = _IDLE_SHARE * max(run.learner.uav().energy_wh(hover_s=run.t_s - before.t_s) - used_wh, 0.0)
-        return 0.0 if math.isnan(used_wh) else used_wh - idle_wh
-
-    def _cut_short_wh(self) -> Iterator[tuple[Step, float]]:
-        """For each step not yet credited, the most that the flight can use if a return cuts that step short."""
-        learner, flight = self._run.learner, self.flight
-        uav, doubt = learner.uav(), _POWER_DOUBT if learner.drone.power_known else _UNKNOWN_POWER_DOUBT
-        mission = measured_mission(self._run.mission, uav=uav, ugv=self._run.mission.ugv, wind=learner.wind)
-        gate = next((at for at, step in enumerate(flight.steps) if step.action == "land_start"), flight.wait_step)
-        way_back = [Waypoint(*step.position, flight.height_m(step)) for step in flight.steps[gate:-1] if step.is_place]
-        path, return_m = [Waypoint(*self.position, self.height_m)], max(flight.return_m, USUAL_RETURN_M)
-        hover_s = uav.takeoff_s * (flight.steps[self.step].action == "takeoff") + uav.landing_s - self.held_s
-        passed = (step._replace(position=self.position, hold_s=0.0, height_m=self.height_m) for _, step in self._likely)
-        flown_wh = 0.0
-        for step in (*passed, *self.waypoints()):
-            path = [path[-1], Waypoint(*step.position, flight.height_m(step))]
-            hover_s += step.hold_s + uav.approach_s * bool(step.site)
-            leg, back = spending.cruise(mission, path), spending.cruise(mission, [path[-1], *way_back])
-            flown_wh += uav.energy_wh(cruise_s=leg.time_s) + leg.climb_wh
-            return_s = _RETURN_S_PER_M * (return_m + abs(way_back[0].z - path[-1].z))
-            back_wh = uav.energy_wh(cruise_s=back.time_s, hover_s=hover_s + return_s) + back.climb_wh
-            yield step, (1 + doubt) * (flown_wh + back_wh + return_m * uav.climb_wh_per_m)
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:
@@ -199,6 +185,7 @@ class Tracker:
         self._leave_step(in_turn=False)
         self.flight, self.sent, self.step = flight, None, 0
         self._leg.begin(self.position)
+        self._run.learner.turns.interrupt()
 
     def _advance(self, step: int, position: Point, seen_s: float) -> None:
         run, steps, unseen_s = self._run, self.flight.steps, seen_s - self.seen_s
@@ -206,6 +193,8 @@ class Tracker:
         if step != self.step:
             self._move_on(step, seen_s, gap)
         target = steps[step]
+        if not run.record.taken_over and target.is_place:
+            self._passes.on(target, position, seen_s, after_gap=gap)
         wanted_m, seen_m = self.flight.height_m(target), run.drone_seen.height_m
         self.height_m = wanted_m if math.isnan(seen_m) else seen_m
         over = max(math.dist(position, target.position), abs(self.height_m - wanted_m)) <= _OVER_M
@@ -232,14 +221,19 @@ class Tracker:
     def _move_on(self, step: int, seen_s: float, gap: bool) -> None:
         run, steps = self._run, self.flight.steps
         in_turn = not run.record.taken_over
-        if gap:
-            passed = steps[self.step : step]
-            if in_turn and seen_s + _EARLY_S >= self._earliest_s(passed, self._most_held_s):
-                self._likely += [(seen_s, each) for each in passed]
-        elif in_turn:  # a site of no length may be passed between two messages
-            self._likely += [
-                (seen_s, each) for each in steps[self.step + 1 : step] if each.hold_s <= run.settings.stale_s
-            ]
+        passed = steps[self.step : step]
+        had_time = in_turn and seen_s + _EARLY_S >= self._earliest_s(passed, self._most_held_s)
+        if had_time:
+            self._passes.passed(passed, seen_s)
+        if had_time and not gap:
+            run.learner.turns.passed(self.flight, passed, seen_s, run.learner.uav_speeds.air())
+        else:
+            run.learner.turns.interrupt()
+        if gap and had_time:
+            self._likely += [(seen_s, each) for each in passed if each.site is not None]
+        elif in_turn and not gap:  # a site of no length may be passed between two messages
+            brief = (each for each in passed[1:] if each.site is not None and each.hold_s <= run.settings.stale_s)
+            self._likely += [(seen_s, each) for each in brief]
         if self._timing_climb and in_turn:
             run.learner.takeoffs_s.append(seen_s - self._started_s)
         if steps[step].action == "land" and not gap:
@@ -252,9 +246,11 @@ class Tracker:
     def _leave_step(self, *, in_turn: bool) -> None:
         """`in_turn` if PX4 seems to have gone on to the next item by itself."""
         step = self.flight.steps[self.step]
-        if self._seen_held_s > 0 and self._seen_held_s >= step.hold_s:
+        # A photo is taken only as PX4 goes on by itself.
+        awaits_photo = step.site is not None and self.flight.steps[self.step + 1].action == "photo"
+        if self._seen_held_s > 0 and self._seen_held_s >= step.hold_s and not awaits_photo:
             self._credit([step])
-        elif in_turn and (self.vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
+        elif in_turn and step.site is not None and (self.vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
             self._likely.append((self._run.t_s, step))
         self._over = self.vouched = False
         self._seen_held_s = 0.0
@@ -273,3 +269,7 @@ class Tracker:
             if step.site is not None and step.site not in self._run.record.surveyed:
                 self._run.note("surveyed", site=step.site)
                 self._run.tell("info", f"surveyed {step.site!r}")
+
+
+def _passes_of(steps: Sequence[Step]) -> list[str]:
+    return list(dict.fromkeys(step.stretch.name for step in steps if step.stretch))

@@ -12,6 +12,7 @@ from uavugv_planner.simulation.aerodynamics import Performance
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.ground_judge import GroundJudge
 from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.simulation.photo_judge import PhotoJudge
 
 _GAUGE_ERROR = 0.01  # of the battery
 _TRACKING_M = 0.3
@@ -49,7 +50,7 @@ class Judge:
         self._heard_s = self._heard_wh = 0.0  # of this flight
         self._power_shown = self._capacity_shown = False
         self._wind_shown_mps = 0.0
-        self._ground = GroundJudge(mission, pair)
+        self._ground, self.photos = GroundJudge(mission, pair), PhotoJudge(pair)
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
         self._zones = {
             name: zone_rules(mission.zones_of(name), mission.vehicle(name).clearance_m - _TRACKING_M)
@@ -61,7 +62,8 @@ class Judge:
         dt_s, moved_m = pair.t_s - self._t_s, pair.rover.driven_m - self._driven_m
         self.flat_battery |= pair.rover.pack.flat or (drone.pack.flat and not drone.on_deck)
         self._taken_over_s = self._taken_over_s + dt_s if drone.motion != "off" and not drone.on_mission else 0.0
-        for breach in (*self._rover_breaches(moved_m), *self._drone_breaches(), *self._ground.breaches(moved_m)):
+        own = *self._rover_breaches(moved_m), *self._drone_breaches()
+        for breach in (*own, *self._ground.breaches(moved_m), *self.photos.breaches()):
             if breach not in self._kinds:
                 self._kinds.add(breach)
                 self.broken_rules.append(f"{breach}, at {pair.t_s:.0f} s")
@@ -79,6 +81,7 @@ class Judge:
                 if math.dist(site.position, visit.position) <= _SAME_SITE_M
                 and abs((visit.height_m or 0.0) - (site.altitude_m or self._mission.uav.altitude_m)) <= _SAME_HEIGHT_M
                 and visit.hold_s + _PASSING_S >= site.survey_s
+                and self.photos.has_recorded(site)
             ]
             if served:
                 counts[min(served, key=lambda site: (counts[site.name], -site.survey_s)).name] += 1
@@ -169,7 +172,8 @@ class Judge:
             told.airspeed_mps = stated.max_airspeed_mps or math.inf
             told.climb_mps, told.descent_mps = stated.climb_mps or math.inf, stated.descent_mps or math.inf
             cruise_s = sum(math.hypot(abs(way), rise_m) / told.line_speed_mps(way, rise_m) for way, rise_m in legs)
-        hover_s += sum(holds_s) + stop_s * len(holds_s)
+        passes = sum(step.stretch.first for step in flight.steps if step.stretch)
+        hover_s += sum(holds_s) + stop_s * len(holds_s) + stated.approach_s * passes
         capacity_wh = (true if self._capacity_shown else stated).battery_wh
         climb_wh = stated.climb_wh_per_m * sum(max(rise_m, 0.0) for _, rise_m in legs)
         return ((hover_s * uav.hover_w + cruise_s * uav.cruise_w) / SECONDS_PER_HOUR + climb_wh) / capacity_wh

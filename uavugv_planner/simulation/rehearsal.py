@@ -31,7 +31,7 @@ class Result(NamedTuple):
 
     time_s: float
     home: bool  # both vehicles
-    surveyed: tuple[str, ...]
+    surveyed: tuple[str, ...]  # sites, areas and lines
     missed: tuple[str, ...]
     sorties: int
     broken_rules: tuple[str, ...]
@@ -42,7 +42,8 @@ class Result(NamedTuple):
     lowest_uav_share: float
     replans: int = 0
     events: tuple[Event, ...] = ()
-    misreported: tuple[str, ...] = ()  # the executive calls them surveyed, and they were not
+    misreported: tuple[str, ...] = ()  # the executive calls them surveyed, or a part of them, and they were not
+    photos: int = 0
 
     @property
     def safe(self) -> bool:
@@ -118,7 +119,11 @@ class Rehearsal:
 
     def result(self) -> Result:
         pair, drone, executive = self.pair, self.pair.drone, self.executive
-        surveys = self.judge.surveys(((executive and executive.mission) or self.mission).sites)
+        mission, photos = (executive and executive.mission) or self.mission, self.judge.photos
+        flown, claimed = (executive.flown(), executive.status().surveyed) if executive else ({}, ())
+        surveys = self.judge.surveys(mission.sites)
+        surveys |= {name: photos.covers(mission, task) for name, task in mission.coverages.items()}
+        gapped = [name for name, parts in flown.items() if photos.gaps(mission, mission.coverages[name], parts)]
         return Result(
             time_s=pair.t_s,
             home=drone.on_deck and math.dist(pair.rover.position, self.mission.base) <= _HOME_M,
@@ -133,7 +138,8 @@ class Rehearsal:
             lowest_uav_share=min(row.uav_wh for row in self.trace) / pair.mission.uav.battery_wh,
             replans=executive.status().replans if executive else 0,
             events=tuple(executive.events) if executive else (),
-            misreported=tuple(name for name in executive.status().surveyed if not surveys[name]) if executive else (),
+            misreported=tuple(dict.fromkeys([*(name for name in claimed if not surveys[name]), *gapped])),
+            photos=len(drone.camera.photos),
         )
 
     def _record(self) -> None:

@@ -20,14 +20,17 @@ def event_log(result: Result) -> str:
 def describe_run(plan: Plan, result: Result) -> str:
     warnings = result._replace(events=tuple(event for event in result.events if event.level != "info"))
     log = event_log(warnings).splitlines()
-    sites = len(result.surveyed) + len(result.missed)
+    tasks = len(result.surveyed) + len(result.missed)
+    has_passes = any(sortie.passes for sortie in plan.sorties)
+    work = f"{tasks} (sites, areas and lines)" if has_passes else counted(tasks, "site")
+    photos = f", with {counted(result.photos, 'photo')}" if result.photos else ""
     lines = [
         *log[:_MOST_ROWS],
         *([f"… and {len(log) - _MOST_ROWS} more in events.log"] if len(log) > _MOST_ROWS else []),
         *([""] if log else []),
         f"Outcome      {outcome(result)}",
         f"Time         {clock(result.time_s)}, against {clock(plan.total_time_s)} planned{_change(plan, result)}",
-        f"Surveyed     {len(result.surveyed)} of {counted(sites, 'site')} in {counted(result.sorties, 'sortie')}",
+        f"Surveyed     {len(result.surveyed)} of {work} in {counted(result.sorties, 'sortie')}{photos}",
         *([f"Left out     {', '.join(map(printable, result.missed))}"] if result.missed else []),
         f"Lowest       rover {result.lowest_ugv_share:.1%}, drone {result.lowest_uav_share:.1%}",
         f"Rules        {'; '.join(result.broken_rules) or 'none broken'}",
