@@ -6,3 +6,4 @@ float64 ugv_wh
 float64 uav_wh
 string[] surveyed              # each of the mission's sites, as often as the drone has surveyed it
 string[] broken_rules
+uint32 photos                  # taken so far

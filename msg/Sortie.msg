@@ -9,3 +9,4 @@ float64 landing_time_s             # end of landing
 geometry_msgs/Point[] ugv_path     # from take-off to landing
 geometry_msgs/Point[] uav_path
 float64[] uav_heights_m            # of each corner of uav_path, above the take-off; empty: altitude_m throughout
+Pass[] passes                      # in flying order; sites may be empty if there are any

@@ -17,12 +17,12 @@ from visualization_msgs.msg import MarkerArray
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.status import RefusedError, Status
+from uavugv_planner.execution.status import Covered, RefusedError, Status
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.msg import MissionStatus
+from uavugv_planner.msg import Coverage, MissionStatus
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.batteries import MAVLINK_BATTERY_TOPIC, battery_state
 from uavugv_planner.ros.markers import plan_markers
@@ -62,7 +62,7 @@ class ExecutiveNode(MissionNode):
             self, self._executive, self._start, self._status_message, warm_up, self._own, warnings
         )
         self._repeated_s = -math.inf
-        self._shown_plan: Plan | None = None
+        self._shown: tuple[Plan | None, tuple[Covered, ...]] = None, ()
         self._events_told = 0
         self._discovered_s = time.monotonic() + _DISCOVERY_S
         self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
@@ -161,9 +161,14 @@ class ExecutiveNode(MissionNode):
     def _report(self) -> None:
         self._goals.send_feedback()
         mission, plan = self._executive.planned_mission, self._executive.plan
-        if mission and plan and plan is not self._shown_plan and self._markers.get_subscription_count():
-            self._shown_plan = plan
-            self._markers.publish(plan_markers(self._header(), mission, plan))
+        shown = plan, self._executive.status().coverage
+        if mission and plan and self._markers.get_subscription_count() and not self._is_shown(*shown):
+            self._shown = shown
+            flown = [part for parts in self._executive.flown().values() for part in parts]
+            self._markers.publish(plan_markers(self._header(), mission, plan, self._executive.mission, flown))
+
+    def _is_shown(self, plan: Plan | None, coverage: tuple[Covered, ...]) -> bool:
+        return plan is self._shown[0] and coverage == self._shown[1]
 
     def _header(self) -> Header:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame_id)
@@ -183,6 +188,7 @@ class ExecutiveNode(MissionNode):
             link_age_s=self._drone.age_s,
             wind_speed_mps=float(status.wind.speed_mps) if status.wind else math.nan,
             wind_from_deg=float(status.wind.from_deg) if status.wind else math.nan,
+            coverage=[Coverage(**each._asdict()) for each in status.coverage],
         )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import PoseStamped
@@ -17,7 +18,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.plan import Plan, Sortie, StartCharge
+from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
 from uavugv_planner.vehicles.px4.items import mission_items
 
@@ -26,10 +27,10 @@ _POSE_SPACING_M = 0.05
 
 
 def site_from(site: msg.Site, datum: GpsPoint, default_survey_s: float) -> Site:
-    position = gps_to_enu(_gps(site, repr(site.name)), datum, f"site {site.name!r}")
-    return Site(
-        site.name, position, site.survey_s or default_survey_s, site.altitude_m or None, site.standoff_m or None
-    )
+    label, keys = f"site {site.name!r}", _site_keys(site, repr(site.name))
+    keys["look_at"] = keys["look_at"] and gps_to_enu(keys["look_at"], datum, f"the look_at of {label}")
+    position = gps_to_enu(_gps(site, repr(site.name)), datum, label)
+    return Site(site.name, position, site.survey_s or default_survey_s, **keys)
 
 
 def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission | None) -> Mission:
@@ -38,15 +39,10 @@ def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission
             raise InputError("mission_yaml is empty, and the node has no mission_file")
         if not sites:
             return own
+    labels = (repr(site.name) if site.name else str(number) for number, site in enumerate(sites, 1))
     records = [
-        SiteRecord(
-            site.name,
-            _gps(site, repr(site.name) if site.name else str(number)),
-            site.survey_s or None,
-            altitude_m=site.altitude_m or None,
-            standoff_m=site.standoff_m or None,
-        )
-        for number, site in enumerate(sites, 1)
+        SiteRecord(site.name, _gps(site, label), site.survey_s or None, **_site_keys(site, label))
+        for site, label in zip(sites, labels, strict=True)
     ]
     return parse_mission(mission_yaml, defaults=own, sites=records)
 
@@ -78,6 +74,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
                 ugv_path=points(sortie.ugv_path),
                 uav_path=points(sortie.uav_path),
                 uav_heights_m=[float(height_m) for height_m in sortie.uav_heights_m or ()],
+                passes=[msg.Pass(name=name, first=int(first), last=int(last)) for name, first, last in sortie.passes],
             )
             for sortie in plan.sorties
         ],
@@ -109,6 +106,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
                 ugv_path=_corners(sortie.ugv_path),
                 uav_path=_corners(sortie.uav_path),
                 uav_heights_m=tuple(sortie.uav_heights_m) or None,
+                passes=tuple(Pass(each.name, each.first, each.last) for each in sortie.passes),
             )
             for sortie in message.sorties
         ),
@@ -134,8 +132,11 @@ def uav_missions(header: Header, mission: Mission, plan: Plan, precision_landing
             )
             for item in mission_items(flight, mission.datum, precision_landing)
         ]
+        names = list(dict.fromkeys(each.name for each in sortie.passes))
         message.missions.append(
-            msg.UavMission(sites=list(sortie.sites), items=items, return_altitude_m=flight.return_m)
+            msg.UavMission(
+                sites=list(sortie.sites), items=items, return_altitude_m=flight.return_m, areas_and_lines=names
+            )
         )
     return message
 
@@ -179,7 +180,19 @@ def or_nan(value: float | None) -> float:
     return math.nan if value is None else float(value)
 
 
-def _gps(site: msg.Site, label: str) -> GpsPoint:
+def _site_keys(site: msg.Site, label: str) -> dict[str, Any]:
+    return {
+        "altitude_m": site.altitude_m or None,
+        "standoff_m": site.standoff_m or None,
+        "action": site.action or "none",
+        "heading_deg": next(iter(site.heading_deg), None),
+        "gimbal_pitch_deg": next(iter(site.gimbal_pitch_deg), None),
+        "look_at": next((_gps(place, f"{label}: look_at") for place in site.look_at), None),
+        "look_at_height_m": site.look_at_height_m,
+    }
+
+
+def _gps(site: msg.Site | msg.Place, label: str) -> GpsPoint:
     with naming(f"site {label}"):
         return GpsPoint(site.latitude, site.longitude)
 

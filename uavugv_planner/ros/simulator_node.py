@@ -183,6 +183,7 @@ class SimulatorNode(MissionNode):
                 uav_wh=truth.uav_wh,
                 surveyed=[name for name, count in visits.items() for _ in range(count)],
                 broken_rules=list(self._judge.broken_rules),
+                photos=len(self._pair.drone.camera.photos),
             )
         )
 
