@@ -47,6 +47,16 @@ def test_the_profile_tables_have_the_figures_and_mark_the_estimates(name, profil
     }
 
 
+@pytest.mark.parametrize(
+    ("part", "profile"), {"ugv": REALISTIC_UGV, "uav": REALISTIC_UAV, "charger": REALISTIC_CHARGER}.items()
+)
+def test_the_table_of_realistic_figures_has_them_and_marks_the_estimates(part, profile):
+    (row,) = re.findall(rf"\n\| `{part}` \|(.*)", text_of(ROOT / "docs/model.md"))
+    assert {key: (float(value), bool(star)) for key, star, value in re.findall(r"`(\w+)` (\*?)([\d.]+)", row)} == {
+        key: (figure.value, figure.basis == "estimated") for key, figure in profile.items()
+    }
+
+
 def test_every_key_of_a_mission_file_is_documented():
     schema = json_schema()
     entries = [schema, *(entry for name, entry in schema["$defs"].items() if name != "GridEntry")]
