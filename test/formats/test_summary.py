@@ -2,7 +2,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from support.plans import AWKWARD_NAMES, drexel_park, over_a_ridge, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, a_farm, drexel_park, over_a_ridge, quick_plan, row_of_sites
 
 from uavugv_planner import ugv_from_profile
 from uavugv_planner.formats.summary import clock, summarize
@@ -66,3 +66,12 @@ def test_the_summary_says_what_the_missions_model_leaves_out():
     assert told["Ground"].startswith("taken as level")
     assert told["Not counted"].startswith("turns, the turnaround, the charger's taper")
     assert not {"Heights", "Wind"} & set(told)
+
+
+def test_areas_and_lines_are_told_in_hectares_photos_and_pixels():
+    text = summarize(*a_farm())
+    assert "1 site, 1 area and 1 line in " in text
+    # 150 m and 90 m, with a photo every 30 m and at both ends.
+    assert "Lines         240 m in 2 passes; about 10 photos from 20 m, at 1.04 cm a pixel" in text
+    assert "Areas         1.96 ha in 4 passes, 25 m apart; about " in text
+    assert "At sites      1 photo" in text

@@ -48,6 +48,12 @@ def test_a_silent_emergency_stop_refuses_the_start_once_the_wait_is_over(graph):
     assert run.status.phase == "idle"
 
 
+def test_warnings_about_a_goal_come_with_its_result(graph):
+    run = Rehearsal(graph, simulate=False, wait_for_vehicles_s=1)
+    (warning,) = run.attempt(mission_yaml="sites: [{x: 30, y: 0, altitude_m: 130}]").warnings
+    assert "above 120 m" in warning
+
+
 def test_a_rover_that_is_said_to_have_no_emergency_stop_drives(graph):
     run = Rehearsal(graph, {"has_emergency_stop": False}, has_emergency_stop=False)
     run.begin()

@@ -199,3 +199,18 @@ def test_a_bad_parameter_ends_the_node_with_its_name(graph, parameters, words):
     assert graph.wait(node.process.poll) == 2
     assert words in node.log.read_text()
     assert "Traceback" not in node.log.read_text()
+
+
+def test_warnings_about_the_nodes_file_and_about_a_request_reach_the_caller(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon,survey\na,39.9603,-75.1888,2")
+    (tmp_path / "m.yaml").write_text("base: {lat: 39.96, lon: -75.189}\nsites: sites.csv")
+    with open_graph(tmp_path) as graph:
+        graph.start("planner_node", mission_file=tmp_path / "m.yaml")
+        own = "\n".join(plan(graph, planner="naive").plan.notes)
+        asked = "\n".join(plan(graph, planner="naive", mission_yaml="uav: {altitude_m: 130}").plan.notes)
+    assert ("'survey' is read as seconds" in own, "add `standoff_m: 3`" in own, "above 120 m" in own) == (
+        True,
+        True,
+        False,
+    )
+    assert ("'survey' is read as seconds" in asked, "above 120 m" in asked) == (True, True)

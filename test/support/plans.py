@@ -8,9 +8,12 @@ from support.missions import DATUM
 from support.rasters import ridge_m
 
 from uavugv_planner import (
+    Area,
+    Line,
     Mission,
     PlanOptions,
     Point,
+    Polygon,
     Site,
     Terrain,
     Wind,
@@ -63,6 +66,19 @@ def over_a_ridge(datum=DATUM):
         uav=uav_from_profile(min_altitude_m=15, max_altitude_m=90, max_airspeed_mps=8, max_sites_per_sortie=1),
     )
     return mission, plan(mission, PlanOptions(iterations=50, prove=False))
+
+
+@cache
+def a_farm():
+    """An area with a hole, a line with a gap and a site, each at a height of its own."""
+    field = Polygon(((20, 20), (220, 20), (220, 120), (20, 120)), (((50, 50), (50, 70), (70, 70), (70, 50)),))
+    mission = Mission(
+        sites=(Site("mast", Point(-40, 30), 5, 25, 4, "photo", 90, -30, Point(-60, 30), 6),),
+        areas=(Area(AWKWARD_NAMES[1], field, spacing_m=25, photo_every_m=10, altitude_m=40, heading_deg=90),),
+        lines=(Line("fence", ((0, -20), (150, -20)), more_parts=(((170, -20), (260, -20)),), photo_every_m=30),),
+        datum=DATUM,
+    )
+    return mission, plan(mission, PlanOptions(iterations=20, prove=False))
 
 
 def late_trace(mission, planned):

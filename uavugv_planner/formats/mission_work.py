@@ -151,8 +151,9 @@ def _as_the_mission_says(
         name = name or (f"{entry.name} {number}" if entry.name else "")
         figures = _without_spacings(record, renewed) | given
         result.append(record._replace(name=name, figures=figures, where=f"{path}: {record.where}"))
-        if given.keys() & _SPACING_OF.values():  # which then hold for any camera
-            result[-1] = result[-1]._replace(camera=None)
+        # A spacing that the mission gives holds for any camera, so the overlap behind the file's is dropped.
+        for overlap in (overlap for overlap, spacing in _SPACING_OF.items() if spacing in given):
+            figures.pop(overlap, None)
     return result
 
 

@@ -149,7 +149,9 @@ def _near_the_work(mission: Mission, zones: list[ZoneRecord], margin_m: float) -
         & shapely.intersects(outlines, work)
         & (np.ptp(boxes.reshape(-1, 2, 2), axis=1).max(1) < 10 * margin_m)
     )
-    near = shapely.GeometryCollection([work, *outlines[across]]).convex_hull.buffer(margin_m, quad_segs=2)
+    near = shapely.GeometryCollection([work, *outlines[across]]).convex_hull.buffer(
+        margin_m, join_style="mitre", cap_style="square", mitre_limit=1.05
+    )
     is_kept = shapely.intersects(outlines, near) | [not zone.file for zone in zones]
     if sum(len(ring) for zone in zones if zone.rule != "keep_out" for ring in zone.rings) <= MANY_CORNERS:
         is_kept |= ~keeps_out  # leaving out a stay-in zone is safe, but it may be the only road

@@ -47,6 +47,15 @@ def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission
     return parse_mission(mission_yaml, defaults=own, sites=records)
 
 
+def has_work_of(mission: Mission, own: Mission | None) -> bool:
+    """Whether a request has kept any task or zone of the node's own mission, whose warnings then concern it."""
+
+    def names(each: Mission) -> set[str]:
+        return {task.name for task in each.tasks} | {zone.name for zone in each.zones}
+
+    return own is not None and bool(names(mission) & names(own))
+
+
 def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPlan:
     return msg.MissionPlan(
         header=header,

@@ -133,7 +133,7 @@ class MissionGoals:
                 plan = messages.plan_from(offered.plan)
             else:
                 mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None
-                warnings += () if request.mission_yaml.strip() else self._own_warnings
+                warnings += self._own_warnings if messages.has_work_of(mission, self._own_mission) else ()
         if mission.datum is None:
             raise InputError("the mission has no datum and no GPS base, so PX4 cannot fly it")
         return mission, plan, warnings

@@ -118,7 +118,7 @@ class PlannerNode(MissionNode):
         )
         with heard_warnings() as warnings:
             mission = messages.requested_mission(request.mission_yaml, request.sites, self._mission)
-        if not request.mission_yaml.strip():
+        if messages.has_work_of(mission, self._mission):
             warnings += self._own_warnings
         heard_s, energy = self._energy
         if time.monotonic() - heard_s <= _MONITOR_SILENT_S:

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import shapely
 from support.missions import DATUM
-from support.plans import AWKWARD_NAMES, drexel_park, over_a_ridge, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, a_farm, drexel_park, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
-from uavugv_planner import Circle, GpsPoint, Point, Polygon, Zone, gps_to_enu
+from uavugv_planner import Circle, GpsPoint, Point, Polygon, Zone, gps_to_enu, load_mission
 from uavugv_planner.formats.sites.zone_file import read_zone_file
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.gis import dump_geojson, dump_kml
@@ -102,3 +102,17 @@ def test_names_stay_text():
     placemarks = ElementTree.fromstring(dump_kml(mission, plan)).findall(".//Placemark", KML)
     assert {mark.findtext("name", "", KML) for mark in placemarks} >= set(map(printable, AWKWARD_NAMES))
     assert not any("<" in mark.findtext("description", "", KML).replace("<br>", "") for mark in placemarks)
+
+
+@pytest.mark.parametrize("dump", [dump_geojson, dump_kml])
+def test_a_plans_own_map_reads_back_as_its_work_and_its_base(dump, tmp_path, caplog):
+    mission, plan = a_farm()
+    (tmp_path / "plan").write_text(text := dump(mission, plan), encoding="utf-8")
+    again = load_mission(tmp_path / "plan")
+    assert (again.datum, caplog.text) == (DATUM, "")
+    for one, other in zip(mission.tasks, again.tasks, strict=True):
+        assert (other.name, other.altitude_m) == (one.name, mission.altitude_of_m(one))
+        assert shapely.MultiPoint(one.corners).hausdorff_distance(shapely.MultiPoint(other.corners)) < 0.001
+    assert replace(again.sites[0], position=(-40, 30), look_at=(-60, 30)) == mission.sites[0]
+    assert (again.areas[0].spacing_m, again.areas[0].heading_deg, again.lines[0].photo_every_m) == (25, 90, 30)
+    assert text.count("pass of fence") == 2 * (1 + (dump is dump_kml))  # KML repeats a name in its description

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from matplotlib.image import imread, imsave
 from playwright.sync_api import expect, sync_playwright
-from support.plans import AWKWARD_NAMES, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
+from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
 from uavugv_planner import Circle, GpsPoint, Point, Zone
@@ -188,3 +188,14 @@ def test_a_base_map_is_added_when_tiles_can_be_had(show):
     page = show(*drexel_park(), tile=tile.getvalue())
     expect(page.locator(".leaflet-tile-loaded").first).to_be_attached()
     assert "Esri" in page.inner_text(".leaflet-control-attribution")
+
+
+def test_areas_lines_and_passes_are_drawn_from_above_and_from_the_side(show):
+    mission, plan = a_farm()
+    page = show(mission, plan)
+    passes = [len(sortie.passes) for sortie in plan.sorties]
+    counts = [page.locator(f"#map {kind}").count() for kind in (".coverage.area", ".coverage.line", ".route.pass")]
+    assert (counts, page.locator("#side .shot").count()) == ([1, 1, sum(passes)], passes[0])
+    assert "1.96 ha in 4 passes, 25 m apart" in page.inner_text("aside")
+    assert f"{AWKWARD_NAMES[1]} (4 passes)" in page.inner_text("#sorties")
+    assert page.evaluate("window.broken") is None

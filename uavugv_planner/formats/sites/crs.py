@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 
 import numpy as np
 import pyproj
@@ -35,7 +36,7 @@ def named_crs(name: str) -> pyproj.CRS | None:
         return None
     with suppress(pyproj.exceptions.CRSError):
         # Of a compound CRS, the first part is the horizontal one.
-        if code := re.search(r"(?i)\b(EPSG|ESRI|IGNF|OGC)(?:[:/][\d.]*)?[:/](\w+)", name[:200]):
+        if code := re.search(r"(?i)\b(EPSG|ESRI|IGNF|OGC)(?:[:/][\d.]*)?[:/](?!def\b)(\w+)", name[:200]):
             return pyproj.CRS.from_authority(code[1].upper(), code[2])
     raise InputError(f"its CRS, {quoted(name)}, is unknown. Name it by its EPSG code, or export it as EPSG:4326")
 
@@ -81,7 +82,7 @@ def _transformed(crs: pyproj.CRS, x: np.ndarray, y: np.ndarray) -> tuple[np.ndar
         raise InputError(f"its CRS, {quoted(crs.name)}, is no map of the Earth. Export it as EPSG:4326")
     try:
         with offline():
-            transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+            transformer = _to_degrees(crs)
             lon, lat = transformer.transform(x, y)
             used = transformer
             with suppress(pyproj.exceptions.ProjError, NotImplementedError):  # if there was only one to choose
@@ -92,6 +93,12 @@ def _transformed(crs: pyproj.CRS, x: np.ndarray, y: np.ndarray) -> tuple[np.ndar
         off = f"{used.accuracy:g} m" if used.accuracy > 0 else "100 m or more"
         warn(f"its CRS, {quoted(crs.name)}, converts to GPS positions only to within {off}. Check them on map.html")
     return lon, lat
+
+
+@lru_cache(maxsize=8)
+def _to_degrees(crs: pyproj.CRS) -> pyproj.Transformer:
+    """PROJ takes a tenth of a second to recognise the CRS of each shapefile."""
+    return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
 
 
 def _xy(point: LonLat) -> tuple[float, float]:

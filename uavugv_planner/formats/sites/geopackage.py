@@ -1,5 +1,6 @@
 """The features of a GeoPackage. SQLite reads a private copy, and only its plain tables."""
 
+import re
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -21,6 +22,10 @@ MAX_FEATURES = 100_000
 _MAX_THOUSAND_STEPS = 20_000  # of SQLite's machine; a full file takes a tenth of this
 _ENVELOPE_BYTES = {0: 0, 1: 32, 2: 48, 3: 48, 4: 64}
 _EMPTY_FLAG = 0x10
+# How well-known binary begins a geometry that holds others: the byte order, and then the type.
+_TYPES = [kind + dimensions for kind in range(4, 13) for dimensions in (0, 1000, 2000, 3000)]
+_STARTS = [start for n in _TYPES for start in (b"\1" + n.to_bytes(3, "little"), b"\0\0\0" + n.to_bytes(2, "big"))]
+_COLLECTION, _MOST_COLLECTIONS = re.compile(b"|".join(map(re.escape, _STARTS))), 2_000
 
 
 def geopackage_features(data: bytes, layer: str | None = None) -> list[Feature]:
@@ -33,7 +38,7 @@ def geopackage_features(data: bytes, layer: str | None = None) -> list[Feature]:
                 database.text_factory = decode
                 database.execute("PRAGMA trusted_schema = OFF")
                 return _features(database, layer)
-        except sqlite3.Error as error:
+        except (sqlite3.Error, UnicodeError) as error:
             raise InputError(f"is a damaged GeoPackage: {error}") from None
 
 
@@ -94,7 +99,7 @@ def _geometry(blob: object) -> object:
         return None
     binary = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
     # GEOS reads a collection by recursion, which a few thousand levels would crash.
-    if max(binary.count(mark) for mark in (b"\7\0\0\0", b"\0\0\0\7")) > 1000 or not (shape := _from_wkb(binary)):
+    if len(_COLLECTION.findall(binary)) > _MOST_COLLECTIONS or (shape := _from_wkb(binary)) is None:
         raise InputError("its geometry is damaged, or has curves. Save it with straight segments")
     return None if shape.is_empty else shapely.force_2d(shape).__geo_interface__
 

@@ -124,6 +124,8 @@ class _Layout:
                 feature = feature_of(where, cells, shapely.force_2d(shapely.from_wkt(wkt)).__geo_interface__)
             except shapely.errors.ShapelyError as error:
                 raise InputError(f"the geometry is not valid WKT: {error}") from None
+            if not feature.shapes:
+                raise InputError("has no coordinates")
             feature.name = name
             add_work(result, feature, KINDS)
             return None
