@@ -56,19 +56,20 @@ def with_coverage(mission: Mission, random: Random) -> Mission:
 
 
 def draw_upsets(seed: int, first: Plan) -> list[Fault]:
-    """Half the runs with faults lose the executive once or twice for 2 to 300 s, and a third are paused.
+    """Half the runs lose the executive once or twice for 2 to 300 s, a third are paused, and each has some upset.
 
-    These, and in half the runs a lost link or a pilot's return, are aimed at the planned flights.
+    These, and a lost link or a pilot's return, are aimed at one of the planned flights.
     """
     random = Random(f"upsets {seed}")
     names = [KILL] * random.choice([0, 0, 1, 2]) + [PAUSE] * (random.random() < 1 / 3)
-    names += random.choice([[], [], [], ["link-loss"], ["pilot-return"], ["link-loss", "pilot-return"]])
+    if not names or random.random() < 0.4:
+        names += random.choice([["link-loss"], ["pilot-return"], ["link-loss", "pilot-return"]])
     sortie = random.choice(first.sorties)
     return [
         Fault(
             name, round(random.uniform(sortie.takeoff_time_s, sortie.landing_time_s)), round(2 * 150 ** random.random())
         )
-        for name in (names if seed % 4 else ())
+        for name in names
     ]
 
 

@@ -46,7 +46,7 @@ class Run(NamedTuple):
     seed: int
     faults: list[Fault]
     executive: Result
-    blind: Result
+    blind: Result | None  # areas are not flown blindly
     last_words: str  # of the executive
     undisturbed: float | None  # time over planned time, for the first run of each mission
     flown_m: float = 0.0  # of passes, by the executive's report
@@ -187,14 +187,19 @@ def run(seed: int, rough: bool = False, areas: bool = False) -> Run:
     if seed % RUNS_PER_MISSION == 0:
         calm = Rehearsal(mission, seed=seed).run(first)
         undisturbed = calm.time_s / first.total_time_s if calm.complete and calm.safe else math.inf
-    blind, last_words = rehearsal(seed, rough, areas).run_blindly(first), trial.executive.status().message
+    blind, last_words = None if areas else rehearsal(seed, rough).run_blindly(first), trial.executive.status().message
     flown_m = sum(each.flown_m for each in trial.executive.status().coverage)
     return Run(seed, trial.pair.faults, result._replace(events=()), blind, last_words, undisturbed, flown_m)
 
 
 def print_table(runs: list[Run]) -> None:
-    groups = [[run for run in runs if bool(run.faults) == faulty] for faulty in (False, True)]
-    columns = [[getattr(run, who) for run in group] for group in groups for who in ("executive", "blind")]
+    headed = {
+        who.title() + ", faults" * faulty: [getattr(run, who) for run in runs if bool(run.faults) == faulty]
+        for faulty in (False, True)
+        for who in ("executive", "blind")
+    }
+    headed = {heading: column for heading, column in headed.items() if any(column)}
+    columns = headed.values()
     counts = {
         "Runs": lambda result: True,
         "Flat battery": lambda result: result.flat_battery,
@@ -205,7 +210,7 @@ def print_table(runs: list[Run]) -> None:
         "Both vehicles home": lambda result: result.home,
         "Home with everything surveyed": lambda result: result.complete,
     }
-    print("| | Executive | Blind | Executive, faults | Blind, faults |\n|---|--:|--:|--:|--:|")
+    print(f"| | {' | '.join(headed)} |\n|---|{'--:|' * len(headed)}")
     for label, holds in counts.items():
         print(f"| {label} | {' | '.join(f'{sum(map(holds, column)):,}' for column in columns)} |")
     for label, field in (("Lowest drone charge", "lowest_uav_share"), ("Lowest rover charge", "lowest_ugv_share")):
@@ -213,7 +218,7 @@ def print_table(runs: list[Run]) -> None:
         print(f"| {label} | {' | '.join(f'{share:.1%}' for share in lowest)} |")
     if flown_m := sum(run.flown_m for run in runs):
         killed = sum(any(fault.name == KILL for fault in run.faults) for run in runs)
-        print(f"\n{flown_m / 1000:,.0f} km of passes were reported as flown. {killed} runs had a {KILL}.")
+        print(f"\n{flown_m / 1000:,.0f} km of passes were reported as flown. {killed} runs had a {KILL} drawn.")
     ratios = [run.undisturbed - 1 for run in runs if run.undisturbed is not None]
     if finished := [ratio for ratio in ratios if ratio < math.inf]:
         print(

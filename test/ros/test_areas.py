@@ -9,7 +9,8 @@ from uavugv_planner.msg import Place, Site, UavMissions
 from uavugv_planner.srv import PlanMission
 from visualization_msgs.msg import MarkerArray
 
-from uavugv_planner import Point, enu_to_gps, load_mission, load_plan, replay
+from uavugv_planner import Point, enu_to_gps, load_mission, replay
+from uavugv_planner.formats.plan_json import load_plan
 from uavugv_planner.ros.messages import site_from
 
 FIELD = """
