@@ -74,7 +74,7 @@ def draw_upsets(seed: int, first: Plan) -> list[Fault]:
 
 
 def operate(trial: Rehearsal, first: Plan) -> Result:
-    """The operator starts a killed executive again, and resumes a few times once the faults have passed."""
+    """The operator restarts a killed executive, puts a stray drone back, and resumes once the faults have passed."""
     pair, events = trial.pair, []
     with TemporaryDirectory() as folder:
         journal = Journal(Path(folder, "journal"))
@@ -88,6 +88,9 @@ def operate(trial: Rehearsal, first: Plan) -> Result:
                 faults = (fault for fault in pair.faults if fault.start_s <= pair.t_s)
                 clear_s = max([pair.t_s + 10, *(fault.start_s + fault.duration_s + 5 for fault in faults)])
                 trial.run_until(lambda: pair.t_s >= min(clear_s, end_s))  # noqa: B023
+                if pair.drone.motion == "off":
+                    pair.drone.on_deck = True
+                    trial.run_until(lambda: pair.t_s >= min(clear_s + 3, end_s))  # noqa: B023
                 with suppress(RefusedError):
                     trial.executive.resume()
             trial.run_until(lambda: pair.t_s >= end_s or trial.at_rest())

@@ -219,11 +219,13 @@ def test_a_site_counts_only_with_its_photo_or_its_video(after_s):
     assert trial.finish().complete
 
 
-def test_a_video_that_a_failsafe_left_running_is_stopped_on_the_ground():
+@pytest.mark.parametrize("mode", ["return", "land"])
+@pytest.mark.parametrize("unheard", [False, True])
+def test_a_video_that_px4_left_running_is_stopped_as_soon_as_the_drone_is_heard(mode, unheard):
     trial = Trial(FILMED).start()
-    trial.until(lambda: trial.drone.camera.filming).wait(3).drone.set_mode("land")
-    assert trial.until_motion("off").drone.camera.on
-    assert not trial.wait(5).drone.camera.on
+    trial.until(lambda: trial.drone.camera.filming).strike("link-loss", 100 * unheard).wait(3).drone.set_mode(mode)
+    assert trial.wait(5).drone.camera.on == unheard
+    assert not trial.wait(100).drone.camera.on
 
 
 def test_an_added_site_keeps_its_camera_keys_in_the_journal(tmp_path):

@@ -42,7 +42,7 @@ def site_items(mission=MEADOW, **keys):
 def test_each_pass_switches_the_trigger_on_and_off_with_the_camera_pointing_down():
     items = sortie_items(MEADOW, TWO_LANES)
     lane = [WAYPOINT, DISTANCE, WAYPOINT, DISTANCE]
-    assert commands(items) == [TAKEOFF, SPEED, CONFIGURE, PITCH, *lane, *lane, LAND_START, TRIGGER, *LANDING]
+    assert commands(items) == [TAKEOFF, SPEED, CONFIGURE, PITCH, *lane, *lane, TRIGGER, LAND_START, *LANDING]
     assert [(item.param1, item.param3) for item in those(items, DISTANCE)] == [(10, 0), (0, 1)] * 2
     assert [item.param1 for item in (*those(items, PITCH), *those(items, TRIGGER))] == [-90, 0]
     assert [items[seq].param4 for seq in (4, 8)] == pytest.approx([90, 270])  # facing along the pass as it begins
@@ -54,7 +54,7 @@ def test_an_interval_follows_the_ground_speed_in_the_wind():
     mission = replace(triggered(MEADOW, "interval"), uav=uav, wind=Wind(7, 90))
     items = sortie_items(mission, TWO_LANES)
     lane = [WAYPOINT, START, WAYPOINT, STOP, START]
-    assert commands(items)[4:] == [*lane, *lane, LAND_START, STOP, *LANDING]
+    assert commands(items)[4:] == [*lane, *lane, STOP, LAND_START, *LANDING]
     timed = [figure for item in those(items, START) for figure in (item.param2, item.param3)]
     assert timed == pytest.approx([10 / 5, 0, 0, 1, 10 / 10, 0, 0, 1])
     flight = flight_over_ground(mission, HOME, sortie_waypoints(mission, TWO_LANES), HOME, 1, top_mps=10)
@@ -79,7 +79,7 @@ def test_the_camera_stays_on_round_the_bend_of_a_line():
 
 def test_a_pass_may_begin_over_the_take_off_and_end_over_the_landing():
     items = sortie_items(MEADOW, sortie_along(AT, passes=[("meadow", 0, 1), ("meadow", 1, 2)]))
-    assert commands(items)[4:11] == [WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, LAND_START]
+    assert commands(items)[4:11] == [WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, TRIGGER]
 
 
 def test_a_site_without_camera_keys_has_no_camera_items():
@@ -93,16 +93,8 @@ def test_a_photo_is_taken_at_the_end_of_the_stay_with_the_heading_and_the_pitch(
     assert those(site_items(action="photo"), PITCH)[0].param1 == -90
 
 
-def test_a_video_spans_the_stay_and_a_return_ends_it_too():
-    assert commands(site_items(action="video"))[4:] == [
-        WAYPOINT,
-        VIDEO,
-        LOITER,
-        NO_VIDEO,
-        LAND_START,
-        NO_VIDEO,
-        *LANDING,
-    ]
+def test_a_video_spans_the_stay():
+    assert commands(site_items(action="video"))[4:] == [WAYPOINT, VIDEO, LOITER, NO_VIDEO, LAND_START, *LANDING]
 
 
 def test_a_region_of_interest_lies_on_its_own_ground_and_is_cancelled():

@@ -118,6 +118,7 @@ class Tracker:
             self._passes.break_off()
             if not run.record.taken_over:
                 run.note("taken_over")
+                self._stop_camera()
         elif known and drone.position is not None and (seen_s := run.t_s - drone.age_s) > self.seen_s:
             # PX4 1.14 rewinds the mission on touchdown.
             step = max(min(drone.step, len(self.flight.steps) - 1), self.step)
@@ -161,10 +162,15 @@ class Tracker:
             if names:
                 run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
         self._passes.finish(proven)
-        if flew and any(step.is_camera for step in self.flight.steps[self.step :]):  # it was not seen to pass them
-            run.drone.stop_camera()
+        if flew and (record.taken_over or self.step < self.flight.wait_step):
+            self._stop_camera()
         run.note("down")
         return flew
+
+    def _stop_camera(self) -> None:
+        """A return skips the camera's items, and PX4 itself stops no video."""
+        if self._run.settings.allow_motion and any(step.is_camera for step in self.flight.steps):
+            self._run.drone.stop_camera()
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:

@@ -221,9 +221,6 @@ class Airframe(Body):
         assert self.flight
         self.returned, steps, is_1_14 = True, self.flight.steps, self.conditions.px4_version == "1.14"
         gate = next((at + 1 for at, step in enumerate(steps) if step.action == "land_start"), len(steps) - 1)
-        while steps[gate].is_camera:  # PX4 gets to these after its climb
-            self.camera.carry_out(steps[gate])
-            gate += 1
         on_its_way = gate <= self.step < self.flight.wait_step
         self._way_back = [self._place(step) for step in steps[self.step if on_its_way else gate : -2]]
         base = self._way_back[0] if is_1_14 and self._way_back else self._place(steps[-1])

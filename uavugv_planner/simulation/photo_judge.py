@@ -26,7 +26,7 @@ class PhotoJudge:
 
     def breaches(self) -> Iterator[str]:
         drone = self._pair.drone
-        if self._camera.on and drone.motion == "descent" and not drone.failsafe and drone.mode != "land":
+        if self._camera.on and drone.motion == "descent" and drone.on_mission:
             yield "the camera was left on"
 
     def has_recorded(self, site: Site) -> bool:

@@ -31,7 +31,7 @@ class _Script:
         self._by_distance = mission.camera.trigger == "distance"
         self._pitch_deg: float | None = None
         self._every = 0.0  # metres or seconds; 0 while the camera is off
-        self._left_on: set[CameraAction] = set()  # what undoes all that a return can interrupt
+        self._has_triggered = False  # in this flight, or in the one that it replaces
 
     def add(self, step: Step, then: Step, *, aloft: bool) -> None:
         if step.stretch:
@@ -39,6 +39,9 @@ class _Script:
             self.steps.append(step)
             return
         self._end_pass()
+        if step.action == "land_start" and self._has_triggered:
+            # PX4 1.14 resumes a paused trigger with the next mission, and a return on 1.16 repeats the last photo.
+            self._do("trigger_off" if self._by_distance else "interval_off")
         if site := self._mission.sites_by_name.get(step.site or ""):
             self._survey(step, site)
         elif step.action == "waypoint" and step.site is None and then.stretch:
@@ -49,18 +52,14 @@ class _Script:
             self.steps.append(step)
         if step.action == "speed" and aloft:
             self._undo_the_flight_before()
-        elif step.action == "land_start":  # a return begins here too
-            for action in sorted(self._left_on):
-                self._do(action)
 
     def _undo_the_flight_before(self) -> None:
         mission = self._mission
         if mission.coverages:
             self._do("every_m" if self._by_distance else "interval_off")
-            self._left_on |= {"trigger_off"} if self._by_distance else set()
+            self._has_triggered = self._by_distance
         if any(site.action == "video" for site in mission.sites):
             self._do("video_off")
-            self._left_on.add("video_off")
         if any(site.look_at for site in mission.sites):
             self._do("look_ahead")
 
@@ -81,7 +80,6 @@ class _Script:
         if site.action == "video":
             self.steps.append(arrival)
             self._do("video_on")
-            self._left_on.add("video_off")
         self.steps.append(step)
         if site.action != "none":  # by the end of its stay the drone has come to rest
             self._do("photo" if site.action == "photo" else "video_off")
@@ -95,12 +93,12 @@ class _Script:
             lead_in = [self.steps.pop()] if self.steps[-1].action == "waypoint" and not self.steps[-1].task else []
             self._point(DOWN_DEG)
             self.steps += lead_in
+        self._has_triggered = True
         every = self._mission.photo_every_m(self._mission.coverages[stretch.name])
         if self._by_distance:
             if stretch.first or not self._every:
                 self._do("every_m", every)
             self._every = every
-            self._left_on.add("trigger_off")
             return
         east_m, north_m = (to - at for to, at in zip(step.position, stretch.start, strict=True))
         every /= self._top_mps or costs.ground_speed_mps(east_m, north_m, self._mission.air)
@@ -109,7 +107,6 @@ class _Script:
                 self._do("interval_off")
             self._do("every_s", every)
             self._every = every
-        self._left_on.add("interval_off")
 
     def _end_pass(self) -> None:
         """With a photo, or two passes that end at one point would leave twice the spacing between them."""

@@ -100,4 +100,4 @@ class Drone(Protocol):
         """Make this step the current mission item."""
 
     def stop_camera(self) -> None:
-        """On the ground, after a flight with camera items that did not run to its end. Nothing confirms it."""
+        """For a flight with camera items that did not run to its end. Nothing confirms it."""

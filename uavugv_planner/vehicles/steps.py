@@ -14,7 +14,7 @@ CameraAction = Literal[
     "video_off",
     "every_m",  # a photo now, and then every `value` metres; 0 pauses that
     "last_photo",  # and pause the trigger by distance
-    "trigger_off",  # for good: PX4 1.14 resumes a paused trigger with the next mission
+    "trigger_off",  # disable the trigger by distance
     "every_s",  # a photo now, and then every `value` seconds
     "interval_off",
 ]
