@@ -54,6 +54,12 @@ def inner(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
+def inlined(function: _Function) -> _Function:
+    """As `inner`, for a small function in the hottest loop. A call would copy each field of its tuples."""
+    options: dict[str, Any] = _INNER_OPTIONS | {"forceinline": True}
+    return cast(_Function, numba.njit(**options)(function))
+
+
 for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper_loss, costs.deficit_after):
     register_jitable(**_INNER_OPTIONS)(_cost)  # compiled code can now call it
 

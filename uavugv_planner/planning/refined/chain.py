@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.model import costs
-from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inner, norm, record_type
+from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inlined, inner, norm, record_type
 from uavugv_planner.planning.freespace.paths import Roadmap
 from uavugv_planner.planning.refined.legs import DUAL_SHRINK, LEG, drive_s, find_bends, pad_flight_s
 from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
@@ -119,7 +119,7 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
     return total
 
 
-@inner
+@inlined
 def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> float:
     """On top of the hinges, so that the search never settles for a sortie that cannot be flown."""
     sortie = chain.sorties[at]
@@ -129,7 +129,7 @@ def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> fl
     return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)
 
 
-@inner
+@inlined
 def taper_slowing(deficit_s: float, rates: Rates) -> float:
     """How many times as long as at full power it takes to charge at this deficit."""
     return rates.taper_s / max(deficit_s, rates.taper_s / STEEPEST_TAPER) if 0 < rates.taper_s > deficit_s else 1.0
@@ -143,7 +143,7 @@ def _taper_loss_s(deficit_s: float, rates: Rates) -> float:
     return costs.taper_loss(max(deficit_s, least_s), rates.taper_s) + beyond_s
 
 
-@inner
+@inlined
 def _hinge(hinge: Record, value: float, rates: Rates, learn: bool) -> float:
     if learn:
         dual = (value - hinge.dual * hinge.value * (value - hinge.value) / hinge.radius) / hinge.radius

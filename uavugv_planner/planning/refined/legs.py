@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Record, dot, inner, norm, record_type
+from uavugv_planner.model.costs import Air
+from uavugv_planner.planning.compiled import Record, dot, inlined, inner, norm, record_type
 from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, route
 from uavugv_planner.planning.refined.rates import Rates
 from uavugv_planner.planning.refined.relief import flight_s
@@ -18,7 +19,7 @@ LEG = record_type(
 )
 
 
-@inner
+@inlined
 def find_bends(leg: Record, roadmap: Roadmap, start: complex, goal: complex) -> None:
     length_m, nodes = route(roadmap, start, goal), roadmap.nodes
     node = nodes[GOAL].before
@@ -31,7 +32,7 @@ def find_bends(leg: Record, roadmap: Roadmap, start: complex, goal: complex) -> 
         leg.middle_m = min(length_m, 1e9) - norm(start - leg.first_bend) - norm(goal - leg.last_bend)
 
 
-@inner
+@inlined
 def drive_s(leg: Record, start: complex, goal: complex, overhead_s: float, rates: Rates, learn: bool) -> float:
     length_m = _length_m(leg, start, goal, rates, learn)
     leg.time_s, leg.s_per_m = length_m * rates.ugv_s_per_m, rates.ugv_s_per_m
@@ -43,7 +44,7 @@ def drive_s(leg: Record, start: complex, goal: complex, overhead_s: float, rates
     return float(leg.time_s)
 
 
-@inner
+@inlined
 def pad_flight_s(
     leg: Record, site: complex, pad: complex, way: float, rise_m: float, rates: Rates, learn: bool
 ) -> float:
@@ -51,23 +52,27 @@ def pad_flight_s(
     time_s = _length_m(leg, site, pad, rates, learn) * rates.uav_s_per_m
     if rates.is_level_and_calm:
         return time_s
-    span = (pad - site) * way
+    return time_s + _hindrance_s(leg, (pad - site) * way, way, rise_m, rates.blur_m, rates.air)
+
+
+@inner
+def _hindrance_s(leg: Record, span: complex, way: float, rise_m: float, blur_m: float, air: Air) -> float:
+    """The time that wind and heights add. Also sets the leg's `drift`."""
     if leg.is_bent:
         span *= leg.length_m / (norm(span) + 1e-9)
-    step_m = 0.1 * rates.blur_m + 1e-4
-    lost_s = _lost_s(leg, span, rise_m, rates)
-    east_s, north_s = _lost_s(leg, span + step_m, rise_m, rates), _lost_s(leg, span + 1j * step_m, rise_m, rates)
+    step_m = 0.1 * blur_m + 1e-4
+    lost_s = _lost_s(leg, span, rise_m, air)
+    east_s, north_s = _lost_s(leg, span + step_m, rise_m, air), _lost_s(leg, span + 1j * step_m, rise_m, air)
     leg.drift = complex(east_s - lost_s, north_s - lost_s) * (way / step_m)
-    return time_s + lost_s
+    return lost_s
 
 
 @inner
-def _lost_s(leg: Record, span: complex, rise_m: float, rates: Rates) -> float:
-    """To wind and heights."""
-    return flight_s(leg, span, rise_m, rates.air) - norm(span) * rates.uav_s_per_m
+def _lost_s(leg: Record, span: complex, rise_m: float, air: Air) -> float:
+    return flight_s(leg, span, rise_m, air) - norm(span) / air.speed_mps
 
 
-@inner
+@inlined
 def _length_m(leg: Record, start: complex, goal: complex, rates: Rates, learn: bool) -> float:
     if leg.is_bent:
         leg.start_arm_m, leg.goal_arm_m = norm(start - leg.first_bend), norm(goal - leg.last_bend)

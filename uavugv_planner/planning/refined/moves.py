@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Ints, Record, Records, inner, norm, random_below
+from uavugv_planner.planning.compiled import Ints, Record, Records, inlined, inner, norm, random_below
 from uavugv_planner.planning.freespace.paths import route
 from uavugv_planner.planning.freespace.walls import nearest_free
 from uavugv_planner.planning.refined.chain import Land
@@ -68,7 +68,7 @@ def span_of(pieces: Ints, count: int) -> tuple[int, int]:
     return first, last
 
 
-@inner
+@inlined
 def parts_a_pass(now: Records, pieces: Ints, count: int) -> bool:
     for piece in range(count):
         low, high = min(pieces[piece, 0], pieces[piece, 1]), max(pieces[piece, 0], pieces[piece, 1])
@@ -116,7 +116,7 @@ def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int
             visits[at].takeoff, visits[at].landing = now[at].takeoff, now[at].landing
 
 
-@inner
+@inlined
 def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates) -> None:
     """Flown backwards, a stretch costs about the same if its battery curve is turned upside down."""
     visit, was, link = visits[new], now[old], now[old + 1]
@@ -128,7 +128,7 @@ def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates)
     visit.is_flown, visit.flight_m, visit.deck_cost = link.is_flown, link.flight_m, link.deck_cost
 
 
-@inner
+@inlined
 def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates, span: tuple[int, int]) -> None:
     luck = np.random.random()
     flown = one_flown if luck < 0.5 else other_flown
@@ -137,7 +137,7 @@ def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates,
     _set_link(draft, at, flown if rates.may_share and span[0] < at <= span[1] else 0)
 
 
-@inner
+@inlined
 def _set_link(draft: Draft, at: int, flown: int) -> None:
     draft.visits[at].is_flown = flown
     draft.joints[0] += 1

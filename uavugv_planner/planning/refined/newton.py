@@ -9,7 +9,7 @@ and its own landing point and deficit. The first five are eliminated, and the re
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm
+from uavugv_planner.planning.compiled import Record, Records, dot, inlined, inner, norm
 from uavugv_planner.planning.freespace.walls import nearest_free, nearest_wall
 from uavugv_planner.planning.refined.chain import (
     BACK,
@@ -180,7 +180,7 @@ def _add_gradient(front: Record, row: int, pull: complex) -> None:
     front.gradient[row + 1] += pull.imag
 
 
-@inner
+@inlined
 def _add_leg(front: Record, leg: Record, start: int, goal: int, weight: float, twin: float, rates: Rates) -> None:
     _add_gradient(front, goal, leg.goal_pull * weight)
     if start != _FIXED:
@@ -198,7 +198,7 @@ def _add_leg(front: Record, leg: Record, start: int, goal: int, weight: float, t
         _add_block(front, start, goal, -across, across, leg.dual, leg.goal_pull)
 
 
-@inner
+@inlined
 def _add_flight(front: Record, leg: Record, pad: int, weight: float, twin: float, rates: Rates) -> None:
     s_per_m = rates.uav_s_per_m
     if not rates.is_level_and_calm:
