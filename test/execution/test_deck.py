@@ -52,6 +52,14 @@ def test_a_landing_that_gps_bias_puts_beside_the_deck_is_noticed(trial):
     assert_stopped_and_told(trial.until_motion("hold").strike("gps-bias"), within_m=3)
 
 
+@pytest.mark.parametrize("seed", [3, 14, 26, 31])
+def test_creeps_that_a_noisy_pose_cuts_short_do_not_add_up_to_running_the_drone_over(seed):
+    trial = Trial(PARK, "ugv.pose_noise_m=0.4", seed=seed).start().until_motion("hold")
+    trial.until(lambda: not trial.rover.speed_mps)
+    trial.pair._bias_m = -cmath.rect(2, trial.rover.telemetry().heading_rad)  # it lands dead ahead, and seems centred
+    assert_stopped_and_told(trial.strike("gps-bias"), within_m=1.2)  # creep_m, and braking
+
+
 @pytest.mark.parametrize("moment", ["start", "parked", "launch", "landed", "moving"])
 def test_a_drone_that_slides_off_is_noticed(trial, moment):
     state = lambda wanted: lambda: trial.executive.state is wanted  # noqa: E731

@@ -27,6 +27,8 @@ class CheckingDeck:
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction
         self._creeps, self._rolled_m = 0, 0.0
         self._before = run.driver.position  # the drone's fix as the rover began to roll
+        self._first_fix: Point | None = None  # the drone's, before the first creep
+        self._crept_m = 0j  # east + 1j * north, in all creeps together
         run.deck.doubt()
         run.driver.set_route((run.driver.position,))
 
@@ -69,7 +71,7 @@ class CheckingDeck:
             if (offset_m * course.conjugate()).real < GPS_DOUBT_M / 3 and is_free(run.mission, "ugv", there):
                 run.driver.set_route((here, there))
                 self._creep, self._creeps, self._rolled_m = (fix, course), self._creeps + 1, 0.0
-                self._before = fix
+                self._before, self._first_fix = fix, self._first_fix or fix
                 return
         raise NeedsOperatorError("the rover has no room to show that the drone is on deck; see to it, then resume")
 
@@ -77,11 +79,15 @@ class CheckingDeck:
         run, fix, driver = self._run, self._run.deck.fix, self._run.driver
         if fix is None:
             return Decision(_ACTIVITY)
-        self._rolled_m += run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
+        step_m = run.rover_seen.speed_mps * driver.tick_s * (not driver.pose.lost)
+        self._rolled_m, self._crept_m = self._rolled_m + step_m, self._crept_m + step_m * course
+        # A noisy pose ends a creep early. Judged one by one, several short ones could add up to running the drone over.
+        stays = math.dist(fix, self._first_fix or first) < GPS_DOUBT_M
         if self._rolled_m < _TURNING_M:  # a turn on the spot swings the drone round, which shows nothing
             self._before = fix
-        if self._rolled_m > run.settings.creep_m + _CARRIED_M:  # whatever the controller thinks
-            driver.set_route((driver.position,))
+        creep_m = run.settings.creep_m
+        if self._rolled_m > creep_m + _CARRIED_M or (stays and step_m and abs(self._crept_m) > creep_m):
+            driver.set_route((driver.position,))  # whatever the controller thinks
         if not driver.arrived or run.held:
             self._since_s = run.t_s
         jumped = math.dist(fix, first) > self._rolled_m + 2 * run.settings.deck_radius_m
@@ -92,7 +98,7 @@ class CheckingDeck:
         if not jumped and moved_m.real > GPS_DOUBT_M and abs(moved_m - self._rolled_m) < _CARRIED_M:
             run.deck.prove()
             return Trigger.ON_DECK
-        if abs(moved_m) < GPS_DOUBT_M and self._rolled_m > 1.5 * GPS_DOUBT_M:
+        if max(self._rolled_m * (abs(moved_m) < GPS_DOUBT_M), abs(self._crept_m) * stays) > 1.5 * GPS_DOUBT_M:
             raise NeedsOperatorError("the drone did not move with the rover; put it on deck, then resume")
         if self._creeps >= _MOST_CREEPS:
             raise NeedsOperatorError("GPS cannot show that the drone moves with the rover; put it on deck, then resume")
