@@ -19,18 +19,18 @@ from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.rehearsal import Rehearsal, Result
 
 KILL, PAUSE = "kill -9", "pause"
-SPAN_M = 400
+SPAN_M = 200
 _RESUMES = 5
 
 
 def with_coverage(mission: Mission, random: Random) -> Mission:
-    """A field of 1 to 4 ha, a line in two of three, and up to two sites. Most drones have a small pack."""
+    """A field of about 1 ha, a line in half the missions, and up to two sites. Most drones have a small pack."""
 
     def point(center: complex, radius_m: float, turn: float) -> Point:
         at = center + cmath.rect(radius_m, turn * math.tau)
         return Point(at.real, at.imag)
 
-    center, radius_m = complex(*point(0j, random.uniform(0, 150), random.random())), random.uniform(70, 140)
+    center, radius_m = complex(*point(0j, random.uniform(0, 80), random.random())), random.uniform(60, 90)
     count = random.randint(4, 8)
     outline = [
         point(center, radius_m * random.uniform(0.6, 1), (n + random.random() / 2) / count) for n in range(count)
@@ -39,19 +39,20 @@ def with_coverage(mission: Mission, random: Random) -> Mission:
     area = Area(
         "field",
         Polygon(tuple(outline), holes),
-        spacing_m=random.uniform(15, 30),
+        spacing_m=random.uniform(20, 30),
         photo_every_m=random.uniform(5, 15),
         altitude_m=random.choice([None, 40.0]),
     )
-    corners = tuple(point(0j, random.uniform(60, SPAN_M / 2), random.random()) for _ in range(random.randint(2, 4)))
+    corners = tuple(point(0j, random.uniform(60, SPAN_M / 2), random.random()) for _ in range(random.randint(2, 3)))
     sites = mission.sites[: random.randint(0, 2)]
     return replace(
         mission,
-        sites=tuple(replace(site, action=random.choice(["none", "photo", "video"])) for site in sites),
+        sites=tuple(replace(site, survey_s=10, action=random.choice(["none", "photo", "video"])) for site in sites),
         areas=(area,),
-        lines=(Line("fence", corners, photo_every_m=random.uniform(5, 15)),) * (random.random() < 2 / 3),
+        lines=(Line("fence", corners, photo_every_m=random.uniform(5, 15)),) * (random.random() < 0.5),
         camera=Camera(trigger=random.choice(["distance", "interval"])),
-        uav=replace(mission.uav, battery_wh=random.choice([25.0, 35.0, 55.5])),
+        uav=replace(mission.uav, battery_wh=random.choice([15.0, 25.0, 55.5]), charge=1.0),
+        charger=replace(mission.charger, power_w=110),
     )
 
 
