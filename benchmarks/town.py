@@ -20,7 +20,7 @@ from uavugv_planner import GpsPoint, Point, enu_to_gps, load_mission, warm_up
 BASE = GpsPoint(48.0, 11.0)
 BUILDINGS, LOT_M = 7_000, 36.0
 MISSIONS = (1, 100), (20, 600), (40, 1_500)  # sites, and the side of their square in metres
-RUNS = 3
+RUNS = 2
 
 
 def town(seed: int = 1) -> str:

@@ -1,10 +1,13 @@
 """Areas, lines, the camera and what a site asks of it, in a mission file and in a request."""
 
 import math
+from dataclasses import replace
 
 import pytest
 import yaml
+from support.plans import AWKWARD_NAMES
 
+from uavugv_planner import Circle, Point, Zone
 from uavugv_planner.formats.mission_file import dump_mission, parse_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.tasks import Site
@@ -44,6 +47,18 @@ def test_a_dump_reads_back_equal_and_spells_out_each_spacing():
     assert [area["spacing_m"] for area in saved["areas"]] == pytest.approx([12, 25])
     saved["areas"][0]["spacing_m"] = 15
     assert parse_mission(yaml.safe_dump(saved)).areas[0].spacing_m == 15
+
+
+def test_corners_are_saved_as_numbers_that_any_yaml_reader_takes():
+    mission = parse_mission(BASE + "lines: [{points: [{x: 1e-7, y: -0.0}, {x: 1.5e-9, y: 0.1}]}]")
+    assert yaml.safe_load(dump_mission(mission))["lines"][0]["points"] == [{"x": 1e-7, "y": 0}, {"x": 1.5e-9, "y": 0.1}]
+
+
+@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "back\\slash \u2028 \U0001f333 #1: x", "null"])
+def test_a_zones_name_is_saved_as_it_is(name):
+    mission = replace(parse_mission(BASE + WORK), zones=(Zone(name, "keep_out", "ugv", Circle(Point(1, 2), 3)),))
+    assert parse_mission(dump_mission(mission)) == mission
+    assert yaml.safe_load(dump_mission(mission))["zones"][0]["name"] == name
 
 
 def test_a_request_amends_the_camera_and_the_lanes_follow():

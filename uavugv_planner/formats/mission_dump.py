@@ -11,21 +11,43 @@ from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, OWN_TERRAI
 from uavugv_planner.formats.terrain_file import margin_of_m
 from uavugv_planner.formats.terrain_grid import dump_grid
 from uavugv_planner.model.environment import Wind
-from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.tasks import Area, Camera, Coverage, Line
 from uavugv_planner.model.vehicles import Ugv, Vehicle
 from uavugv_planner.model.zones import Circle, Polygon, Zone
+
+_WRITTEN_TAG = "!written"
 
 
 class _Name(str):
     """Always written in double quotes, where every character has an escape."""
 
 
+class _Written(str):
+    """A value that is YAML already. PyYAML would take ten seconds over a town's corners."""
+
+
+class _Block(list[_Written]):
+    """One item to a line."""
+
+
 class _Dumper(yaml.SafeDumper):
-    pass
+    event: Any
+
+    def process_tag(self) -> None:
+        if getattr(self.event, "tag", None) != _WRITTEN_TAG:
+            super().process_tag()
+
+    def process_scalar(self) -> None:
+        if self.event.tag == _WRITTEN_TAG:
+            self.write_indicator(self.event.value, need_whitespace=True)
+        else:
+            super().process_scalar()
 
 
+_Dumper.add_representer(_Written, lambda dumper, text: dumper.represent_scalar(_WRITTEN_TAG, text, '"'))
+_Dumper.add_representer(_Block, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, False))
 _Dumper.add_representer(_Name, lambda dumper, name: dumper.represent_scalar("tag:yaml.org,2002:str", name, '"'))
 
 
@@ -64,7 +86,7 @@ def _dump(mission: Mission, terrain: str | None) -> str:
         "areas": [_area(mission, area) for area in mission.areas] or None,
         "lines": [_line(line) for line in mission.lines] or None,
         "other_sites": [_site(mission, site) for site in mission.other_sites] or None,
-        "zones": [_zone(zone) for zone in mission.zones] or None,
+        "zones": _Block(map(_zone, mission.zones)) or None,
         "terrain_grid": dump_grid(mission.terrain) if mission.terrain and not terrain else None,
     }
     given = _given(document)
@@ -118,16 +140,29 @@ def _line(line: Line) -> dict[str, Any]:
     return {"name": _Name(line.name), **coverage_figures(line), **_given(shape)}
 
 
-def _zone(zone: Zone) -> dict[str, Any]:
-    entry: dict[str, Any] = {"name": _Name(zone.name), "rule": zone.rule, "vehicle": zone.vehicle}
+def _zone(zone: Zone) -> _Written:
+    name = "".join(char if char.isprintable() and char not in '"\\' else f"\\U{ord(char):08x}" for char in zone.name)
     if isinstance(zone.shape, Circle):
-        return entry | {"circle": {"center": _points((zone.shape.center,))[0], "radius_m": float(zone.shape.radius_m)}}
-    return entry | _polygon(zone.shape)
+        shape = f"circle: {{center: {_point(zone.shape.center)}, radius_m: {_number(zone.shape.radius_m)}}}"
+    else:
+        holes = f", holes: [{', '.join(map(_points, zone.shape.holes))}]" if zone.shape.holes else ""
+        shape = f"polygon: {_points(zone.shape.corners)}{holes}"
+    return _Written(f'{{name: "{name}", rule: {zone.rule}, vehicle: {zone.vehicle}, {shape}}}')
 
 
 def _polygon(polygon: Polygon) -> dict[str, Any]:
     return _given({"polygon": _points(polygon.corners), "holes": [*map(_points, polygon.holes)] or None})
 
 
-def _points(corners: Polyline) -> list[dict[str, float]]:
-    return [{"x": float(x), "y": float(y)} for x, y in corners]
+def _points(corners: Polyline) -> _Written:
+    return _Written(f"[{', '.join(map(_point, corners))}]")
+
+
+def _point(point: Point) -> str:
+    return f"{{x: {_number(point[0])}, y: {_number(point[1])}}}"
+
+
+def _number(value: float) -> str:
+    """YAML 1.1 takes an exponent only after a decimal point."""
+    text = repr(float(value))
+    return text if "." in text else text.replace("e", ".0e")

@@ -1,5 +1,6 @@
 """WGS 84 degrees to ENU metres and back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -57,6 +58,11 @@ def degrees_to_enu(
 def enu_to_gps(point: Point, datum: GpsPoint) -> GpsPoint:
     lon, lat = _projection(datum)(point[0], point[1], inverse=True)
     return GpsPoint(lat, lon)
+
+
+def enu_to_degrees(points: Sequence[Point], datum: GpsPoint) -> list[tuple[float, float]]:
+    """Many points at once, as longitude and latitude."""
+    return list(zip(*_projection(datum)([x for x, _ in points], [y for _, y in points], inverse=True), strict=True))
 
 
 def likely_slip(point: GpsPoint, datum: GpsPoint) -> str:

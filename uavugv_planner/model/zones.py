@@ -4,9 +4,10 @@ import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Literal
 
+import numpy as np
 import shapely
 
 from uavugv_planner.model.errors import InputError
@@ -66,6 +67,13 @@ class Zone:
             return (self.shape.center,)
         return self.shape.corners + tuple(corner for hole in self.shape.holes for corner in hole)
 
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        x, y = zip(*self.corners, strict=True)
+        radius_m = self.shape.radius_m if isinstance(self.shape, Circle) else 0.0
+        return min(x) - radius_m, min(y) - radius_m, max(x) + radius_m, max(y) + radius_m
+
     def binds(self, vehicle: VehicleName) -> bool:
         return self.vehicle in (vehicle, "both")
 
@@ -92,7 +100,12 @@ class ZoneRules:
         margin_m = clearance_m - ZONE_SLACK_M
         self._keep_out = [zone for zone in zones if zone.rule == "keep_out"]
         self._stay_in = [zone for zone in zones if zone.rule == "stay_in"]
-        self._forbidden = shapely.STRtree([zone.outline(margin_m) for zone in self._keep_out])
+        # Of a town's buildings, only those whose boxes a path meets are ever outlined.
+        boxes = np.reshape([zone.bounds for zone in self._keep_out], (-1, 4)) + abs(clearance_m) * np.array(
+            [-1, -1, 1, 1]
+        )
+        self._boxes = shapely.STRtree(shapely.box(*boxes.T))
+        self._forbidden = cache(lambda index: self._keep_out[index].outline(margin_m))
         self._allowed = grown(shapely.union_all([zone.outline() for zone in self._stay_in]), -margin_m, _ARC_ERROR_M)
         shapely.prepare(self._allowed)
         self._lock = threading.Lock()  # GEOS builds a prepared geometry's index on first use, without the GIL
@@ -102,7 +115,8 @@ class ZoneRules:
         if not self._keep_out and not self._stay_in:
             return []
         track = shapely.LineString(path) if length_m(path) else shapely.Point(path[0])
-        broken = [self._keep_out[index] for index in sorted(self._forbidden.query(track, predicate="intersects"))]
+        near = sorted(self._boxes.query(track, predicate="intersects").tolist())
+        broken = [self._keep_out[index] for index in near if track.intersects(self._forbidden(index))]
         with self._lock:
             strays = self._stay_in and not self._allowed.covers(track)
         if strays:

@@ -63,7 +63,7 @@ def test_heading_target_gimbal_and_photo_reach_the_sites_and_the_rest_is_named(t
     items += [item(197), item(16, 150, params=(0, 0, 0, -90)), item(205, params=(-30, 0, 0, 0)), item(18, 200)]
     items += [item(177, params=(2, 10, 0, 0)), item(178), item(31_000), item(2000, params=(0, 3, 0, 0))]
     plan = json.loads(qgc_plan(items, HOME, rallyPoints={"points": [HOME]}))
-    plan["mission"]["firmwareType"] = 12
+    plan["mission"]["firmwareType"] = 12.0
     first, second, third = bare(tmp_path, json.dumps(plan)).sites
     assert (first.survey_s, first.heading_deg, first.action, first.look_at_height_m) == (5, 0, "photo", 15)
     assert first.look_at == pytest.approx((100, 20))
@@ -220,6 +220,8 @@ def test_a_litchi_mission_keeps_its_heights_angles_and_actions(tmp_path, caplog)
     assert (first.survey_s, first.action, first.look_at) == (2.5, "photo", None)
     assert (second.altitude_m, second.heading_deg, second.look_at_height_m) == (60.96, 45, pytest.approx(3.048))
     assert caplog.messages[-1].endswith("not kept: speeds (row 3)")
+    with pytest.raises(InputError, match="row 2: a stay should be whole milliseconds"):
+        bare(tmp_path, LITCHI.replace("2500", "2.500"), base=DATUM)
 
 
 def test_nav2s_waypoints_are_sites(tmp_path, caplog):
@@ -240,3 +242,17 @@ def test_a_plan_of_the_first_rules_is_judged_against_the_file_as_it_was_read_the
         assert [(s.name, s.survey_s, s.altitude_m) for s in mission.tasks] == [
             (f"site {n + 1}", 30, None) for n in range(sites)
         ]
+
+
+def test_what_surrounds_a_survey_is_not_lost_in_silence(tmp_path, caplog):
+    plan = json.loads(survey(CameraCalc=CAMERA))
+    plan["mission"]["items"][:0] = item(22, 0, 50), item(16, 10, 30), item(205, params=(-45, 0, 0, 0))
+    plan["mission"]["items"].append(item(203))
+    plan["geoFence"] = {"circles": [{"inclusion": True, "circle": {"center": HOME[:2], "radius": 500}}]}
+    assert bare(tmp_path, json.dumps(plan)).sites[0].action == "none"
+    assert (
+        "a take-off to above the first waypoint (item 2); oblique photos (item 4); "
+        "a photo that follows no waypoint (item 5)"
+    ) in caplog.text
+    mission_of(tmp_path, "areas: [{file: job}]")
+    assert ("passes over 1 site" in caplog.text, "geofence or zones are not used" in caplog.text) == (True, True)

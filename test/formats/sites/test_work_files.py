@@ -85,6 +85,11 @@ def test_a_flight_height_is_read_and_an_elevation_is_not(heading, cell, altitude
         assert ["unless you rename it altitude_m" in text for text in caplog.messages] == [True] * is_named
 
 
+@pytest.mark.parametrize("units", ["-,-,-,ft", ",deg,deg,(ft)"])
+def test_a_row_of_units_can_say_that_heights_are_in_feet(units, tmp_path):
+    assert bare(tmp_path, f"name,lat,lon,flight height\n{units}\na,39.96,-75.188,100").sites[0].altitude_m == 30.48
+
+
 def test_a_column_of_other_actions_does_not_stop_the_file(tmp_path, caplog):
     sites = bare(tmp_path, "lat,lon,action\n39.96,-75.188,Photo\n39.961,-75.188,prune").sites
     assert [site.action for site in sites] == ["photo", "none"]

@@ -89,7 +89,11 @@ def _add_survey(result: SiteFile, folder: Element) -> None:
             shoot_m = _number(folder, "globalshootheight")
             feature.heights = [*filter(None, [Height(shoot_m) if shoot_m else _drawn_height(folder, placemark)])]
             add_work(result, feature, ("areas", "lines"))
-            if kind.lower() == "mapping3d" or _text(placemark, "smartobliqueenable") == "1":
+            if (
+                kind.lower() == "mapping3d"
+                or _text(placemark, "smartobliqueenable") == "1"
+                or _number(placemark, "gimbalpitchangle") not in (None, -90)
+            ):
                 result.lose("oblique photos", feature.where)
             if any(_number(placemark, tag) for tag in ("margin", "leftextend", "rightextend")):
                 result.lose("the margin beside the survey", feature.where)

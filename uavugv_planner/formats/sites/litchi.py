@@ -9,6 +9,7 @@ from uavugv_planner.formats.sites.figures import length_m
 from uavugv_planner.formats.sites.mavlink_items import PHOTOS_ON_THE_WAY
 from uavugv_planner.formats.sites.records import Height, SiteFile
 from uavugv_planner.formats.text import naming
+from uavugv_planner.model.errors import InputError
 
 _STAY, _PHOTO, _START_VIDEO, _STOP_VIDEO, _TURN, _TILT = range(6)
 _NO_ACTION, _ACTIONS = -1, 15
@@ -66,6 +67,8 @@ class LitchiRows:
     def _act(self, actions: list[tuple[Any, float]], site: dict[str, Any], result: SiteFile, where: str) -> None:
         for kind, value in actions:
             if kind == _STAY:
+                if not value.is_integer():
+                    raise InputError(f"a stay should be whole milliseconds, not {value:g}. Write 1500, not 1.500")
                 site["survey_s"] = site.get("survey_s", 0.0) + value / 1000
             elif kind == _PHOTO:
                 if site["action"] != "none":

@@ -1,5 +1,6 @@
 """Turns MAVLink mission items into sites, with what the camera does at each. The rest is named as not kept."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -87,6 +88,8 @@ class Route:
     def __init__(self, result: SiteFile, zero_is_north: bool) -> None:
         self._result, self._zero_is_north = result, zero_is_north
         self._lasting: dict[str, Any] = {}  # what holds for the waypoints to come
+        self._is_at_waypoint = False
+        self._takeoff_m = 0.0
 
     def take(self, item: Item) -> None:
         with naming(item.where):
@@ -94,12 +97,19 @@ class Route:
                 self._visit(item)
             elif item.command in _TAKEOFFS and item.has_point:
                 self._result.takeoff = self._result.takeoff or item.point
+                self._takeoff_m = (item.height or Height()).above_home_m or 0.0
             if item.command in _NOT_KEPT:
                 self._result.lose(_NOT_KEPT[item.command], item.where)
             elif item.command in (*_VISITING, *_TAKEOFFS, *_REPLACED) or self._aim(item):
                 return
             elif lost := self._shoot(item):
                 self._result.lose(lost, item.where)
+
+    def pass_pattern(self, where: str) -> None:
+        """An area or a line comes next, on which the camera points down."""
+        self._is_at_waypoint = False
+        if self._lasting.get("look_at") or self._lasting.get("gimbal_pitch_deg") not in (None, -90):
+            self._result.lose("oblique photos", where)
 
     def _visit(self, item: Item) -> None:
         height = item.height
@@ -112,10 +122,13 @@ class Route:
         # Every plain waypoint has a hold of 0, which says nothing about the survey.
         site = SiteRecord("", point, hold_s if item.command == _LOITER_TIME else hold_s or None, item.where)
         self._result.add(site._replace(height=height, heading_deg=heading_deg, **self._lasting))
+        if height and (height.above_home_m or math.inf) < self._takeoff_m:
+            self._result.lose("a take-off to above the first waypoint", item.where)
+        self._is_at_waypoint, self._takeoff_m = True, 0.0
 
     def _here(self, **keys: Any) -> None:
         """An item that follows a waypoint acts there."""
-        if self._result.sites:
+        if self._is_at_waypoint:
             self._result.amend_last(**keys)
 
     def _aim(self, item: Item) -> bool:
@@ -129,7 +142,7 @@ class Route:
             self._here(gimbal_pitch_deg=pitch_deg)
             if item.param(3 if item.command == _MOUNT else 2):
                 self._result.lose("the gimbal's yaw", item.where)
-        elif item.command == _YAW and self._result.sites and not item.param(4):
+        elif item.command == _YAW and self._is_at_waypoint and not item.param(4):
             self._here(heading_deg=(item.param(1) or 0.0) % 360)
         else:
             return False
@@ -144,7 +157,7 @@ class Route:
                 return "video between the waypoints"
         elif item.command == _SHUTTER or (item.command == _START_PHOTOS and item.param(3) == 1):
             self._here(action="photo")
-            return None if self._result.sites else "a photo before the first waypoint"
+            return None if self._is_at_waypoint else "a photo that follows no waypoint"
         elif item.command == _START_PHOTOS:
             return "photos at intervals of time"
         elif item.command != TRIGGER_BY_DISTANCE:

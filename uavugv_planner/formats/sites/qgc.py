@@ -35,7 +35,7 @@ def read_qgc_plan(document: dict[str, Any], fence_only: bool = False) -> SiteFil
     if home := mission.get("plannedHomePosition"):
         with naming("plannedHomePosition"):
             _set_home(result, home.get("coordinate") if isinstance(home, dict) else home)
-    route = Route(result, zero_is_north=str(mission.get("firmwareType")) == str(_PX4))
+    route = Route(result, zero_is_north=optional_number(mission.get("firmwareType"), "firmwareType") == _PX4)
     for number, item in enumerate(expect(mission.get("items", []), list, "mission.items"), 1):
         where = f"item {number}"
         if expect(item, dict, where).get("type") != "ComplexItem":
@@ -85,7 +85,9 @@ def _item(where: str, item: dict[str, Any]) -> Item:
         position = expect(item.get("coordinate", params[4:]), list, "coordinate")
         with naming("command"):
             command = int(parse_number(item.get("command")))
-        told_m = item.get("Altitude") if item.get("AltitudeMode") == ABOVE_TERRAIN else None
+        told_m = (
+            item.get("Altitude") if optional_number(item.get("AltitudeMode"), "AltitudeMode") == ABOVE_TERRAIN else None
+        )
         return Item(where, command, item.get("frame"), params[:4], position, optional_number(told_m, "Altitude"))
 
 
@@ -94,6 +96,7 @@ def _add_complex(result: SiteFile, route: Route, where: str, pattern: dict[str, 
     items = (_item(f"{where}.{step}", expect(simple, dict, where)) for step, simple in enumerate(inner, 1))
     with naming(where):
         if not manner().first_rules and add_pattern(result, where, pattern, items):
+            route.pass_pattern(where)
             return
     if not inner:
         raise InputError(

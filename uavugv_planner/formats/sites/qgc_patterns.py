@@ -74,7 +74,7 @@ def _record(
     }
     for key, name in (("side_overlap", "SideOverlap"), ("front_overlap", "FrontalOverlap")) if camera else ():
         figures[key] = None if (percent := _number(told, name)) is None else percent / 100
-    is_absolute = told.get("DistanceMode") == _ABOVE_SEA or told.get("DistanceToSurfaceRelative") is False
+    is_absolute = _number(told, "DistanceMode") == _ABOVE_SEA or told.get("DistanceToSurfaceRelative") is False
     if (height_m := _number(told, "DistanceToSurface")) is None:
         heights = [height for item in waypoints if (height := item.height)]
         height = highest(heights, result, where) if heights else None

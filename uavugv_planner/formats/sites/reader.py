@@ -97,6 +97,8 @@ def read_coverages(path: Path, kind: Kind, layer: str | None, elsewhere: Collect
             result.lines = [_route_as_line(result)]
         if not (records := result.areas if kind == "areas" else result.lines):
             raise InputError(f"has no {SHAPE_OF[kind]}s, so no {kind}")
+        if result.fence and "zones" not in elsewhere:
+            warn("its geofence or zones are not used. To keep to them, add the file to the mission's zones")
         _report_losses(result)
         return records
 

@@ -152,12 +152,18 @@ class _Layout:
         """True if the row holds only units, such as `deg` and `min`. They then count as part of the headings."""
         units = [row.cell(index).strip("-") for role, index in self.at.items() if role != "name"]
         known = columns.DEGREE_WORDS | columns.TIME_WORDS | {"n", "e", "w"}
-        if row.cell(self.at.get("name")).strip("-()[]") not in ("", "text", "unit", "units") or not any(units):
+        if row.cell(self.at.get("name")).strip("-()[]") not in ("", "text", "unit", "units"):
+            return False
+        lengths = {at: cell.strip("()[]").lower() for at in range(len(self.headings)) if (cell := row.cell(at))}
+        if not any(units) and not {"m", "ft", "feet"} & set(lengths.values()):
             return False
         if not all(known.issuperset(columns.words(u)) and re.search("(?i)[°ºa-z]", u) for u in units if u):
             return False
         for index in self.at.values():
             self.headings[index] += f" {row.cell(index)}"
+        for index in (index for index, unit in lengths.items() if unit in ("ft", "feet")):
+            self.headings[index] += " ft"
+        self.litchi = self.litchi and LitchiRows(self.headings)
         return True
 
     def position(self, row: Row) -> GpsPoint:

@@ -14,12 +14,12 @@ from uavugv_planner.formats.summary import photos
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.scene import INK, STYLES
+from uavugv_planner.model.frames import enu_to_degrees
 from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area
-from uavugv_planner.vehicles.px4.items import gps_of
 
 _DECIMALS = 9  # a tenth of a millimetre
 _KML_DECIMALS = {"look_at_lat": _DECIMALS, "look_at_lon": _DECIMALS, "gsd_m": 4}
@@ -36,8 +36,9 @@ class _Feature(NamedTuple):
 
 def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
     def degrees(*rings: Polyline) -> list[list[tuple[float, float]]]:
-        points = [[gps_of(mission, corner) for corner in ring] for ring in rings]
-        return [[(round(gps.lon, _DECIMALS), round(gps.lat, _DECIMALS)) for gps in ring] for ring in points]
+        assert mission.datum is not None
+        rows = (enu_to_degrees(ring, mission.datum) for ring in rings)
+        return [[(round(lon, _DECIMALS), round(lat, _DECIMALS)) for lon, lat in ring] for ring in rows]
 
     def point(folder: str, at: Point, colour: str, **properties: Any) -> _Feature:
         return _Feature(folder, "Point", degrees((at,)), colour, properties)
@@ -52,7 +53,7 @@ def _features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
         if isinstance(task, Area):
             figures |= {"spacing_m": mission.spacing_m(task), "area_ha": task.shape.area / 10_000}
             told = {"name": task.name, "kind": "area", **figures, "heading_deg": task.heading_deg}
-            yield _Feature("Areas", "Polygon", degrees(*scene.rings_of(task.shape)), STYLES["area"].colour, told)
+            yield _Feature("Areas", "Polygon", degrees(*scene.rings_of(task.polygon)), STYLES["area"].colour, told)
         else:
             told = {"name": task.name, "kind": "line", **figures, "length_m": task.shape.length}
             yield _Feature("Lines", "LineString", degrees(*task.parts), STYLES["line"].colour, told)

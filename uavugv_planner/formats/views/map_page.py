@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
 from uavugv_planner.formats.views.heights import side_views
 from uavugv_planner.formats.views.map_ground import flown_m, relief_data, side_view_data
-from uavugv_planner.model.frames import enu_to_gps
+from uavugv_planner.model.frames import enu_to_degrees
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -82,16 +82,16 @@ def _chart(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequ
 def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequence[TraceRow]) -> dict[str, Any]:
     datum = mission.datum if mission.datum and abs(mission.datum.lat) < _MERCATOR_LIMIT_DEG else None
 
-    def at(point: Point) -> list[float]:
+    def along(path: Sequence[Point]) -> list[list[float]]:
         """Leaflet's order: latitude and longitude, or without a datum metres north and east."""
         if datum is None:
-            return [round(point.y, 3), round(point.x, 3)]
-        gps = enu_to_gps(point, datum)
+            return [[round(y, 3), round(x, 3)] for x, y in path]
         # Past 180 rather than round the world, across the date line.
-        return [round(gps.lat, 8), round(datum.lon + (gps.lon - datum.lon + 180) % 360 - 180, 8)]
+        corners = enu_to_degrees(path, datum)
+        return [[round(lat, 8), round(datum.lon + (lon - datum.lon + 180) % 360 - 180, 8)] for lon, lat in corners]
 
-    def along(path: Iterable[Point]) -> list[list[float]]:
-        return [at(corner) for corner in path]
+    def at(point: Point) -> list[float]:
+        return along([point])[0]
 
     def state(row: Keyframe | TraceRow, ugv: Point, uav: Point, z_m: float) -> list[Any]:
         shares = row.ugv_wh / mission.ugv.battery_wh, row.uav_wh / mission.uav.battery_wh
@@ -122,7 +122,7 @@ def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Seque
                 "told": summary.coverage_in_words(mission, plan, [task]),
                 "kind": "area" if isinstance(task, Area) else "line",
                 "at": at(scene.label_point(task)),
-                "paths": [*map(along, scene.rings_of(task.shape) if isinstance(task, Area) else task.parts)],
+                "paths": [*map(along, scene.rings_of(task.polygon) if isinstance(task, Area) else task.parts)],
             }
             for task in mission.coverages.values()
         ],
@@ -136,7 +136,7 @@ def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Seque
                 "kind": scene.zone_kind(zone),
                 "rings": [along(ring) for ring in scene.zone_rings(zone)],
             }
-            for zone in sorted(mission.zones, key=lambda zone: -zone.outline().area)
+            for zone in sorted(mission.zones, key=lambda zone: -math.dist(zone.bounds[:2], zone.bounds[2:]))
         ],
         "routes": [
             {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": along(route.path)}

@@ -120,11 +120,12 @@ def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[Trace
             style = STYLES[kind]
             axes.plot(*zip(*track, strict=True), color=style.colour, linewidth=0.9 * scale, label=style.label, zorder=4)
     _draw_points(axes, mission, plan, scale)
-    for zone in mission.zones:
-        label, colour = STYLES[scene.zone_kind(zone)]
-        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.zone_rings(zone)))
-        fill = colour + ("12" if zone.rule == "stay_in" else "38")
-        axes.add_patch(PathPatch(path, facecolor=fill, edgecolor=colour, linewidth=scale, label=label, zorder=1))
+    for kind in dict.fromkeys(map(scene.zone_kind, mission.zones)):
+        label, colour = STYLES[kind]
+        rings = (ring for zone in mission.zones if scene.zone_kind(zone) == kind for ring in scene.zone_rings(zone))
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        fill = colour + ("12" if kind.startswith("stay_in") else "38")
+        axes.add_artist(PathPatch(path, facecolor=fill, edgecolor=colour, linewidth=scale, label=label, zorder=1))
     draw_standoffs(axes, mission, scale)
     _draw_labels(axes, mission, plan)
     draw_terrain(axes, mission)
@@ -148,7 +149,7 @@ def _draw_routes(axes: Axes, plan: Plan, scale: float, height_m: float) -> None:
 def _draw_coverage(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None:
     label, colour = STYLES["area"]
     for area in mission.areas:
-        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings_of(area.shape)))
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in scene.rings_of(area.polygon)))
         axes.add_patch(
             PathPatch(path, facecolor=colour + "40", edgecolor=colour, linewidth=1.2, label=label, zorder=0.9)
         )

@@ -1,5 +1,6 @@
 """What every view of a plan draws, and in which colour."""
 
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import shapely
@@ -8,7 +9,7 @@ from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area, Coverage
-from uavugv_planner.model.zones import Circle, Zone
+from uavugv_planner.model.zones import Circle, Polygon, Zone
 
 RouteKind = Literal["ferry", "drive", "flight"]
 
@@ -108,13 +109,18 @@ def zone_kind(zone: Zone) -> str:
 
 def zone_rings(zone: Zone) -> list[Polyline]:
     """Closed rings: the outline anticlockwise, then the holes clockwise."""
-    arc_error_m = zone.shape.radius_m / 1000 if isinstance(zone.shape, Circle) else 1.0
-    return rings_of(zone.outline(0.0, arc_error_m))
+    if isinstance(zone.shape, Polygon):
+        return rings_of(zone.shape)
+    return rings_of(Polygon(polyline(zone.outline(0.0, zone.shape.radius_m / 1000).exterior.coords)))
 
 
-def rings_of(polygon: shapely.Polygon) -> list[Polyline]:
-    outline = shapely.geometry.polygon.orient(polygon)
-    return [polyline(ring.coords) for ring in (outline.exterior, *outline.interiors)]
+def rings_of(polygon: Polygon) -> list[Polyline]:
+    rings = []
+    for number, corners in enumerate((polygon.corners, *polygon.holes)):
+        ring = polyline(corners if corners[0] == corners[-1] else (*corners, corners[0]))
+        is_anticlockwise = sum(a.x * b.y - a.y * b.x for a, b in pairwise(ring)) > 0
+        rings.append(ring if is_anticlockwise == (number == 0) else ring[::-1])
+    return rings
 
 
 def extent(mission: Mission, plan: Plan) -> tuple[float, float, float, float]:
@@ -124,10 +130,12 @@ def extent(mission: Mission, plan: Plan) -> tuple[float, float, float, float]:
     points += [corner for route in routes(plan) for corner in route.path]
     west, south, east, north = shapely.MultiPoint(points).bounds
     reach_m = 0.4 * max(east - west, north - south, 25.0)
-    near = shapely.box(west - reach_m, south - reach_m, east + reach_m, north + reach_m)
-    for rings in map(zone_rings, mission.zones):
-        if near.covers(shapely.MultiPoint(rings[0])):
-            points += rings[0]
-    west, south, east, north = shapely.MultiPoint(points).bounds
+    near = west - reach_m, south - reach_m, east + reach_m, north + reach_m
+    boxes = [zone.bounds for zone in mission.zones]
+    shown = [
+        box for box in boxes if box[0] >= near[0] and box[1] >= near[1] and box[2] <= near[2] and box[3] <= near[3]
+    ]
+    wests, souths, easts, norths = zip((west, south, east, north), *shown, strict=True)
+    west, south, east, north = min(wests), min(souths), max(easts), max(norths)
     margin_m = 0.06 * max(east - west, north - south, 50.0)
     return west - margin_m, south - margin_m, east + margin_m, north + margin_m
