@@ -5,12 +5,15 @@ import pytest
 from mavsdk import ComponentType, Configuration, ConnectionResult, Mavsdk
 from mavsdk.plugins.mission_raw import MissionRaw
 from support.missions import random_mission
+from support.passes import MEADOW, every_kind
 from support.plans import drexel_park
 
 from uavugv_planner import PlanOptions, plan
 from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.vehicles.flight import planned_flight
 from uavugv_planner.vehicles.px4.fence import fence_items
 from uavugv_planner.vehicles.px4.items import sortie_items
+from uavugv_planner.vehicles.px4.wire import flight_items
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +54,16 @@ def test_mavsdk_imports_every_sortie_file_with_its_items_and_its_fence(seed, mav
         got = sorted((i.command, i.x / 1e7, i.y / 1e7, i.param1) for i in imported.geofence_items)
         assert bool(fence) == (seed is None)
         assert got == [pytest.approx(item, abs=1e-7) for item in fence]
+
+
+@pytest.mark.parametrize("trigger", ["distance", "interval"])
+def test_mavsdk_imports_the_camera_items(mavsdk_importer, tmp_path, trigger):
+    (path := tmp_path / "sortie.plan").write_text(dump_sortie(*every_kind(trigger)))
+    imported = mavsdk_importer.import_qgroundcontrol_mission(str(path)).mission_items
+    uploaded = flight_items(planned_flight(*every_kind(trigger)), MEADOW.datum)
+    for theirs, ours in zip(imported, uploaded, strict=True):
+        assert (theirs.frame, theirs.x, theirs.y) == (ours.frame, ours.x, ours.y)
+        assert numbers(theirs, 0, 0, theirs.z) == pytest.approx(numbers(ours, 0, 0, ours.z), rel=1e-6, nan_ok=True)
 
 
 def test_the_file_has_what_qgroundcontrol_requires():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from support.missions import DATUM
 
 from uavugv_planner.model.geometry import Point, polyline
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Pass, Sortie
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.tasks import Area, Camera, Line
@@ -50,3 +50,10 @@ def sortie_along(*corners, passes=(), sites=(), heights_m=None):
         takeoff_time_s=0.0,
         landing_time_s=200.0,
     )
+
+
+def every_kind(trigger):
+    """A mission, and a sortie of it with a video, a region of interest, a photo and a pass."""
+    sites = Site("a", Point(50, 0), 4, action="video", look_at=Point(0, 50)), Site("b", Point(60, 0), 4, action="photo")
+    sortie = sortie_along(Point(50, 0), (60, 0), (60, 10), (20, 10), sites=("a", "b"), passes=[("meadow", 3, 4)])
+    return replace(triggered(MEADOW, trigger), sites=sites), sortie

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from support.hills import UPHILL
 from support.missions import DATUM
-from support.passes import FENCE, HOME, MEADOW, sortie_along, triggered
+from support.passes import FENCE, HOME, MEADOW, every_kind, sortie_along, triggered
 from support.px4_bench import Bench
 
 from uavugv_planner.formats.sortie_file import dump_sortie
@@ -78,7 +78,7 @@ def test_the_camera_stays_on_round_the_bend_of_a_line():
 
 
 def test_a_pass_may_begin_over_the_take_off_and_end_over_the_landing():
-    items = sortie_items(MEADOW, sortie_along(AT, passes=[("meadow", 0, 1), ("meadow", 1, 2)]))
+    items = sortie_items(MEADOW, every_kind, sortie_along(AT, passes=[("meadow", 0, 1), ("meadow", 1, 2)]))
     assert commands(items)[4:11] == [WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, TRIGGER]
 
 
@@ -109,12 +109,6 @@ def test_a_flight_that_replaces_another_begins_by_switching_everything_off(trigg
     mission = replace(triggered(MEADOW, trigger), sites=(Site("a", AT, action="video", look_at=HOME),))
     flight = flight_over_ground(mission, HOME, [], HOME, 10, Waypoint(90, 10, 20))
     assert [(step.action, step.value) for step in flight.steps[1:4]] == [(stop, 0), ("video_off", 0), ("look_ahead", 0)]
-
-
-def every_kind(trigger):
-    sites = Site("a", AT, 4, action="video", look_at=Point(0, 50)), Site("b", Point(60, 0), 4, action="photo")
-    sortie = sortie_along(AT, (60, 0), (60, 10), (20, 10), sites=("a", "b"), passes=[("meadow", 3, 4)])
-    return replace(triggered(MEADOW, trigger), sites=sites), sortie
 
 
 @pytest.mark.parametrize("trigger", ["distance", "interval"])
