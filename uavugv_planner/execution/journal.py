@@ -200,21 +200,25 @@ class Journal:
         if not data:
             return None
         self._whole_bytes = data.rfind(b"\n") + 1
-        header, *lines = data[: self._whole_bytes].splitlines() or [b""]
-        number = 1
-        try:
-            first = json.loads(header)
-            if first["format"] != FORMAT:
-                raise InputError(f"it has format {first['format']!r}, and this version reads format {FORMAT}")
-            record = Logbook(restore_mission(first["mission"], source="its mission"))
-            for line in lines:
-                number += 1
-                record.apply(json.loads(line))
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise InputError(f"line {number} is not a journal's; move the file away to start afresh") from None
-        return record
+        return parse_journal(data)
+
+
+def parse_journal(data: bytes) -> Logbook:
+    header, *lines = data[: data.rfind(b"\n") + 1].splitlines() or [b""]
+    number = 1
+    try:
+        first = json.loads(header)
+        if first["format"] != FORMAT:
+            raise InputError(f"it has format {first['format']!r}, and this version reads format {FORMAT}")
+        record = Logbook(restore_mission(first["mission"], source="its mission"))
+        for line in lines:
+            number += 1
+            record.apply(json.loads(line))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"line {number} is not a journal's; move the file away to start afresh") from None
+    return record
 
 
 def _line(entry: Entry) -> bytes:

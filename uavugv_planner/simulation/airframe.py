@@ -3,7 +3,6 @@
 import cmath
 import math
 from random import Random
-from typing import Literal
 
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.mission import Mission
@@ -14,8 +13,11 @@ from uavugv_planner.simulation.camera import SimulatedCamera
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
 from uavugv_planner.simulation.ground import Ground
-from uavugv_planner.simulation.pack import TAPER_FROM, DronePack
+from uavugv_planner.simulation.observed import ALOFT
+from uavugv_planner.simulation.observed import Mode as Mode
+from uavugv_planner.simulation.observed import Motion as Motion
 from uavugv_planner.vehicles.flight import USUAL_RETURN_M, Flight, Step
+from uavugv_planner.vehicles.px4.parameters import critical_share
 
 DECK_RADIUS_M = 0.6
 DISARM_AFTER_LANDING_S = 2.0  # but for a mission's own landing
@@ -25,10 +27,6 @@ _BEACON_REACH_M = 1.2  # from the place where the descent begins
 _RETURN_CLIMB_MPS = 2.5
 _SLIDE_M = 1.1  # from the deck's centre to where a drone lies that slid off its side
 _SPEED_NOISE, _TIME_NOISE = 0.003, 0.03  # from one flight to the next
-
-Motion = Literal["off", "armed", "climb", "cruise", "hold", "descent", "landed"]
-Mode = Literal["manual", "hold", "mission", "return", "land"]
-_ALOFT = ("climb", "cruise", "hold", "descent")
 
 
 class Airframe(Body):
@@ -43,9 +41,7 @@ class Airframe(Body):
         self.return_m = USUAL_RETURN_M  # RTL_RETURN_ALT
         self.motion: Motion = "off"
         self.mode: Mode = "manual"  # as ModalAI's drones boot
-        taper_from = conditions.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
-        taper_from = TAPER_FROM if taper_from is None else taper_from
-        self.pack = DronePack(truth.uav, random, conditions.pack, conditions.reports_current, taper_from)
+        self.pack = conditions.drone_pack(truth, random)
         self.performance = Performance(truth, conditions)
         self.gps, self.gps_bias_m = GpsError(conditions.gps_error_m, random), 0j
         self.camera = SimulatedCamera(conditions.px4_version)
@@ -55,7 +51,7 @@ class Airframe(Body):
         self.takeoffs = self.failsafes = self.missed_landings = 0
         self.consumed_mah = 0.0
         self.surveyed: list[Step] = []  # each stay over a site, with how long it lasted and how high above it
-        self.critical_share = min(0.07, 0.35 * max(truth.uav.reserve, 0.04))  # BAT_CRIT_THR
+        self.critical_share = critical_share(truth.uav)
         self._uav, self._random = truth.uav, random
         self._seat_m = 0j  # from the deck's centre, forward and to the left
         self._pace = self._tempo = 1.0
@@ -67,7 +63,7 @@ class Airframe(Body):
 
     @property
     def in_air(self) -> bool:
-        return self.motion in _ALOFT
+        return self.motion in ALOFT
 
     @property
     def height_m(self) -> float:

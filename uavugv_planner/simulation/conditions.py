@@ -1,13 +1,15 @@
 """What is true of the simulated world and has no key in a mission."""
 
 from dataclasses import dataclass
+from random import Random
 from typing import Annotated
 
 from pydantic import Field
 
 from uavugv_planner.model.checks import check_fields
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.simulation.pack import PackCurve
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.simulation.pack import TAPER_FROM, DronePack, PackCurve
 
 PX4_VERSIONS = ("1.14", "1.16")
 
@@ -35,3 +37,7 @@ class Conditions:
     def true_figure(self, key: str, value: float | None, *defaults: float | None) -> float | None:
         """The user's own figure is taken as true. A default is only the planner's guess, and gives None."""
         return value if key in self.given or value not in defaults else None
+
+    def drone_pack(self, truth: Mission, random: Random) -> DronePack:
+        knee = self.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
+        return DronePack(truth.uav, random, self.pack, self.reports_current, TAPER_FROM if knee is None else knee)

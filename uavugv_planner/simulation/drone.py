@@ -49,6 +49,10 @@ class SimulatedDrone(Airframe):
         self._uploading = self._arming_refused = False
         self._believed, self._was_at, self._frozen_s = self.at, self.at, 0.0
 
+    @property
+    def charge_age_s(self) -> float:
+        return self._charge.age_s
+
     def telemetry(self) -> DroneTelemetry:
         return self._heard._replace(
             flight=None if self._uploading else self._heard.flight,

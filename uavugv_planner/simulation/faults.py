@@ -41,6 +41,9 @@ class Fault(NamedTuple):
     start_s: float
     duration_s: float
 
+    def lasts_at(self, t_s: float) -> bool:
+        return 0 <= t_s - self.start_s < self.duration_s
+
     def __str__(self) -> str:
         return f"{self.name}@{self.start_s:g}+{self.duration_s:g}"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
-from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.simulation.observed import TruePair
 
 _HEIGHT_M = 2.0  # a new flight arrives a moment after the position that it was made for
 _SLOPE_DEG = 1.5
@@ -17,7 +17,7 @@ _STANDOFF_M = 1.0  # GPS error, parking, and a creep
 class GroundJudge:
     """The sites are those of `mission`. The limits are the vehicles' true ones."""
 
-    def __init__(self, mission: Mission, pair: SimulatedPair) -> None:
+    def __init__(self, mission: Mission, pair: TruePair) -> None:
         self._pair, self._takeoffs, self._motion = pair, pair.drone.takeoffs, pair.drone.motion
         sites = [site for site in (*mission.sites, *mission.other_sites) if mission.standoff_of_m(site)]
         self._sites = np.array([complex(*site.position) for site in sites])

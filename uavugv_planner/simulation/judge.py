@@ -11,7 +11,7 @@ from uavugv_planner.model.zones import zone_rules
 from uavugv_planner.simulation.aerodynamics import Performance
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.ground_judge import GroundJudge
-from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.simulation.observed import TruePair
 from uavugv_planner.simulation.photo_judge import PhotoJudge
 
 _GAUGE_ERROR = 0.01  # of the battery
@@ -19,7 +19,7 @@ _TRACKING_M = 0.3
 _SAME_SITE_M = 0.1
 _SAME_HEIGHT_M = 1.5
 _WIND_ERROR_MPS = 1.5
-_PASSING_S = 3.0  # a drone that stops over a site is within 2.5 m of it this much longer
+PASSING_S = 3.0  # a drone that stops over a site is within 2.5 m of it this much longer
 _NEAR_THE_DECK = ("armed", "climb", "descent", "landed")
 _AFTER_A_LANDING_M, _AFTER_A_FAULT_M = 3.0, 15.0  # how far the rover may drive before it has stopped
 _REACTION_S = 4.0  # to a pilot or a failsafe
@@ -37,7 +37,7 @@ class Limits(Protocol):
 class Judge:
     """`mission` is what the executive was told. Call `observe` after each step of the pair."""
 
-    def __init__(self, mission: Mission, pair: SimulatedPair, settings: Limits | None = None) -> None:
+    def __init__(self, mission: Mission, pair: TruePair, settings: Limits | None = None) -> None:
         self.broken_rules: list[str] = []  # the first breach of each kind, with its time
         self.flat_battery = False
         self._mission, self._pair = mission, pair
@@ -80,7 +80,7 @@ class Judge:
                 for site in sites
                 if math.dist(site.position, visit.position) <= _SAME_SITE_M
                 and abs((visit.height_m or 0.0) - (site.altitude_m or self._mission.uav.altitude_m)) <= _SAME_HEIGHT_M
-                and visit.hold_s + _PASSING_S >= site.survey_s
+                and visit.hold_s + PASSING_S >= site.survey_s
                 and self.photos.has_recorded(site)
             ]
             if served:
@@ -124,7 +124,7 @@ class Judge:
         if drone.takeoffs > self._takeoffs:
             if self._uav_wh / drone.pack.capacity_wh < self._sortie_share() + self._mission.uav.reserve - _GAUGE_ERROR:
                 yield "rule 3: a sortie started that the battery did not cover"
-            if drone.telemetry().charge.age_s > self._stale_s + 1:
+            if drone.charge_age_s > self._stale_s + 1:
                 yield "rule 3: a sortie started without a measured battery"
             most_mps, wind_mps = pair.mission.uav.max_wind_mps, abs(drone.performance.wind_mps)
             if most_mps is not None and min(wind_mps, self._wind_shown_mps) > most_mps + _WIND_ERROR_MPS:

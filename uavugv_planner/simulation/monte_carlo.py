@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.simulation.rehearsal import Result
+from uavugv_planner.simulation.result import Result
 
 ROVER_SPEED = (0.6, 1.1)
 DRONE_POWER = (0.9, 1.25)

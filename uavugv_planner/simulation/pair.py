@@ -85,13 +85,13 @@ class SimulatedPair:
         self._sense(dt_s, active)
 
     def _active(self) -> set[str]:
-        return {fault.name for fault in self.faults if 0 <= self.t_s - fault.start_s < fault.duration_s}
+        return {fault.name for fault in self.faults if fault.lasts_at(self.t_s)}
 
     def _strike(self) -> None:
         """Each of these happens once, at its first chance while its fault lasts."""
         drone = self.drone
         for fault in self.faults:
-            if fault in self._struck or not 0 <= self.t_s - fault.start_s < fault.duration_s:
+            if fault in self._struck or not fault.lasts_at(self.t_s):
                 continue
             if fault.name == "drone-off-deck" and drone.on_deck and drone.motion == "off":
                 drone.slide_off(self.rover.at, self.rover.heading_rad)

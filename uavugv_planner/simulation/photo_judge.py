@@ -9,7 +9,7 @@ import shapely
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Coverage, Site
-from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.simulation.observed import TruePair
 
 _WIDER = 1.05  # than photo_every_m, the most that two photos may lie apart
 _TRACK_M = 1.0  # GPS error, and the half metre that a pass may lie beside a line
@@ -21,7 +21,7 @@ _VIDEO_S = 3.0  # by which it may be shorter than the stay
 
 
 class PhotoJudge:
-    def __init__(self, pair: SimulatedPair) -> None:
+    def __init__(self, pair: TruePair) -> None:
         self._pair, self._camera = pair, pair.drone.camera
 
     def breaches(self) -> Iterator[str]:

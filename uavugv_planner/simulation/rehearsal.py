@@ -1,15 +1,12 @@
 """Runs the executive against the simulated vehicles, far faster than real time."""
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import NamedTuple
 
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
-from uavugv_planner.execution.status import Event
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -18,40 +15,13 @@ from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.simulation.result import Account, record, result_of
+from uavugv_planner.simulation.result import Result as Result
 
 _SETTINGS = Settings(allow_motion=True)
 _SHORTEST_STEP_S, _BRISK_STEP_S, _LONGEST_STEP_S = 0.1, 0.2, 1.0
 _BRISK_STATES = (State.CHECKING_DECK, State.LAUNCHING)  # they time the charger's effect in tenths of a second
-_HOME_M = 1.0
 _LONGEST_RUN_S = 30 * 86_400.0
-
-
-class Result(NamedTuple):
-    """From the simulator's truth, but for `replans` and `events`."""
-
-    time_s: float
-    home: bool  # both vehicles
-    surveyed: tuple[str, ...]  # sites, areas and lines
-    missed: tuple[str, ...]
-    sorties: int
-    broken_rules: tuple[str, ...]
-    flat_battery: bool
-    on_ground: bool
-    failsafe: bool  # PX4 had to land the drone
-    lowest_ugv_share: float
-    lowest_uav_share: float
-    replans: int = 0
-    events: tuple[Event, ...] = ()
-    misreported: tuple[str, ...] = ()  # the executive calls them surveyed, or a part of them, and they were not
-    photos: int = 0
-
-    @property
-    def safe(self) -> bool:
-        return not self.broken_rules and not self.flat_battery and not self.misreported
-
-    @property
-    def complete(self) -> bool:
-        return self.home and not self.missed
 
 
 class Rehearsal:
@@ -70,7 +40,7 @@ class Rehearsal:
         self.judge = Judge(mission, self.pair)
         self.executive: Executive | None = None  # None lets the vehicles run on by themselves
         self.trace: list[TraceRow] = []
-        self._record()
+        record(self.pair, self.trace)
 
     def boot(
         self, settings: Settings = _SETTINGS, journal: Journal | None = None, pool: Executor | None = None
@@ -86,7 +56,7 @@ class Rehearsal:
         longest_s = _BRISK_STEP_S if self.executive and self.executive.state in _BRISK_STATES else _LONGEST_STEP_S
         self.pair.advance(min(max(self.pair.next_event_s(), _SHORTEST_STEP_S), longest_s))
         self.judge.observe()
-        self._record()
+        record(self.pair, self.trace)
 
     def run_until(self, done: Callable[[], bool], limit_s: float = _LONGEST_RUN_S) -> bool:
         while not done():
@@ -118,33 +88,8 @@ class Rehearsal:
         return self.result()
 
     def result(self) -> Result:
-        pair, drone, executive = self.pair, self.pair.drone, self.executive
-        mission, photos = (executive and executive.mission) or self.mission, self.judge.photos
-        flown, claimed = (executive.flown(), executive.status().surveyed) if executive else ({}, ())
-        surveys = self.judge.surveys(mission.sites)
-        surveys |= {name: photos.covers(mission, task) for name, task in mission.coverages.items()}
-        gapped = [name for name, parts in flown.items() if photos.gaps(mission, mission.coverages[name], parts)]
-        return Result(
-            time_s=pair.t_s,
-            home=drone.on_deck and math.dist(pair.rover.position, self.mission.base) <= _HOME_M,
-            surveyed=tuple(name for name, count in surveys.items() if count),
-            missed=tuple(name for name, count in surveys.items() if not count),
-            sorties=drone.takeoffs,
-            broken_rules=tuple(self.judge.broken_rules),
-            flat_battery=self.judge.flat_battery,
-            on_ground=not drone.on_deck and not drone.in_air,
-            failsafe=drone.failsafes > 0,
-            lowest_ugv_share=min(row.ugv_wh for row in self.trace) / pair.mission.ugv.battery_wh,
-            lowest_uav_share=min(row.uav_wh for row in self.trace) / pair.mission.uav.battery_wh,
-            replans=executive.status().replans if executive else 0,
-            events=tuple(executive.events) if executive else (),
-            misreported=tuple(dict.fromkeys([*(name for name in claimed if not surveys[name]), *gapped])),
-            photos=len(drone.camera.photos),
-        )
-
-    def _record(self) -> None:
-        rover, drone = self.pair.rover, self.pair.drone
-        ugv = rover.at.real, rover.at.imag, rover.pack.energy_wh
-        uav = drone.at.real, drone.at.imag, drone.height_m, drone.pack.energy_wh
-        lifting = drone.motion == "climb" and not drone.height_m and self.trace[-1].uav_on_deck
-        self.trace.append(TraceRow(self.pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck or lifting))
+        account = Account(self.mission)
+        if executive := self.executive:
+            status, mission = executive.status(), executive.mission or self.mission
+            account = Account(mission, status.surveyed, executive.flown(), status.replans, executive.events)
+        return result_of(self.pair, self.judge, self.trace, account)

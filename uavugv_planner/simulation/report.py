@@ -8,7 +8,7 @@ from uavugv_planner.formats.summary import clock
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.monte_carlo import Trial, outcome, severity, trial_rows
-from uavugv_planner.simulation.rehearsal import Result
+from uavugv_planner.simulation.result import Result
 
 _MOST_ROWS = 25
 

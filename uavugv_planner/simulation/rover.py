@@ -9,7 +9,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import REALISTIC_UGV
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Ugv
 from uavugv_planner.simulation.chassis import Chassis
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import GpsError, scatter
@@ -28,6 +28,11 @@ _TRACTION_MARGIN_DEG = 3.0  # beyond max_slope_deg, the wheels slip on the way u
 _FIX_PERIOD_S = 1.0
 _POSE_JUMP_M = 25.0
 _QUIET_M, _SETTLING_S = 0.05, 5.0
+
+
+def motors_w(ugv: Ugv, *, loaded: bool, spinning: bool) -> float:
+    """Above `idle_w`, on level ground."""
+    return ((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * (_SPIN_POWER if spinning else 1.0)
 
 
 class SimulatedRover(Chassis):
@@ -121,8 +126,7 @@ class SimulatedRover(Chassis):
         slips = math.degrees(pitch_rad) > self._traction_deg and not spinning
         moving_s = self.move(dt_s, held=stalled or slips or self.emergency_stop or self.pack.flat)
         lift_j = max(self.ground.move_to(self.at), 0.0) * ugv.climb_wh_per_m * SECONDS_PER_HOUR
-        motors_w = ((ugv.ferry_w if loaded else ugv.drive_w) - ugv.idle_w) * (_SPIN_POWER if spinning else 1.0)
-        self._own_w = ugv.idle_w + (motors_w * moving_s + lift_j) / dt_s
+        self._own_w = ugv.idle_w + (motors_w(ugv, loaded=loaded, spinning=spinning) * moving_s + lift_j) / dt_s
         self._gps.advance(dt_s)
         self._still_s = 0.0 if moving_s else self._still_s + dt_s
         if not pending:

@@ -1,5 +1,8 @@
-"""The PX4 parameters that are read before a mission."""
+"""The PX4 parameters that are read before a mission, and the values that a mission asks for."""
 
+import struct
+
+from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.flight import USUAL_RETURN_M
 
 RETURN_ALTITUDE = "RTL_RETURN_ALT"
@@ -27,3 +30,27 @@ PX4_FLOAT_PARAMETERS = (
     "COM_DISARM_LAND",
     RETURN_ALTITUDE,
 )
+_TOP_SPEED_MPS = 12.0  # PX4's own MPC_XY_VEL_MAX
+
+
+def critical_share(uav: Uav) -> float:
+    """BAT_CRIT_THR: well below the reserve, so that no planned sortie trips the failsafe."""
+    return min(PX4_SETTINGS["BAT_CRIT_THR"], 0.35 * max(uav.reserve, 0.04))
+
+
+def settings_for(uav: Uav) -> dict[str, float]:
+    """Each value has its parameter's type, int or float."""
+    values = {name: value if name in PX4_FLOAT_PARAMETERS else int(value) for name, value in PX4_SETTINGS.items()}
+    values["BAT_CRIT_THR"] = critical = critical_share(uav)
+    values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
+    values["MPC_XY_CRUISE"] = float(uav.speed_mps)
+    values["MPC_XY_VEL_MAX"] = max(float(uav.speed_mps), _TOP_SPEED_MPS)
+    for way, speed_mps in (("UP", uav.climb_mps), ("DN", uav.descent_mps)):
+        if speed_mps:
+            values[f"MPC_Z_V_AUTO_{way}"] = values[f"MPC_Z_VEL_MAX_{way}"] = float(speed_mps)
+    return values
+
+
+def whole_number(value: float) -> int:
+    """PX4 sends an integer parameter's bytes as they are, in MAVLink's float."""
+    return int(struct.unpack("<i", struct.pack("<f", value))[0])
