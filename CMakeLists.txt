@@ -29,7 +29,7 @@ function(install_executable name module destination)
   install(PROGRAMS "${script}" DESTINATION "${destination}")
 endfunction()
 
-foreach(node planner_node monitor_node executive_node simulator_node)
+foreach(node planner_node monitor_node executive_node simulator_node gazebo_node)
   install_executable(${node} ros.${node} lib/${PROJECT_NAME})
 endforeach()
 install_executable(uavugv cli.app lib/${PROJECT_NAME})

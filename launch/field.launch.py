@@ -15,7 +15,15 @@ def generate_launch_description():
             argument("mavlink_url", "", "Where PX4 is heard, such as udpin://192.168.8.10:14550"),
             argument("journal_file", "", "Where the run is recorded for a restart; default: below ROS_HOME"),
             argument("has_emergency_stop", "", "false for a rover that publishes no emergency stop"),
+            argument("deck_sensor_topic", "", "A std_msgs/Bool that says whether the drone is on deck"),
             include("planner.launch.py", mission=LaunchConfiguration("mission")),
-            node("executive_node", allow_motion=bool, mavlink_url=str, journal_file=str, has_emergency_stop=bool),
+            node(
+                "executive_node",
+                allow_motion=bool,
+                mavlink_url=str,
+                journal_file=str,
+                has_emergency_stop=bool,
+                deck_sensor_topic=str,
+            ),
         ]
     )

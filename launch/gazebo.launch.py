@@ -1,115 +1,134 @@
-"""The mission in Gazebo Harmonic: Clearpath's Husky with a deck, PX4's x500, Nav2's controller and our nodes."""
+"""The mission in Gazebo Harmonic: a rover with a deck, PX4's x500, Nav2's controller and our nodes."""
 
 import os
-import shlex
-import tempfile
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import ExecuteProcess, IncludeLaunchDescription, LogInfo, OpaqueFunction
+from launch.actions import (
+    ExecuteProcess,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessIO
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
-from uavugv_planner.formats.folder import write_files
-from uavugv_planner.formats.gazebo.husky import DECK_TOP_M, gazebo_files, husky_namespace
+from uavugv_planner.formats.gazebo.px4 import EXECUTIVE_PORT
 from uavugv_planner.formats.gazebo.world import WORLD_NAME
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.ros.gazebo_set_up import SetUp
+from uavugv_planner.ros.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
 from uavugv_planner.ros.launching import argument, include, shared_file
-from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
+
+VERDICT_S = "60"  # for drawing the pictures after Ctrl-C
 
 
 def generate_launch_description():
     return LaunchDescription(
         [
-            argument("px4_dir", None, "A PX4 checkout, 1.15 or later, built with `make px4_sitl`"),
+            argument("px4_dir", None, "A PX4 checkout, 1.16 or later, built with `make px4_sitl`"),
             argument("mission", shared_file("config", "drexel_park.yaml"), "The mission file"),
             argument("gui", "true", "Show Gazebo's window"),
+            argument("rover", "own", "own, or clearpath for the Husky of Clearpath's simulator"),
+            argument("output_dir", "", "Keep the world, the logs, the plan and the verdict below this folder"),
+            argument("speedup", "1", "At most this many times real time"),
+            argument("deck_sensor", "true", "Let the executive read the deck's sensor"),
+            argument("faults", "", "Such as rover-stall@60+30,drone-off-deck@200"),
+            argument("actual", "", "True figures that the executive is not told, such as uav.hover_w=200"),
+            argument("pack", "", "A recorded flight from full to empty, which the drone's battery follows"),
             OpaqueFunction(function=describe),
         ]
     )
 
 
 def describe(context):
-    def text(name):
-        return LaunchConfiguration(name).perform(context)
-
-    mission, px4_dir = load_mission(text("mission")), Path(text("px4_dir")).expanduser().absolute()
-    px4 = px4_dir / "build" / "px4_sitl_default" / "bin" / "px4"
-    if not px4.is_file():
-        raise FileNotFoundError(f"px4_dir: there is no {px4}; run `make px4_sitl` there")
-    folder, namespace = Path(tempfile.mkdtemp(prefix="uavugv-gazebo-")), husky_namespace(mission)
-    write_files(folder, gazebo_files(mission, folder))
-    models = px4_dir / "Tools" / "simulation" / "gz" / "models"
-    shares = (Path(prefix, "share") for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    resources = [os.environ.get("GZ_SIM_RESOURCE_PATH", ""), models, *shares]
-    os.environ["GZ_SIM_RESOURCE_PATH"] = os.pathsep.join(map(str, filter(None, resources)))
-    gz_args = ["-r", *([] if text("gui").lower() in ("true", "1") else ["-s"]), str(folder / "world.sdf")]
-    start = {"x": f"{mission.origin.x:.3f}", "y": f"{mission.origin.y:.3f}", "z": "0.2"}
-    return [
-        LogInfo(msg=f"The world, the Husky's setup and PX4's logs are in {folder}"),
-        upstream("ros_gz_sim", "gz_sim.launch.py", gz_args=shlex.join(gz_args), on_exit_shutdown="true"),
-        include(
-            "field.launch.py",
-            mission=text("mission"),
-            namespace=namespace,
-            use_sim_time="true",
-            allow_motion="true",
-            has_emergency_stop="false",
-            mavlink_url="udpin://127.0.0.1:14540",
-            journal_file=str(folder / "journal.jsonl"),
-        ),
-        *rover_nodes(folder, namespace),
-        # The drone is dropped onto the deck, so the Husky must be there first.
-        ExecuteProcess(
-            cmd=["ros2", "topic", "echo", "--once", f"/{namespace}/odometry/global", "nav_msgs/msg/Odometry"],
-            name="wait_for_husky",
-            on_exit=lambda event, _: [] if event.returncode else [autopilot(px4, models, mission, folder)],
-        ),
-        # Last, because it reads its arguments long after it is included.
-        upstream(
-            "clearpath_gz", "robot_spawn.launch.py", setup_path=f"{folder}/", world=WORLD_NAME, rviz="false", **start
-        ),
-    ]
-
-
-def upstream(package, name, **arguments):
-    source = PythonLaunchDescriptionSource(str(Path(get_package_share_directory(package), "launch", name)))
-    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
-
-
-def rover_nodes(folder, namespace):
-    def node(package, executable, **settings):
-        return Node(package=package, executable=executable, namespace=namespace, output="screen", **settings)
-
-    navigation = {
-        "parameters": [str(folder / "nav2.yaml")],
-        "remappings": [("/tf", f"/{namespace}/tf"), ("/tf_static", f"/{namespace}/tf_static")],
-    }
-    return [
-        node("ros_gz_bridge", "parameter_bridge", parameters=[{"config_file": str(folder / "bridge.yaml")}]),
-        node("robot_localization", "ekf_node", name="map_filter", **navigation),
-        node("nav2_controller", "controller_server", **navigation),
-        node("nav2_lifecycle_manager", "lifecycle_manager", name="lifecycle_manager", **navigation),
-    ]
-
-
-def autopilot(px4, models, mission, folder):
-    parameters = PX4_SETTINGS | {
-        "COM_RC_IN_MODE": 4,  # no sticks, and so no failsafe for losing them
-        "SIM_BAT_DRAIN": mission.uav.battery_wh / mission.uav.hover_w * 3600,
-        "SIM_BAT_MIN_PCT": 0,
-    }
-    return ExecuteProcess(
-        cmd=[str(px4), "-d", "-w", str(folder / "px4"), str(px4.parent.parent / "etc")],
-        additional_env={
-            "PX4_GZ_STANDALONE": "1",
-            "PX4_SIM_MODEL": "gz_x500",
-            "PX4_GZ_WORLD": WORLD_NAME,
-            "PX4_GZ_MODELS": str(models),
-            "PX4_GZ_MODEL_POSE": f"{mission.origin.x:.3f},{mission.origin.y:.3f},{DECK_TOP_M + 0.3:.2f},0,0,0",
-            **{f"PX4_PARAM_{name}": f"{value:g}" for name, value in parameters.items()},
-        },
-        output="screen",
+    given = context.launch_configurations
+    set_up = SetUp(given)
+    os.environ.update(set_up.environment())
+    folder = set_up.folder
+    texts = {name: given[name] for name in ("faults", "actual", "pack")}
+    texts |= {"mission_file": given["mission"], "journal_file": set_up.journal, "run_dir": folder / "run"}
+    watcher = node(
+        set_up,
+        "uavugv_planner",
+        "gazebo_node",
+        parameters=[{name: ParameterValue(str(text), value_type=str) for name, text in texts.items()}],
+        sigterm_timeout=VERDICT_S,
     )
+    px4 = ExecuteProcess(
+        cmd=set_up.px4_command(), additional_env=set_up.px4_environment(), name="px4", output="screen", **vital("PX4")
+    )
+    stages, heard = {ROVER_READY: [px4], DRONE_READY: [*navigation(set_up), our_nodes(set_up)]}, bytearray()
+
+    def go_on(event):
+        heard.extend(event.text)
+        return [action for stage in list(stages) if stage.encode() in heard for action in stages.pop(stage)]
+
+    server = ["gz", "sim", "-r", "-s", str(folder / "world.sdf")]
+    window = [ExecuteProcess(cmd=["gz", "sim", "-g"], name="gazebo_window", output="screen")]
+    return [
+        LogInfo(msg=f"The world, PX4's logs and the verdict are in {folder}"),
+        RegisterEventHandler(OnProcessIO(target_action=watcher, on_stdout=go_on)),
+        ExecuteProcess(cmd=server, name="gazebo", output="screen", **vital("Gazebo")),
+        *(window if set_up.gui else []),
+        node(set_up, "ros_gz_bridge", "parameter_bridge", parameters=[{"config_file": str(folder / "bridge.yaml")}]),
+        watcher,
+        # Last, because it reads its arguments long after it is included.
+        *([clearpath_husky(set_up)] if set_up.options.rover == "clearpath" else []),
+    ]
+
+
+def vital(name):
+    """Without such a part the rehearsal cannot go on, so everything is ended."""
+    return {"on_exit": [Shutdown(reason=f"{name} has ended")]}
+
+
+def node(set_up, package, executable, **settings):
+    return Node(
+        package=package,
+        executable=executable,
+        namespace=set_up.namespace,
+        output="screen",
+        **vital(executable),
+        **settings,
+    )
+
+
+def navigation(set_up):
+    settings = {
+        "parameters": [str(set_up.folder / "nav2.yaml")],
+        "remappings": [("/tf", "tf"), ("/tf_static", "tf_static"), ("cmd_vel", NAV2_COMMANDS)],
+    }
+    nodes = [
+        node(set_up, "nav2_controller", "controller_server", **settings),
+        node(set_up, "nav2_lifecycle_manager", "lifecycle_manager", name="lifecycle_manager", **settings),
+    ]
+    if set_up.options.rover == "clearpath":
+        nodes.append(node(set_up, "robot_localization", "ekf_node", name="map_filter", **settings))
+    return nodes
+
+
+def our_nodes(set_up):
+    return include(
+        "field.launch.py",
+        mission=set_up.mission_file,
+        namespace=set_up.namespace,
+        use_sim_time="true",
+        allow_motion="true",
+        has_emergency_stop="false",
+        deck_sensor_topic="deck_sensor" if set_up.deck_sensor else "",
+        mavlink_url=f"udpin://127.0.0.1:{EXECUTIVE_PORT}",
+        journal_file=str(set_up.journal),
+    )
+
+
+def clearpath_husky(set_up):
+    x_m, y_m = set_up.mission.origin
+    path = Path(get_package_share_directory("clearpath_gz"), "launch", "robot_spawn.launch.py")
+    arguments = {"setup_path": f"{set_up.folder}/", "world": WORLD_NAME, "rviz": "false"}
+    arguments |= {"x": f"{x_m:.3f}", "y": f"{y_m:.3f}", "z": "0.2"}
+    return IncludeLaunchDescription(PythonLaunchDescriptionSource(str(path)), launch_arguments=arguments.items())

@@ -44,6 +44,7 @@ def generate_launch_description():
                         actual=str,
                         px4_version=str,
                         pack=str,
+                        deck_sensor_topic=str,
                     ),
                 ]
             ),

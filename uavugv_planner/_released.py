@@ -27,6 +27,7 @@ _MOVED = {
     "field.simulation": "simulation",
     "field.simulation.pack": "simulation.pack _retired",
     "field.ways": "execution.routes vehicles.flight",
+    "formats.gazebo.husky": "formats.gazebo.files formats.gazebo.clearpath",
     "formats.geofence": "vehicles.px4.fence",
     "formats.px4_items": "vehicles.px4.items",
     "planning.ground": "planning.freespace",

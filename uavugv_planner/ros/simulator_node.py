@@ -4,9 +4,7 @@ import math
 import select
 import threading
 import time
-from pathlib import Path
 
-from geometry_msgs.msg import Point as PointMessage
 from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.qos import qos_profile_sensor_data
@@ -22,11 +20,11 @@ from uavugv_planner.msg import MissionStatus, SimulatorTruth
 from uavugv_planner.ros import batteries
 from uavugv_planner.ros.rover_names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
+from uavugv_planner.ros.simulated import recorded_pack, truth_message, words
 from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
 from uavugv_planner.simulation.judge import Judge
-from uavugv_planner.simulation.pack import load_pack
 from uavugv_planner.simulation.pair import SimulatedPair
 
 _STEP_S = 0.2
@@ -51,10 +49,10 @@ class SimulatorNode(MissionNode):
         if not 0 < port < 2**16:
             raise InputError(f"parameter mavlink_port should be from 1 to 65535, not {port}")
         self._mission, self._names = mission, rover_names(self)
-        actual, self._deck_topic = self._words("actual"), self.topic("deck_sensor_topic", "")
+        actual, self._deck_topic = words(self, "actual"), self.topic("deck_sensor_topic", "")
         self._pair = SimulatedPair(
             with_actual(mission, actual),
-            [parse_fault(word) for word in self._words("faults")],
+            [parse_fault(word) for word in words(self, "faults")],
             self.parameter("seed", 0),
             conditions_of(actual, self._conditions()),
         )
@@ -70,16 +68,11 @@ class SimulatorNode(MissionNode):
         threading.Thread(target=self._serve_mavlink, daemon=True).start()
         self.tell("info", f"Simulating {mission.name} at up to {speedup:g} times real time; PX4 on 127.0.0.1:{port}.")
 
-    def _words(self, name: str) -> list[str]:
-        return self.parameter(name, "").replace(",", " ").split()
-
     def _conditions(self) -> Conditions:
         # On a command line, 1.14 is a number.
         any_type = ParameterDescriptor(read_only=True, dynamic_typing=True)
         version = str(self.declare_parameter("px4_version", Conditions().px4_version, any_type).value)
-        path = self.parameter("pack", "")
-        with naming("parameter pack"):
-            pack = load_pack(Path(path).expanduser()) if path else None
+        pack = recorded_pack(self)
         with naming("parameter px4_version"):
             return Conditions(px4_version=version, pack=pack, deck_sensor=bool(self._deck_topic))
 
@@ -139,7 +132,7 @@ class SimulatorNode(MissionNode):
         self._steps += 1
         if self._steps % 3 == 0:
             self._publish_sensors(stamped)
-            self._publish_truth(header)
+            self._truth.publish(truth_message(header, self._pair, self._judge, self._mission))
         for breach in self._judge.broken_rules[breaches:]:
             self.tell("error", breach)
 
@@ -171,21 +164,6 @@ class SimulatorNode(MissionNode):
                 if self._px4_type
                 else batteries.battery_state(header, uav.share, uav.voltage_v, uav.current_a)
             )
-
-    def _publish_truth(self, header: Header) -> None:
-        truth, visits = self._pair.truth(), self._judge.surveys(self._mission.sites)
-        self._truth.publish(
-            SimulatorTruth(
-                header=header,
-                ugv=PointMessage(x=truth.ugv.x, y=truth.ugv.y),
-                uav=PointMessage(x=truth.uav.x, y=truth.uav.y, z=truth.uav_z_m),
-                ugv_wh=truth.ugv_wh,
-                uav_wh=truth.uav_wh,
-                surveyed=[name for name, count in visits.items() for _ in range(count)],
-                broken_rules=list(self._judge.broken_rules),
-                photos=len(self._pair.drone.camera.photos),
-            )
-        )
 
 
 def main() -> None:

@@ -18,7 +18,9 @@ class Video(NamedTuple):
 
 
 class SimulatedCamera:
-    def __init__(self, px4_version: str) -> None:
+    def __init__(self, px4_version: str, *, triggers_itself: bool = True) -> None:
+        """Without `triggers_itself`, a real PX4 measures the distance between photos, and calls `trigger`."""
+        self._triggers_itself = triggers_itself
         self.photos: list[Photo] = []
         self.videos: list[Video] = []
         self.filming = False
@@ -34,8 +36,9 @@ class SimulatedCamera:
 
     def carry_out(self, step: Step) -> None:
         action = step.action
-        if action in ("photo", "last_photo") or (action in ("every_m", "every_s") and step.value):
-            self.photos.append(self._here)
+        by_distance = action == "last_photo" or (action == "every_m" and step.value)
+        if action == "photo" or (action == "every_s" and step.value) or (by_distance and self._triggers_itself):
+            self.trigger()
         if action == "take_gimbal":
             self._has_gimbal = True
         elif action in ("look_at", "look_ahead") or (action == "pitch" and self._has_gimbal):
@@ -49,6 +52,9 @@ class SimulatedCamera:
         elif action in ("video_on", "video_off"):
             self.videos += [Video(self._here.at, 0.0)] * (action == "video_on" and not self.filming)
             self.filming = action == "video_on"
+
+    def trigger(self) -> None:
+        self.photos.append(self._here)
 
     def stop(self) -> None:
         self._every_m, self.filming = 0.0, False
@@ -71,8 +77,9 @@ class SimulatedCamera:
         while self._every_s and self._since_s >= self._every_s:
             self._since_s -= self._every_s
             self._shoot(before, 1 - self._since_s / dt_s)
-        while self._every_m and not self._paused and (far_m := abs(at - self._last_at)) >= self._every_m:
-            self._shoot(before, max(1 - (far_m - self._every_m) / (abs(at - before.at) or 1.0), 0.0))
+        every_m = self._every_m if self._triggers_itself and not self._paused else 0.0
+        while every_m and (far_m := abs(at - self._last_at)) >= every_m:
+            self._shoot(before, max(1 - (far_m - every_m) / (abs(at - before.at) or 1.0), 0.0))
             self._last_at = self.photos[-1].at
 
     def _shoot(self, before: Photo, share: float) -> None:

@@ -32,7 +32,7 @@ _LANDED_STATES = {
     "hold": mavlink.MAV_LANDED_STATE_IN_AIR,
     "descent": mavlink.MAV_LANDED_STATE_LANDING,
 }
-_MODES: dict[Mode, int] = {
+MODES: dict[Mode, int] = {
     "manual": wire.MODE_MANUAL,
     "hold": wire.MODE_HOLD,
     "mission": wire.MODE_MISSION,
@@ -110,7 +110,7 @@ class MavlinkAutopilot:
             mav.camera_trigger_send(time_ms * 1000, seq)
         self._photos_told = len(drone.camera.photos)
         if heard.charge.age_s == 0:
-            self._send_battery(heard.charge)
+            send_battery(mav, heard.charge)
 
     def complain(self, text: str) -> None:
         """As PX4 does: with a tab at the end, in pieces, and with no empty piece after a full last one."""
@@ -129,17 +129,8 @@ class MavlinkAutopilot:
             mavlink.MAV_TYPE_QUADROTOR,
             mavlink.MAV_AUTOPILOT_PX4,
             mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed,
-            _MODES[drone.mode],
+            MODES[drone.mode],
             mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY,
-        )
-
-    def _send_battery(self, charge: Charge) -> None:
-        cells = [min(round(charge.voltage_v * 1000), _UNUSED_CELL - 1), *[_UNUSED_CELL] * 9]
-        sensed = not math.isnan(charge.current_a)
-        current_ca = _int16(100 * charge.current_a) if sensed else _NO_CURRENT_CA
-        consumed_mah = int(charge.consumed_mah) if sensed else 0
-        self._mav.battery_status_send(
-            0, 0, 0, 2**15 - 1, cells, current_ca, consumed_mah, -1, round(charge.share * 100)
         )
 
     def _received(self) -> Iterator[Any]:
@@ -181,7 +172,7 @@ class MavlinkAutopilot:
     def _set_mode(self, custom_mode: int) -> int:
         """Any mode can be entered while disarmed."""
         drone = self._pair.drone
-        mode = next((mode for mode, number in _MODES.items() if number == custom_mode), None)
+        mode = next((mode for mode, number in MODES.items() if number == custom_mode), None)
         if mode is None:
             return int(mavlink.MAV_RESULT_UNSUPPORTED)
         if mode == "mission" and drone.motion != "off" and not self.missions.feasible:
@@ -207,6 +198,14 @@ class MavlinkAutopilot:
             if name not in PX4_FLOAT_PARAMETERS:  # PX4 sends an integer's bytes as they are
                 (value,), kind = struct.unpack("<f", struct.pack("<i", int(value))), mavlink.MAV_PARAM_TYPE_INT32
             self._mav.param_value_send(name.encode(), value, kind, len(parameters), list(parameters).index(name))
+
+
+def send_battery(mav: Any, charge: Charge) -> None:
+    cells = [min(round(charge.voltage_v * 1000), _UNUSED_CELL - 1), *[_UNUSED_CELL] * 9]
+    sensed = not math.isnan(charge.current_a)
+    current_ca = _int16(100 * charge.current_a) if sensed else _NO_CURRENT_CA
+    consumed_mah = int(charge.consumed_mah) if sensed else 0
+    mav.battery_status_send(0, 0, 0, 2**15 - 1, cells, current_ca, consumed_mah, -1, round(charge.share * 100))
 
 
 def _attitude_rad(lean: Point, velocity_mps: Point) -> tuple[float, float, float]:

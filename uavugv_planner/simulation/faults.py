@@ -48,6 +48,11 @@ class Fault(NamedTuple):
         return f"{self.name}@{self.start_s:g}+{self.duration_s:g}"
 
 
+def split_words(text: str) -> list[str]:
+    """Several faults or figures, as one launch argument gives them."""
+    return text.replace(",", " ").split()
+
+
 def parse_fault(text: str) -> Fault:
     """Reads NAME@T+DURATION. Without a duration the fault lasts for good."""
     name, _, times = text.partition("@")

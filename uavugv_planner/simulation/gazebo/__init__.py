@@ -1,0 +1,1 @@
+"""What a rehearsal in Gazebo needs besides Gazebo: both batteries, the charger, faults, and a verdict."""
