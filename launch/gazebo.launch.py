@@ -56,7 +56,10 @@ def describe(context):
         set_up,
         "uavugv_planner",
         "gazebo_node",
-        parameters=[{name: ParameterValue(str(text), value_type=str) for name, text in texts.items()}],
+        parameters=[
+            {name: ParameterValue(str(text), value_type=str) for name, text in texts.items()},
+            {"publish_clock": set_up.options.node_keeps_time},
+        ],
         sigterm_timeout=VERDICT_S,
     )
     px4 = ExecuteProcess(
@@ -102,6 +105,7 @@ def navigation(set_up):
     settings = {
         "parameters": [str(set_up.folder / "nav2.yaml")],
         "remappings": [("/tf", "tf"), ("/tf_static", "tf_static"), ("cmd_vel", NAV2_COMMANDS)],
+        "ros_arguments": ["--log-level", "warn"],  # the controller would report each piece of each path
     }
     nodes = [
         node(set_up, "nav2_controller", "controller_server", **settings),

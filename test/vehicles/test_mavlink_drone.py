@@ -8,6 +8,7 @@ import pytest
 from support.px4_bench import HOME, MAST, PARK, SITE, Bench, sortie
 
 from uavugv_planner import InputError, Point
+from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.vehicles.flight import Step, build_flight
 from uavugv_planner.vehicles.px4.drone import MavlinkDrone
 from uavugv_planner.vehicles.px4.wire import FENCE, MISSION, flight_items, flight_of, same_items
@@ -216,3 +217,23 @@ def test_closing_ends_a_command_and_frees_the_port_while_px4_does_not_answer(ben
     bench.drone.close()
     MavlinkDrone(f"udpin://127.0.0.1:{bench.port}", time.monotonic).close()
     assert bench.outcome().command == "failed"
+
+
+def test_a_battery_that_reports_to_px4_by_mavlink_is_read_unless_px4_has_its_own():
+    bench = Bench()
+    try:
+
+        def hear(number, percent, marker_mm):
+            """The message with `marker_mm` comes last, so the reading has been taken or refused by then."""
+            bench.px4._mav.battery_status_send(number, 0, 0, 0, [15_000, *[65535] * 9], 0, 0, -1, percent)
+            bench.px4._mav.gps_raw_int_send(0, 3, 0, 0, marker_mm, 80, 80, 0, 0, 20)
+            return bench.run(lambda _: bench.drone._link.latest["GPS_RAW_INT"].fields["alt"] == marker_mm, 0).charge
+
+        bench.pair.faults.append(Fault("battery-silent", 0, 1e9))
+        bench.let_pass(1)
+        bench.drone.close()
+        bench.connect()
+        shares = [hear(*sent, 1000 + n).share for n, sent in enumerate([(255, 61), (1, 62), (0, 63), (255, 64)])]
+        assert shares == [0.61, 0.61, 0.63, 0.63]
+    finally:
+        bench.close()

@@ -12,6 +12,7 @@ from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool, Header
@@ -70,6 +71,7 @@ class GazeboNode(MissionNode):
         names, best_effort = rover_names(self), qos_profile_sensor_data
         self._battery = self.create_publisher(BatteryState, names.ugv_battery_topic, best_effort)
         self._deck = self.create_publisher(Bool, "deck_sensor", best_effort)
+        self._time = self.create_publisher(Clock, "/clock", 1) if self.parameter("publish_clock", False) else None
         self._wheels = self.create_publisher(TwistStamped, "cmd_vel", 10)
         self.create_subscription(TwistStamped, NAV2_COMMANDS, self._on_command, 10)
         self.create_subscription(Bool, names.charger_topic, self._on_charger, LATCHED)
@@ -91,6 +93,8 @@ class GazeboNode(MissionNode):
         self._commanded_s = self._rover.t_s if self._rover else math.inf
 
     def _on_rover(self, odometry: Odometry) -> None:
+        if self._time:
+            self._time.publish(Clock(clock=odometry.header.stamp))
         if self._rover is None:
             self._reach(ROVER_READY)
         self._rover = _pose(odometry)

@@ -33,9 +33,10 @@ class SetUp:
         self.mission_file, self._px4_dir = given["mission"], Path(given["px4_dir"]).expanduser().absolute()
         self.gui, self.deck_sensor = (_switch(name, given[name]) for name in ("gui", "deck_sensor"))
         try:
-            self.options = Options(given["rover"], battery=False, speedup=float(given["speedup"]))
+            speedup = float(given["speedup"])
         except ValueError:
             raise InputError(f"speedup should be a number, not {given['speedup']!r}") from None
+        self.options = Options(given["rover"], with_node=True, speedup=speedup)
         if problems := [*programs.problems(self._px4_dir), *self._missing_packages()]:
             raise InputError("the rehearsal cannot start:" + "".join(f"\n- {problem}" for problem in problems))
         self.mission = load_mission(Path(self.mission_file).expanduser(), realistic=True)

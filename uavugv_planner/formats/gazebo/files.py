@@ -20,7 +20,7 @@ def gazebo_files(mission: Mission, folder: Path, options: Options | None = None)
     options = options or Options()
     files = {
         "world.sdf": dump_world(mission, options),
-        **clearpath_files(mission, folder, battery=options.battery),
+        **clearpath_files(mission, folder, battery=not options.with_node),
         "bridge.yaml": yaml.safe_dump(_bridges(mission, options), sort_keys=False),
         "nav2.yaml": dump_parameters(_navigation(mission, options), use_sim_time=True),
         **px4_files(mission),
@@ -33,13 +33,14 @@ def gazebo_files(mission: Mission, folder: Path, options: Options | None = None)
 def _bridges(mission: Mission, options: Options) -> list[dict[str, str]]:
     odometry = "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"
     bridges = [
-        ("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS"),
         ("odometry/global", own.ODOMETRY_TOPIC, *odometry),
         ("sensors/gps_0/fix", own.FIX_TOPIC, "sensor_msgs/msg/NavSatFix", "gz.msgs.NavSat", "GZ_TO_ROS"),
         (ROVER_TRUTH, own.TRUTH_TOPIC, *odometry),
         (DRONE_TRUTH, DRONE_TRUTH_TOPIC, *odometry),
     ]
-    if options.battery:
+    if not options.node_keeps_time:
+        bridges += [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")]
+    if not options.with_node:
         pack = f"/model/{own.rover_name(mission)}/battery/pack/state"
         bridges += [("platform/bms/state", pack, "sensor_msgs/msg/BatteryState", "gz.msgs.BatteryState", "GZ_TO_ROS")]
     if options.rover == "own":

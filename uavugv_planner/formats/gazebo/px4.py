@@ -16,11 +16,14 @@ PX4_PORTS = 14580, 14690  # and from these
 _X500_AIRFRAME = "4001"
 # These decide which of PX4's modules start: no battery of its own, and a camera that is triggered by distance.
 _AT_BOOT = {"SIM_BAT_ENABLE": 0, "TRIG_MODE": 4}
-_NO_STICKS = {"COM_RC_IN_MODE": 4}  # and so no failsafe for losing them
+_AFTER_BOOT = {
+    "COM_RC_IN_MODE": 4,  # no sticks, and so no failsafe for losing them
+    "COM_FLTT_LOW_ACT": 0,  # PX4 takes a battery that reports by MAVLink to have no flight time left
+}
 
 
 def sitl_settings(mission: Mission) -> dict[str, float]:
-    return settings_for(mission.uav) | _NO_STICKS | _AT_BOOT
+    return settings_for(mission.uav) | _AFTER_BOOT | _AT_BOOT
 
 
 def px4_files(mission: Mission) -> dict[str, str]:

@@ -77,7 +77,7 @@ def add_gps(link: Element) -> None:
 def add_reporting(model: Element, mission: Mission, *, battery: bool) -> None:
     # Nav2 gets a level pose at no height. On a slope, a true one would put a path that lies far below it to one side.
     add_odometry(model, ODOMETRY_TOPIC, rate_hz=20, dimensions=2, tf_topic=TF_TOPIC)
-    add_odometry(model, TRUTH_TOPIC)
+    add_odometry(model, TRUTH_TOPIC, rate_hz=20)
     if battery:
         add_system(
             model,

@@ -46,8 +46,13 @@ _ZONE_COLOURS = {"keep_out": (0.85, 0.1, 0.1), "stay_in": (1.0, 1.0, 1.0)}
 @dataclass(frozen=True)
 class Options:
     rover: str = "own"  # Clearpath's is put into the world by Clearpath's simulator
-    battery: bool = True  # Gazebo's own, for a rehearsal without gazebo_node
+    with_node: bool = False  # gazebo_node is then the rover's battery, in the place of Gazebo's
     speedup: float = 1.0
+
+    @property
+    def node_keeps_time(self) -> bool:
+        """A /clock at each step of the physics costs each of our nodes a fifth of a core. Clearpath's Husky needs it."""
+        return self.with_node and self.rover == "own"
 
     def __post_init__(self) -> None:
         if self.rover not in ROVERS:
@@ -84,7 +89,7 @@ def dump_world(mission: Mission, options: Options | None = None) -> str:
     _add_ground(world, ground, level=mission.terrain is None)
     _add_drawings(world, mission, ground)
     if options.rover == "own":
-        add_rover(world, mission, _parked(ground, mission.origin), battery=options.battery)
+        add_rover(world, mission, _parked(ground, mission.origin), battery=not options.with_node)
     return dump(sdf)
 
 

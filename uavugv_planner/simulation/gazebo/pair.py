@@ -1,5 +1,6 @@
 """Both vehicles in Gazebo, the charger between them, and the faults that befall them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from random import Random
 
@@ -13,6 +14,7 @@ from uavugv_planner.simulation.gazebo.pose import Pose
 from uavugv_planner.simulation.gazebo.rover import GazeboRover
 
 FAULTS = ("rover-stall", "charger-dead", "drone-off-deck")
+_PUSH_AGAIN_S = 3.0
 # Every other figure comes out of Gazebo's physics, PX4 or Nav2.
 ACTUAL_KEYS = (
     *(f"ugv.{key}" for key in ("battery_wh", "charge", "drive_w", "ferry_w", "idle_w", "climb_wh_per_m")),
@@ -46,6 +48,7 @@ class GazeboPair:
         self.rover = GazeboRover(mission, random, rover)
         self.drone = GazeboDrone(mission, random, conditions, drone, rover)
         self._pushed: set[Fault] = set()
+        self._push_s = -math.inf
 
     @property
     def wheels_held(self) -> bool:
@@ -55,10 +58,13 @@ class GazeboPair:
         return any(each.name == fault and each.lasts_at(self.t_s) for each in self.faults)
 
     def take_push(self) -> bool:
-        """Whether the drone is now to be pushed off the deck. Each such fault does that once."""
+        """Whether to push the drone now. A push can be lost on its way, so it is repeated until the drone is off."""
         due = {fault for fault in self.faults if fault.name == "drone-off-deck" and fault.lasts_at(self.t_s)}
+        if self.t_s - self._push_s < _PUSH_AGAIN_S:
+            self._pushed |= set() if self.drone.on_deck else due
+            return False
         if now := bool(due - self._pushed) and self.drone.on_deck and self.drone.motion == "off":
-            self._pushed |= due
+            self._push_s = self.t_s
         return now
 
     def follow(self, dt_s: float, rover: Pose, drone: Pose, autopilot: AutopilotState, *, charging: bool) -> None:

@@ -32,6 +32,7 @@ _SILENT_S = 3.0
 _SET_MESSAGE_INTERVAL, _REQUEST_MESSAGE = 511, 512  # MAV_CMD
 AUTOPILOT_COMPONENT, CAMERA_COMPONENT = 1, 100
 _ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
+_UNNUMBERED = 255  # the id under which PX4 passes on a battery that reports to it by MAVLink
 _ON_GROUND = 1  # MAV_LANDED_STATE
 
 _log = logging.getLogger(__name__)
@@ -147,7 +148,7 @@ class MavlinkLink:
             self.texts.add(fields["severity"], fields["text"], fields.get("id", 0), fields.get("chunk_seq", 0))
         elif name == "COMMAND_ACK":
             self.acks[fields["command"]] = heard
-        elif name != "BATTERY_STATUS" or _is_reading(fields):
+        elif name != "BATTERY_STATUS" or _is_reading(fields, self.latest[name].fields):
             self._keep(name, heard)
 
     def _keep(self, name: str, heard: Heard) -> None:
@@ -161,10 +162,11 @@ class MavlinkLink:
             self.request_heartbeat()
 
 
-def _is_reading(battery: dict[str, Any]) -> bool:
+def _is_reading(battery: dict[str, Any], before: dict[str, Any]) -> bool:
     """Of the first battery, and not the zeros of a driver that has yet to measure."""
     percent = battery["battery_remaining"]
-    return bool(battery["id"] == 0 and 0 <= percent <= 100 and (percent or battery["voltages"][0]))
+    is_first = battery["id"] == 0 or (battery["id"] == _UNNUMBERED and before.get("id") != 0)
+    return bool(is_first and 0 <= percent <= 100 and (percent or battery["voltages"][0]))
 
 
 def _on_log(level: LogLevel, message: str, *_: object) -> bool:

@@ -27,7 +27,9 @@ PX4_FLOAT_PARAMETERS = (
     "BAT1_V_CHARGED",
     "BAT1_V_EMPTY",
     "BAT_CRIT_THR",
+    "BAT_EMERGEN_THR",
     "COM_DISARM_LAND",
+    *("MPC_XY_CRUISE", "MPC_XY_VEL_MAX", "MPC_Z_V_AUTO_UP", "MPC_Z_VEL_MAX_UP", "MPC_Z_V_AUTO_DN", "MPC_Z_VEL_MAX_DN"),
     RETURN_ALTITUDE,
 )
 _TOP_SPEED_MPS = 12.0  # PX4's own MPC_XY_VEL_MAX
@@ -39,15 +41,14 @@ def critical_share(uav: Uav) -> float:
 
 
 def settings_for(uav: Uav) -> dict[str, float]:
-    """Each value has its parameter's type, int or float."""
-    values = {name: value if name in PX4_FLOAT_PARAMETERS else int(value) for name, value in PX4_SETTINGS.items()}
+    values = dict(PX4_SETTINGS)
     values["BAT_CRIT_THR"] = critical = critical_share(uav)
     values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
-    values["MPC_XY_CRUISE"] = float(uav.speed_mps)
-    values["MPC_XY_VEL_MAX"] = max(float(uav.speed_mps), _TOP_SPEED_MPS)
+    values["MPC_XY_CRUISE"] = uav.speed_mps
+    values["MPC_XY_VEL_MAX"] = max(uav.speed_mps, _TOP_SPEED_MPS)
     for way, speed_mps in (("UP", uav.climb_mps), ("DN", uav.descent_mps)):
         if speed_mps:
-            values[f"MPC_Z_V_AUTO_{way}"] = values[f"MPC_Z_VEL_MAX_{way}"] = float(speed_mps)
+            values[f"MPC_Z_V_AUTO_{way}"] = values[f"MPC_Z_VEL_MAX_{way}"] = speed_mps
     return values
 
 
