@@ -9,7 +9,7 @@ from uavugv_planner.formats.gazebo.clearpath import clearpath_files
 from uavugv_planner.formats.gazebo.ground import MESH_FILE, WorldGround
 from uavugv_planner.formats.gazebo.px4 import DRONE_TRUTH_TOPIC, px4_files
 from uavugv_planner.formats.gazebo.world import Options, dump_world
-from uavugv_planner.formats.nav2 import controller_settings, dump_parameters
+from uavugv_planner.formats.settings.nav2 import controller_settings, dump_parameters
 from uavugv_planner.model.mission import Mission
 
 ROVER_TRUTH, DRONE_TRUTH = "gazebo/rover", "gazebo/drone"  # as ROS topics

@@ -51,7 +51,7 @@ class Options:
 
     @property
     def node_keeps_time(self) -> bool:
-        """A /clock at each step of the physics costs each of our nodes a fifth of a core. Clearpath's Husky needs it."""
+        """A /clock at each step of the physics costs each of our nodes a tenth of a core. Clearpath needs it."""
         return self.with_node and self.rover == "own"
 
     def __post_init__(self) -> None:

@@ -1,0 +1,1 @@
+"""The settings of Nav2, robot_localization and PX4 that a mission needs."""
