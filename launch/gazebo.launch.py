@@ -22,7 +22,7 @@ from uavugv_planner.formats.gazebo.px4 import EXECUTIVE_PORT
 from uavugv_planner.formats.gazebo.world import WORLD_NAME
 from uavugv_planner.ros.gazebo_set_up import SetUp
 from uavugv_planner.ros.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
-from uavugv_planner.ros.launching import argument, include, shared_file
+from uavugv_planner.ros.launching import argument, include, shared_file, upstream_node
 
 VERDICT_S = "60"  # for drawing the pictures after Ctrl-C
 
@@ -81,7 +81,7 @@ def describe(context):
         node(set_up, "ros_gz_bridge", "parameter_bridge", parameters=[{"config_file": str(folder / "bridge.yaml")}]),
         watcher,
         # Last, because it reads its arguments long after it is included.
-        *([clearpath_husky(set_up)] if set_up.options.rover == "clearpath" else []),
+        *([clearpath_husky(set_up)] if set_up.has_clearpath else []),
     ]
 
 
@@ -102,18 +102,11 @@ def node(set_up, package, executable, **settings):
 
 
 def navigation(set_up):
-    settings = {
-        "parameters": [str(set_up.folder / "nav2.yaml")],
-        "remappings": [("/tf", "tf"), ("/tf_static", "tf_static"), ("cmd_vel", NAV2_COMMANDS)],
-        "ros_arguments": ["--log-level", "warn"],  # the controller would report each piece of each path
-    }
-    nodes = [
-        node(set_up, "nav2_controller", "controller_server", **settings),
-        node(set_up, "nav2_lifecycle_manager", "lifecycle_manager", name="lifecycle_manager", **settings),
+    settings, commands = [str(set_up.folder / "nav2.yaml")], ("cmd_vel", NAV2_COMMANDS)
+    return [
+        upstream_node(program, set_up.namespace, settings, commands, **vital(program.executable))
+        for program in set_up.navigation
     ]
-    if set_up.options.rover == "clearpath":
-        nodes.append(node(set_up, "robot_localization", "ekf_node", name="map_filter", **settings))
-    return nodes
 
 
 def our_nodes(set_up):
@@ -124,6 +117,8 @@ def our_nodes(set_up):
         use_sim_time="true",
         allow_motion="true",
         has_emergency_stop="false",
+        navigation="false",
+        localization="false",
         deck_sensor_topic="deck_sensor" if set_up.deck_sensor else "",
         mavlink_url=f"udpin://127.0.0.1:{EXECUTIVE_PORT}",
         journal_file=str(set_up.journal),

@@ -104,3 +104,8 @@ def test_world_writes_the_world_and_the_huskys_setup(run, tmp_path):
     assert run("world")[0] == 0
     assert "<latitude_deg>39.96<" in (tmp_path / "out" / "world.sdf").read_text()
     assert str(tmp_path / "out" / "deck.urdf.xacro") in (tmp_path / "out" / "robot.yaml").read_text()
+
+
+def test_settings_writes_a_file_for_each_program(run, tmp_path):
+    assert run("settings")[0] == 0
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {"nav2.yaml", "localization.yaml", "px4.params"}

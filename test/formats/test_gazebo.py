@@ -128,7 +128,11 @@ def test_the_rover_drives_its_four_wheels_and_the_bridge_takes_all_that_it_says(
     for side, sign in (("left", 1), ("right", -1)):
         wheels = [rover.findtext(f"joint[@name='{joint.text}']/child") for joint in drive.findall(f"{side}_joint")]
         assert [sign * numbers(rover, f"link[@name='{wheel}']/pose")[1] > 0 for wheel in wheels] == [True, True]
-    topics = [drive.findtext("topic"), rover.findtext("link/sensor/topic"), rover.findtext("plugin/tf_topic")]
+    topics = [
+        drive.findtext("topic"),
+        rover.findtext("link/sensor/topic"),
+        rover.findtext("plugin[odom_frame='odom']/tf_topic"),
+    ]
     topics += [topic.text for topic in rover.findall("plugin/odom_topic")]
     topics += [f"/model/{rover.get('name')}/battery/{rover.findtext('plugin/battery_name')}/state"]
     topics += [ElementTree.fromstring(files["drone/model.sdf"]).findtext("model/plugin/odom_topic"), "/clock"]

@@ -172,7 +172,7 @@ def test_the_set_up_writes_the_true_world_where_px4_finds_its_script(given):
         ("**/build_git_version.h", '#define PX4_GIT_TAG_STR "v1.15.4"', "PX4 1.15 is too old"),
         ("**/px4-gz_bridge", None, "built without Gazebo"),
         ("**/model.sdf", None, "git submodule update"),
-        ("**/ros_gz_bridge", None, "install ros-jazzy-ros-gz-bridge"),
+        ("**/ros_gz_bridge", None, "ros_gz_bridge is missing"),
     ],
 )
 def test_a_part_that_is_missing_or_too_old_is_named_before_anything_is_written(given, tmp_path, pattern, text, problem):

@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from ament_index_python.packages import PackageNotFoundError, get_package_prefix
-
 from uavugv_planner.formats.folder import write_files
 from uavugv_planner.formats.gazebo import clearpath, rover
 from uavugv_planner.formats.gazebo.files import gazebo_files
@@ -16,12 +14,12 @@ from uavugv_planner.formats.gazebo.world import WORLD_NAME, Options
 from uavugv_planner.formats.mission_file import load_mission
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.ros.rover_programs import NAVIGATION, Program, missing_packages
 from uavugv_planner.simulation.faults import split_words
 from uavugv_planner.simulation.gazebo import programs
 from uavugv_planner.simulation.gazebo.pair import gazebo_faults, gazebo_truth
 
-_PACKAGES = ("ros_gz_bridge", "nav2_controller", "nav2_regulated_pure_pursuit_controller", "nav2_lifecycle_manager")
-_CLEARPATH_PACKAGES = ("clearpath_gz", "robot_localization")
+_MAP_FILTER = Program("robot_localization", "ekf_node", "map_filter")
 _DROP_M = 0.3  # the x500's legs are 0.23 m long
 _SWITCHES = {"true": True, "1": True, "false": False, "0": False}
 
@@ -37,6 +35,8 @@ class SetUp:
         except ValueError:
             raise InputError(f"speedup should be a number, not {given['speedup']!r}") from None
         self.options = Options(given["rover"], with_node=True, speedup=speedup)
+        self.has_clearpath = self.options.rover == "clearpath"
+        self.navigation = (*NAVIGATION, *[_MAP_FILTER] * self.has_clearpath)
         if problems := [*programs.problems(self._px4_dir), *self._missing_packages()]:
             raise InputError("the rehearsal cannot start:" + "".join(f"\n- {problem}" for problem in problems))
         self.mission = load_mission(Path(self.mission_file).expanduser(), realistic=True)
@@ -62,16 +62,12 @@ class SetUp:
         return [str(build / "bin" / "px4"), "-d", "-w", str(self.folder / "px4"), str(build / "etc")]
 
     def px4_environment(self) -> dict[str, str]:
-        deck_m = rover.DECK_TOP_M if self.options.rover == "own" else clearpath.DECK_TOP_M
+        deck_m = clearpath.DECK_TOP_M if self.has_clearpath else rover.DECK_TOP_M
         variables = px4_environment(self.folder, WORLD_NAME, (*self.mission.origin, deck_m + _DROP_M))
         return variables | {"PATH": f"{self.folder}{os.pathsep}{os.environ.get('PATH', os.defpath)}"}
 
     def _missing_packages(self) -> Iterator[str]:
-        for name in (*_PACKAGES, *_CLEARPATH_PACKAGES * (self.options.rover == "clearpath")):
-            try:
-                get_package_prefix(name)
-            except PackageNotFoundError:
-                yield f"the ROS package {name} is missing; install ros-jazzy-{name.replace('_', '-')}"
+        yield from missing_packages(self.navigation, "ros_gz_bridge", *["clearpath_gz"] * self.has_clearpath)
         if (distro := os.environ.get("ROS_DISTRO", "jazzy")) < "jazzy":
             yield f"ROS 2 {distro.title()} is too old for Gazebo Harmonic's bridge and this Nav2 set-up; use Jazzy"
 

@@ -10,6 +10,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from uavugv_planner.ros.rover_programs import Program
+
 
 def shared_file(*parts: str) -> str:
     return str(Path(get_package_share_directory("uavugv_planner"), *parts))
@@ -22,6 +24,21 @@ def argument(name: str, default: str | None, description: str) -> Any:
 def include(name: str, **arguments: Any) -> Any:
     source = PythonLaunchDescriptionSource(shared_file("launch", name))
     return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+
+def upstream_node(program: Program, namespace: str, parameters: list[Any], *remappings: Any, **more: Any) -> Any:
+    """Clearpath keeps the transforms in the rover's namespace."""
+    return Node(
+        package=program.package,
+        executable=program.executable,
+        name=program.name,
+        namespace=namespace or None,
+        parameters=parameters,
+        remappings=[("/tf", "tf"), ("/tf_static", "tf_static"), *program.remappings, *remappings],
+        ros_arguments=["--log-level", "warn"],  # the controller would report each piece of each path
+        output="screen",
+        **more,
+    )
 
 
 def node(executable: str, **kinds: type) -> Any:

@@ -9,7 +9,8 @@ from uavugv_planner.formats.gazebo.clearpath import clearpath_files
 from uavugv_planner.formats.gazebo.ground import MESH_FILE, WorldGround
 from uavugv_planner.formats.gazebo.px4 import DRONE_TRUTH_TOPIC, px4_files
 from uavugv_planner.formats.gazebo.world import Options, dump_world
-from uavugv_planner.formats.settings.nav2 import controller_settings, dump_parameters
+from uavugv_planner.formats.settings.localization import fused, map_filter
+from uavugv_planner.formats.settings.nav2 import WHEEL_ODOMETRY, Settings, controller_settings, dump_parameters
 from uavugv_planner.model.mission import Mission
 
 ROVER_TRUTH, DRONE_TRUTH = "gazebo/rover", "gazebo/drone"  # as ROS topics
@@ -22,7 +23,7 @@ def gazebo_files(mission: Mission, folder: Path, options: Options | None = None)
         "world.sdf": dump_world(mission, options),
         **clearpath_files(mission, folder, battery=not options.with_node),
         "bridge.yaml": yaml.safe_dump(_bridges(mission, options), sort_keys=False),
-        "nav2.yaml": dump_parameters(_navigation(mission, options), use_sim_time=True),
+        "nav2.yaml": dump_parameters(_navigation(mission), use_sim_time=True),
         **px4_files(mission),
     }
     if mission.terrain:
@@ -45,6 +46,7 @@ def _bridges(mission: Mission, options: Options) -> list[dict[str, str]]:
         bridges += [("platform/bms/state", pack, "sensor_msgs/msg/BatteryState", "gz.msgs.BatteryState", "GZ_TO_ROS")]
     if options.rover == "own":
         bridges += [
+            (WHEEL_ODOMETRY, own.WHEELS_TOPIC, *odometry),
             ("tf", own.TF_TOPIC, "tf2_msgs/msg/TFMessage", "gz.msgs.Pose_V", "GZ_TO_ROS"),
             ("cmd_vel", own.COMMAND_TOPIC, "geometry_msgs/msg/TwistStamped", "gz.msgs.Twist", "ROS_TO_GZ"),
         ]
@@ -52,15 +54,8 @@ def _bridges(mission: Mission, options: Options) -> list[dict[str, str]]:
     return [dict(zip(keys, bridge, strict=True)) for bridge in bridges]
 
 
-def _navigation(mission: Mission, options: Options) -> dict[str, dict[str, object]]:
-    if options.rover == "own":
-        return controller_settings(mission, frame="map", odometry_topic="odometry/global")
-    # Clearpath's Husky publishes odom to base_link, and this filter makes map to odom from its true pose.
-    return controller_settings(mission) | {
-        "map_filter": {
-            "two_d_mode": True,
-            "world_frame": "map",
-            "odom0": "odometry/global",
-            "odom0_config": [index in (0, 1, 5, 6, 11) for index in range(15)],  # x, y, yaw, and two rates
-        }
-    }
+def _navigation(mission: Mission) -> Settings:
+    """The field's controller. The filter is for Clearpath's Husky, and makes map to odom from its true pose."""
+    return controller_settings(mission) | map_filter(
+        odom0="odometry/global", odom0_config=fused("x", "y", "yaw", "vx", "vyaw")
+    )

@@ -47,7 +47,7 @@ def _drone() -> str:
     sdf = Element("sdf", version="1.9")
     model = add(sdf, "model", {"name": DRONE_MODEL})
     add(model, "include", {"merge": "true"}, uri="model://x500")
-    add_odometry(model, DRONE_TRUTH_TOPIC)
+    add_odometry(model, DRONE_TRUTH_TOPIC, rate_hz=10)
     return dump(sdf)
 
 

@@ -9,7 +9,8 @@ from uavugv_planner.model.mission import Mission
 DECK_TOP_M, DECK_M = 0.55, 1.2
 # Gazebo's topics.
 COMMAND_TOPIC, FIX_TOPIC = "/uavugv/cmd_vel", "/uavugv/fix"
-ODOMETRY_TOPIC, TF_TOPIC, TRUTH_TOPIC = "/uavugv/odometry", "/uavugv/tf", "/uavugv/rover"
+ODOMETRY_TOPIC, WHEELS_TOPIC = "/uavugv/odometry", "/uavugv/wheel_odometry"
+TF_TOPIC, TRUTH_TOPIC = "/uavugv/tf", "/uavugv/rover"
 
 _BODY_M, _BODY_Z_M, _BODY_KG = (0.99, 0.42, 0.25), 0.255, 44.0
 _WHEEL_M, _TYRE_M, _WHEEL_KG = 0.165, 0.11, 2.6  # the radius, and the width
@@ -68,6 +69,11 @@ def add_rover(world: Element, mission: Mission, pose: tuple[float, ...], *, batt
         for end, x_m in (("front", _WHEELBASE_M / 2), ("rear", -_WHEELBASE_M / 2)):
             add(drive, f"{side}_joint").text = _add_wheel(model, f"{end}_{side}", x_m, y_m)
     add_reporting(model, mission, battery=battery)
+    # Nav2 gets the frames that it has in the field. Here odom never drifts from map.
+    add_odometry(model, WHEELS_TOPIC, frames=("odom", "base_link"), level=True, tf_topic=TF_TOPIC)
+    origin = add(world, "model", {"name": "odom"}, static=True)
+    add(origin, "link", {"name": "link"})
+    add_odometry(origin, "/uavugv/origin", frames=("map", "odom"), level=True, tf_topic=TF_TOPIC)
 
 
 def add_gps(link: Element) -> None:
@@ -75,9 +81,8 @@ def add_gps(link: Element) -> None:
 
 
 def add_reporting(model: Element, mission: Mission, *, battery: bool) -> None:
-    # Nav2 gets a level pose at no height. On a slope, a true one would put a path that lies far below it to one side.
-    add_odometry(model, ODOMETRY_TOPIC, rate_hz=20, dimensions=2, tf_topic=TF_TOPIC)
-    add_odometry(model, TRUTH_TOPIC, rate_hz=20)
+    add_odometry(model, ODOMETRY_TOPIC, level=True)
+    add_odometry(model, TRUTH_TOPIC)
     if battery:
         add_system(
             model,
@@ -97,19 +102,27 @@ def add_reporting(model: Element, mission: Mission, *, battery: bool) -> None:
         )
 
 
-def add_odometry(model: Element, topic: str, rate_hz: int = 10, dimensions: int = 3, tf_topic: str = "") -> None:
-    """The model's true pose in the `map` frame. No topic keeps its default, which PX4 would take for a camera's."""
+def add_odometry(
+    model: Element,
+    topic: str,
+    *,
+    frames: tuple[str, str] = ("map", "base_link"),
+    level: bool = False,
+    tf_topic: str = "",
+    rate_hz: int = 20,
+) -> None:
+    """The model's true pose. No topic keeps its default, which PX4 would take for a camera's."""
     add_system(
         model,
         "odometry-publisher",
         "OdometryPublisher",
-        odom_frame="map",
-        robot_base_frame="base_link",
+        odom_frame=frames[0],
+        robot_base_frame=frames[1],
         odom_topic=topic,
         odom_covariance_topic=f"{topic}/with_covariance",
         tf_topic=tf_topic or f"{topic}/tf",
         odom_publish_frequency=rate_hz,
-        dimensions=dimensions,
+        dimensions=2 if level else 3,
     )
 
 

@@ -7,13 +7,14 @@ import yaml
 
 from uavugv_planner.model.mission import Mission
 
+WHEEL_ODOMETRY = "platform/odom/filtered"  # Clearpath's, in the frame odom
+
+Settings = dict[str, dict[str, object]]  # by node
+
 _TURN_DPS = 45.0  # on the spot, for a mission that gives none
 
 
-def controller_settings(
-    mission: Mission, frame: str = "odom", odometry_topic: str = "platform/odom/filtered"
-) -> dict[str, dict[str, object]]:
-    """By node."""
+def controller_settings(mission: Mission) -> Settings:
     follower = {
         "plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController",
         "desired_linear_vel": float(mission.ugv.speed_mps),
@@ -26,7 +27,7 @@ def controller_settings(
     return {
         "controller_server": {
             "enable_stamped_cmd_vel": True,
-            "odom_topic": odometry_topic,
+            "odom_topic": WHEEL_ODOMETRY,
             "goal_checker_plugins": ["goal_checker"],
             # Which way the rover faces on a pad does not matter.
             "goal_checker": {
@@ -37,7 +38,7 @@ def controller_settings(
             "FollowPath": follower,
         },
         "local_costmap": {
-            "global_frame": frame,
+            "global_frame": "odom",
             "robot_base_frame": "base_link",
             "rolling_window": True,
             "width": 6,

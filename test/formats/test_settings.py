@@ -1,0 +1,54 @@
+import csv
+import math
+from dataclasses import replace
+
+import pytest
+import yaml
+from support.missions import DATUM, random_mission
+
+from uavugv_planner.formats.settings.files import settings_files
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.simulation.rehearsal import Rehearsal
+
+MISSION = random_mission(1)
+MISSION = replace(
+    MISSION,
+    ugv=replace(MISSION.ugv, speed_mps=1, turn_dps=30),
+    uav=replace(MISSION.uav, speed_mps=13, reserve=0.06, climb_mps=4),
+)
+
+
+def settings(name):
+    sections = yaml.safe_load(settings_files(MISSION)[name])
+    return {node.removeprefix("/**/"): section["ros__parameters"] for node, section in sections.items()}
+
+
+def test_nav2_drives_at_the_missions_speeds_and_gets_them_as_floats():
+    follower = settings("nav2.yaml")["controller_server"]["FollowPath"]
+    assert repr(follower["desired_linear_vel"]) == "1.0"  # rclcpp throws on a whole number
+    assert follower["rotate_to_heading_angular_vel"] == pytest.approx(math.radians(30))
+
+
+def test_map_is_level_at_the_datum_with_its_place_from_gps_and_its_heading_from_the_imu():
+    navsat, ekf = (settings("localization.yaml")[node] for node in ("navsat_transform", "map_filter"))
+    assert (navsat["datum"], navsat["wait_for_datum"]) == ([DATUM.lat, DATUM.lon, 0], True)
+    fused = {ekf[key]: [at for at, on in enumerate(ekf[f"{key}_config"]) if on] for key in ("odom0", "odom1", "imu0")}
+    assert fused == {"platform/odom/filtered": [6, 7, 11], "odometry/gps": [0, 1], "sensors/imu_0/data": [5]}
+    assert (ekf["world_frame"], ekf["two_d_mode"], len(ekf["odom0_config"])) == ("map", True, 15)
+
+
+def test_a_drone_with_the_px4_file_passes_the_preflight_check():
+    rows = csv.reader(settings_files(MISSION)["px4.params"].splitlines()[1:], delimiter="\t")
+    values = {name: {"6": int, "9": float}[kind](value) for _, _, name, value, kind in rows}
+    assert (values["MPC_XY_VEL_MAX"], values["MPC_Z_VEL_MAX_UP"], repr(values["RTL_TYPE"])) == (13, 4, "1")
+    assert values["BAT_EMERGEN_THR"] < values["BAT_CRIT_THR"] < 0.06
+    rehearsal = Rehearsal(MISSION)
+    rehearsal.pair.drone.px4_parameters = values
+    executive = rehearsal.boot()
+    executive.start(MISSION)
+    assert executive.phase != "idle"
+
+
+def test_a_mission_without_a_datum_has_no_settings():
+    with pytest.raises(InputError, match="datum"):
+        settings_files(replace(MISSION, datum=None))
