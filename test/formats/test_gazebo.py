@@ -166,6 +166,7 @@ def test_the_ground_is_the_terrain_with_its_faces_up_and_no_hole_beyond_it(tmp_p
     assert 0 < known.sum() < len(corners) == len(normals)
     assert corners[known, 2] == pytest.approx(corners[known, :2] @ [0.1, 0.05], abs=2e-3)
     assert np.isfinite(corners).all()
+    assert [0, 0, 0] in corners.tolist()
     assert np.median(normals[known], axis=0) == pytest.approx([-0.1, -0.05, 1], abs=0.01)
     a, b, c = corners[faces[:, ::2].astype(int) - 1].transpose(1, 0, 2)
     up = np.cross(b - a, c - a)[:, 2]

@@ -49,6 +49,12 @@ def test_a_drone_with_the_px4_file_passes_the_preflight_check():
     assert executive.phase != "idle"
 
 
+def test_px4_1_14_gets_gps_checks_within_its_own_range():
+    assert "\tEKF2_GPS_CHECK\t21\t6\n" in settings_files(MISSION, "1.14")["px4.params"]
+    with pytest.raises(InputError, match=r"choose from 1\.14, 1\.16"):
+        settings_files(MISSION, "1.12")
+
+
 def test_a_mission_without_a_datum_has_no_settings():
     with pytest.raises(InputError, match="datum"):
         settings_files(replace(MISSION, datum=None))

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 from uavugv_planner.simulation.gazebo.drone import AutopilotState
 from uavugv_planner.simulation.gazebo.pose import Pose
 
-SEAT_M, LEGS_M = 0.78, 0.23  # the drone's origin, above the rover's and above the ground
+SEAT_M, LEGS_M = 0.55, 0.0  # the drone's origin, above the rover's and above the ground
 
 
 def pose(t_s, x_m=0.0, y_m=0.0, z_m=0.0, heading_rad=0.0, speed_mps=0.0, roll_rad=0.0):

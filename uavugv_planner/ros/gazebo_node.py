@@ -140,8 +140,8 @@ class GazeboNode(MissionNode):
             if not math.isclose(found := self._link.parameters[name], value, rel_tol=1e-5):
                 raise InputError(f"PX4's {name} is {found:g}, though its start-up script set it to {value:g}")
         ahead_m, left_m, above_m = self._rover.sees(self._drone)
-        if math.hypot(ahead_m, left_m) > DECK_RADIUS_M or above_m < _LOWEST_DECK_M:
-            raise InputError("the drone did not stay on the deck; start the mission on gentler ground")
+        if math.hypot(ahead_m, left_m) > DECK_RADIUS_M or above_m < _LOWEST_DECK_M or not self._drone.is_upright:
+            raise InputError("the drone does not stand on the deck; start the mission on gentler ground")
         self._pair = GazeboPair(self._truth, self._faults, self._seed, self._conditions, self._rover, self._drone)
         self._reach(DRONE_READY)
 

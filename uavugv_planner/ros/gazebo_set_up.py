@@ -20,7 +20,7 @@ from uavugv_planner.simulation.gazebo import programs
 from uavugv_planner.simulation.gazebo.pair import gazebo_faults, gazebo_truth
 
 _MAP_FILTER = Program("robot_localization", "ekf_node", "map_filter")
-_DROP_M = 0.3  # the x500's legs are 0.23 m long
+_DROP_M = 0.04  # the x500's origin is at its feet. From much higher it topples on a sloping deck.
 _SWITCHES = {"true": True, "1": True, "false": False, "0": False}
 
 

@@ -1,6 +1,9 @@
 """`uavugv settings`."""
 
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from uavugv_planner.cli import options
 from uavugv_planner.cli.console import say
@@ -12,14 +15,13 @@ def command(
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
     encoding: options.EncodingOption = None,
+    px4: Annotated[str, typer.Option(metavar="VERSION", help="The drone's PX4: 1.14 or 1.16.")] = "1.16",
 ) -> None:
     """Write the settings of Nav2, robot_localization and PX4 for the mission's datum and speeds."""
     from uavugv_planner.formats.folder import write_files
     from uavugv_planner.formats.settings.files import settings_files
-    from uavugv_planner.formats.text import naming
 
     mission = options.read_mission(mission_file, sites, base, output, encoding)
-    with naming(mission_file):
-        files = settings_files(mission)
+    files = settings_files(mission, px4)
     write_files(output, files)
     say(f"Wrote to {output}: {', '.join(files)}")

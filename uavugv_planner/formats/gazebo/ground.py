@@ -21,6 +21,7 @@ _MOST_CELLS = 160_000
 class WorldGround:
     def __init__(self, mission: Mission) -> None:
         self._terrain = terrain = mission.terrain
+        self._start = mission.origin
         self.zero_m = terrain.elevation_m(mission.origin) if terrain else 0.0  # the elevation at z = 0
         if math.isnan(self.zero_m):
             raise InputError("terrain: it has no ground where the rover starts")
@@ -45,6 +46,8 @@ class WorldGround:
         cell_m = max(min(self._terrain.cell_m, _CELL_M), math.sqrt((east - west) * (north - south) / _MOST_CELLS))
         if cell_m > max(self._terrain.cell_m, _CELL_M):
             warn(f"the Gazebo world's ground has cells of {cell_m:.0f} m, so it is smoother than the terrain")
+        # With a corner under the rover, its deck is as high as PX4 is told.
+        west, south = (low - (low - at) % cell_m for low, at in zip((west, south), self._start, strict=True))
         x_m, y_m = np.meshgrid(np.arange(west, east + cell_m, cell_m), np.arange(south, north + cell_m, cell_m))
         z_m = self.z_m(x_m, y_m)
         z_m = z_m[tuple(distance_transform_edt(np.isnan(z_m), return_distances=False, return_indices=True))]

@@ -19,7 +19,6 @@ from uavugv_planner.vehicles.flight import Flight, Step
 from uavugv_planner.vehicles.protocols import Charge
 
 _SEATED_M = 0.1  # above or below where it stood on the deck at first
-_UPRIGHT = math.cos(math.radians(30))
 _LOW_M = 1.0  # above the terrain, from which Gazebo's ground can differ a little
 _CRUISING_MPS = 0.5
 
@@ -69,8 +68,8 @@ class GazeboDrone(Body):
     def follow(self, dt_s: float, pose: Pose, rover: Pose, autopilot: AutopilotState, charger_w: float) -> float:
         """Returns the energy that the charger delivered, in Wh."""
         ahead_m, left_m, above_m = rover.sees(pose).tolist()
-        off_centre_m, upright = math.hypot(ahead_m, left_m), pose.turned.apply([0, 0, 1])[2] > _UPRIGHT
-        self.on_deck = bool(off_centre_m <= DECK_RADIUS_M and abs(above_m - self._seat_m) <= _SEATED_M and upright)
+        off_centre_m = math.hypot(ahead_m, left_m)
+        self.on_deck = off_centre_m <= DECK_RADIUS_M and abs(above_m - self._seat_m) <= _SEATED_M and pose.is_upright
         speed_mps, self.at, z_m = abs(pose.at - self.at) / dt_s, pose.at, float(pose.place_m[2])
         self.ground.move_to(self.at)
         height_m, was_aloft = z_m + self._zero_m - self.ground.elevation_m, self.in_air

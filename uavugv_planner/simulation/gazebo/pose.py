@@ -1,11 +1,14 @@
 """A model's true pose, as Gazebo reports it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from uavugv_planner.model.environment import Floats
+
+_TOPPLED_RAD = math.radians(30)
 
 
 class Pose(NamedTuple):
@@ -18,6 +21,10 @@ class Pose(NamedTuple):
     @property
     def at(self) -> complex:
         return complex(*self.place_m[:2])
+
+    @property
+    def is_upright(self) -> bool:
+        return bool(self.turned.apply([0, 0, 1])[2] > math.cos(_TOPPLED_RAD))
 
     def sees(self, other: "Pose") -> Floats:
         """Where `other` is: ahead, to the left and above. This model is taken to roll on until `other`'s moment."""

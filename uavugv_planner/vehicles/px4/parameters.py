@@ -2,6 +2,7 @@
 
 import struct
 
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.flight import USUAL_RETURN_M
 
@@ -32,6 +33,7 @@ PX4_FLOAT_PARAMETERS = (
     *("MPC_XY_CRUISE", "MPC_XY_VEL_MAX", "MPC_Z_V_AUTO_UP", "MPC_Z_VEL_MAX_UP", "MPC_Z_V_AUTO_DN", "MPC_Z_VEL_MAX_DN"),
     RETURN_ALTITUDE,
 )
+_GPS_CHECKS = {"1.14": 21.0, "1.16": PX4_SETTINGS["EKF2_GPS_CHECK"]}
 _TOP_SPEED_MPS = 12.0  # PX4's own MPC_XY_VEL_MAX
 
 
@@ -40,8 +42,10 @@ def critical_share(uav: Uav) -> float:
     return min(PX4_SETTINGS["BAT_CRIT_THR"], 0.35 * max(uav.reserve, 0.04))
 
 
-def settings_for(uav: Uav) -> dict[str, float]:
-    values = dict(PX4_SETTINGS)
+def settings_for(uav: Uav, px4_version: str = "1.16") -> dict[str, float]:
+    if px4_version not in _GPS_CHECKS:
+        raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_GPS_CHECKS)}")
+    values = PX4_SETTINGS | {"EKF2_GPS_CHECK": _GPS_CHECKS[px4_version]}
     values["BAT_CRIT_THR"] = critical = critical_share(uav)
     values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
     values["MPC_XY_CRUISE"] = uav.speed_mps
