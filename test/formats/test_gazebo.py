@@ -10,6 +10,7 @@ import yaml
 from support.missions import DATUM, random_mission
 
 from uavugv_planner.formats.gazebo.files import gazebo_files
+from uavugv_planner.formats.gazebo.px4 import px4_environment
 from uavugv_planner.formats.gazebo.world import Options, dump_world
 from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.model.errors import InputError
@@ -139,8 +140,10 @@ def test_the_rover_drives_its_four_wheels_and_the_bridge_takes_all_that_it_says(
     assert sorted(topics) == sorted(bridge["gz_topic_name"] for bridge in yaml.safe_load(files["bridge.yaml"]))
 
 
-def test_with_gazebo_node_there_is_no_second_battery(tmp_path):
-    assert not any("attery" in text for text in gazebo_files(MISSION, tmp_path, Options(with_node=True)).values())
+def test_for_the_launch_file_there_is_no_second_battery_and_px4_makes_its_own_compass(tmp_path):
+    files = gazebo_files(MISSION, tmp_path, Options(with_node=True))
+    assert not any("attery" in text or "Magnetometer" in text for text in files.values())
+    assert px4_environment(tmp_path, "uavugv", (0, 0, 0))["PX4_PARAM_SENS_EN_MAGSIM"] == "1"
 
 
 def test_the_wind_blows_away_from_where_it_comes_from(load):

@@ -34,7 +34,7 @@ class World:
         self.mission_file.write_text(SMALL_MISSION)
         self.mission = load_mission(self.mission_file, realistic=True)
         self.pair = SimulatedPair(self.mission)
-        self.pair.drone.px4_parameters = sitl_settings(self.mission) | (px4_parameters or {})
+        self.pair.drone.px4_parameters = sitl_settings(self.mission) | {"BAT1_V_EMPTY": 3.6} | (px4_parameters or {})
         self.px4, self.gauges = MavlinkAutopilot(self.pair, self.mission.datum, port), []
         self.px4._on_battery_status = lambda message, _: self.gauges.append(message.battery_remaining)
         journal = Journal(graph.folder / "journal")
@@ -109,6 +109,7 @@ def test_a_flight_drains_the_battery_that_px4_hears_and_gets_a_verdict(graph):
     assert "Rules        none broken" in verdict
     assert {"trace.csv", "plan.png", "map.html"} <= {path.name for path in (graph.folder / "run").iterdir()}
     assert {each.data for each in deck} == {True, False}
+    assert 3.2 < drone.px4_parameters["BAT1_V_EMPTY"] < 3.4
     assert world.gauges[0] - world.gauges[-1] > 2
     assert world.truths[-1].uav_wh == pytest.approx(drone.pack.energy_wh, abs=0.5)
 

@@ -6,6 +6,7 @@ import select
 import subprocess
 import threading
 import time
+from random import Random
 
 import numpy as np
 from geometry_msgs.msg import TwistStamped
@@ -32,6 +33,8 @@ from uavugv_planner.simulation.faults import conditions_of
 from uavugv_planner.simulation.gazebo.pair import GazeboPair, gazebo_faults, gazebo_truth
 from uavugv_planner.simulation.gazebo.pose import Pose
 from uavugv_planner.simulation.gazebo.programs import push_command
+from uavugv_planner.simulation.pack_curve import made_up_curve
+from uavugv_planner.vehicles.px4.parameters import empty_v
 
 _SETTLING_S = 3.0  # after the drone is dropped onto the deck
 _LOWEST_DECK_M = 0.35  # above the rover's origin
@@ -50,9 +53,11 @@ class GazeboNode(MissionNode):
             raise InputError("parameter mission_file should name a mission with a GPS base or datum")
         actual, self._faults = words(self, "actual"), gazebo_faults(words(self, "faults"))
         self._truth, self._seed = gazebo_truth(mission, actual), self.parameter("seed", 0)
-        self._conditions = conditions_of(actual, Conditions(pack=recorded_pack(self)))
+        curve = recorded_pack(self) or made_up_curve(Random(self._seed))
+        self._conditions = conditions_of(actual, Conditions(pack=curve))
         self._settings, self._patience_s = sitl_settings(mission), self.parameter("start_timeout_s", 120.0)
-        self._link = AutopilotLink(mission, self.parameter("mavlink_port", OBSERVER_PORT), tuple(self._settings))
+        port = self.parameter("mavlink_port", OBSERVER_PORT)
+        self._link = AutopilotLink(mission, port, tuple(self._settings), empty_v(1 / curve.gauge_per_v))
         self._link_lock = threading.Lock()
         self._run = GazeboRun(self, mission)
         self._pair: GazeboPair | None = None
@@ -150,7 +155,7 @@ class GazeboNode(MissionNode):
             return f"nothing has come on {ROVER_TRUTH}; did Gazebo load the world, and is the bridge running?"
         if self._drone is None or self._drone.t_s < self._dropped_s + _SETTLING_S:
             return f"the drone is not moving on {DRONE_TRUTH}; did PX4 put it into the world, and is the world paused?"
-        unread = [name for name in self._settings if name not in self._link.parameters]
+        unread = self._link.unread
         return f"PX4 has not reported {', '.join(unread)}" if unread else ""
 
     def _reach(self, stage: str) -> None:

@@ -13,7 +13,7 @@ from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import scatter
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
-from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS, RETURN_ALTITUDE
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS, RETURN_ALTITUDE, empty_v
 
 _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
@@ -32,7 +32,7 @@ class SimulatedDrone(Airframe):
     def __init__(self, truth: Mission, random: Random, conditions: Conditions | None = None) -> None:
         super().__init__(truth, random, conditions)
         self.px4_parameters = {**PX4_SETTINGS, "BAT_CRIT_THR": self.critical_share}
-        self.px4_parameters["BAT1_V_EMPTY"] = PX4_SETTINGS["BAT1_V_CHARGED"] - self.pack.gauge_span_v
+        self.px4_parameters["BAT1_V_EMPTY"] = empty_v(self.pack.gauge_span_v)
         self.reported_gauge = 0.0  # whether it is heard or not
         self.refused_armings = 0
         self.settled_s = math.inf  # since it landed or was last carried

@@ -14,8 +14,8 @@ EXECUTIVE_PORT, OBSERVER_PORT = 14540, 14650  # PX4 sends to these, on loopback
 PX4_PORTS = 14580, 14690  # and from these
 
 _X500_AIRFRAME = "4001"
-# These decide which of PX4's modules start: no battery of its own, and a camera that is triggered by distance.
-_AT_BOOT = {"SIM_BAT_ENABLE": 0, "TRIG_MODE": 4}
+# These decide which of PX4's modules start: no battery of its own, its own compass, and a trigger by distance.
+_AT_BOOT = {"SIM_BAT_ENABLE": 0, "SENS_EN_MAGSIM": 1, "TRIG_MODE": 4}
 _AFTER_BOOT = {
     "COM_RC_IN_MODE": 4,  # no sticks, and so no failsafe for losing them
     "COM_FLTT_LOW_ACT": 0,  # PX4 takes a battery that reports by MAVLink to have no flight time left

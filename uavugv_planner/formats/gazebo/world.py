@@ -31,7 +31,6 @@ _SYSTEMS = {
     "imu": "Imu",
     "navsat": "NavSat",
     "air-pressure": "AirPressure",
-    "magnetometer": "Magnetometer",
 }
 _STEP_S = 0.004  # PX4 runs in lockstep at 250 Hz
 _KERB_M, _PAINT_M = 0.3, 0.05
@@ -46,7 +45,7 @@ _ZONE_COLOURS = {"keep_out": (0.85, 0.1, 0.1), "stay_in": (1.0, 1.0, 1.0)}
 @dataclass(frozen=True)
 class Options:
     rover: str = "own"  # Clearpath's is put into the world by Clearpath's simulator
-    with_node: bool = False  # gazebo_node is then the rover's battery, in the place of Gazebo's
+    with_node: bool = False  # as the launch file has it: gazebo_node is the battery, and PX4 makes its own compass
     speedup: float = 1.0
 
     @property
@@ -71,6 +70,9 @@ def dump_world(mission: Mission, options: Options | None = None) -> str:
     add(world, "physics", {"name": "lockstep", "type": "ode"}, max_step_size=_STEP_S, real_time_factor=options.speedup)
     for file_stem, name in _SYSTEMS.items():
         add_system(world, file_stem, name)
+    # PX4 reads this compass in a mirrored frame. That is right only when level, and on a slope it refuses to arm.
+    if not options.with_node:
+        add_system(world, "magnetometer", "Magnetometer")
     if options.rover == "clearpath":  # for any camera or lidar in robot.yaml; this system alone needs rendering
         add_system(world, "sensors", "Sensors", render_engine="ogre2")
     add(world, "wind", linear_velocity=(*mission.wind.velocity_mps, 0))  # the x500 feels it as its rotors' drag

@@ -20,6 +20,7 @@ from uavugv_planner.vehicles.px4.parameters import whole_number
 _SYSTEM, _PX4 = 1, mavlink.MAV_COMP_ID_AUTOPILOT1
 _ASK_AGAIN_S = 0.3  # in real time
 _MISSION_ID = slice(6, 10)  # in MISSION_CURRENT, which pymavlink knows without it
+_EMPTY_V = "BAT1_V_EMPTY"
 _MODE_NAMES = {number: name for name, number in MODES.items()}
 
 
@@ -32,10 +33,11 @@ class _Download:
 class AutopilotLink:
     """PX4 sends to 127.0.0.1:`port`. Nothing happens between calls."""
 
-    def __init__(self, mission: Mission, port: int, wanted_parameters: tuple[str, ...]) -> None:
+    def __init__(self, mission: Mission, port: int, wanted_parameters: tuple[str, ...], empty_v: float) -> None:
+        """`empty_v` is set in PX4, so that its parameters describe the gauge that it is told."""
         self.state = AutopilotState()
         self.parameters: dict[str, float] = {}
-        self._mission, self._wanted = mission, wanted_parameters
+        self._mission, self._wanted, self._empty_v = mission, wanted_parameters, empty_v
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.bind(("127.0.0.1", port))
@@ -50,6 +52,10 @@ class AutopilotLink:
         self._mission_id = b""
         self._download: _Download | None = None
         self._asked_s = -math.inf
+
+    @property
+    def unread(self) -> list[str]:
+        return [name for name in (*self._wanted, _EMPTY_V) if name not in self.parameters]
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -86,6 +92,8 @@ class AutopilotLink:
         for name in self._wanted:
             if name not in self.parameters:
                 self._mav.param_request_read_send(_SYSTEM, _PX4, name.encode(), -1)
+        if _EMPTY_V not in self.parameters:
+            self._mav.param_set_send(_SYSTEM, _PX4, _EMPTY_V.encode(), self._empty_v, mavlink.MAV_PARAM_TYPE_REAL32)
         if self._download and self._download.count is None:
             self._mav.mission_request_list_send(_SYSTEM, _PX4, wire.MISSION)
         elif self._download:

@@ -42,10 +42,16 @@ def critical_share(uav: Uav) -> float:
     return min(PX4_SETTINGS["BAT_CRIT_THR"], 0.35 * max(uav.reserve, 0.04))
 
 
+def empty_v(gauge_span_v: float) -> float:
+    """BAT1_V_EMPTY, for a gauge that goes from full to empty over this much of a cell's voltage."""
+    return PX4_SETTINGS["BAT1_V_CHARGED"] - gauge_span_v
+
+
 def settings_for(uav: Uav, px4_version: str = "1.16") -> dict[str, float]:
     if px4_version not in _GPS_CHECKS:
         raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_GPS_CHECKS)}")
     values = PX4_SETTINGS | {"EKF2_GPS_CHECK": _GPS_CHECKS[px4_version]}
+    del values["BAT1_V_EMPTY"]  # it belongs to the pack
     values["BAT_CRIT_THR"] = critical = critical_share(uav)
     values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
     values["MPC_XY_CRUISE"] = uav.speed_mps
