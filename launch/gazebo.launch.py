@@ -40,6 +40,7 @@ def generate_launch_description():
             argument("faults", "", "Such as rover-stall@60+30,drone-off-deck@200"),
             argument("actual", "", "True figures that the executive is not told, such as uav.hover_w=200"),
             argument("pack", "", "A recorded flight from full to empty, which the drone's battery follows"),
+            argument("respawn", "true", "Start a node of ours again after kill -9; the executive comes up paused"),
             OpaqueFunction(function=describe),
         ]
     )

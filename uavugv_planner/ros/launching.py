@@ -1,12 +1,13 @@
 """What the launch files share."""
 
+import signal
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
+from launch.substitutions import LaunchConfiguration, TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -50,7 +51,7 @@ def node(executable: str, **kinds: type) -> Any:
 
         def value(name: str, kind: type) -> Any:
             # Typed, so that a path such as 2026 or a list such as a,b stays text.
-            return ParameterValue(LaunchConfiguration(name), value_type=kind)
+            return ParameterValue(TextSubstitution(text=text(name)), value_type=kind)
 
         given = {name: value(name, kind) for name, kind in {"use_sim_time": bool, **kinds}.items() if text(name)}
         given["mission_file"] = value("mission", str)
@@ -58,14 +59,16 @@ def node(executable: str, **kinds: type) -> Any:
         # launch_ros would go on without a file that is missing, and so without the operator's settings.
         if files and not Path(files[0]).is_file():
             raise FileNotFoundError(f"params_file: there is no file {files[0]}")
-        return [
-            Node(
-                package="uavugv_planner",
-                executable=executable,
-                namespace=text("namespace") or None,
-                parameters=[*files, given],
-                output="screen",
-            )
-        ]
+        settings = {"namespace": text("namespace") or None, "parameters": [*files, given], "output": "screen"}
+        respawns = context.launch_configurations.get("respawn", "").lower() in ("true", "1")
+
+        def started() -> list[Any]:
+            return [Node(package="uavugv_planner", executable=executable, on_exit=ended, **settings)]
+
+        def ended(event: Any, context: Any) -> list[Any]:
+            # launch's own respawn would also start, for ever, a node that refuses its parameters.
+            return started() if respawns and event.returncode == -signal.SIGKILL and not context.is_shutdown else []
+
+        return started()
 
     return OpaqueFunction(function=describe)
