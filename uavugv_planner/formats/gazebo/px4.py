@@ -18,7 +18,8 @@ _X500_AIRFRAME = "4001"
 _AT_BOOT = {"SIM_BAT_ENABLE": 0, "SENS_EN_MAGSIM": 1, "TRIG_MODE": 4}
 _AFTER_BOOT = {
     "COM_RC_IN_MODE": 4,  # no sticks, and so no failsafe for losing them
-    "COM_FLTT_LOW_ACT": 0,  # PX4 takes a battery that reports by MAVLink to have no flight time left
+    # PX4 takes a battery that reports by MAVLink to have no flight time left. With 1 it only warns of that.
+    "COM_FLTT_LOW_ACT": 1,
 }
 
 
