@@ -7,6 +7,7 @@ import yaml
 from support.missions import DATUM, random_mission
 
 from uavugv_planner.formats.settings.files import settings_files
+from uavugv_planner.formats.settings.nav2 import controller_settings
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.simulation.rehearsal import Rehearsal
 
@@ -27,6 +28,20 @@ def test_nav2_drives_at_the_missions_speeds_and_gets_them_as_floats():
     follower = settings("nav2.yaml")["controller_server"]["FollowPath"]
     assert repr(follower["desired_linear_vel"]) == "1.0"  # rclcpp throws on a whole number
     assert follower["rotate_to_heading_angular_vel"] == pytest.approx(math.radians(30))
+
+
+@pytest.mark.parametrize("speed_mps", [0.5, 1, 2, 3])
+def test_a_rover_that_brakes_gently_stops_at_its_goal(speed_mps):
+    """The controller asks for a speed in proportion to the way left."""
+    nodes = controller_settings(replace(MISSION, ugv=replace(MISSION.ugv, speed_mps=speed_mps)))
+    slowing_m = nodes["controller_server"]["FollowPath"]["approach_velocity_scaling_dist"]
+    left_m, now_mps = 20.0, speed_mps
+    while now_mps > 0:
+        wanted_mps = speed_mps * min(left_m / slowing_m, 1) * (left_m > 0.25)
+        now_mps = max(wanted_mps, now_mps - 1.25 * 0.05)
+        left_m -= now_mps * 0.05
+    assert 0 < left_m < 0.3
+    assert slowing_m < nodes["local_costmap"]["width"] / 2
 
 
 def test_map_is_level_at_the_datum_with_its_place_from_gps_and_its_heading_from_the_imu():

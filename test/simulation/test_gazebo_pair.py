@@ -120,15 +120,20 @@ def test_a_pose_that_is_older_than_the_drones_does_not_put_it_off_a_moving_deck(
     assert pair.drone.on_deck
 
 
-def test_a_rover_that_moves_under_a_landing_drone_breaks_rule_1():
-    pair = parked()
-    judge, home = Judge(LAWN, pair), Point(0, 0)
+@pytest.mark.parametrize(
+    ("step", "height_m", "speed_mps", "broken"),
+    [(3, 5, 0.3, True), (3, 5, 0.02, False), (0, 17, 0.3, True), (0, 19.2, 0.3, False)],
+    ids=["under a landing", "rocking", "under a take-off", "as the take-off ends"],
+)
+def test_rule_1_goes_by_the_true_poses(step, height_m, speed_mps, broken):
+    pair, home = parked(), Point(0, 0)
+    judge = Judge(LAWN, pair)
     flight = Flight(tuple(Step(action, home) for action in ("takeoff", "waypoint", "waypoint", "land")), 20, 5)
-    landing = AutopilotState(True, "mission", False, True, flight, 3)
-    for speed_mps, broken in ((0.02, 0), (0.02, 0), (0.3, 1)):
-        pair.follow(0.1, pose(0, speed_mps=speed_mps), pose(0, z_m=5), landing, charging=False)
+    autopilot = AutopilotState(True, "mission", False, step == 3, flight, step)
+    for now_mps in (0, 0, speed_mps):
+        pair.follow(0.1, pose(0, speed_mps=now_mps), pose(0, z_m=SEAT_M + height_m), autopilot, charging=False)
         judge.observe()
-        assert sum("rule 1" in rule for rule in judge.broken_rules) == broken
+    assert any("rule 1" in rule for rule in judge.broken_rules) == broken
 
 
 def test_the_drone_is_pushed_until_it_is_off_and_not_again_once_it_is_put_back():

@@ -20,6 +20,7 @@ from uavugv_planner.vehicles.protocols import Charge
 
 _SEATED_M = 0.1  # above or below where it stood on the deck at first
 _LOW_M = 1.0  # above the terrain, from which Gazebo's ground can differ a little
+_AT_HEIGHT_M = 1.5  # PX4 ends a take-off 0.8 m below its height
 _CRUISING_MPS = 0.5
 
 
@@ -101,11 +102,16 @@ class GazeboDrone(Body):
             return "armed" if self.motion in ("off", "armed") else "landed"
         if autopilot.landing:
             return "descent"
-        steps = autopilot.flight.steps if autopilot.flight and self.on_mission else ()
-        taking_off = autopilot.step < len(steps) and steps[autopilot.step].action == "takeoff"
-        if taking_off or self.motion in ("off", "armed") or (self.motion == "climb" and not autopilot.flight):
+        if self.motion in ("off", "armed") or (self.motion == "climb" and self._is_taking_off(autopilot, height_m)):
             return "climb"
         return "cruise" if speed_mps > _CRUISING_MPS else "hold"
+
+    def _is_taking_off(self, autopilot: AutopilotState, height_m: float) -> bool:
+        """By the true height too, because the executive may hear of the next step sooner than we do."""
+        if (flight := autopilot.flight) is None or autopilot.step >= len(flight.steps):
+            return height_m < self._uav.altitude_m - _AT_HEIGHT_M
+        step = flight.steps[autopilot.step]
+        return step.action == "takeoff" and height_m < flight.height_m(step) - _AT_HEIGHT_M
 
     def _drain(self, dt_s: float, z_m: float, charger_w: float) -> float:
         uav, load_w = self._uav, 0.0
