@@ -5,7 +5,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
-from uavugv_planner.ros.launching import argument, node, shared_file
+from uavugv_planner.ros.launching import argument, console, node, shared_file
 
 
 def generate_launch_description():
@@ -17,6 +17,10 @@ def generate_launch_description():
             argument("output_dir", "", "Save each plan's files in a folder below this one"),
             argument("use_sim_time", "false", "Take the time from /clock"),
             argument("rviz", "false", "Show the plan in RViz"),
+            argument("console", "false", "Serve the operator's page, and print its URL"),
+            argument("console_host", "127.0.0.1", "The console's address; for a tablet, this computer's on the Wi-Fi"),
+            argument("console_port", "", "The console's port; default: 8750, or any if that is taken"),
+            console(),
             node("planner_node", output_dir=str),
             node("monitor_node"),
             Node(

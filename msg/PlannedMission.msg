@@ -1,3 +1,4 @@
 # A plan with the whole mission that it was made for.
 string mission_yaml
 MissionPlan plan
+BatteryCurves curves

@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "execution": {"model", "planning", "formats", "vehicles", "estimation"},
 }
 MAY_IMPORT["simulation"] = set(MAY_IMPORT)
+MAY_IMPORT["console"] = {"model", "formats"}
 MAY_IMPORT["ros"] = {*MAY_IMPORT, "msg", "srv", "action"}
 MAY_IMPORT["cli"] = set(MAY_IMPORT)
 

@@ -1,10 +1,13 @@
 """Arguments that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import PLANNERS
 
 if TYPE_CHECKING:
@@ -32,6 +35,20 @@ IterationsOption = Annotated[
     int | None, typer.Option("--iterations", metavar="N", help="Search this many steps; a seed then repeats its plan.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of the random numbers.")]
+NamespaceOption = Annotated[
+    str | None, typer.Option("--namespace", metavar="NS", help="The rover's ROS namespace. Default: look for it.")
+]
+WaitOption = Annotated[float, typer.Option("--wait", metavar="S", min=0, max=1e6, help="Look this long for the node.")]
+
+
+@contextmanager
+def needs_ros(command: str) -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"`uavugv {command}` needs ROS 2 and this package's colcon build sourced, or `./dev run` ({error})"
+        ) from None
 
 
 def read_base(base: str | None) -> "GpsPoint | None":

@@ -67,6 +67,11 @@ class Executive:
         return (self._machine and self._machine.decision.phase) or PHASES[self.state]
 
     @property
+    def machine(self) -> Machine | None:
+        """Of the mission under way, or of the last. Only to be read."""
+        return self._machine
+
+    @property
     def mission(self) -> Mission | None:
         return self._machine.run.mission if self._machine else None
 
@@ -91,7 +96,7 @@ class Executive:
         words = dict.fromkeys(filter(None, (run.pause_reason or run.held, machine.decision.activity)))
         return Status(
             phase=self.phase,
-            message=self.events[-1].text if ending else "; ".join(words),
+            message=machine.summary if ending else "; ".join(words),
             sortie=run.record.sorties,
             surveyed=tuple(run.record.surveyed),
             remaining=tuple(name for name in wanted if name not in out),
@@ -101,6 +106,8 @@ class Executive:
             replans=itinerary.replans,
             wind=run.learner.wind_estimate.measured,
             coverage=tuple(map(run.record.covered, run.mission.coverages)),
+            pause_reason=run.pause_reason,
+            resumable=machine.held_by_wind or (bool(run.pause_reason) and not run.cancelled),
         )
 
     def flown(self) -> dict[str, list[Polyline]]:
@@ -149,14 +156,15 @@ class Executive:
     def resume(self) -> None:
         """While only the wind holds the mission up, this is the operator's word that it has dropped."""
         machine = self._machine_under_way()
-        if (run := machine.run).too_windy and not run.pause_reason and machine.state not in ALOFT:
+        run = machine.run
+        if machine.held_by_wind:
             run.learner.wind_estimate.has_dropped_to(most_wind_mps(run.mission.uav))
             run.note_learned()
             self.replan("the operator says that the wind has dropped")
             return
-        if machine.run.cancelled or not machine.run.pause_reason:
-            raise RefusedError(f"the mission is {'being cancelled' if machine.run.cancelled else 'not paused'}")
-        self._go_on(machine, flying=not machine.run.record.homeward)
+        if run.cancelled or not run.pause_reason:
+            raise RefusedError(f"the mission is {'being cancelled' if run.cancelled else 'not paused'}")
+        self._go_on(machine, flying=not run.record.homeward)
         self._tell("info", "resumed")
 
     def cancel(self) -> None:

@@ -26,7 +26,16 @@ class Machine:
         self.ending: Ending | None = None
         self._safety = Safety(run)
         self._decide: Callable[[], Trigger | Decision] = Decision
-        self._learned_s = run.t_s
+        self._learned_s = self.begun_s = self._active_s = run.t_s
+        self.summary = ""  # of how it ended
+
+    @property
+    def elapsed_s(self) -> float:
+        return self._active_s - self.begun_s
+
+    @property
+    def held_by_wind(self) -> bool:
+        return bool(self.run.too_windy) and not self.run.pause_reason and self.state not in (*ALOFT, State.ENDED)
 
     def tick(self, t_s: float) -> None:
         run = self.run
@@ -34,6 +43,7 @@ class Machine:
         run.scribe.poll()
         if self.state is State.ENDED:
             return
+        self._active_s = t_s
         for _ in range(_MOST_TRANSITIONS):
             try:
                 outcome = self._check_safety() or self._decide()
@@ -142,4 +152,5 @@ class Machine:
         run.note("ended", ending=self.ending)
         summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
         missing = ", ".join(map(run.record.unfinished, left))
-        run.tell("warning" if left else "info", summary + (f"; not {missing}" if left else ""))
+        self.summary = summary + (f"; not {missing}" if left else "")
+        run.tell("warning" if left else "info", self.summary)

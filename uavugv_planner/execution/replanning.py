@@ -53,6 +53,7 @@ class Forecast:
     proven: bool = True  # that no plan has every site, if some are left out
     unreachable: float = 0.0  # see the function of that name
     lanes: tuple[tuple[str, list[Polyline]], ...] = ()  # of each area that had none yet, by its name
+    frames: tuple[Keyframe, ...] = ()  # to the end
 
     def departure(self, learner: Learner, elapsed_s: float) -> str:
         """How the run has left this forecast since; empty if it has not."""
@@ -228,4 +229,4 @@ def _with_curve(wanted: Mission, found: Plan) -> Forecast:
     spare_wh = frames[-1].ugv_wh - mission.ugv.reserve_wh - mission.uav.battery_wh / mission.charger.efficiency
     # A quarter more than planned may yet turn out to be needed.
     has_plenty = spare_wh > (frames[0].ugv_wh - frames[-1].ugv_wh) / 4
-    return Forecast(mission, found, left_out, curve=on_deck, rover_has_plenty=has_plenty, lanes=lanes)
+    return Forecast(mission, found, left_out, on_deck, has_plenty, lanes=lanes, frames=tuple(frames))

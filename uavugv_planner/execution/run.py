@@ -88,6 +88,12 @@ class Run:
         return None if math.isnan(self.rover_seen.heading_rad) else math.degrees(self.rover_seen.heading_rad)
 
     @property
+    def shares(self) -> tuple[float, float]:
+        """Of the rover's battery and the drone's. NaN until there has been a reading."""
+        rover, drone = self.learner.rover, self.learner.drone
+        return rover.share if rover.known else math.nan, drone.share if drone.known else math.nan
+
+    @property
     def too_windy(self) -> str:
         return wind_problem(self.learner.wind, self.mission.uav, measured=True)
 

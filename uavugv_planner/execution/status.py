@@ -49,3 +49,5 @@ class Status(NamedTuple):
     replans: int = 0
     wind: Wind | None = None  # as the last flight measured it
     coverage: tuple[Covered, ...] = ()
+    pause_reason: str = ""  # from the moment of the pause, so also while the drone is brought down
+    resumable: bool = False

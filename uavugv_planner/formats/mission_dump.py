@@ -64,7 +64,12 @@ def dump_request(mission: Mission) -> str:
     return _dump(mission, OWN_TERRAIN if mission.terrain.source else None)
 
 
-def _dump(mission: Mission, terrain: str | None) -> str:
+def dump_on_own_terrain(mission: Mission, margin_m: float | None) -> str:
+    """A request for the receiver's own terrain, from a sender who need not have it."""
+    return _dump(mission, OWN_TERRAIN, margin_m)
+
+
+def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) -> str:
     """In format 1, where a limit that is left out does not apply. Points are x and y, so they read back exactly."""
     document = {
         "format": FORMAT,
@@ -76,7 +81,7 @@ def _dump(mission: Mission, terrain: str | None) -> str:
         "standoff_m": mission.standoff_m,
         "standoff_shrinks": mission.standoff_shrinks or None,
         "terrain": terrain,
-        "terrain_margin_m": mission.terrain and margin_of_m(mission.terrain),
+        "terrain_margin_m": margin_of_m(mission.terrain) if mission.terrain else margin_m,
         "wind": asdict(mission.wind) if mission.wind != Wind() else None,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),

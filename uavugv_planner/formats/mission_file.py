@@ -49,7 +49,9 @@ __all__ = [
     "dump_request",
     "is_mission_file",
     "load_mission",
+    "mission_of_entry",
     "named_files",
+    "parse_entry",
     "parse_mission",
     "restore_mission",
 ]
@@ -78,7 +80,7 @@ def load_mission(
             mission = _from_site_file(path, data, sites_file, base, bool(realistic))
         else:
             with reading(entry.encoding):
-                mission = _from_mission_file(path, entry, sites_file, base)
+                mission = mission_of_entry(path, entry, sites_file, base)
     with naming(path):
         warn_of_mission(mission)
     return mission
@@ -110,9 +112,10 @@ def _from_site_file(
         return with_file_heights(build(entry, work, zones, base or home_as_base(found)), work, is_bare=True)
 
 
-def _from_mission_file(
+def mission_of_entry(
     path: Path, entry: MissionEntry, sites_file: str | PathLike[str] | None, base: GpsPoint | None
 ) -> Mission:
+    """`path` is the mission file's, beside which the files that it names are looked for."""
     folder, found = path.parent, None
     sites_path = beside(folder, entry.sites) if isinstance(entry.sites, str) else None
     sites_path = sites_path if sites_file is None else Path(sites_file)
@@ -170,7 +173,7 @@ def parse_mission(
     Any other text amends `defaults` key by key. Both lie on the terrain of `defaults`, unless they say `terrain: none`.
     """
     with naming(source if text.strip() else ""):
-        entry = _entry(text)
+        entry = parse_entry(text)
         if entry.files:
             raise InputError(
                 "a request cannot name a file; list the sites, zones and figures in it, as `uavugv call` does. "
@@ -191,12 +194,12 @@ def parse_mission(
 def restore_mission(text: str, *, source: str) -> Mission:
     """Read back what `dump_mission` gave. This opens the terrain's file, so it is never for text from outside."""
     with naming(source):
-        entry = _entry(text)
+        entry = parse_entry(text)
         mission = build(entry, listed_work(entry), gathered_zones(entry, Path()), None)
         return _on_its_ground(mission, entry, Path())
 
 
-def _entry(text: str) -> MissionEntry:
+def parse_entry(text: str) -> MissionEntry:
     check_size(len(text.encode(errors="replace")))
     tree = parse_yaml(text.lstrip("\ufeff"))
     return checked_entry({} if tree is None else tree)

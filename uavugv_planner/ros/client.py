@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import rclpy
-from rclpy.exceptions import InvalidServiceNameException
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -16,10 +15,9 @@ from uavugv_planner.model.errors import BrokenPlanError, InputError, NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
+from uavugv_planner.ros.finding import DISCOVERY_S, checked_namespace, on_this_domain
 from uavugv_planner.ros.messages import plan_from
 from uavugv_planner.srv import PlanMission
-
-_DISCOVERY_S = 2.0  # how long other planners get to show themselves, when none is named
 
 
 @contextmanager
@@ -37,11 +35,8 @@ def request_plan(
     node: Node, mission: Mission, namespace: str | None, patience_s: float, **options: Any
 ) -> tuple[Mission, Plan]:
     """The mission as planned, with any measured charge, and its plan. `options` are fields of the request."""
-    service = _find_service(node, patience_s) if namespace is None else f"/{namespace.strip('/')}/plan_mission"
-    try:
-        client = node.create_client(PlanMission, service.replace("//", "/"))
-    except InvalidServiceNameException:
-        raise InputError(f"--namespace {namespace!r} is not a valid ROS namespace") from None
+    service = _find_service(node, patience_s) if namespace is None else f"{checked_namespace(namespace)}/plan_mission"
+    client = node.create_client(PlanMission, service)
     if not client.wait_for_service(timeout_sec=patience_s):
         raise _nobody(patience_s, client.srv_name)
     future = client.call_async(PlanMission.Request(mission_yaml=dump_request(mission), **options))
@@ -73,7 +68,7 @@ def _find_service(node: Node, patience_s: float) -> str:
         waited_s = time.monotonic() - begun_s
         if "/plan_mission" in found:
             return "/plan_mission"
-        if found and waited_s >= min(_DISCOVERY_S, patience_s):
+        if found and waited_s >= min(DISCOVERY_S, patience_s):
             if len(found) > 1:
                 raise InputError(f"several planners answer ({', '.join(found)}); choose one with --namespace")
             return str(found[0])
@@ -94,5 +89,5 @@ def _is_served(node: Node, service: str) -> bool:
 def _nobody(patience_s: float, service: str) -> InputError:
     return InputError(
         f"no planner_node offered {service} within {patience_s:g} s. "
-        f"Is it running, and on ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID', '0')} like this shell?"
+        f"Is it running, and {on_this_domain()} like this shell?"
     )

@@ -1,6 +1,8 @@
 """`./dev demo`: all four nodes, a service call, and the mission carried out on the simulated vehicles."""
 
 import os
+import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -34,7 +36,7 @@ class _Demo:
     def __init__(self, node: Node, namespace: str, processes: list[NodeProcess]) -> None:
         self._node, self._namespace, self._processes = node, namespace, processes
         self._latest: dict[type, Any] = {}
-        self._phase = "idle"
+        self._phase, self._ending = "idle", False
         self._begun_s: float | None = None
         node.create_subscription(EnergyStatus, f"/{namespace}/energy_status", self._keep, 1)
         node.create_subscription(SimulatorTruth, f"/{namespace}/simulator/truth", self._keep, LATCHED)
@@ -58,6 +60,19 @@ class _Demo:
             f"\nBy the simulator's truth: {len(truth.surveyed)} sites surveyed and no rule broken; "
             f"the rover has {truth.ugv_wh:.0f} Wh left, and the drone {truth.uav_wh:.1f} Wh."
         )
+
+    def hand_over(self, path: Path) -> None:
+        say("\nOpen this URL, press Start and then Confirm. Ctrl-C ends the demo.\n")
+        command = [sys.executable, "-m", "uavugv_planner.cli.app", "console", "--namespace", self._namespace]
+        with subprocess.Popen([*command, "--terrain-of", str(path)]) as console:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: setattr(self, "_ending", True))
+            try:
+                self._wait(lambda: self._ending or console.poll() is not None, None)
+            finally:
+                console.terminate()
+        if console.returncode > 0:
+            raise NoPlanError("the console has failed")
 
     def _execute(self, client: ActionClient) -> ExecuteMission.Result:
         accepted = client.send_goal_async(ExecuteMission.Goal())
@@ -87,7 +102,7 @@ class _Demo:
         while not condition():
             rclpy.spin_once(self._node, timeout_sec=0.1)
             for child in self._processes:
-                if child.process.poll() is not None:
+                if child.process.poll() is not None and not self._ending:
                     raise NoPlanError(f"{child.log.stem} ended:\n{child.log.read_text()}")
             if patience_s and time.monotonic() - begun_s > patience_s:
                 raise NoPlanError(f"the nodes did not answer in {patience_s:g} s; see {self._processes[0].log.parent}")
@@ -98,7 +113,11 @@ def demo(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")] = Path(
         "out/demo"
     ),
-    speedup: Annotated[float, typer.Option(min=1, max=1000, help="At most this many times real time.")] = 30.0,
+    speedup: Annotated[
+        float | None,
+        typer.Option(min=1, max=1000, help="Of time, at most: 30, or 5 with --console."),
+    ] = None,
+    console: Annotated[bool, typer.Option("--console", help="Run the mission yourself, from the console.")] = False,
 ) -> None:
     """Plan a mission through planner_node, and carry it out on simulator_node."""
     path = mission_file or Path(get_package_share_directory("uavugv_planner"), "config", "drexel_park.yaml")
@@ -113,7 +132,7 @@ def demo(
         nodes: dict[str, dict[str, Any]] = {
             "planner_node": {},
             "monitor_node": {},
-            "simulator_node": {"speedup": speedup, "mavlink_port": port},
+            "simulator_node": {"speedup": speedup or (5.0 if console else 30.0), "mavlink_port": port},
             "executive_node": {
                 "allow_motion": True,
                 "wait_for_vehicles_s": _START_S,
@@ -129,7 +148,10 @@ def demo(
             stack.callback(processes[-1].stop)
         run = _Demo(stack.enter_context(client_node()), namespace, processes)
         run.plan(mission, output)
-        run.carry_out()
+        if console:
+            run.hand_over(path)
+        else:
+            run.carry_out()
     say(f"Open {output / 'map.html'} or {output / 'plan.png'}.")
 
 

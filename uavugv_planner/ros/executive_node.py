@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import Covered, RefusedError, Status
-from uavugv_planner.formats.text import heard_warnings
+from uavugv_planner.formats.text import heard_warnings, quoted
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -26,10 +27,11 @@ from uavugv_planner.msg import Coverage, MissionStatus
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.batteries import MAVLINK_BATTERY_TOPIC, battery_state
 from uavugv_planner.ros.markers import plan_markers
-from uavugv_planner.ros.mission_goals import AT_REST, MissionGoals
+from uavugv_planner.ros.mission_goals import AT_REST, MissionGoals, check_deadline
 from uavugv_planner.ros.nav2_rover import Nav2Rover
+from uavugv_planner.ros.run_feed import RunFeed
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.srv import AddSites, DropSites
+from uavugv_planner.srv import AddSites, Command, DropSites
 
 _TICK_S = 0.1
 _FEEDBACK_S = 0.5  # in real time
@@ -68,6 +70,13 @@ class ExecutiveNode(MissionNode):
         self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "run_markers", LATCHED)
         self._uav_battery = self.create_publisher(BatteryState, MAVLINK_BATTERY_TOPIC, qos_profile_sensor_data)
+        self._feed = RunFeed(self, self._executive, self._rover, self._drone, self._own, warnings)
+        self._commands: dict[str, Callable[[], None]] = {
+            "pause": self._executive.pause,
+            "resume": self._executive.resume,
+            "return_home": self._executive.return_home,
+            "cancel_mission": self._executive.cancel,
+        }
         self._offer_commands()
         self.every_tick(_TICK_S, self._tick)
         self.every(_FEEDBACK_S, self._report)
@@ -95,31 +104,33 @@ class ExecutiveNode(MissionNode):
         return folder / "journal"
 
     def _offer_commands(self) -> None:
-        executive = self._executive
-        self._serve(Trigger, "pause", lambda _: executive.pause(), withdraws=True)
-        self._serve(Trigger, "resume", lambda _: executive.resume())
-        self._serve(Trigger, "return_home", lambda _: executive.return_home(), withdraws=True)
-        self._serve(Trigger, "cancel_mission", lambda _: executive.cancel(), withdraws=True)
-        self._serve(DropSites, "drop_sites", lambda request: executive.drop_sites(request.names))
+        for name in self._commands:
+            self._serve(Trigger, name, partial(self._command, name))
+        self._serve(Command, "command", lambda request: self._command(request.name, request))
+        self._serve(DropSites, "drop_sites", lambda request: self._executive.drop_sites(request.names))
         self._serve(AddSites, "add_sites", self._add_sites)
 
-    def _serve(self, kind: Any, name: str, act: Callable[[Any], None], *, withdraws: bool = False) -> None:
-        """With `withdraws`, a goal that still waits is refused instead, so that nothing starts after a call to stop."""
-
+    def _serve(self, kind: Any, name: str, act: Callable[[Any], str | None]) -> None:
         def answer(request: Any, response: Any) -> Any:
-            if withdraws and self._goals.withdraw(f"{name} was called before it began"):
-                response.success, response.message = True, "the goal that was waiting will not start"
-                return response
             try:
-                act(request)
-                status = self._executive.status()
-                response.success, response.message = True, status.message or status.phase
+                check_deadline(getattr(request, "deadline_s", 0.0))
+                said, status = act(request), self._executive.status()
+                response.success, response.message = True, said or status.message or status.phase
             except UavUgvError as error:
                 response.message = str(error)
-                self.tell("warning", f"Refused {name}: {error}")
+                self.tell("warning", f"Refused {getattr(request, 'name', name)}: {error}")
             return response
 
         self.create_service(kind, name, answer)
+
+    def _command(self, name: str, _: Any) -> str | None:
+        """A goal that still waits is refused instead, so that nothing starts after a call to stop."""
+        if name not in self._commands:
+            raise InputError(f"there is no command {quoted(name)}; there are {', '.join(self._commands)}")
+        if name != "resume" and self._goals.withdraw(f"{name} was called before it began"):
+            return "the goal that was waiting will not start"
+        self._commands[name]()
+        return None
 
     def _add_sites(self, request: AddSites.Request) -> None:
         mission = self._executive.mission
@@ -144,7 +155,8 @@ class ExecutiveNode(MissionNode):
         if self._rover.telemetry().age_s < math.inf or time.monotonic() > self._discovered_s:
             self._executive.tick()
         status = self._executive.status()
-        self._status.publish(self._status_message(status))
+        self._status.publish(message := self._status_message(status))
+        self._feed.publish(status, message, waiting=bool(self._goals.waiting_for))
         for event in self._executive.events[self._events_told :]:
             self.tell(event.level, event.text)
         self._events_told = len(self._executive.events)

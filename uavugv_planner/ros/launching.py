@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from ament_index_python.packages import get_package_prefix, get_package_share_directory
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, OpaqueFunction
+from launch.conditions import IfCondition
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -52,3 +53,17 @@ def node(executable: str, **kinds: type) -> Any:
         ]
 
     return OpaqueFunction(function=describe)
+
+
+def console() -> Any:
+    """`uavugv console`, if the argument `console` is true. The other nodes go on if it ends."""
+
+    def describe(context: Any) -> list[Any]:
+        options = {"namespace": "namespace", "host": "console_host", "port": "console_port", "terrain-of": "mission"}
+        given = {option: LaunchConfiguration(name).perform(context) for option, name in options.items()}
+        given["namespace"] = given["namespace"] or "/"
+        program = Path(get_package_prefix("uavugv_planner"), "lib", "uavugv_planner", "uavugv")
+        command = [str(program), "console", *(f"--{option}={value}" for option, value in given.items() if value)]
+        return [ExecuteProcess(cmd=command, name="console", output="screen")]
+
+    return OpaqueFunction(function=describe, condition=IfCondition(LaunchConfiguration("console")))

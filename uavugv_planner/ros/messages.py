@@ -19,6 +19,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge
+from uavugv_planner.model.timeline import Keyframe
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
 from uavugv_planner.vehicles.px4.items import mission_items
 
@@ -76,8 +77,8 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
                 sites=list(sortie.sites),
                 ferry_path=points(sortie.ferry_path),
                 charge_wh=float(sortie.charge_wh),
-                takeoff=_place(mission, sortie.takeoff),
-                landing=_place(mission, sortie.landing),
+                takeoff=place(mission, sortie.takeoff),
+                landing=place(mission, sortie.landing),
                 takeoff_time_s=float(sortie.takeoff_time_s),
                 landing_time_s=float(sortie.landing_time_s),
                 ugv_path=points(sortie.ugv_path),
@@ -120,6 +121,15 @@ def plan_from(message: msg.MissionPlan) -> Plan:
             for sortie in message.sorties
         ),
         return_path=_corners(message.return_path),
+    )
+
+
+def battery_curves(mission: Mission, frames: Sequence[Keyframe], uav_offset: float = 0.0) -> msg.BatteryCurves:
+    """`uav_offset` is a share that the plan counts and the drone does not have."""
+    return msg.BatteryCurves(
+        times_s=[float(frame.t_s) for frame in frames],
+        ugv=[float(frame.ugv_wh / mission.ugv.battery_wh) for frame in frames],
+        uav=[float(frame.uav_wh / mission.uav.battery_wh - uav_offset) for frame in frames],
     )
 
 
@@ -214,9 +224,9 @@ def _corners(path: Sequence[PointMessage]) -> Polyline:
     return polyline((point.x, point.y) for point in path)
 
 
-def _place(mission: Mission, point: Point) -> msg.Place:
-    place = msg.Place(x=float(point.x), y=float(point.y), latitude=math.nan, longitude=math.nan)
+def place(mission: Mission, point: Point) -> msg.Place:
+    message = msg.Place(x=float(point.x), y=float(point.y), latitude=math.nan, longitude=math.nan)
     if mission.datum:
         gps = enu_to_gps(point, mission.datum)
-        place.latitude, place.longitude = gps.lat, gps.lon
-    return place
+        message.latitude, message.longitude = gps.lat, gps.lon
+    return message

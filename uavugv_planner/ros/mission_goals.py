@@ -25,6 +25,13 @@ from uavugv_planner.ros.running import LATCHED, MissionNode
 
 AT_REST = ("idle", "ended")
 _RETRY_S = 0.2
+_LONGEST_DEADLINE_S = 60.0
+
+
+def check_deadline(deadline_s: float) -> None:
+    """DDS delivers a request when a lost link returns. One from far ahead was timed before this computer rebooted."""
+    if deadline_s and not 0 <= deadline_s - time.monotonic() <= _LONGEST_DEADLINE_S:
+        raise RefusedError("the command arrived too late, so it was not carried out")
 
 
 @dataclass
@@ -57,6 +64,7 @@ class MissionGoals:
         self._reader = ThreadPoolExecutor(1)
         self._offered: PlannedMission | None = None
         self._goal: _Goal | None = None
+        self._being_read: dict[Future, str] = {}  # each with the reason for which it was withdrawn meanwhile
         node.create_subscription(PlannedMission, "planned_mission", self._on_planned, LATCHED)
         self._server = ActionServer(
             node,
@@ -71,11 +79,15 @@ class MissionGoals:
     @property
     def waiting_for(self) -> str:
         """What holds up a goal that has not started. Empty if there is none."""
-        return self._goal.waiting_for if self._goal else ""
+        if self._goal:
+            return self._goal.waiting_for
+        return "its mission is being read" if self._being_read and self._executive.phase in AT_REST else ""
 
     def withdraw(self, reason: str) -> bool:
         """Refuse a goal that is waiting, and say whether there was one."""
-        if waiting := bool(self.waiting_for):
+        waiting = bool(self.waiting_for)
+        self._being_read = dict.fromkeys(self._being_read, reason)
+        if waiting and self._goal:
             self._end(RefusedError(reason))
         return waiting
 
@@ -102,7 +114,8 @@ class MissionGoals:
     async def _execute(self, handle: Any) -> ExecuteMission.Result:
         result, ended = ExecuteMission.Result(), Future(executor=self._node.executor)
         try:
-            mission, plan, warnings = await self._node.in_background(self._reader, lambda: self._read(handle.request))
+            check_deadline(handle.request.deadline_s)
+            mission, plan, warnings = await self._read_unless_withdrawn(handle.request, ended)
             result.warnings = warnings
             self._check_at_once()
             self._goal = _Goal(handle, mission, plan, ended, warnings)
@@ -125,14 +138,25 @@ class MissionGoals:
             handle.abort()
         return result
 
+    async def _read_unless_withdrawn(self, request: Any, key: Future) -> tuple[Mission, Plan | None, list[str]]:
+        self._being_read[key] = ""
+        try:
+            read = await self._node.in_background(self._reader, lambda: self._read(request))
+        finally:
+            withdrawn = self._being_read.pop(key)
+        if withdrawn:
+            raise RefusedError(withdrawn)
+        return read
+
     def _read(self, request: ExecuteMission.Goal) -> tuple[Mission, Plan | None, list[str]]:
         """A large mission takes long enough to read for the telemetry to go stale, so this has its own thread."""
         with heard_warnings() as warnings:
-            if (offered := self._offered) and not request.mission_yaml.strip() and not request.sites:
+            offered, text = self._offered, request.mission_yaml
+            if offered and (not text.strip() or text == offered.mission_yaml) and not request.sites:
                 mission = parse_mission(offered.mission_yaml, source="planned_mission", defaults=self._own_mission)
                 plan = messages.plan_from(offered.plan)
             else:
-                mission, plan = messages.requested_mission(request.mission_yaml, request.sites, self._own_mission), None
+                mission, plan = messages.requested_mission(text, request.sites, self._own_mission), None
                 warnings += self._own_warnings if messages.has_work_of(mission, self._own_mission) else ()
         if mission.datum is None:
             raise InputError("the mission has no datum and no GPS base, so PX4 cannot fly it")
@@ -140,7 +164,7 @@ class MissionGoals:
 
     def _check_at_once(self) -> None:
         """What no waiting would mend."""
-        if self.waiting_for:
+        if self._goal and self._goal.waiting_for:
             raise RefusedError("another goal is waiting to start; cancel it first")
         if self._goal or self._executive.phase not in AT_REST:
             raise RefusedError("a mission is under way; call resume, return_home or cancel_mission")

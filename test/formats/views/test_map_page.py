@@ -1,12 +1,11 @@
 import io
 import math
-import os
 import re
-import shutil
 
 import pytest
 from matplotlib.image import imread, imsave
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+from support.browser import PATIENCE_MS, chromium
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
@@ -18,21 +17,11 @@ from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.model.spending import leg
 from uavugv_planner.model.timeline import timeline
 
-PATIENCE_MS = 60_000
-expect.set_options(timeout=PATIENCE_MS)
-
 
 @pytest.fixture(scope="module")
 def browser():
-    found = (
-        shutil.which(name) for name in (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    )
-    path = next(filter(None, found), None)
-    assert path, "this test needs Chromium on PATH, or its path in CHROMIUM"
-    # No name resolves, so there is no network whatever the machine has.
-    arguments = ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=arguments)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture

@@ -1,19 +1,11 @@
 """`uavugv call`."""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from uavugv_planner.cli import options
 from uavugv_planner.cli.console import progress_bar, report
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions
-
-NamespaceOption = Annotated[
-    str | None, typer.Option("--namespace", metavar="NS", help="The rover's ROS namespace. Default: look for it.")
-]
-WaitOption = Annotated[float, typer.Option("--wait", metavar="S", min=0, max=1e6, help="Look this long for the node.")]
 
 
 def command(
@@ -25,8 +17,8 @@ def command(
     seed: options.SeedOption = 0,
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
-    namespace: NamespaceOption = None,
-    wait: WaitOption = 15.0,
+    namespace: options.NamespaceOption = None,
+    wait: options.WaitOption = 15.0,
     encoding: options.EncodingOption = None,
 ) -> None:
     """Have a running planner_node plan a mission, and write the same files as `plan`. Needs ROS 2."""
@@ -35,12 +27,8 @@ def command(
     PlanOptions(planner=planner or DEFAULT_PLANNER, time_limit_s=time_limit, iterations=iterations)
     if not -(2**63) <= seed < 2**63:
         raise InputError(f"--seed should fit in 64 bits, not {seed}")
-    try:
+    with options.needs_ros("call"):
         from uavugv_planner.ros.client import client_node, request_plan
-    except ImportError as error:
-        raise InputError(
-            f"`uavugv call` needs ROS 2 and this package's colcon build sourced, or `./dev run` ({error})"
-        ) from None
     from uavugv_planner.formats.output import write_outputs
 
     search = {"planner": planner, "time_limit_s": time_limit or 0.0, "iterations": iterations or 0, "seed": seed}

@@ -1,11 +1,5 @@
 // One sortie from the side. Its rows are metres flown and elevation.
 
-function svg(tag, attributes, text = "") {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
-  return Object.assign(made, { textContent: text });
-}
-
 function elevationAt(rows, alongM) {
   const after = rows.findIndex(([at]) => at > alongM);
   if (after < 1) return rows.at(after)[1];

@@ -1,0 +1,5 @@
+# One check of the set-up.
+string name
+string found        # what was seen, if it passed
+string[] problems   # none if it passed
+bool advisory       # its problems slow a mission, and do not bar it

@@ -1,0 +1,8 @@
+# The executive's missions and its plan of the rest. A mission that it does not have is empty.
+string own_yaml        # its mission_file
+string[] own_warnings
+string mission_yaml    # under way or last run, with the sites that were added or dropped
+float64 begun_s        # as in RunState
+float64 planned_at_s   # the elapsed_s from which the plan's times count
+MissionPlan plan       # has no sorties while there is no plan
+BatteryCurves curves

@@ -1,0 +1,329 @@
+"""The operator's page in Chromium, against the console, the nodes and the simulator, each in its own process.
+
+The tests share one running system, and each leaves it at rest.
+"""
+
+import math
+import re
+import signal
+from contextlib import closing
+
+import pytest
+from playwright.sync_api import expect
+from std_srvs.srv import SetBool
+from support.browser import PATIENCE_MS, chromium
+from support.console import Relay, console
+from support.plans import AWKWARD_NAMES
+from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
+from uavugv_planner.msg import PlannedMission
+
+from uavugv_planner.formats.text import printable
+
+# The first stay is long enough for a slow browser to pause it.
+MISSION = SMALL_MISSION.replace("y: 0, survey_s: 8", "y: 0, survey_s: 45").replace(
+    "30, survey_s: 8", "30, survey_s: 45"
+)
+BASE = "base: {lat: 39.96, lon: -75.189}\n"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    with open_graph(tmp_path_factory.mktemp("console")) as graph:
+        rehearsal = Rehearsal(graph, {"speedup": 15}, mission=MISSION, wait_for_vehicles_s=4)
+        graph.start("planner_node", mission_file=rehearsal.mission_file, time_limit_s=0.5)
+        with console("--namespace", graph.namespace) as rehearsal.console:
+            graph.wait(lambda: graph.logs().count("Ready.") == 2)
+            yield rehearsal
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, run):
+    """It comes through `page.relay`. The test fails if a script fails, or if anything is asked of another host."""
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.set_default_timeout(PATIENCE_MS)
+    with closing(Relay(run.console.url)) as page.relay:
+        page.on("pageerror", faults.append)
+        page.on("request", lambda r: r.url.startswith((f"{page.relay.url.origin()}/", "data:")) or faults.append(r.url))
+        page.goto(str(page.relay.url))
+        expect(button(page, "Start")).to_be_enabled()
+        yield page
+        page.close()
+    if not run.console.live()["state"]["atRest"]:
+        run.command("cancel_mission")
+        run.graph.wait(lambda: run.console.live()["state"]["atRest"])
+    assert run.console.order("unload")["done"]
+    assert faults == []
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def start(page):
+    button(page, "Start").click()
+    button(page, "Confirm").click()
+
+
+def look_ahead(page):
+    if button(page, "Next mission").is_visible():
+        button(page, "Next mission").click()
+
+
+def load(page, **files):
+    look_ahead(page)
+    chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
+    with page.expect_file_chooser() as chooser:
+        button(page, "Load a file").click()
+    chooser.value.set_files(chosen)
+
+
+def site(page, name):
+    return page.locator("#sites label").filter(has_text=name)
+
+
+def events(run, words):
+    return run.executive.log.read_text().count(words)
+
+
+def start_and_pause(page, run):
+    start(page)
+    expect(button(page, "Return home")).to_be_enabled()
+    button(page, "Pause").click()
+    expect(page.locator("#headline")).to_have_text("Paused")
+
+
+def test_start_pause_in_flight_resume_and_finish(page, run):
+    look_ahead(page)
+    expect(page.locator("#sites bdi")).to_have_text(["east", "north"])
+    button(page, "Start").click()
+    expect(page.locator("#question")).to_contain_text("“two lawns”: 2 sites")
+    assert run.console.live()["state"]["atRest"]
+    button(page, "Confirm").click()
+    run.graph.wait(lambda: run.truth.uav.z > 0)
+    button(page, "Pause").click()
+    expect(page.locator("#headline")).to_have_text("Paused")
+    expect(page.locator("#why")).to_contain_text("Paused by the operator")
+    run.let_pass(1)
+    assert (run.truth.uav.z, len(run.truth.surveyed) < 2) == (0, True)
+
+    page.reload()
+    expect(page.locator("#events")).to_contain_text("Started 'two lawns'")
+    expect(page.locator("#map .track.ugv").last).to_have_attribute("d", re.compile("L"))
+    button(page, "Resume").click()
+    expect(page.locator("#uav .doing")).to_contain_text("m up")
+    expect(page.locator("#uav .expected")).to_contain_text("predicted")
+    expect(page.locator("#to-go")).to_have_text(re.compile(r"\d:\d\d"))
+    expect(page.locator("#headline")).to_have_text("Finished: everything is surveyed", timeout=4 * PATIENCE_MS)
+    expect(page.locator("#sites small")).to_have_text(["surveyed", "surveyed"])
+    expect(page.locator("#done")).to_have_text("2 of 2")
+    run.let_pass(1)
+    run.assert_home_having_surveyed("east", "north")
+    for curve in ("predicted", "measured"):
+        assert page.locator(f"#uav .{curve}").bounding_box()["height"] > 4
+    rover, base = (page.locator(f"#map {each}").bounding_box() for each in (".vehicle.ugv", ".pin.base"))
+    assert math.dist(*((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in (rover, base))) < 8
+
+
+def test_a_refused_start_gives_its_reason_and_remedy_also_after_a_reload(page, run):
+    run.graph.call(SetBool, "simulator/emergency_stop", data=True)
+    try:
+        run.let_pass(1)
+        start(page)
+        expect(page.locator("#notice")).to_contain_text("Start was refused")
+        page.reload()
+        expect(page.locator("#notice")).to_contain_text("The rover's emergency stop is pressed")
+        expect(page.locator("#notice")).to_contain_text("Release the rover's emergency stop.")
+        start(page)
+        expect(page.locator("#headline")).to_have_text("Waiting to start")
+        page.keyboard.press("p")
+        expect(page.locator("#notice")).to_contain_text("Pause was called before it began")
+    finally:
+        run.graph.call(SetBool, "simulator/emergency_stop", data=False)
+    run.let_pass(1)
+    assert run.status.phase in ("idle", "ended")
+
+
+def test_a_cut_link_shows_delivers_nothing_late_and_mends_itself(page, run):
+    start_and_pause(page, run)
+    resumed, orders = events(run, "resumed"), page.relay.orders
+    expect(button(page, "Resume")).to_be_enabled()
+    page.relay.cut = True
+    page.evaluate("document.getElementById('resume').click()")  # before the page has noticed
+    expect(page.locator("#lost")).to_contain_text("No link to the console")
+    expect(page.locator("#map .vehicle.old")).to_have_count(2)
+    expect(button(page, "Resume")).to_be_disabled()
+    button(page, "Pause").click()
+    expect(page.locator("#notice")).to_contain_text("Pause got no answer")
+    page.relay.cut = False
+    expect(page.locator("#lost")).to_be_hidden()
+    expect(button(page, "Resume")).to_be_enabled()
+    run.graph.wait(lambda: page.relay.orders == orders + 2)
+    run.let_pass(1)
+    assert (run.status.phase, events(run, "resumed")) == ("paused", resumed)
+    button(page, "Cancel").click()
+    expect(page.locator("#headline")).to_have_text("Cancelled")
+    button(page, "Return home").click()
+    expect(page.locator("#headline")).to_have_text("Returned home")
+
+
+def test_data_looks_old_within_two_seconds(page):
+    page.clock.install()
+    page.reload()
+    expect(page.locator("#age")).to_have_text("● Live")
+    page.relay.cut = True
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1.0)
+    page.clock.run_for(800)
+    assert page.locator("body.stale #lost").is_visible()
+
+
+def test_a_command_that_the_executive_gets_late_is_not_carried_out(page, run):
+    start_and_pause(page, run)
+    order, resumed = run.console.order_text("resume"), events(run, "resumed")
+    run.executive.process.send_signal(signal.SIGSTOP)
+    try:
+        assert run.console.send(order)["headline"] == "Resume got no answer"
+        expect(page.locator("#lost")).to_contain_text("The executive is not heard")
+    finally:
+        run.executive.process.send_signal(signal.SIGCONT)
+    run.graph.wait(lambda: events(run, "Refused resume: the command arrived too late"))
+    expect(page.locator("#lost")).to_be_hidden()
+    assert events(run, "resumed") == resumed
+
+
+def test_an_order_counts_once_and_not_after_a_later_pause(page, run):
+    start_and_pause(page, run)
+    client, pauses = run.console, events(run, "paused by the operator")
+    resume, pause = client.order_text("resume"), client.order_text("pause")
+    assert [client.send(pause)["done"], client.send(pause)["done"]] == [True, True]
+    assert "overtaken" in client.send(resume)["why"]
+    assert "too late" in client.order("resume", age_s=6)["why"]
+    run.let_pass(1)
+    assert (run.status.phase, events(run, "paused by the operator")) == ("paused", pauses + 1)
+
+
+def test_without_the_token_or_from_elsewhere_nothing_is_shown_or_done(page, run, browser):
+    client, port = run.console, run.console.url.port
+    strangers = [
+        {"token": ""},
+        {"token": "wrong"},
+        {"Origin": "http://elsewhere.example"},
+        {"Origin": "null"},
+        {"Origin": f"http://127.0.0.1:{page.relay.url.port}"},
+        {"Host": f"elsewhere.example:{port}"},
+        {"Host": f"elsewhere.example:{port}", "Origin": f"http://elsewhere.example:{port}"},
+    ]
+    before = client.live()["revisions"]["next"], client.live()["state"]["run"]
+    for stranger in strangers:
+        asked = [client.request("GET", path, **stranger) for path in ("/", "/live", "/part/next")]
+        asked += [
+            client.request("POST", path, client.order_text("start"), **stranger) for path in ("/order", "/upload")
+        ]
+        assert {(status, "lawns" in text) for status, text in asked} == {(403, False)}, stranger
+    # The relay is another origin, whose page has the token too.
+    other = browser.new_page()
+    other.goto(str(page.relay.url.with_query(None)))
+    expect(other.locator("body")).to_contain_text("Open the whole URL")
+    send = "([url, body]) => fetch(url, {method: 'POST', body, mode: 'no-cors'}).then((reply) => reply.type)"
+    target = str(client.url.with_path("/order").with_query(client.url.query))
+    assert other.evaluate(send, [target, client.order_text("start")]) == "opaque"
+    other.close()
+    run.let_pass(1)
+    live = client.live()
+    assert (live["revisions"]["next"], live["state"]["run"], live["state"]["atRest"]) == (*before, True)
+
+
+def test_oversized_and_malformed_requests_are_refused(run):
+    request = run.console.request
+    assert request("POST", "/upload", **{"Content-Length": "50000001"})[0] == 413
+    assert request("POST", "/order", "x" * 20_000)[0] == 413
+    assert request("POST", "/upload", "no form")[0] == 400
+    assert request("POST", "/order", run.console.order_text("self_destruct"))[0] == 400
+    assert "should be" in run.console.order("add_site", name="pole", lat=91, lon=0)["why"]
+
+
+def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page, run):
+    load(page, bad_csv="name,lat,lon\ngate,north,-75.189\n")
+    expect(page.locator("#notice")).to_contain_text(re.compile("Loading was refused.*bad.csv.*north", re.I))
+    load(page, trees_csv="name,lat,lon\noak,39.9601,-75.1888\nash,39.9602,-75.1889\n")
+    expect(page.locator("#sites bdi")).to_have_text(["oak", "ash"])
+    expect(page.locator(".legend")).to_contain_text("Both keep out", use_inner_text=True)  # the executive's own zone
+    stale_start = run.console.order_text("start")
+
+    def on_screen(lat, lon):
+        return page.evaluate("(at) => ({...view.ground.map.latLngToContainerPoint(at)})", [lat, lon])
+
+    page.locator("#map").click(position=on_screen(39.9602, -75.1889))
+    button(page, "Drop").click()
+    expect(page.locator("#sites bdi")).to_have_text(["oak"])
+    assert re.search("changed since|too late", run.console.send(stale_start)["why"])
+    assert "changed since" in run.console.order("start", revision=1)["why"]
+    button(page, "Add a site").click()
+    page.locator("#map").click(position=on_screen(39.96015, -75.18895))
+    page.get_by_label("Name", exact=True).fill("poplar")
+    button(page, "Add it").click()
+    expect(site(page, "poplar")).to_be_visible()
+    button(page, "Plan").click()
+    expect(page.locator("#facts")).to_contain_text(re.compile(r"2 sites in \d sortie.*planned at"))
+    planned = run.graph.latched(PlannedMission, "planned_mission")
+    x, y = map(float, re.search(r'"poplar", x: (\S+), y: (\S+),', planned.mission_yaml).groups())
+    assert (x, y) == pytest.approx((4.3, 16.7), abs=0.5)
+
+    start_and_pause(page, run)
+    site(page, "oak").click()
+    button(page, "Drop").click()
+    expect(site(page, "oak")).to_contain_text("dropped")
+    button(page, "Add a site").click()
+    page.locator("#map").click(position=on_screen(39.9601, -75.1889))
+    button(page, "Add it").click()
+    expect(site(page, "new site 1")).to_be_visible()
+    run.graph.wait(lambda: sorted(run.status.remaining) == ["new site 1", "poplar"])
+
+
+def test_names_stay_text(page):
+    sites = "".join(f"  - {{name: {ascii_yaml(name)}, x: {9 * n}, y: 20}}\n" for n, name in enumerate(AWKWARD_NAMES))
+    load(page, odd_yaml=f"name: {ascii_yaml(AWKWARD_NAMES[1])}\n{BASE}sites:\n{sites}")
+    expect(page.locator("#sites bdi")).to_have_text([*map(printable, AWKWARD_NAMES)])
+    button(page, "Start").click()
+    expect(page.locator("#question")).to_contain_text(AWKWARD_NAMES[1])
+    site(page, "bell").click()
+    button(page, "Drop").click()
+    expect(page.locator("#sites bdi")).to_have_count(len(AWKWARD_NAMES) - 1)
+    assert (page.locator("img").count(), page.evaluate("window.broken")) == (0, None)
+
+
+def ascii_yaml(text):
+    return '"' + "".join(f"\\U{ord(letter):08x}" for letter in text) + '"'
+
+
+def test_the_keyboard_alone_runs_it(page, run):
+    page.keyboard.press("Tab")
+    expect(button(page, "Pause")).to_be_focused()
+    while not button(page, "Start").evaluate("(button) => button === document.activeElement"):
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(button(page, "Not now")).to_be_focused()
+    expect(button(page, "Confirm")).to_be_enabled()
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("Enter")
+    expect(button(page, "Return home")).to_be_enabled()
+    page.keyboard.press("p")
+    expect(page.locator("#headline")).to_have_text("Paused")
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (768, 1024), (390, 780)])
+def test_pause_is_one_tap_away_and_every_button_fits_a_finger(page, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    button(page, "Start").click()
+    button(page, "Add a site").click()
+    box = button(page, "Pause").bounding_box()
+    at = [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
+    assert page.evaluate("(at) => document.elementFromPoint(...at).id", at) == "pause"
+    boxes = [each.bounding_box() for each in page.locator("button:visible").all()]
+    assert min(min(box["width"], box["height"]) for box in boxes) >= 48
+    assert max(box["x"] + box["width"] for box in boxes) <= size[0]

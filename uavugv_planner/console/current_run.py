@@ -1,0 +1,68 @@
+"""The run under way, or the last one: the parts `run`, `progress`, `log` and `trails` of the board."""
+
+import asyncio
+from pathlib import Path
+from typing import Any
+
+from uavugv_planner.console.board import Board
+from uavugv_planner.console.protocol import Log, Missions, State, Station
+from uavugv_planner.console.scenes import scene
+from uavugv_planner.console.trails import Trails
+from uavugv_planner.console.words import sentence
+from uavugv_planner.formats.draft import Draft, parse_draft
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.views.drawing import on_map
+
+
+class CurrentRun:
+    def __init__(self, station: Station, board: Board, terrain: Path | None) -> None:
+        self.draft: Draft | None = None
+        self.trails = Trails(0.0)
+        self._station, self._board, self._terrain = station, board, terrain
+        self._state: State | None = None
+        self._missions: Missions | None = None
+        self._text = ""
+        self._logged: tuple[Log | None, Draft | None] = None, None
+        self._progress: object = None
+
+    def follow(self) -> None:
+        """What is quick. Call it often."""
+        state, log = self._station.state, self._station.log
+        if state and state is not self._state:
+            self._state = state
+            self._follow_state(state)
+        if log and (log is not self._logged[0] or self.draft is not self._logged[1]):
+            self._logged = log, self.draft
+            self._board.put("log", self._log(log))
+
+    async def redraw(self) -> None:
+        """What may take seconds."""
+        if (missions := self._station.missions) is self._missions:
+            return
+        self._missions = missions
+        if missions and (running := missions.running):
+            if self.draft is None or running.text != self._text:
+                self.draft, self._text = await asyncio.to_thread(parse_draft, running.text), running.text
+            drawn = await asyncio.to_thread(scene, self.draft, running, (), self._terrain)
+            self._board.put("run", drawn | {"run": missions.run})
+
+    def _follow_state(self, state: State) -> None:
+        if is_new := state.run != self.trails.run:
+            self.trails = Trails(state.run)
+        if (state.under_way and self.trails.add(state)) or is_new:
+            self._board.put("trails", self.trails.settled())
+        covered = [(name, round(share, 2)) for name, share in state.covered]
+        if (progress := (state.run, state.surveyed, state.remaining, state.left_out, covered)) != self._progress:
+            self._progress = progress
+            lists = {"surveyed": state.surveyed, "remaining": state.remaining, "leftOut": state.left_out}
+            named = {key: [*map(printable, names)] for key, names in lists.items()}
+            shares = [(printable(name), share) for name, share in covered]
+            self._board.put("progress", {"run": state.run, "covered": shares, **named})
+
+    def _log(self, log: Log) -> dict[str, Any]:
+        return {
+            "run": log.run,
+            "events": [(round(t_s, 1), level, sentence(text)) for t_s, level, text in log.events],
+            "earlier": log.earlier_events,
+            "flown": [on_map(self.draft.mission, ends) for ends in log.flown] if self.draft else [],
+        }

@@ -1,0 +1,118 @@
+"""What the console needs of the running system. A figure that is not known is None."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, Protocol
+
+from uavugv_planner.model.errors import UavUgvError
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.plan import Plan
+
+Order = Literal["pause", "resume", "return_home", "cancel_mission"]
+
+
+class NotDoneError(UavUgvError):
+    """A command was refused, or could not be delivered."""
+
+    def __init__(self, reason: str, remedy: str = "") -> None:
+        super().__init__(reason)
+        self.remedy = remedy
+
+
+class UnansweredError(NotDoneError):
+    """A command may have been carried out. If it was not, it never will be."""
+
+
+class Vehicle(NamedTuple):
+    at: GpsPoint | None = None
+    height_m: float | None = None
+    heading_deg: float | None = None  # clockwise from north
+    speed_mps: float | None = None
+    age_s: float | None = None
+    charge: float | None = None
+    charge_age_s: float | None = None
+
+
+class State(NamedTuple):
+    heard_s: float  # by time.monotonic
+    phase: str = "idle"
+    message: str = ""
+    remedy: str = ""
+    pause_reason: str = ""
+    resumable: bool = False
+    waiting: bool = False  # to start
+    ending: str = ""
+    allow_motion: bool = True
+    simulated: bool = False
+    run: float = 0.0  # tells one run from the next; 0 before the first
+    elapsed_s: float = 0.0
+    time_left_s: float | None = None
+    sortie: int = 0
+    surveyed: Sequence[str] = ()
+    remaining: Sequence[str] = ()
+    left_out: Sequence[str] = ()
+    covered: Sequence[tuple[str, float]] = ()  # the share of each area and line
+    wind: tuple[float, float] | None = None  # its speed in m/s, and the degrees from which it blows
+    ugv: Vehicle = Vehicle()
+    uav: Vehicle = Vehicle()
+
+    @property
+    def under_way(self) -> bool:
+        return self.phase not in ("idle", "ended")
+
+
+class Curves(NamedTuple):
+    """The predicted shares of both batteries."""
+
+    times_s: Sequence[float] = ()
+    ugv: Sequence[float] = ()
+    uav: Sequence[float] = ()
+
+
+class Planned(NamedTuple):
+    text: str  # of the mission
+    plan: Plan | None = None
+    curves: Curves = Curves()
+    from_s: float = 0.0  # the time of the run at which the plan begins
+
+
+class Missions(NamedTuple):
+    own_text: str  # the executive's mission_file; empty if it has none
+    own_warnings: Sequence[str] = ()
+    run: float = 0.0
+    running: Planned | None = None  # with the plan of what is left
+
+
+class Log(NamedTuple):
+    run: float
+    events: Sequence[tuple[float, str, str]]  # the time of the run, the level and the text
+    earlier_events: int = 0
+    flown: Sequence[tuple[Point, Point]] = ()
+
+
+class Station(Protocol):
+    """The attributes are the latest that was heard, and are replaced, never changed.
+
+    A command is sent once, and is carried out within `within_s` or never. It raises NotDoneError.
+    """
+
+    name: str  # of the robot
+    problem: str  # why no executive has been found
+    state: State | None
+    missions: Missions | None
+    log: Log | None
+    offer: Planned | None  # the planner's last plan, whoever asked for it
+
+    async def command(self, order: Order, within_s: float) -> None: ...
+
+    async def start(self, text: str, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:
+        """Returns once the executive has the goal, which may then wait for the preflight check."""
+
+    async def add_site(self, name: str, at: GpsPoint, within_s: float) -> None: ...
+
+    async def drop(self, name: str, within_s: float) -> None: ...
+
+    async def plan(self, text: str) -> Planned: ...
+
+    async def end_search(self) -> None:
+        """`plan` then gives the best that it has."""

@@ -1,0 +1,39 @@
+"""A mission with its plan, as the page draws and lists it. A large one takes seconds, so call these in a thread."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from uavugv_planner.console.protocol import Planned
+from uavugv_planner.console.words import shown
+from uavugv_planner.formats import summary
+from uavugv_planner.formats.draft import Draft
+from uavugv_planner.formats.terrain_file import with_terrain
+from uavugv_planner.formats.text import counted
+from uavugv_planner.formats.views.drawing import drawing
+from uavugv_planner.model.errors import InputError
+
+
+def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: Path | None) -> dict[str, Any]:
+    """`terrain` is a copy of the node's own raster."""
+    mission, plan = draft.mission, planned.plan if planned else None
+    if terrain and draft.on_own_terrain and mission.terrain is None:
+        with suppress(InputError):  # the node says so, if it is asked to plan beyond its terrain
+            mission = with_terrain(mission, terrain, draft.terrain_margin_m)
+    kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
+    work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
+    return {
+        "name": shown(mission.name),
+        "work": summary.headline(mission, plan) if plan else work,
+        "totalS": plan.total_time_s if plan else None,
+        "notes": [*map(shown, dict.fromkeys([*notes, *(plan.notes if plan else ())]))],
+        "reserves": {"ugv": mission.ugv.reserve, "uav": mission.uav.reserve},
+        "curves": {name: _curve(planned, name) if planned else [] for name in ("ugv", "uav")},
+        "drawing": drawing(mission, plan),
+    }
+
+
+def _curve(planned: Planned, vehicle: str) -> list[tuple[float, float]]:
+    pairs = zip(planned.curves.times_s, getattr(planned.curves, vehicle), strict=True)
+    return [(round(planned.from_s + t_s, 1), round(share, 4)) for t_s, share in pairs]

@@ -1,0 +1,79 @@
+"""Where the vehicles have been and what their batteries held, in bounded memory however long the run."""
+
+import math
+from typing import Any
+
+import shapely
+
+from uavugv_planner.console.protocol import State, Vehicle
+
+MOST_POINTS = 4_000
+_RECENT_POINTS = 100
+_TRACK_DEG, _SHARE = 2e-6, 0.001  # the least that is worth drawing: about 0.2 m, and a tenth of a percent
+_CHARGE_EVERY_S = 1.0
+_FRESH_S = 5.0
+
+_Pair = tuple[float, float]
+
+
+class Trail:
+    """A line that only grows. Whenever it has too many corners, it loses the least marked."""
+
+    def __init__(self, tolerance: float) -> None:
+        self.settled: list[_Pair] = []
+        self.recent: list[_Pair] = []
+        self._tolerance = tolerance
+
+    @property
+    def last(self) -> _Pair | None:
+        return next(reversed(self.recent or self.settled), None)
+
+    def add(self, point: _Pair) -> None:
+        self.recent.append(point)
+        if len(self.recent) >= _RECENT_POINTS:
+            self.settled, self.recent = self.settled + self._thinned(self.recent), []
+            while len(self.settled) > MOST_POINTS:
+                self._tolerance *= 1.5
+                self.settled = self._thinned(self.settled)
+
+    def _thinned(self, points: list[_Pair]) -> list[_Pair]:
+        line = shapely.LineString(points).simplify(self._tolerance, preserve_topology=False)
+        return [(a, b) for a, b in line.coords]
+
+
+class Trails:
+    """Of one run. A track's points are latitude and longitude, and a charge's are seconds and a share."""
+
+    def __init__(self, run: float) -> None:
+        self.run = run
+        self._tracks = {"ugv": Trail(_TRACK_DEG), "uav": Trail(_TRACK_DEG)}
+        self._charges = {"ugv": Trail(_SHARE), "uav": Trail(_SHARE)}
+
+    def add(self, state: State) -> bool:
+        """Returns whether `settled` has changed."""
+        trails = [*self._tracks.values(), *self._charges.values()]
+        before = [trail.settled for trail in trails]
+        for name, vehicle in (("ugv", state.ugv), ("uav", state.uav)):
+            self._add(self._tracks[name], self._charges[name], vehicle, state.elapsed_s)
+        return any(trail.settled is not old for trail, old in zip(trails, before, strict=True))
+
+    def settled(self) -> dict[str, Any]:
+        return self._points("settled")
+
+    def recent(self) -> dict[str, Any]:
+        return self._points("recent")
+
+    def _points(self, which: str) -> dict[str, Any]:
+        kinds = {"tracks": self._tracks, "charges": self._charges}
+        points = {kind: {name: getattr(each, which) for name, each in both.items()} for kind, both in kinds.items()}
+        return {"run": self.run, **points}
+
+    @staticmethod
+    def _add(track: Trail, charge: Trail, vehicle: Vehicle, elapsed_s: float) -> None:
+        if vehicle.at:
+            at = round(vehicle.at.lat, 7), round(vehicle.at.lon, 7)
+            if track.last is None or math.dist(at, track.last) > _TRACK_DEG:
+                track.add(at)
+        due = charge.last is None or elapsed_s - charge.last[0] >= _CHARGE_EVERY_S
+        if due and vehicle.charge is not None and (vehicle.charge_age_s or 0.0) <= _FRESH_S:
+            charge.add((round(elapsed_s, 1), round(vehicle.charge, 4)))

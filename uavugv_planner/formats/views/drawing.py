@@ -1,0 +1,111 @@
+"""What `drawing.js` draws of a mission and its plan, on map.html and in the console alike."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from xstatic.pkg import leaflet
+
+from uavugv_planner.formats import summary
+from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.views import scene
+from uavugv_planner.formats.views.map_ground import relief_data
+from uavugv_planner.model.frames import GpsPoint, enu_to_degrees
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.tasks import Area
+
+_MERCATOR_LIMIT_DEG = 84.0
+
+
+def templates(*folders: Path) -> jinja2.Environment:
+    """For a page that has Leaflet and the drawing in it. `folders` hold the page's own files."""
+    loader = jinja2.FileSystemLoader([*folders, Path(__file__).parent])
+    pages = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    pages.filters |= {"clock": summary.clock, "printable": printable}
+    pages.globals |= {"leaflet": _leaflet, "styles": scene.STYLES | scene.GROUND_STYLES}
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return pages
+
+
+def _leaflet(name: str) -> str:
+    """Without its references to files beside it, which this page does not have."""
+    text = (Path(leaflet.BASE_DIR) / name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=\S+|background-image: url\(images/[^)]+\);", "", text)
+
+
+def _datum_on_map(mission: Mission) -> GpsPoint | None:
+    return mission.datum if mission.datum and abs(mission.datum.lat) < _MERCATOR_LIMIT_DEG else None
+
+
+def on_map(mission: Mission, path: Sequence[Point]) -> list[list[float]]:
+    """Leaflet's order: latitude and longitude, or without a datum metres north and east."""
+    if (datum := _datum_on_map(mission)) is None:
+        return [[round(y, 3), round(x, 3)] for x, y in path]
+    # Past 180 rather than round the world, across the date line.
+    corners = enu_to_degrees(path, datum)
+    return [[round(lat, 8), round(datum.lon + (lon - datum.lon + 180) % 360 - 180, 8)] for lon, lat in corners]
+
+
+def drawing(mission: Mission, plan: Plan | None) -> dict[str, Any]:
+    """The plan may be of only a part of the mission. Its sites come first, in flying order."""
+
+    def along(path: Sequence[Point]) -> list[list[float]]:
+        return on_map(mission, path)
+
+    def at(point: Point) -> list[float]:
+        return along([point])[0]
+
+    plan = plan or Plan(sorties=(), return_path=(mission.base,), total_time_s=0.0)
+    datum, numbers = _datum_on_map(mission), scene.sortie_numbers(plan)
+    west, south, east, north = extent = scene.extent(mission, plan)
+    return {
+        "onEarth": datum is not None,
+        "bounds": along((Point(west, south), Point(east, north))),
+        "colours": {kind: style.colour for kind, style in (scene.STYLES | scene.GROUND_STYLES).items()},
+        "relief": relief_data(mission, extent, datum, at),
+        "standoffs": [{"at": at(d.center), "radiusM": d.radius_m} for d in scene.standoff_discs(mission)],
+        "base": at(mission.base),
+        "start": at(mission.origin) if mission.origin != mission.base else None,
+        "sites": [
+            {"name": printable(name), "at": at(site.position), "surveyS": site.survey_s, "sortie": numbers.get(name)}
+            | {"altitudeM": site.altitude_m or mission.uav.altitude_m, "action": site.action}
+            for name in numbers | mission.sites_by_name
+            for site in [mission.sites_by_name[name]]
+        ],
+        "crowding": scene.crowding(mission, plan),
+        "coverages": [
+            {
+                "name": printable(task.name),
+                "told": summary.coverage_in_words(mission, plan, [task]),
+                "kind": "area" if isinstance(task, Area) else "line",
+                "at": at(scene.label_point(task)),
+                "paths": [*map(along, scene.rings_of(task.polygon) if isinstance(task, Area) else task.parts)],
+            }
+            for task in mission.coverages.values()
+        ],
+        "passes": [
+            {"name": f"pass of {printable(each.name)} in sortie {each.sortie}", "path": along(each.ends)}
+            for each in scene.passes(plan)
+        ],
+        "zones": [
+            {
+                "name": f"{printable(zone.name)}: {scene.STYLES[scene.zone_kind(zone)].label.lower()}",
+                "kind": scene.zone_kind(zone),
+                "rings": [along(ring) for ring in scene.zone_rings(zone)],
+            }
+            for zone in sorted(mission.zones, key=lambda zone: -math.dist(zone.bounds[:2], zone.bounds[2:]))
+        ],
+        "routes": [
+            {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": along(route.path)}
+            for route in scene.routes(plan)
+        ],
+        "sorties": [
+            {"takeoff": at(s.takeoff), "landing": at(s.landing), "fromS": s.takeoff_time_s, "toS": s.landing_time_s}
+            for s in plan.sorties
+        ],
+    }

@@ -1,0 +1,65 @@
+"""ROS messages as what `console/protocol.py` asks for."""
+
+import math
+import time
+
+from uavugv_planner import msg
+from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Vehicle
+from uavugv_planner.execution.remedies import remedy_for
+from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.ros.messages import plan_from
+
+
+def state_from(message: msg.RunState) -> State:
+    status = message.status
+    wind = status.wind_speed_mps, status.wind_from_deg
+    return State(
+        heard_s=time.monotonic(),
+        phase=status.phase,
+        message=status.message,
+        remedy=remedy_for(status.message),
+        pause_reason=message.pause_reason,
+        resumable=message.resumable,
+        waiting=message.waiting,
+        ending=message.ending,
+        allow_motion=message.allow_motion,
+        simulated=message.simulated_time,
+        run=message.begun_s,
+        elapsed_s=message.elapsed_s,
+        time_left_s=_known(status.time_left_s),
+        sortie=status.sortie,
+        surveyed=status.surveyed,
+        remaining=status.remaining,
+        left_out=status.left_out,
+        covered=[(each.name, each.flown_m / (each.length_m or math.inf)) for each in status.coverage],
+        wind=wind if math.isfinite(sum(wind)) else None,
+        ugv=_vehicle(message.ugv),
+        uav=_vehicle(message.uav),
+    )
+
+
+def missions_from(message: msg.RunPlan) -> Missions:
+    running = planned_from(message)._replace(from_s=message.planned_at_s) if message.mission_yaml else None
+    return Missions(message.own_yaml, message.own_warnings, message.begun_s, running)
+
+
+def planned_from(message: msg.RunPlan | msg.PlannedMission) -> Planned:
+    plan, curves = plan_from(message.plan) if message.plan.sorties else None, message.curves
+    return Planned(message.mission_yaml, plan, Curves(curves.times_s, curves.ugv, curves.uav))
+
+
+def log_from(message: msg.RunLog) -> Log:
+    ends = [Point(end.x, end.y) for end in message.flown]
+    events = [(event.elapsed_s, event.level, event.text) for event in message.events]
+    return Log(message.begun_s, events, message.earlier_events, list(zip(ends[::2], ends[1::2], strict=False)))
+
+
+def _vehicle(message: msg.VehicleState) -> Vehicle:
+    place = message.place
+    at = GpsPoint(place.latitude, place.longitude) if math.isfinite(place.latitude + place.longitude) else None
+    return Vehicle(at, *(_known(getattr(message, name)) for name in Vehicle._fields[1:]))
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None
