@@ -17,6 +17,7 @@ from support.plans import AWKWARD_NAMES
 from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
 from uavugv_planner.msg import PlannedMission
 
+from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.text import printable
 
 # The first stay is long enough for a slow browser to pause it.
@@ -117,6 +118,7 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
     expect(page.locator("#map .track.ugv").last).to_have_attribute("d", re.compile("L"))
     button(page, "Resume").click()
     expect(page.locator("#uav .doing")).to_contain_text("m up")
+    expect(page.locator("#map .ahead.uav")).to_have_attribute("d", re.compile("L"))
     expect(page.locator("#uav .expected")).to_contain_text("predicted")
     expect(page.locator("#to-go")).to_have_text(re.compile(r"\d:\d\d"))
     expect(page.locator("#headline")).to_have_text("Finished: everything is surveyed", timeout=4 * PATIENCE_MS)
@@ -271,8 +273,7 @@ def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page,
     button(page, "Plan").click()
     expect(page.locator("#facts")).to_contain_text(re.compile(r"2 sites in \d sortie.*planned at"))
     planned = run.graph.latched(PlannedMission, "planned_mission")
-    x, y = map(float, re.search(r'"poplar", x: (\S+), y: (\S+),', planned.mission_yaml).groups())
-    assert (x, y) == pytest.approx((4.3, 16.7), abs=0.5)
+    assert parse_mission(planned.mission_yaml).sites_by_name["poplar"].position == pytest.approx((4.3, 16.7), abs=0.5)
 
     start_and_pause(page, run)
     site(page, "oak").click()

@@ -64,6 +64,14 @@ class Graph:
         self._own_nodes.append(node)
         return node
 
+    def stand_in(self, name, below="", **parameters):
+        """Somebody else's node, which has only these parameters. It runs while the graph waits."""
+        node = rclpy.create_node(name, namespace=f"{self.namespace}{below}", context=self._context)
+        node.declare_parameters("", list(parameters.items()))
+        self._executor.add_node(node)
+        self._own_nodes.append(node)
+        return node
+
     def wait(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S
         while not (value := condition()):
@@ -72,6 +80,11 @@ class Graph:
             assert not crashed, self.logs()
             assert time.monotonic() < deadline_s, self.logs()
         return value
+
+    def catch_up(self):
+        """Takes in the messages that queued while the test did something else."""
+        for _ in range(100):
+            self._executor.spin_once(timeout_sec=0)
 
     def logs(self):
         return "\n".join(child.log.read_text() for child in self._started)
@@ -194,6 +207,7 @@ class Rehearsal:
         def now_s():
             return self.truth.header.stamp.sec + self.truth.header.stamp.nanosec / 1e9
 
+        self.graph.catch_up()
         until_s = now_s() + simulated_s
         self.graph.wait(lambda: now_s() >= until_s)
 

@@ -30,7 +30,7 @@ def _root(
 ) -> None:
     """Plan missions for a rover that ferries and recharges a drone.
 
-    Exit status: 0 done, 1 a checked plan breaks a rule, 2 bad input, 3 no feasible plan or a run that ended early.
+    Exit status: 0 done, 1 a check has failed, 2 bad input, 3 no feasible plan or a run that ended early.
     """
 
 

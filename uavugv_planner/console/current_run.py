@@ -7,7 +7,7 @@ from typing import Any
 from uavugv_planner.console.board import Board
 from uavugv_planner.console.protocol import Log, Missions, State, Station
 from uavugv_planner.console.scenes import scene
-from uavugv_planner.console.trails import Trails
+from uavugv_planner.console.trails import Predictions, Trails
 from uavugv_planner.console.words import sentence
 from uavugv_planner.formats.draft import Draft, parse_draft
 from uavugv_planner.formats.text import printable
@@ -17,7 +17,7 @@ from uavugv_planner.formats.views.drawing import on_map
 class CurrentRun:
     def __init__(self, station: Station, board: Board, terrain: Path | None) -> None:
         self.draft: Draft | None = None
-        self.trails = Trails(0.0)
+        self.trails, self._predicted = Trails(0.0), Predictions(0.0)
         self._station, self._board, self._terrain = station, board, terrain
         self._state: State | None = None
         self._missions: Missions | None = None
@@ -44,7 +44,17 @@ class CurrentRun:
             if self.draft is None or running.text != self._text:
                 self.draft, self._text = await asyncio.to_thread(parse_draft, running.text), running.text
             drawn = await asyncio.to_thread(scene, self.draft, running, (), self._terrain)
-            self._board.put("run", drawn | {"run": missions.run})
+            if self._predicted.run != missions.run:
+                self._predicted = Predictions(missions.run)
+            self._predicted.replan(drawn["curves"])
+            self._board.put("run", drawn | {"run": missions.run, "curves": self._predicted.curves()})
+
+    def routes(self) -> dict[str, Any]:
+        """Where each vehicle is going now, which after a diversion or a recall is in no plan."""
+        if self.draft is None or self._state is None:
+            return {}
+        vehicles = {"ugv": self._state.ugv, "uav": self._state.uav}
+        return {name: on_map(self.draft.mission, each.route) for name, each in vehicles.items() if each.route}
 
     def _follow_state(self, state: State) -> None:
         if is_new := state.run != self.trails.run:

@@ -65,6 +65,7 @@ class Desk:
             "planning": self._next.planning,
             "offered": self._next.offered_name,
             "recent": self._run.trails.recent(),
+            "routes": self._run.routes(),
             "state": station.state and _state(station.state, now_s),
         }
 

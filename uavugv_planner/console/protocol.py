@@ -31,6 +31,7 @@ class Vehicle(NamedTuple):
     age_s: float | None = None
     charge: float | None = None
     charge_age_s: float | None = None
+    route: Sequence[Point] = ()  # the next corners of its drive or flight
 
 
 class State(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import shapely
 
 from uavugv_planner.console.protocol import State, Vehicle
@@ -77,3 +78,25 @@ class Trails:
         due = charge.last is None or elapsed_s - charge.last[0] >= _CHARGE_EVERY_S
         if due and vehicle.charge is not None and (vehicle.charge_age_s or 0.0) <= _FRESH_S:
             charge.add((round(elapsed_s, 1), round(vehicle.charge, 4)))
+
+
+class Predictions:
+    """Of one run: each plan's curves for as long as that plan stood, and then all of the latest."""
+
+    def __init__(self, run: float) -> None:
+        self.run = run
+        self._past = {"ugv": Trail(_SHARE), "uav": Trail(_SHARE)}
+        self._ahead: dict[str, list[_Pair]] = {"ugv": [], "uav": []}
+
+    def replan(self, curves: dict[str, list[_Pair]]) -> None:
+        for name, new in curves.items():
+            old = self._ahead[name]
+            if new and old and new[0][0] > old[0][0]:
+                times_s, shares = zip(*old, strict=True)
+                handover = new[0][0], round(float(np.interp(new[0][0], times_s, shares)), 4)
+                for point in (*(point for point in old if point[0] < new[0][0]), handover):
+                    self._past[name].add(point)
+            self._ahead[name] = new or old
+
+    def curves(self) -> dict[str, list[_Pair]]:
+        return {name: [*past.settled, *past.recent, *self._ahead[name]] for name, past in self._past.items()}

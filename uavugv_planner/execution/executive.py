@@ -12,6 +12,7 @@ from uavugv_planner.execution.itinerary import Itinerary
 from uavugv_planner.execution.journal import Journal, Logbook, with_sites
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.preflight import (
+    NO_MOTION,
     advice,
     deck_problems,
     drone_problems,
@@ -19,6 +20,7 @@ from uavugv_planner.execution.preflight import (
     rover_problems,
     wind_problem,
 )
+from uavugv_planner.execution.reporter import Reporter
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
@@ -53,6 +55,7 @@ class Executive:
         self._settings = settings or Settings()
         self._scribe = Scribe(journal, threaded=pool is not None)
         self._router = ThreadPoolExecutor(1) if pool else None
+        self._reporter = Reporter(journal.path if journal else None, self._tell, threaded=pool is not None)
         self._machine: Machine | None = None
         self._stepped_s = 0.0
         if journal and journal.recovered and not journal.recovered.ended:
@@ -91,8 +94,7 @@ class Executive:
             return Status(self.phase)
         run, itinerary, ending = machine.run, machine.itinerary, machine.ending
         wanted = run.record.wanted_names()
-        out = itinerary.abandoned | set(itinerary.forecast.left_out if itinerary.forecast else ())
-        out = set(wanted) if ending or run.record.homeward else out
+        out = set(wanted if ending or run.record.homeward else itinerary.why_left_out())
         words = dict.fromkeys(filter(None, (run.pause_reason or run.held, machine.decision.activity)))
         return Status(
             phase=self.phase,
@@ -120,10 +122,12 @@ class Executive:
             if step_s := self._clock.stepped_s - self._stepped_s:
                 self._tell("warning", f"the clock stepped by {step_s:.0f} s, which is left out of every duration")
             self._machine.tick(t_s)
+            self._reporter.follow(self._machine)
         self._stepped_s = self._clock.stepped_s
 
     def close(self) -> None:
-        """Waits for the journal to be on the disk."""
+        """Waits for the journal and the report to be on the disk."""
+        self._reporter.close()
         self._scribe.close()
         if self._router:
             self._router.shutdown(wait=False)
@@ -144,6 +148,7 @@ class Executive:
         self._rover.stop()
         run.deck.presume()
         self._machine = Machine(run, self._pool, plan)
+        run.note("started")
         self._machine.fire(Trigger.START)
         self._tell("info", f"started {mission.name!r}")
         for text in advice(self._drone.parameters()):
@@ -241,20 +246,21 @@ class Executive:
         """GPS shows only that the drone is near the rover. That it is on deck is proven before it is armed."""
         settings, rover, drone = self._settings, run.rover_seen, run.drone_seen
         if not settings.allow_motion:
-            raise RefusedError("allow_motion is not set, so nothing may move")
+            raise RefusedError(NO_MOTION)
         problems = list(rover_problems(run.mission, rover, settings))
         if flying:
             problems += drone_problems(run.mission, drone, self._drone.parameters(), settings)
         if not run.linked and not (flying or on_deck or aloft):
             problems.append("there is no link to show that the drone is on deck")
         elif run.linked and not problems and not aloft:
-            problems += deck_problems(rover, drone, max(settings.deck_radius_m, settings.datum_tolerance_m))
+            problems += deck_problems(rover, drone, settings.near_deck_m)
         if problems:
             raise RefusedError("; ".join(problems))
 
     def _recover(self, record: Logbook) -> None:
         machine = self._machine = Machine(self._new_run(record), self._pool, None)
         self._rover.stop()
+        machine.run.note("restarted")
         machine.fire(Trigger.RESTART_IN_FLIGHT if record.flights else Trigger.RESTART)
         machine.pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
 
@@ -275,3 +281,5 @@ class Executive:
 
     def _tell(self, level: Severity, text: str) -> None:
         self.events.append(Event(self._clock(), level, text))
+        if self._machine and self._scribe.keeps:
+            self._machine.run.note("told", level=level, text=text)

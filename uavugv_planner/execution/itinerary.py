@@ -3,11 +3,13 @@
 import math
 import threading
 from concurrent.futures import Executor, Future
+from typing import Any
 
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.replanning import Forecast, as_measured, forecast, unreachable
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
+from uavugv_planner.formats.summary import sortie_rows
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.tasks import Site
@@ -38,6 +40,8 @@ class Itinerary:
         self._tries: dict[str, int] = {}
         self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
         self._obstacle = ""
+        self._given_up: dict[str, str] = {}  # why each task was abandoned
+        self._no_room = ""  # why the forecast leaves tasks out
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
         self._searched_for: tuple[float, ...] = ()
 
@@ -104,7 +108,8 @@ class Itinerary:
             self._tries[name] = self._tries.get(name, 0) + 1
             if self._tries[name] >= _MOST_TRIES:
                 self.abandoned.add(name)
-                run.tell("warning", f"giving up on {name!r}: {_MOST_TRIES} sorties had to turn back from it")
+                self._given_up[name] = f"{_MOST_TRIES} sorties had to turn back from it"
+                run.tell("warning", f"giving up on {name!r}: {self._given_up[name]}")
 
     def fell_short(self, share: float) -> None:
         """The battery is as full as it gets, and the next sortie needs this much more."""
@@ -129,7 +134,13 @@ class Itinerary:
             run.tell("error", f"returning home, after {run.settings.patience_s:g} s without a take-off: {obstacle}")
             rest = set(run.record.wanted_names()) - self.abandoned
             self.abandoned |= rest
+            self._given_up |= dict.fromkeys(rest, f"no take-off for {run.settings.patience_s:g} s: {obstacle}")
             self._barred, self.outdated = rest if run.problems() or run.held else set(), True
+
+    def why_left_out(self) -> dict[str, str]:
+        """Of each task that the executive has given up by itself."""
+        no_room = dict.fromkeys(self.forecast.left_out if self.forecast else (), self._no_room)
+        return no_room | {name: self._given_up[name] for name in self.abandoned}
 
     def time_left_s(self) -> float | None:
         run = self._run
@@ -178,6 +189,9 @@ class Itinerary:
             begun = new.mission.coverages if new.plan else {}
             names = ", ".join(f"{'all of ' * (name in begun)}{name!r}" for name in new.left_out)
             run.tell("warning", f"{verdict} {names}: {charges}{charger}")
+            self._no_room = f"{verdict} it: {charges}{charger}"
+        if new.plan and run.scribe.keeps and not any(entry["event"] == "planned" for entry in run.record.history):
+            run.note("planned", **_outline(new, run.t_s - self._asked_s))
         for name, lanes in new.lanes:
             run.note("laid", name=name, lanes=lanes)
         if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
@@ -185,6 +199,17 @@ class Itinerary:
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans += 1
+
+
+def _outline(ahead: Forecast, ago_s: float) -> dict[str, Any]:
+    """What the report holds the run against. Its times count from `ago_s` before its line of the journal."""
+    assert ahead.plan
+    sorties = [
+        [float(row.takeoff_time_s), float(row.landing_time_s), float(row.uav_landing - ahead.unreachable)]
+        for row in sortie_rows(ahead.mission, ahead.plan)
+    ]
+    ugv_share = float(ahead.frames[-1].ugv_wh / ahead.mission.ugv.battery_wh)
+    return {"ago_s": ago_s, "total_time_s": float(ahead.plan.total_time_s), "sorties": sorties, "ugv_end": ugv_share}
 
 
 def first_task(sortie: Sortie) -> str:

@@ -23,6 +23,7 @@ from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.steps import Step, Stretch
 
 FORMAT = 1
+_BULKY = ("steps", "figures", "lanes", "segments")
 
 Entry = dict[str, Any]
 
@@ -52,6 +53,7 @@ class Logbook:
     homeward: bool = False
     ended: bool = False
     lanes: dict[str, Lanes] = field(default_factory=dict)  # of each line, and of each area once it has been planned
+    history: list[Entry] = field(default_factory=list)  # for the report
 
     def __post_init__(self) -> None:
         self.lanes = {line.name: Lanes(line.parts) for line in self.mission.lines} | self.lanes
@@ -125,8 +127,11 @@ class Logbook:
                 self.homeward, self.ended = True, False
             case "ended":
                 self.ended = True
+            case "started" | "restarted" | "planned" | "told":
+                pass
             case unknown:
                 raise ValueError(f"unknown event {unknown!r}")
+        self.history.append({key: value for key, value in entry.items() if key not in _BULKY})
 
 
 def _step(action: Any, xy: list[float], *rest: Any) -> Step:

@@ -149,7 +149,8 @@ class Machine:
         run, left = self.run, self.run.record.wanted_names()
         self.ending = "complete" if ending == "partial" and not left else ending
         self.supervisor, run.pause_reason = None, ""
-        run.note("ended", ending=self.ending)
+        why = self.itinerary.why_left_out()
+        run.note("ended", ending=self.ending, left_out={name: why[name] for name in left if name in why})
         summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
         missing = ", ".join(map(run.record.unfinished, left))
         self.summary = summary + (f"; not {missing}" if left else "")

@@ -17,17 +17,54 @@ from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
 
 _AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed
 _HEADWAY = 0.99
+NO_MOTION = "allow_motion is not set, so nothing may move"
+
+Checks = dict[str, list[str] | None]  # the problems of each subject; None if another's problem hides it
+
+
+def rover_checks(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Checks:
+    heard = rover.age_s <= settings.stale_s
+    return {
+        "The rover's position": _unless(heard, "the rover's position is not being received"),
+        "The datum": [*_datum_problems(mission, rover, settings)] if heard and mission.datum else None,
+        "The emergency stop": [*filter(None, [emergency_stop_problem(rover, settings)])],
+        "The rover's battery": _unless(
+            rover.charge.age_s <= settings.battery_stale_s, "the rover's battery reading is stale"
+        ),
+    }
+
+
+def drone_checks(
+    mission: Mission, drone: DroneTelemetry, parameters: Mapping[str, float] | None, settings: Settings
+) -> Checks:
+    over_the_link = {
+        "The drone's position": _unless(drone.position is not None, "the drone has no GPS fix"),
+        "The drone's battery": _unless(
+            drone.charge.age_s <= settings.battery_stale_s, "the drone's battery reading is stale"
+        ),
+        "PX4's parameters": [*_px4_problems(parameters, operating_reserve(mission.uav))],
+    }
+    if drone.age_s > settings.stale_s:
+        return {"The MAVLink link": ["there is no link to the drone"], **dict.fromkeys(over_the_link)}
+    return {"The MAVLink link": _unless(not drone.problem, drone.problem), **over_the_link}
 
 
 def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
-    if rover.age_s > settings.stale_s:
-        yield "the rover's position is not being received"
-    elif mission.datum is not None:
-        yield from _datum_problems(mission, rover, settings)
-    if problem := emergency_stop_problem(rover, settings):
-        yield problem
-    if rover.charge.age_s > settings.battery_stale_s:
-        yield "the rover's battery reading is stale"
+    return _problems(rover_checks(mission, rover, settings))
+
+
+def drone_problems(
+    mission: Mission, drone: DroneTelemetry, parameters: Mapping[str, float] | None, settings: Settings
+) -> Iterator[str]:
+    return _problems(drone_checks(mission, drone, parameters, settings))
+
+
+def _problems(checks: Checks) -> Iterator[str]:
+    return (problem for problems in checks.values() for problem in problems or ())
+
+
+def _unless(passes: bool, problem: str) -> list[str]:
+    return [] if passes else [problem]
 
 
 def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> str:
@@ -36,24 +73,6 @@ def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> str:
     if rover.emergency_stop_age_s > settings.stale_s:
         return "the rover's emergency stop is not being heard; if it has none, set has_emergency_stop to false"
     return ""
-
-
-def drone_problems(
-    mission: Mission, drone: DroneTelemetry, parameters: Mapping[str, float] | None, settings: Settings
-) -> Iterator[str]:
-    if drone.age_s > settings.stale_s:
-        yield "there is no link to the drone"
-        return
-    if drone.problem:
-        yield drone.problem
-    if drone.position is None:
-        yield "the drone has no GPS fix"
-    if drone.charge.age_s > settings.battery_stale_s:
-        yield "the drone's battery reading is stale"
-    if parameters is None:
-        yield "the drone's PX4 parameters have not been read yet"
-    else:
-        yield from _px4_problems(parameters, operating_reserve(mission.uav))
 
 
 def most_wind_mps(uav: Uav) -> float:
@@ -135,7 +154,10 @@ def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings)
         )
 
 
-def _px4_problems(parameters: Mapping[str, float], reserve: float) -> Iterator[str]:
+def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Iterator[str]:
+    if parameters is None:
+        yield "the drone's PX4 parameters have not been read yet"
+        return
     if missing := [name for name in PX4_PARAMETERS if name not in parameters and name not in PX4_ADVISED]:
         yield f"PX4 did not report {', '.join(missing)}"
         return

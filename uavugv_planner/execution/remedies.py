@@ -44,6 +44,7 @@ REMEDIES = {
     "the planner could not be loaded": "Read the traceback in the node's log, and install the package again.",
     "restarted in the middle of": "Look where both vehicles are. Then resume, return home or cancel.",
     "paused by the operator": "Resume, return home or cancel.",
+    "has no mission_file": "Launch it with mission:=FILE.",
     "has no datum": "Give the mission a base with lat and lon.",
     "arrived too late": "Check the link, look at the state, and give the command again if it is still wanted.",
 }

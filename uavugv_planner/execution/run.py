@@ -1,6 +1,7 @@
 """What the parts of the executive share during one mission."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -146,6 +147,9 @@ class Run:
 
     def note(self, event: str, **details: Any) -> None:
         entry = {"event": event, "t_s": round(self.t_s, 1), **details}
+        if self.scribe.keeps:
+            shares = [None if math.isnan(share) else round(float(share), 4) for share in self.shares]
+            entry |= {"utc_s": round(time.time(), 1), "shares": shares}
         self.record.apply(entry)
         self.scribe.write(entry)
 

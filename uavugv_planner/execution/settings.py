@@ -25,6 +25,11 @@ class Settings:
     def __post_init__(self) -> None:
         check_fields(self, "")
 
+    @property
+    def near_deck_m(self) -> float:
+        """As near to the rover as GPS must show the drone."""
+        return max(self.deck_radius_m, self.datum_tolerance_m)
+
 
 def operating_reserve(vehicle: Vehicle) -> float:
     """The model lets a plan end on an empty battery. A real vehicle needs something to absorb its errors."""

@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import Any
 
 from uavugv_planner import msg
 from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Vehicle
@@ -58,7 +59,8 @@ def log_from(message: msg.RunLog) -> Log:
 def _vehicle(message: msg.VehicleState) -> Vehicle:
     place = message.place
     at = GpsPoint(place.latitude, place.longitude) if math.isfinite(place.latitude + place.longitude) else None
-    return Vehicle(at, *(_known(getattr(message, name)) for name in Vehicle._fields[1:]))
+    figures: dict[str, Any] = {name: _known(getattr(message, name)) for name in Vehicle._fields[1:-1]}
+    return Vehicle(at, **figures, route=[Point(corner.x, corner.y) for corner in message.route])
 
 
 def _known(value: float) -> float | None:

@@ -1,6 +1,7 @@
 """`./dev demo`: all four nodes, a service call, and the mission carried out on the simulated vehicles."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -108,6 +109,13 @@ class _Demo:
                 raise NoPlanError(f"the nodes did not answer in {patience_s:g} s; see {self._processes[0].log.parent}")
 
 
+def _keep_reports(journal: Path, output: Path) -> None:
+    for path in sorted(journal.parent.glob("report-*")):
+        shutil.copy(path, output)
+        if path.suffix == ".txt":
+            say(f"The run's report is {output / path.name}.")
+
+
 def demo(
     mission_file: Annotated[Path | None, typer.Argument(metavar="[MISSION]", help="Default: Drexel Park.")] = None,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the files.")] = Path(
@@ -142,6 +150,7 @@ def demo(
         }
         say(f"Starting {', '.join(nodes)}. Their logs go to {logs}.")
         processes = []
+        stack.callback(_keep_reports, journal, output)  # runs after the nodes have ended
         for name, own in nodes.items():
             shared: dict[str, Any] = {"mission_file": path, "use_sim_time": True}
             processes.append(NodeProcess(name, namespace, logs / f"{name}.log", **shared | own))

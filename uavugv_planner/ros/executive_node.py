@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from uavugv_planner.execution.check_up import Finding, check_up
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.settings import Settings
@@ -23,15 +24,15 @@ from uavugv_planner.formats.text import heard_warnings, quoted
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.msg import Coverage, MissionStatus
+from uavugv_planner.msg import Check, Coverage, MissionStatus
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.batteries import MAVLINK_BATTERY_TOPIC, battery_state
 from uavugv_planner.ros.markers import plan_markers
-from uavugv_planner.ros.mission_goals import AT_REST, MissionGoals, check_deadline
+from uavugv_planner.ros.mission_goals import AT_REST, MissionGoals, check_deadline, planner_problem
 from uavugv_planner.ros.nav2_rover import Nav2Rover
 from uavugv_planner.ros.run_feed import RunFeed
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.srv import AddSites, Command, DropSites
+from uavugv_planner.srv import AddSites, CheckVehicles, Command, DropSites
 
 _TICK_S = 0.1
 _FEEDBACK_S = 0.5  # in real time
@@ -78,6 +79,7 @@ class ExecutiveNode(MissionNode):
             "cancel_mission": self._executive.cancel,
         }
         self._offer_commands()
+        self.create_service(CheckVehicles, "check_vehicles", partial(self._check_vehicles, settings, warm_up))
         self.every_tick(_TICK_S, self._tick)
         self.every(_FEEDBACK_S, self._report)
         motion = "Motion is allowed" if settings.allow_motion else "allow_motion is false, so nothing will move"
@@ -131,6 +133,16 @@ class ExecutiveNode(MissionNode):
             return "the goal that was waiting will not start"
         self._commands[name]()
         return None
+
+    def _check_vehicles(self, settings: Settings, warm_up: Future[None], _: Any, response: Any) -> Any:
+        drone, mission = self._drone, self._executive.mission or self._own
+        others = self._rover.problems | {"The compiled planner": planner_problem(warm_up)}
+        checks = [
+            *check_up(mission, self._rover.telemetry(), drone.telemetry(), drone.parameters(), drone.version, settings),
+            *(Finding.of(name, problem) for name, problem in others.items()),
+        ]
+        response.checks, response.wall_s = [Check(**check._asdict()) for check in checks], time.time()
+        return response
 
     def _add_sites(self, request: AddSites.Request) -> None:
         mission = self._executive.mission

@@ -13,6 +13,7 @@ from rclpy.task import Future
 
 from uavugv_planner.action import ExecuteMission
 from uavugv_planner.execution.executive import Executive
+from uavugv_planner.execution.preflight import NO_MOTION
 from uavugv_planner.execution.status import RefusedError, Status
 from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.text import heard_warnings
@@ -24,6 +25,7 @@ from uavugv_planner.ros import messages
 from uavugv_planner.ros.running import LATCHED, MissionNode
 
 AT_REST = ("idle", "ended")
+_LOADING = "the planner is being loaded, which takes a minute or two the first time"
 _RETRY_S = 0.2
 _LONGEST_DEADLINE_S = 60.0
 
@@ -32,6 +34,13 @@ def check_deadline(deadline_s: float) -> None:
     """DDS delivers a request when a lost link returns. One from far ahead was timed before this computer rebooted."""
     if deadline_s and not 0 <= deadline_s - time.monotonic() <= _LONGEST_DEADLINE_S:
         raise RefusedError("the command arrived too late, so it was not carried out")
+
+
+def planner_problem(warm_up: Job[None]) -> str:
+    if not warm_up.done():
+        return _LOADING
+    error = warm_up.exception()
+    return f"the planner could not be loaded ({type(error).__name__}: {error})" if error else ""
 
 
 @dataclass
@@ -169,7 +178,7 @@ class MissionGoals:
         if self._goal or self._executive.phase not in AT_REST:
             raise RefusedError("a mission is under way; call resume, return_home or cancel_mission")
         if not self._node.get_parameter("allow_motion").value:
-            raise RefusedError("allow_motion is not set, so nothing may move")
+            raise RefusedError(NO_MOTION)
 
     def _try_to_start(self) -> None:
         goal = self._goal
@@ -178,9 +187,9 @@ class MissionGoals:
         if goal.handle.is_cancel_requested:
             self.withdraw("cancelled before it began")
         elif not self._warm_up.done():
-            goal.waiting_for = "the planner is being loaded, which takes a minute or two the first time"
-        elif error := self._warm_up.exception():
-            self.withdraw(f"the planner could not be loaded ({type(error).__name__}: {error})")
+            goal.waiting_for = _LOADING
+        elif problem := planner_problem(self._warm_up):
+            self.withdraw(problem)
         else:
             self._start_or_wait(goal)
 

@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool, Header
+from std_srvs.srv import Trigger
 
 from uavugv_planner.estimation.battery import AlarmLevel, AlarmSettings, BatteryEstimator, Estimate
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
@@ -17,6 +18,7 @@ from uavugv_planner.ros import batteries
 from uavugv_planner.ros.running import LATCHED, MissionNode, run
 
 _PERIOD_S = 0.25
+_OTHER_VERSION = ": px4_msgs is probably of another version. Build the branch that matches the firmware"
 _LOG_LEVELS = {
     AlarmLevel.OK: "info",
     AlarmLevel.WARN: "warning",
@@ -59,7 +61,20 @@ class MonitorNode(MissionNode):
         self.create_subscription(Bool, self.topic("charger_topic", "charger_enable"), self._on_charger, LATCHED)
         self._energy = self.create_publisher(EnergyStatus, "energy_status", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self.create_service(Trigger, "check_px4_msgs", self._on_check)
         self.every(_PERIOD_S, self._publish)
+
+    def _on_check(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        """Without px4_msgs, or without PX4's topic, the executive's reading by MAVLink serves."""
+        heard = abs(self.now_s() - self._uav_heard_s) <= self._settings.stale_s
+        source = self._uav_subscription.topic_name if heard else "MAVLink, so px4_msgs is not needed"
+        problem = self._mismatch or (self._px4_since_s < math.inf and self._silent_publisher())
+        response.success, response.message = not problem, problem or f"the drone's battery comes by {source}"
+        return response
+
+    def _silent_publisher(self) -> str:
+        name = self._uav_subscription.topic_name
+        return f"{name} has a publisher, but nothing arrives{_OTHER_VERSION}" if self.count_publishers(name) else ""
 
     def _on_ugv(self, state: BatteryState) -> None:
         batteries.feed_battery_state(self._estimators["ugv"], self.now_s(), state)
@@ -107,19 +122,16 @@ class MonitorNode(MissionNode):
         """A px4_msgs that differs from the firmware's gives no error, only silence."""
         mismatch = ""
         if self._uav_subscription is not None:
-            name = self._uav_subscription.topic_name
-            if self.now_s() - self._px4_since_s > self._settings.stale_s and self.count_publishers(name):
-                mismatch = f"{name} has a publisher, but nothing arrives"
+            if self.now_s() - self._px4_since_s > self._settings.stale_s:
+                mismatch = self._silent_publisher()
         elif self._px4_type:
             topic = self.resolve_topic_name(self._topics["uav"])
             expected = batteries.px4_topic(topic, self._px4_type)
             for name, _ in self.get_topic_names_and_types():
                 if name != expected and re.fullmatch(rf"{topic}_v\d+", name) and self.count_publishers(name):
-                    mismatch = f"PX4 publishes {name}, but px4_msgs expects {expected}"
-        if mismatch:
-            mismatch += ": px4_msgs is probably of another version. Build the branch that matches the firmware"
-            if mismatch != self._mismatch:
-                self.tell("warning", f"{mismatch}.")
+                    mismatch = f"PX4 publishes {name}, but px4_msgs expects {expected}{_OTHER_VERSION}"
+        if mismatch and mismatch != self._mismatch:
+            self.tell("warning", f"{mismatch}.")
         self._mismatch = mismatch
 
     def _publish(self) -> None:

@@ -46,10 +46,17 @@ class Nav2Rover:
     @property
     def problem(self) -> str:
         """What the executive's own preflight check cannot see. Empty if nothing."""
-        if self._wrong_frame:
-            names = self._names
-            return f"{names.odometry_topic} is in the frame {self._wrong_frame!r}, not {names.frame_id!r}"
-        return "" if self._goals.available else f"Nav2's {self._names.follow_path_action} is not available"
+        return next(filter(None, self.problems.values()), "")
+
+    @property
+    def problems(self) -> dict[str, str]:
+        """The same, by subject."""
+        names = self._names
+        frame = f"{names.odometry_topic} is in the frame {self._wrong_frame!r}, not {names.frame_id!r}"
+        return {
+            "The rover's frame": frame if self._wrong_frame else "",
+            "Nav2's action": "" if self._goals.available else f"Nav2's {names.follow_path_action} is not available",
+        }
 
     @property
     def settled(self) -> bool:

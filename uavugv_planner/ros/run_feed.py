@@ -22,7 +22,7 @@ from uavugv_planner.ros.running import LATCHED, MissionNode
 from uavugv_planner.vehicles.protocols import Drone, DroneTelemetry, Rover, RoverTelemetry
 
 _STATE_S, _LOG_S = 0.08, 0.4  # the least real time between two messages
-_MOST_EVENTS = 200
+_MOST_EVENTS, _MOST_CORNERS = 200, 100
 
 
 class RunFeed:
@@ -69,6 +69,11 @@ class RunFeed:
         ugv, uav = self._vehicle(rover, estimates[0]), self._vehicle(drone, estimates[1])
         ugv.heading_deg = (90 - math.degrees(rover.heading_rad)) % 360
         uav.height_m = float(drone.height_m if drone.in_air or drone.age_s == math.inf else 0.0)
+        if machine and not status.ending:
+            ugv.route = messages.points(machine.run.driver.remaining()[1 : _MOST_CORNERS + 1])
+        if drone.in_air and drone.on_mission and drone.flight:
+            ahead = [step.position for step in drone.flight.steps[drone.step :] if step.is_place]
+            uav.route = messages.points(ahead[:_MOST_CORNERS])
         return RunState(
             status=message,
             steady_s=time.monotonic(),

@@ -141,7 +141,7 @@ class View {
     const [vehicle, card] = [live.state?.[kind], byId(kind)];
     const [placeAgeS, chargeAgeS] = [vehicle?.ageS ?? Infinity, vehicle?.chargeAgeS ?? Infinity];
     const isUnheard = placeAgeS > OLD_S;
-    this.ground.showVehicle(kind, vehicle, isUnheard || ageS > OLD_S);
+    this.ground.showVehicle(kind, vehicle, this.ofRun && live.routes[kind], isUnheard || ageS > OLD_S);
     card.classList.toggle("old", isUnheard || chargeAgeS > OLD_CHARGE_S);
     const moving = vehicle?.speedMps >= 0.05 ? `${vehicle.speedMps.toFixed(1)} m/s` : "";
     let doing = [vehicle?.heightM > 0 && `${Math.round(vehicle.heightM)} m up`, moving].filter(Boolean).join(", ") || (kind === "ugv" ? "parked" : "down");

@@ -25,6 +25,7 @@ class LiveMap {
     const line = (className, colour, weight, opacity = 1) =>
       L.polyline([], { renderer, className, color: paint(colour), weight, opacity, interactive: false }).addTo(this.map);
     this.flown = line("flown", "green", 8, 0.75);
+    this.routes = { ugv: line("ahead ugv", "ferry", 13, 0.3), uav: line("ahead uav", "flight", 13, 0.35) };
     const pair = (kind) => [0, 1].map(() => line(`track ${kind}`, `actual_${kind}`, 2));
     this.tracks = { uav: pair("uav"), ugv: pair("ugv") };
     const vehicle = (kind, size, zIndexOffset) => marker([0, 0], element("div", `vehicle ${kind}`), size, { interactive: false, zIndexOffset });
@@ -88,8 +89,9 @@ class LiveMap {
     }
   }
 
-  showVehicle(kind, vehicle, isOld) {
+  showVehicle(kind, vehicle, route, isOld) {
     const pin = this.vehicles[kind];
+    this.routes[kind].setLatLngs(vehicle?.at && route ? [this.#near(vehicle.at), ...route] : []);
     if (!vehicle?.at) return void pin.remove();
     const shape = pin.setLatLng(this.#near(vehicle.at)).addTo(this.map).options.icon.options.html;
     shape.classList.toggle("old", isOld);

@@ -58,6 +58,12 @@ class MavlinkDrone:
     def age_s(self) -> float:
         return max(self._link.age_s("EXTENDED_SYS_STATE"), self._link.age_s("HEARTBEAT") - _HEARTBEAT_S)
 
+    @property
+    def version(self) -> tuple[int, int, int] | None:
+        """Of PX4, once it has told it."""
+        packed = self._link.latest["AUTOPILOT_VERSION"].fields.get("flight_sw_version")
+        return (packed >> 24, packed >> 16 & 0xFF, packed >> 8 & 0xFF) if packed else None
+
     def telemetry(self) -> DroneTelemetry:
         link = self._link
         # The outcome first: whatever a finished command has changed is then there to be read.
@@ -227,6 +233,7 @@ class MavlinkDrone:
     def _read_parameters(self, job: Job) -> None:
         values, param = {}, self._link.param
         self._link.request_streams()  # in case that the first request was lost
+        self._link.request_version()
         for name in PX4_PARAMETERS:
             job.check()
             read = param.get_param_float if name in PX4_FLOAT_PARAMETERS else param.get_param_int

@@ -27,7 +27,7 @@ _STREAMS = {
 }
 _PHOTO_REPORTS = ("CAMERA_TRIGGER", "CAMERA_IMAGE_CAPTURED")  # a photo may be reported by either or both
 _STREAM_HZ = 5
-_HEARTBEAT_ID = 0
+_HEARTBEAT_ID, _VERSION_ID = 0, 148
 _SILENT_S = 3.0
 _SET_MESSAGE_INTERVAL, _REQUEST_MESSAGE = 511, 512  # MAV_CMD
 AUTOPILOT_COMPONENT, CAMERA_COMPONENT = 1, 100
@@ -47,7 +47,9 @@ class MavlinkLink:
 
     def __init__(self, url: str, clock: Callable[[], float]) -> None:
         log_subscribe(_on_log)
-        self.latest = dict.fromkeys((*_STREAMS, "HEARTBEAT", "MISSION_CURRENT"), Heard(-math.inf, {}))
+        self.latest = dict.fromkeys(
+            (*_STREAMS, "HEARTBEAT", "MISSION_CURRENT", "AUTOPILOT_VERSION"), Heard(-math.inf, {})
+        )
         self.acks: dict[int, Heard] = {}  # by command
         self.texts, self.progress = StatusTexts(), MissionProgress()
         self.photo_reports = dict.fromkeys(_PHOTO_REPORTS, 0)
@@ -99,6 +101,9 @@ class MavlinkLink:
     def request_streams(self) -> None:
         for message_id in _STREAMS.values():
             self.command(_SET_MESSAGE_INTERVAL, message_id, 1e6 / _STREAM_HZ)
+
+    def request_version(self) -> None:
+        self.command(_REQUEST_MESSAGE, _VERSION_ID)
 
     def request_heartbeat(self) -> None:
         """Only the heartbeat has the mode. PX4 will not stream it above 1 Hz, but sends one when asked."""

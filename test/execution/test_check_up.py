@@ -1,0 +1,96 @@
+import cmath
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support.field import PARK
+
+import uavugv_planner
+from uavugv_planner import Point, Wind, enu_to_gps
+from uavugv_planner.execution.check_up import check_up
+from uavugv_planner.execution.remedies import REMEDIES, remedy_for
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry, RoverTelemetry
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
+
+AT, CHARGE = Point(60, 0), Charge(0.9, 0.0)
+ROVER = RoverTelemetry(AT, age_s=0, fix=enu_to_gps(AT, PARK.datum), fix_age_s=0, charge=CHARGE)
+DRONE = DroneTelemetry(AT, age_s=0, charge=CHARGE)
+SOUND = {
+    "mission": PARK,
+    "rover": ROVER,
+    "drone": DRONE,
+    "parameters": PX4_SETTINGS,
+    "version": (1, 14, 3),
+    "settings": Settings(allow_motion=True),
+}
+TURNED = 60 * cmath.exp(1j * math.radians(2))
+
+
+def problems(advisory=False, **changes):
+    findings = (each for each in check_up(**SOUND | changes) if each.problems and each.advisory == advisory)
+    return {each.name: " ".join(f"{text}. {remedy_for(text)}" for text in each.problems) for each in findings}
+
+
+def test_a_sound_set_up_has_no_problem():
+    assert (problems(), problems(advisory=True)) == ({}, {})
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "remedy"),
+    [
+        ("The mission", {"mission": None}, "mission:=FILE"),
+        ("The mission", {"mission": replace(PARK, datum=None)}, "a base with lat and lon"),
+        ("The mission", {"mission": replace(PARK, wind=Wind(9), uav=replace(PARK.uav, max_wind_mps=8))}, "less wind"),
+        ("The rover's position", {"rover": ROVER._replace(age_s=9)}, "odometry_topic"),
+        ("The datum", {"rover": ROVER._replace(fix=PARK.datum)}, "wait_for_datum to true"),
+        ("The datum", {"rover": ROVER._replace(fix=None)}, "wait for a fix"),
+        ("The heading of map", {"rover": ROVER._replace(position=Point(TURNED.real, TURNED.imag))}, "2.0 degrees anti"),
+        ("The emergency stop", {"rover": ROVER._replace(emergency_stop_age_s=9)}, "emergency_stop_topic"),
+        ("The rover's battery", {"rover": ROVER._replace(charge=Charge())}, "ugv_battery_topic"),
+        ("The MAVLink link", {"drone": DroneTelemetry()}, "mavlink_url"),
+        ("The drone's position", {"drone": DRONE._replace(position=None, fix=AT)}, "wait for the drone's fix"),
+        ("The drone's battery", {"drone": DRONE._replace(charge=Charge())}, "BAT1_SOURCE"),
+        ("PX4's parameters", {"parameters": PX4_SETTINGS | {"NAV_DLL_ACT": 2}}, "set it to 0"),
+        ("PX4's version", {"version": (1, 12, 0)}, "flash"),
+        ("The drone on deck", {"drone": DRONE._replace(position=Point(50, 0))}, "Put the drone on deck"),
+    ],
+)
+def test_each_check_fails_alone_with_its_remedy(name, changes, remedy):
+    found = problems(**changes)
+    assert (list(found), remedy in found[name]) == ([name], True), found
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "remedy"),
+    [
+        ("Motion", {"settings": Settings()}, "allow_motion:=true"),
+        ("PX4's version", {"version": None}, "QGroundControl"),
+        ("PX4's version", {"version": (1, 17, 0)}, "SITL"),
+        ("PX4's advised parameters", {"parameters": PX4_SETTINGS | {"EKF2_GPS_CHECK": 1023}}, "set it to 543"),
+        (
+            "The heading of map",
+            {"mission": replace(PARK, datum=ROVER.fix), "rover": ROVER._replace(position=Point(0, 0))},
+            "by hand",
+        ),
+        ("PX4's parameters", {"drone": DroneTelemetry()}, "cannot be checked"),
+    ],
+)
+def test_what_is_unknown_or_only_slows_a_mission_is_a_warning_and_never_a_pass(name, changes, remedy):
+    assert remedy in problems(advisory=True, **changes)[name]
+
+
+def test_every_remedy_answers_words_that_the_code_still_says():
+    paths = (path for path in Path(uavugv_planner.__file__).parent.rglob("*.py") if path.name != "remedies.py")
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    assert [words for words in REMEDIES if words not in source] == []
+
+
+def test_every_reason_for_a_pause_has_a_remedy_or_is_its_own():
+    source = "".join(path.read_text() for path in (Path(uavugv_planner.__file__).parent / "execution").glob("*.py"))
+    reasons = re.findall(r'(?:NeedsOperatorError\(|\.pause\(|Hazard\(\s*"[^"]+",\s*)f?"([^"]+)"', source)
+    assert len(reasons) > 15
+    unanswered = {reason for reason in reasons if not remedy_for(reason) and "then resume" not in reason}
+    assert unanswered == {"cancelled by the operator", "the charger gives nothing"}

@@ -1,0 +1,50 @@
+"""A run as its journal tells it, on one clock that begins at the start and goes on through restarts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from uavugv_planner.execution.journal import Entry
+
+
+class Moment(NamedTuple):
+    at_s: float
+    utc_s: float | None  # these two are None in a journal of release 0.1
+    shares: Sequence[float | None]  # of the rover's battery and the drone's
+    entry: Entry
+
+
+@dataclass
+class Flown:
+    takeoff: Moment
+    landing: Moment | None = None
+    names: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+
+class History:
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self.moments = list(_moments(entries))
+        self.sorties: list[Flown] = []
+        self.worked: dict[str, tuple[Moment, int]] = {}  # the last work on each task, and its sortie
+        for moment in self.moments:
+            event = moment.entry["event"]
+            if event == "airborne":
+                self.sorties.append(Flown(moment))
+            elif event == "down" and self.sorties:
+                self.sorties[-1].landing = self.sorties[-1].landing or moment
+            elif event in ("surveyed", "flown") and self.sorties:
+                name = moment.entry["site" if event == "surveyed" else "name"]
+                self.worked[name], self.sorties[-1].names[name] = (moment, len(self.sorties)), None
+
+    def all(self, event: str) -> list[Moment]:
+        return [moment for moment in self.moments if moment.entry["event"] == event]
+
+
+def _moments(entries: Sequence[Entry]) -> Iterator[Moment]:
+    """`t_s` may begin anew with a restart, so the wall clock bridges that."""
+    at_s, last = 0.0, entries[0]
+    for entry in entries:
+        key = "utc_s" if entry["event"] == "restarted" else "t_s"
+        at_s += max(entry[key] - last[key], 0.0) if key in entry and key in last else 0.0
+        yield Moment(at_s, entry.get("utc_s"), entry.get("shares", (None, None)), entry)
+        last = entry

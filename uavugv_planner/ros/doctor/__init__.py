@@ -1,0 +1,1 @@
+"""`uavugv doctor`: it asks and listens, and commands nothing."""
