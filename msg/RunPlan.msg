@@ -4,5 +4,6 @@ string[] own_warnings
 string mission_yaml    # under way or last run, with the sites that were added or dropped
 float64 begun_s        # as in RunState
 float64 planned_at_s   # the elapsed_s from which the plan's times count
+uint32 sorties_before  # how many had taken off by then
 MissionPlan plan       # has no sorties while there is no plan
 BatteryCurves curves

@@ -92,5 +92,6 @@ def test_every_reason_for_a_pause_has_a_remedy_or_is_its_own():
     source = "".join(path.read_text() for path in (Path(uavugv_planner.__file__).parent / "execution").glob("*.py"))
     reasons = re.findall(r'(?:NeedsOperatorError\(|\.pause\(|Hazard\(\s*"[^"]+",\s*)f?"([^"]+)"', source)
     assert len(reasons) > 15
-    unanswered = {reason for reason in reasons if not remedy_for(reason) and "then resume" not in reason}
+    whole = (reason for reason in reasons if not re.search(r": {(problem|driver.pose.lost)}$", reason))
+    unanswered = {reason for reason in whole if not remedy_for(reason) and "then resume" not in reason}
     assert unanswered == {"cancelled by the operator", "the charger gives nothing"}

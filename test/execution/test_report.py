@@ -51,7 +51,9 @@ def test_it_holds_the_run_against_its_plan_and_its_figures_serve_the_next_missio
     assert (trial.told("the report is in"), trial.executive.status().message) == (True, "home: 3 surveyed")
     assert ("Not surveyed" in text, list(tmp_path.glob("*-rest.yaml"))) == (False, [])
 
-    (tmp_path / "next.yaml").write_text(f"sites: [{{x: 9, y: 9}}]\n{re.search('`(calibration: .*)`', text)[1]}\n")
+    (tmp_path / "next.yaml").write_text(
+        f"base: {{x: 0, y: 0}}\nsites: [{{x: 9, y: 9}}]\n{re.search('`(calibration: .*)`', text)[1]}\n"
+    )
     learned = load_mission(tmp_path / "next.yaml")
     assert (learned.ugv.speed_mps, learned.uav.hover_w) == pytest.approx((0.6, 200), rel=0.07)
 

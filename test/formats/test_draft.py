@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import pytest
 from support.plans import DREXEL_PARK, a_farm
+from support.rasters import write_ridge_mission
 
 from uavugv_planner import load_mission
 from uavugv_planner.formats.draft import parse_draft, read_upload
 from uavugv_planner.formats.mission_file import dump_request, parse_mission
 from uavugv_planner.formats.text import heard_warnings
+from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError
 
 BASE = "base: {lat: 39.96, lon: -75.189}\n"
@@ -27,6 +29,13 @@ def test_a_changed_mission_still_asks_for_the_terrain_that_only_the_node_has():
     with heard_warnings() as warnings:
         assert "terrain: own" in read_upload({"trees.csv": TREES}, ON_HILLS).text
     assert any("level ground" in warning for warning in warnings)
+
+
+def test_a_mission_with_its_raster_is_drawn_on_it_and_asks_for_the_nodes_own(tmp_path):
+    write_ridge_mission(tmp_path)
+    draft = read_upload({path.name: path.read_bytes() for path in tmp_path.iterdir()})
+    assert drawing(draft.mission, None)["relief"]["contours"]
+    assert parse_mission(draft.text, defaults=load_mission(tmp_path / "ridge.yaml")).terrain.source
 
 
 def test_a_site_file_replaces_all_the_work_and_keeps_the_rest():
@@ -55,7 +64,7 @@ def test_no_file_of_this_computer_is_read(tmp_path):
     [
         ({"../trees.csv": TREES}, "cannot be the name of a file"),
         ({"a.csv": TREES, "b.csv": TREES}, "one site file, not a.csv, b.csv"),
-        ({"m.yaml": b"sites: [{x: 1, y: 2}]"}, "no datum"),
+        ({"m.yaml": b"base: {x: 0, y: 0}\nsites: [{x: 1, y: 2}]"}, "no datum"),
         ({"m.yaml": b"sitez: []"}, "^m.yaml: .*sitez"),
         ({"empty.csv": b""}, "^empty.csv: "),
     ],

@@ -145,6 +145,8 @@ def test_a_refused_start_gives_its_reason_and_remedy_also_after_a_reload(page, r
         expect(page.locator("#headline")).to_have_text("Waiting to start")
         page.keyboard.press("p")
         expect(page.locator("#notice")).to_contain_text("Pause was called before it began")
+        button(page, "Dismiss").click()
+        expect(page.locator("#notice")).to_be_hidden()
     finally:
         run.graph.call(SetBool, "simulator/emergency_stop", data=False)
     run.let_pass(1)
@@ -271,7 +273,7 @@ def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page,
     button(page, "Add it").click()
     expect(site(page, "poplar")).to_be_visible()
     button(page, "Plan").click()
-    expect(page.locator("#facts")).to_contain_text(re.compile(r"2 sites in \d sortie.*planned at"))
+    expect(page.locator("#facts")).to_contain_text(re.compile(r"2 sites in \d sortie.*takes"))
     planned = run.graph.latched(PlannedMission, "planned_mission")
     assert parse_mission(planned.mission_yaml).sites_by_name["poplar"].position == pytest.approx((4.3, 16.7), abs=0.5)
 

@@ -103,7 +103,8 @@ class Desk:
             _log.error("%s failed: %r", title, error, exc_info=error)
             outcome, why = "failed", f"{type(error).__name__}: {error}"
         remedy = error.remedy if isinstance(error, NotDoneError) else ""
-        self._notice = {"done": False, "headline": f"{title} {outcome}", "why": sentence(why), "remedy": remedy}
+        words = {"headline": f"{title} {outcome}", "why": sentence(why), "remedy": remedy}
+        self._notice = {"done": False, "atS": time.monotonic(), **words}
         return self._notice
 
     async def _carry_out(self, request: Request) -> None:

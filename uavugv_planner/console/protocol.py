@@ -75,6 +75,7 @@ class Planned(NamedTuple):
     plan: Plan | None = None
     curves: Curves = Curves()
     from_s: float = 0.0  # the time of the run at which the plan begins
+    sorties_before: int = 0
 
 
 class Missions(NamedTuple):

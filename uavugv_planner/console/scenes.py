@@ -30,7 +30,9 @@ def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: 
         "notes": [*map(shown, dict.fromkeys([*notes, *(plan.notes if plan else ())]))],
         "reserves": {"ugv": mission.ugv.reserve, "uav": mission.uav.reserve},
         "curves": {name: _curve(planned, name) if planned else [] for name in ("ugv", "uav")},
-        "drawing": drawing(mission, plan),
+        "drawing": drawing(mission, plan, planned.sorties_before, planned.from_s)
+        if planned
+        else drawing(mission, None),
     }
 
 

@@ -27,7 +27,7 @@ _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 class Itinerary:
     def __init__(self, run: Run, pool: Executor | None, earlier_plan: Plan | None) -> None:
         self.forecast: Forecast | None = None
-        self.forecast_s = 0.0
+        self.forecast_s, self.sorties_before = 0.0, 0
         self.replans = 0
         self.abandoned: set[str] = set()
         self.outdated = True
@@ -198,7 +198,7 @@ class Itinerary:
             run.tell("warning", f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}")
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
         self._earlier_plan = new.plan or self._earlier_plan
-        self.replans += 1
+        self.replans, self.sorties_before = self.replans + 1, run.record.sorties
 
 
 def _outline(ahead: Forecast, ago_s: float) -> dict[str, Any]:

@@ -41,8 +41,8 @@ def state_from(message: msg.RunState) -> State:
 
 
 def missions_from(message: msg.RunPlan) -> Missions:
-    running = planned_from(message)._replace(from_s=message.planned_at_s) if message.mission_yaml else None
-    return Missions(message.own_yaml, message.own_warnings, message.begun_s, running)
+    running = planned_from(message)._replace(from_s=message.planned_at_s, sorties_before=message.sorties_before)
+    return Missions(message.own_yaml, message.own_warnings, message.begun_s, running if running.text else None)
 
 
 def planned_from(message: msg.RunPlan | msg.PlannedMission) -> Planned:

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from rclpy.clock import Clock
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
@@ -141,7 +142,8 @@ class ExecutiveNode(MissionNode):
             *check_up(mission, self._rover.telemetry(), drone.telemetry(), drone.parameters(), drone.version, settings),
             *(Finding.of(name, problem) for name, problem in others.items()),
         ]
-        response.checks, response.wall_s = [Check(**check._asdict()) for check in checks], time.time()
+        response.checks = [Check(**check._asdict()) for check in checks]
+        response.wall_s = Clock().now().nanoseconds / 1e9
         return response
 
     def _add_sites(self, request: AddSites.Request) -> None:

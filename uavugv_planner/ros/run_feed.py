@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from itertools import pairwise
 
 from std_msgs.msg import Header
@@ -137,15 +136,15 @@ class RunFeed:
         news = machine, self._executive.mission, machine.itinerary.forecast if machine else None
         if self._plans.get_subscription_count() and [*map(id, news)] != [*map(id, self._planned)]:
             self._planned = news
-            planned_at_s = float(machine.itinerary.forecast_s - machine.begun_s if machine else 0.0)
-            begun = partial(RunPlan, begun_s=self._begun_s, planned_at_s=planned_at_s, own_warnings=self._own_warnings)
-            self._writing = self._writer.submit(self._write, begun, header, news[1], news[2])
+            message = RunPlan(begun_s=self._begun_s, own_warnings=self._own_warnings)
+            if machine:
+                message.planned_at_s = float(machine.itinerary.forecast_s - machine.begun_s)
+                message.sorties_before = machine.itinerary.sorties_before
+            self._writing = self._writer.submit(self._fill, message, header, news[1], news[2])
 
-    def _write(
-        self, begun: "partial[RunPlan]", header: Header, mission: Mission | None, ahead: Forecast | None
-    ) -> RunPlan:
+    def _fill(self, message: RunPlan, header: Header, mission: Mission | None, ahead: Forecast | None) -> RunPlan:
         self._texts = [(each, self._text_of(each)) for each in (self._own, mission) if each]
-        message = begun(own_yaml=self._text_of(self._own), mission_yaml=self._text_of(mission))
+        message.own_yaml, message.mission_yaml = self._text_of(self._own), self._text_of(mission)
         if ahead and ahead.plan:
             message.plan = messages.plan_message(header, ahead.mission, ahead.plan)
             message.curves = messages.battery_curves(ahead.mission, ahead.frames, ahead.unreachable)

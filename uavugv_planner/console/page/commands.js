@@ -43,6 +43,7 @@ class Commands {
       unload: mayPrepare,
       take_offer: mayPrepare,
       add: mayChange,
+      "add-it": mayChange,
       drop: mayChange && view.work.chosen && ["remaining", "leftOut"].includes(view.statusOf(view.work.chosen.name)),
     };
     for (const [id, allowed] of Object.entries(may)) byId(id).disabled = !allowed;

@@ -6,7 +6,7 @@ const NONE = Object.freeze([]);
 
 function showBand(id, words) {
   byId(id).hidden = !words;
-  [words?.headline, words?.why, words?.remedy].forEach((text, index) => setText(byId(id).children[index], text ?? ""));
+  for (const [tag, key] of Object.entries({ b: "headline", span: "why", i: "remedy" })) setText(byId(id).querySelector(tag), words?.[key] ?? "");
 }
 
 class View {
@@ -20,6 +20,7 @@ class View {
   target = {}; // tells the server which scene a command was given on
   statusOf = () => "remaining";
   #leftRun = null; // the ended run that the operator has turned away from
+  #dismissedS = null; // names a notice
   #seen = new Map();
 
   constructor() {
@@ -27,6 +28,10 @@ class View {
     byId("base-map").addEventListener("change", (event) => this.ground.showBase(event.target.value));
     byId("fit").addEventListener("click", () => this.ground.fit());
     byId("ahead").addEventListener("click", () => this.lookAhead());
+    byId("dismiss").addEventListener("click", () => {
+      [this.commands.trouble, this.#dismissedS] = [null, this.link.live.notice?.atS];
+      this.refresh();
+    });
     this.ground.map.on("click", ({ latlng, containerPoint }) => {
       if (byId("adding").hidden) this.work.choose(this.ground.siteNear(containerPoint)?.name);
       else this.commands.place(latlng);
@@ -54,7 +59,7 @@ class View {
     this.#showRun(live);
     if (live.state) this.#showState(live.state);
     for (const kind of ["uav", "ugv"]) this.#showVehicle(kind, live, ageS);
-    showBand("notice", this.commands.trouble ?? live.notice);
+    showBand("notice", this.commands.trouble ?? (live.notice?.atS === this.#dismissedS ? null : live.notice));
     this.commands.refresh(ageS <= OLD_S ? live.state : null, live);
   }
 
@@ -98,7 +103,7 @@ class View {
       byId("notes").replaceChildren(...(scene?.notes ?? []).map((note) => element("li", "", note)));
       for (const item of document.querySelectorAll("[data-zone]")) item.hidden = !scene?.drawing.zones.some(({ kind }) => kind === item.dataset.zone);
     }
-    const plan = live.planning ? "planning…" : scene?.totalS ? `planned at ${clock(scene.totalS)}` : "not planned yet";
+    const plan = live.planning ? "planning…" : scene?.totalS ? `takes ${clock(scene.totalS)}` : "not planned yet";
     const wind = state?.wind && `Wind ${state.wind[0].toFixed(1)} m/s from ${Math.round(state.wind[1])}°`;
     const ofNext = scene ? [scene.work, plan, scene.source && `from ${scene.source}`] : ["Load a mission or a site file."];
     setText(byId("facts"), (this.ofRun ? [`Sorties so far: ${state.sortie}`, wind] : ofNext).filter(Boolean).join(" · "));
@@ -109,7 +114,6 @@ class View {
     if (this.#changed("progress", progress, this.scene)) {
       const statuses = new Map(["remaining", "leftOut", "surveyed"].flatMap((status) => (progress?.[status] ?? []).map((name) => [name, status])));
       this.statusOf = (name) => (progress ? (statuses.get(name) ?? "dropped") : "remaining");
-      this.work.numbered = !this.ofRun; // a run's plan counts its sorties from where it stands
       this.ground.mark(this.statusOf);
       this.work.mark(this.statusOf, new Map(progress?.covered));
       setText(byId("done"), progress ? `${progress.surveyed.length} of ${statuses.size}` : "–");

@@ -16,9 +16,11 @@ class LiveMap {
   #layer = null;
   #dots = new Map();
   #base = null;
+  #fitted = null;
   #ring = marker([0, 0], element("div", "picked"), 34, { interactive: false, zIndexOffset: 5000 });
 
   constructor() {
+    this.map.on("resize", () => this.#onResize());
     // What moves has a layer of its own, so that it never makes the plan be painted again.
     Object.assign(this.map.createPane("tracks").style, { zIndex: 450, pointerEvents: "none" });
     const renderer = L.svg({ pane: "tracks", padding: 0.3 });
@@ -53,7 +55,15 @@ class LiveMap {
   }
 
   fit() {
-    if (this.#drawing) this.map.invalidateSize().fitBounds(this.#drawing.bounds, { animate: false });
+    if (!this.#drawing) return;
+    this.map.fitBounds(this.#drawing.bounds, { animate: false });
+    this.#fitted = { at: this.map.getCenter(), zoom: this.map.getZoom() };
+  }
+
+  // A banner takes room from the map. Unless the operator has moved it, everything stays in view.
+  #onResize() {
+    const { map } = this;
+    if (map.getZoom() === this.#fitted?.zoom && map.project(this.#fitted.at).distanceTo(map.project(map.getCenter())) < 4) this.fit();
   }
 
   showBase(name) {

@@ -38,7 +38,7 @@ class WorkList {
     for (const [name, { row, task }] of this.#rows) {
       const status = statusOf(name);
       const share = status !== "surveyed" && covered.has(name) ? `${percent(covered.get(name))} flown` : "";
-      const sortie = status === "remaining" && task.sortie && this.numbered ? `sortie ${task.sortie}` : "";
+      const sortie = status === "remaining" && task.sortie ? `sortie ${task.sortie}` : "";
       setText(row.lastChild, [STATUS_WORDS[status], share, sortie].filter(Boolean).join(", "));
       for (const each of Object.keys(STATUS_WORDS)) row.classList.toggle(each, each === status);
     }

@@ -112,10 +112,10 @@ function drawPins(data, pin) {
   const where = ([a, b]) => (data.onEarth ? `${a.toFixed(6)}, ${L.Util.wrapNum(b, [-180, 180], true).toFixed(6)}` : `x ${b.toFixed(1)}, y ${a.toFixed(1)}`);
   pin(data.base, "base", `Base at ${where(data.base)}`);
   if (data.start) pin(data.start, "start", `Start at ${where(data.start)}`);
-  data.sorties.forEach((sortie, index) => {
-    pin(sortie.takeoff, "takeoff", `Take-off ${index + 1} at ${clock(sortie.fromS)}: ${where(sortie.takeoff)}`);
-    pin(sortie.landing, "landing", `Landing ${index + 1} at ${clock(sortie.toS)}: ${where(sortie.landing)}`);
-  });
+  for (const sortie of data.sorties) {
+    pin(sortie.takeoff, "takeoff", `Take-off ${sortie.number} at ${clock(sortie.fromS)}: ${where(sortie.takeoff)}`);
+    pin(sortie.landing, "landing", `Landing ${sortie.number} at ${clock(sortie.toS)}: ${where(sortie.landing)}`);
+  }
   for (const site of data.sites) {
     const purpose = `${site.action === "none" ? "" : ` for a ${site.action}`}${site.sortie ? ` in sortie ${site.sortie}` : ""}`;
     pin(site.at, "site", `${site.name}: ${site.surveyS} s at ${site.altitudeM} m${purpose}, at ${where(site.at)}`, site.name);
@@ -127,7 +127,7 @@ function placeLabels(map, labels, data) {
   const inView = (label) => view.contains(label.at);
   const names = [...data.sites, ...data.coverages].filter(inView).map(({ name, at }) => ({ text: shortened(name), at, kind: "" }));
   if (names.length > MAX_LABELS) return;
-  const numbers = data.sorties.map(({ takeoff }, index) => ({ text: index + 1, at: takeoff, kind: "number" })).filter(inView);
+  const numbers = data.sorties.map(({ takeoff, number }) => ({ text: number, at: takeoff, kind: "number" })).filter(inView);
   const pixel = (at) => map.latLngToContainerPoint(at);
   const screen = L.bounds([0, 0], map.getSize());
   const legs = data.routes

@@ -51,8 +51,8 @@ def on_map(mission: Mission, path: Sequence[Point]) -> list[list[float]]:
     return [[round(lat, 8), round(datum.lon + (lon - datum.lon + 180) % 360 - 180, 8)] for lon, lat in corners]
 
 
-def drawing(mission: Mission, plan: Plan | None) -> dict[str, Any]:
-    """The plan may be of only a part of the mission. Its sites come first, in flying order."""
+def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s: float = 0.0) -> dict[str, Any]:
+    """The plan may be of only the rest of a run, which the last two place it in. Its sites come first, in flying order."""
 
     def along(path: Sequence[Point]) -> list[list[float]]:
         return on_map(mission, path)
@@ -61,7 +61,8 @@ def drawing(mission: Mission, plan: Plan | None) -> dict[str, Any]:
         return along([point])[0]
 
     plan = plan or Plan(sorties=(), return_path=(mission.base,), total_time_s=0.0)
-    datum, numbers = _datum_on_map(mission), scene.sortie_numbers(plan)
+    datum, first = _datum_on_map(mission), sorties_before + 1
+    numbers = scene.sortie_numbers(plan, first)
     west, south, east, north = extent = scene.extent(mission, plan)
     return {
         "onEarth": datum is not None,
@@ -90,7 +91,7 @@ def drawing(mission: Mission, plan: Plan | None) -> dict[str, Any]:
         ],
         "passes": [
             {"name": f"pass of {printable(each.name)} in sortie {each.sortie}", "path": along(each.ends)}
-            for each in scene.passes(plan)
+            for each in scene.passes(plan, first)
         ],
         "zones": [
             {
@@ -102,10 +103,11 @@ def drawing(mission: Mission, plan: Plan | None) -> dict[str, Any]:
         ],
         "routes": [
             {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": along(route.path)}
-            for route in scene.routes(plan)
+            for route in scene.routes(plan, first)
         ],
         "sorties": [
-            {"takeoff": at(s.takeoff), "landing": at(s.landing), "fromS": s.takeoff_time_s, "toS": s.landing_time_s}
-            for s in plan.sorties
+            {"number": number, "takeoff": at(s.takeoff), "landing": at(s.landing)}
+            | {"fromS": from_s + s.takeoff_time_s, "toS": from_s + s.landing_time_s}
+            for number, s in enumerate(plan.sorties, first)
         ],
     }

@@ -57,10 +57,10 @@ class Route(NamedTuple):
         return f"ferry to sortie {self.sortie}" if self.kind == "ferry" else f"{self.kind} of sortie {self.sortie}"
 
 
-def routes(plan: Plan) -> list[Route]:
+def routes(plan: Plan, first: int = 1) -> list[Route]:
     """In the order of the mission, without those of no length."""
     found = []
-    for number, sortie in enumerate(plan.sorties, 1):
+    for number, sortie in enumerate(plan.sorties, first):
         found += [
             Route("ferry", number, sortie.ferry_path),
             Route("drive", number, sortie.ugv_path),
@@ -69,9 +69,9 @@ def routes(plan: Plan) -> list[Route]:
     return [route for route in (*found, Route("ferry", None, plan.return_path)) if length_m(route.path) > 1e-3]
 
 
-def sortie_numbers(plan: Plan) -> dict[str, int]:
+def sortie_numbers(plan: Plan, first: int = 1) -> dict[str, int]:
     """The sortie of each site, in flying order."""
-    return {name: number for number, sortie in enumerate(plan.sorties, 1) for name in sortie.sites}
+    return {name: number for number, sortie in enumerate(plan.sorties, first) for name in sortie.sites}
 
 
 class PassLine(NamedTuple):
@@ -80,10 +80,10 @@ class PassLine(NamedTuple):
     ends: tuple[Point, Point]
 
 
-def passes(plan: Plan) -> list[PassLine]:
+def passes(plan: Plan, first: int = 1) -> list[PassLine]:
     return [
         PassLine(each.name, n, sortie.ends_of(each))
-        for n, sortie in enumerate(plan.sorties, 1)
+        for n, sortie in enumerate(plan.sorties, first)
         for each in sortie.passes
     ]
 
