@@ -9,10 +9,13 @@ import bisect
 import os
 import shutil
 import statistics
+import subprocess
+import tempfile
 import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+import aiohttp
 import numpy as np
 from playwright.async_api import async_playwright, expect
 
@@ -26,6 +29,7 @@ from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.model.geometry import between
 from uavugv_planner.model.timeline import timeline
 
+CHROMIUM = shutil.which(os.environ.get("CHROMIUM", "chromium"))
 DAY_S = 86_400
 DATUM = GpsPoint(39.96, -75.189)
 DRAGS, STEPS = 10, 30
@@ -35,7 +39,12 @@ RECORD_FRAMES = """() => {
   next(0);
 }"""
 # So that a day's run of minutes makes as many polls as it can.
-HURRY = "const wait = setTimeout; window.setTimeout = (act, ms, ...more) => wait(act, ms === 200 ? 0 : ms, ...more)"
+HURRY = """{
+  const [wait, poll] = [setTimeout, view.link.poll];
+  window.polls = 0;
+  window.setTimeout = (act, ms, ...more) => wait(act, ms === POLL_MS ? 0 : ms, ...more);
+  view.link.poll = () => (polls++, poll.call(view.link));
+}"""
 
 
 class Playback:
@@ -94,11 +103,10 @@ class Playback:
 
 
 @asynccontextmanager
-async def opened(browser, station: Playback, script: str = ""):
+async def opened(browser, station: Playback):
     async with serving(desk.Desk(station), port=0) as url:
         page = await browser.new_page(viewport={"width": 1366, "height": 768})
         page.on("pageerror", lambda error: print("The page failed:", error))
-        await page.add_init_script(script)
         await page.goto(url)
         await expect(page.locator("#sites label")).to_have_count(len(station.mission.sites), timeout=120_000)
         session = await page.context.new_cdp_session(page)
@@ -112,7 +120,7 @@ async def metrics(session) -> dict[str, float]:
 
 
 async def pan(browser, station: Playback, zoom: int) -> tuple[float, float, float]:
-    """The median and the 95th percentile of a frame, and the main thread's CPU time for a drag, in ms."""
+    """The median and the 99th percentile of a frame, and the main thread's CPU time for a drag, in ms."""
     playing = asyncio.ensure_future(station.play(0.5, 0.51, DAY_S / 100))
     async with opened(browser, station) as (page, session):
         await page.evaluate("(by) => void view.ground.map.setZoom(view.ground.map.getZoom() + by)", zoom)
@@ -129,29 +137,57 @@ async def pan(browser, station: Playback, zoom: int) -> tuple[float, float, floa
         busy_ms = 1000 * ((await metrics(session))["TaskDuration"] - before["TaskDuration"]) / DRAGS
         frames_ms = await page.evaluate("frames_ms")
     playing.cancel()
-    return statistics.median(frames_ms), float(np.percentile(frames_ms, 95)), busy_ms
+    return statistics.median(frames_ms), float(np.percentile(frames_ms, 99)), busy_ms
 
 
 def resident_mb(pid: int | str) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
-async def day(browser, station: Playback, real_s: float) -> None:
-    desk._FOLLOW_S = 0.01
+@asynccontextmanager
+async def bare_chromium(url: str):
+    """Gives the DevTools calls of the page and of the browser. Playwright would have the page keep every reply."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        options = ["--headless", "--no-sandbox", "--no-proxy-server", "--window-size=1366,768"]
+        options += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-port=0"]
+        browser = subprocess.Popen([CHROMIUM, *options, f"--user-data-dir={profile}", url], stderr=subprocess.DEVNULL)
+        try:
+            await asyncio.sleep(15)
+            port, path = Path(profile, "DevToolsActivePort").read_text().split()
+            async with aiohttp.ClientSession(f"http://127.0.0.1:{port}") as http:
+                (page,) = (each for each in await (await http.get("/json")).json() if each["url"] == url)
+                yield [DevTools(await http.ws_connect(each)) for each in (f"/devtools/page/{page['id']}", path)]
+        finally:
+            browser.terminate()
+            browser.wait()
+
+
+class DevTools:
+    def __init__(self, socket) -> None:
+        self._socket = socket
+
+    async def send(self, method: str, **params):
+        await self._socket.send_json({"id": 1, "method": method, "params": params})
+        while "id" not in (reply := await self._socket.receive_json()):
+            pass
+        return reply["result"]
+
+
+async def day(station: Playback, real_s: float) -> None:
+    desk._FOLLOW_S = 0.01  # so that the tracks get as many points as they can
     station.go_to(0.0)
-    async with opened(browser, station, HURRY) as (page, session):
-        await page.evaluate(
-            "polls = 0; { const poll = view.link.poll; view.link.poll = () => (polls++, poll.call(view.link)); } 0"
-        )
-        processes = await browser.new_browser_cdp_session()
+    async with serving(desk.Desk(station), port=0) as url, bare_chromium(url) as (page, browser):
+        await page.send("Performance.enable")
+        await page.send("Runtime.evaluate", expression=HURRY)
         print("\nHour    Polls  Heap, MB  DOM nodes  Listeners  Renderer, MB  Server, MB")
         for hour in range(3, 25, 3):
             await station.play((hour - 3) / 24, hour / 24, real_s / 8)
-            await session.send("HeapProfiler.collectGarbage")
-            now, found = await metrics(session), (await processes.send("SystemInfo.getProcessInfo"))["processInfo"]
+            await page.send("HeapProfiler.collectGarbage")
+            now, found = await metrics(page), (await browser.send("SystemInfo.getProcessInfo"))["processInfo"]
             renderer_mb = max(resident_mb(each["id"]) for each in found if each["type"] == "renderer")
+            polls = (await page.send("Runtime.evaluate", expression="polls"))["result"]["value"]
             print(
-                f"{hour:>4} {await page.evaluate('polls'):>8,} {now['JSHeapUsedSize'] / 1e6:>9.1f} {now['Nodes']:>10,.0f}"
+                f"{hour:>4} {polls:>8,} {now['JSHeapUsedSize'] / 1e6:>9.1f} {now['Nodes']:>10,.0f}"
                 f" {now['JSEventListeners']:>10,.0f} {renderer_mb:>13.0f} {resident_mb('self'):>11.0f}",
                 flush=True,
             )
@@ -161,15 +197,15 @@ async def main(day_minutes: float) -> None:
     small, large = Playback(5), Playback(2000)
     print(f"2,000 sites in {len(large.plan.sorties)} sorties\n")
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
-        print("Panning                 Frame, ms: median    95%  CPU a drag, ms  Against 5 sites")
+        browser = await playwright.chromium.launch(executable_path=CHROMIUM)
+        print("Panning                 Frame, ms: median    99%  CPU a drag, ms  Against 5 sites")
         base_ms = None
         for label, station, zoom in (("5 sites", small, 0), ("2,000, all", large, 0), ("2,000, with names", large, 3)):
             median_ms, slow_ms, busy_ms = await pan(browser, station, zoom)
             base_ms = base_ms or busy_ms
             print(f"{label:<35} {median_ms:>5.1f} {slow_ms:>6.1f} {busy_ms:>15.0f} {busy_ms / base_ms:>15.1f}x")
-        if day_minutes:
-            await day(browser, large, 60 * day_minutes)
+    if day_minutes:
+        await day(large, 60 * day_minutes)
 
 
 if __name__ == "__main__":

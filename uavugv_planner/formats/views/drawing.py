@@ -52,7 +52,7 @@ def on_map(mission: Mission, path: Sequence[Point]) -> list[list[float]]:
 
 
 def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s: float = 0.0) -> dict[str, Any]:
-    """The plan may be of only the rest of a run, which the last two place it in. Its sites come first, in flying order."""
+    """The plan may be of only the rest of a run, from `from_s` on. Its sites come first, in flying order."""
 
     def along(path: Sequence[Point]) -> list[list[float]]:
         return on_map(mission, path)
