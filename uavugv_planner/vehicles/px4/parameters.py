@@ -1,5 +1,9 @@
-"""The PX4 parameters that are read before a mission."""
+"""The PX4 parameters that are read before a mission, and the values that a mission asks for."""
 
+import struct
+
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.flight import USUAL_RETURN_M
 
 RETURN_ALTITUDE = "RTL_RETURN_ALT"
@@ -24,6 +28,34 @@ PX4_FLOAT_PARAMETERS = (
     "BAT1_V_CHARGED",
     "BAT1_V_EMPTY",
     "BAT_CRIT_THR",
+    "BAT_EMERGEN_THR",
     "COM_DISARM_LAND",
+    *("MPC_XY_CRUISE", "MPC_XY_VEL_MAX", "MPC_Z_V_AUTO_UP", "MPC_Z_VEL_MAX_UP", "MPC_Z_V_AUTO_DN", "MPC_Z_VEL_MAX_DN"),
     RETURN_ALTITUDE,
 )
+_GPS_CHECKS = {"1.14": 21.0, "1.16": PX4_SETTINGS["EKF2_GPS_CHECK"]}
+_TOP_SPEED_MPS = 12.0  # PX4's own MPC_XY_VEL_MAX
+
+
+def critical_share(uav: Uav) -> float:
+    """BAT_CRIT_THR: well below the reserve, so that no planned sortie trips the failsafe."""
+    return min(PX4_SETTINGS["BAT_CRIT_THR"], 0.35 * max(uav.reserve, 0.04))
+
+
+def settings_for(uav: Uav, px4_version: str = "1.16") -> dict[str, float]:
+    if px4_version not in _GPS_CHECKS:
+        raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_GPS_CHECKS)}")
+    values = PX4_SETTINGS | {"EKF2_GPS_CHECK": _GPS_CHECKS[px4_version]}
+    values["BAT_CRIT_THR"] = critical = critical_share(uav)
+    values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
+    values["MPC_XY_CRUISE"] = uav.speed_mps
+    values["MPC_XY_VEL_MAX"] = max(uav.speed_mps, _TOP_SPEED_MPS)
+    for way, speed_mps in (("UP", uav.climb_mps), ("DN", uav.descent_mps)):
+        if speed_mps:
+            values[f"MPC_Z_V_AUTO_{way}"] = values[f"MPC_Z_VEL_MAX_{way}"] = speed_mps
+    return values
+
+
+def whole_number(value: float) -> int:
+    """PX4 sends an integer parameter's bytes as they are, in MAVLink's float."""
+    return int(struct.unpack("<i", struct.pack("<f", value))[0])
