@@ -18,6 +18,7 @@ from std_srvs.srv import SetBool
 from support.ros_graph import SMALL_MISSION, Rehearsal
 
 from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.settings.localization import localization_settings
 from uavugv_planner.ros.processes import free_udp_port
 from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
 from uavugv_planner.simulation.pair import SimulatedPair
@@ -46,6 +47,8 @@ def test_a_sound_set_up_passes_nothing_moves_and_a_refused_start_has_the_same_wo
     run = Rehearsal(graph, wait_for_vehicles_s=0)
     for node in ("planner_node", "monitor_node"):
         graph.start(node, mission_file=run.mission_file, use_sim_time=True)
+    shipped = localization_settings(parse_mission(SMALL_MISSION).datum)["navsat_transform"]
+    graph.stand_in("navsat_transform", **shipped)
     graph.wait(lambda: graph.logs().count("Ready.") == 2)
     status, checks = doctor(graph)
     assert (status, failed(checks)) == (0, {})
@@ -108,7 +111,8 @@ def stock_navigation(graph):
     layers = {"plugins": ["static_layer"], "static_layer.plugin": "nav2_costmap_2d::StaticLayer"}
     graph.stand_in("local_costmap", "/local_costmap", **layers)
     graph.stand_in("velocity_smoother", max_velocity=[0.26, 0.0, 1.0])
-    graph.stand_in("navsat_transform_node", wait_for_datum=False, datum=[39.961, -75.189, 0.0])
+    turned = {"yaw_offset": 1.57, "use_local_cartesian": False}
+    graph.stand_in("navsat_transform_node", wait_for_datum=False, datum=[39.961, -75.189, 0.0], **turned)
 
 
 def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mission_file, old_px4):
@@ -153,7 +157,12 @@ def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mi
                 "velocity_smoother's max_velocity is 0.26",
                 "remove its static_layer",
             ],
-            "navsat_transform's settings": ["set wait_for_datum to true", "[39.96000000, -75.18900000, 0.0]"],
+            "navsat_transform's settings": [
+                "set wait_for_datum to true",
+                "yaw_offset is 1.57",
+                "set use_local_cartesian",
+                "[39.96000000, -75.18900000, 0.0]",
+            ],
             "PX4's version": ["PX4 is 1.13.3: flash one from 1.14 to 1.16"],
             "PX4's parameters": ["RTL_TYPE is 0", "set it to 1"],
             "The drone on deck": ["sensor is silent. Start the sensor's driver"],

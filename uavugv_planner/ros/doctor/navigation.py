@@ -78,6 +78,11 @@ def _costmap_problems(probe: Probe) -> Iterator[str]:
 def _navsat_problems(settings: Mapping[str, Any], datum: GpsPoint) -> Iterator[str]:
     if not settings.get("wait_for_datum"):
         yield "map is anchored anew at each start: set wait_for_datum to true"
+    for key in ("magnetic_declination_radians", "yaw_offset"):
+        if turn_rad := settings.get(key):
+            yield f"{key} is {turn_rad:g}, which turns map: set it to 0, and correct the compass in its own driver"
+    if settings.get("use_local_cartesian") is False:
+        yield "map has UTM's north and metre, not the true ones: set use_local_cartesian to true"
     given = list(settings.get("datum") or ())
     try:
         apart_m = datum.distance_m(GpsPoint(*given[:2])) if len(given) == 3 else math.inf
