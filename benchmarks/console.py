@@ -141,7 +141,8 @@ async def pan(browser, station: Playback, zoom: int) -> tuple[float, float, floa
 
 
 def resident_mb(pid: int | str) -> float:
-    return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
+    """Without the pages of the program's own files."""
+    return int(Path(f"/proc/{pid}/status").read_text().split("RssAnon:")[1].split()[0]) / 1024
 
 
 @asynccontextmanager
@@ -179,15 +180,17 @@ async def day(station: Playback, real_s: float) -> None:
     async with serving(desk.Desk(station), port=0) as url, bare_chromium(url) as (page, browser):
         await page.send("Performance.enable")
         await page.send("Runtime.evaluate", expression=HURRY)
-        print("\nHour    Polls  Heap, MB  DOM nodes  Listeners  Renderer, MB  Server, MB")
+        print("\nHour    Polls  Script, MB  DOM, MB  DOM nodes  Listeners  Renderer, MB  Server, MB")
         for hour in range(3, 25, 3):
             await station.play((hour - 3) / 24, hour / 24, real_s / 8)
             await page.send("HeapProfiler.collectGarbage")
             now, found = await metrics(page), (await browser.send("SystemInfo.getProcessInfo"))["processInfo"]
             renderer_mb = max(resident_mb(each["id"]) for each in found if each["type"] == "renderer")
+            heap = await page.send("Runtime.getHeapUsage")
             polls = (await page.send("Runtime.evaluate", expression="polls"))["result"]["value"]
             print(
-                f"{hour:>4} {polls:>8,} {now['JSHeapUsedSize'] / 1e6:>9.1f} {now['Nodes']:>10,.0f}"
+                f"{hour:>4} {polls:>8,} {heap['usedSize'] / 1e6:>11.1f} {heap['embedderHeapUsedSize'] / 1e6:>8.1f}"
+                f" {now['Nodes']:>10,.0f}"
                 f" {now['JSEventListeners']:>10,.0f} {renderer_mb:>13.0f} {resident_mb('self'):>11.0f}",
                 flush=True,
             )

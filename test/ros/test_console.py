@@ -126,8 +126,8 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
     expect(page.locator("#done")).to_have_text("2 of 2")
     run.let_pass(1)
     run.assert_home_having_surveyed("east", "north")
-    for curve in ("predicted", "measured"):
-        assert page.locator(f"#uav .{curve}").bounding_box()["height"] > 4
+    for curve in ("#uav .predicted", "#uav .measured, #uav .recent"):
+        assert max(part.evaluate("(path) => path.getBBox().height") for part in page.locator(curve).all()) > 4
     rover, base = (page.locator(f"#map {each}").bounding_box() for each in (".vehicle.ugv", ".pin.base"))
     assert math.dist(*((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in (rover, base))) < 8
 
@@ -260,6 +260,7 @@ def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page,
     stale_start = run.console.order_text("start")
 
     def on_screen(lat, lon):
+        expect(page.locator("#lost")).to_be_hidden()
         return page.evaluate("(at) => ({...view.ground.map.latLngToContainerPoint(at)})", [lat, lon])
 
     page.locator("#map").click(position=on_screen(39.9602, -75.1889))

@@ -54,16 +54,16 @@ class LiveMap {
     this.#layer = drawPlan(this.map, drawing, { makePin, onPen });
   }
 
-  fit() {
-    if (!this.#drawing) return;
-    this.map.fitBounds(this.#drawing.bounds, { animate: false });
-    this.#fitted = { at: this.map.getCenter(), zoom: this.map.getZoom() };
+  fit(bounds = this.#drawing?.bounds) {
+    if (!bounds) return;
+    this.map.fitBounds(bounds, { animate: false });
+    this.#fitted = { bounds, at: this.map.getCenter(), zoom: this.map.getZoom() };
   }
 
   // A banner takes room from the map. Unless the operator has moved it, everything stays in view.
   #onResize() {
     const { map } = this;
-    if (map.getZoom() === this.#fitted?.zoom && map.project(this.#fitted.at).distanceTo(map.project(map.getCenter())) < 4) this.fit();
+    if (map.getZoom() === this.#fitted?.zoom && map.project(this.#fitted.at).distanceTo(map.project(map.getCenter())) < 4) this.fit(this.#fitted.bounds);
   }
 
   showBase(name) {
