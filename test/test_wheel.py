@@ -59,6 +59,12 @@ def test_the_api_has_the_vehicle_profiles(python):
     assert done.stdout == "1024.0\n", done.stderr
 
 
-def test_call_says_that_it_needs_ros(python):
-    done = python("site/bin/uavugv", "call", "park.yaml")
+def test_it_has_the_consoles_page(python):
+    shipped = {path.name for path in (python.folder / "site/uavugv_planner/console/page").iterdir()}
+    assert shipped == {path.name for path in (ROOT / "uavugv_planner/console/page").iterdir()}
+
+
+@pytest.mark.parametrize("command", ["call park.yaml", "console", "doctor"])
+def test_a_command_says_that_it_needs_ros(python, command):
+    done = python("site/bin/uavugv", *command.split())
     assert (done.returncode, "needs ROS 2" in done.stderr, "Traceback" in done.stderr) == (2, True, False)

@@ -15,7 +15,7 @@ from support.browser import PATIENCE_MS, chromium
 from support.console import Relay, console
 from support.plans import AWKWARD_NAMES
 from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
-from uavugv_planner.msg import PlannedMission
+from uavugv_planner.msg import MissionStatus, PlannedMission
 
 from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.text import printable
@@ -287,6 +287,23 @@ def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page,
     button(page, "Add it").click()
     expect(site(page, "new site 1")).to_be_visible()
     run.graph.wait(lambda: sorted(run.status.remaining) == ["new site 1", "poplar"])
+
+
+def test_with_several_robots_it_chooses_none_and_a_new_console_shows_the_run_so_far(page, run, tmp_path):
+    start_and_pause(page, run)
+    with open_graph(tmp_path) as other:
+        other.node.create_publisher(MissionStatus, "mission_status", 1)
+        with console() as unsure:
+            page.goto(str(page.relay.url.with_query(unsure.url.query)))
+            assert "Open the whole URL" in page.content()
+            run.graph.wait(lambda: "choose one with --namespace" in unsure.live()["problem"])
+            assert "cannot be reached" in unsure.order("pause")["why"]
+    with console("--namespace", run.graph.namespace) as again, closing(page.context.browser.new_page()) as fresh:
+        fresh.goto(str(again.url))
+        expect(fresh.locator("#events")).to_contain_text("Paused by the operator")
+        expect(fresh.locator("#sites bdi")).to_have_count(2)
+    run.let_pass(1)
+    assert run.status.phase == "paused"
 
 
 def test_names_stay_text(page):

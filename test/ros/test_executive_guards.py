@@ -1,5 +1,6 @@
 """What holds a start back, and what the computer under the executive can do to a mission."""
 
+import json
 import math
 import os
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 from action_msgs.msg import GoalStatus
 from support.ros_graph import Rehearsal
 from uavugv_planner.action import ExecuteMission
+from uavugv_planner.srv import Command
 
 REFUSED = ExecuteMission.Result.REFUSED
 
@@ -73,6 +75,16 @@ def test_a_waiting_goal_keeps_others_out_and_can_be_called_off(graph):
         answer = graph.result(goal.get_result_async())
         assert (answer.status, answer.result.error_code) == (status, REFUSED)
         graph.wait(lambda: not run.status.message)
+
+
+def test_a_goal_that_is_late_or_is_called_off_while_it_is_read_never_starts(graph):
+    run = Rehearsal(graph)
+    assert "too late" in run.attempt(deadline_s=1.0).error_msg
+    assert "there are pause" in graph.call(Command, "command", name="hover").message
+    sites = [{"x": 10 + number % 50, "y": 30 + number // 50} for number in range(2000)]
+    goal = graph.send_goal(ExecuteMission, "execute_mission", mission_yaml=json.dumps({"sites": sites}))
+    assert graph.call(Command, "command", name="pause").message == "the goal that was waiting will not start"
+    assert graph.result(goal.get_result_async()).result.error_msg == "pause was called before it began"
 
 
 def test_a_planner_that_cannot_be_loaded_is_logged_and_refuses_the_start(graph, tmp_path):

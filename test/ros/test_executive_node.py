@@ -1,12 +1,14 @@
 """Separate processes over real DDS and MAVLink, judged from the simulator's truth."""
 
 import math
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 from action_msgs.msg import GoalStatus
 from std_srvs.srv import SetBool
+from support.console import Client
 from support.ros_graph import PATIENCE_S, SMALL_MISSION, Rehearsal
 from uavugv_planner.action import ExecuteMission
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site
@@ -28,6 +30,20 @@ def test_the_demo_carries_drexel_park_through(tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     assert "5 sites surveyed and no rule broken" in done.stdout
     assert (tmp_path / "plan.json").exists()
+    assert "5 of 5 surveyed" in next(tmp_path.glob("report-*.txt")).read_text()
+
+
+def test_the_demo_hands_its_plan_to_the_console_and_ends_on_ctrl_c(graph, tmp_path, mission_file):
+    command = [sys.executable, "-m", "uavugv_planner.ros.demo", mission_file, "-o", tmp_path, "--console"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            client = Client(next(line for line in demo.stdout if line.startswith("http://127.0.0.1:")).strip())
+            graph.wait(lambda: "2 sites in " in client.request("GET", "/part/next")[1])
+            assert client.live()["offered"] is None
+        finally:
+            demo.send_signal(signal.SIGINT)
+            demo.communicate()
+    assert demo.returncode == 0
 
 
 def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_by_mavlink(graph):

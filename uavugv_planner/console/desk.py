@@ -187,7 +187,7 @@ def _state(state: State, now_s: float) -> dict[str, Any]:
         "atRest": not busy,
         "simulated": state.simulated,
         "elapsedS": state.elapsed_s,
-        "timeLeftS": state.time_left_s,
+        "timeLeftS": None if state.phase == "planning" else state.time_left_s,
         "sortie": state.sortie,
         "wind": state.wind,
         "may": {

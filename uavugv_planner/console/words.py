@@ -46,4 +46,5 @@ def state_in_words(state: State) -> dict[str, str]:
         headline = f"{'Pausing' if state.resumable else 'Cancelling'}: the drone is coming down"
     elif not state.allow_motion:
         why = why or "motion is not allowed, so nothing can be started"
+    why = "" if headline.lower().startswith(why) else why
     return {"headline": headline, "why": sentence(why), "remedy": remedy, "tone": tone}

@@ -56,7 +56,7 @@ class LiveMap {
 
   fit(bounds = this.#drawing?.bounds) {
     if (!bounds) return;
-    this.map.fitBounds(bounds, { animate: false });
+    this.map.fitBounds(bounds, { animate: false, paddingTopLeft: [60, 0] });
     this.#fitted = { bounds, at: this.map.getCenter(), zoom: this.map.getZoom() };
   }
 
