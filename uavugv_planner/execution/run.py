@@ -1,6 +1,7 @@
 """What the parts of the executive share during one mission."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -88,6 +89,12 @@ class Run:
         return None if math.isnan(self.rover_seen.heading_rad) else math.degrees(self.rover_seen.heading_rad)
 
     @property
+    def shares(self) -> tuple[float, float]:
+        """Of the rover's battery and the drone's. NaN until there has been a reading."""
+        rover, drone = self.learner.rover, self.learner.drone
+        return rover.share if rover.known else math.nan, drone.share if drone.known else math.nan
+
+    @property
     def too_windy(self) -> str:
         return wind_problem(self.learner.wind, self.mission.uav, measured=True)
 
@@ -140,6 +147,9 @@ class Run:
 
     def note(self, event: str, **details: Any) -> None:
         entry = {"event": event, "t_s": round(self.t_s, 1), **details}
+        if self.scribe.keeps:
+            shares = [None if math.isnan(share) else round(float(share), 4) for share in self.shares]
+            entry |= {"utc_s": round(time.time(), 1), "shares": shares}
         self.record.apply(entry)
         self.scribe.write(entry)
 
