@@ -149,3 +149,16 @@ def test_noise_is_never_taken_for_the_chargers_answer():
         reading = Charge(0.5, 0.0, random.gauss(11.4, 0.005))
         watch.observe(tick / 5, 0.2, pose, RoverTelemetry(), DroneTelemetry(charge=reading), charging=tick % 20 < 10)
     assert not watch.answers
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_drone_that_slides_off_during_a_turn_on_the_spot_is_not_driven_past(seed):
+    trial = Trial(PARK, "ugv.turn_dps=15", seed=seed).start()
+    trial.until(lambda: trial.executive.state is State.FERRYING and trial.rover.spinning).wait(0.5)
+    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=1.0)
+
+
+def test_a_slide_is_noticed_while_the_parked_rovers_pose_is_missing():
+    trial = Trial(PARK, "ugv.pose_noise_m=0.4").start().until_motion("descent").strike("rover-silent", 90).wait(60)
+    assert trial.drone.on_deck
+    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=1.5)

@@ -12,7 +12,7 @@ from statistics import fmean, median
 from uavugv_planner.execution.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.geometry import Point, between
-from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
+from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry
 
 GPS_DOUBT_M = 0.3  # between two good receivers
 PROBE_OFF_S = 0.55  # the voltage has fallen by then
@@ -23,6 +23,7 @@ _SINKING_S = 3.0  # a voltage that fell in this time before the switch is no evi
 _SLIP_PARKED_M = 0.4
 _FIX_LAG_S = 0.5  # between the rover's pose and the drone's fix
 _FOLLOWED_M = 2.5
+_NEAR_M = 2.5  # to where it stood; further on, GPS has drifted too much for so close a test
 _MEMORY_S = 10.0
 
 
@@ -75,6 +76,8 @@ class DeckWatch:
             return
         if heard and fix and not pose.lost and rover.age_s <= max(dt_s, 0.3):
             self._follow(dt_s, pose, fix)
+        elif heard and fix and pose.parked:
+            self._watch_alone(dt_s, fix)
         if drone.charge.age_s <= dt_s and drone.charge.voltage_v > 0:
             self._probe(t_s, drone.charge.voltage_v, charging)
         elif drone.charge.age_s > PROBE_PATIENCE_S:
@@ -92,23 +95,35 @@ class DeckWatch:
         if self.seated is Seated.IN_DOUBT:
             return
         noise_m = 3 * (pose.sigma_m if pose.parked else pose.noise_m)
+        # A turn swings the drone round the deck's centre, so only its distance from there counts.
+        slipped = abs(abs(offset_m) - abs(self._seat_m)) > _SLIP_PARKED_M + noise_m
         if just_parked:
-            # A turn swings the drone round the deck's centre, so only its distance from there counts.
-            slipped = abs(abs(offset_m) - abs(self._seat_m)) > _SLIP_PARKED_M + noise_m
             self._seat_m, self._rest, self._slips = offset_m, fix, 2 * slipped
         elif pose.parked:
-            # The drone's own fix is enough here, so the noise of the rover's pose does not count.
-            rest, forgotten = self._rest or fix, min(dt_s / _MEMORY_S, 1.0)  # GPS drifts
-            self._slips, self._rest = 2 * (math.dist(fix, rest) > _SLIP_PARKED_M), between(rest, fix, forgotten)
-            self._seat_m += (offset_m - self._seat_m) * forgotten
+            self._slips = 2 * self._has_left_its_rest(dt_s, fix)
+            self._seat_m += (offset_m - self._seat_m) * min(dt_s / _MEMORY_S, 1.0)
         else:
             allowed_m = 2 * self._settings.deck_radius_m + GPS_DOUBT_M + pose.speed_mps * _FIX_LAG_S + noise_m
-            self._slips = self._slips + 1 if abs(offset_m - self._seat_m) > allowed_m else 0
+            # A drone that slides off during a turn on the spot may lie right in the rover's way.
+            slipped &= pose.speed_mps < STILL_MPS and self._rest is not None and math.dist(fix, self._rest) < _NEAR_M
+            self._slips = self._slips + 1 if slipped or abs(offset_m - self._seat_m) > allowed_m else 0
             self._carried_from = self._carried_from or fix
             if not self._slips and math.dist(fix, self._carried_from) > _FOLLOWED_M:
                 self.seated = Seated.PROVEN
         if self._slips >= 2 or (self._slips and dt_s > 0.5):
             self.doubt()
+
+    def _watch_alone(self, dt_s: float, fix: Point) -> None:
+        """While a parked rover's pose is missing."""
+        self.fix = fix
+        if self.seated is not Seated.IN_DOUBT and self._was_parked and self._has_left_its_rest(dt_s, fix):
+            self.doubt()
+
+    def _has_left_its_rest(self, dt_s: float, fix: Point) -> bool:
+        """On a parked rover the drone's own fix is enough, so the noise of the rover's pose does not count."""
+        rest = self._rest or fix
+        self._rest = between(rest, fix, min(dt_s / _MEMORY_S, 1.0))  # GPS drifts
+        return math.dist(fix, rest) > _SLIP_PARKED_M
 
     def _probe(self, t_s: float, voltage_v: float, charging: bool) -> None:
         """After a flight the voltage rises by itself, and after a charge it sinks. So only a sudden fall counts."""
