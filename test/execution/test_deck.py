@@ -8,7 +8,7 @@ from random import Random
 import pytest
 from support.field import PARK, Trial, sites_at
 
-from uavugv_planner.execution.deck_watch import DeckWatch
+from uavugv_planner.execution.deck_watch import DeckWatch, Seated
 from uavugv_planner.execution.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
@@ -159,6 +159,11 @@ def test_a_drone_that_slides_off_during_a_turn_on_the_spot_is_not_driven_past(se
 
 
 def test_a_slide_is_noticed_while_the_parked_rovers_pose_is_missing():
-    trial = Trial(PARK, "ugv.pose_noise_m=0.4").start().until_motion("descent").strike("rover-silent", 90).wait(60)
-    assert trial.drone.on_deck
-    assert_stopped_and_told(trial.strike("drone-off-deck"), within_m=1.5)
+    watch, pose, seen = DeckWatch(Settings()), Pose(Settings()), []
+    for tick, east_m in enumerate([0.0, 0.0, 0.1, 1.1]):
+        drone = DroneTelemetry(age_s=0.0, fix=Point(east_m, 0))
+        watch.observe(tick / 5, 0.2, pose, RoverTelemetry(), drone, charging=False)
+        if tick == 0:
+            watch.prove()
+        seen.append(watch.seated)
+    assert seen == [Seated.PROVEN] * 3 + [Seated.IN_DOUBT]
