@@ -160,6 +160,7 @@ def test_a_drone_that_slides_off_during_a_turn_on_the_spot_is_not_driven_past(se
 
 def test_a_slide_is_noticed_while_the_parked_rovers_pose_is_missing():
     watch, pose, seen = DeckWatch(Settings()), Pose(Settings()), []
+    pose.parked = True
     for tick, east_m in enumerate([0.0, 0.0, 0.1, 1.1]):
         drone = DroneTelemetry(age_s=0.0, fix=Point(east_m, 0))
         watch.observe(tick / 5, 0.2, pose, RoverTelemetry(), drone, charging=False)
