@@ -124,6 +124,8 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
     expect(page.locator("#headline")).to_have_text("Finished: everything is surveyed", timeout=4 * PATIENCE_MS)
     expect(page.locator("#sites small")).to_have_text(["surveyed", "surveyed"])
     expect(page.locator("#done")).to_have_text("2 of 2")
+    expect(page.locator("#events li").first).to_contain_text("The report is in")
+    expect(page.locator("#events li").filter(has_text="Surveyed '")).to_have_count(2)
     run.let_pass(1)
     run.assert_home_having_surveyed("east", "north")
     for curve in ("#uav .predicted", "#uav .measured, #uav .recent"):

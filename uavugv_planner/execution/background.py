@@ -1,7 +1,7 @@
 """Keeps slow work off the control thread. Without threads it is done at once, so that a simulation repeats exactly."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from uavugv_planner.execution.journal import Entry, Journal
@@ -68,11 +68,13 @@ class Scribe:
             self._collect()
 
     def close(self) -> None:
+        for _ in range(len(self._waiting) + 1):
+            if self._job:
+                wait([self._job[0]])
+            self.poll()
         pool, self._pool = self._pool, None
         if pool:
             pool.shutdown()
-        for _ in range(len(self._waiting) + 1):
-            self.poll()
 
     def _collect(self) -> None:
         assert self._job

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from uavugv_planner.cli import options
 from uavugv_planner.cli.console import progress_bar, report
+from uavugv_planner.cli.options import NamespaceOption, WaitOption
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions
 
@@ -17,8 +18,8 @@ def command(
     seed: options.SeedOption = 0,
     sites: options.SitesOption = None,
     base: options.BaseOption = None,
-    namespace: options.NamespaceOption = None,
-    wait: options.WaitOption = 15.0,
+    namespace: NamespaceOption = None,
+    wait: WaitOption = 15.0,
     encoding: options.EncodingOption = None,
 ) -> None:
     """Have a running planner_node plan a mission, and write the same files as `plan`. Needs ROS 2."""

@@ -119,16 +119,25 @@ class View {
       setText(byId("done"), progress ? `${progress.surveyed.length} of ${statuses.size}` : "–");
     }
     if (this.#changed("log", log)) {
-      const rows = (log?.events ?? []).map(([timeS, level, text]) => {
-        const row = element("li", level);
-        row.append(element("time", "", clock(timeS)), level === "info" ? text : `⚠ ${text}`);
-        return row;
-      });
-      byId("events").replaceChildren(...rows.reverse(), ...(log?.earlier ? [element("li", "", `${log.earlier} earlier events are in the journal.`)] : []));
+      this.#showEvents(log);
       this.ground.flown.setLatLngs(log?.flown ?? []);
     }
     if (this.#changed("trails", trails)) this.ground.showSettled(trails?.tracks);
     if (this.#changed("recent", live, this.ofRun)) this.ground.showRecent(this.#ofThisRun(live.recent)?.tracks);
+  }
+
+  // Only new rows are made, so a reader keeps their place in the list.
+  #showEvents(log) {
+    const list = byId("events");
+    if (this.#changed("logged run", log?.run)) list.replaceChildren();
+    (log?.events ?? []).forEach(([timeS, level, text], index) => {
+      if (log.earlier + index < (list.firstChild?.value ?? 0)) return;
+      const row = Object.assign(element("li", level), { value: log.earlier + index + 1 });
+      row.append(element("time", "", clock(timeS)), level === "info" ? text : `⚠ ${text}`);
+      list.prepend(row);
+    });
+    while (list.lastChild?.value <= log?.earlier) list.lastChild.remove();
+    setText(byId("log-title"), log?.earlier ? `Events (${log.earlier} earlier ones are in the journal)` : "Events");
   }
 
   #showState(state) {
