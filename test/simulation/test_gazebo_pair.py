@@ -33,12 +33,11 @@ def watched(mission, faults=(), blind=False, triggers=True):
     rehearsal = Rehearsal(mission, faults=faults)
     own, trace, advance = rehearsal.pair, [], rehearsal.pair.advance
     pair = GazeboPair(mission, (), 0, Conditions(), *poses_of(own))
-    judge = Judge(mission, pair)
+    judge, triggers_s = Judge(mission, pair), []
 
     def follow(dt_s):
         advance(dt_s := min(dt_s, 0.1))
-        autopilot = autopilot_of(own)
-        autopilot.triggers *= triggers
+        autopilot = replace(autopilot_of(own, triggers_s), triggers_s=triggers_s * triggers)
         pair.follow(dt_s, *poses_of(own), autopilot, charging=own.rover.charging)
         judge.observe()
         record(pair, trace)
@@ -134,6 +133,15 @@ def test_rule_1_goes_by_the_true_poses(step, height_m, speed_mps, broken):
         pair.follow(0.1, pose(0, speed_mps=now_mps), pose(0, z_m=SEAT_M + height_m), autopilot, charging=False)
         judge.observe()
     assert any("rule 1" in rule for rule in judge.broken_rules) == broken
+
+
+@pytest.mark.parametrize("heard_s", [0, 1, 3])
+def test_a_photo_lies_where_the_drone_was_at_px4s_time_for_it_whenever_that_is_heard(heard_s):
+    pair = parked()
+    for t_s in range(5):
+        autopilot = AutopilotState(armed=True, on_ground=False, triggers_s=[1.25] * (t_s >= heard_s))
+        pair.follow(1.0, pose(t_s), pose(t_s, 8 * t_s, 0, 20), autopilot, charging=False)
+    assert [photo.at for photo in pair.drone.camera.photos] == [pytest.approx(10)]
 
 
 def test_the_drone_is_pushed_until_it_is_off_and_not_again_once_it_is_put_back():

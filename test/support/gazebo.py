@@ -21,9 +21,9 @@ def poses_of(pair):
     )
 
 
-def autopilot_of(pair):
+def autopilot_of(pair, triggers_s):
+    """`triggers_s` gains the new photos."""
     drone = pair.drone
-    landing = drone.motion == "descent"
-    return AutopilotState(
-        drone.motion != "off", drone.mode, not drone.in_air, landing, drone.flight, drone.step, len(drone.camera.photos)
-    )
+    triggers_s += [pair.t_s] * (len(drone.camera.photos) - len(triggers_s))
+    armed, landing = drone.motion != "off", drone.motion == "descent"
+    return AutopilotState(armed, drone.mode, not drone.in_air, landing, drone.flight, drone.step, triggers_s)

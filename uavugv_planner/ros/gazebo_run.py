@@ -110,9 +110,9 @@ class GazeboRun:
         assert self._pair
         assert self._judge
         record(self._pair, self._trace)
-        trace, errors_m = list(self._trace), list(self._pair.drone.landing_errors_m)
-        result = result_of(self._pair, self._judge, trace, self._account())
-        job = self._writer.submit(lambda: write_verdict(self._folder, *self._planned(), result, trace, errors_m))
+        drone, result = self._pair.drone, result_of(self._pair, self._judge, self._trace, self._account())
+        seen = list(self._trace), list(drone.landing_errors_m), list(drone.camera.photos)
+        job = self._writer.submit(lambda: write_verdict(self._folder, *self._planned(), result, *seen))
         job.add_done_callback(self._tell_verdict)
 
     def _planned(self) -> tuple[Mission, Plan]:

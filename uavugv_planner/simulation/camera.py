@@ -19,7 +19,7 @@ class Video(NamedTuple):
 
 class SimulatedCamera:
     def __init__(self, px4_version: str, *, triggers_itself: bool = True) -> None:
-        """Without `triggers_itself`, a real PX4 measures the distance between photos, and calls `trigger`."""
+        """Without `triggers_itself`, a real PX4 measures the distance between photos, and those are added to `photos`."""
         self._triggers_itself = triggers_itself
         self.photos: list[Photo] = []
         self.videos: list[Video] = []
@@ -31,6 +31,10 @@ class SimulatedCamera:
         self._last_at = 0j  # of the trigger by distance
 
     @property
+    def view(self) -> Photo:
+        return self._here
+
+    @property
     def on(self) -> bool:
         return self.filming or bool(self._every_s or (self._every_m and not self._paused))
 
@@ -38,7 +42,7 @@ class SimulatedCamera:
         action = step.action
         by_distance = action == "last_photo" or (action == "every_m" and step.value)
         if action == "photo" or (action == "every_s" and step.value) or (by_distance and self._triggers_itself):
-            self.trigger()
+            self.photos.append(self._here)
         if action == "take_gimbal":
             self._has_gimbal = True
         elif action in ("look_at", "look_ahead") or (action == "pitch" and self._has_gimbal):
@@ -52,9 +56,6 @@ class SimulatedCamera:
         elif action in ("video_on", "video_off"):
             self.videos += [Video(self._here.at, 0.0)] * (action == "video_on" and not self.filming)
             self.filming = action == "video_on"
-
-    def trigger(self) -> None:
-        self.photos.append(self._here)
 
     def stop(self) -> None:
         self._every_m, self.filming = 0.0, False

@@ -109,8 +109,8 @@ class AutopilotLink:
         self.state.landing = message.landed_state == mavlink.MAV_LANDED_STATE_LANDING
         self.state.on_ground = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
 
-    def _on_camera_trigger(self, _: Any) -> None:
-        self.state.triggers += 1
+    def _on_camera_trigger(self, message: Any) -> None:
+        self.state.triggers_s.append(message.time_usec / 1e6)
 
     def _on_param_value(self, message: Any) -> None:
         is_float = message.param_type == mavlink.MAV_PARAM_TYPE_REAL32

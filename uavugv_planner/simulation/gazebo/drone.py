@@ -1,7 +1,7 @@
 """The drone in Gazebo: what its true pose and its autopilot show it doing, and the battery that this drains."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 
 from uavugv_planner.formats.gazebo.ground import WorldGround
@@ -32,7 +32,7 @@ class AutopilotState:
     landing: bool = False
     flight: Flight | None = None  # None while it is being read
     step: int = 0
-    triggers: int = 0  # of the camera, so far
+    triggers_s: list[float] = field(default_factory=list)  # of the camera so far, by Gazebo's clock, which is PX4's
 
 
 class GazeboDrone(Body):
@@ -87,7 +87,7 @@ class GazeboDrone(Body):
             self.crashed |= self.motion == "cruise" and height_m < 0
         flight = autopilot.flight if self.on_mission and autopilot.armed else None
         self._work.follow(dt_s, self.at, z_m + self._zero_m, self.height_m, flight, autopilot.step)
-        self._work.note(triggers=autopilot.triggers, on_mission=self.on_mission)
+        self._work.note(pose.t_s, autopilot.triggers_s, on_mission=self.on_mission)
         return self._drain(dt_s, z_m, charger_w)
 
     def reading(self) -> Charge:

@@ -9,6 +9,7 @@ from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
+from uavugv_planner.simulation.camera import Photo
 from uavugv_planner.simulation.report import describe_run, event_log
 from uavugv_planner.simulation.result import Result
 
@@ -20,6 +21,7 @@ def write_verdict(
     result: Result,
     trace: Sequence[TraceRow],
     landing_errors_m: Sequence[float],
+    photos: Sequence[Photo],
 ) -> str:
     """Returns the text of verdict.txt."""
     planned = replay(mission, plan)
@@ -35,5 +37,7 @@ def write_verdict(
     )
     text = "\n".join(lines)
     extra = {"events.log": event_log(result), "verdict.txt": f"{text}\n"}
+    rows = (f"{at.real:.2f},{at.imag:.2f},{z_m:.2f},{pitch_deg:g}\n" for at, z_m, pitch_deg in photos)
+    extra["photos.csv"] = "x,y,elevation_m,pitch_deg\n" + "".join(rows)
     write_outputs(mission, plan, folder, trace=trace, extra=extra)
     return text

@@ -1,8 +1,15 @@
 """The stays over sites, and the photos, of the drone in Gazebo."""
 
-from uavugv_planner.simulation.camera import SimulatedCamera
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from uavugv_planner.simulation.camera import Photo, SimulatedCamera
 from uavugv_planner.simulation.judge import OVER_A_SITE_M, PASSING_S
 from uavugv_planner.vehicles.flight import Flight, Step
+
+_REMEMBERED_POSES = 200
 
 
 class Work:
@@ -15,6 +22,7 @@ class Work:
         self._flight: Flight | None = None
         self._step = self._triggers = 0
         self._on_mission = False
+        self._views: deque[tuple[float, Photo]] = deque(maxlen=_REMEMBERED_POSES)
 
     def follow(self, dt_s: float, at: complex, z_m: float, height_m: float, flight: Flight | None, step: int) -> None:
         """`flight` is None unless the drone is flying it."""
@@ -35,12 +43,17 @@ class Work:
             else:
                 self.surveyed.append(self._stays.pop(key)._replace(hold_s=stay.hold_s - PASSING_S))
 
-    def note(self, *, triggers: int, on_mission: bool) -> None:
-        for _ in range(self._triggers, triggers):
-            self.camera.trigger()
+    def note(self, t_s: float, triggers_s: Sequence[float], *, on_mission: bool) -> None:
+        """Call after `follow`. On a busy computer a trigger is heard well before or after the pose of its moment."""
+        self._views.append((t_s, self.camera.view))
+        while self._triggers < len(triggers_s) and (shot_s := triggers_s[self._triggers]) <= t_s:
+            times_s, views = zip(*self._views, strict=True)
+            at, z_m = (np.interp(shot_s, times_s, values) for values in list(zip(*views, strict=True))[:2])
+            self.camera.photos.append(self.camera.view._replace(at=complex(at), z_m=float(z_m)))
+            self._triggers += 1
         if on_mission != self._on_mission:
             self.camera.follow_mode(on_mission=on_mission)
-        self._triggers, self._on_mission = triggers, on_mission
+        self._on_mission = on_mission
 
 
 def _is_over(site: Step, at: complex) -> bool:
