@@ -19,7 +19,7 @@ class Video(NamedTuple):
 
 class SimulatedCamera:
     def __init__(self, px4_version: str, *, triggers_itself: bool = True) -> None:
-        """Without `triggers_itself`, a real PX4 measures the distance between photos, and those are added to `photos`."""
+        """Without `triggers_itself`, a real PX4 takes the photos by distance, and the caller adds them."""
         self._triggers_itself = triggers_itself
         self.photos: list[Photo] = []
         self.videos: list[Video] = []
