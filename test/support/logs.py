@@ -190,8 +190,8 @@ def _message(kind, **given):
             return _message(detail)
         if node.name == "BASE":
             return "" if detail[0] == "string" else 0
-        (_, (base, _)), length = detail
-        return [] if base == "string" else np.zeros(length, base)
+        (inner, element), length = detail
+        return [] if inner.name == "NAME" or element[0] == "string" else np.zeros(length, element[0])
 
     fields = {name: empty(*shape) for name, shape in _TYPES.fielddefs[kind][1]}
     return _TYPES.types[kind](**fields | given)
