@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from support.field import PARK, Trial
 
+from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.journal import Journal
 from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.model.errors import InputError
@@ -141,3 +142,13 @@ def test_an_added_site_keeps_its_height_and_its_standoff(path):
     journal.append({"event": "added", "sites": [("mast", 5.0, 9.0, 3.0, 45.0, 2.0), ("gate", 1.0, 2.0, 3.0)]})
     journal.close()
     assert recovered(path).mission.sites[-2:] == (Site("mast", Point(5, 9), 3, 45, 2), Site("gate", Point(1, 2), 3))
+
+
+def test_a_restart_beside_a_simulator_that_has_run_for_long_reports_no_clock_step(tmp_path):
+    trial = Trial(PARK, journal=Journal(tmp_path / "journal")).start().wait(20)
+    trial.executive.close()
+    times_s = iter([0.0])  # before the first /clock
+    executive = Executive(trial.rover, trial.drone, lambda: next(times_s, 585.0), journal=Journal(tmp_path / "journal"))
+    executive.tick()
+    assert executive.phase == "paused"
+    assert not [event for event in executive.events if "stepped" in event.text]

@@ -9,6 +9,7 @@ from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
 from uavugv_planner import GpsPoint, InputError, Plan, Sortie, gps_to_enu, load_mission, replay
 from uavugv_planner.formats.mission_file import dump_mission
 from uavugv_planner.formats.plan_json import dump_plan, load_plan, parse_plan
+from uavugv_planner.model.plan import Pass
 
 # Files that users already have. Never write them anew: a change that breaks these tests needs a new format.
 SAVED = Path(__file__).with_name("saved")
@@ -23,11 +24,12 @@ def test_a_plan_reads_back_exactly():
 def test_every_field_of_the_model_is_saved():
     mission, plan = drexel_park()
     climbing = replace(plan.sorties[0], uav_heights_m=tuple(20.0 + at for at in range(len(plan.sorties[0].uav_path))))
+    climbing = replace(climbing, passes=(Pass("fence", 0, 1),))
     plan = replace(plan, sorties=(climbing, *plan.sorties[1:]))
     document = json.loads(dump_plan(mission, plan))
     assert {field.name for field in fields(Plan)} <= set(document)
     assert {field.name for field in fields(Sortie)} == set(document["sorties"][0])
-    assert set(document["sorties"][0]) - set(document["sorties"][1]) == {"uav_heights_m"}  # absent means level
+    assert set(document["sorties"][0]) - set(document["sorties"][1]) == {"uav_heights_m", "passes"}  # absent if none
     assert parse_plan(json.dumps(document)) == plan
 
 

@@ -16,7 +16,7 @@ from uavugv_planner import (
 )
 
 OAK = Site("oak", Point(10, 0))
-RING = tuple(Point(math.cos(step / 800), math.sin(step / 800)) for step in range(5001))
+RING = tuple(Point(math.cos(step / 8000), math.sin(step / 8000)) for step in range(50_001))
 
 
 def keep_out(shape):
@@ -40,7 +40,7 @@ def keep_out(shape):
         (lambda: Mission(sites=[Site(str(number), Point(0, 0)) for number in range(2001)]), "limit is 2,000"),
         (lambda: Mission(sites=(Site("oak", Point(100_001, 0)),)), "site 'oak' .* limit is 100 km"),
         (lambda: Mission(sites=(OAK,), base=Point(math.nan, 0)), "base .* not a finite number"),
-        (lambda: Mission(sites=(OAK,), zones=(keep_out(Polygon(RING)),)), "limit is 5,000"),
+        (lambda: Mission(sites=(OAK,), zones=(keep_out(Polygon(RING)),)), "limit is 50,000"),
         (lambda: keep_out(Circle(Point(0, 0), 0)), "'pond': radius_m"),
         (lambda: keep_out(Polygon((Point(1, 1), Point(5, 5), Point(5, 1), Point(1, 5)))), "'pond'.* crosses itself"),
         (lambda: keep_out(Polygon((Point(0, 0), Point(1, 1), Point(2, 2)))), "'pond'.* no area"),

@@ -144,6 +144,16 @@ def test_a_photo_lies_where_the_drone_was_at_px4s_time_for_it_whenever_that_is_h
     assert [photo.at for photo in pair.drone.camera.photos] == [pytest.approx(10)]
 
 
+def test_the_first_photo_looks_down_though_its_trigger_is_heard_before_the_gimbals_step():
+    pair, home = parked(), Point(0, 0)
+    steps = Step("takeoff", home), Step("take_gimbal", home), Step("pitch", home, value=-90), Step("waypoint", home)
+    flight = Flight((*steps, Step("land", home)), 20, 5)
+    for tick in range(20):
+        autopilot = AutopilotState(True, "mission", False, False, flight, 3 * (tick > 7), [0.25])
+        pair.follow(0.1, pose(tick / 10), pose(tick / 10, z_m=20), autopilot, charging=False)
+    assert [photo.pitch_deg for photo in pair.drone.camera.photos] == [-90]
+
+
 def test_the_drone_is_pushed_until_it_is_off_and_not_again_once_it_is_put_back():
     pair, pushed_s = parked([Fault("drone-off-deck", 2, 100)]), []
     for t_s in range(1, 15):

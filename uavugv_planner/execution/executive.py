@@ -57,7 +57,7 @@ class Executive:
         self._router = ThreadPoolExecutor(1) if pool else None
         self._reporter = Reporter(journal.path if journal else None, self._tell, threaded=pool is not None)
         self._machine: Machine | None = None
-        self._stepped_s = 0.0
+        self._stepped_s: float | None = None  # until the first tick, by which a simulator's clock has leapt from 0
         if journal and journal.recovered and not journal.recovered.ended:
             self._recover(journal.recovered)
 
@@ -119,7 +119,7 @@ class Executive:
     def tick(self) -> None:
         t_s = self._clock()
         if self._machine:
-            if step_s := self._clock.stepped_s - self._stepped_s:
+            if self._stepped_s is not None and (step_s := self._clock.stepped_s - self._stepped_s):
                 self._tell("warning", f"the clock stepped by {step_s:.0f} s, which is left out of every duration")
             self._machine.tick(t_s)
             self._reporter.follow(self._machine)

@@ -83,7 +83,8 @@ def _site_faults(mission: Mission) -> tuple[dict[str, _Fault], FreeSpace]:
         free_space = FreeSpace(mission, fine=False)
     except NoPlanError:
         free_space = FreeSpace(mission, fine=True, is_strict=False)
-    faults |= {name: _Fault(reason, not mission.terrain) for name, reason in free_space.unreachable.items()}
+    # A battery that cannot even hover over a site is the cause, however far off the nearest pad is.
+    faults = {name: _Fault(reason, not mission.terrain) for name, reason in free_space.unreachable.items()} | faults
     for index, site in enumerate(mission.sites):
         if site.name not in faults and (reason := next(_flight_faults(mission, free_space, index, site), None)):
             faults[site.name] = _Fault(reason, False)

@@ -30,3 +30,4 @@ def run_console(namespace: str | None, host: str, port: int | None, terrain: Pat
 
     with client_node() as node:
         asyncio.run(serve(RosStation(node, namespace)))
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # ros2 launch repeats the terminal's Ctrl-C

@@ -10,6 +10,7 @@ from uavugv_planner.simulation.judge import OVER_A_SITE_M, PASSING_S
 from uavugv_planner.vehicles.flight import Flight, Step
 
 _REMEMBERED_POSES = 200
+_STEP_LAG_S = 1.0  # PX4 tells its step, and so the gimbal's pitch, up to this much later than a trigger
 
 
 class Work:
@@ -46,7 +47,7 @@ class Work:
     def note(self, t_s: float, triggers_s: Sequence[float], *, on_mission: bool) -> None:
         """Call after `follow`. On a busy computer a trigger is heard well before or after the pose of its moment."""
         self._views.append((t_s, self.camera.view))
-        while self._triggers < len(triggers_s) and (shot_s := triggers_s[self._triggers]) <= t_s:
+        while self._triggers < len(triggers_s) and (shot_s := triggers_s[self._triggers]) <= t_s - _STEP_LAG_S:
             times_s, views = zip(*self._views, strict=True)
             at, z_m = (np.interp(shot_s, times_s, values) for values in list(zip(*views, strict=True))[:2])
             self.camera.photos.append(self.camera.view._replace(at=complex(at), z_m=float(z_m)))
