@@ -11,94 +11,21 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 from std_srvs.srv import SetBool
-from support.browser import PATIENCE_MS, chromium
-from support.console import Relay, console
+from support.browser import PATIENCE_MS
+from support.console import console
+from support.console_page import BASE, button, events, load, look_ahead, site, start, start_and_pause
+from support.console_page import browser as browser
+from support.console_page import page as page
+from support.console_page import run as run
 from support.plans import AWKWARD_NAMES
-from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
+from support.ros_graph import open_graph
 from uavugv_planner.msg import MissionStatus, PlannedMission
 
 from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.text import printable
 
+
 # The first stay is long enough for a slow browser to pause it.
-MISSION = SMALL_MISSION.replace("y: 0, survey_s: 8", "y: 0, survey_s: 45").replace(
-    "30, survey_s: 8", "30, survey_s: 45"
-)
-BASE = "base: {lat: 39.96, lon: -75.189}\n"
-
-
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    with open_graph(tmp_path_factory.mktemp("console")) as graph:
-        rehearsal = Rehearsal(graph, {"speedup": 15}, mission=MISSION, wait_for_vehicles_s=4)
-        graph.start("planner_node", mission_file=rehearsal.mission_file, time_limit_s=0.5)
-        with console("--namespace", graph.namespace) as rehearsal.console:
-            graph.wait(lambda: graph.logs().count("Ready.") == 2)
-            yield rehearsal
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def page(browser, run):
-    """It comes through `page.relay`. The test fails if a script fails, or if anything is asked of another host."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.set_default_timeout(PATIENCE_MS)
-    with closing(Relay(run.console.url)) as page.relay:
-        page.on("pageerror", faults.append)
-        page.on("request", lambda r: r.url.startswith((f"{page.relay.url.origin()}/", "data:")) or faults.append(r.url))
-        page.goto(str(page.relay.url))
-        expect(button(page, "Start")).to_be_enabled()
-        yield page
-        page.close()
-    if not run.console.live()["state"]["atRest"]:
-        run.command("cancel_mission")
-        run.graph.wait(lambda: run.console.live()["state"]["atRest"])
-    assert run.console.order("unload")["done"]
-    assert faults == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def start(page):
-    button(page, "Start").click()
-    button(page, "Confirm").click()
-
-
-def look_ahead(page):
-    if button(page, "Next mission").is_visible():
-        button(page, "Next mission").click()
-
-
-def load(page, **files):
-    look_ahead(page)
-    chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
-    with page.expect_file_chooser() as chooser:
-        button(page, "Load a file").click()
-    chooser.value.set_files(chosen)
-
-
-def site(page, name):
-    return page.locator("#sites label").filter(has_text=name)
-
-
-def events(run, words):
-    return run.executive.log.read_text().count(words)
-
-
-def start_and_pause(page, run):
-    start(page)
-    expect(button(page, "Return home")).to_be_enabled()
-    button(page, "Pause").click()
-    expect(page.locator("#headline")).to_have_text("Paused")
-
-
 def test_start_pause_in_flight_resume_and_finish(page, run):
     look_ahead(page)
     expect(page.locator("#sites bdi")).to_have_text(["east", "north"])
@@ -128,8 +55,14 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
     expect(page.locator("#events li").filter(has_text="Surveyed '")).to_have_count(2)
     run.let_pass(1)
     run.assert_home_having_surveyed("east", "north")
-    for curve in ("#uav .predicted", "#uav .measured, #uav .recent"):
-        assert max(part.evaluate("(path) => path.getBBox().height") for part in page.locator(curve).all()) > 4
+    # How far the battery falls depends on when the pause came, so the curves are held to the truth.
+    fallen = 1 - min(truth.uav_wh for truth in run.truths) / run.truths[0].uav_wh
+    frame_px, predicted_px, measured_px = (
+        sum(part.evaluate("(path) => path.getBBox().height") for part in page.locator(curve).all())
+        for curve in ("#uav .frame", "#uav .predicted", "#uav .measured, #uav .recent")
+    )
+    assert fallen > 0.04
+    assert [predicted_px / frame_px, measured_px / frame_px] == pytest.approx([fallen, fallen], rel=0.6)
     rover, base = (page.locator(f"#map {each}").bounding_box() for each in (".vehicle.ugv", ".pin.base"))
     assert math.dist(*((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in (rover, base))) < 8
 

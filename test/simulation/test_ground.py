@@ -36,7 +36,7 @@ def drive_s(bench, *corners):
 
 
 def test_the_physics_and_the_judge_price_nothing_by_the_planners_rules():
-    joined = {"blind", "fake_px4", "fake_px4_missions", "monte_carlo", "rehearsal", "report"}
+    joined = {"blind", "fake_px4", "fake_px4_missions", "monte_carlo", "rehearsal", "report", "result"}
     for path in Path(simulation.__file__).parent.glob("*.py"):
         froms = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
         words = {word for node in froms for word in (*node.module.split("."), *(alias.name for alias in node.names))}

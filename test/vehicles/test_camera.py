@@ -78,7 +78,7 @@ def test_the_camera_stays_on_round_the_bend_of_a_line():
 
 
 def test_a_pass_may_begin_over_the_take_off_and_end_over_the_landing():
-    items = sortie_items(MEADOW, every_kind, sortie_along(AT, passes=[("meadow", 0, 1), ("meadow", 1, 2)]))
+    items = sortie_items(MEADOW, sortie_along(AT, passes=[("meadow", 0, 1), ("meadow", 1, 2)]))
     assert commands(items)[4:11] == [WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, WAYPOINT, DISTANCE, TRIGGER]
 
 

@@ -15,6 +15,7 @@ from uavugv_planner.planning.compiled import Floats, Ints
 
 # A limit this loose cannot bind in a scaled program, and would only cost the solver its accuracy.
 _LOOSE = 1e6
+_CHEAP_VARIABLES = 500  # a program of this size takes milliseconds
 
 
 class Affine:
@@ -146,6 +147,10 @@ class ConeProgram:
         constraints = self._constraints()
         try:
             result = clarabel.DefaultSolver(no_squares, costs, *constraints, settings).solve()
+            if result.status == clarabel.SolverStatus.AlmostSolved and self._variables <= _CHEAP_VARIABLES:
+                settings.iterative_refinement_enable = True  # a near miss proves no bound
+                again = clarabel.DefaultSolver(no_squares, costs, *constraints, settings).solve()
+                result = again if again.status == clarabel.SolverStatus.Solved else result
         except Exception:  # Clarabel raises the bare class
             return Solution(None, -math.inf)
         if result.status == clarabel.SolverStatus.Solved:

@@ -1,0 +1,87 @@
+"""The console's page before a simulated run, and what an operator does on it."""
+
+from contextlib import closing
+
+import pytest
+from playwright.sync_api import expect
+from support.browser import PATIENCE_MS, chromium
+from support.console import Relay, console
+from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
+
+# The first stay is long enough for a slow browser to pause it.
+MISSION = SMALL_MISSION.replace("y: 0, survey_s: 8", "y: 0, survey_s: 45").replace(
+    "30, survey_s: 8", "30, survey_s: 45"
+)
+BASE = "base: {lat: 39.96, lon: -75.189}\n"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    with open_graph(tmp_path_factory.mktemp("console")) as graph:
+        rehearsal = Rehearsal(graph, {"speedup": 15}, mission=MISSION, wait_for_vehicles_s=4)
+        graph.start("planner_node", mission_file=rehearsal.mission_file, time_limit_s=0.5)
+        with console("--namespace", graph.namespace) as rehearsal.console:
+            graph.wait(lambda: graph.logs().count("Ready.") == 2)
+            yield rehearsal
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, run):
+    """It comes through `page.relay`. The test fails if a script fails, or if anything is asked of another host."""
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page.set_default_timeout(PATIENCE_MS)
+    with closing(Relay(run.console.url)) as page.relay:
+        page.on("pageerror", faults.append)
+        page.on("request", lambda r: r.url.startswith((f"{page.relay.url.origin()}/", "data:")) or faults.append(r.url))
+        page.goto(str(page.relay.url))
+        expect(button(page, "Start")).to_be_enabled()
+        yield page
+        page.close()
+    if not run.console.live()["state"]["atRest"]:
+        run.command("cancel_mission")
+        run.graph.wait(lambda: run.console.live()["state"]["atRest"])
+    assert run.console.order("unload")["done"]
+    assert faults == []
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def start(page):
+    button(page, "Start").click()
+    button(page, "Confirm").click()
+
+
+def look_ahead(page):
+    if button(page, "Next mission").is_visible():
+        button(page, "Next mission").click()
+
+
+def load(page, **files):
+    look_ahead(page)
+    chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
+    with page.expect_file_chooser() as chooser:
+        button(page, "Load a file").click()
+    chooser.value.set_files(chosen)
+
+
+def site(page, name):
+    return page.locator("#sites label").filter(has_text=name)
+
+
+def events(run, words):
+    return run.executive.log.read_text().count(words)
+
+
+def start_and_pause(page, run):
+    start(page)
+    expect(button(page, "Return home")).to_be_enabled()
+    button(page, "Pause").click()
+    expect(page.locator("#headline")).to_have_text("Paused")
