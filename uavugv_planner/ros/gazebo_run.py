@@ -111,9 +111,13 @@ class GazeboRun:
         assert self._judge
         record(self._pair, self._trace)
         drone, result = self._pair.drone, result_of(self._pair, self._judge, self._trace, self._account())
-        seen = list(self._trace), list(drone.landing_errors_m), list(drone.camera.photos)
-        job = self._writer.submit(lambda: write_verdict(self._folder, *self._planned(), result, *seen))
-        job.add_done_callback(self._tell_verdict)
+        trace, errors_m, photos = list(self._trace), list(drone.landing_errors_m), list(drone.camera.photos)
+
+        def write() -> str:
+            mission, plan = self._planned()
+            return write_verdict(self._folder, mission, plan, result, trace, errors_m, photos)
+
+        self._writer.submit(write).add_done_callback(self._tell_verdict)
 
     def _planned(self) -> tuple[Mission, Plan]:
         if offered := self._offered:
