@@ -145,8 +145,9 @@ def test_an_added_site_keeps_its_height_and_its_standoff(path):
 
 
 def test_a_restart_beside_a_simulator_that_has_run_for_long_reports_no_clock_step(tmp_path):
-    trial = Trial(PARK, journal=Journal(tmp_path / "journal")).start().wait(20)
-    trial.executive.close()
+    journal = Journal(tmp_path / "journal")
+    trial = Trial(PARK, journal=journal).start().wait(20)
+    journal.close()
     times_s = iter([0.0])  # before the first /clock
     executive = Executive(trial.rover, trial.drone, lambda: next(times_s, 585.0), journal=Journal(tmp_path / "journal"))
     executive.tick()
