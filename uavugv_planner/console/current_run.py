@@ -17,6 +17,7 @@ from uavugv_planner.formats.views.drawing import on_map
 class CurrentRun:
     def __init__(self, station: Station, board: Board, terrain: Path | None) -> None:
         self.draft: Draft | None = None
+        self.draft_run: float | None = None  # the run that `draft` belongs to
         self.trails, self._predicted = Trails(0.0), Predictions(0.0)
         self._station, self._board, self._terrain = station, board, terrain
         self._state: State | None = None
@@ -43,6 +44,7 @@ class CurrentRun:
         if missions and (running := missions.running):
             if self.draft is None or running.text != self._text:
                 self.draft, self._text = await asyncio.to_thread(parse_draft, running.text), running.text
+            self.draft_run = missions.run
             drawn = await asyncio.to_thread(scene, self.draft, running, (), self._terrain)
             if self._predicted.run != missions.run:
                 self._predicted = Predictions(missions.run)

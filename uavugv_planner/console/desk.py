@@ -141,6 +141,9 @@ class Desk:
             await self._station.start(self._next.text_to_start(request.revision), request.left_s, refused)
 
     async def _change_run(self, request: Request) -> None:
+        # Just after a start, the draft is still that of the run before. `left_s` raises once the time is up.
+        while self._heard().run == request.run != self._run.draft_run:
+            await asyncio.sleep(min(_FOLLOW_S, request.left_s))
         if self._heard().run != request.run or self._run.draft is None:
             raise NotDoneError("another run has begun since this one was shown", "Look at it again.")
         if request.verb == "drop":
