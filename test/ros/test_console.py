@@ -12,9 +12,9 @@ import pytest
 from playwright.sync_api import expect
 from std_srvs.srv import SetBool
 from support.browser import PATIENCE_MS
+from support.browser import browser as browser
 from support.console import console
 from support.console_page import BASE, button, events, load, look_ahead, site, start, start_and_pause
-from support.console_page import browser as browser
 from support.console_page import page as page
 from support.console_page import run as run
 from support.plans import AWKWARD_NAMES

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
-from support.browser import PATIENCE_MS, chromium
+from support.browser import PATIENCE_MS
 from support.console import Relay, console
 from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
 
@@ -23,12 +23,6 @@ def run(tmp_path_factory):
         with console("--namespace", graph.namespace) as rehearsal.console:
             graph.wait(lambda: graph.logs().count("Ready.") == 2)
             yield rehearsal
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ from uavugv_planner.ros.gazebo_run import GazeboRun
 from uavugv_planner.ros.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
 from uavugv_planner.ros.rover_names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.ros.simulated import recorded_pack, words
+from uavugv_planner.ros.simulated import located_mission, recorded_pack, words
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of
@@ -48,9 +48,7 @@ class GazeboNode(MissionNode):
         super().__init__("gazebo_node")
         with needs_field_extra():
             from uavugv_planner.simulation.gazebo.autopilot import AutopilotLink
-        mission = self.own_mission()
-        if mission is None or mission.datum is None:
-            raise InputError("parameter mission_file should name a mission with a GPS base or datum")
+        mission, _ = located_mission(self)
         actual, self._faults = words(self, "actual"), gazebo_faults(words(self, "faults"))
         self._truth, self._seed = gazebo_truth(mission, actual), self.parameter("seed", 0)
         curve = recorded_pack(self) or made_up_curve(Random(self._seed))

@@ -32,7 +32,6 @@ class GazeboRun:
     """It begins when the executive first acts. A verdict is written whenever the mission ends or needs an operator."""
 
     def __init__(self, node: MissionNode, mission: Mission) -> None:
-        self.has_begun = False
         self._node, self._own = node, mission
         self._journal = Path(node.parameter("journal_file", "")).expanduser()
         self._folder = Path(node.parameter("run_dir", "run")).expanduser()
@@ -49,6 +48,10 @@ class GazeboRun:
         node.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
         node.create_subscription(PlannedMission, "planned_mission", self._on_planned, LATCHED)
         node.create_subscription(Log, "/rosout", self._on_log, 100)
+
+    @property
+    def has_begun(self) -> bool:
+        return self._judge is not None
 
     def observe(self, pair: GazeboPair, header: Header) -> None:
         """Call after each step of the pair."""
@@ -75,7 +78,7 @@ class GazeboRun:
     def _wait(self, pair: GazeboPair) -> None:
         if self._status.phase not in ("idle", "planning"):
             self._mission = self._account().mission
-            self.has_begun, self._pair, self._judge = True, pair, Judge(self._mission, pair)
+            self._pair, self._judge = pair, Judge(self._mission, pair)
             record(pair, self._trace)
         elif not (self._asked or self._offered) and self._planner.service_is_ready():
             # An empty goal takes this plan, so the verdict is drawn over the plan that was followed.

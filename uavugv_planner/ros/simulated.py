@@ -6,6 +6,8 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import Header
 
 from uavugv_planner.formats.text import naming
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import SimulatorTruth
 from uavugv_planner.ros.running import MissionNode
@@ -13,6 +15,14 @@ from uavugv_planner.simulation.faults import split_words
 from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.observed import TruePair
 from uavugv_planner.simulation.pack import PackCurve, load_pack
+
+
+def located_mission(node: MissionNode) -> tuple[Mission, GpsPoint]:
+    """The node's own mission, and its datum."""
+    mission = node.own_mission()
+    if mission is None or mission.datum is None:
+        raise InputError("parameter mission_file should name a mission with a GPS base or datum")
+    return mission, mission.datum
 
 
 def words(node: MissionNode, parameter: str) -> list[str]:

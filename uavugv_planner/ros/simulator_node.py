@@ -20,7 +20,7 @@ from uavugv_planner.msg import MissionStatus, SimulatorTruth
 from uavugv_planner.ros import batteries
 from uavugv_planner.ros.rover_names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.ros.simulated import recorded_pack, truth_message, words
+from uavugv_planner.ros.simulated import located_mission, recorded_pack, truth_message, words
 from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
@@ -40,9 +40,7 @@ class SimulatorNode(MissionNode):
         super().__init__("simulator_node")
         with needs_field_extra():
             from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
-        mission = self.own_mission()
-        if mission is None or mission.datum is None:
-            raise InputError("parameter mission_file should name a mission with a GPS base or datum")
+        mission, datum = located_mission(self)
         speedup, port = self.parameter("speedup", 1.0), self.parameter("mavlink_port", 14540)
         if not 1 <= speedup <= 1000:
             raise InputError(f"parameter speedup should be from 1 to 1000, not {speedup:g}")
@@ -58,7 +56,7 @@ class SimulatorNode(MissionNode):
         )
         self._judge = Judge(mission, self._pair)
         self._nav2 = SimulatedNav2(self, self._names, self._pair.rover)
-        self._autopilot = MavlinkAutopilot(self._pair, mission.datum, port)
+        self._autopilot = MavlinkAutopilot(self._pair, datum, port)
         self._drone_lock = threading.Lock()
         self._stepped_s = self._asked_s = -math.inf
         self._executive = MissionStatus(phase="idle")

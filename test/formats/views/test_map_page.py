@@ -5,7 +5,8 @@ import re
 import pytest
 from matplotlib.image import imread, imsave
 from playwright.sync_api import expect
-from support.browser import PATIENCE_MS, chromium
+from support.browser import PATIENCE_MS
+from support.browser import browser as browser
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
@@ -16,12 +17,6 @@ from uavugv_planner.formats.views.map_page import render_map
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.model.spending import leg
 from uavugv_planner.model.timeline import timeline
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uavugv_planner.simulation.camera import Photo, SimulatedCamera
+from uavugv_planner.simulation.camera import SimulatedCamera
 from uavugv_planner.simulation.judge import OVER_A_SITE_M, PASSING_S
 from uavugv_planner.vehicles.flight import Flight, Step
 
@@ -23,7 +23,7 @@ class Work:
         self._flight: Flight | None = None
         self._step = self._triggers = 0
         self._on_mission = False
-        self._views: deque[tuple[float, Photo]] = deque(maxlen=_REMEMBERED_POSES)
+        self._places: deque[tuple[float, complex, float]] = deque(maxlen=_REMEMBERED_POSES)  # t_s, at, z_m
 
     def follow(self, dt_s: float, at: complex, z_m: float, height_m: float, flight: Flight | None, step: int) -> None:
         """`flight` is None unless the drone is flying it."""
@@ -46,10 +46,10 @@ class Work:
 
     def note(self, t_s: float, triggers_s: Sequence[float], *, on_mission: bool) -> None:
         """Call after `follow`. On a busy computer a trigger is heard well before or after the pose of its moment."""
-        self._views.append((t_s, self.camera.view))
+        self._places.append((t_s, self.camera.view.at, self.camera.view.z_m))
         while self._triggers < len(triggers_s) and (shot_s := triggers_s[self._triggers]) <= t_s - _STEP_LAG_S:
-            times_s, views = zip(*self._views, strict=True)
-            at, z_m = (np.interp(shot_s, times_s, values) for values in list(zip(*views, strict=True))[:2])
+            times_s, *tracks = zip(*self._places, strict=True)
+            at, z_m = (np.interp(shot_s, times_s, track) for track in tracks)
             self.camera.photos.append(self.camera.view._replace(at=complex(at), z_m=float(z_m)))
             self._triggers += 1
         if on_mission != self._on_mission:
