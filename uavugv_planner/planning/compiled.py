@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from uavugv_planner.model import costs
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.planning.quick_numba import for_linking
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -51,13 +52,12 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """Compile a function that only compiled code calls. It cannot allocate, and so counts no references."""
-    return cast(_Function, numba.njit(**_INNER_OPTIONS)(function))
+    return cast(_Function, for_linking(function, _INNER_OPTIONS))
 
 
 def inlined(function: _Function) -> _Function:
     """As `inner`, for a small function in the hottest loop. A call would copy each field of its tuples."""
-    options: dict[str, Any] = _INNER_OPTIONS | {"forceinline": True}
-    return cast(_Function, numba.njit(**options)(function))
+    return cast(_Function, for_linking(function, _INNER_OPTIONS | {"forceinline": True}))
 
 
 for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper_loss, costs.deficit_after):
