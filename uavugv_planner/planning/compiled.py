@@ -1,13 +1,12 @@
-"""The two numba decorators of the package, and the cache of what they compile."""
+"""The numba decorators of the package, and the cache of what they compile."""
 
-import ast
-import hashlib
-import inspect
 import os
-import sys
+import threading
+import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cached_property, update_wrapper
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 
 from uavugv_planner.model import costs
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.planning.fingerprint import fingerprint
 from uavugv_planner.planning.quick_numba import for_linking
 
 Floats = NDArray[np.float64]
@@ -27,6 +27,7 @@ Record = Any  # one element of such an array
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config
 # Infinity keeps its meaning; sums may be reordered and fused.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -39,15 +40,47 @@ _INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper"
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # numba would notice an edit only in the function's own file, not in the files of what it calls.
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    root = users_folder or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "uavugv_planner"
-    config.CACHE_DIR = str(Path(root) / _source_digest(function.__module__))
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = users_folder
+    return function if _CONFIG.DISABLE_JIT else cast(_Function, update_wrapper(_Kernel(function), function))
+
+
+class _Kernel:
+    """Numba trusts its cache for as long as the function's own file keeps its date, whatever becomes of other files.
+
+    So the function is passed off as living in an empty file that is named after its fingerprint.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self.py_func, self.targetoptions = function, _OPTIONS
+        self._lock = threading.Lock()
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        with self._lock:
+            dispatcher = self._dispatcher
+        return dispatcher(*arguments, **named)
+
+    @property
+    def must_compile(self) -> bool:
+        """Whether the cache is empty, and can be filled."""
+        folder = self._dispatcher.stats.cache_path
+        return bool(folder) and not any(Path(folder).glob("*.nbc"))
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        function = self.py_func
+        try:
+            root = (
+                _CONFIG.CACHE_DIR or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "uavugv_planner"
+            )
+            home = Path(root).absolute() / f"{function.__name__.strip('_')}-{fingerprint(self)}" / "kernel.py"
+            home.parent.mkdir(parents=True, exist_ok=True)
+            home.open("a").close()  # keeps the date
+        except (OSError, RuntimeError) as error:
+            reason = getattr(error, "strerror", error)
+            warnings.warn(f"each run compiles the planner anew ({reason}). Set NUMBA_CACHE_DIR", stacklevel=1)
+            return numba.njit(**_OPTIONS)(function)
+        code = function.__code__.replace(co_filename=str(home), co_firstlineno=1)
+        moved = FunctionType(code, function.__globals__, None, function.__defaults__, function.__closure__)
+        return numba.njit(cache=True, **_OPTIONS)(moved)
 
 
 def inner(function: _Function) -> _Function:
@@ -62,23 +95,6 @@ def inlined(function: _Function) -> _Function:
 
 for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper_loss, costs.deficit_after):
     register_jitable(**_INNER_OPTIONS)(_cost)  # compiled code can now call it
-
-
-@cache
-def _source_digest(module_name: str) -> str:
-    """Covers the module and, in turn, those of ours from which it imports what compiled code can use."""
-    module = sys.modules[module_name]
-    source = Path(str(module.__file__)).read_bytes()
-    homes = set()
-    for line in ast.parse(source).body:
-        for alias in line.names if isinstance(line, ast.ImportFrom) else ():
-            value = getattr(module, alias.asname or alias.name)
-            is_python_only = inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, tuple))
-            home = value.__name__ if inspect.ismodule(value) else str(getattr(line, "module", ""))
-            if home in (__name__, costs.__name__) or (home.startswith(f"{__package__}.") and not is_python_only):
-                homes.add(home)
-    imported = sorted(homes)
-    return hashlib.sha256(source + "".join(map(_source_digest, imported)).encode()).hexdigest()[:16]
 
 
 def record_type(**fields: str) -> np.dtype[Any]:

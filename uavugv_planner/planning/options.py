@@ -1,6 +1,7 @@
 """How to plan: which planner, when to stop, and whom to tell."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from uavugv_planner.model.plan import Plan
 
 PLANNERS = ("refined", "mcts", "dfs", "brute-force", "naive")
 DEFAULT_PLANNER = "refined"
+_MOST_THREADS = 256
 
 
 class Progress(NamedTuple):
@@ -32,6 +34,7 @@ class PlanOptions:
     prove: bool = True  # False skips the lower bound, for quick replans
     cancelled: Callable[[], bool] | None = None  # polled; once true, the best plan so far is returned
     on_progress: Callable[[Progress], None] | None = None  # called on the thread that plans
+    threads: int | None = None  # of refined. None: one for each core, or two in a search that must be repeatable
 
     def __post_init__(self) -> None:
         if self.planner not in PLANNERS:
@@ -40,5 +43,19 @@ class PlanOptions:
             raise InputError(f"time_limit_s should be a finite number greater than 0, not {self.time_limit_s}")
         if self.iterations is not None and not 1 <= self.iterations < 2**62:
             raise InputError(f"iterations should be from 1 to 2^62, not {self.iterations}")
+        if self.threads is not None and not 1 <= self.threads <= _MOST_THREADS:
+            raise InputError(f"threads should be from 1 to {_MOST_THREADS}, not {self.threads}")
         if not self.levels or not all(0 < level <= 1 for level in self.levels):
             raise InputError(f"levels should be shares above 0 and up to 1, not {self.levels}")
+
+    @property
+    def is_repeatable(self) -> bool:
+        return self.iterations is not None and self.time_limit_s is None
+
+    @property
+    def thread_count(self) -> int:
+        return self.threads or (2 if self.is_repeatable else usable_cores())
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

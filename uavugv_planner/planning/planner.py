@@ -1,15 +1,12 @@
 """The one entry point: plan a mission, and replay the plan before it is returned."""
 
-import threading
 from dataclasses import replace
 
 from uavugv_planner.model.checks import LEAST_ALTITUDE_M
 from uavugv_planner.model.errors import BrokenPlanError, CancelledError, InputError, NoPlanError, TooLargeError
-from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import replay
-from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.search import plan_coverage
 from uavugv_planner.planning.feasibility import check_batteries, check_wind
@@ -18,11 +15,9 @@ from uavugv_planner.planning.impossible import refusal_of_work
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
+from uavugv_planner.planning.warming import load, parts_to_load
 
 _MOST_SITES = {"dfs": 16, "brute-force": 7}
-
-_warming = threading.Lock()
-_warm: set[tuple[bool, bool]] = set()
 
 
 def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
@@ -62,28 +57,15 @@ def get_ready(mission: Mission, options: PlanOptions) -> None:
             )
     if mission.coverages and options.planner != "refined":
         raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
-    needs = (options.planner == "refined", bool(mission.zones or mission.standoffs or mission.terrain))
-    if needs not in _warm and options.on_progress:
-        options.on_progress(Progress("loading compiled code (about a minute the first time)", 0.0, None, None))
-    _load_compiled_code(*needs)
+    if parts := parts_to_load(mission, options.planner):
+        if options.on_progress:
+            options.on_progress(Progress("loading compiled code (about 15 s the first time)", 0.0, None, None))
+        load(parts)
 
 
 def warm_up() -> None:
     """Compile the searches, or load them from the cache on disk, so that no later call has to wait for that."""
-    for refined in (False, True):
-        for zones in (False, True):
-            _load_compiled_code(refined, zones)
-
-
-def _load_compiled_code(refined: bool, zones: bool) -> None:
-    """Planning a small mission reaches every kernel with the types that a real one will."""
-    with _warming:
-        if (refined, zones) not in _warm:
-            sites = tuple(Site(str(east_m), Point(east_m, 50.0), 1.0) for east_m in (-60.0, 0.0, 60.0))
-            pond = Zone("pond", "keep_out", "both", Circle(Point(0.0, 25.0), 5.0))
-            mission = Mission(sites=sites, zones=(pond,) if zones else ())
-            _plan(mission, PlanOptions(planner="refined" if refined else "mcts", iterations=20))
-            _warm.add((refined, zones))
+    load(parts_to_load())
 
 
 def _plan(mission: Mission, options: PlanOptions) -> Plan:

@@ -24,7 +24,7 @@ from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled
-from uavugv_planner.planning.tour.shortest import nearest_points, stop_points
+from uavugv_planner.planning.tour.distances import nearest_points, stop_points
 
 _NEIGHBOURS = 14
 _TRYING_SHARE = 0.4  # of the time, for first drafts

@@ -18,7 +18,7 @@ from uavugv_planner.planning.compiled import Points, Records, as_points
 from uavugv_planner.planning.freespace.outlines import WORLD
 from uavugv_planner.planning.freespace.sketch import sketch
 from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
-from uavugv_planner.planning.freespace.walls import build_walls, move_into_free_space, rings_of
+from uavugv_planner.planning.freespace.walls import build_walls, find_nearest_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
 
 _FEW_STANDOFFS = 10
@@ -126,6 +126,12 @@ class FreeSpace:
         if not self.is_open:
             move_into_free_space(self.landable_walls, moved, self._some_pad)
         return moved
+
+    def walls_near(self, points: Points, within_m: float) -> tuple[Points, Points]:
+        """For each point, the nearest edge of the landable ground and its normal, which is 0 if none is that near."""
+        feet, normals = np.empty_like(points), np.empty_like(points)
+        find_nearest_walls(self.landable_walls, points, float(within_m), feet, normals)
+        return feet, normals
 
     def flight(self, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
         """The way round the zones and over the ground."""

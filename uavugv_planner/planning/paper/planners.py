@@ -16,12 +16,13 @@ from uavugv_planner.planning.paper import dfs, mcts
 from uavugv_planner.planning.paper.chords import Chords, first_state, level_radii_m
 from uavugv_planner.planning.paper.mcts import Best
 from uavugv_planner.planning.schedule import schedule
-from uavugv_planner.planning.tour.shortest import shortest_tour, stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import Distances, distances_of, stop_points
+from uavugv_planner.planning.tour.shortest import shortest_tour
 
 _PASSES = 6  # of the root along the tour
 _ROLLOUTS = 150_000
 _MOST_ROLLOUT_STEPS = 40_000_000  # rollouts times sites, by default
-_STEPS_PER_CALL = 500_000
+_STEPS_PER_CALL = 100_000
 _LARGEST_TREE = 2_000
 
 
@@ -35,8 +36,8 @@ class PaperPlanners:
         self.cut_short = False
 
     @cached_property
-    def distance_m(self) -> Floats:
-        return straight_distances_m(self._stops)
+    def distance_m(self) -> Distances:
+        return distances_of(self._stops)
 
     @cached_property
     def tour(self) -> Ints:

@@ -14,6 +14,7 @@ from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land
+from uavugv_planner.planning.refined.lead import Lead
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.rates import rates_of
 from uavugv_planner.planning.refined.relief import Relief
@@ -29,7 +30,10 @@ _QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains
 _WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
 _MOVES_TO_MELT = 700  # for each site. With fewer, a hot anneal does not regain what it lost.
 _HELD_BACK_STEP, _MOST_HELD_BACK = 0.02, 0.2  # see `rates_of`
-_ROUNDS = 30
+_WORTH_A_POLISH = 1.003  # times the best time
+_POLISH_SHARE = 0.02  # of the time limit
+_FEWEST_ROUNDS, _MOST_ROUNDS = 10, 30
+_MOVES_PER_ROUND = 6  # for each site, where that makes enough rounds
 _LONGEST_ROUND_S = 0.05
 _FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
 _FULL = 30  # an anneal of this many moves times sites squared gains about all that one can
@@ -63,6 +67,7 @@ class Annealer:
         self._thrift, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
         self._span = (1, len(mission.sites))
+        self._sees_all, self._reckoned_s = free_space.is_open and not ugv.has_stops, math.inf
         self.moves_made = 0
 
     def keep_to(self, first_visit: int, last_visit: int) -> None:
@@ -73,18 +78,40 @@ class Annealer:
         self._thrift, self._pays_for_charge, self._held_back = other._thrift, other._pays_for_charge, other._held_back
         self._moves_per_s, self.moves_made = other._moves_per_s, other.moves_made
 
-    def restarts(self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool]) -> None:
+    def restarts(
+        self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool], lead: Lead | None = None
+    ) -> None:
         """Anneal again and again from the best layout, each time for as long as pays at this size."""
-        sites = len(self._mission.sites)
-        full_moves, melts = max(_FULL * sites**2, 300 * sites), self._heat_share(quota)
+        sites, lead = len(self._mission.sites), lead or Lead()
+        full_moves, melts = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
         for turn, heat in enumerate(cycle(_HEATS)):
-            left = Quota(quota.moves - self.moves_made, quota.until_s)
+            until_s = min(quota.until_s, self._clock.limit_s - 1.3 * lead.polish_s)
+            left = Quota(quota.moves - self.moves_made, until_s)
             if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
                 return
-            if self._moves_in(left) > 1.5 * full_moves:
+            if self.moves_in(left) > 1.5 * full_moves:
                 left = left._replace(moves=full_moves)
-            layout = self.reseated(polisher.layout or start) if turn % 2 else polisher.layout or start
-            self.hand_over(polisher, self.anneal(layout, left, stops, max(heat * melts, _COOL)))
+            layout = lead.layout or polisher.layout or start
+            layout = self.anneal(self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * melts, _COOL))
+            self.put_forward(polisher, layout, lead)
+
+    def put_forward(self, polisher: Polisher, layout: Layout, lead: Lead) -> None:
+        """For the result of the last anneal. Where that saw every cost, a polish can wait if time is short."""
+        clock, began_s = self._clock, self._clock.elapsed_s
+        if self._sees_all and not self._thrift and lead.layout:
+            if self._reckoned_s > _WORTH_A_POLISH * lead.time_s:
+                return
+            if lead.polish_s > _POLISH_SHARE * clock.limit_s:
+                lead.offer(self._reckoned_s, layout, False)
+                return
+        self.hand_over(polisher, layout)
+        lead.polish_s = lead.polish_s or clock.elapsed_s - began_s
+        lead.offer(polisher.time_s, polisher.layout, True)
+
+    def reckoned_s(self, layout: Layout) -> float:
+        """About the time of these sorties, once their points are placed."""
+        self.anneal(layout, Quota(1, math.inf), lambda: True)
+        return self._reckoned_s
 
     def hand_over(self, polisher: Polisher, layout: Layout) -> None:
         """Anneals see the hills only roughly. Where they overfill a sortie, later ones leave more room."""
@@ -98,7 +125,7 @@ class Annealer:
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
         left = quota._replace(moves=max(quota.moves - self.moves_made, 1))
-        return self.anneal(layout, left, stops, max(_HEATS[0] * self._heat_share(quota), _COOL))
+        return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), _COOL))
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = _COOL) -> Layout:
         search = Search.of(visits_of(self._mission, self._free_space, layout), self._neighbours, self._leg_m)
@@ -119,22 +146,26 @@ class Annealer:
         for blur in (_QUENCH_BLUR, _QUENCH_BLUR / 4):
             if not self._clock.is_past():
                 self._round(search, blur)
+        self._reckoned_s = float(search.visits["cost"].sum() + search.visits["deck_cost"].sum())
         return layout_of(search.visits)
 
-    def _moves_in(self, quota: Quota) -> float:
+    def moves_in(self, quota: Quota) -> float:
         return min(quota.moves, self._moves_per_s * max(quota.until_s - self._clock.elapsed_s, 1e-9))
 
-    def _heat_share(self, quota: Quota) -> float:
+    def heat_share(self, quota: Quota) -> float:
         sites = self._span[1] - self._span[0] + 1
-        return float(min(self._moves_in(quota) / (sites * min(_MOVES_TO_MELT, _FULL * sites)), 1.0) ** 1.5)
+        return float(min(self.moves_in(quota) / (sites * min(_MOVES_TO_MELT, _FULL * sites)), 1.0) ** 1.5)
 
     def _round_size(self, quota: Quota, started_s: float) -> int:
-        moves = min(quota.moves / _ROUNDS, _MOST_MOVES)
+        sites = self._span[1] - self._span[0] + 1
+        in_all = min(quota.moves, self._moves_per_s * max(quota.until_s - started_s, 1e-9))
+        rounds = min(max(in_all / (_MOVES_PER_ROUND * sites), _FEWEST_ROUNDS), _MOST_ROUNDS)
+        moves = min(quota.moves / rounds, max(_MOST_MOVES, _MOVES_PER_ROUND * sites))
         if quota.until_s < math.inf:
             # Every round first settles all points, which takes about as long as a move for each site.
-            longest_s = max(_LONGEST_ROUND_S, self._clock.limit_s / 100)
-            round_s = min((quota.until_s - started_s) / _ROUNDS, longest_s)
-            moves = min(moves, max(self._moves_per_s * round_s, self._span[1] - self._span[0]), self._moves_in(quota))
+            longest_s = max(_LONGEST_ROUND_S, self._clock.limit_s / 50)
+            round_s = min((quota.until_s - started_s) / rounds, longest_s)
+            moves = min(moves, max(self._moves_per_s * round_s, sites), self.moves_in(quota))
             moves = min(moves, max(self.moves_made, _FEWEST_MOVES) * 3)  # the pace is not known at first
         return int(max(moves, _FEWEST_MOVES))
 

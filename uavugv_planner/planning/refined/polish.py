@@ -11,7 +11,6 @@ from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
-from uavugv_planner.planning.freespace.walls import find_nearest_walls
 from uavugv_planner.planning.layout import Groups, Layout, realise
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
@@ -143,7 +142,7 @@ class Polisher:
         return program.solve(limit_s=self._clock.left_s)
 
     def _confine(self, cone: ConeProgram, variables: Affine, points: Points, radius: float) -> None:
-        scaled, feet, normals = self._scaled, np.empty_like(points), np.empty_like(points)
-        find_nearest_walls(self._free_space.landable_walls, points, radius * scaled.unit_m, feet, normals)
+        scaled = self._scaled
+        feet, normals = self._free_space.walls_near(points, radius * scaled.unit_m)
         cone.within(variables - scaled.point(points), radius)
         cone.nonnegative((variables - scaled.point(feet)) * normals.conj() + (normals == 0))

@@ -20,7 +20,7 @@ from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
 from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
-from uavugv_planner.planning.tour.shortest import stop_points
+from uavugv_planner.planning.tour.distances import stop_points
 
 Goal = Literal["time_s", "ugv_wh", "uav_wh"]
 

@@ -14,7 +14,7 @@ from uavugv_planner.planning.paper.run import bent_round_zones
 from uavugv_planner.planning.refined.search import ParallelSearch
 from uavugv_planner.planning.slack import uses_slack
 
-_PAPER_SHARE = 0.2
+_PAPER_SHARE = 0.1
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
 
 
@@ -29,15 +29,18 @@ def _coverage_s(mission: Mission) -> float:
 
 def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
     paper = PaperPlanners(mission, options, clock, _PAPER_SHARE)
-    naive, mcts = paper.naive(), paper.mcts()
-    # Leading these over hills and round stand-offs is slow, and a search that is short of time has better use for it.
-    is_slow = mission.terrain or mission.standoffs
-    mcts, naive = (
-        None if is_slow and clock.is_past(_PAPER_SHARE) else bent_round_zones(mission, free_space, straight)
-        for straight in (mcts, naive)
-    )
+    baselines: list[Plan | None] = []
+
+    def plan_baselines() -> None:
+        # Leading these over hills and round stand-offs is slow, and a search that is short of time has better use for it.
+        is_slow = mission.terrain or mission.standoffs
+        for straight in reversed((paper.naive(), paper.mcts())):
+            is_skipped = is_slow and clock.is_past(2 * _PAPER_SHARE)
+            baselines.append(None if is_skipped else bent_round_zones(mission, free_space, straight))
+
     search = ParallelSearch(mission, free_space, options, clock, paper.distance_m, paper.tour)
-    found = search.search()
+    found = search.search(plan_baselines)
+    mcts, naive = baselines
     best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)
     if best is None:
         if clock.was_cancelled:

@@ -1,33 +1,36 @@
-"""Shares the refined search between two threads. Both anneal; the caller's also works on the bound.
+"""Shares the refined search among threads. All anneal; the caller's also works on the bound.
 
-Neither takes up what the other finds, so that a search limited by iterations does not depend on their timing.
+A search that is limited by iterations must not depend on their timing, so there none takes up what another finds.
 """
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.compiled import Ints
+from uavugv_planner.planning.freespace.free_space import FreeSpace, reach_m
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
-from uavugv_planner.planning.refined.annealer import Annealer, Quota
+from uavugv_planner.planning.refined.annealer import Quota
+from uavugv_planner.planning.refined.lead import Lead
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.proof import Proof
-from uavugv_planner.planning.refined.start import carried_over, merged, one_site_each, tour_round_zones
-from uavugv_planner.planning.tour.shortest import nearest_stops
+from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
+from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, Outset, Worker
+from uavugv_planner.planning.tour.distances import Distances, nearest_stops, stop_points
 
 _NEIGHBOURS = 14
-_FIRST_ANNEAL_SHARE = 0.06
 _MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
-_HALVED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets half of the tour
+_PARTED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets a part of the tour
+_FEWEST_SORTIES_IN_A_PART = 3
 
 _Result = TypeVar("_Result")
 
@@ -39,112 +42,138 @@ class ParallelSearch:
         free_space: FreeSpace,
         options: PlanOptions,
         clock: Clock,
-        distance_m: Floats,
+        distance_m: Distances,
         tour: Ints,
     ) -> None:
         self._mission, self._options, self._clock = mission, options, clock
-        legs_m = distance_m[tour[:-1], tour[1:]]
-        self._singles = one_site_each(free_space, tour)
-        self._start = merged(mission, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
+        self._moves, self._is_over = options.iterations or math.inf, threading.Event()
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
-        scaled, neighbours = Scaled(mission), nearest_stops(distance_m, _NEIGHBOURS)
-        free_spaces = (free_space, free_space.for_another_thread())
-        self._own, self._other = (Polisher(scaled, own, clock) for own in free_spaces)
-        self._annealer, self._helper = (
-            Annealer(mission, own, neighbours, legs_m.mean(), clock, (options.seed % 2**64, thread))
-            for thread, own in enumerate(free_spaces)
-        )
-        self.proof = Proof(scaled, distance_m, tour, clock)
-        self._moves = options.iterations or math.inf
-        self._is_over = threading.Event()
+        self._start = merged(mission, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
+        reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
+        neighbours = nearest_stops(distance_m, _NEIGHBOURS)
+        outset = Outset(Scaled(mission), stop_points(mission), reaches_m, tour, neighbours, self._start)
+        shared = None if options.is_repeatable else Lead()
+        self._workers = [
+            Worker(
+                outset,
+                free_space.for_another_thread() if thread else free_space,
+                clock,
+                self._moves,
+                (options.seed % 2**64, thread),
+                shared or Lead(),
+                self._is_over.is_set if thread else self._must_stop,
+            )
+            for thread in range(options.thread_count)
+        ]
+        self._own, *self._helpers = self._workers
+        self.proof = Proof(outset.scaled, distance_m, tour, clock)
 
-    def search(self) -> Polisher:
-        with ThreadPoolExecutor(1, "anneal") as pool:
+    def search(self, meanwhile: Callable[[], None] = lambda: None) -> Polisher:
+        """The caller's thread calls `meanwhile` once the others are at work."""
+        is_parted = len(self._mission.sites) >= _PARTED_FROM_SITES
+        with ThreadPoolExecutor(len(self._workers), "anneal") as pool:
             try:
-                if len(self._mission.sites) < _HALVED_FROM_SITES:
-                    self._search_apart(pool)
+                helping = [pool.submit(self._help_out, helper, is_parted) for helper in self._helpers]
+                meanwhile()
+                self._open()
+                if is_parted:
+                    self._wait_for(helping)
+                    self._search_parts(pool)
                 else:
-                    self._search_halves(pool)
+                    self._prove()
+                    self._own.go_on()
+                    self._wait_for(helping)
             finally:
                 self._is_over.set()
-        return self._own if self._is_settled() or self._own.time_s <= self._other.time_s else self._other
+        own, lead = self._own.polisher, self._own.lead
+        if self._is_settled():
+            return own
+        if lead.layout and not lead.is_polished:
+            own.polish(lead.layout)
+        return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
-    def _search_apart(self, pool: ThreadPoolExecutor) -> None:
-        def help_out() -> None:
-            start = self._helper.reseated(self._singles)
-            quota = self._first_anneal(self._helper, self._other, start, self._is_over.is_set)
-            self._helper.restarts(self._other, self._start, quota, self._is_over.is_set)
+    def _help_out(self, helper: Worker, is_parted: bool) -> None:
+        is_open = len(self._mission.sites) < FEWEST_SITES_TO_SCOUT or bool(self._mission.zones or self._mission.terrain)
+        if is_open:
+            helper.open_elsewhere()
+        helper.scout(len(self._workers), is_open)
+        if not is_parted:
+            helper.go_on()
 
-        helping = pool.submit(help_out)
-        quota = self._open()
-        self._prove(quota)
-        self._annealer.restarts(self._own, self._start, quota, self._must_stop)
-        self._wait_for(helping)
-
-    def _search_halves(self, pool: ThreadPoolExecutor) -> None:
-        quota = self._open()
-        whole = self._own.layout or self._start
-        middle = len(whole.groups) // 2  # this sortie stays as it is, and joins the halves
-        if middle < 2 or self._must_stop() or self._clock.elapsed_s >= quota.until_s:
-            self._prove(quota)
-            self._annealer.restarts(self._own, self._start, quota, self._must_stop)
-            return
-        before = sum(map(len, whole.groups[:middle]))
-        self._annealer.keep_to(1, before)
-        self._helper.keep_to(before + len(whole.groups[middle]) + 1, len(self._mission.sites))
-        self._helper.learn_from(self._annealer)
-        helping = pool.submit(self._helper.anneal_hot, whole, quota, self._is_over.is_set)
-        self._prove(quota)
-        first, second = self._annealer.anneal_hot(whole, quota, self._must_stop), self._wait_for(helping)
-        cut = first.groups.index(whole.groups[middle])
-        takeoffs, landings = (
-            np.append(one[:cut], other[middle:]) for one, other in zip(first[1:], second[1:], strict=True)
-        )
-        self._own.polish(Layout(first.groups[:cut] + second.groups[middle:], takeoffs, landings))
-
-    def _open(self) -> Quota:
+    def _open(self) -> None:
+        own = self._own
         if self._earlier:
-            self._own.polish(self._earlier)
-        return self._first_anneal(self._annealer, self._own, self._own.layout or self._start, self._must_stop)
+            own.polish(self._earlier)
+        own.open(own.polisher.layout or self._start)
+        own.scout(len(self._workers), True)
 
-    def _first_anneal(self, annealer: Annealer, polisher: Polisher, start: Layout, stops: Callable[[], bool]) -> Quota:
-        """A short, cool anneal gives a good plan early. Returns the quota that leaves time for a last polish."""
-        clock = self._clock
-        moves = min(max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200)), 100 * len(self._mission.sites))
-        until_s = clock.elapsed_s + _FIRST_ANNEAL_SHARE * clock.limit_s
-        layout = annealer.anneal(start, Quota(moves, until_s), stops)
-        annealed_s = min(clock.elapsed_s, until_s)
-        annealer.hand_over(polisher, layout)
-        if polisher.plan is None:
-            polisher.consider(start)
-        return Quota(self._moves, 0.99 * clock.limit_s - 1.3 * (clock.elapsed_s - annealed_s))
+    def _search_parts(self, pool: ThreadPoolExecutor) -> None:
+        """Between two parts lies a sortie that stays as it is."""
+        own, lead = self._own, min((worker.lead for worker in self._workers), key=lambda each: each.time_s)
+        whole, quota = lead.layout or self._start, own.quota
+        parts = min(len(self._workers), len(whole.groups) // _FEWEST_SORTIES_IN_A_PART)
+        if parts < 2 or self._must_stop() or self._clock.elapsed_s >= quota.until_s:
+            self._prove()
+            own.go_on()
+            return
+        joints = [part * len(whole.groups) // parts for part in range(1, parts)]
+        firsts = np.cumsum([1, *map(len, whole.groups)]).tolist()
+        for worker, (before, after) in zip(self._workers, pairwise([-1, *joints, len(whole.groups)]), strict=False):
+            worker.annealer.keep_to(firsts[before + 1], firsts[after] - 1)
+            worker.annealer.learn_from(own.annealer)
+        helping = [
+            pool.submit(helper.annealer.anneal_hot, whole, quota, helper.must_stop) for helper in self._workers[1:parts]
+        ]
+        self._prove()
+        layouts = [own.annealer.anneal_hot(whole, quota, self._must_stop), *self._wait_for(helping)]
+        own.polish(_joined(layouts, [whole.groups[joint] for joint in joints]))
 
-    def _prove(self, quota: Quota) -> None:
-        # Branching pays on small missions, and cannot see zones. Without a plan, it may show that there is none.
-        share = float(np.interp(len(self._mission.sites), (15, 30, 100), (0.95, 0.4, 0.1)))
-        mission = self._mission
-        if mission.ugv.has_stops or mission.terrain or mission.standoffs:  # nor these, so it will not close the gap
+    def _prove(self) -> None:
+        # Branching pays on small missions. Without a plan, it may show that there is none.
+        mission, polisher = self._mission, self._own.polisher
+        share = float(np.interp(len(mission.sites), (15, 30, 100), (0.95, 0.4, 0.1)))
+        if mission.ugv.has_stops or mission.terrain or mission.standoffs:  # it cannot see these, nor close the gap
             share = min(share, 0.25)
-        share, fewest_steps = (min(share, 0.4) if mission.zones else share), 1
-        if self._own.plan is None:
+        if mission.zones or not self._helpers:
+            share = min(share, 0.4)
+        if len(mission.sites) >= FEWEST_SITES_TO_SCOUT:  # while the plan still gains by every move, that comes first
+            share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
+        fewest_steps = 1
+        if polisher.plan is None:
             share, fewest_steps = max(share, 0.5), 50
         elif not self._options.prove:
             return
-        until_s = self._clock.elapsed_s + share * (quota.until_s - self._clock.elapsed_s)
+        until_s = self._clock.elapsed_s + share * (self._own.quota.until_s - self._clock.elapsed_s)
         steps = max(share * self._moves / _MOVES_PER_PROGRAM, fewest_steps)
-        self.proof.work(self._own, Quota(steps, until_s), self._must_stop)
+        self.proof.work(polisher, Quota(steps, until_s), self._must_stop)
+        self._own.lead.offer(polisher.time_s, polisher.layout, True)
 
-    def _wait_for(self, helping: Future[_Result]) -> _Result:
-        while not self._must_stop() and wait([helping], 0.02).not_done:
-            pass
-        self._is_over.set()
-        return helping.result()
+    def _wait_for(self, helping: Sequence[Future[_Result]]) -> list[_Result]:
+        while wait(helping, 0.02).not_done:
+            if self._must_stop():
+                self._is_over.set()
+        return [each.result() for each in helping]
 
     def _is_settled(self) -> bool:
-        return self.proof.settles(self._own.time_s)
+        return self.proof.settles(self._own.polisher.time_s)
 
     def _must_stop(self) -> bool:
         clock = self._clock
-        done = max(clock.elapsed_s / clock.limit_s, self._helper.moves_made / self._moves)
-        clock.report("refine", done, min(self._own.time_s, self._other.time_s))
-        return clock.cancelled or self._is_settled()
+        done = max(clock.elapsed_s / clock.limit_s, self._workers[-1].annealer.moves_made / self._moves)
+        clock.report("refine", done, min(worker.polisher.time_s for worker in self._workers))
+        if clock.cancelled or self._is_settled():
+            self._is_over.set()
+        return self._is_over.is_set()
+
+
+def _joined(layouts: list[Layout], joints: list[tuple[int, ...]]) -> Layout:
+    """Each layout's own part, from the joint before it."""
+    parts = [
+        (layout, slice(layout.groups.index(before) if before else 0, layout.groups.index(after) if after else None))
+        for layout, (before, after) in zip(layouts, pairwise([(), *joints, ()]), strict=True)
+    ]
+    return Layout(
+        sum((layout.groups[part] for layout, part in parts), ()),
+        np.concatenate([layout.takeoffs[part] for layout, part in parts]),
+        np.concatenate([layout.landings[part] for layout, part in parts]),
+    )

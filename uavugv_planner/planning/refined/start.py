@@ -9,28 +9,36 @@ from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints, as_point
+from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
 from uavugv_planner.planning.tour.or_opt import improve
-from uavugv_planner.planning.tour.shortest import nearest_stops, stop_points, straight_distances_m
 
 _MOST_REPAIRS = 30
+_MOST_ROUTED_STOPS = 1_000  # a longer tour is taken in stretches
 
 
-def one_site_each(free_space: FreeSpace, tour: Ints) -> Layout:
+def one_site_each(free_space: FreeSpace, tour: Ints, pads: Points | None = None) -> Layout:
     """The naive layout. With parking to charge, it works whenever the rover's battery is large enough."""
     order = tour[1:-1] - 1
-    return Layout(tuple((site,) for site in order.tolist()), free_space.pads[order], free_space.pads[order])
+    chosen = (free_space.pads if pads is None else pads)[order]
+    return Layout(tuple((site,) for site in order.tolist()), chosen, chosen)
 
 
-def merged(mission: Mission, free_space: FreeSpace, tour: Ints) -> Layout:
-    """Each sortie takes on the next sites of the tour for as long as it can return to where it took off."""
+def merged(mission: Mission, free_space: FreeSpace, tour: Ints, pads: Points | None = None) -> Layout:
+    """Each sortie takes on the next sites of the tour for as long as it can return to where it took off.
+
+    That is the pad of its first site, by default the nearest.
+    """
+    pads = free_space.pads if pads is None else pads
+    if mission.uav.max_sites_per_sortie == 1:
+        return one_site_each(free_space, tour, pads)
     uav, groups, flown, over_s = mission.uav, list[list[int]](), np.zeros(2), 0.0
     for index in (tour[1:-1] - 1).tolist():
         site, site_s = mission.over_site(mission.sites[index]), mission.over_sites_s([mission.sites[index].name])
         if groups and len(groups[-1]) != uav.max_sites_per_sortie:
-            pad, last = as_point(free_space.pads[groups[-1][0]]), mission.over_site(mission.sites[groups[-1][-1]])
+            pad, last = as_point(pads[groups[-1][0]]), mission.over_site(mission.sites[groups[-1][-1]])
             if math.dist(pad, site.point) < uav.range_limit_m:
                 further = flown + _cruise(mission, free_space, last, site)
                 cruise_s, climb_wh = further + _cruise(mission, free_space, site, mission.over_pad(pad))
@@ -39,9 +47,9 @@ def merged(mission: Mission, free_space: FreeSpace, tour: Ints) -> Layout:
                     flown, over_s = further, over_s + site_s
                     continue
         groups.append([index])
-        flown, over_s = _cruise(mission, free_space, mission.over_pad(as_point(free_space.pads[index])), site), site_s
-    pads = free_space.pads[[group[0] for group in groups]]
-    return Layout(tuple(map(tuple, groups)), pads, pads)
+        flown, over_s = _cruise(mission, free_space, mission.over_pad(as_point(pads[index])), site), site_s
+    chosen = pads[[group[0] for group in groups]]
+    return Layout(tuple(map(tuple, groups)), chosen, chosen)
 
 
 def _cruise(mission: Mission, free_space: FreeSpace, start: Waypoint, goal: Waypoint) -> Floats:
@@ -56,7 +64,14 @@ def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock:
         return tour
     stops, tour = stop_points(mission), tour.copy()
     stops[1:-1] = free_space.pads
-    distance_m: Floats = straight_distances_m(stops)
+    for first in range(0, len(tour) - 2, _MOST_ROUTED_STOPS):
+        stretch = tour[first : first + _MOST_ROUTED_STOPS + 2]
+        stretch[:] = stretch[_order_round_zones(free_space, stops[stretch], clock, until_share)]
+    return tour
+
+
+def _order_round_zones(free_space: FreeSpace, stops: Points, clock: Clock, until_share: float) -> Ints:
+    distance_m, tour = straight_distances_m(stops), np.arange(len(stops))
     neighbours = nearest_stops(distance_m, 10)
     is_routed = np.zeros(distance_m.shape, bool)
     for repair in range(_MOST_REPAIRS):

@@ -13,7 +13,7 @@ from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
 from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, flight_s
 from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
-from uavugv_planner.planning.tour.shortest import stop_points
+from uavugv_planner.planning.tour.distances import stop_points
 
 # `is_flown`, `flight_m`, the ridge and `deck_cost` describe the link from the visit before. A take-off holds on
 # the first visit of a sortie, and a landing on the last. The end of a piece of a lane has the stop of its `mate`, and

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.planning.compiled import Floats, Ints, inner, kernel, random_below
+from uavugv_planner.planning.compiled import Floats, Ints, Points, inlined, inner, kernel, norm, random_below
+from uavugv_planner.planning.tour.distances import Distances, is_table
 
 _LEAST_GAIN_M = 1e-7
 _LONGEST_SHIFT = 3
@@ -14,7 +15,8 @@ _LONGEST_KICK = 30
 class _Search(NamedTuple):
     """The first and last stop of `tour` stay where they are."""
 
-    distance_m: Floats
+    distance_m: Floats  # empty if there are `points`
+    points: Points
     neighbours: Ints
     tour: Ints
     place: Ints  # of each stop in the tour
@@ -23,13 +25,17 @@ class _Search(NamedTuple):
     marks: Ints  # the stack's height, then the first and last place that differ from the best tour
 
 
-@kernel
-def improve(distance_m: Floats, neighbours: Ints, best: Ints, kicks: int, seed: int) -> None:
+def improve(distance_m: Distances, neighbours: Ints, best: Ints, kicks: int, seed: int) -> None:
     """Shorten the tour `best` in place."""
+    ways = (distance_m, np.zeros(0, complex)) if is_table(distance_m) else (np.zeros((0, 0)), distance_m)
+    zeros = np.zeros((4, max(len(best), 3)), np.int64)
+    _improve(_Search(*ways, neighbours, best.copy(), zeros[0], zeros[1], zeros[2], zeros[3]), best, kicks, seed)
+
+
+@kernel
+def _improve(search: _Search, best: Ints, kicks: int, seed: int) -> None:
     np.random.seed(seed)
     size = len(best)
-    zeros = np.zeros((4, size), np.int64)
-    search = _Search(distance_m, neighbours, best.copy(), zeros[0], zeros[1], zeros[2], zeros[3])
     for at in range(size):
         search.place[best[at]] = at
         _wake(search, at)
@@ -58,8 +64,10 @@ def _wake(search: _Search, at: int) -> None:
         search.marks[0] += 1
 
 
-@inner
+@inlined
 def _between(search: _Search, first: int, second: int) -> float:
+    if len(search.points):
+        return norm(search.points[search.tour[first]] - search.points[search.tour[second]])
     return search.distance_m[search.tour[first], search.tour[second]]
 
 

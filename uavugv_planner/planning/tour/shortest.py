@@ -1,70 +1,43 @@
-"""A short tour: OR-Tools finds one, and the compiled search polishes it.
-
-Stop 0 is where the pair starts, the last stop is the base, and stop i + 1 is site i.
-"""
+"""A short tour: OR-Tools finds one, and the compiled search polishes it."""
 
 from typing import Any
 
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints, Points, as_points
+from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.tour.distances import Distances, between_m, nearest_stops
+from uavugv_planner.planning.tour.distances import stop_points as stop_points  # released from here
+from uavugv_planner.planning.tour.distances import straight_distances_m as straight_distances_m
 from uavugv_planner.planning.tour.or_opt import improve
 
 # OR-Tools takes its matrix as Python lists and cannot be interrupted, so larger tours start from nearest neighbours.
 _MOST_OR_TOOLS_STOPS = 250
 _OR_TOOLS_WORK = 1_000  # improving moves times stops
+_OR_TOOLS_S = 0.1  # with less time than this it is left out
 _NEIGHBOURS = 10
 _KICKS_PER_STOP = 100
 _KICKS_PER_CALL = 2_000
 
 
-def stop_points(mission: Mission) -> Points:
-    return as_points([mission.origin, *(site.position for site in mission.sites), mission.base])
-
-
-def straight_distances_m(stops: Points) -> Floats:
-    return np.abs(stops[:, None] - stops[None, :])
-
-
-def nearest_stops(distance_m: Floats, count: int) -> Ints:
-    """For each stop the `count` nearest others, nearest first."""
-    count = min(count, len(distance_m) - 1)
-    others_m = distance_m.copy()
-    np.fill_diagonal(others_m, np.inf)
-    nearest = np.argpartition(others_m, count - 1, axis=1)[:, :count]
-    ranks = np.argsort(np.take_along_axis(others_m, nearest, axis=1), axis=1, kind="stable")
-    return np.ascontiguousarray(np.take_along_axis(nearest, ranks, axis=1), dtype=np.int64)
-
-
-def nearest_points(stops: Points, count: int) -> Ints:
-    """As `nearest_stops`, without a table of all distances."""
-    from scipy.spatial import KDTree  # slow to load
-
-    corners = np.column_stack((stops.real, stops.imag))
-    nearest = KDTree(corners).query(corners, min(count + 1, len(stops)))[1]
-    others = np.argsort(nearest == np.arange(len(stops))[:, None], axis=1, kind="stable")[:, :-1]
-    return np.ascontiguousarray(np.take_along_axis(nearest, others, axis=1), dtype=np.int64)
-
-
-def local_tour(distance_m: Floats, seed: int) -> Ints:
+def local_tour(distance_m: Distances, seed: int) -> Ints:
     """Quickly: from nearest neighbours, with a few kicks."""
-    tour = _nearest_neighbour_tour(distance_m)
-    improve(distance_m, nearest_stops(distance_m, _NEIGHBOURS), tour, min(20 * len(tour), _KICKS_PER_CALL), seed)
+    neighbours = nearest_stops(distance_m, _NEIGHBOURS)
+    tour = _nearest_neighbour_tour(distance_m, neighbours)
+    improve(distance_m, neighbours, tour, min(20 * len(tour), _KICKS_PER_CALL), seed)
     return tour
 
 
-def shortest_tour(distance_m: Floats, seed: int, clock: Clock, until_share: float) -> Ints:
+def shortest_tour(distance_m: Distances, seed: int, clock: Clock, until_share: float) -> Ints:
     """All stops in order, from the first to the last."""
-    if len(distance_m) <= _MOST_OR_TOOLS_STOPS:
+    neighbours = nearest_stops(distance_m, _NEIGHBOURS)
+    if len(distance_m) <= _MOST_OR_TOOLS_STOPS and until_share * clock.limit_s >= _OR_TOOLS_S:
         settings = pywrapcp.DefaultRoutingSearchParameters()
         settings.solution_limit = _OR_TOOLS_WORK // len(distance_m)  # unlike a time, a count gives one tour every run
         tour = or_tools_tour(distance_m, settings)
     else:
-        tour = _nearest_neighbour_tour(distance_m)
-    neighbours = nearest_stops(distance_m, _NEIGHBOURS)
+        tour = _nearest_neighbour_tour(distance_m, neighbours)
     random = np.random.default_rng(seed)
     kicks = _KICKS_PER_STOP * len(tour)
     for done in range(0, kicks, _KICKS_PER_CALL):
@@ -89,9 +62,14 @@ def or_tools_tour(distance_m: Floats, settings: Any) -> Ints:
     return np.array([manager.IndexToNode(index) for index in indices], dtype=np.int64)
 
 
-def _nearest_neighbour_tour(distance_m: Floats) -> Ints:
-    tour = np.arange(len(distance_m), dtype=np.int64)
-    for at in range(1, len(tour) - 1):
-        nearest = at + int(np.argmin(distance_m[tour[at - 1], tour[at:-1]]))
-        tour[at], tour[nearest] = tour[nearest], tour[at]
-    return tour
+def _nearest_neighbour_tour(distance_m: Distances, neighbours: Ints) -> Ints:
+    tour, is_left = [0], np.ones(len(distance_m), bool)
+    is_left[[0, -1]] = False
+    for _ in range(len(distance_m) - 2):
+        near = neighbours[tour[-1]][is_left[neighbours[tour[-1]]]]
+        if not len(near):
+            left = np.flatnonzero(is_left)
+            near = left[[np.argmin(between_m(distance_m, tour[-1], left))]]
+        tour.append(int(near[0]))
+        is_left[near[0]] = False
+    return np.array([*tour, len(distance_m) - 1], np.int64)

@@ -1,0 +1,22 @@
+"""The most promising layout so far, from which anneals start again."""
+
+import math
+import threading
+
+from uavugv_planner.planning.layout import Layout
+
+
+class Lead:
+    """Threads may share one."""
+
+    def __init__(self) -> None:
+        self.time_s = math.inf  # of its plan, or as the annealer reckons it
+        self.layout: Layout | None = None
+        self.is_polished = True
+        self.polish_s = 0.0  # the time to keep back for a last polish
+        self._lock = threading.Lock()
+
+    def offer(self, time_s: float, layout: Layout | None, is_polished: bool) -> None:
+        with self._lock:
+            if layout and time_s < self.time_s:
+                self.time_s, self.layout, self.is_polished = time_s, layout, is_polished

@@ -1,0 +1,164 @@
+"""One thread's search. It first scouts for the shape of the rover's route, which annealing is slow to change.
+
+Where the drone is much the quicker, the rover should cut across the drone's tour, and not follow it. So each scout
+finds a short route that passes within some distance of every site, takes the sites in that order, and anneals briefly.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import Floats, Ints, Points
+from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.passing.search import PassingSearch
+from uavugv_planner.planning.refined.annealer import Annealer, Quota
+from uavugv_planner.planning.refined.lead import Lead
+from uavugv_planner.planning.refined.polish import Polisher
+from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.start import merged, one_site_each
+
+FEWEST_SITES_TO_SCOUT = 20  # among fewer, a hot anneal finds any shape
+_SCOUTING_SHARE, _SCOUT_SHARE = 0.4, 0.1  # of the time or the moves: for all scouts, and for one
+_LEAST_SCOUT_MOVES, _MOST_SCOUT_MOVES = 15, 100  # for each site
+_SCOUT_TRIALS = 8  # of the route, for each site
+_SCOUT_HEAT = 0.25
+_PASSING_LEGS = (1.1, 0.3, 1.5, 0.8, 0.55, 2.0)  # how near each scout passes, in mean legs of the tour
+_FIRST_ANNEAL_SHARE = 0.06
+_DRIVE_DECIDES = 0.9  # the share of a plan's time from which nothing but a shorter drive can gain much
+_ROUTE_SHARE = 0.85  # of the time or the moves, in that case
+_TRIALS_TO_FREEZE = 3_000  # for each bend. Several such anneals find more than one longer.
+
+
+class Outset(NamedTuple):
+    """What all threads start from."""
+
+    scaled: Scaled
+    stops: Points
+    reaches_m: Floats
+    tour: Ints
+    neighbours: Ints
+    start: Layout
+
+    @property
+    def leg_m(self) -> float:
+        return float(np.abs(np.diff(self.stops[self.tour])).mean())
+
+
+class Worker:
+    def __init__(
+        self,
+        outset: Outset,
+        free_space: FreeSpace,
+        clock: Clock,
+        moves: float,
+        seed: tuple[int, int],
+        lead: Lead,
+        must_stop: Callable[[], bool],
+    ) -> None:
+        self._outset, self._free_space, self._clock, self._moves = outset, free_space, clock, moves
+        self._mission: Mission = outset.scaled.mission
+        self._random, self._thread = np.random.default_rng((*seed, 1)), seed[1]
+        self.lead, self.must_stop = lead, must_stop
+        self.annealer = Annealer(self._mission, free_space, outset.neighbours, outset.leg_m, clock, seed)
+        self.polisher = Polisher(outset.scaled, free_space, clock)
+
+    @property
+    def quota(self) -> Quota:
+        """It leaves time for a last polish."""
+        return Quota(self._moves, 0.99 * self._clock.limit_s - 1.3 * self.lead.polish_s)
+
+    def open(self, start: Layout) -> None:
+        """A short, cool anneal gives a good plan early."""
+        moves = max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200))
+        self._anneal(start, moves, _FIRST_ANNEAL_SHARE, None)
+        if self.polisher.plan is None and not self._thread:
+            self.polisher.consider(start)
+
+    def open_elsewhere(self) -> None:
+        self.open(self.annealer.reseated(one_site_each(self._free_space, self._outset.tour)))
+
+    def scout(self, threads: int, is_open: bool) -> None:
+        sites = len(self._mission.sites)
+        if sites < FEWEST_SITES_TO_SCOUT or self._is_done(_SCOUTING_SHARE) or self._follows_the_drive():
+            return
+        for passing_m in self._passing_distances_m(threads):
+            can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
+            if self._is_done(_SCOUTING_SHARE - _SCOUT_SHARE / 2) or (is_open and can_make < _LEAST_SCOUT_MOVES * sites):
+                return
+            route = self._route(np.minimum(self._outset.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE)
+            self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
+            is_open = True
+
+    def go_on(self) -> None:
+        self.annealer.restarts(self.polisher, self._outset.start, self.quota, self.must_stop, self.lead)
+
+    def _passing_distances_m(self, threads: int) -> Iterator[float]:
+        """The first thread has the tour itself as its first."""
+        leg_m, reach_m = self._outset.leg_m, self._outset.reaches_m.max()
+        for turn in count((self._thread - 1) % threads, threads):
+            legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
+            yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
+
+    def _follows_the_drive(self) -> bool:
+        """If the rover's drive decides the mission's time, spend most of the search on that, and return True."""
+        outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._mission.sites)
+        tour_m = outset.leg_m * (sites + 1)
+        flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
+        if tour_m / ugv.speed_mps < flying_s:
+            return False
+        best = self._route(outset.reaches_m, 2 * sites, _SCOUT_SHARE)
+        if best.length_m / ugv.speed_mps < flying_s:
+            return False
+        layout = self._layout_along(best)
+        drive_s = best.length_m / ugv.speed_mps + len(layout.groups) * (uav.takeoff_s + uav.landing_s)
+        if drive_s < _DRIVE_DECIDES * self.annealer.reckoned_s(layout):
+            return False
+        self.polish(layout)
+        while not self._is_done(_ROUTE_SHARE):
+            left = min(1 - self._clock.elapsed_s / (_ROUTE_SHARE * self.quota.until_s), self._share_of_moves_left())
+            route = self._route(outset.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), _ROUTE_SHARE * left, True)
+            best = min(best, route, key=lambda each: each.length_m)
+        self.polish(self._layout_along(best))
+        return True
+
+    def _share_of_moves_left(self) -> float:
+        return 1 - self.annealer.moves_made / (_ROUTE_SHARE * self._moves)
+
+    def _route(self, reaches_m: Floats, trials: float, share: float, is_counted: bool = False) -> PassingSearch:
+        route = PassingSearch(self._outset.stops, reaches_m, self._outset.tour, self._random)
+        trials, began_s = max(min(trials, share * self._moves), 1), self._clock.elapsed_s
+        time_s = max(share * self.quota.until_s, 1e-9)
+
+        def progress() -> float:
+            return max(route.trials_made / trials, (self._clock.elapsed_s - began_s) / time_s, self.must_stop())
+
+        route.anneal(progress)
+        self.annealer.moves_made += route.trials_made * is_counted
+        return route
+
+    def _layout_along(self, route: PassingSearch) -> Layout:
+        tour, points = route.passes()
+        return merged(self._mission, self._free_space, tour, self._free_space.nearest_landable(points))
+
+    def _anneal(self, start: Layout, moves: float, share: float, heat: float | None) -> None:
+        quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._mission.sites)), self._after(share))
+        layout = self.annealer.anneal(start, quota, self.must_stop, *([heat] if heat else []))
+        self.annealer.put_forward(self.polisher, layout, self.lead)
+
+    def polish(self, layout: Layout) -> None:
+        began_s = self._clock.elapsed_s
+        self.polisher.polish(layout)
+        self.lead.polish_s = max(self.lead.polish_s, self._clock.elapsed_s - began_s)
+        self.lead.offer(self.polisher.time_s, self.polisher.layout, True)
+
+    def _after(self, share: float) -> float:
+        return self._clock.elapsed_s + share * self._clock.limit_s
+
+    def _is_done(self, share: float) -> bool:
+        is_late = self._clock.elapsed_s >= share * self.quota.until_s
+        return is_late or self.annealer.moves_made >= share * self._moves or self.must_stop()
