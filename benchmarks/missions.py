@@ -73,3 +73,36 @@ def with_obstacles(mission: Mission, count: int, seed: int = 0) -> Mission:
         if zone.outline(arc_error_m=0.1).distance(needed) > 6:
             zones.append(zone)
     return replace(mission, zones=tuple(zones))
+
+
+def on_a_track(kind: str, sites: int, shape: str, seed: int = 0) -> Mission:
+    """The rover keeps to a track 8 m wide: a `bend`, a `loop` or a `fork`. Sites lie up to 200 m from it."""
+    rng, side_m = random.Random(f"{kind} {sites} {shape} {seed}"), 300 * math.sqrt(sites)
+    lines = {
+        "bend": [[(0, 0), (1, 0), (1, 0.9), (0.2, 0.9)]],
+        "loop": [[(0, 0), (1, 0), (1.2, 0.7), (0.3, 0.9), (0, 0)]],
+        "fork": [[(0, 0), (0.5, 0), (1.1, 0.5), (0.6, 0.9)], [(0.5, 0), (0.9, -0.6)]],
+    }[shape]
+    middle = shapely.transform(shapely.MultiLineString(lines), lambda corners: corners * side_m)
+    outline = middle.buffer(4, cap_style="square", join_style="mitre")
+    corners, *holes = (tuple(Point(*at) for at in ring.coords[:-1]) for ring in shapely.get_rings(outline))
+    places = [
+        complex(*middle.interpolate(rng.random(), normalized=True).coords[0])
+        + cmath.rect(rng.uniform(20, 200), rng.uniform(0, math.tau))
+        for _ in range(sites)
+    ]
+    mission = seeded(kind, sites, seed)
+    return replace(
+        mission,
+        name=f"{shape}-{kind}-{sites}",
+        sites=tuple(replace(s, position=Point(at.real, at.imag)) for s, at in zip(mission.sites, places, strict=True)),
+        zones=(Zone("track", "stay_in", "ugv", Polygon(corners, tuple(holes))),),
+    )
+
+
+def by_a_lake(kind: str, sites: int, seed: int = 0) -> Mission:
+    """A round lake beside the base covers a quarter of the ground. Sites may lie in it."""
+    mission = seeded(kind, sites, seed)
+    radius_m = min(0.28 * KINDS[kind][0] * math.sqrt(sites), 0.9 * mission.uav.range_limit_m)
+    lake = Zone("lake", "keep_out", "ugv", Circle(Point(radius_m + 20, 0), radius_m))
+    return replace(mission, name=f"lake-{kind}-{sites}", zones=(lake,))

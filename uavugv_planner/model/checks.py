@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from uavugv_planner.model.errors import InputError
 
-MAX_SITES = 2_000
+MAX_SITES = 10_000
 MAX_DISTANCE_FROM_DATUM_M = 100_000.0
 MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 50_000

@@ -68,10 +68,7 @@ class _Kernel:
     def _dispatcher(self) -> Any:
         function = self.py_func
         try:
-            root = (
-                _CONFIG.CACHE_DIR or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "uavugv_planner"
-            )
-            home = Path(root).absolute() / f"{function.__name__.strip('_')}-{fingerprint(self)}" / "kernel.py"
+            home = _cache_folder() / f"{function.__name__.strip('_')}-{fingerprint(self)}" / "kernel.py"
             home.parent.mkdir(parents=True, exist_ok=True)
             home.open("a").close()  # keeps the date
         except (OSError, RuntimeError) as error:
@@ -81,6 +78,12 @@ class _Kernel:
         code = function.__code__.replace(co_filename=str(home), co_firstlineno=1)
         moved = FunctionType(code, function.__globals__, None, function.__defaults__, function.__closure__)
         return numba.njit(cache=True, **_OPTIONS)(moved)
+
+
+def _cache_folder() -> Path:
+    if _CONFIG.CACHE_DIR:
+        return Path(_CONFIG.CACHE_DIR).absolute()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "uavugv_planner"
 
 
 def inner(function: _Function) -> _Function:

@@ -123,9 +123,10 @@ def _unchanged_leg_past(route: Route, stop: int) -> int:
     corners, disc, tally = route.corners, route.stops[stop], route.tally[0]
     for leg in range(tally.corners - 1):
         away = corners[leg].point - disc.center
-        if dot(away, away) <= (disc.reach_m + corners[leg].leg_m) ** 2 and route.broken_in[leg] != tally.trial:
-            if miss_m2(corners[leg].point, corners[leg + 1].point, disc.center) <= (disc.reach_m * _REACH_SLACK) ** 2:
-                return leg
+        if dot(away, away) > (disc.reach_m + corners[leg].leg_m) ** 2 or route.broken_in[leg] == tally.trial:
+            continue
+        if miss_m2(corners[leg].point, corners[leg + 1].point, disc.center) <= (disc.reach_m * _REACH_SLACK) ** 2:
+            return leg
     return NONE
 
 

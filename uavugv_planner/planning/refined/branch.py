@@ -25,7 +25,7 @@ class BranchAndBound:
         # Lowest bound first. A node that has no layout yet still carries its parent's bound.
         self._open: list[tuple[float, int, Groups, Layout | None]] = []
         self._least_complete = math.inf
-        self._push(0.0, ((int(np.argmax(np.abs(scaled.sites) + np.abs(scaled.sites - scaled.base))),),), None)
+        self._push(0.0, relaxation.root, None)
 
     @property
     def bound(self) -> float:

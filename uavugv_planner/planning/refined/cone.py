@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
-from scipy.sparse import csc_matrix
+from scipy.sparse import csc_matrix, identity, vstack
 
 from uavugv_planner.planning.compiled import Floats, Ints
 
@@ -69,6 +69,23 @@ def total(*vectors: Any) -> Affine:
             summed.terms += vector.terms
             summed.constant += constant.sum() if isinstance(constant, np.ndarray) else constant * len(vector)
     return summed
+
+
+def sum_of(summed: Affine, solution: Floats) -> float:
+    """The value of a `total`."""
+    return float(sum(np.sum(solution[columns] * weight) for columns, weight in summed.terms) + summed.constant)
+
+
+def heaviest_packing(members: csc_matrix) -> float:
+    """The most weight that can be put on the columns, if those that are marked in any row may have 1 between them."""
+    rows, columns = members.shape
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    matrix, limits = vstack((members, -identity(columns)), "csc"), np.append(np.ones(rows), np.zeros(columns))
+    cones = [clarabel.NonnegativeConeT(rows + columns)]
+    weights = clarabel.DefaultSolver(_zeros(columns), -np.ones(columns), matrix, limits, cones, settings).solve().x
+    weights = np.maximum(np.nan_to_num(weights), 0.0)
+    return float(weights.sum() / max((members @ weights).max(), 1e-9))  # true however well it was solved
 
 
 def _entries(values: Any, index: Any) -> Any:

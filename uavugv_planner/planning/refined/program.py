@@ -140,6 +140,7 @@ class SortieProgram:
         extras: Extras = Extras(),  # noqa: B008 (immutable)
     ) -> None:
         self.cone, self._scaled, self._groups, self._margin = cone, scaled, groups, margin
+        self.solution: Floats | None = None
         count, sizes = len(groups), np.array([len(group) for group in groups])
         order, firsts = np.array([site for group in groups for site in group]), np.cumsum(sizes) - sizes
         sites, lasts = scaled.sites[order], firsts + sizes - 1
@@ -157,9 +158,10 @@ class SortieProgram:
         gap_starts, gap_ends = self.landings.between(0.0, 0.0)[:-1], self.takeoffs.between(0.0, scaled.base)[1:]
         self.gap_spans, self.drive_spans = gap_ends - gap_starts, self.landings - self.takeoffs
         self.gaps = self._legs(gap_starts, gap_ends, detours and detours.ferry)
-        flight = self._flight(sites[firsts], self.takeoffs, detours and detours.out, -1.0, flights.least_out)
-        flight += self._flight(sites[lasts], self.landings, detours and detours.back, 1.0, flights.least_back)
-        drive = self._legs(self.takeoffs, self.landings, detours and detours.drive) + extras.drive
+        self.outs = self._flight(sites[firsts], self.takeoffs, detours and detours.out, -1.0, flights.least_out)
+        self.backs = self._flight(sites[lasts], self.landings, detours and detours.back, 1.0, flights.least_back)
+        self.drives = self._legs(self.takeoffs, self.landings, detours and detours.drive)
+        flight, drive = self.outs + self.backs, self.drives + extras.drive
         if scaled.range < 1e3:
             owners = np.repeat(np.arange(count), sizes)
             cone.within(self.takeoffs[owners] - sites, scaled.range * (1 - margin))
@@ -201,6 +203,7 @@ class SortieProgram:
             objective += total(self.cruise) * 1e-5
         outcome = self.cone.minimise_sum(objective, limit_s)
         bound = float(outcome.bound * (scaled.unit_s if goal == "time_s" else scaled.unit_wh))
+        self.solution = outcome.solution
         if outcome.solution is None:
             return None, bound
         takeoffs, landings = (

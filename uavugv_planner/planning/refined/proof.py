@@ -7,21 +7,25 @@ from dataclasses import replace
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.plan import OPTIMAL_GAP
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.feasibility import shortfall
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealer import Quota
 from uavugv_planner.planning.refined.branch import BranchAndBound
+from uavugv_planner.planning.refined.landmarks import Landmarks
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Goal, Scaled
-from uavugv_planner.planning.refined.relaxation import Relaxation, TourCut, tour_cuts
+from uavugv_planner.planning.refined.relaxation import Relaxation
+from uavugv_planner.planning.refined.tour_cuts import TourCut
 from uavugv_planner.planning.slack import with_slack
+from uavugv_planner.planning.tour.distances import Distances
 
 _STEPS_FOR_A_SHORTFALL = 150
+_LANDMARKS_S, _LANDMARKS_STEPS = 0.1, 20  # with less than about what they take, the bound does without
 
 
 class Proof:
-    def __init__(self, scaled: Scaled, distance_m: Floats, tour: Ints, clock: Clock) -> None:
+    def __init__(self, scaled: Scaled, distance_m: Distances, tour: Ints, clock: Clock) -> None:
         self._scaled, self._distance_m, self._tour, self._clock = scaled, distance_m, tour, clock
         self._cuts: list[TourCut] = []
         self.bound_s: float | None = None
@@ -36,8 +40,11 @@ class Proof:
         if stops() or clock.is_past():
             return
         until_s = clock.elapsed_s + 0.7 * (quota.until_s - clock.elapsed_s)
-        self._cuts = tour_cuts(self._scaled.mission, self._distance_m, self._tour, clock, until_s)
-        tree = BranchAndBound(Relaxation(self._scaled, self._distance_m, self._cuts))
+        has_time = until_s - clock.elapsed_s > _LANDMARKS_S and quota.moves >= _LANDMARKS_STEPS
+        landmarks = Landmarks.of(self._scaled) if has_time and polisher.plan and self._scaled.mission.zones else None
+        relaxation = Relaxation(self._scaled, self._distance_m, [], landmarks)
+        relaxation.add_cuts(self._tour, clock, until_s)
+        self._cuts, tree = relaxation.cuts, BranchAndBound(relaxation)
         steps = 0
         while steps < quota.moves and not (tree.is_finished or self.settles(polisher.time_s)):
             if steps and (clock.elapsed_s >= quota.until_s or stops()):

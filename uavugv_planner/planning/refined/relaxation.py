@@ -2,67 +2,76 @@
 
 The rest have no place, but they are not forgotten. Their survey time is spent in the given sorties or in further
 ones in the gaps, their energy is recharged, and the drone, flown or carried, still covers a tour of all sites.
-Zones, stand-offs, slopes, stops and turns are left out, which can only lower the bound.
+Stand-offs, slopes, stops and turns are left out, which can only lower the bound.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.compiled import Ints
+from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.layout import Groups, Layout
-from uavugv_planner.planning.refined.cone import ConeProgram, total
+from uavugv_planner.planning.passing.bound import least_route_m
+from uavugv_planner.planning.refined.cone import ConeProgram, sum_of, total
+from uavugv_planner.planning.refined.landmarks import Landmarks
 from uavugv_planner.planning.refined.program import Goal, Scaled, SortieProgram, Unplaced
-from uavugv_planner.planning.tour.held_karp import tour_bound_m
+from uavugv_planner.planning.refined.sharing import Sharing
+from uavugv_planner.planning.refined.tour_cuts import TourCut, TourCutter
+from uavugv_planner.planning.tour.distances import Distances, stop_points
+
+_MOST_CUTS = 7
 
 
-class TourCut(NamedTuple):
-    """In every plan: metres flown + `carried_share` * metres carried + `per_deck_m` * (sorties + 1) >= `least_m`."""
-
-    carried_share: float
-    per_deck_m: float
-    least_m: float
-
-
-def tour_cuts(mission: Mission, distance_m: Floats, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
-    """A link of the drone's tour is flown, or passes over the deck, so a bound on the cheaper of the two holds.
-
-    The first cut is the plain tour. The others say that the drone cannot ride much of it without landing often.
-    """
-    uav = mission.uav
-    turn_m = (uav.takeoff_s + uav.landing_s) * uav.speed_mps
-    prices = [(1.0, 0.0), (0.0, turn_m), (0.5, turn_m)] if turn_m and uav.max_sites_per_sortie != 1 else [(1.0, 0.0)]
-    cuts: list[TourCut] = []
-    for carried_share, per_deck_m in prices:
-        if cuts and clock.elapsed_s > until_s:
-            break
-        link_m = np.minimum(distance_m, carried_share * distance_m + per_deck_m)
-        own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / (len(prices) - len(cuts))
-        least_m = tour_bound_m(link_m, link_m[tour[:-1], tour[1:]].sum(), clock, own_until_s)
-        cuts.append(TourCut(carried_share, per_deck_m, least_m))
-    return cuts
+def tour_cuts(mission: Mission, distance_m: Distances, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
+    relaxation = Relaxation(Scaled(mission), distance_m, [])
+    relaxation.add_cuts(tour, clock, until_s)
+    return relaxation.cuts
 
 
 class Relaxation:
-    def __init__(self, scaled: Scaled, distance_m: Floats, cuts: list[TourCut]) -> None:
-        self.scaled, self._cuts = scaled, cuts
-        self.most_sites = min(scaled.mission.uav.max_sites_per_sortie or math.inf, len(scaled.sites))
-        apart, over = distance_m[1:-1, 1:-1], scaled.over * scaled.hover_ratio
-        to_fly = scaled.capacity - scaled.takeoff_landing * scaled.hover_ratio - over[:, None] - over
-        to_fly = np.minimum(to_fly, scaled.flight_limit - scaled.takeoff_landing - scaled.over[:, None] - scaled.over)
-        most_m = np.minimum(to_fly * scaled.speed_ratio, 2 * scaled.range) * scaled.unit_m
-        self.can_share = (apart <= most_m + 1e-6) & (self.most_sites > 1)  # whether two sites fit in one sortie
-        self._loners = _loners(self.can_share)
+    def __init__(
+        self, scaled: Scaled, distance_m: Distances, cuts: list[TourCut], landmarks: Landmarks | None = None
+    ) -> None:
+        self.scaled, self.cuts, self._distance_m, self._landmarks = scaled, list(cuts), distance_m, landmarks
+        self.can_share = Sharing(scaled)
+        self.most_sites, self._loners, self._fewest_sorties = self.can_share.most_sites, self.can_share.loners(), 1
+        self._least_drive_m = 0.0
+        self._totals: tuple[float, float, float] | None = None  # of the last solution; see `TourCut`
+
+    @property
+    def root(self) -> Groups:
+        """The farthest site alone, which every plan has."""
+        sites = self.scaled.sites
+        return ((int(np.argmax(np.abs(sites) + np.abs(sites - self.scaled.base))),),)
+
+    def add_cuts(self, tour: Ints, clock: Clock, until_s: float) -> None:
+        """The plain tour first, and then whichever the root's solution breaks."""
+        mission = self.scaled.mission
+        reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
+        own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / 4
+        self._least_drive_m = least_route_m(stop_points(mission), reaches_m, clock, own_until_s)
+        cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
+        prices: tuple[float, float] | None = (1.0, 0.0)
+        while prices:
+            share = 0.6 if self.most_sites > 1 or self._landmarks else 1.0
+            self.cuts.append(cutter.cut(*prices, clock.elapsed_s + share * (until_s - clock.elapsed_s)))
+            if len(self.cuts) >= _MOST_CUTS or clock.elapsed_s > until_s or clock.cancelled:
+                break
+            if len(self.cuts) == 1:
+                self._fewest_sorties = self.can_share.fewest_sorties()
+            self.solve(self.root, "time_s")
+            prices = cutter.likeliest_prices(*self._totals) if self._totals else None
 
     def solve(self, groups: Groups, goal: Goal) -> tuple[Layout | None, float]:
         scaled, cone = self.scaled, ConeProgram()
         is_left = np.ones(len(scaled.sites), bool)
         is_left[[site for group in groups for site in group]] = False
+        self._totals = None
         if not is_left.any():
-            return SortieProgram(cone, scaled, groups).solve(goal)
+            return self._program(cone, groups, Unplaced()).solve(goal)
         room = np.array([self.most_sites - len(group) for group in groups])
         may_join = (
             np.array([self.can_share[list(group)].all(axis=0) & is_left for group in groups]) & (room > 0)[:, None]
@@ -72,7 +81,7 @@ class Relaxation:
         sorties, over_in_gap, cruise, drive = (cone.variables(len(groups) + 1, nonnegative=True) for _ in range(4))
         over_in_sortie = cone.variables(len(groups), nonnegative=True)
         hover = over_in_gap + sorties * scaled.takeoff_landing
-        program = SortieProgram(cone, scaled, groups, Unplaced(over_in_sortie, cruise, hover, drive, sorties))
+        program = self._program(cone, groups, Unplaced(over_in_sortie, cruise, hover, drive, sorties))
 
         cone.nonnegative(np.minimum(may_join @ scaled.over, room * over.max()) + 1e-9 - over_in_sortie)
         cone.nonnegative_sum(total(over_in_sortie, over_in_gap) - over.sum())
@@ -80,6 +89,7 @@ class Relaxation:
         joining = min(np.minimum(may_join.sum(axis=1), room).sum(), may_join.any(axis=0).sum())
         loners = self._loners & is_left
         fewest = max(
+            self._fewest_sorties - len(groups),
             math.ceil((len(over) - joining) / self.most_sites),
             loners.sum() - min((may_join & loners).any(axis=1).sum(), (may_join.any(axis=0) & loners).sum()),
         )
@@ -98,18 +108,20 @@ class Relaxation:
             cone.nonnegative(sorties * (2 * scaled.range) - drive)
         flown, carried = total(program.cruise, cruise) * scaled.speed_ratio, total(program.ferry)
         decks = total(sorties) + len(groups) + 1
-        for cut in self._cuts:
+        if self._least_drive_m:
+            cone.nonnegative_sum(total(program.gaps, program.drives) - self._least_drive_m / scaled.unit_m)
+        for cut in self.cuts:
             cone.nonnegative_sum(
                 flown + carried * cut.carried_share + (decks * cut.per_deck_m - cut.least_m) * (1 / scaled.unit_m)
             )
-        return program.solve(goal)
+        layout, bound = program.solve(goal)
+        if (solution := program.solution) is not None:
+            flown_m, carried_m = (sum_of(each, solution) * scaled.unit_m for each in (flown, carried))
+            self._totals = flown_m, carried_m, sum_of(decks, solution)
+        return layout, bound
 
-
-def _loners(can_share: np.ndarray) -> np.ndarray:
-    """Marks many sites of which no two fit in one sortie."""
-    chosen, is_free = np.zeros(len(can_share), bool), np.ones(len(can_share), bool)
-    for site in np.argsort(can_share.sum(axis=1), kind="stable"):
-        if is_free[site]:
-            chosen[site] = True
-            is_free &= ~can_share[site]
-    return chosen
+    def _program(self, cone: ConeProgram, groups: Groups, unplaced: Unplaced) -> SortieProgram:
+        program = SortieProgram(cone, self.scaled, groups, unplaced)
+        if self._landmarks:
+            self._landmarks.constrain(program, groups)
+        return program

@@ -32,7 +32,7 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
     baselines: list[Plan | None] = []
 
     def plan_baselines() -> None:
-        # Leading these over hills and round stand-offs is slow, and a search that is short of time has better use for it.
+        # Leading these over hills and round stand-offs is slow, and a short search has better use for the time.
         is_slow = mission.terrain or mission.standoffs
         for straight in reversed((paper.naive(), paper.mcts())):
             is_skipped = is_slow and clock.is_past(2 * _PAPER_SHARE)

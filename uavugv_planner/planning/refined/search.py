@@ -135,7 +135,7 @@ class ParallelSearch:
         if mission.ugv.has_stops or mission.terrain or mission.standoffs:  # it cannot see these, nor close the gap
             share = min(share, 0.25)
         if mission.zones or not self._helpers:
-            share = min(share, 0.4)
+            share = min(share, 0.6)
         if len(mission.sites) >= FEWEST_SITES_TO_SCOUT:  # while the plan still gains by every move, that comes first
             share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
         fewest_steps = 1

@@ -27,9 +27,9 @@ class _Search(NamedTuple):
 
 def improve(distance_m: Distances, neighbours: Ints, best: Ints, kicks: int, seed: int) -> None:
     """Shorten the tour `best` in place."""
-    ways = (distance_m, np.zeros(0, complex)) if is_table(distance_m) else (np.zeros((0, 0)), distance_m)
+    table_m, points = (distance_m, np.zeros(0, complex)) if is_table(distance_m) else (np.zeros((0, 0)), distance_m)
     zeros = np.zeros((4, max(len(best), 3)), np.int64)
-    _improve(_Search(*ways, neighbours, best.copy(), zeros[0], zeros[1], zeros[2], zeros[3]), best, kicks, seed)
+    _improve(_Search(table_m, points, neighbours, best.copy(), *zeros), best, kicks, seed)
 
 
 @kernel
