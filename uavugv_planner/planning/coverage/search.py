@@ -1,4 +1,4 @@
-"""Plans a mission that has areas or lines. Two threads each try some sets of lanes, and then refine their best."""
+"""Plans a mission that has areas or lines. Each thread tries some sets of lanes, and then refines its best."""
 
 import math
 import threading
@@ -40,22 +40,24 @@ def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions,
     check_flying(mission)
     choices, is_over = LaneChoices(mission, free_space.air), threading.Event()
     ranked = [choices.ranked(rank) for rank in range(1 if clock.is_past(0.1) else _RANKS)]
-    own, other = (
-        _Worker(mission, space, options, clock, thread, is_over)
-        for thread, space in enumerate((free_space, free_space.for_another_thread()))
+    own, *others = (
+        _Worker(mission, free_space.for_another_thread() if thread else free_space, options, clock, thread, is_over)
+        for thread in range(options.thread_count)
     )
     before = options.earlier_plan
     earlier = carried_over(mission, choices.like(before), before) if before and before.sorties else None
-    with ThreadPoolExecutor(1, "anneal") as pool:
+    with ThreadPoolExecutor(options.thread_count, "anneal") as pool:
         try:
-            helping = pool.submit(other.search, ranked, None)
+            helping = [pool.submit(other.search, ranked, None) for other in others]
             own.search(ranked, earlier)
-            while not clock.cancelled and wait([helping], 0.02).not_done:
+            while not clock.cancelled and wait(helping, 0.02).not_done:
                 pass
         finally:
             is_over.set()
-        helping.result()
-    best = min(filter(None, (own.plan, other.plan)), key=lambda plan: plan.total_time_s, default=None)
+        for each in helping:
+            each.result()
+    plans = filter(None, (worker.plan for worker in (own, *others)))
+    best = min(plans, key=lambda plan: plan.total_time_s, default=None)
     if best is None:
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
@@ -98,7 +100,7 @@ class _Worker:
             self._refine(self._draft, _ANNEAL_SHARE, heat)
 
     def _first_drafts(self, ranked: list[list[Lane]]) -> Iterator[Draft]:
-        """The threads go round the tour in opposite directions, and start with different bands."""
+        """Every other thread goes round the tour backwards. They start with different bands."""
         mission, range_m = self._mission, self._mission.uav.range_limit_m
         for turn in range(2 * len(ranked) * len(_BANDS)):
             lanes, band_m = (
@@ -106,7 +108,7 @@ class _Worker:
                 range_m * _BANDS[(turn // len(ranked) + turn + self._thread) % 3],
             )
             jobs = toured(mission, lanes, band_m, int(self._random.integers(2**31)))
-            if self._thread and mission.origin == mission.base:
+            if self._thread % 2 and mission.origin == mission.base:
                 jobs = [
                     job if isinstance(job, int) else job._replace(start=job.end, end=job.start) for job in jobs[::-1]
                 ]

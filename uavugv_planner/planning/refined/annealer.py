@@ -15,7 +15,7 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.chain import Land
 from uavugv_planner.planning.refined.lead import Lead
-from uavugv_planner.planning.refined.polish import Polisher
+from uavugv_planner.planning.refined.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.rates import rates_of
 from uavugv_planner.planning.refined.relief import Relief
 from uavugv_planner.planning.refined.reseat import reseated
@@ -59,6 +59,9 @@ class Annealer:
         self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
         walls = free_space.landable_walls[: 0 if free_space.is_nearly_open else None]
         self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, Relief.of(mission))
+        # Pads are moved out of overlooked stand-offs afterwards. Among many, some would then be out of range.
+        is_pushed = free_space.is_nearly_open and mission.standoffs and len(mission.sites) >= MANY_SITES
+        self._range_m = mission.uav.range_limit_m - (mission.standoff_index[1].max() / 2 if is_pushed else 0.0)
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
@@ -98,6 +101,9 @@ class Annealer:
     def put_forward(self, polisher: Polisher, layout: Layout, lead: Lead) -> None:
         """For the result of the last anneal. Where that saw every cost, a polish can wait if time is short."""
         clock, began_s = self._clock, self._clock.elapsed_s
+        if lead.is_polished_last and not self._thrift:
+            lead.offer(self._reckoned_s, layout, False)
+            return
         if self._sees_all and not self._thrift and lead.layout:
             if self._reckoned_s > _WORTH_A_POLISH * lead.time_s:
                 return
@@ -171,6 +177,7 @@ class Annealer:
 
     def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
         rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
+        rates = rates._replace(range_m=float(self._range_m))
         search.record[:] *= 0.8
         margin = 1 + (temperature < _WIDE_BELOW)
         this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))

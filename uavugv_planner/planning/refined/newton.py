@@ -33,6 +33,7 @@ from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
 
 _BEFORE, _TAKEOFF, _LANDING, _DEFICIT, _FIXED = 0, 3, 5, 7, -1  # where each unknown starts in a front
 _BACKTRACKS = 5
+_WILD_STEP = 1e30  # where the cost is flat, rounding can make a step overflow
 
 
 @inner
@@ -77,12 +78,14 @@ def improve(
 
 @inner
 def _move(sortie: Record, share: float, walls: Records) -> None:
-    sortie.takeoff = sortie.takeoff_was + sortie.takeoff_step * share
-    sortie.landing = sortie.landing_was + sortie.landing_step * share
-    sortie.deficit_s = sortie.deficit_was_s + sortie.deficit_step_s * share
-    if len(walls) and share:
-        sortie.takeoff = nearest_free(walls, sortie.takeoff, sortie.takeoff_was)
-        sortie.landing = nearest_free(walls, sortie.landing, sortie.landing_was)
+    sortie.takeoff, sortie.landing, sortie.deficit_s = sortie.takeoff_was, sortie.landing_was, sortie.deficit_was_s
+    if share and norm(sortie.takeoff_step) + norm(sortie.landing_step) + abs(sortie.deficit_step_s) < _WILD_STEP:
+        sortie.takeoff += sortie.takeoff_step * share
+        sortie.landing += sortie.landing_step * share
+        sortie.deficit_s += sortie.deficit_step_s * share
+        if len(walls):
+            sortie.takeoff = nearest_free(walls, sortie.takeoff, sortie.takeoff_was)
+            sortie.landing = nearest_free(walls, sortie.landing, sortie.landing_was)
 
 
 @inner

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Groups, Layout, realise
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
+from uavugv_planner.planning.refined.mend import mended
 from uavugv_planner.planning.refined.pins import Pins
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
 from uavugv_planner.planning.survey_path import NoPathError, without_pass_ends
@@ -22,6 +24,7 @@ _MARGIN = 1e-7
 _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the program's units
 _OPEN_STEPS = 2  # with stops on open ground: the second takes the headings that the first found
 _MANY_SORTIES = 40
+MANY_SITES = 300
 _MENDING = 1.002  # a step is followed up though it takes this much longer, as it may have mended a broken limit
 _OUT_OF_THE_RUNNING = 1.03  # times the best plan's time: other pins gain less than this
 
@@ -39,7 +42,7 @@ class Polisher:
     def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock, to_beat_s: float = math.inf) -> None:
         self._scaled, self._mission, self._free_space, self._clock = scaled, scaled.mission, free_space, clock
         self._as_given, self._to_beat_s = without_pass_ends(scaled.mission), to_beat_s
-        self._solved: set[Groups] = set()
+        self._solved: dict[Groups, bool] = {}
         self.plan: Plan | None = None
         self.layout: Layout | None = None
         self.solver_failed = False  # on the sorties of `plan`
@@ -50,17 +53,25 @@ class Polisher:
 
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
+        mission = self._mission
+        if len(mission.sites) < MANY_SITES or mission.coverages:
+            return self._polish(layout)
+        if self._polish(layout, most_turns=1):
+            return True
+        other = mended(mission, self._free_space, layout)
+        return self._polish(other or layout) and not other
+
+    def _polish(self, layout: Layout, most_turns: int | None = None) -> bool:
         mission, free_space = self._mission, self._free_space
         if free_space.is_open and not mission.ugv.has_stops:
             if layout.groups not in self._solved:
-                self._solved.add(layout.groups)
-                return self._polish_in_the_open(layout)
-            return True
+                self._solved[layout.groups] = self._polish_in_the_open(layout)
+            return self._solved[layout.groups]
         if mission.ugv.has_stops:  # the replay would let a few millimetres pass for no drive
             layout = Pins.shorter_than(STILL_M, mission, free_space, layout).snapped(mission, free_space, layout)
         time_s, own = math.inf, _Trial(self._roughly_s(layout), layout)
-        is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES
-        for turn, pins in enumerate(Pins.choices(mission, free_space, layout)):
+        is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES or len(mission.sites) >= MANY_SITES
+        for turn, pins in enumerate(islice(Pins.choices(mission, free_space, layout), most_turns)):
             is_settled = time_s < math.inf and (is_dear or not pins.parked.any())
             if turn and (self._clock.is_past() or is_settled or math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s):
                 break

@@ -31,6 +31,7 @@ _NEIGHBOURS = 14
 _MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
 _PARTED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets a part of the tour
 _FEWEST_SORTIES_IN_A_PART = 3
+_POLISHED_SITES_PER_S = 100  # with more sites for each second of the limit, a polish takes too much of it
 
 _Result = TypeVar("_Result")
 
@@ -52,7 +53,11 @@ class ParallelSearch:
         reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
         neighbours = nearest_stops(distance_m, _NEIGHBOURS)
         outset = Outset(Scaled(mission), stop_points(mission), reaches_m, tour, neighbours, self._start)
-        shared = None if options.is_repeatable else Lead()
+        shared = (
+            None
+            if options.is_repeatable
+            else Lead(len(mission.sites) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
+        )
         self._workers = [
             Worker(
                 outset,
@@ -85,18 +90,19 @@ class ParallelSearch:
                     self._wait_for(helping)
             finally:
                 self._is_over.set()
-        own, lead = self._own.polisher, self._own.lead
         if self._is_settled():
-            return own
-        if lead.layout and not lead.is_polished:
-            own.polish(lead.layout)
+            return self._own.polisher
+        for lead in dict.fromkeys(worker.lead for worker in self._workers):
+            if lead.layout and not lead.is_polished:
+                self._own.polisher.polish(lead.layout)
         return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
     def _help_out(self, helper: Worker, is_parted: bool) -> None:
         is_open = len(self._mission.sites) < FEWEST_SITES_TO_SCOUT or bool(self._mission.zones or self._mission.terrain)
-        if is_open:
-            helper.open_elsewhere()
-        helper.scout(len(self._workers), is_open)
+        if not helper.follow_the_drive():
+            if is_open:
+                helper.open_elsewhere()
+            helper.scout(len(self._workers), is_open)
         if not is_parted:
             helper.go_on()
 
@@ -104,6 +110,8 @@ class ParallelSearch:
         own = self._own
         if self._earlier:
             own.polish(self._earlier)
+        elif own.follow_the_drive() and own.polisher.plan:
+            return
         own.open(own.polisher.layout or self._start)
         own.scout(len(self._workers), True)
 
@@ -126,7 +134,11 @@ class ParallelSearch:
         ]
         self._prove()
         layouts = [own.annealer.anneal_hot(whole, quota, self._must_stop), *self._wait_for(helping)]
-        own.polish(_joined(layouts, [whole.groups[joint] for joint in joints]))
+        joined = _joined(layouts, [whole.groups[joint] for joint in joints])
+        if lead.is_polished:
+            own.polish(joined)
+        else:
+            lead.offer(own.annealer.reckoned_s(joined), joined, False)
 
     def _prove(self) -> None:
         # Branching pays on small missions. Without a plan, it may show that there is none.
@@ -136,7 +148,7 @@ class ParallelSearch:
             share = min(share, 0.25)
         if mission.zones or not self._helpers:
             share = min(share, 0.6)
-        if len(mission.sites) >= FEWEST_SITES_TO_SCOUT:  # while the plan still gains by every move, that comes first
+        if FEWEST_SITES_TO_SCOUT <= len(mission.sites) < _PARTED_FROM_SITES:  # in a brief search, moves come first
             share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
         fewest_steps = 1
         if polisher.plan is None:

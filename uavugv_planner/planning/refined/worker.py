@@ -4,6 +4,7 @@ Where the drone is much the quicker, the rover should cut across the drone's tou
 finds a short route that passes within some distance of every site, takes the sites in that order, and anneals briefly.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.passing.search import PassingSearch
 from uavugv_planner.planning.refined.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.lead import Lead
+from uavugv_planner.planning.refined.mend import mended
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.start import merged, one_site_each
@@ -29,6 +31,7 @@ _SCOUT_TRIALS = 8  # of the route, for each site
 _SCOUT_HEAT = 0.25
 _PASSING_LEGS = (1.1, 0.3, 1.5, 0.8, 0.55, 2.0)  # how near each scout passes, in mean legs of the tour
 _FIRST_ANNEAL_SHARE = 0.06
+_POLISH_PER_CHECK = 2.0  # how many times as long as checking a layout it takes to polish it
 _DRIVE_DECIDES = 0.9  # the share of a plan's time from which nothing but a shorter drive can gain much
 _ROUTE_SHARE = 0.85  # of the time or the moves, in that case
 _TRIALS_TO_FREEZE = 3_000  # for each bend. Several such anneals find more than one longer.
@@ -77,14 +80,17 @@ class Worker:
         moves = max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200))
         self._anneal(start, moves, _FIRST_ANNEAL_SHARE, None)
         if self.polisher.plan is None and not self._thread:
-            self.polisher.consider(start)
+            if self.lead.is_polished_last and self.lead.layout:
+                self._secure(self.lead.layout)
+            if self.polisher.plan is None:
+                self.polisher.consider(start)
 
     def open_elsewhere(self) -> None:
         self.open(self.annealer.reseated(one_site_each(self._free_space, self._outset.tour)))
 
     def scout(self, threads: int, is_open: bool) -> None:
         sites = len(self._mission.sites)
-        if sites < FEWEST_SITES_TO_SCOUT or self._is_done(_SCOUTING_SHARE) or self._follows_the_drive():
+        if sites < FEWEST_SITES_TO_SCOUT:
             return
         for passing_m in self._passing_distances_m(threads):
             can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
@@ -104,12 +110,12 @@ class Worker:
             legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
 
-    def _follows_the_drive(self) -> bool:
+    def follow_the_drive(self) -> bool:
         """If the rover's drive decides the mission's time, spend most of the search on that, and return True."""
         outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._mission.sites)
         tour_m = outset.leg_m * (sites + 1)
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
-        if tour_m / ugv.speed_mps < flying_s:
+        if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
             return False
         best = self._route(outset.reaches_m, 2 * sites, _SCOUT_SHARE)
         if best.length_m / ugv.speed_mps < flying_s:
@@ -118,12 +124,14 @@ class Worker:
         drive_s = best.length_m / ugv.speed_mps + len(layout.groups) * (uav.takeoff_s + uav.landing_s)
         if drive_s < _DRIVE_DECIDES * self.annealer.reckoned_s(layout):
             return False
-        self.polish(layout)
+        if not self._thread:
+            self._secure(layout)
         while not self._is_done(_ROUTE_SHARE):
             left = min(1 - self._clock.elapsed_s / (_ROUTE_SHARE * self.quota.until_s), self._share_of_moves_left())
             route = self._route(outset.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), _ROUTE_SHARE * left, True)
             best = min(best, route, key=lambda each: each.length_m)
-        self.polish(self._layout_along(best))
+        layout = self._layout_along(best)
+        self.lead.offer(self.annealer.reckoned_s(layout), layout, False)
         return True
 
     def _share_of_moves_left(self) -> float:
@@ -155,6 +163,15 @@ class Worker:
         self.polisher.polish(layout)
         self.lead.polish_s = max(self.lead.polish_s, self._clock.elapsed_s - began_s)
         self.lead.offer(self.polisher.time_s, self.polisher.layout, True)
+
+    def _secure(self, layout: Layout) -> None:
+        """Have a plan in hand, and learn how long a polish takes."""
+        if self.lead.is_polished_last:
+            began_s = self._clock.elapsed_s
+            if self.polisher.consider(mended(self._mission, self._free_space, layout) or layout) < math.inf:
+                self.lead.polish_s = _POLISH_PER_CHECK * (self._clock.elapsed_s - began_s)
+                return
+        self.polish(layout)
 
     def _after(self, share: float) -> float:
         return self._clock.elapsed_s + share * self._clock.limit_s

@@ -1,0 +1,52 @@
+"""Among hundreds of sorties, a few break a limit by what the annealer overlooks. That must not cost the whole layout."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.compiled import as_point, as_points
+from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.layout import Layout
+from uavugv_planner.planning.sortie_maker import SortieMaker
+from uavugv_planner.planning.survey_path import NoPathError
+
+_Sortie = tuple[tuple[int, ...], complex, complex]
+
+
+def mended(mission: Mission, free_space: FreeSpace, layout: Layout) -> Layout | None:
+    """Each sortie that cannot be flown gets other pads, or is split. None if there is no such sortie."""
+    given = list(zip(layout.groups, *map(free_space.nearest_landable, layout[1:]), strict=True))
+    sorties = [part for sortie in given for part in _flyable(mission, free_space, *sortie)]
+    if sorties == given:
+        return None
+    groups, takeoffs, landings = zip(*sorties, strict=True)
+    return Layout(groups, np.array(takeoffs), np.array(landings))
+
+
+def _flyable(
+    mission: Mission, free_space: FreeSpace, group: tuple[int, ...], takeoff: complex, landing: complex
+) -> Iterator[_Sortie]:
+    try:
+        sortie = SortieMaker(mission, free_space, group, mission.origin, None)
+        for ends in _pads_to_try(mission, free_space, group, takeoff, landing):
+            if sortie.can_fly(*map(as_point, ends)):
+                yield group, *ends
+                return
+    except NoPathError:
+        pass
+    if len(group) == 1:
+        yield group, free_space.pads[group[0]], free_space.pads[group[0]]
+        return
+    yield from _flyable(mission, free_space, group[: len(group) // 2], takeoff, takeoff)
+    yield from _flyable(mission, free_space, group[len(group) // 2 :], landing, landing)
+
+
+def _pads_to_try(
+    mission: Mission, free_space: FreeSpace, group: tuple[int, ...], takeoff: complex, landing: complex
+) -> Iterator[tuple[complex, complex]]:
+    yield takeoff, landing
+    ends, middle = np.array([takeoff, landing]), as_points(mission.sites[site].position for site in group).mean()
+    for share in (0.05, 0.15, 0.4, 1.0):
+        moved = free_space.nearest_landable(ends + share * (middle - ends))
+        yield moved[0], moved[1]
