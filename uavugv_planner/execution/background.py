@@ -1,11 +1,8 @@
 """Keeps slow work off the control thread. Without threads it is done at once, so that a simulation repeats exactly."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future
 from typing import Any, TypeVar
-
-from uavugv_planner.execution.journal import Entry, Journal
-from uavugv_planner.model.mission import Mission
 
 T = TypeVar("T")
 
@@ -19,67 +16,3 @@ def submit(pool: Executor | None, work: Callable[..., T], *arguments: Any) -> "F
     except Exception as error:
         done.set_exception(error)
     return done
-
-
-class Scribe:
-    """Writes the journal in order. A full disk must not stop the landing of a drone, so entries wait in memory."""
-
-    def __init__(self, journal: Journal | None, *, threaded: bool) -> None:
-        self.error = ""
-        self._journal, self._pool = journal, ThreadPoolExecutor(1) if journal and threaded else None
-        self._waiting: list[Entry | Mission] = []
-        self._job: tuple[Future[None], int] | None = None  # and how many of those waiting it writes
-
-    @property
-    def settled(self) -> bool:
-        """Whether everything is on the disk."""
-        return not self._waiting
-
-    @property
-    def begun(self) -> bool:
-        """Whether the mission's first line is on the disk."""
-        return not any(isinstance(entry, Mission) for entry in self._waiting)
-
-    @property
-    def keeps(self) -> bool:
-        return self._journal is not None
-
-    def write(self, entry: Entry | Mission) -> None:
-        """A mission begins a new journal."""
-        if self._journal:
-            self._waiting.append(entry)
-            self.poll()
-
-    def discard(self) -> None:
-        if self._job is None:
-            self._waiting, self.error = [], ""
-
-    def poll(self) -> None:
-        if self._job:
-            self._collect()
-        if self._job is None and self._waiting:
-            assert self._journal
-            if isinstance(first := self._waiting[0], Mission):
-                self._job = submit(self._pool, self._journal.begin, first), 1
-            else:
-                count = next((n for n, entry in enumerate(self._waiting) if isinstance(entry, Mission)), None)
-                entries = self._waiting[:count]
-                self._job = submit(self._pool, self._journal.append, *entries), len(entries)
-            self._collect()
-
-    def close(self) -> None:
-        for _ in range(len(self._waiting) + 1):
-            if self._job:
-                wait([self._job[0]])
-            self.poll()
-        pool, self._pool = self._pool, None
-        if pool:
-            pool.shutdown()
-
-    def _collect(self) -> None:
-        assert self._job
-        job, count = self._job
-        if job.done():
-            error, self._job = job.exception(), None
-            self.error = f"the journal cannot be written: {getattr(error, 'strerror', None) or error}" if error else ""
-            self._waiting = self._waiting if error else self._waiting[count:]

@@ -6,146 +6,16 @@ A line is on the disk before the step that it records is taken. A last line that
 import fcntl
 import json
 import os
-from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from uavugv_planner.execution.lanes import Lanes, as_line
-from uavugv_planner.execution.status import Covered
+from uavugv_planner.execution.logbook import Entry, Logbook
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.mission_file import restore_mission
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.tasks import Area, Task
-from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.steps import Step, Stretch
+from uavugv_planner.model.mission import Mission
 
 FORMAT = 1
-_BULKY = ("steps", "figures", "lanes", "segments")
-
-Entry = dict[str, Any]
-
-
-class Tally(NamedTuple):
-    """The drone's own count of the charge that it has used, at some moment."""
-
-    t_s: float
-    consumed_mah: float
-    voltage_v: float
-
-
-@dataclass
-class Logbook:
-    """The state of one mission. Only `apply` changes it, live and when the journal is read."""
-
-    mission: Mission
-    surveyed: dict[str, None] = field(default_factory=dict)  # an ordered set of sites, areas and lines
-    dropped: set[str] = field(default_factory=set)
-    flights: list[Flight] = field(default_factory=list)  # of the sortie under way; any may be on board
-    takeoff_share: float = 0.0
-    flight_began: Tally | None = None  # when the last of `flights` was sent
-    airborne: bool = False
-    taken_over: bool = False  # in this sortie, by a pilot or a failsafe
-    learned: dict[str, Any] | None = None
-    sorties: int = 0
-    homeward: bool = False
-    ended: bool = False
-    lanes: dict[str, Lanes] = field(default_factory=dict)  # of each line, and of each area once it has been planned
-    history: list[Entry] = field(default_factory=list)  # for the report
-
-    def __post_init__(self) -> None:
-        self.lanes = {line.name: Lanes(line.parts) for line in self.mission.lines} | self.lanes
-
-    @property
-    def flown_m(self) -> float:
-        """Of all passes."""
-        return sum(lanes.length_m - lanes.left_m for lanes in self.lanes.values())
-
-    def covered(self, name: str) -> Covered:
-        covered = Covered(name, "area" if isinstance(self.mission.coverages[name], Area) else "line")
-        if (lanes := self.lanes.get(name)) is None:
-            return covered
-        left_m = 0.0 if name in self.surveyed else lanes.left_m
-        return covered._replace(flown_m=lanes.length_m - left_m, length_m=lanes.length_m)
-
-    def unfinished(self, name: str) -> str:
-        """In words: the site, or what is left of the area or line."""
-        share = self.covered(name).share if name in self.lanes else 0.0
-        return f"the last {max(1 - share, 0.01):.0%} of {name!r}" if share >= 0.005 else repr(name)
-
-    def wanted_names(self) -> list[str]:
-        names = (task.name for task in self.mission.tasks)
-        return [name for name in names if name not in self.surveyed and name not in self.dropped]
-
-    def wanted_tasks(self) -> list[Task]:
-        """What is left of an area or a line is given as a line, so that no lanes are laid twice."""
-        tasks: list[Task] = [*self.wanted()]
-        for name, task in self.mission.coverages.items():
-            if name not in self.surveyed and name not in self.dropped:
-                left = self.lanes[name].left() if name in self.lanes else []
-                tasks.append(as_line(self.mission, task, left) if left else task)
-        return tasks
-
-    def wanted(self) -> list[Site]:
-        return [site for site in self.mission.sites if site.name not in self.surveyed and site.name not in self.dropped]
-
-    def apply(self, entry: Entry) -> None:
-        match entry["event"]:
-            case "added":
-                self.mission = with_sites(
-                    self.mission, [Site(name, Point(x, y), *figures) for name, x, y, *figures in entry["sites"]]
-                )
-                self.dropped -= {site[0] for site in entry["sites"]}
-            case "dropped":
-                self.dropped |= set(entry["sites"])
-            case "flight":
-                steps = tuple(_step(*fields) for fields in entry["steps"])
-                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
-                self.takeoff_share = max(self.takeoff_share, entry["charge"])
-                self.flight_began = Tally(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
-            case "taken_over":
-                self.taken_over = True
-            case "learned":
-                self.learned = entry["figures"]
-            case "airborne":
-                self.airborne, self.sorties = True, self.sorties + 1
-            case "surveyed":
-                self.surveyed[entry["site"]] = None
-            case "laid":
-                self.lanes[self.mission.coverages[entry["name"]].name] = Lanes(entry["lanes"])
-            case "flown":
-                lanes = self.lanes[entry["name"]]
-                for start, end in entry["segments"]:
-                    lanes.credit(Point(*start), Point(*end))
-                if lanes.done:
-                    self.surveyed[entry["name"]] = None
-            case "down":
-                self.flights, self.airborne, self.taken_over, self.takeoff_share = [], False, False, 0.0
-            case "homeward":
-                self.homeward, self.ended = True, False
-            case "ended":
-                self.ended = True
-            case "started" | "restarted" | "planned" | "told":
-                pass
-            case unknown:
-                raise ValueError(f"unknown event {unknown!r}")
-        self.history.append({key: value for key, value in entry.items() if key not in _BULKY})
-
-
-def _step(action: Any, xy: list[float], *rest: Any) -> Step:
-    step = Step(action, Point(*xy), *rest)
-    if step.stretch is None:
-        return step
-    name, start, first, last = step.stretch
-    return step._replace(stretch=Stretch(name, Point(*start), first, last))
-
-
-def with_sites(mission: Mission, sites: list[Site]) -> Mission:
-    """Each site takes the place of any other of its name."""
-    names = {site.name for site in sites}
-    return replace(mission, sites=(*(site for site in mission.sites if site.name not in names), *sites))
 
 
 class Journal:

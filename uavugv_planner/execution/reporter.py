@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.journal import Logbook
+from uavugv_planner.execution.logbook import Logbook
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.report import report_files
 from uavugv_planner.execution.status import Severity

@@ -8,10 +8,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.background import Scribe
 from uavugv_planner.execution.deck_watch import DeckWatch
 from uavugv_planner.execution.driver import Driver
-from uavugv_planner.execution.journal import Logbook
+from uavugv_planner.execution.logbook import Logbook
 from uavugv_planner.execution.preflight import (
     datum_gap_m,
     drone_problems,
@@ -20,6 +19,7 @@ from uavugv_planner.execution.preflight import (
     wind_problem,
 )
 from uavugv_planner.execution.routes import has_obstacles
+from uavugv_planner.execution.scribe import Scribe
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.errors import InputError

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from uavugv_planner.estimation.speeds import LegTimer
-from uavugv_planner.execution.journal import Tally
+from uavugv_planner.execution.logbook import Tally
 from uavugv_planner.execution.pass_watch import PassWatch
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.unheard import flown_unheard, used_unheard_wh

@@ -8,9 +8,10 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.simulation.fake_px4_fence import fence_shapes, inside_fence
 from uavugv_planner.simulation.pair import SimulatedPair
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.px4.wire import FENCE, MISSION, WireItem, fence_shapes, flight_of, inside_fence
+from uavugv_planner.vehicles.px4.wire import FENCE, MISSION, WireItem, flight_of
 
 _MOST_ITEMS = {MISSION: 2000, FENCE: 63}
 

@@ -1,10 +1,8 @@
 """Flights as MAVLink mission items, and back."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
-
-import shapely
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
@@ -25,7 +23,6 @@ _ACTIONS: dict[int, Action] = {
     Command.NAV_LAND: "land",
 }
 _RELATIVE_FRAMES = (3, 6)
-_CIRCLES = (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
 
 
 class WireItem(NamedTuple):
@@ -73,9 +70,9 @@ def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: flo
         elif item.frame == Frame.MISSION and (camera_step := _camera_step(item)):
             steps.append(camera_step)
         elif item.command == Command.DO_SET_ROI_LOCATION and item.frame in _RELATIVE_FRAMES:
-            steps.append(Step("look_at", _position(item, datum), height_m=item.z))
+            steps.append(Step("look_at", position_of(item, datum), height_m=item.z))
         elif item.command in _ACTIONS and item.frame in _RELATIVE_FRAMES:
-            position = _position(item, datum)
+            position = position_of(item, datum)
             loiters = item.command == Command.NAV_LOITER_TIME
             # Only a site can be a loiter of no length, and its name is not stored.
             site = "" if loiters and item.param1 == 0 else None
@@ -124,30 +121,5 @@ def same_items(sent: Sequence[WireItem], read: Sequence[WireItem]) -> bool:
     )
 
 
-def fence_shapes(fence: Sequence[WireItem]) -> Iterator[Sequence[WireItem]]:
-    """The items of each circle and each polygon."""
-    index = 0
-    while index < len(fence):
-        count = 1 if fence[index].command in _CIRCLES else max(int(fence[index].param1), 1)
-        yield fence[index : index + count]
-        index += count
-
-
-def inside_fence(fence: Sequence[WireItem], datum: GpsPoint, point: Point) -> bool:
-    """Inside some inclusion, if there is any, and outside every exclusion."""
-    inclusions = []
-    for shape in fence_shapes(fence):
-        first, corners = shape[0], [_position(item, datum) for item in shape]
-        if first.command in _CIRCLES:
-            inside = math.dist(corners[0], point) < first.param1
-        else:
-            inside = len(corners) > 2 and shapely.contains_xy(shapely.Polygon(corners), *point)
-        if first.command in (Command.FENCE_CIRCLE_INCLUSION, Command.FENCE_POLYGON_INCLUSION):
-            inclusions.append(inside)
-        elif inside:
-            return False
-    return any(inclusions) or not inclusions
-
-
-def _position(item: WireItem, datum: GpsPoint) -> Point:
+def position_of(item: WireItem, datum: GpsPoint) -> Point:
     return gps_to_enu(GpsPoint(item.x / DEGREE, item.y / DEGREE), datum, f"item {item.seq}")
