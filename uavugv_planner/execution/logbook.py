@@ -16,7 +16,7 @@ _BULKY = ("steps", "figures", "lanes", "segments")
 Entry = dict[str, Any]
 
 
-class Tally(NamedTuple):
+class ChargeCount(NamedTuple):
     """The drone's own count of the charge that it has used, at some moment."""
 
     t_s: float
@@ -33,7 +33,7 @@ class Logbook:
     dropped: set[str] = field(default_factory=set)
     flights: list[Flight] = field(default_factory=list)  # of the sortie under way; any may be on board
     takeoff_share: float = 0.0
-    flight_began: Tally | None = None  # when the last of `flights` was sent
+    flight_began: ChargeCount | None = None  # when the last of `flights` was sent
     airborne: bool = False
     taken_over: bool = False  # in this sortie, by a pilot or a failsafe
     learned: dict[str, Any] | None = None
@@ -92,7 +92,7 @@ class Logbook:
                 steps = tuple(_step(*fields) for fields in entry["steps"])
                 self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
-                self.flight_began = Tally(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
+                self.flight_began = ChargeCount(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
             case "taken_over":
                 self.taken_over = True
             case "learned":

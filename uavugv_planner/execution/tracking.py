@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from uavugv_planner.estimation.speeds import LegTimer
-from uavugv_planner.execution.logbook import Tally
+from uavugv_planner.execution.logbook import ChargeCount
 from uavugv_planner.execution.pass_watch import PassWatch
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.unheard import flown_unheard, used_unheard_wh
@@ -39,7 +39,7 @@ class Tracker:
         self._run = run
         self._started_s = -math.inf if restarted else run.t_s
         self._since_s = run.t_s
-        self._tally = run.record.flight_began  # as of `step` and `position`
+        self._count = run.record.flight_began  # as of `step` and `position`
         self._leg = LegTimer(run.learner.uav_speeds, self.position)
         self._seen_held_s, self._passes = 0.0, PassWatch(run)
         self._likely: list[tuple[float, Step]] = []  # passed at these times, unless a return is about to show
@@ -136,7 +136,7 @@ class Tracker:
         if self._descent_began_s < math.inf and not record.taken_over:
             run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
-        used_wh = used_unheard_wh(run, self._tally, from_deck=self.seen_s <= self._started_s)
+        used_wh = used_unheard_wh(run, self._count, from_deck=self.seen_s <= self._started_s)
         unseen = run.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, self.takeoff) > run.settings.clear_m
         if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
@@ -182,7 +182,7 @@ class Tracker:
             if earlier is None:
                 return False
             self._switch_to(earlier)
-            self._tally = None
+            self._count = None
         elif self._run.drone_seen.command != "pending" and self._run.drone_seen.age_s < self._run.t_s - self.sent_s:
             self.sent = None
         return True
@@ -222,7 +222,7 @@ class Tracker:
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
         charge = run.drone_seen.charge
         fresh = charge.age_s <= run.settings.stale_s
-        self._tally = Tally(seen_s, charge.consumed_mah, charge.voltage_v) if fresh else None
+        self._count = ChargeCount(seen_s, charge.consumed_mah, charge.voltage_v) if fresh else None
 
     def _move_on(self, step: int, seen_s: float, gap: bool) -> None:
         run, steps = self._run, self.flight.steps

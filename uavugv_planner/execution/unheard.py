@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from uavugv_planner.estimation.figures import measured_mission
-from uavugv_planner.execution.logbook import Tally
+from uavugv_planner.execution.logbook import ChargeCount
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Waypoint
@@ -16,7 +16,7 @@ _UNDER_LOAD = 0.95  # of the voltage at rest
 _STOP_S_PER_MPS = 0.55  # what a stop at a corner costs at most
 
 
-def used_unheard_wh(run: Run, before: Tally | None, *, from_deck: bool) -> float:
+def used_unheard_wh(run: Run, before: ChargeCount | None, *, from_deck: bool) -> float:
     """What flying has used at least since the drone was last seen, by its own count of the charge."""
     charge = run.drone_seen.charge
     if before is None or charge.age_s > run.settings.battery_stale_s or run.t_s < before.t_s:

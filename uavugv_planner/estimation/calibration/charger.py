@@ -22,7 +22,7 @@ _TRICKLE = 0.15  # of the full power, at which a charge has reached full
 _USEFUL = 0.97  # no plan waits for the tail above this share
 
 
-class Charge(NamedTuple):
+class RecordedCharge(NamedTuple):
     """With the times at which the charger was off cut out."""
 
     source: str
@@ -33,7 +33,7 @@ class Charge(NamedTuple):
     pack_v: float | None
 
 
-def find_charge(log: ChargeLog, source: str) -> Charge | None:
+def find_charge(log: ChargeLog, source: str) -> RecordedCharge | None:
     known = np.isfinite(log.power_w.values)
     t_s, power_w = log.power_w.t_s[known], log.power_w.values[known]
     steps_s = np.diff(t_s)
@@ -56,10 +56,10 @@ def find_charge(log: ChargeLog, source: str) -> Charge | None:
         if (first or not level) and level <= 0.6 and flowing_w[-1] <= _TRICKLE * np.percentile(flowing_w, 90):
             full_wh = float(added_wh[-1]) / (1 - level)
             start_wh = full_wh * level
-    return Charge(source, np.append(0.0, np.cumsum(steps_s)), flowing_w, start_wh + added_wh, full_wh, pack_v)
+    return RecordedCharge(source, np.append(0.0, np.cumsum(steps_s)), flowing_w, start_wh + added_wh, full_wh, pack_v)
 
 
-def modelled_wh(charge: Charge, power_w: float, taper_from: float) -> Floats:
+def modelled_wh(charge: RecordedCharge, power_w: float, taper_from: float) -> Floats:
     """What the planner would have the pack hold at the charge's times."""
     offers_wh = power_w * charge.t_s / SECONDS_PER_HOUR
     if charge.full_wh is None:
@@ -68,7 +68,7 @@ def modelled_wh(charge: Charge, power_w: float, taper_from: float) -> Floats:
     return charge.full_wh - np.array([costs.deficit_after(deficit_wh, offer, taper_wh) for offer in offers_wh.tolist()])
 
 
-def fit_charger(charges: Sequence[Charge], flown_v: Sequence[float], evidence: Evidence) -> None:
+def fit_charger(charges: Sequence[RecordedCharge], flown_v: Sequence[float], evidence: Evidence) -> None:
     """`flown_v` are the voltages of the packs that flew."""
     for charge in charges:
         source, pack_v = charge.source, charge.pack_v
@@ -88,7 +88,7 @@ def fit_charger(charges: Sequence[Charge], flown_v: Sequence[float], evidence: E
     evidence.pool(TAPER)
 
 
-def _flat_power(charge: Charge) -> Level | None:
+def _flat_power(charge: RecordedCharge) -> Level | None:
     """The mean until the power falls for good. At a constant current it rises a little with the voltage."""
     power_w, steps_s = charge.power_w, np.diff(charge.t_s)
     end = int(np.flatnonzero(power_w >= 0.95 * np.percentile(power_w, 90))[-1]) + 1
@@ -101,7 +101,7 @@ def _flat_power(charge: Charge) -> Level | None:
     return Level(mean_w, math.sqrt(np.average((power_w[:end] - mean_w) ** 2, weights=weights_s)), time_s)
 
 
-def _taper(charge: Charge, power_w: float) -> Level | None:
+def _taper(charge: RecordedCharge, power_w: float) -> Level | None:
     full_wh = charge.full_wh
     if full_wh is None or np.median(charge.power_w[-3:]) > 0.7 * power_w:
         return None

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from uavugv_planner.estimation.calibration import signals
-from uavugv_planner.estimation.calibration.charger import POWER, TAPER, Charge, modelled_wh
+from uavugv_planner.estimation.calibration.charger import POWER, TAPER, RecordedCharge, modelled_wh
 from uavugv_planner.estimation.calibration.drives import Drive
 from uavugv_planner.estimation.calibration.drone import carried_s
 from uavugv_planner.estimation.calibration.evidence import Evidence
@@ -70,7 +70,7 @@ def drive_charts(drives: Sequence[Drive], evidence: Evidence) -> Iterator[Chart]
         yield Chart("each drive", "degrees turned", "s beyond length over speed", *curves, dots=True)
 
 
-def charge_charts(charge: Charge, evidence: Evidence) -> Iterator[Chart]:
+def charge_charts(charge: RecordedCharge, evidence: Evidence) -> Iterator[Chart]:
     """A charge of another pack is drawn at its own power, since it gave only the taper."""
     own = POWER in evidence.figures and charge.source in evidence.figures[POWER].sources
     power_w = evidence.value(POWER) if own else float(np.median(charge.power_w[: len(charge.power_w) // 3]))

@@ -6,7 +6,14 @@ from typing import TypeVar
 import numpy as np
 
 from uavugv_planner.estimation.calibration import charts
-from uavugv_planner.estimation.calibration.charger import LEAST_CHARGE_S, POWER, TAPER, Charge, find_charge, fit_charger
+from uavugv_planner.estimation.calibration.charger import (
+    LEAST_CHARGE_S,
+    POWER,
+    TAPER,
+    RecordedCharge,
+    find_charge,
+    fit_charger,
+)
 from uavugv_planner.estimation.calibration.drives import find_stints
 from uavugv_planner.estimation.calibration.drone import Timed, fit_drone, observe_flight, observe_pack
 from uavugv_planner.estimation.calibration.evidence import Evidence, named
@@ -44,7 +51,7 @@ class Calibrator:
         self._flights: list[Flight] = []
         self._timed: list[Timed] = []
         self._driven: list[Driven] = []
-        self._charges: list[Charge] = []
+        self._charges: list[RecordedCharge] = []
         self._flown_v: list[float] = []
         self._sources: list[str] = []
         self._simulated: list[str] = []
