@@ -3,10 +3,10 @@
 import math
 from statistics import fmean, median_low
 
+from uavugv_planner.estimation.tally import FRESH_S
 from uavugv_planner.vehicles.protocols import Charge
 
 _OPENING_S = 3.5
-_FRESH_S = 2.5
 _NOISE = 0.005  # of the voltage
 
 
@@ -18,7 +18,7 @@ class Opening:
 
     def add(self, t_s: float, reading: Charge) -> Charge | None:
         """The median so far, or None if the reading is of no use."""
-        if not (reading.age_s <= _FRESH_S and reading.share >= 0):
+        if not (reading.age_s <= FRESH_S and reading.share >= 0):
             return None
         self._first_s = min(self._first_s, t_s)
         self.over = t_s - self._first_s >= _OPENING_S

@@ -5,7 +5,7 @@ import math
 from uavugv_planner.estimation.steady import Steady
 from uavugv_planner.vehicles.protocols import Charge
 
-_FRESH_S = 2.5
+FRESH_S = 2.5  # an older reading is not used
 _VOLTAGE_JUMP = 0.012  # of the voltage
 _GAUGE_JUMP = 0.04
 _LEAST_LEVEL_SHARE = 0.3
@@ -38,7 +38,7 @@ class Tally:
         share, age_s, voltage_v, current_a = reading[:4]
         power_w = model_w
         self.duration_s += dt_s
-        if age_s <= _FRESH_S:
+        if age_s <= FRESH_S:
             if share >= 0 and self.gauge.take(t_s, share, _GAUGE_JUMP):
                 self.gauge_share_s += share * dt_s
                 self.gauge_s += dt_s

@@ -12,10 +12,9 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
-from uavugv_planner.vehicles.px4.parameters import DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
+from uavugv_planner.vehicles.px4.parameters import AT_REST_CHECKS, DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
 
-_AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed
 _HEADWAY = 0.99
 NO_MOTION = "allow_motion is not set, so nothing may move"
 
@@ -106,10 +105,10 @@ def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: flo
 
 def advice(parameters: Mapping[str, float] | None) -> Iterator[str]:
     """What does not bar a mission, but will slow it."""
-    if (checks := int((parameters or {}).get("EKF2_GPS_CHECK", 0))) & _AT_REST_CHECKS:
+    if (checks := int((parameters or {}).get("EKF2_GPS_CHECK", 0))) & AT_REST_CHECKS:
         yield (
             f"PX4's EKF2_GPS_CHECK is {checks}, so it may reject GPS while it is ferried, and each take-off then "
-            f"waits for its position to catch up: set it to {checks & ~_AT_REST_CHECKS}"
+            f"waits for its position to catch up: set it to {checks & ~AT_REST_CHECKS}"
         )
     if gauge_fills_early(parameters):
         yield (

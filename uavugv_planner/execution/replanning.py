@@ -76,7 +76,7 @@ class Forecast:
         return ""
 
     def takeoff_share(self, learner: Learner | None = None) -> float:
-        """What the plan has the drone charged to before its next sortie."""
+        """What the plan has the drone charged to before its next sortie. `learner` is for callers of release 0.1."""
         return self.curve[-1].uav_wh / self.mission.uav.battery_wh - self.unreachable
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from uavugv_planner.estimation.calibration.fit import Calibrator
 from uavugv_planner.execution.history import History, Moment
 from uavugv_planner.execution.logbook import Logbook
+from uavugv_planner.execution.partial import with_only
 from uavugv_planner.formats.calibration_file import dump_calibration, figure_text
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.summary import clock
@@ -16,7 +17,6 @@ from uavugv_planner.formats.text import listed, printable
 from uavugv_planner.model.calibration import Calibration
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.tasks import Area, Line, Site
 from uavugv_planner.vehicles.recordings import JournalLog, Recording
 
 _ENDINGS = {
@@ -124,16 +124,7 @@ def _figures(mission: Mission, calibration: Calibration) -> Iterator[str]:
 
 def _rest(record: Logbook) -> Mission:
     """From the base, on full batteries. The rover still keeps its stand-off from the sites that are done."""
-    mission, tasks = record.mission, record.wanted_tasks()
-    sites = tuple(task for task in tasks if isinstance(task, Site))
-    return replace(
-        mission.with_measured_charge(1.0, 1.0),
-        start=None,
-        sites=sites,
-        areas=tuple(task for task in tasks if isinstance(task, Area)),
-        lines=tuple(task for task in tasks if isinstance(task, Line)),
-        other_sites=(*mission.other_sites, *(s for s in mission.sites if mission.standoff_of_m(s) and s not in sites)),
-    )
+    return replace(with_only(record.mission.with_measured_charge(1.0, 1.0), record.wanted_tasks()), start=None)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:

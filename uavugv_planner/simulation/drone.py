@@ -13,14 +13,13 @@ from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import scatter
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Charge, CommandState, DroneTelemetry
-from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS, RETURN_ALTITUDE, empty_v
+from uavugv_planner.vehicles.px4.parameters import AT_REST_CHECKS, PX4_SETTINGS, RETURN_ALTITUDE, empty_v
 
 _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
 _HEARTBEAT_S = 1.0  # it carries the mode and whether the drone is armed, so those lag the rest
 _FIRST_ITEM_REACH_M = {"1.14": 900.0, "1.16": 10_000.0}
 _FIX_NOISE_M = 0.03
-_AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK that reject the GPS of a drone that is carried
 _SETTLING_SLACK_S = 1.0  # the longest step of a simulation
 _CATCH_UP_S = 5.0, 27.0
 _GLITCH_ALOFT, _GLITCH_ON_DECK = 0.05, 0.95
@@ -171,7 +170,7 @@ class SimulatedDrone(Airframe):
     def _navigate(self, dt_s: float) -> complex:
         """Returns the raw fix. On a smooth ride PX4 1.16 believes that it is at rest, and rejects that fix."""
         fix = self.at + self.gps.offset_m + self.gps_bias_m + scatter(_FIX_NOISE_M, self._random)
-        checks = self.conditions.px4_version != "1.14" and int(self.px4_parameters["EKF2_GPS_CHECK"]) & _AT_REST_CHECKS
+        checks = self.conditions.px4_version != "1.14" and int(self.px4_parameters["EKF2_GPS_CHECK"]) & AT_REST_CHECKS
         if checks and self.on_deck and self.motion == "off" and abs(self.at - self._was_at) > 0.3 * dt_s:
             self._frozen_s = self._random.uniform(*_CATCH_UP_S)
         self._was_at, self._frozen_s = self.at, self._frozen_s - dt_s

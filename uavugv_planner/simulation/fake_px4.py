@@ -24,7 +24,6 @@ from uavugv_planner.vehicles.px4 import wire
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, RETURN_ALTITUDE
 
 _TEXT_BYTES = 50
-_UNUSED_CELL = 65535
 _NO_CURRENT_CA = -100
 _LANDED_STATES = {
     "climb": mavlink.MAV_LANDED_STATE_TAKEOFF,
@@ -201,7 +200,7 @@ class MavlinkAutopilot:
 
 
 def send_battery(mav: Any, charge: Charge) -> None:
-    cells = [min(round(charge.voltage_v * 1000), _UNUSED_CELL - 1), *[_UNUSED_CELL] * 9]
+    cells = [min(round(charge.voltage_v * 1000), wire.UNUSED_CELL - 1), *[wire.UNUSED_CELL] * 9]
     sensed = not math.isnan(charge.current_a)
     current_ca = _int16(100 * charge.current_a) if sensed else _NO_CURRENT_CA
     consumed_mah = int(charge.consumed_mah) if sensed else 0

@@ -166,13 +166,13 @@ class Judge:
         if self._power_shown:
             uav, stop_s = true, real.leg_loss_s + real.settle_s
             hover_s = real.takeoff_s(flight.altitude_m) + real.landing_s(flight.altitude_m) + real.leg_loss_s
-            cruise_s = sum(math.hypot(abs(way), rise_m) / real.line_speed_mps(way, rise_m) for way, rise_m in legs)
+            speeds = real
         else:
             uav, stop_s, hover_s = stated, stated.approach_s, stated.takeoff_s + stated.landing_s
-            told = Performance(self._mission, self._pair.conditions)
-            told.airspeed_mps = stated.max_airspeed_mps or math.inf
-            told.climb_mps, told.descent_mps = stated.climb_mps or math.inf, stated.descent_mps or math.inf
-            cruise_s = sum(math.hypot(abs(way), rise_m) / told.line_speed_mps(way, rise_m) for way, rise_m in legs)
+            speeds = Performance(self._mission, self._pair.conditions)
+            speeds.airspeed_mps = stated.max_airspeed_mps or math.inf
+            speeds.climb_mps, speeds.descent_mps = stated.climb_mps or math.inf, stated.descent_mps or math.inf
+        cruise_s = sum(math.hypot(abs(way), rise_m) / speeds.line_speed_mps(way, rise_m) for way, rise_m in legs)
         passes = sum(step.stretch.first for step in flight.steps if step.stretch)
         hover_s += sum(holds_s) + stop_s * len(holds_s) + stated.approach_s * passes
         capacity_wh = (true if self._capacity_shown else stated).battery_wh

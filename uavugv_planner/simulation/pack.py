@@ -20,6 +20,11 @@ _LOOK_UP_LAG_S = 12.0
 _ROOT_12 = math.sqrt(12)  # gives uniform noise, which is cheap, a standard deviation of 1
 
 
+def _load_noise(uniform: float, dt_s: float) -> float:
+    """A factor on the power, which averages out over a longer step."""
+    return 1 + (uniform - 0.5) * _ROOT_12 * _LOAD_NOISE / math.sqrt(max(dt_s, 0.1))
+
+
 class DronePack:
     """`uav` has the true figures. The curve's sag is that at the mean of its two powers."""
 
@@ -60,7 +65,7 @@ class DronePack:
             return 0.0
         curve, energy_wh, taken_wh = self._curve, self.energy_wh, 0.0
         if load_w:
-            load_w *= 1 + (self._uniform() - 0.5) * _ROOT_12 * _LOAD_NOISE / math.sqrt(max(dt_s, 0.1))
+            load_w *= _load_noise(self._uniform(), dt_s)
             energy_wh = max(energy_wh - load_w * dt_s / SECONDS_PER_HOUR, 0.0)
         load = load_w / self._flight_w
         if charger_w and energy_wh < self.capacity_wh:
@@ -112,7 +117,7 @@ class RoverPack:
 
     def advance(self, dt_s: float, load_w: float) -> None:
         if dt_s > 0:
-            load_w *= 1 + (self._uniform() - 0.5) * _ROOT_12 * _LOAD_NOISE / math.sqrt(max(dt_s, 0.1))
+            load_w *= _load_noise(self._uniform(), dt_s)
             self.energy_wh, self._load_w = max(self.energy_wh - load_w * dt_s / SECONDS_PER_HOUR, 0.0), load_w
             self._lagged_w += (load_w - self._lagged_w) * dt_s / (_LOOK_UP_LAG_S + dt_s / 2)
 

@@ -22,7 +22,16 @@ from uavugv_planner.vehicles.px4.link import MavlinkLink
 from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, PX4_PARAMETERS
 from uavugv_planner.vehicles.px4.return_altitude import ReturnAltitude
 from uavugv_planner.vehicles.px4.uploads import TRANSFER_S_PER_ITEM, VERDICT_S, Uploads
-from uavugv_planner.vehicles.px4.wire import DEGREE, FENCE, MODE_MISSION, WireItem, flight_items, flight_of, on_wire
+from uavugv_planner.vehicles.px4.wire import (
+    DEGREE,
+    FENCE,
+    MODE_MISSION,
+    UNUSED_CELL,
+    WireItem,
+    flight_items,
+    flight_of,
+    on_wire,
+)
 from uavugv_planner.vehicles.px4.worker import Job, Worker
 
 _COMMAND_S = 5.0
@@ -34,7 +43,6 @@ _PARAMETERS_EVERY_S = 10.0
 _FENCE_EVERY_S = 5.0
 _CLOSING_S = 0.5
 _FIX_3D = 3
-_UNUSED_CELL = 65535
 
 
 class MavlinkDrone:
@@ -158,7 +166,7 @@ class MavlinkDrone:
         if not fields:
             return Charge()
         # The first entry is the whole pack, unless the driver knows each cell.
-        cells_mv = [mv for mv in (*fields["voltages"], *fields.get("voltages_ext", ())) if mv != _UNUSED_CELL]
+        cells_mv = [mv for mv in (*fields["voltages"], *fields.get("voltages_ext", ())) if mv != UNUSED_CELL]
         current_a = fields["current_battery"] / 100  # without a sensor PX4 sends -1 A, and not MAVLink's -1 cA
         return Charge(
             share=fields["battery_remaining"] / 100,

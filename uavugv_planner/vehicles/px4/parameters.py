@@ -22,6 +22,7 @@ PX4_SETTINGS = {
 }
 PX4_PARAMETERS = tuple(PX4_SETTINGS)
 PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED", "BAT1_V_EMPTY", RETURN_ALTITUDE)  # a mission does without these
+AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed, which a ferried drone fails
 DEFAULT_V_CHARGED = 4.05  # at which a LiPo is only about 83% full
 PX4_FLOAT_PARAMETERS = (
     "BAT1_CAPACITY",

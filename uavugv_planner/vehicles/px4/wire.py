@@ -11,6 +11,7 @@ from uavugv_planner.vehicles.flight import Action, Flight, Step
 from uavugv_planner.vehicles.px4.items import CAMERA_ITEMS, Command, Frame, MissionItem, mission_items
 
 DEGREE = 10_000_000  # MAVLink's integer coordinates to a degree
+UNUSED_CELL = 65535  # in BATTERY_STATUS's voltages
 MISSION, FENCE = 0, 1  # MAV_MISSION_TYPE
 # HEARTBEAT's custom_mode, as PX4 fills it: the sub-mode, then the main mode "auto".
 MODE_HOLD, MODE_MISSION, MODE_RETURN, MODE_LAND = (sub_mode << 24 | 4 << 16 for sub_mode in (3, 4, 5, 6))
