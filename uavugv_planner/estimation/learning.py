@@ -56,7 +56,7 @@ class Learner:
         self._under_way = False  # past the take-off, whose climb is part of hover_w
         self._t_s = math.inf
         self._moving_s = self._charger_w = 0.0
-        self._rover, self._drone = RoverTelemetry(), DroneTelemetry()
+        self._drone = DroneTelemetry()  # as of the last call
 
     @property
     def settled(self) -> bool:
@@ -88,7 +88,7 @@ class Learner:
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
         self.wind_estimate.observe(dt_s, drone)
         self.uav_speeds.wind = self.wind
-        self._rover, self._drone = rover, drone
+        self._drone = drone
 
     def uav(self, caution: float = 0.0) -> Uav:
         """With `caution`, a landing charge that is predicted from it is that many standard deviations low."""
