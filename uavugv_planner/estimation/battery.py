@@ -16,7 +16,7 @@ _SETTLING_S = 0.5  # the first readings have nothing to be judged against
 _SMOOTHING_S = 1.5
 _TREND_S = 60.0
 _JUMP = 0.04  # a larger step is believed only once it has lasted
-_LARGEST_BIAS = 0.3  # neither load nor a charger moves a reading further than this
+_LARGEST_BIAS = 0.3  # neither a load nor a charger moves a reading further than this
 _FULLEST = 1.05  # some gauges read a little over 1 when full
 
 

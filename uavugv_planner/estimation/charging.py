@@ -2,9 +2,9 @@
 
 import math
 
-_DEAD, _ALIVE = 0.12, 0.22  # of the stated power
+_DEAD, _ALIVE = 0.12, 0.22  # shares of the stated power: dead below the first, working again above the second
 _DEAD_S = 25.0
-_TRICKLE = 0.2  # of the charger's own power
+_TRICKLE = 0.2  # a nearly full pack that takes less than this share of the charger's power is done
 _NEARLY_FULL = 0.85  # a charger that stops above this has finished, and is not dead
 _BELOW_TAPER = 0.7
 _MEMORY_S = 600.0

@@ -21,7 +21,7 @@ _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
 _UNFLOWN_CHARGE_SIGMA = 0.025  # until a flight has shown the resistance, the voltage on the charger can mislead
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
-_INSTANT_C = 30.0  # a charger that fills the pack this often in an hour is not followed, but read off
+_INSTANT_C = 30.0  # above this C-rate a charge is too quick to count, so the level is read anew after it
 
 
 class DroneEnergy:
@@ -96,7 +96,7 @@ class DroneEnergy:
         charge = min(max(self.share - caution * sigma, 0.0), 1.0)
         if not self._flown:
             return measured(stated, charge=charge)
-        # The doubt is convex in the sortie's length, so a chord to the longest sortie covers the shorter ones.
+        # The uncertainty is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
         drain = self._share_per_j * self._battery_j
         longest = max(self.share - stated.reserve, 0.3) / drain
         drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
@@ -176,6 +176,7 @@ class DroneEnergy:
         return self._charger_w * max(lipo.taper(share, self._taper_from), 0.02) if self._charging else 0.0
 
     def _digest(self) -> None:
+        """Run the filter on the readings that have been summed since it last ran."""
         tally, pack, kalman = self._tally, self._pack, self._pack.filter
         duration_s, flying, offered_w = tally.duration_s, self._activity != "rest", self._offered_w(self.share)
         pack_v = tally.voltage_vs / tally.voltage_s if tally.voltage_s > 0.5 * duration_s else math.nan

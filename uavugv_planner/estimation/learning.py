@@ -128,7 +128,7 @@ class Learner:
         self.takeoffs_s.extend(saved["takeoffs_s"])
         self.landings_s.extend(saved["landings_s"])
         self.turns.lost_s.extend(map(float, saved.get("turns_s", ())))
-        if "wind" in saved:  # an older journal has neither
+        if "wind" in saved:  # an older journal has neither the wind nor the limits
             self.wind_estimate.restore(saved["wind"])
             for speed, (distance_m, time_s) in zip(self._limits(), saved["limits"], strict=True):
                 speed.add(distance_m, time_s)

@@ -84,7 +84,7 @@ class PackFilter(Kalman):
         self.covariance[SLOW_V, SLOW_V] += (0.2 * self.mean[SLOW_V]) ** 2
         self.reset(LEVEL, self.level_at(cell_v + self.hover_sag_v * net), 1.0)
         surprise_v, gradient = self._compare(Stretch(0.01, 0.0, 0.0, 0.0, load, charge_load, cell_v))
-        # The curve is flatter below, or else above, and the doubt is as wide as the flatter side makes it.
+        # Where the curve is flat a voltage says little, so use the flatter of the slopes here and a little below.
         gradient[LEVEL] = min(gradient[LEVEL], lipo.slope_v(self.mean[LEVEL] - 0.05 - 0.1 * abs(net)))
         self.correct(gradient, surprise_v, (2 * _REST_NOISE_V) ** 2)
         self._load, self._odd_v = load, 0.0
@@ -161,7 +161,7 @@ class PackFilter(Kalman):
         doubt[SLOW_V, SLOW_V] += (0.3 * built * (slow * net - slow_v)) ** 2
         doubt[SLOW, SLOW] += 0.012**2 * stretch.used
         doubt[DRAIN, DRAIN] += 0.012**2 * stretch.used + 0.02**2 * stretch.modelled
-        # The knots cannot hold every wrinkle of a curve, so many passes over it must not end in certainty.
+        # Eleven offsets cannot describe a real curve exactly, so their variance must not shrink to nothing.
         doubt[knot, knot] += 0.01**2 * abs(spent)
         if stretch.held:
             doubt[SLOW_V, SLOW_V] += built * (0.3 * slow * net) ** 2

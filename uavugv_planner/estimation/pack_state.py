@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 # The state. Loads are in units of the stated hover current, so the two resistances are a cell's sag in a hover.
-LEVEL = 0  # see `lipo`
+LEVEL = 0  # the charge, as a share of a cell that is charged to 4.2 V
 DRAIN = 1  # the level lost for each stated battery's worth of energy
 TOP = 2  # the level of this pack when it is full
-OHMIC = 3
-SLOW = 4
-SLOW_V = 5  # the part of the sag that builds up and fades over some seconds
+OHMIC = 3  # the resistance whose sag comes and goes with the load
+SLOW = 4  # the resistance whose sag builds up and fades over some seconds
+SLOW_V = 5  # that slow sag, as it is now
 CHARGER = 6  # the power that it gives now, over the stated one
 COLD = 7  # the further sag of a pack that has not yet warmed to its work
 OFFSETS = 8  # from here on: how far this pack reads above the table, at every tenth of the level

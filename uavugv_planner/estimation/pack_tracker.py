@@ -16,9 +16,9 @@ _FULL_FROM_V = 4.03  # a gauge that reads full at a lower voltage is wrong
 _FULL_SIGMA = 0.004
 _GAUGE_SIGMA, _GAUGE_JUMP = 0.01, 0.1
 _GAUGE_PATIENCE_S = 330.0  # for which a gauge with no voltage to check it may read too high
-_SWAP = 0.15
+_SWAP = 0.15  # a larger change of the level at rest means another pack
 _REFILL_SIGMA_V = 0.012
-_SAGGED_S = 30.0
+_SAGGED_S = 30.0  # of flight, after which the sag shows whether a pack is weak
 
 
 class PackTracker:

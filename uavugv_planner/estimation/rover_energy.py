@@ -15,8 +15,8 @@ from uavugv_planner.vehicles.protocols import Charge
 
 RoverActivity = Literal["idle", "drive", "ferry"]
 
-# The state: the share; the share lost for each one counted, standing and moving; and the gauge's sag,
-# for a further load that would empty the battery in an hour. A fuel gauge has none, an A200 about 1.15.
+# The filter's state: the battery's share; true over counted energy, parked and moving; and how far the gauge sags
+# under an extra load that would empty the battery in an hour. A fuel gauge does not sag; an A200's does by about 1.15.
 _SHARE, _IDLE, _MOVING, _SAG = range(4)
 _RATIO_SIGMA, _SAG_SIGMA = 0.12, 0.8
 _GAUGE_SIGMA = 0.01
@@ -134,6 +134,7 @@ class RoverEnergy:
             self._refresh()
 
     def _digest(self) -> None:
+        """Run the filter on the readings that have been summed since it last ran."""
         tally, kalman, group = self._tally, self._filter, self._group
         used = tally.energy_j / self._battery_j
         if tally.gauge_s > tally.duration_s / 2:

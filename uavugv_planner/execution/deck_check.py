@@ -10,7 +10,7 @@ from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.model.geometry import Point
 
-_PROBES_S = 0.7, 4.0  # on the charger: some take a moment to start
+_PROBES_S = 0.7, 4.0  # the charger is on this long in each try, since some chargers take a moment to start
 _ACTIVITY = "checking that the drone is on deck"
 _MOST_CREEPS = 3
 _SETTLE_S = 0.6  # for the drone's fix to catch up

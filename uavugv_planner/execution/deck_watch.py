@@ -15,15 +15,15 @@ from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry
 
 GPS_DOUBT_M = 0.3  # between two good receivers
-PROBE_OFF_S = 0.55  # the voltage has fallen by then
-PROBE_PATIENCE_S = 1.7  # or by then, through a slow sensor
+PROBE_OFF_S = 0.55  # the drone's voltage falls this soon after the charger is switched off
+PROBE_PATIENCE_S = 1.7  # the longest that a slow sensor takes to show that fall
 NEARLY_FULL = 0.88  # a fuller battery takes too little current to show
 _LEAST_DROP = 0.002  # of the voltage
 _SINKING_S = 3.0  # a voltage that fell in this time before the switch is no evidence
 _SLIP_PARKED_M = 0.4
 _FIX_LAG_S = 0.5  # between the rover's pose and the drone's fix
 _FOLLOWED_M = 2.5
-_NEAR_M = 2.5  # to where it stood; further on, GPS has drifted too much for so close a test
+_NEAR_M = 2.5  # a small slip is looked for only this near to the last stop; farther on, GPS drift hides it
 _MEMORY_S = 10.0
 
 
@@ -39,12 +39,12 @@ class DeckWatch:
     def __init__(self, settings: Settings) -> None:
         self.seated = Seated.IN_DOUBT
         self.contact_s = -math.inf  # when the drone last answered the charger
-        self.answers = False  # it did at the last try, so silence counts against it
+        self.answers = False  # it answered the last probe, so no answer to the next suggests that it is off the deck
         self.offset_m = 0j  # east + 1j * north from the rover to the drone's fix, lately
         self.fix: Point | None = None  # the drone's, smoothed while the rover is parked
         self._settings = settings
         self._seat_m = 0j  # what the offset was while the drone was known to be on deck
-        self._rest: Point | None = None  # and its fix, while the rover is parked
+        self._rest: Point | None = None  # the drone's fix while it sat on the parked rover
         self._was_parked = True
         self._carried_from: Point | None = None
         self._slips = 0

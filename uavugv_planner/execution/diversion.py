@@ -13,19 +13,22 @@ from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
 
-# survey: fly the sortie. recall: leave the work and land soon. stop: and drive as little as possible.
-# pinned: and do not drive at all.
-Order = Literal["survey", "recall", "stop", "pinned"]
+Order = Literal[
+    "survey",  # fly the sortie
+    "recall",  # leave the work and land soon
+    "stop",  # as recall, and the rover drives as little as possible
+    "pinned",  # as recall, and the rover does not drive at all
+]
 
 ALIGNED_M = 0.35  # the most by which a parked rover may miss the landing point
 LEAD_S = 12.0  # a flight is changed at least this long before it would land beside the rover
-_THINK_S = 0.95
+_THINK_S = 0.95  # between two decisions
 _FRESH_S = 3.0  # a choice that took longer was made for a drone that has since flown on
 _DEAF_S = 8.0  # after an upload that failed, the rover makes the best of the flight on board
 _JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
 _GROUND_WAIT_S = 120.0
-_SURE_LAG = 0.8  # of the time that wind, climbs and stops are expected to add
-_BLIND_CAUTION = 3.0
+_SURE_LAG = 0.8  # the share that is counted on, of the time that wind, climbs and stops are expected to add
+_BLIND_CAUTION = 3.0  # standard deviations taken off the charge while the battery is unheard
 _CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
 
 

@@ -17,10 +17,10 @@ from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
 _TIME_LIMIT_S = 4.0
-_CHANGED = 0.1
+_CHANGED = 0.1  # a figure that has changed by this share is worth a new search
 _COMPASS = (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)
 _REVIEW_S = 20.0
-_HEADWAY_M = 2.0  # of passes, in one sortie
+_HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
 _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 

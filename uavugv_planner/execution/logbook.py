@@ -11,7 +11,7 @@ from uavugv_planner.model.tasks import Area, Task
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.steps import Step, Stretch
 
-_BULKY = ("steps", "figures", "lanes", "segments")
+_BULKY = ("steps", "figures", "lanes", "segments")  # keys that the history need not keep
 
 Entry = dict[str, Any]
 

@@ -19,7 +19,7 @@ from uavugv_planner.planning.feasibility import check_batteries
 from uavugv_planner.planning.freespace.free_space import free_space_of
 
 _SECOND_CHANCES = 8
-_PIECE_S = 20.0  # of flight, in which a line is left out or kept
+_PIECE_S = 20.0  # a line is kept or left out in pieces of this much flight
 
 
 def with_only(mission: Mission, tasks: Sequence[Task]) -> Mission:

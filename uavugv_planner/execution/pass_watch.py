@@ -17,7 +17,7 @@ _OVERLAP_M = 3.0  # beyond one photo spacing
 _OFF_LINE_M = 5.0
 _NOTE_M = 20.0  # of flight between two lines in the journal
 _STEP_LAG_S = 2.0  # PX4 may have left a leg this long before it says so
-_PHOTOS_DUE = 5
+_PHOTOS_DUE = 5  # a flight that should have taken this many, and reported none, gets a warning
 
 
 @dataclass

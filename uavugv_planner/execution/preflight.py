@@ -13,9 +13,9 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
 from uavugv_planner.vehicles.px4.parameters import AT_REST_CHECKS, DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
-from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS  # a released name
 
-_HEADWAY = 0.99
+_HEADWAY = 0.99  # the share of its airspeed that a wind may have if the drone is to advance
 NO_MOTION = "allow_motion is not set, so nothing may move"
 
 Checks = dict[str, list[str] | None]  # the problems of each subject; None if another's problem hides it

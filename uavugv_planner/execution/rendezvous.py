@@ -19,7 +19,7 @@ from uavugv_planner.planning.routing import nearest_free_point
 from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground
 
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
-_SAMPLES = 40
+_SAMPLES = 40  # places along the rover's route that are tried for a landing
 _ROUTED = 4  # how many of the likeliest places are routed round the zones and over the ground
 _BRAKING_M = 1.5
 SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
@@ -30,7 +30,7 @@ _OVERTIME = 1.05  # a plan may use all of max_flight_s, so a flight is cut short
 
 
 class Outlook(NamedTuple):
-    """At the end of some waypoints."""
+    """The drone's predicted place, time and charge after some of its waypoints."""
 
     position: Point
     time_s: float
@@ -43,6 +43,8 @@ class Outlook(NamedTuple):
 
 
 class Meeting(NamedTuple):
+    """One way to end a flight: the waypoints that the drone still flies, and where it lands."""
+
     waypoints: tuple[Step, ...]
     landing: Point
     rover_path: Polyline | None  # None for a landing on the ground
@@ -104,7 +106,7 @@ class Situation:
         return self.uav.energy_wh(hover_s=hover_s) / self.uav.battery_wh
 
     def rover_s(self, distance_m: float, turn_deg: float = 0.0) -> float:
-        """Until the drone may be overhead."""
+        """The time until the rover has driven this far, and is ready for the drone to be overhead."""
         if distance_m <= 0.01:
             return 0.0
         ugv = self.learned.ugv

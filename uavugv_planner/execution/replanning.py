@@ -32,10 +32,10 @@ from uavugv_planner.planning.schedule import SortiePaths, schedule
 
 _UAV_MARGIN = 0.003  # of the battery; a little more than the launch asks for
 _UGV_DIPS = 0.0, 0.1, 0.25  # shares of the rover's reserve that are spent if every site then fits
-_UGV_GAUGE_DIP = 0.02  # and the share before a plan that holds otherwise is given up
+_UGV_GAUGE_DIP = 0.02  # a sound plan is kept though it takes this share of that reserve, since a gauge wavers
 _WORTH_A_CHANGE = 0.01
 _FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
-_PATIENT_SEARCH = 5  # times as long, before sites are left out
+_PATIENT_SEARCH = 5  # the last search before sites are left out takes this many times as long
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
 _LEAST_HEADWAY_MPS = 0.01
 _FULL_DOUBT = 0.02  # of the battery: what caution still takes off a full one
@@ -51,7 +51,7 @@ class Forecast:
     curve: tuple[Keyframe, ...] = ()  # up to the first take-off
     rover_has_plenty: bool = False  # enough to fill the drone whenever it is on deck
     proven: bool = True  # that no plan has every site, if some are left out
-    unreachable: float = 0.0  # see the function of that name
+    unreachable: float = 0.0  # the share of the drone's battery that no charging makes usable; see `unreachable`
     lanes: tuple[tuple[str, list[Polyline]], ...] = ()  # of each area that had none yet, by its name
     frames: tuple[Keyframe, ...] = ()  # to the end
 

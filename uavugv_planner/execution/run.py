@@ -67,7 +67,7 @@ class Run:
         self.rover_seen, self.drone_seen = RoverTelemetry(), DroneTelemetry()
         self.linked = self.charging = False
         self.arming_s = -math.inf  # when the drone was last told to arm
-        self.pause_reason = ""  # with one, the drone is brought down and the rover stays
+        self.pause_reason = ""  # while there is one, the drone is brought down and the rover stays
         self.cancelled = False
         self.held = ""  # why the rover may not move on this tick
         self.held_s = 0.0  # for how long

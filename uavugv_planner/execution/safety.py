@@ -10,8 +10,8 @@ from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.execution.states import ALOFT, CARRYING, State
 
-_LAST_OF_RESERVE = 0.4  # the A300 powers off at 8%
-_REFUSALS_TOLD, _REFUSALS_BORNE = 2, 12  # about a minute of them
+_LAST_OF_RESERVE = 0.4  # the rover pauses at this share of its reserve: 8% by default, where an A300 powers off
+_REFUSALS_TOLD, _REFUSALS_BORNE = 2, 12  # goals refused in a row, for a warning and for a pause (about a minute)
 _GAUGE_HINT = "sorties are shortened until BAT1_R_INTERNAL and BAT1_V_EMPTY match the battery"
 _REFUSAL_HINT = "see the log of controller_server; a costmap with a static_layer and no map refuses every goal"
 

@@ -16,7 +16,7 @@ _BRAKING_MPS2 = 0.8  # an estimate, on the low side
 
 
 class Supervisor:
-    """It lasts for one sortie, and has a method for each state aloft."""
+    """It lasts for one sortie, and has a method for each state aloft. docs/executive.md numbers the rules."""
 
     def __init__(self, run: Run, *, restarted: bool = False) -> None:
         self.tracker = Tracker(run, restarted=restarted)

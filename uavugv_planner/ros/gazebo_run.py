@@ -47,6 +47,7 @@ class GazeboRun:
         self._executive = f"{node.get_namespace()}/executive_node".strip("/").replace("/", ".")
         node.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
         node.create_subscription(PlannedMission, "planned_mission", self._on_planned, LATCHED)
+        # Not run_log: it is sent only now and then, so a run's last events would come after the verdict.
         node.create_subscription(Log, "/rosout", self._on_log, 100)
 
     @property

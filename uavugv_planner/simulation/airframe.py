@@ -20,7 +20,7 @@ from uavugv_planner.vehicles.flight import USUAL_RETURN_M, Flight, Step
 from uavugv_planner.vehicles.px4.parameters import critical_share
 
 DECK_RADIUS_M = 0.6
-DISARM_AFTER_LANDING_S = 2.0  # but for a mission's own landing
+DISARM_AFTER_LANDING_S = 2.0  # after a landing that is not the mission's own
 _DISARM_AFTER_MISSION_S = 0.2
 _DISARM_UNFLOWN_S = 10.0
 _BEACON_REACH_M = 1.2  # from the place where the descent begins
@@ -54,7 +54,7 @@ class Airframe(Body):
         self.critical_share = critical_share(truth.uav)
         self._uav, self._random = truth.uav, random
         self._seat_m = 0j  # from the deck's centre, forward and to the left
-        self._pace = self._tempo = 1.0
+        self._pace = self._tempo = 1.0  # this flight's factors on its speed, and on its take-off and landing times
         self._timer_s, self._elapsed_s = math.inf, 0.0  # of the present motion
         self._leg, self._from, self._course = Leg.of(0, 0, 1, 0), 0j, 0j
         self._to_z_m = self._from_z_m = self._steepness = self._rise_mps = 0.0
@@ -238,7 +238,7 @@ class Airframe(Body):
             straight = ((onward * course.conjugate()).real + onward_m * steepness) / math.dist(then, target)
             exit_mps = min(top_mps, self.performance.line_speed_mps(onward, onward_m) * self._pace) * max(straight, 0.0)
         entry_mps = max((self.velocity_mps * course.conjugate()).real + self._rise_mps * steepness, 0.0)
-        # Of the speed that points elsewhere.
+        # The part of its velocity that does not point along the new leg is braked away first.
         braking_s = (math.hypot(self.speed_mps, self._rise_mps) - entry_mps) / ACCELERATION_MPS2
         self._leg, self._course, self._steepness = Leg.of(length_m, entry_mps, top_mps, exit_mps), course, steepness
         self._from, self._from_z_m = self.at, self.z_m

@@ -1,4 +1,7 @@
-"""Judges the rules from the simulator's truth. It never asks the executive, and shares no logic with it."""
+"""Judges the numbered rules of docs/executive.md from the simulator's truth.
+
+It never asks the executive, and shares no logic with it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,7 +28,8 @@ _NEAR_THE_DECK = ("armed", "climb", "descent", "landed")
 _AFTER_A_LANDING_M, _AFTER_A_FAULT_M = 3.0, 15.0  # how far the rover may drive before it has stopped
 _REACTION_S = 4.0  # to a pilot or a failsafe
 _WHEELS_M = 0.5  # from the rover's centre
-_POWER_SHOWN_S, _CAPACITY_SHOWN = 30.0, 0.4  # how much of one flight must have been heard
+# The executive is held to the true power after this long in one flight, and to the true capacity after this share.
+_POWER_SHOWN_S, _CAPACITY_SHOWN = 30.0, 0.4
 
 
 class Limits(Protocol):

@@ -21,7 +21,7 @@ _SAME_M = 0.05
 _SAME_S = 0.05
 _LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m from the drone
 USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
-_GATES_TRIED = 5
+_GATES_TRIED = 5  # corners that are tried as the start of a return; see `returning`
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, get_args
 from uavugv_planner.model.geometry import Point
 
 CameraAction = Literal[
-    "take_gimbal",  # for the mission to move
+    "take_gimbal",  # gives the mission control of the gimbal
     "pitch",  # the gimbal, to `value` degrees
     "look_at",  # the step's own position and height
     "look_ahead",
@@ -13,7 +13,7 @@ CameraAction = Literal[
     "video_on",
     "video_off",
     "every_m",  # a photo now, and then every `value` metres; 0 pauses that
-    "last_photo",  # and pause the trigger by distance
+    "last_photo",  # one photo, and then the trigger by distance pauses
     "trigger_off",  # disable the trigger by distance
     "every_s",  # a photo now, and then every `value` seconds
     "interval_off",
@@ -40,7 +40,7 @@ class Step(NamedTuple):
     hold_s: float = 0.0
     site: str | None = None  # the autopilot does not store it
     height_m: float | None = None  # above the take-off point; None: see `Flight.height_m`
-    stretch: Stretch | None = None  # nor this
+    stretch: Stretch | None = None  # the autopilot does not store this either
     heading_deg: float | None = None  # None leaves it to the autopilot
     value: float = 0.0  # of a camera action
 

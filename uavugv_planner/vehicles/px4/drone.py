@@ -240,7 +240,7 @@ class MavlinkDrone:
 
     def _read_parameters(self, job: Job) -> None:
         values, param = {}, self._link.param
-        self._link.request_streams()  # in case that the first request was lost
+        self._link.request_streams()  # in case the first request was lost
         self._link.request_version()
         for name in PX4_PARAMETERS:
             job.check()

@@ -19,7 +19,7 @@ from uavugv_planner.vehicles.px4.worker import Job
 VERDICT_S = 0.5  # PX4's reasons follow its answer by a moment
 TRANSFER_S_PER_ITEM = 0.25  # a request and its answer on a slow telemetry radio
 _FENCE_LOAD_S_PER_ITEM = 0.1  # PX4 1.16 reads a point in two cycles of its navigator, and judges the fence after that
-_UNNOTICED_M = 0.001
+_UNNOTICED_M = 0.001  # of height: enough to change a checksum, and too little to change a flight
 
 
 class Uploads:
