@@ -31,7 +31,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_python_example_runs(tmp_path):
-    (example,) = re.findall(r"```python\n(.*?)```", text_of(ROOT / "docs/python-api.md"), re.DOTALL)
+    (example,) = re.findall(r"```python\n(.*?)```", text_of(ROOT / "docs/commands.md"), re.DOTALL)
     printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, text=True)
     assert "barn" in printed
     assert (tmp_path / "out/map.html").is_file()
@@ -60,7 +60,7 @@ def test_the_table_of_realistic_figures_has_them_and_marks_the_estimates(part, p
 def test_every_key_of_a_mission_file_is_documented():
     schema = json_schema()
     entries = [schema, *(entry for name, entry in schema["$defs"].items() if name != "GridEntry")]
-    words = set(re.findall(r"\w+", text_of(ROOT / "docs/mission-file.md") + text_of(ROOT / "docs/terrain.md")))
+    words = set(re.findall(r"\w+", text_of(ROOT / "docs/mission-file.md")))
     assert {key for entry in entries for key in entry["properties"]} - words == set()
 
 
