@@ -10,8 +10,8 @@ import shapely
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.journal import with_sites
 from uavugv_planner.execution.lanes import as_line, lanes_of
+from uavugv_planner.execution.logbook import with_sites
 from uavugv_planner.execution.partial import as_much_as_fits, laid, planned_part, with_only
 from uavugv_planner.execution.preflight import most_wind_mps
 from uavugv_planner.execution.rendezvous import SETTING_OFF_S
@@ -32,10 +32,10 @@ from uavugv_planner.planning.schedule import SortiePaths, schedule
 
 _UAV_MARGIN = 0.003  # of the battery; a little more than the launch asks for
 _UGV_DIPS = 0.0, 0.1, 0.25  # shares of the rover's reserve that are spent if every site then fits
-_UGV_GAUGE_DIP = 0.02  # and the share before a plan that holds otherwise is given up
+_UGV_GAUGE_DIP = 0.02  # a sound plan is kept though it takes this share of that reserve, since a gauge wavers
 _WORTH_A_CHANGE = 0.01
 _FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
-_PATIENT_SEARCH = 5  # times as long, before sites are left out
+_PATIENT_SEARCH = 5  # the last search before sites are left out takes this many times as long
 _UAV_OFF_CURVE, _UGV_OFF_CURVE = 0.05, 0.02
 _LEAST_HEADWAY_MPS = 0.01
 _FULL_DOUBT = 0.02  # of the battery: what caution still takes off a full one
@@ -51,7 +51,7 @@ class Forecast:
     curve: tuple[Keyframe, ...] = ()  # up to the first take-off
     rover_has_plenty: bool = False  # enough to fill the drone whenever it is on deck
     proven: bool = True  # that no plan has every site, if some are left out
-    unreachable: float = 0.0  # see the function of that name
+    unreachable: float = 0.0  # the share of the drone's battery that no charging makes usable; see `unreachable`
     lanes: tuple[tuple[str, list[Polyline]], ...] = ()  # of each area that had none yet, by its name
     frames: tuple[Keyframe, ...] = ()  # to the end
 
@@ -76,7 +76,7 @@ class Forecast:
         return ""
 
     def takeoff_share(self, learner: Learner | None = None) -> float:
-        """What the plan has the drone charged to before its next sortie."""
+        """What the plan has the drone charged to before its next sortie. `learner` is for callers of release 0.1."""
         return self.curve[-1].uav_wh / self.mission.uav.battery_wh - self.unreachable
 
 
