@@ -1,9 +1,12 @@
 """Seeded missions of several kinds for the planner benchmarks."""
 
 import cmath
+import csv
+import json
 import math
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import shapely
 
@@ -17,11 +20,13 @@ from uavugv_planner import (
     Site,
     Uav,
     Zone,
+    load_mission,
     plan,
     replay,
     uav_from_profile,
     ugv_from_profile,
 )
+from uavugv_planner.formats.mission_file import parse_mission
 
 A200, A300 = ugv_from_profile(battery_wh=1e6), ugv_from_profile("husky_a300", speed_mps=1.5, battery_wh=1e6)
 PAPER_UAV = Uav(speed_mps=5, battery_wh=55, reserve=0.2, cruise_w=110, hover_w=110, max_sites_per_sortie=1)
@@ -55,6 +60,21 @@ def seeded(kind: str, sites: int, seed: int = 0) -> Mission:
         used_wh = ugv.start_wh - replay(mission, plan(mission, PlanOptions(iterations=5_000, prove=False))).ugv_end_wh
         mission = replace(mission, ugv=replace(ugv, battery_wh=0.95 * used_wh, reserve=0.0))
     return mission
+
+
+def from_folder(folder: Path) -> list[tuple[Mission, dict[str, str]]]:
+    """It holds NAME.yaml files, and a reference.tsv with the columns `mission` and `best_known_s`."""
+    rows = csv.DictReader((folder / "reference.tsv").read_text().splitlines(), delimiter="\t")
+    return [(load_mission(folder / f"{row['mission']}.yaml"), row) for row in rows]
+
+
+def turned_and_shuffled(mission: Mission, seed: int) -> Mission:
+    """The same mission in other coordinates, if it has no zones, wind or terrain."""
+    rng = random.Random(f"{mission.name} {seed}")
+    base, turn = complex(*mission.base), cmath.rect(1, rng.uniform(0, math.tau))
+    places = [(site, base + (complex(*site.position) - base) * turn) for site in mission.sites]
+    rng.shuffle(places)
+    return replace(mission, sites=tuple(replace(site, position=Point(at.real, at.imag)) for site, at in places))
 
 
 def with_obstacles(mission: Mission, count: int, seed: int = 0) -> Mission:
@@ -106,3 +126,12 @@ def by_a_lake(kind: str, sites: int, seed: int = 0) -> Mission:
     radius_m = min(0.28 * KINDS[kind][0] * math.sqrt(sites), 0.9 * mission.uav.range_limit_m)
     lake = Zone("lake", "keep_out", "ugv", Circle(Point(radius_m + 20, 0), radius_m))
     return replace(mission, name=f"lake-{kind}-{sites}", zones=(lake,))
+
+
+def orchard(trees: int) -> Mission:
+    """Trees 8 m apart in rows 12 m apart, with the realistic figures and their stand-offs, and a range of 100 m."""
+    rng, in_a_row = random.Random(trees), math.isqrt(trees)
+    rows = [divmod(tree, in_a_row) for tree in range(trees)]
+    sites = [{"x": 10 + 8 * at + rng.random(), "y": 10 + 12 * row + rng.random()} for row, at in rows]
+    figures = {"survey_s": 3, "ugv": {"battery_wh": 1_000_000}, "uav": {"max_range_m": 100}}
+    return parse_mission(json.dumps({"format": 2, "base": {"lat": 40, "lon": -75}, "sites": sites} | figures), source="orchard")

@@ -2,12 +2,11 @@
 
 python benchmarks/refined.py [--folder DIR] [--no-rival] [--plot docs/images/refined.png]
 
-A folder holds NAME.yaml files and a reference.tsv with the columns `mission` and `best_known_s`. With a column
-`published_run_time_s`, each mission gets a tenth of that; otherwise 2 s, or 5 s with zones.
+A folder is as for `missions.from_folder`. With a column `published_run_time_s`, each mission gets a tenth of that;
+otherwise 2 s, or 5 s with zones.
 """
 
 import argparse
-import csv
 import math
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -15,13 +14,14 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from missions import KINDS, seeded
+from missions import KINDS, from_folder, seeded
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from uavugv_planner import Mission, Plan, PlanOptions, load_mission, plan, warm_up
+from uavugv_planner import Mission, Plan, PlanOptions, plan, warm_up
 from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
-from uavugv_planner.planning.tour.shortest import or_tools_tour, stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
+from uavugv_planner.planning.tour.shortest import or_tools_tour
 
 
 def rival_s(mission: Mission, limit_s: float) -> float:
@@ -38,11 +38,10 @@ def rival_s(mission: Mission, limit_s: float) -> float:
 def cases(folder: Path | None) -> list[tuple[Mission, float, dict[str, str]]]:
     if folder is None:
         return [(seeded(kind, sites), 2.0, {}) for kind in KINDS for sites in (6, 12, 50)]
-    found = []
-    for row in csv.DictReader((folder / "reference.tsv").read_text().splitlines(), delimiter="\t"):
-        mission = load_mission(folder / f"{row['mission']}.yaml")
-        found.append((mission, float(row.get("published_run_time_s", 50 if mission.zones else 20)) / 10, row))
-    return found
+    return [
+        (mission, float(row.get("published_run_time_s", 50 if mission.zones else 20)) / 10, row)
+        for mission, row in from_folder(folder)
+    ]
 
 
 def percent(time_s: float | str | None, reference_s: float | str | None) -> float:

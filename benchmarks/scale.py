@@ -1,33 +1,49 @@
-"""Time, memory and plan quality of the refined planner on large missions and among many obstacles.
+"""Time, memory and plan quality of whole `uavugv plan` commands on large missions and among many obstacles.
 
 python benchmarks/scale.py
+
+The time limit grows with the sites, so an even mission time a site shows that the search is near linear.
 """
 
-from measure import plan_alone
-from missions import seeded, with_obstacles
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
 
-from uavugv_planner import Mission, PlanOptions, warm_up
+from missions import orchard, seeded, with_obstacles
+
+from uavugv_planner import Mission, warm_up
+from uavugv_planner.formats.mission_dump import dump_mission
 
 
 def report(label: str, mission: Mission, limit_s: float) -> None:
-    found, peak_mb = plan_alone(mission, PlanOptions(time_limit_s=limit_s))
-    gap = "-" if found.proven_gap is None else f"{found.proven_gap:.1%}"
+    with tempfile.TemporaryDirectory() as name:
+        file, out = Path(name) / "mission.yaml", Path(name) / "out"
+        file.write_text(dump_mission(mission))
+        command = [sys.executable, "-m", "uavugv_planner.cli.app", "plan", file, "-o", out, f"--time-limit={limit_s}"]
+        began_s = time.perf_counter()
+        usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).pid, 0)[2]
+        took_s, found = time.perf_counter() - began_s, json.loads((out / "plan.json").read_text())
+    time_s, bound_s = found["total_time_s"], found["lower_bound_s"]
     print(
-        f"{label:34} {limit_s:5.0f} s {found.planning_time_s:6.2f} s {peak_mb:5.0f} MB"
-        f" {found.total_time_s / len(mission.sites):8.1f} s {gap:>10}",
+        f"{label:36} {limit_s:3.0f} s {took_s:5.1f} s {usage.ru_maxrss / 1024:5.0f} MB"
+        f" {time_s / len(mission.sites):7.1f} s {f'{time_s / bound_s - 1:.1%}' if bound_s else '-':>10}",
         flush=True,
     )
 
 
 def main() -> None:
     warm_up()
-    print(f"{'mission':34} {'limit':>7} {'took':>8} {'memory':>8} {'a site':>10} proven gap")
-    for kind in ("paper", "ranch", "instant-charger"):
-        for sites, limit_s in ((200, 3), (2000, 30)):
-            report(f"{kind}, {sites} sites", seeded(kind, sites), limit_s)
-    for sites, obstacles, limit_s in ((50, 0, 5), (50, 50, 5), (50, 500, 5), (50, 500, 30), (2000, 500, 30)):
-        mission = with_obstacles(seeded("ranch", sites), obstacles)
-        report(f"ranch, {sites} sites, {obstacles} obstacles", mission, limit_s)
+    print(f"{'mission':36} {'limit':>5} {'took':>7} {'memory':>8} {'a site':>9} proven gap")
+    for kind in ("orchard", "ranch", "instant-charger"):
+        for sites in (1_000, 3_000, 10_000):
+            mission = orchard(sites) if kind == "orchard" else seeded(kind, sites)
+            report(f"{kind}, {sites:,} sites", mission, sites * 0.003)
+    for sites, limit_s in ((50, 5), (10_000, 30)):
+        report(f"ranch, {sites:,} sites, 500 obstacles", with_obstacles(seeded("ranch", sites), 500), limit_s)
 
 
 if __name__ == "__main__":

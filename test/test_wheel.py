@@ -37,7 +37,7 @@ def python(tmp_path_factory):
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     shutil.rmtree(source)
     link_requirements(Distribution.at(next(site.glob("uavugv_planner-*.dist-info"))), site)
-    # A copy in another place would be compiled anew, which takes a minute. mcts also runs interpreted.
+    # This spares compiling, and shows that mcts also runs interpreted.
     env = {"PYTHONPATH": str(site), "NUMBA_DISABLE_JIT": "1", "HOME": os.environ.get("HOME", str(work))}
 
     def run(*arguments):

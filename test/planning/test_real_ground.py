@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.exhaustive import every_grouping, exhaustive_s, least_below_each_node
+from support.exhaustive import exhaustive_s, least_below_each_node, polished_s
 from support.missions import random_mission, random_zones
 from support.real_ground import convex_mission, hill_mission, with_stops
 
@@ -24,12 +24,10 @@ from uavugv_planner import (
     replay,
 )
 from uavugv_planner.model.environment import Terrain, Wind
-from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
-from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
 
 QUICK = PlanOptions(iterations=1_000, prove=False)
@@ -106,12 +104,7 @@ def test_under_convex_costs_the_plan_is_the_best_of_exhaustive_search_and_every_
 @pytest.mark.parametrize("seed", [1, 2, 3, 5])
 def test_with_stops_and_hills_no_bound_exceeds_a_plan_that_passes_the_replay(seed):
     mission = hill_mission(seed, 3) if seed % 2 else with_stops(convex_mission(seed, 3, 400), 3)
-    scaled, free_space, times_s = Scaled(mission), free_space_of(mission), {}
-    for groups in every_grouping(mission):
-        polisher = Polisher(scaled, free_space, Clock(QUICK, None))
-        pads = free_space.pads[[group[0] for group in groups]]
-        polisher.polish(SortieProgram(ConeProgram(), scaled, groups).solve()[0] or Layout(groups, pads, pads))
-        times_s[groups] = polisher.time_s
+    times_s = polished_s(mission)
     assert min(times_s.values()) < math.inf
     assert all(
         bound_s <= times_s[groups] * (1 + 1e-6)

@@ -162,6 +162,7 @@ class Itinerary:
             time_limit_s=_TIME_LIMIT_S if self._pool else None,  # a simulation repeats itself exactly
             earlier_plan=self._earlier_plan,
             prove=False,
+            threads=2,  # the rover's other cores are navigating
             cancelled=self._job_cancelled.is_set,
         )
         reserve = run.floors().reserve + self._extra_reserve

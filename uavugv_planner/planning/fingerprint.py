@@ -2,11 +2,12 @@
 
 import hashlib
 import inspect
+import sys
 from collections.abc import Callable, Iterator
 from types import CodeType
 from typing import Any
 
-_OURS = __name__.partition(".")[0]
+_LIBRARIES = {"numpy", "numba", *sys.stdlib_module_names}
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
@@ -38,7 +39,7 @@ def _code_facts(code: CodeType, function: Any, seen: set[int]) -> Iterator[str]:
         else:
             yield "" if constant is not None and constant == function.__doc__ else repr(constant)
     used = [function.__globals__[name] for name in code.co_names if name in function.__globals__]
-    for module in [each for each in used if inspect.ismodule(each) and each.__name__.startswith(_OURS)]:
+    for module in [each for each in used if inspect.ismodule(each) and each.__name__ not in _LIBRARIES]:
         used += [getattr(module, name) for name in code.co_names if hasattr(module, name)]
     for value in used:
         yield from _facts(value, seen)

@@ -1,4 +1,4 @@
-"""Among hundreds of sorties, a few break a limit by what the annealer overlooks. That must not cost the whole layout."""
+"""Among hundreds of sorties, a few break a limit by what the annealer overlooks. That must not cost them all."""
 
 from collections.abc import Iterator
 
