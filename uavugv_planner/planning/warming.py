@@ -1,6 +1,5 @@
 """Compiles the kernels, or loads them from the cache, before a search starts its clock."""
 
-import gc
 import os
 import subprocess
 import sys
@@ -80,7 +79,7 @@ def parts_to_load(mission: Mission | None = None, planner: str = "refined") -> l
 
 def load(parts: list[str]) -> None:
     """The annealer takes as long to compile as all the rest, so another process does those meanwhile."""
-    with _lock, _without_collecting():
+    with _lock:
         parts = [part for part in parts if part not in _loaded]
         if parts[:1] == ["annealer"] and parts[1:] and usable_cores() > 1 and getattr(anneal, "must_compile", False):
             with _compiling_elsewhere(parts[1:]):
@@ -88,18 +87,6 @@ def load(parts: list[str]) -> None:
         for part in parts:
             PARTS[part]()
             _loaded.add(part)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects that stay in use, and the garbage collector would go over them in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextmanager
