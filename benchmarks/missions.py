@@ -72,9 +72,13 @@ def turned_and_shuffled(mission: Mission, seed: int) -> Mission:
     """The same mission in other coordinates, if it has no zones, wind or terrain."""
     rng = random.Random(f"{mission.name} {seed}")
     base, turn = complex(*mission.base), cmath.rect(1, rng.uniform(0, math.tau))
-    places = [(site, base + (complex(*site.position) - base) * turn) for site in mission.sites]
-    rng.shuffle(places)
-    return replace(mission, sites=tuple(replace(site, position=Point(at.real, at.imag)) for site, at in places))
+
+    def turned(point: Point) -> Point:
+        at = base + (complex(*point) - base) * turn
+        return Point(at.real, at.imag)
+
+    sites = [replace(site, position=turned(site.position)) for site in rng.sample(mission.sites, len(mission.sites))]
+    return replace(mission, sites=tuple(sites), start=mission.start and turned(mission.start))
 
 
 def with_obstacles(mission: Mission, count: int, seed: int = 0) -> Mission:

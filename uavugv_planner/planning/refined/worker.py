@@ -25,15 +25,15 @@ from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.start import merged, one_site_each
 
 FEWEST_SITES_TO_SCOUT = 20  # among fewer, a hot anneal finds any shape
-_SCOUTING_SHARE, _SCOUT_SHARE = 0.4, 0.1  # of the time or the moves: for all scouts, and for one
-_LEAST_SCOUT_MOVES, _MOST_SCOUT_MOVES = 15, 100  # for each site
+_SCOUTING_SHARE, _SCOUT_SHARE = 0.3, 0.07  # of the time or the moves: for all scouts, and for one
+_LEAST_SCOUT_MOVES, _MOST_SCOUT_MOVES = 6, 100  # for each site
 _SCOUT_TRIALS = 8  # of the route, for each site
 _SCOUT_HEAT = 0.25
 _PASSING_LEGS = (1.1, 0.3, 1.5, 0.8, 0.55, 2.0)  # how near each scout passes, in mean legs of the tour
 _FIRST_ANNEAL_SHARE = 0.06
 _POLISH_PER_CHECK = 2.0  # how many times as long as checking a layout it takes to polish it
-_DRIVE_DECIDES = 0.9  # the share of a plan's time from which nothing but a shorter drive can gain much
-_ROUTE_SHARE = 0.85  # of the time or the moves, in that case
+# The more of a plan's time the drive takes, the more of the search goes into a shorter drive.
+_DRIVE_SHARES, _ROUTE_SHARES = (0.94, 0.99), (0.15, 0.85)
 _TRIALS_TO_FREEZE = 3_000  # for each bend. Several such anneals find more than one longer.
 
 
@@ -92,9 +92,10 @@ class Worker:
         sites = len(self._mission.sites)
         if sites < FEWEST_SITES_TO_SCOUT:
             return
+        until_share = self._done + _SCOUTING_SHARE * (1 - self._done)
         for passing_m in self._passing_distances_m(threads):
             can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
-            if self._is_done(_SCOUTING_SHARE - _SCOUT_SHARE / 2) or (is_open and can_make < _LEAST_SCOUT_MOVES * sites):
+            if self._is_done(min(until_share, 1 - _SCOUT_SHARE)) or (is_open and can_make < _LEAST_SCOUT_MOVES * sites):
                 return
             route = self._route(np.minimum(self._outset.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE)
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
@@ -111,7 +112,7 @@ class Worker:
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
 
     def follow_the_drive(self) -> bool:
-        """If the rover's drive decides the mission's time, spend most of the search on that, and return True."""
+        """As far as the rover's drive decides the mission's time, search for that. True if nothing else can gain much."""
         outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._mission.sites)
         tour_m = outset.leg_m * (sites + 1)
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
@@ -122,22 +123,20 @@ class Worker:
             return False
         layout = self._layout_along(best)
         drive_s = best.length_m / ugv.speed_mps + len(layout.groups) * (uav.takeoff_s + uav.landing_s)
-        if drive_s < _DRIVE_DECIDES * self.annealer.reckoned_s(layout):
+        if (drive_share := drive_s / self.annealer.reckoned_s(layout)) < _DRIVE_SHARES[0]:
             return False
         if not self._thread:
             self._secure(layout)
-        while not self._is_done(_ROUTE_SHARE):
-            left = min(1 - self._clock.elapsed_s / (_ROUTE_SHARE * self.quota.until_s), self._share_of_moves_left())
-            route = self._route(outset.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), _ROUTE_SHARE * left, True)
+        share = float(np.interp(drive_share, _DRIVE_SHARES, _ROUTE_SHARES))
+        while not self._is_done(share):
+            route = self._route(outset.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
+            self.annealer.moves_made += route.trials_made
             best = min(best, route, key=lambda each: each.length_m)
         layout = self._layout_along(best)
         self.lead.offer(self.annealer.reckoned_s(layout), layout, False)
-        return True
+        return drive_share >= _DRIVE_SHARES[1]
 
-    def _share_of_moves_left(self) -> float:
-        return 1 - self.annealer.moves_made / (_ROUTE_SHARE * self._moves)
-
-    def _route(self, reaches_m: Floats, trials: float, share: float, is_counted: bool = False) -> PassingSearch:
+    def _route(self, reaches_m: Floats, trials: float, share: float) -> PassingSearch:
         route = PassingSearch(self._outset.stops, reaches_m, self._outset.tour, self._random)
         trials, began_s = max(min(trials, share * self._moves), 1), self._clock.elapsed_s
         time_s = max(share * self.quota.until_s, 1e-9)
@@ -146,7 +145,6 @@ class Worker:
             return max(route.trials_made / trials, (self._clock.elapsed_s - began_s) / time_s, self.must_stop())
 
         route.anneal(progress)
-        self.annealer.moves_made += route.trials_made * is_counted
         return route
 
     def _layout_along(self, route: PassingSearch) -> Layout:
@@ -176,6 +174,10 @@ class Worker:
     def _after(self, share: float) -> float:
         return self._clock.elapsed_s + share * self._clock.limit_s
 
+    @property
+    def _done(self) -> float:
+        """The share of the quota that is used up."""
+        return max(self._clock.elapsed_s / max(self.quota.until_s, 1e-9), self.annealer.moves_made / self._moves)
+
     def _is_done(self, share: float) -> bool:
-        is_late = self._clock.elapsed_s >= share * self.quota.until_s
-        return is_late or self.annealer.moves_made >= share * self._moves or self.must_stop()
+        return self._done >= share or self.must_stop()

@@ -18,14 +18,15 @@ _OR_TOOLS_WORK = 1_000  # improving moves times stops
 _OR_TOOLS_S = 0.1  # with less time than this it is left out
 _NEIGHBOURS = 10
 _KICKS_PER_STOP = 100
-_KICKS_PER_CALL = 2_000
+_KICKS_PER_CALL = 400
+_QUICK_KICKS = 2_000
 
 
 def local_tour(distance_m: Distances, seed: int) -> Ints:
     """Quickly: from nearest neighbours, with a few kicks."""
     neighbours = nearest_stops(distance_m, _NEIGHBOURS)
     tour = _nearest_neighbour_tour(distance_m, neighbours)
-    improve(distance_m, neighbours, tour, min(20 * len(tour), _KICKS_PER_CALL), seed)
+    improve(distance_m, neighbours, tour, min(20 * len(tour), _QUICK_KICKS), seed)
     return tour
 
 
@@ -39,9 +40,10 @@ def shortest_tour(distance_m: Distances, seed: int, clock: Clock, until_share: f
     else:
         tour = _nearest_neighbour_tour(distance_m, neighbours)
     random = np.random.default_rng(seed)
-    kicks = _KICKS_PER_STOP * len(tour)
-    for done in range(0, kicks, _KICKS_PER_CALL):
-        improve(distance_m, neighbours, tour, min(_KICKS_PER_CALL, kicks - done), int(random.integers(2**31)))
+    # Each call first looks at every stop.
+    kicks, per_call = _KICKS_PER_STOP * len(tour), max(_KICKS_PER_CALL, len(tour))
+    for done in range(0, kicks, per_call):
+        improve(distance_m, neighbours, tour, min(per_call, kicks - done), int(random.integers(2**31)))
         clock.report("tour", done / kicks)
         if clock.is_past(until_share):
             break
