@@ -63,6 +63,7 @@ class Desk:
             "revisions": self.board.revisions,
             "notice": self._notice,
             "planning": self._next.planning,
+            "warmingUp": self._station.is_warming_up,
             "offered": self._next.offered_name,
             "recent": self._run.trails.recent(),
             "routes": self._run.routes(),

@@ -105,6 +105,10 @@ class Station(Protocol):
     log: Log | None
     offer: Planned | None  # the planner's last plan, whoever asked for it
 
+    @property
+    def is_warming_up(self) -> bool:
+        """Whether the planner is there and cannot answer yet. `plan` then waits for it."""
+
     async def command(self, order: Order, within_s: float) -> None: ...
 
     async def start(self, text: str, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:

@@ -1,5 +1,6 @@
 """Every file of a plan."""
 
+import importlib
 import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -23,6 +24,12 @@ __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
 PLAN_FILES = re.compile(
     r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-(\d\d|[1-9]\d\d|1\d\d\d|2000)\.plan"
 )
+
+
+def load_writers() -> None:
+    """Spares the first plan their imports, and matplotlib's search for fonts."""
+    for name in ("gis", "map_page", "picture"):
+        importlib.import_module(f"uavugv_planner.formats.views.{name}")
 
 
 def write_outputs(

@@ -7,17 +7,27 @@ from contextlib import contextmanager
 from typing import Any
 
 import rclpy
+from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from uavugv_planner.formats.mission_file import dump_request
+from uavugv_planner.formats.terminal import complain
 from uavugv_planner.model.errors import BrokenPlanError, InputError, NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay
-from uavugv_planner.ros.finding import DISCOVERY_S, checked_namespace, on_this_domain
+from uavugv_planner.ros.finding import (
+    DISCOVERY_S,
+    checked_namespace,
+    has_planner,
+    namespaces_publishing,
+    on_this_domain,
+)
 from uavugv_planner.ros.messages import plan_from
 from uavugv_planner.srv import PlanMission
+
+_NOTICE_S = 10.0
 
 
 @contextmanager
@@ -34,11 +44,13 @@ def client_node() -> Iterator[Node]:
 def request_plan(
     node: Node, mission: Mission, namespace: str | None, patience_s: float, **options: Any
 ) -> tuple[Mission, Plan]:
-    """The mission as planned, with any measured charge, and its plan. `options` are fields of the request."""
+    """The mission as planned, with any measured charge, and its plan. `options` are fields of the request.
+
+    `patience_s` is how long the node gets to appear. It may then take as long as it needs to warm up.
+    """
     service = _find_service(node, patience_s) if namespace is None else f"{checked_namespace(namespace)}/plan_mission"
     client = node.create_client(PlanMission, service)
-    if not client.wait_for_service(timeout_sec=patience_s):
-        raise _nobody(patience_s, client.srv_name)
+    _wait_for_service(node, client, patience_s)
     future = client.call_async(PlanMission.Request(mission_yaml=dump_request(mission), **options))
     while not future.done():
         rclpy.spin_until_future_complete(node, future, timeout_sec=0.2)
@@ -58,13 +70,32 @@ def request_plan(
     return mission, plan
 
 
+def _wait_for_service(node: Node, client: Client, patience_s: float) -> None:
+    begun_s, notice_s, was_there = time.monotonic(), DISCOVERY_S, False
+    while not client.wait_for_service(timeout_sec=0.1):
+        waited_s = time.monotonic() - begun_s
+        if has_planner(node, client.srv_name.rpartition("/")[0]):
+            was_there = True
+            if waited_s >= notice_s:
+                notice_s = waited_s + _NOTICE_S
+                complain(f"{waited_s:.0f} s: planner_node is warming up; waiting for {client.srv_name}")
+        elif was_there:
+            raise NoPlanError(f"planner_node ended before it offered {client.srv_name}; its log says why")
+        elif waited_s >= patience_s:
+            raise _nobody(patience_s, client.srv_name)
+
+
 def _find_service(node: Node, patience_s: float) -> str:
     """The planner outside any namespace, or else the only one on the network."""
     begun_s = time.monotonic()
     while True:
         graph = node.get_service_names_and_types()
-        found = sorted(name for name, kinds in graph if "uavugv_planner/srv/PlanMission" in kinds)
-        found = [name for name in found if _is_served(node, name)]
+        named = (name for name, kinds in graph if "uavugv_planner/srv/PlanMission" in kinds)
+        served = {name.rpartition("/")[0]: name for name in named if _is_served(node, name)}
+        coming = {
+            namespace: f"{namespace}/plan_mission" for namespace in namespaces_publishing(node, "planned_mission")
+        }
+        found = sorted((coming | served).values())
         waited_s = time.monotonic() - begun_s
         if "/plan_mission" in found:
             return "/plan_mission"

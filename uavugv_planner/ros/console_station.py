@@ -46,6 +46,7 @@ class RosStation:
         self._goals: ActionClient | None = None
         self._ahead_s = 0.0  # the executive's steady clock is at least this far ahead of ours
         self._offered_stamp: Any = None
+        self._search_ended = False
         self._namespace = None if namespace is None else finding.checked_namespace(namespace)
 
     async def run(self) -> None:
@@ -57,6 +58,13 @@ class RosStation:
             for _ in range(_CALLBACKS):
                 executor.spin_once(timeout_sec=0)
             await asyncio.sleep(_SPIN_S)
+
+    @property
+    def is_warming_up(self) -> bool:
+        client = self._clients.get("plan_mission")
+        if client is None or client.service_is_ready():
+            return False
+        return finding.has_planner(self._node, client.srv_name.rpartition("/")[0])
 
     async def command(self, order: Order, within_s: float) -> None:
         await self._ask("command", within_s, name=order)
@@ -80,6 +88,10 @@ class RosStation:
         handle.get_result_async().add_done_callback(on_result)
 
     async def plan(self, text: str) -> Planned:
+        self._search_ended = False
+        await _until(lambda: self._search_ended or not self.is_warming_up)
+        if self._search_ended:
+            raise NotDoneError("planner_node is still warming up", "Plan again, and wait for it.")
         client = self._client("plan_mission", "planner_node")
         future = client.call_async(PlanMission.Request(mission_yaml=text))
         await _until(lambda: future.done() or not client.service_is_ready())
@@ -94,6 +106,7 @@ class RosStation:
         return self.offer
 
     async def end_search(self) -> None:
+        self._search_ended = True
         await _answer(self._client("cancel_planning", "planner_node").call_async(Trigger.Request()), 5.0)
 
     async def _find(self) -> str:

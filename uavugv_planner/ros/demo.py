@@ -45,7 +45,7 @@ class _Demo:
 
     def plan(self, mission: Mission, output: Path) -> None:
         self._wait(lambda: len(self._latest) == 3, _START_S)
-        say("Calling plan_mission. The first run compiles the planner, which takes a minute or two.\n")
+        say("Calling plan_mission.\n")
         mission, plan = request_plan(self._node, mission, self._namespace, _START_S)
         report(mission, plan, write_outputs(mission, plan, output))
 

@@ -26,6 +26,11 @@ def namespaces_publishing(node: Node, topic: str) -> list[str]:
     return sorted(name.removesuffix(f"/{topic}") for name in names if node.count_publishers(name))
 
 
+def has_planner(node: Node, namespace: str) -> bool:
+    """Also while it warms up, and does not offer its service yet."""
+    return bool(node.count_publishers(f"{namespace}/planned_mission"))
+
+
 def several(namespaces: list[str]) -> str:
     return f"several robots answer ({', '.join(name or '/' for name in namespaces)}); choose one with --namespace"
 

@@ -1,4 +1,4 @@
-"""planner_node: answers `plan_mission`, and keeps the last good plan published."""
+"""planner_node: answers `plan_mission` once it is warm, and keeps the last good plan published."""
 
 import math
 import threading
@@ -17,6 +17,7 @@ from visualization_msgs.msg import MarkerArray
 
 from uavugv_planner.formats.cautions import warn_of_plan
 from uavugv_planner.formats.mission_file import dump_request
+from uavugv_planner.formats.output import load_writers, write_outputs
 from uavugv_planner.formats.summary import summarize
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
@@ -27,7 +28,7 @@ from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PlannedMission, Ua
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.markers import plan_markers
-from uavugv_planner.ros.running import LATCHED, MissionNode, run
+from uavugv_planner.ros.running import LATCHED, CannotServeError, MissionNode, run
 from uavugv_planner.srv import PlanMission
 
 _MOST_REQUESTS = 8
@@ -63,8 +64,19 @@ class PlannerNode(MissionNode):
         self._delivering = threading.Lock()
         self._worker = ThreadPoolExecutor(1)
         self.load_planner(self._worker)
-        self.create_service(PlanMission, "plan_mission", self._on_request, callback_group=ReentrantCallbackGroup())
         self.create_service(Trigger, "cancel_planning", self._on_cancel)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        if self._output_dir:
+            load_writers()
+
+    def on_warm(self, error: BaseException | None) -> None:
+        """Until now the topics are there and the service is not, by which clients tell that the node is warming up."""
+        if error:
+            raise CannotServeError(f"the planner could not be loaded ({type(error).__name__}: {error})")
+        self.create_service(PlanMission, "plan_mission", self._on_request, callback_group=ReentrantCallbackGroup())
+        super().on_warm(error)
 
     def close(self) -> None:
         # A plan that is being saved is finished, and no other is begun.
@@ -156,8 +168,6 @@ class PlannerNode(MissionNode):
         return PlanMission.Response(plan=message, output_folder=folder)
 
     def _save(self, mission: Mission, plan: Plan) -> str:
-        from uavugv_planner.formats.output import write_outputs
-
         folder = Path(self._output_dir).expanduser().absolute() / f"plan-{datetime.now():%Y%m%d-%H%M%S-%f}"
         try:
             write_outputs(mission, plan, folder, precision_landing=self._precision_landing)

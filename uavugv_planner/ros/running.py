@@ -25,6 +25,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
+from rclpy.timer import Timer
 from rclpy.validate_topic_name import validate_topic_name
 
 from uavugv_planner.formats.mission_file import load_mission
@@ -34,8 +35,13 @@ from uavugv_planner.model.mission import Mission
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _BAD_INPUT = 2
+_WARM_POLL_S, _WARM_LOG_S = 0.1, 10.0
 
 T = TypeVar("T")
+
+
+class CannotServeError(Exception):
+    """Ends the node with this reason and status 1."""
 
 
 class MissionNode(Node):
@@ -93,9 +99,9 @@ class MissionNode(Node):
             self._last_simulated_s = simulated_s
             return simulated_s + self._rewound_s
 
-    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+    def every(self, period_s: float, callback: Callable[[], None]) -> Timer:
         """In real time, which goes on when simulated time stops."""
-        self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def every_tick(self, period_s: float, callback: Callable[[], None]) -> None:
         """By the clock of `now_s`."""
@@ -108,17 +114,36 @@ class MissionNode(Node):
         """Compiles the planner, or loads it from the cache. A failure is logged, and stays in the result."""
 
         def load() -> None:
-            self.tell("info", "Loading the planner. The first start compiles it; requests wait until then.")
             try:
-                from uavugv_planner.planning.planner import warm_up
-
-                warm_up()
+                self.warm_up()
             except Exception:
                 self.tell("error", f"The planner could not be loaded.\n{traceback.format_exc()}")
                 raise
-            self.tell("info", "Ready.")
 
-        return pool.submit(load)
+        def watch() -> None:
+            nonlocal next_log_s
+            if job.done():
+                timer.cancel()
+                self.on_warm(job.exception())
+            elif (waited_s := time.monotonic() - begun_s) >= next_log_s:
+                next_log_s = waited_s + _WARM_LOG_S
+                self.tell("info", f"Still warming up, after {waited_s:.0f} s.")
+
+        self.tell("info", "Warming up. The first start compiles the planner, unless `uavugv warm-up` has.")
+        begun_s, next_log_s = time.monotonic(), _WARM_LOG_S
+        job, timer = pool.submit(load), self.every(_WARM_POLL_S, watch)
+        return job
+
+    def warm_up(self) -> None:
+        """The work of `load_planner`, on the pool's thread."""
+        from uavugv_planner.planning.planner import warm_up
+
+        warm_up()
+
+    def on_warm(self, error: BaseException | None) -> None:
+        """The callback for when `warm_up` has ended."""
+        if error is None:
+            self.tell("info", "Ready.")
 
     async def in_background(self, pool: Executor, work: Callable[[], T]) -> T:
         """Other callbacks run meanwhile."""
@@ -172,9 +197,9 @@ def run(make_node: Callable[[], MissionNode]) -> NoReturn:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         _spin(make_node(), signals)
-    except InputError as error:
+    except (InputError, CannotServeError) as error:
         print(f"error: {error}", file=sys.stderr)
-        _exit(_BAD_INPUT)
+        _exit(_BAD_INPUT if isinstance(error, InputError) else 1)
     except Exception:
         traceback.print_exc()
         _exit(1)

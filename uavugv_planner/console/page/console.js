@@ -103,7 +103,8 @@ class View {
       byId("notes").replaceChildren(...(scene?.notes ?? []).map((note) => element("li", "", note)));
       for (const item of document.querySelectorAll("[data-zone]")) item.hidden = !scene?.drawing.zones.some(({ kind }) => kind === item.dataset.zone);
     }
-    const plan = live.planning ? "planning…" : scene?.totalS ? `takes ${clock(scene.totalS)}` : "not planned yet";
+    const planning = live.warmingUp ? "waiting for the planner to warm up…" : "planning…";
+    const plan = live.planning ? planning : scene?.totalS ? `takes ${clock(scene.totalS)}` : "not planned yet";
     const wind = state?.wind && `Wind ${state.wind[0].toFixed(1)} m/s from ${Math.round(state.wind[1])}°`;
     const ofNext = scene ? [scene.work, plan, scene.source && `from ${scene.source}`] : ["Load a mission or a site file."];
     setText(byId("facts"), (this.ofRun ? [`Sorties so far: ${state.sortie}`, wind] : ofNext).filter(Boolean).join(" · "));

@@ -20,12 +20,13 @@ from uavugv_planner.ros.doctor.probe import Probe
 from uavugv_planner.ros.doctor.topics import Listener
 from uavugv_planner.ros.rover_names import RoverNames
 from uavugv_planner.ros.running import LATCHED
-from uavugv_planner.srv import CheckVehicles
+from uavugv_planner.srv import CheckVehicles, PlanMission
 
 _NODES = ("planner_node", "monitor_node", "executive_node")
 _DEFAULTS = RoverNames()._asdict() | asdict(Settings()) | {"has_emergency_stop": True, "deck_sensor_topic": ""}
 _MISSION_S = 20.0
 _WALL_CLOCKS_S = 60.0
+_WARMING_UP = "it is warming up, and does not offer plan_mission yet: wait until its log says Ready"
 
 
 def examine(node: Node, namespace: str | None, patience_s: float) -> Iterator[Finding]:
@@ -38,7 +39,10 @@ def examine(node: Node, namespace: str | None, patience_s: float) -> Iterator[Fi
         found = probe.nodes(name)
         if len(found) == 1 and (parameters := probe.parameters(found[0])) is not None:
             ours[name] = parameters
-        yield _node(probe, name, found, name in ours)
+        if name == "planner_node" and name in ours and not _offers_planning(probe, deadline_s):
+            yield Finding.of(f"Node {name}", _WARMING_UP)
+        else:
+            yield _node(probe, name, found, name in ours)
     executive: dict[str, Any] = _DEFAULTS | ours.get("executive_node", {})
     listener = Listener(probe, executive)
     yield from listener.rates()
@@ -82,6 +86,11 @@ def _node(probe: Probe, name: str, found: list[str], answers: bool) -> Finding:
     else:
         problem = "" if answers else "it does not answer: see its log, and start it again"
     return Finding.of(f"Node {name}", problem, found=", ".join(found))
+
+
+def _offers_planning(probe: Probe, deadline_s: float) -> bool:
+    client = probe.node.create_client(PlanMission, probe.resolve("plan_mission"))
+    return probe.wait(client.service_is_ready, max(deadline_s - time.monotonic(), finding.DISCOVERY_S))
 
 
 def _clock_problems(probe: Probe, ours: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
