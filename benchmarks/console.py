@@ -50,7 +50,7 @@ HURRY = """{
 class Playback:
     """A `Station` that goes through a plan, stretched to a day, and replans after every landing."""
 
-    name, problem, offer = "benchmark", "", None
+    name, problem, offer, is_warming_up = "benchmark", "", None, False
 
     def __init__(self, count: int) -> None:
         places = np.random.default_rng(0).uniform(-1, 1, (count, 2)) * 25 * count**0.5

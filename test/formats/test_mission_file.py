@@ -122,8 +122,8 @@ def test_a_fault_is_refused_with_its_file_and_its_place(text, message, tmp_path)
         ("a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 40)), "aliases expanded"),
         ("a: &a [*a]", "alias"),
         ("a: " + "[" * 100_000, "nest"),
-        (BASE + "sites:\n" + "- {x: 1, y: 1}\n" * 2001, "the limit is 2,000"),
-        (SMALL + "#" * 10_000_000, "10 MB"),
+        (BASE + "sites:\n" + "- {x: 1, y: 1}\n" * 10_001, "the limit is 10,000"),
+        (SMALL + "#" * 50_000_000, "50 MB"),
     ],
     ids=["alias bomb", "alias loop", "depth", "sites", "size"],
 )

@@ -1,4 +1,5 @@
 import csv
+import shutil
 
 import pytest
 from support.plans import late_trace, quick_plan, row_of_sites
@@ -21,6 +22,15 @@ def test_a_shorter_plan_leaves_no_file_of_the_longer_and_every_file_of_the_user(
         written = write_outputs(mission, quick_plan(mission), tmp_path)
         assert {path.name for path in written} == ALWAYS | more
         assert {path.name for path in tmp_path.iterdir()} == ALWAYS | more | mine
+
+
+def test_no_sortie_of_the_largest_plan_is_left_to_be_flown(tmp_path):
+    mission = row_of_sites("a")
+    write_outputs(mission, plan := quick_plan(mission), tmp_path)
+    for number in (100, 2000, 2001, 2031, 9999, 10_000):
+        shutil.copy(tmp_path / "sortie-01.plan", tmp_path / f"sortie-{number}.plan")
+    write_outputs(mission, plan, tmp_path)
+    assert [path.name for path in tmp_path.glob("sortie-*")] == ["sortie-01.plan"]
 
 
 def test_a_trace_is_saved_with_the_plan(tmp_path):

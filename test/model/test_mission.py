@@ -37,7 +37,7 @@ def keep_out(shape):
         (lambda: Site("oak", Point(0, 0), -1), "site 'oak': survey_s"),
         (lambda: Mission(sites=()), "no sites"),
         (lambda: Mission(sites=(OAK, OAK)), "2 sites are named 'oak'"),
-        (lambda: Mission(sites=[Site(str(number), Point(0, 0)) for number in range(2001)]), "limit is 2,000"),
+        (lambda: Mission(sites=[Site(str(number), Point(0, 0)) for number in range(10_001)]), "limit is 10,000"),
         (lambda: Mission(sites=(Site("oak", Point(100_001, 0)),)), "site 'oak' .* limit is 100 km"),
         (lambda: Mission(sites=(OAK,), base=Point(math.nan, 0)), "base .* not a finite number"),
         (lambda: Mission(sites=(OAK,), zones=(keep_out(Polygon(RING)),)), "limit is 50,000"),

@@ -3,7 +3,7 @@
 from uavugv_planner.console.protocol import State
 from uavugv_planner.formats.text import printable
 
-_LONGEST = 600  # letters: a message may name 2,000 sites, which the page lists anyway
+_LONGEST = 600  # letters: a message may name 10,000 sites, which the page lists anyway
 _PHASES = {
     "idle": "No mission is running",
     "planning": "Planning the rest",

@@ -5,7 +5,8 @@ import re
 import shutil
 import threading
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -13,14 +14,19 @@ from pathlib import Path
 from uavugv_planner.model.errors import InputError
 
 _PLACING = threading.Lock()
+_SYNCS_AT_ONCE = 16  # the disk takes them together, which counts with thousands of sorties
 
 
 def write_files(
-    folder: str | PathLike[str], files: Mapping[str, str | bytes], *, stale: re.Pattern[str] | None = None
+    folder: str | PathLike[str],
+    files: Mapping[str, str | bytes],
+    *,
+    stale: re.Pattern[str] | None = None,
+    spared: Callable[[Path], bool] = lambda _: False,
 ) -> list[Path]:
-    """Other files stay, unless their names match `stale`. While the first file exists, the set is whole.
+    """Other files stay, unless their names match `stale` and they are not `spared`.
 
-    A name may have one folder in front, as in `a/b.txt`.
+    While the first file exists, the set is whole. A name may have one folder in front, as in `a/b.txt`.
     """
     folder = Path(folder)
     staging = (folder if os.path.lexists(folder) else folder.parent) / f".uavugv-{uuid.uuid4().hex}"
@@ -28,16 +34,12 @@ def write_files(
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is a file, not a folder")
         (staging / "new").mkdir(parents=True)
-        for name, content in files.items():
-            (staging / "new" / name).parent.mkdir(exist_ok=True)
-            with (staging / "new" / name).open("wb") as file:
-                file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
+        _write(staging / "new", files)
         with _PLACING:
             if folder.is_dir():
                 there = (path.relative_to(folder).as_posix() for depth in ("*", "*/*") for path in folder.glob(depth))
-                _swap(folder, staging, list(files), [name for name in there if stale and stale.fullmatch(name)])
+                leftovers = [name for name in there if name not in files and stale and stale.fullmatch(name)]
+                _swap(folder, staging, list(files), [name for name in leftovers if not spared(folder / name)])
             else:
                 (staging / "new").rename(folder)
     except OSError as error:
@@ -45,6 +47,22 @@ def write_files(
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     return [folder / name for name in files]
+
+
+def _write(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    def write(names: list[str]) -> None:
+        for name in names:
+            content = files[name]
+            with (folder / name).open("wb") as file:
+                file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+
+    names = list(files)
+    for inner in {name.rpartition("/")[0] for name in names}:
+        (folder / inner).mkdir(exist_ok=True)
+    with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
+        list(pool.map(write, (names[first::_SYNCS_AT_ONCE] for first in range(min(_SYNCS_AT_ONCE, len(names))))))
 
 
 def _swap(folder: Path, staging: Path, names: list[str], leftovers: list[str]) -> None:

@@ -25,7 +25,7 @@ class _Name(str):
 
 
 class _Written(str):
-    """A value that is YAML already. PyYAML would take ten seconds over a town's corners."""
+    """A value that is YAML already. PyYAML would take ten seconds over a town's corners, and two over an orchard."""
 
 
 class _Block(list[_Written]):
@@ -87,10 +87,10 @@ def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) 
         "uav": vehicle_figures(mission.uav),
         "charger": asdict(mission.charger),
         "camera": asdict(mission.camera) if mission.coverages or mission.camera != Camera() else None,
-        "sites": [_site(mission, site) for site in mission.sites],
+        "sites": _Block(_site(mission, site) for site in mission.sites),
         "areas": [_area(mission, area) for area in mission.areas] or None,
         "lines": [_line(line) for line in mission.lines] or None,
-        "other_sites": [_site(mission, site) for site in mission.other_sites] or None,
+        "other_sites": _Block(_site(mission, site) for site in mission.other_sites) or None,
         "zones": _Block(map(_zone, mission.zones)) or None,
         "terrain_grid": dump_grid(mission.terrain) if mission.terrain and not terrain else None,
     }
@@ -117,15 +117,16 @@ def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
     return _given({key: value for key, value in asdict(vehicle).items() if key in keys})
 
 
-def _site(mission: Mission, site: Site) -> dict[str, Any]:
-    entry = {"name": _Name(site.name), **site.position._asdict(), "survey_s": site.survey_s}
+def _site(mission: Mission, site: Site) -> _Written:
+    entry: dict[str, Any] = {"name": _quoted(site.name), **site.position._asdict(), "survey_s": site.survey_s}
     entry |= {"altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
     if site.standoff_m is None and (shrunk_m := mission.standoff_of_m(site)) != mission.standoff_m:
-        entry |= {"standoff_m": shrunk_m, "standoff_shrunk": True}  # for readers that do not know how it shrinks
+        entry |= {"standoff_m": shrunk_m, "standoff_shrunk": "true"}  # for readers that do not know how it shrinks
     entry |= {"action": None if site.action == "none" else site.action}
     entry |= {"heading_deg": site.heading_deg, "gimbal_pitch_deg": site.gimbal_pitch_deg}
-    entry |= {"look_at": site.look_at and site.look_at._asdict(), "look_at_height_m": site.look_at_height_m or None}
-    return _given(entry)
+    entry |= {"look_at": site.look_at and _point(site.look_at), "look_at_height_m": site.look_at_height_m or None}
+    pairs = (f"{key}: {value if isinstance(value, str) else _number(value)}" for key, value in _given(entry).items())
+    return _Written(f"{{{', '.join(pairs)}}}")
 
 
 def coverage_figures(task: Coverage) -> dict[str, Any]:
@@ -146,13 +147,17 @@ def _line(line: Line) -> dict[str, Any]:
 
 
 def _zone(zone: Zone) -> _Written:
-    name = "".join(char if char.isprintable() and char not in '"\\' else f"\\U{ord(char):08x}" for char in zone.name)
     if isinstance(zone.shape, Circle):
         shape = f"circle: {{center: {_point(zone.shape.center)}, radius_m: {_number(zone.shape.radius_m)}}}"
     else:
         holes = f", holes: [{', '.join(map(_points, zone.shape.holes))}]" if zone.shape.holes else ""
         shape = f"polygon: {_points(zone.shape.corners)}{holes}"
-    return _Written(f'{{name: "{name}", rule: {zone.rule}, vehicle: {zone.vehicle}, {shape}}}')
+    return _Written(f"{{name: {_quoted(zone.name)}, rule: {zone.rule}, vehicle: {zone.vehicle}, {shape}}}")
+
+
+def _quoted(name: str) -> str:
+    escaped = (char if char.isprintable() and char not in '"\\' else f"\\U{ord(char):08x}" for char in name)
+    return f'"{"".join(escaped)}"'
 
 
 def _polygon(polygon: Polygon) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.formats.folder import write_files
-from uavugv_planner.formats.output import PLAN_FILES, plan_files
+from uavugv_planner.formats.output import PLAN_FILES, is_users_own, plan_files
 from uavugv_planner.formats.summary import clock
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.plan import Outing
-from uavugv_planner.model.replay import replay
+from uavugv_planner.model.replay import accounts
 
 _INDEX = "outings.txt"
 _OUTING_FILES = re.compile(rf"(outing-\d\d+/)?({PLAN_FILES.pattern})")
@@ -24,7 +24,7 @@ def write_outings(outings: Sequence[Outing], folder: str | PathLike[str], left_o
     for number, (mission, plan) in enumerate(outings, 1):
         own = plan_files(mission, plan, Path(folder, _folder(number)))
         files |= {f"{_folder(number)}/{name}": content for name, content in own.items()}
-    return write_files(folder, files, stale=_OUTING_FILES)
+    return write_files(folder, files, stale=_OUTING_FILES, spared=is_users_own)
 
 
 def check_outings_folder(output: Path, mission_file: Path) -> None:
@@ -42,7 +42,7 @@ def summarize_outings(outings: Sequence[Outing], left_out: Sequence[str] = ()) -
         if len(work) > _WORK_WIDTH:
             kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
             work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
-        ugv_end = replay(mission, plan).ugv_end_wh / mission.ugv.battery_wh
+        ugv_end = accounts(mission, plan).ugv_end_wh / mission.ugv.battery_wh
         lines.append(
             f"{_folder(number)} {clock(plan.total_time_s):>9}  {len(plan.sorties):>7}  {ugv_end:>13.0%}  {work}"
         )

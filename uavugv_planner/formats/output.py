@@ -1,8 +1,10 @@
 """Every file of a plan."""
 
+import gc
 import importlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from uavugv_planner.formats.cautions import warn_of_plan
 from uavugv_planner.formats.folder import write_files
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.plan_json import dump_plan
-from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.formats.sortie_file import GROUND_STATION, dump_sortie
 from uavugv_planner.formats.trace import TraceRow, dump_trace
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
@@ -22,8 +24,16 @@ __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
 
 # What an earlier plan left under these names must go: somebody could fly it.
 PLAN_FILES = re.compile(
-    r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-(\d\d|[1-9]\d\d|1\d\d\d|2000)\.plan"
+    r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-(\d\d|[1-9]\d\d\d?|10000)\.plan"
 )
+_SURELY_OURS = 2_000  # a higher number may be a year, in the name of a user's file
+
+
+def is_users_own(path: Path) -> bool:
+    """Whether a file that is named like a plan's is not one."""
+    if path.suffix != ".plan" or int(path.stem.removeprefix("sortie-")) <= _SURELY_OURS:
+        return False
+    return not path.is_file() or f'"groundStation": "{GROUND_STATION}"'.encode() not in path.read_bytes()
 
 
 def load_writers() -> None:
@@ -43,26 +53,41 @@ def write_outputs(
 ) -> list[Path]:
     """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned."""
     files = plan_files(mission, plan, Path(folder), trace, precision_landing)
-    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES)
+    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES, spared=is_users_own)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large plan's files are made of millions of small objects. Searching them for cycles would add a third."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def plan_files(
     mission: Mission, plan: Plan, folder: Path, trace: Sequence[TraceRow] = (), precision_landing: int = 0
 ) -> dict[str, str | bytes]:
     """By name. The mission names its terrain as seen from `folder`."""
-    from uavugv_planner.formats.views.gis import dump_geojson, dump_kml
+    from uavugv_planner.formats.views.course import Course
+    from uavugv_planner.formats.views.gis import gis_files
     from uavugv_planner.formats.views.map_page import render_map
     from uavugv_planner.formats.views.picture import render_png
 
     warn_of_plan(mission, plan)
+    course = Course.of(mission, plan)
     files: dict[str, str | bytes] = {
         "plan.json": dump_plan(mission, plan),
-        "map.html": render_map(mission, plan, trace),
-        "plan.png": render_png(mission, plan, trace),
+        "map.html": render_map(mission, plan, trace, course),
+        "plan.png": render_png(mission, plan, trace, course),
         "mission-as-planned.yaml": dump_mission(as_judged(mission, plan), folder),
     }
     if mission.datum is not None:
-        files |= {"plan.geojson": dump_geojson(mission, plan), "plan.kml": dump_kml(mission, plan)}
+        files |= gis_files(mission, plan)
         for number, (sortie, wh) in enumerate(zip(plan.sorties, landing_charges_wh(mission, plan), strict=True), 1):
             files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing, landing_wh=wh)
     if trace:

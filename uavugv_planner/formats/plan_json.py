@@ -13,7 +13,7 @@ from uavugv_planner.formats.json_text import dump_json, parse_json
 from uavugv_planner.formats.text import naming, quoted, read_bytes
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M, Latitude, Longitude, Share
 from uavugv_planner.model.errors import BrokenPlanError, InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.frames import GpsPoint, enu_to_degrees, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie, StartCharge
@@ -22,7 +22,7 @@ from uavugv_planner.model.vehicles import ChargeSource
 FORMAT = 1
 _OPTIONAL = ("uav_heights_m", "passes")  # left out of a sortie that has none
 _SLACK_M = 0.02
-_MAX_BYTES = 100_000_000  # 2,000 sorties that wind round zones can outgrow the limit on users' files
+_MAX_BYTES = 100_000_000  # 10,000 sorties that wind round zones can outgrow the limit on users' files
 
 _Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 _Path = list[tuple[_Number, _Number]]
@@ -80,18 +80,23 @@ class _Plan(_Saved):
 
 
 def dump_plan(mission: Mission, plan: Plan) -> str:
+    pads = [pad for sortie in plan.sorties for pad in (sortie.takeoff, sortie.landing)]
+    degrees = enu_to_degrees(pads, mission.datum) if mission.datum else []
+    on_earth = {pad: {"lat": lat, "lon": lon} for pad, (lon, lat) in zip(pads, degrees, strict=False)}
+
     def saved(value: Any) -> Any:
         if isinstance(value, Point):
-            return value._asdict() | (asdict(enu_to_gps(value, mission.datum)) if mission.datum else {})
+            return value._asdict() | on_earth.get(value, {})
         if isinstance(value, tuple) and value and isinstance(value[0], Pass):
             return [each._asdict() for each in value]
         return value._asdict() if isinstance(value, StartCharge) else value
 
     document = {"format": FORMAT, "mission": mission.name, "datum": mission.datum and asdict(mission.datum)}
     document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields}
-    sorties = [{key: saved(getattr(sortie, key)) for key in _Sortie.model_fields} for sortie in plan.sorties]
+    keys = list(_Sortie.model_fields)
+    sorties = [{key: saved(getattr(sortie, key)) for key in keys} for sortie in plan.sorties]
     sorties = [{key: value for key, value in sortie.items() if value or key not in _OPTIONAL} for sortie in sorties]
-    return dump_json(document | {"sorties": sorties})
+    return dump_json(document | {"sorties": sorties}, indented_levels=3)
 
 
 def load_plan(path: str | PathLike[str], datum: GpsPoint | None = None) -> Plan:

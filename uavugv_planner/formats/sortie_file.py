@@ -9,6 +9,7 @@ from uavugv_planner.model.plan import Sortie
 from uavugv_planner.vehicles.px4.fence import FenceCircle, FencePolygon, sortie_fence
 from uavugv_planner.vehicles.px4.items import Frame, MissionItem, sortie_items
 
+GROUND_STATION = "uavugv_planner"
 _PX4 = 12
 _QUADROTOR = 2
 _ALTITUDE_RELATIVE = 1
@@ -23,7 +24,7 @@ def dump_sortie(
         {
             "fileType": "Plan",
             "version": 1,
-            "groundStation": "uavugv_planner",
+            "groundStation": GROUND_STATION,
             "mission": {
                 "version": 2,
                 "firmwareType": _PX4,
@@ -39,7 +40,8 @@ def dump_sortie(
                 "circles": [_circle(area) for area in fence if isinstance(area, FenceCircle)],
             },
             "rallyPoints": {"version": 2, "points": []},
-        }
+        },
+        indented_levels=3,
     )
 
 

@@ -11,7 +11,7 @@ from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
-from uavugv_planner.model.replay import replay
+from uavugv_planner.model.replay import Replay, accounts
 from uavugv_planner.model.tasks import Area, Coverage
 from uavugv_planner.model.vehicles import Vehicle
 
@@ -53,6 +53,10 @@ def optimality(plan: Plan) -> str | None:
 
 
 def sortie_rows(mission: Mission, plan: Plan) -> list[SortieRow]:
+    return _rows(mission, plan, accounts(mission, plan))
+
+
+def _rows(mission: Mission, plan: Plan, result: Replay) -> list[SortieRow]:
     full_wh = mission.uav.battery_wh
     return [
         SortieRow(
@@ -66,7 +70,7 @@ def sortie_rows(mission: Mission, plan: Plan) -> list[SortieRow]:
             sortie.sites,
             tuple(f"{name} ({_passes(count)})" for name, count in Counter(each.name for each in sortie.passes).items()),
         )
-        for number, (sortie, ledger) in enumerate(zip(plan.sorties, replay(mission, plan).ledgers, strict=True), 1)
+        for number, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=True), 1)
     ]
 
 
@@ -117,7 +121,8 @@ def _passes(count: int) -> str:
 
 
 def summarize(mission: Mission, plan: Plan) -> str:
-    rows, result = sortie_rows(mission, plan), replay(mission, plan)
+    result = accounts(mission, plan)
+    rows = _rows(mission, plan, result)
     driven_m = length_m(plan.return_path) + sum(length_m(s.ferry_path) + length_m(s.ugv_path) for s in plan.sorties)
     ugv_lowest = result.ugv_end_wh / mission.ugv.battery_wh
     uav_lowest = min(row.uav_landing for row in rows)

@@ -10,7 +10,7 @@ from uavugv_planner.formats.text import quoted, tidy
 from uavugv_planner.model.checks import MAX_SITES, MAX_ZONE_CORNERS
 from uavugv_planner.model.errors import InputError
 
-_MAX_VALUES = 600_000  # a corner takes five
+_MAX_VALUES = 900_000  # a corner takes five, and a site up to 27
 _MAX_DEPTH = 20
 _KEY_SPELLINGS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "centre": "center"}
 _TYPESET_QUOTES = re.compile("[“„](.*)[”“]|[‘‚](.*)[’‘]", re.DOTALL)

@@ -7,11 +7,11 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from uavugv_planner.model.errors import InputError
 
-MAX_SITES = 2_000
+MAX_SITES = 10_000
 MAX_DISTANCE_FROM_DATUM_M = 100_000.0
 MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 50_000
-MAX_FILE_BYTES = 10_000_000
+MAX_FILE_BYTES = 50_000_000
 LEAST_ALTITUDE_M = 2.0  # any lower, the drone does not clear the rover, its mast and the error of its own height
 
 # The outer limits keep every product of two figures well inside a float's precision.

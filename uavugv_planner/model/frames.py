@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 import pyproj
@@ -63,6 +64,12 @@ def enu_to_gps(point: Point, datum: GpsPoint) -> GpsPoint:
 def enu_to_degrees(points: Sequence[Point], datum: GpsPoint) -> list[tuple[float, float]]:
     """Many points at once, as longitude and latitude."""
     return list(zip(*_projection(datum)([x for x, _ in points], [y for _, y in points], inverse=True), strict=True))
+
+
+def enu_to_degree_rows(points: Sequence[Point], datum: GpsPoint) -> NDArray[np.float64]:
+    """The same as an array, for a whole plan's points."""
+    east_m, north_m = np.fromiter(chain.from_iterable(points), float).reshape(-1, 2).T
+    return np.column_stack(_projection(datum)(east_m, north_m, inverse=True))
 
 
 def likely_slip(point: GpsPoint, datum: GpsPoint) -> str:

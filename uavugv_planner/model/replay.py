@@ -45,12 +45,11 @@ class Replay:
 
 def replay(mission: Mission, plan: Plan) -> Replay:
     """Apply every rule of the model to a plan."""
-    mission = as_judged(mission, plan)
-    if malformed := tuple(_malformed(mission, plan)):
-        return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
-    ledgers = tuple(_ledgers(mission, plan))
+    mission, result = as_judged(mission, plan), accounts(mission, plan)
+    if result.broken_rules:
+        return result
+    ledgers, ugv_end_wh = result.ledgers, result.ugv_end_wh
     way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
-    ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=way_home.time_s) - way_home.climb_wh
     broken = [*_coverage(mission, plan), *coverage_faults(mission, plan)]
     here = mission.origin
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, ledgers, strict=True), 1):
@@ -71,7 +70,18 @@ def replay(mission: Mission, plan: Plan) -> Replay:
         broken.append("lower_bound_s is above the plan's own time")
     if ugv_end_wh < mission.ugv.reserve_wh - SLACK_WH:
         broken.append(f"the rover ends {mission.ugv.reserve_wh - ugv_end_wh:.3f} Wh below its reserve")
-    return Replay(tuple(broken), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh)
+    return replace(result, broken_rules=tuple(broken))
+
+
+def accounts(mission: Mission, plan: Plan) -> Replay:
+    """The replay's figures, in a fraction of its time. Only a malformed plan has broken rules here."""
+    mission = as_judged(mission, plan)
+    if malformed := tuple(_malformed(mission, plan)):
+        return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
+    ledgers = tuple(_ledgers(mission, plan))
+    way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
+    ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=way_home.time_s) - way_home.climb_wh
+    return Replay((), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh)
 
 
 def as_judged(mission: Mission, plan: Plan) -> Mission:

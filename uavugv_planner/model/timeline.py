@@ -1,10 +1,9 @@
 """A plan as states over time, for pictures and for comparing a run with its plan."""
 
 import math
+from bisect import bisect_right
 from itertools import pairwise
 from typing import Literal, NamedTuple
-
-import numpy as np
 
 from uavugv_planner.model import spending
 from uavugv_planner.model.errors import BrokenPlanError
@@ -12,11 +11,11 @@ from uavugv_planner.model.geometry import Point, Polyline, between, length_m
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
-from uavugv_planner.model.replay import as_judged, replay, site_corners
+from uavugv_planner.model.replay import accounts, as_judged, site_corners
 
 Stretch = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
 Phase = Stretch  # its released name
-_TAPER_FRAMES = 12
+_TAPER_STEPS = 11
 
 
 class Keyframe(NamedTuple):
@@ -32,9 +31,12 @@ class Keyframe(NamedTuple):
     sortie: int  # counted from 1; the way home belongs to the last
 
 
-def timeline(mission: Mission, plan: Plan) -> list[Keyframe]:
-    """Charging is shown from the landing on, so an instant charge is two keyframes at one time."""
-    mission, result = as_judged(mission, plan), replay(mission, plan)
+def timeline(mission: Mission, plan: Plan, taper_steps: int = _TAPER_STEPS) -> list[Keyframe]:
+    """Charging is shown from the landing on, so an instant charge is two keyframes at one time.
+
+    A charge that tapers is drawn as `taper_steps` straight pieces.
+    """
+    mission, result = as_judged(mission, plan), accounts(mission, plan)
     if not result.ledgers:
         raise BrokenPlanError("; ".join(result.broken_rules))
     frames = [
@@ -43,7 +45,7 @@ def timeline(mission: Mission, plan: Plan) -> list[Keyframe]:
     heading_deg = None
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=True), 1):
         last, ferry = frames[-1]._replace(sortie=number), _Drive(mission, sortie.ferry_path, heading_deg)
-        frames += _on_deck(mission, last, ferry, max(ledger.parked_s, 0.0), sortie.charge_wh, "ferry")
+        frames += _on_deck(mission, last, ferry, max(ledger.parked_s, 0.0), sortie.charge_wh, "ferry", taper_steps)
         alone = _Drive(mission, sortie.ugv_path, ferry.cost.heading_deg)
         frames += _aloft(mission, frames[-1]._replace(sortie=number), sortie, alone)
         heading_deg = ledger.heading_deg
@@ -63,18 +65,22 @@ class _Drive:
                 self._places.append(place)
 
     def position(self, t_s: float) -> Point:
-        return Point(*(float(np.interp(t_s, self.times_s, axis)) for axis in zip(*self._places, strict=True)))
+        after = bisect_right(self.times_s, t_s)
+        if after == len(self.times_s):
+            return self._places[-1]
+        from_s, to_s = self.times_s[after - 1], self.times_s[after]
+        return between(self._places[after - 1], self._places[after], (t_s - from_s) / (to_s - from_s))
 
     def climb_wh(self, t_s: float) -> float:
         return self.cost.climb_wh * min(t_s / self.cost.time_s, 1.0) if self.cost.climb_wh else 0.0
 
 
 def _on_deck(
-    mission: Mission, last: Keyframe, drive: _Drive, parked_s: float, charge_wh: float, driving: Stretch
+    mission: Mission, last: Keyframe, drive: _Drive, parked_s: float, charge_wh: float, driving: Stretch, steps: int = 1
 ) -> list[Keyframe]:
     drive_s = drive.times_s[-1]
     charged_s = min(spending.charging_s(mission, last.uav_wh, last.uav_wh + charge_wh), drive_s + parked_s)
-    curve_s = np.linspace(0, charged_s, _TAPER_FRAMES)[1:-1].tolist() if mission.taper_wh and charged_s else []
+    curve_s = [charged_s * step / steps for step in range(1, steps)] if mission.taper_wh and charged_s else []
     frames = []
     for t_s in sorted({*drive.times_s[1:], *curve_s, charged_s, drive_s + parked_s}):
         gained_wh = spending.charged_wh(mission, last.uav_wh, t_s) - last.uav_wh if t_s < charged_s else charge_wh

@@ -30,6 +30,7 @@ _COLOURS = {
     "stay_in zones": (0.5, 0.8, 0.4),
 }
 _FLOWN_M = 0.5  # above the ground, so that it is not hidden in a line
+_MOST_SITE_NAMES = 2_000  # each is a marker of its own, and more would hide the plan
 _WHITE = (1.0, 1.0, 1.0)
 
 
@@ -68,7 +69,7 @@ def plan_markers(
     add("landings", Marker.CUBE_LIST, 2.5).points = points([sortie.landing for sortie in plan.sorties])
     add("base", Marker.CUBE_LIST, 5).points = points([mission.base])
     label("base", "base", mission.base)
-    for site in mission.sites:
+    for site in mission.sites if len(mission.sites) <= _MOST_SITE_NAMES else ():
         label("site names", site.name, site.position)
     for task in whole.coverages.values():
         label("area and line names", task.name, Point(*task.shape.representative_point().coords[0]))

@@ -20,10 +20,10 @@ from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.formats.output import load_writers, write_outputs
 from uavugv_planner.formats.summary import summarize
 from uavugv_planner.formats.text import heard_warnings
+from uavugv_planner.formats.views.scene import keyframes
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.timeline import timeline
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PlannedMission, UavMissions
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions
 from uavugv_planner.ros import messages
@@ -154,7 +154,7 @@ class PlannerNode(MissionNode):
         """Everything that can fail comes before the first message goes out."""
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame_id)
         message = messages.plan_message(header, mission, plan)
-        curves = messages.battery_curves(mission, timeline(mission, plan))
+        curves = messages.battery_curves(mission, keyframes(mission, plan))
         outgoing = (
             (self._ugv_path, messages.ugv_path(header, plan)),
             (self._uav_missions, messages.uav_missions(header, mission, plan, self._precision_landing)),

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie
-from uavugv_planner.model.replay import replay, site_corners
+from uavugv_planner.model.replay import accounts, site_corners
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.camera import with_camera
 from uavugv_planner.vehicles.returning import least_return_m
@@ -74,7 +74,9 @@ def spare_wait_s(drone_s: float) -> float:
 
 def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
     """The sites, the passes, and the corners round zones and over the ground, between take-off and landing."""
-    sites = list(zip(site_corners(mission, sortie), sortie.sites, strict=True))
+    sites_at: dict[int, list[Site]] = {}
+    for at, name in zip(site_corners(mission, sortie), sortie.sites, strict=True):
+        sites_at.setdefault(at, []).append(mission.sites_by_name[name])
     heights_m: Sequence[float | None] = sortie.uav_heights_m or [None] * len(sortie.uav_path)
     corners = [Step("waypoint", at, height_m=z_m) for at, z_m in zip(sortie.uav_path, heights_m, strict=True)]
     stretches = {
@@ -84,7 +86,7 @@ def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
     }
     steps = []
     for index, corner in enumerate(corners):
-        here = [mission.sites_by_name[name] for at, name in sites if at == index]
+        here = sites_at.get(index, [])
         on_the_way = 0 < index < len(corners) - 1 and corner != corners[index - 1]
         if index in stretches:
             steps.append(corner._replace(stretch=stretches[index]))
@@ -194,7 +196,7 @@ def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = 
 
 def landing_charges_wh(mission: Mission, plan: Plan) -> list[float | None]:
     """For each sortie, the `landing_wh` of `planned_flight`. A malformed plan has none."""
-    return [ledger.uav_landing_wh for ledger in replay(mission, plan).ledgers] or [None] * len(plan.sorties)
+    return [ledger.uav_landing_wh for ledger in accounts(mission, plan).ledgers] or [None] * len(plan.sorties)
 
 
 def _in_short_legs(here: Step, waypoints: Iterable[Step], level_m: float) -> Iterator[Step]:

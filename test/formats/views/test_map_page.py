@@ -7,6 +7,7 @@ from matplotlib.image import imread, imsave
 from playwright.sync_api import expect
 from support.browser import PATIENCE_MS
 from support.browser import browser as browser
+from support.orchards import orchard, serpentine
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
@@ -14,6 +15,7 @@ from uavugv_planner import Circle, GpsPoint, Point, Zone
 from uavugv_planner.formats.summary import clock, saving
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.map_page import render_map
+from uavugv_planner.formats.views.scene import MANY_SORTIES
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.model.spending import leg
 from uavugv_planner.model.timeline import timeline
@@ -102,6 +104,20 @@ def test_a_trace_shows_actual_over_planned(show):
     assert clock(trace[-1].t_s) in page.inner_text("header")
     slide(page, drexel_park()[1].total_time_s)
     assert math.dist(centre(page.locator("#planned-ugv")), centre(page.locator("#actual-ugv"))) > 50
+
+
+def test_a_large_plan_is_painted_and_its_sites_can_still_be_found(show):
+    mission = orchard(MANY_SORTIES + 1)
+    page = show(mission, serpentine(mission, 1))
+    assert page.locator("#map canvas").count() == 1
+    assert page.locator("#map *").count() < 100
+    page.locator("tbody tr").nth(100).click()
+    assert page.inner_text("#phase") == "Sortie 101: taking off"
+    site = mission.sites[100]
+    page.wait_for_function("map.getZoom() > fittedZoom && !map._animatingZoom")
+    expect(page.locator(".label").get_by_text(site.name, exact=True)).to_be_visible()
+    page.locator("#map").hover(position=page.evaluate("({...map.latLngToContainerPoint(data.sites[100].at)})"))
+    expect(page.locator(".leaflet-tooltip")).to_contain_text(f"{site.name}: 1 s")
 
 
 def test_names_stay_text(show):

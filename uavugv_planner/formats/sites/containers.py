@@ -11,7 +11,7 @@ from uavugv_planner.formats.text import quoted
 from uavugv_planner.model.checks import MAX_FILE_BYTES
 from uavugv_planner.model.errors import InputError
 
-_MAX_ELEMENTS = 500_000
+_MAX_ELEMENTS = 1_000_000
 _MAX_DEPTH = 200
 _MAX_PARTS = 1_000
 _WANTED = (".xml", ".rels", ".kml", ".wpml", ".shp", ".dbf", ".prj", ".cpg", ".gpkg")

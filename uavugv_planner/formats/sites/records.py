@@ -1,5 +1,6 @@
 """Work and zones as a file or a request gives them, before they are placed in a mission's frame."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -146,9 +147,11 @@ def told_apart(records: list[Named], taken: set[str]) -> list[Named]:
     """Renames each record whose name is in `taken`, or is an earlier record's. The names are added to `taken`."""
     reserved = taken | {record.name for record in records}
     result, changes = [], []
+    copies: Counter[str] = Counter()  # an orchard may call every site "tree"
     for record in records:
         if record.name in taken:
-            record = record._replace(name=free_name(record.name, reserved))
+            copies[record.name] += 1
+            record = record._replace(name=free_name(record.name, reserved, copies[record.name]))
             changes.append(f"{record.where} becomes {quoted(record.name)}")
         taken.update([record.name] if record.name else [])
         result.append(record)
@@ -157,9 +160,9 @@ def told_apart(records: list[Named], taken: set[str]) -> list[Named]:
     return result
 
 
-def free_name(wanted: str, taken: set[str]) -> str:
-    """`wanted`, or "wanted (2)" and so on. The result is added to `taken`."""
-    name, copy = wanted, 1
+def free_name(wanted: str, taken: set[str], copy: int = 1) -> str:
+    """`wanted`, or "wanted (2)" and so on, from beyond `copy`. The result is added to `taken`."""
+    name = wanted
     while name in taken:
         copy += 1
         name = f"{wanted} ({copy})"

@@ -15,8 +15,9 @@ from uavugv_planner.formats.text import listed, naming, quoted, warn
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
 
-_MAX_TAGS = 400_000  # 2,000 rows of about 45 columns
+_MAX_TAGS = 2_000_000  # 10,000 rows of about 45 columns
 _MAX_CELLS = 1_500_000  # empty rows count: a few bytes can declare a million of them
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
 
 
 def read_xlsx(parts: dict[str, bytes]) -> SiteFile:
@@ -51,9 +52,12 @@ def _sheets(parts: dict[str, bytes]) -> dict[str, list[Row]]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             values = openpyxl.load_workbook(packed, read_only=True, data_only=True, keep_links=False)
-            formulas = openpyxl.load_workbook(packed, read_only=True, keep_links=False)
+            # Formulas take a second reading, which doubles the time.
+            has_formulas = any(_FORMULA.search(data.replace(b"\0", b"")) for data in parts.values())
+            formulas = openpyxl.load_workbook(packed, read_only=True, keep_links=False) if has_formulas else None
             return {
-                sheet.title: [*filled_rows(cells.rows(sheet, formulas[sheet.title]))] for sheet in values.worksheets
+                sheet.title: [*filled_rows(cells.rows(sheet, formulas and formulas[sheet.title]))]
+                for sheet in values.worksheets
             }
     except InputError:
         raise
@@ -66,10 +70,12 @@ class _CellReader:
         self._room = _MAX_CELLS
 
     def rows(self, values: Any, formulas: Any) -> Iterator[list[str]]:
-        # The size that a sheet declares is often wrong, and would cut rows off.
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        for row, formula_row in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+        """`formulas` is the same sheet with its formulas in place of their results, or None if it has none."""
+        sheets = [values] if formulas is None else [values, formulas]
+        for sheet in sheets:
+            sheet.reset_dimensions()  # the size that it declares is often wrong, and would cut rows off
+        for rows in zip(*(sheet.iter_rows() for sheet in sheets), strict=True):
+            row, formula_row = rows[0], rows[-1]
             self._room -= max(len(row), 1)
             if self._room < 0:
                 raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from uavugv_planner.formats.trace import TraceRow
-from uavugv_planner.formats.views.scene import INK, STYLES
+from uavugv_planner.formats.views.scene import INK, MANY_SORTIES, STYLES
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.timeline import Keyframe
@@ -38,6 +38,7 @@ def draw_batteries(
     end_s = duration_s(plan, trace)
     unit, unit_s = ("hours", 3600) if end_s > 3 * 3600 else ("minutes", 60)
     aloft = [(s.takeoff_time_s / unit_s, (s.landing_time_s - s.takeoff_time_s) / unit_s) for s in plan.sorties]
+    shaded = aloft if len(aloft) <= MANY_SORTIES else []
     panels: tuple[tuple[Axes, VehicleName, str, str], ...] = (
         (upper, "uav", "Drone", STYLES["flight"].colour),
         (lower, "ugv", "Rover", STYLES["ferry"].colour),
@@ -45,7 +46,7 @@ def draw_batteries(
     for axes, key, label, colour in panels:
         vehicle = mission.vehicle(key)
         tidy_axes(axes)
-        axes.broken_barh(aloft, (0, 1.1), color=STYLES["flight"].colour, alpha=0.09, linewidth=0)
+        axes.broken_barh(shaded, (0, 1.1), color=STYLES["flight"].colour, alpha=0.09, linewidth=0)
         axes.axhspan(0, vehicle.reserve, color=_RESERVE, alpha=0.08, linewidth=0)
         axes.axhline(vehicle.reserve, color=_RESERVE, linewidth=1, linestyle=(0, (4, 3)))
         offset, side = ((-4, -3), "top") if vehicle.reserve > 0.12 else ((-4, 3), "bottom")
@@ -73,4 +74,6 @@ def draw_batteries(
             )
     for number, (begun, length) in enumerate(aloft if len(aloft) <= _NUMBERED_SORTIES else (), 1):
         upper.text(begun + length / 2, 1.045, str(number), ha="center", va="center", fontsize=8, color=MUTED)
-    lower.set_xlabel(f"{unit} from the start; shaded while the drone is aloft", fontsize=9, color=MUTED)
+    lower.set_xlabel(
+        f"{unit} from the start{'; shaded while the drone is aloft' * bool(shaded)}", fontsize=9, color=MUTED
+    )

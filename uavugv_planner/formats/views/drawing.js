@@ -74,7 +74,7 @@ function drawPlan(map, data, { makePin = pinMarker, onPen = () => {} } = {}) {
   const fittedZoom = map.getBoundsZoom(data.bounds);
   let drawnPen = null;
   const redraw = () => {
-    const pen = Math.min(1, Math.max(0.3, (25 / data.crowding) ** 0.25) * 1.5 ** (map.getZoom() - fittedZoom));
+    const pen = Math.min(1, Math.max(0.2, (25 / data.crowding) ** 0.25) * 1.5 ** (map.getZoom() - fittedZoom));
     if (pen !== drawnPen) {
       byId("map").style.setProperty("--pen", (drawnPen = pen));
       for (const { line, kind } of lines) line.setStyle({ weight: LINES[kind].weight * pen });

@@ -3,17 +3,19 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 from xstatic.pkg import leaflet
 
 from uavugv_planner.formats import summary
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.map_ground import relief_data
-from uavugv_planner.model.frames import GpsPoint, enu_to_degrees
+from uavugv_planner.model.frames import GpsPoint, enu_to_degree_rows
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -47,8 +49,14 @@ def on_map(mission: Mission, path: Sequence[Point]) -> list[list[float]]:
     if (datum := _datum_on_map(mission)) is None:
         return [[round(y, 3), round(x, 3)] for x, y in path]
     # Past 180 rather than round the world, across the date line.
-    corners = enu_to_degrees(path, datum)
-    return [[round(lat, 8), round(datum.lon + (lon - datum.lon + 180) % 360 - 180, 8)] for lon, lat in corners]
+    lon, lat = enu_to_degree_rows(path, datum).T
+    return list(np.column_stack((lat, datum.lon + (lon - datum.lon + 180) % 360 - 180)).round(8).tolist())
+
+
+def _paths_on_map(mission: Mission, paths: Sequence[Sequence[Point]]) -> list[list[list[float]]]:
+    """In one go, since a projection costs far more for each call than for each point."""
+    corners = iter(on_map(mission, [corner for path in paths for corner in path]))
+    return [list(islice(corners, len(path))) for path in paths]
 
 
 def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s: float = 0.0) -> dict[str, Any]:
@@ -63,20 +71,25 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
     plan = plan or Plan(sorties=(), return_path=(mission.base,), total_time_s=0.0)
     datum, first = _datum_on_map(mission), sorties_before + 1
     numbers = scene.sortie_numbers(plan, first)
+    sites = [mission.sites_by_name[name] for name in numbers | mission.sites_by_name]
+    discs, routes, passes = scene.standoff_discs(mission), scene.routes(plan, first), scene.passes(plan, first)
+    pads = _paths_on_map(mission, [(sortie.takeoff, sortie.landing) for sortie in plan.sorties])
     west, south, east, north = extent = scene.extent(mission, plan)
     return {
         "onEarth": datum is not None,
         "bounds": along((Point(west, south), Point(east, north))),
         "colours": {kind: style.colour for kind, style in (scene.STYLES | scene.GROUND_STYLES).items()},
         "relief": relief_data(mission, extent, datum, at),
-        "standoffs": [{"at": at(d.center), "radiusM": d.radius_m} for d in scene.standoff_discs(mission)],
+        "standoffs": [
+            {"at": center, "radiusM": disc.radius_m}
+            for disc, center in zip(discs, along([disc.center for disc in discs]), strict=True)
+        ],
         "base": at(mission.base),
         "start": at(mission.origin) if mission.origin != mission.base else None,
         "sites": [
-            {"name": printable(name), "at": at(site.position), "surveyS": site.survey_s, "sortie": numbers.get(name)}
+            {"name": printable(site.name), "at": place, "surveyS": site.survey_s, "sortie": numbers.get(site.name)}
             | {"altitudeM": site.altitude_m or mission.uav.altitude_m, "action": site.action}
-            for name in numbers | mission.sites_by_name
-            for site in [mission.sites_by_name[name]]
+            for site, place in zip(sites, along([site.position for site in sites]), strict=True)
         ],
         "crowding": scene.crowding(mission, plan),
         "coverages": [
@@ -90,8 +103,8 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
             for task in mission.coverages.values()
         ],
         "passes": [
-            {"name": f"pass of {printable(each.name)} in sortie {each.sortie}", "path": along(each.ends)}
-            for each in scene.passes(plan, first)
+            {"name": f"pass of {printable(each.name)} in sortie {each.sortie}", "path": path}
+            for each, path in zip(passes, _paths_on_map(mission, [each.ends for each in passes]), strict=True)
         ],
         "zones": [
             {
@@ -102,12 +115,12 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
             for zone in sorted(mission.zones, key=lambda zone: -math.dist(zone.bounds[:2], zone.bounds[2:]))
         ],
         "routes": [
-            {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": along(route.path)}
-            for route in scene.routes(plan, first)
+            {"name": route.name, "kind": route.kind, "sortie": route.sortie, "path": path}
+            for route, path in zip(routes, _paths_on_map(mission, [route.path for route in routes]), strict=True)
         ],
         "sorties": [
-            {"number": number, "takeoff": at(s.takeoff), "landing": at(s.landing)}
+            {"number": number, "takeoff": takeoff, "landing": landing}
             | {"fromS": from_s + s.takeoff_time_s, "toS": from_s + s.landing_time_s}
-            for number, s in enumerate(plan.sorties, first)
+            for number, (s, (takeoff, landing)) in enumerate(zip(plan.sorties, pads, strict=True), first)
         ],
     }

@@ -13,9 +13,25 @@ const PHASES = {
   survey: "surveying",
   landing: "landing",
 };
-const map = createMap(data.onEarth).fitBounds(data.bounds);
+const MOST_ELEMENTS = 1500; // a larger plan is painted on a canvas, since a browser moves elements one by one
+const isLarge = data.crowding + 4 * data.sorties.length > MOST_ELEMENTS;
+const map = createMap(data.onEarth, { preferCanvas: isLarge }).fitBounds(data.bounds);
 const fittedZoom = map.getZoom();
-drawPlan(map, data);
+drawPlan(map, data, isLarge ? paintedPins() : {});
+
+function paintedPins() {
+  const looks = { site: ["#1d2733", 5], takeoff: [data.colours.flight, 7], landing: ["#a34a00", 4] }; // colour and radius
+  const dots = [];
+  const makePin = (at, kind) => {
+    if (!looks[kind]) return pinMarker(at, kind);
+    const [fillColor, fullRadius] = looks[kind];
+    dots.push(L.circleMarker(at, { stroke: false, fillOpacity: 1, fillColor, fullRadius }));
+    return dots.at(-1);
+  };
+  document.body.classList.add("painted");
+  return { makePin, onPen: (pen) => dots.forEach((dot) => dot.setRadius(dot.options.fullRadius * pen)) };
+}
+
 if (data.actual.length) {
   const flights = [[]];
   for (const row of data.actual) {

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from uavugv_planner.formats import summary
@@ -12,20 +13,20 @@ from uavugv_planner.formats.surroundings import wind_in_words
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
+from uavugv_planner.formats.views.course import Course
 from uavugv_planner.formats.views.drawing import drawing, on_map, templates
-from uavugv_planner.formats.views.heights import side_views
 from uavugv_planner.formats.views.map_ground import flown_m, side_view_data
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.timeline import Keyframe, timeline
+from uavugv_planner.model.timeline import Keyframe
 
 _CHART_LEFT, _CHART_WIDTH = 0.1, 0.87  # shares of the chart's width; the page lays its time cursor over them
 _MAX_TRACE_ROWS = 20_000
 
 
-def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> str:
-    frames = timeline(mission, plan)
+def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), course: Course | None = None) -> str:
+    course = course or Course.of(mission, plan)
     trace = [*trace[: -1 : math.ceil(len(trace) / _MAX_TRACE_ROWS)], trace[-1]] if trace else []
     kinds = {"ferry", "drive", "flight", *map(scene.zone_kind, mission.zones)}
     kinds |= {
@@ -46,8 +47,8 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
             coverage=list(summary.coverage_facts(mission, plan)),
             rows=summary.sortie_rows(mission, plan),
             legend=[kind for kind in scene.STYLES if kind in kinds],
-            chart=_chart(mission, plan, frames, trace),
-            data=_data(mission, plan, frames, trace),
+            chart=_chart(mission, plan, course.frames, trace),
+            data=_data(mission, plan, course, trace),
         )
     )
 
@@ -62,19 +63,35 @@ def _chart(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequ
     return "<svg" + image.getvalue().partition("<svg")[2]
 
 
-def _data(mission: Mission, plan: Plan, frames: Sequence[Keyframe], trace: Sequence[TraceRow]) -> dict[str, Any]:
-    def state(row: Keyframe | TraceRow, ugv: Point, uav: Point, z_m: float) -> list[Any]:
-        shares = row.ugv_wh / mission.ugv.battery_wh, row.uav_wh / mission.uav.battery_wh
-        ugv_at, uav_at = on_map(mission, (ugv, uav))
-        return [round(row.t_s, 3), *ugv_at, *uav_at, round(z_m, 2), *(round(share, 4) for share in shares)]
-
+def _data(mission: Mission, plan: Plan, course: Course, trace: Sequence[TraceRow]) -> dict[str, Any]:
+    frames = course.frames
+    planned = _states(mission, frames, [(f.ugv, f.uav, f.uav_z_m) for f in frames])
+    actual = _states(mission, trace, [(Point(r.ugv_x, r.ugv_y), Point(r.uav_x, r.uav_y), r.uav_z) for r in trace])
     return drawing(mission, plan) | {
         "durationS": duration_s(plan, trace),
         "chart": {"left": _CHART_LEFT, "width": _CHART_WIDTH},
-        "sides": side_view_data(mission, side_views(mission, plan)),
+        "sides": side_view_data(mission, course.sides),
         "planned": [
-            [*state(f, f.ugv, f.uav, f.uav_z_m), f.phase, f.sortie, round(along_m, 2)]
-            for f, along_m in zip(frames, flown_m(frames), strict=True)
+            [*state, frame.phase, frame.sortie, along_m]
+            for state, frame, along_m in zip(planned, frames, np.round(flown_m(frames), 2).tolist(), strict=True)
         ],
-        "actual": [state(r, Point(r.ugv_x, r.ugv_y), Point(r.uav_x, r.uav_y), r.uav_z) for r in trace],
+        "actual": actual,
     }
+
+
+def _states(
+    mission: Mission, rows: Sequence[Keyframe | TraceRow], places: Sequence[tuple[Point, Point, float]]
+) -> list[list[float]]:
+    """`places` has, for each row, the rover, the drone and its height."""
+    if not rows:
+        return []
+    ugv, uav, heights_m = zip(*places, strict=True)
+    columns = (
+        np.round([row.t_s for row in rows], 3),
+        on_map(mission, ugv),
+        on_map(mission, uav),
+        np.round(heights_m, 2),
+        np.round([row.ugv_wh / mission.ugv.battery_wh for row in rows], 4),
+        np.round([row.uav_wh / mission.uav.battery_wh for row in rows], 4),
+    )
+    return list(np.column_stack(columns).tolist())

@@ -25,13 +25,13 @@ from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, MUTED, draw_batteries, tidy_axes
-from uavugv_planner.formats.views.heights import draw_heights, side_views
+from uavugv_planner.formats.views.course import Course
+from uavugv_planner.formats.views.heights import draw_heights
 from uavugv_planner.formats.views.picture_ground import draw_standoffs, draw_terrain, draw_wind
 from uavugv_planner.formats.views.scene import INK, STYLES
 from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.timeline import timeline
 
 _SIZE_IN = 13.0, 7.6
 _SIDE_VIEW_IN = 2.4
@@ -39,14 +39,15 @@ _GROUND = 0.055, 0.135, 0.545, 0.745  # left, bottom, width and height, as share
 _LABELLED_SITES = 60
 _LABELLED_ZONES = 12
 _LINES = {"ferry": (3.6, "solid"), "drive": (2.6, "solid"), "flight": (1.7, (0, (4, 1.6)))}
+_GAP = Point(math.nan, math.nan)
 _SIDES = (0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 
 
-def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> bytes:
+def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), course: Course | None = None) -> bytes:
+    frames, views = course or Course.of(mission, plan)
     with DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        views = side_views(mission, plan)
         whole = Figure(figsize=(_SIZE_IN[0], _SIZE_IN[1] + _SIDE_VIEW_IN * bool(views)), dpi=130, facecolor="white")
         FigureCanvasAgg(whole)
         figure: Any = whole
@@ -68,7 +69,7 @@ def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = ()) -> 
         ground = figure.add_axes(_GROUND)
         _draw_ground(ground, mission, plan, trace)
         upper, lower = figure.add_axes((0.665, 0.555, 0.315, 0.29)), figure.add_axes((0.665, 0.135, 0.315, 0.29))
-        draw_batteries(upper, lower, mission, plan, timeline(mission, plan), trace)
+        draw_batteries(upper, lower, mission, plan, frames, trace)
         handles, labels = ground.get_legend_handles_labels()
         once = dict(zip(labels, handles, strict=True))
         figure.legend(once.values(), once, loc="lower center", ncols=7, frameon=False, fontsize=9.5, labelcolor=INK)
@@ -136,7 +137,9 @@ def _draw_routes(axes: Axes, plan: Plan, scale: float, height_m: float) -> None:
     for kind, (width, dashes) in _LINES.items():
         paths = [route.path for route in routes if route.kind == kind]
         label, colour = STYLES[kind]
-        lines = LineCollection(paths, colors=colour, linewidths=width * scale, label=label, zorder=3)
+        # matplotlib takes long over each path, so many are drawn as one with gaps.
+        parts = [[at for path in paths for at in (*path, _GAP)]] if len(paths) > scene.MANY_SORTIES else paths
+        lines = LineCollection(parts, colors=colour, linewidths=width * scale, label=label, zorder=3)
         lines.set(linestyle=dashes, joinstyle="round", capstyle="round" if dashes == "solid" else "butt")
         axes.add_collection(lines, autolim=False)
         for path in paths if len(plan.sorties) <= _LABELLED_SITES else ():
@@ -193,6 +196,8 @@ def _draw_labels(axes: Axes, mission: Mission, plan: Plan) -> None:
     for zone in mission.zones if len(mission.zones) <= _LABELLED_ZONES else ():
         name = textwrap.fill(_short(zone.name, 40), 14 if zone.rule == "keep_out" else 40)
         labels.append((name, scene.zone_rings(zone)[0], STYLES[scene.zone_kind(zone)].colour, 8.0))
+    if not labels:
+        return
     pixels = axes.transData.transform
     taken = [Bbox.from_bounds(x - 6, y - 6, 12, 12) for x, y in pixels(points)]
     routes = shapely.MultiLineString([pixels(route.path) for route in scene.routes(plan)])

@@ -1,10 +1,10 @@
 """The terrain, the stand-offs and the wind in plan.png."""
 
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea, HPacker, TextArea
-from matplotlib.patches import Circle, FancyArrow, Rectangle
+from matplotlib.patches import FancyArrow, Rectangle
 
 from uavugv_planner.formats.surroundings import wind_in_words
 from uavugv_planner.formats.views.relief import pixel_centers, relief
@@ -40,8 +40,9 @@ def draw_terrain(axes: Axes, mission: Mission) -> None:
 def draw_standoffs(axes: Axes, mission: Mission, scale: float) -> None:
     if discs := standoff_discs(mission):
         label, colour = GROUND_STYLES["standoff"]
-        circles = [Circle(disc.center, disc.radius_m) for disc in discs]
-        drawn = PatchCollection(circles, facecolor=colour + "20", edgecolor=colour, linewidth=0.7 * scale, zorder=2)
+        across_m, centers = [2 * disc.radius_m for disc in discs], [disc.center for disc in discs]
+        drawn = EllipseCollection(across_m, across_m, 0, units="xy", offsets=centers, offset_transform=axes.transData)
+        drawn.set(facecolor=colour + "20", edgecolor=colour, linewidth=0.7 * scale, zorder=2)
         axes.add_collection(drawn, autolim=False)
         axes.plot([], [], "o", ms=10, mfc=colour + "20", mec=colour, mew=0.7, label=label)
 

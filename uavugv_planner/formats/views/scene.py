@@ -3,12 +3,11 @@
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-import shapely
-
 from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area, Coverage
+from uavugv_planner.model.timeline import Keyframe, timeline
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 
 RouteKind = Literal["ferry", "drive", "flight"]
@@ -43,6 +42,7 @@ GROUND_STYLES = {
     "standoff": Style("Rover's stand-off", "#66717e"),
 }
 INK = "#1d2733"
+MANY_SORTIES = 500  # beyond this, a chart has less than a pixel for each
 
 
 class Route(NamedTuple):
@@ -67,6 +67,11 @@ def routes(plan: Plan, first: int = 1) -> list[Route]:
             Route("flight", number, sortie.uav_path),
         ]
     return [route for route in (*found, Route("ferry", None, plan.return_path)) if length_m(route.path) > 1e-3]
+
+
+def keyframes(mission: Mission, plan: Plan) -> list[Keyframe]:
+    """The timeline, as fine as a view can show it."""
+    return timeline(mission, plan, taper_steps=1) if len(plan.sorties) > MANY_SORTIES else timeline(mission, plan)
 
 
 def sortie_numbers(plan: Plan, first: int = 1) -> dict[str, int]:
@@ -128,7 +133,7 @@ def extent(mission: Mission, plan: Plan) -> tuple[float, float, float, float]:
     points = [mission.base, *(site.position for site in mission.sites)]
     points += [corner for task in mission.coverages.values() for corner in task.corners]
     points += [corner for route in routes(plan) for corner in route.path]
-    west, south, east, north = shapely.MultiPoint(points).bounds
+    (west, east), (south, north) = ((min(axis), max(axis)) for axis in zip(*points, strict=True))
     reach_m = 0.4 * max(east - west, north - south, 25.0)
     near = west - reach_m, south - reach_m, east + reach_m, north + reach_m
     boxes = [zone.bounds for zone in mission.zones]

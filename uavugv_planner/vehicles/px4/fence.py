@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import shapely
 
-from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.zones import Circle, Zone
-from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, gps_of
+from uavugv_planner.vehicles.px4.items import Command, Frame, MissionItem, datum_of, gps_of
 
 MAX_FENCE_ITEMS = 63  # PX4 has 64 places, and 1.14 keeps the count in one
 _MAX_EXCLUSION_CORNERS = 16  # when not everything fits, so that one zone does not crowd out the others
@@ -42,7 +42,7 @@ class _Area(NamedTuple):
 
     @property
     def items(self) -> int:
-        return 1 if self.circle else len(self.outline.exterior.coords) - 1
+        return 1 if self.circle else int(shapely.get_num_coordinates(self.outline.exterior)) - 1
 
 
 def sortie_fence(mission: Mission, uav_path: Sequence[Point]) -> list[FencePolygon | FenceCircle]:
@@ -161,4 +161,10 @@ def _on_earth(mission: Mission, area: _Area) -> FencePolygon | FenceCircle:
         return FenceCircle(area.inclusion, gps_of(mission, area.circle.center), area.circle.radius_m)
     # QGroundControl winds its polygons clockwise.
     ring = area.outline.exterior.reverse() if area.outline.exterior.is_ccw else area.outline.exterior
-    return FencePolygon(area.inclusion, tuple(gps_of(mission, Point(*corner)) for corner in ring.coords[:-1]))
+    return FencePolygon(area.inclusion, _gps_corners(ring, datum_of(mission)))
+
+
+@lru_cache(maxsize=256)
+def _gps_corners(ring: shapely.LinearRing, datum: GpsPoint) -> tuple[GpsPoint, ...]:
+    """Cached, because one sortie's fence is mostly that of the next."""
+    return tuple(enu_to_gps(Point(*corner), datum) for corner in ring.coords[:-1])

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.frames import GpsPoint, enu_to_gps
+from uavugv_planner.model.frames import GpsPoint, enu_to_degrees, enu_to_gps
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Sortie
@@ -85,17 +85,17 @@ CAMERA_ITEMS: dict[Action, tuple[Command, tuple[float | None, ...]]] = {
 
 
 def gps_of(mission: Mission, point: Point) -> GpsPoint:
-    return enu_to_gps(point, _datum_of(mission))
+    return enu_to_gps(point, datum_of(mission))
 
 
 def mission_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -> list[MissionItem]:
     """`precision_landing` is MAVLink's: 0 for none, 1 when the target is seen, 2 to search for it."""
     items = []
-    for seq, step in enumerate(flight.steps):
-        gps = enu_to_gps(step.position, datum)
+    degrees = enu_to_degrees([step.position for step in flight.steps], datum)
+    for seq, (step, (lon, lat)) in enumerate(zip(flight.steps, degrees, strict=True)):
         yaw_deg = math.nan if step.heading_deg is None else step.heading_deg
-        item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT.value, Command.NAV_WAYPOINT.value, param4=yaw_deg)
-        item = item._replace(latitude=gps.lat, longitude=gps.lon, altitude=flight.height_m(step))
+        place = yaw_deg, lat, lon, flight.height_m(step)
+        item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT.value, Command.NAV_WAYPOINT.value, 0.0, 0.0, 0.0, *place)
         if step.action == "speed":
             speed = _GROUND_SPEED, flight.speed_mps, _UNCHANGED
             item = MissionItem(seq, Frame.MISSION.value, Command.DO_CHANGE_SPEED.value, *speed)
@@ -122,10 +122,10 @@ def sortie_items(
     mission: Mission, sortie: Sortie, *, precision_landing: int = 0, landing_wh: float | None = None
 ) -> list[MissionItem]:
     """For a pilot or another program to fly. See `planned_flight` for `landing_wh`."""
-    return mission_items(planned_flight(mission, sortie, landing_wh), _datum_of(mission), precision_landing)
+    return mission_items(planned_flight(mission, sortie, landing_wh), datum_of(mission), precision_landing)
 
 
-def _datum_of(mission: Mission) -> GpsPoint:
+def datum_of(mission: Mission) -> GpsPoint:
     if mission.datum is None:
         raise InputError("the mission has no datum and no GPS base, so it has no PX4 items")
     return mission.datum
