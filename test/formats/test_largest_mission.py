@@ -4,6 +4,7 @@ import json
 
 import pytest
 from support.cli import uavugv
+from support.missions import DATUM
 from support.orchards import orchard, serpentine
 from support.site_files import as_csv, file_bytes, kml, read
 
@@ -11,7 +12,9 @@ from uavugv_planner import load_mission, write_outputs
 from uavugv_planner.formats.sites.reader import read_site_file
 from uavugv_planner.model.checks import MAX_SITES
 
-TREES = [(f"tree {n}", 39.96 + n // 100 * 8e-5, -75.189 + n % 100 * 8e-5, 2.0) for n in range(MAX_SITES)]
+TREES = [
+    (f"tree {n}", (3_996_000 + n // 100 * 8) / 1e5, (n % 100 * 8 - 7_518_900) / 1e5, 2.0) for n in range(MAX_SITES)
+]
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "geojson", "gpx", "plan", "waypoints"])
@@ -32,7 +35,7 @@ def test_a_kml_has_room_for_a_gis_layers_attributes(tmp_path):
 
 def test_trees_of_one_name_are_numbered_in_order(tmp_path):
     (tmp_path / "trees.csv").write_text(as_csv([("tree (3)", *TREES[0][1:]), *(("tree", *t[1:]) for t in TREES[1:])]))
-    names = [site.name for site in load_mission(tmp_path / "trees.csv").sites]
+    names = [site.name for site in load_mission(tmp_path / "trees.csv", base=DATUM).sites]
     assert names == ["tree (3)", "tree", "tree (2)", *(f"tree ({n})" for n in range(4, MAX_SITES + 1))]
 
 

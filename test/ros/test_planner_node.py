@@ -6,14 +6,17 @@ import pytest
 from nav_msgs.msg import Path as PathMessage
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
+from support.orchards import orchard
 from support.rasters import write_ridge_mission
-from support.ros_graph import SMALL_MISSION, open_graph
-from uavugv_planner.msg import BatteryEstimate, EnergyStatus, Site, UavMissions
+from support.ros_graph import SMALL_MISSION, open_graph, with_start_up_code
+from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PlannedMission, Site, UavMissions
 from uavugv_planner.srv import PlanMission
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uavugv_planner import load_mission, replay
+from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.formats.plan_json import load_plan
+from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.ros.messages import plan_from
 
 DREXEL_PARK = Path(__file__).parents[2] / "config" / "drexel_park.yaml"
@@ -178,6 +181,23 @@ def test_overlapping_requests_wait_their_turn_while_the_node_stays_responsive(gr
     graph.wait(lambda: node.log.read_text().count("Planning") == 2)
     assert node.stop() == 0
     assert "Traceback" not in node.log.read_text()
+
+
+def test_the_largest_mission_goes_through_the_service_and_the_topics(graph, tmp_path):
+    without_a_search = (
+        f"import sys; sys.path.append({str(Path(__file__).parents[1])!r})\n"
+        "from support.orchards import serpentine\n"
+        "from uavugv_planner.planning import planner\n"
+        "planner.plan = lambda mission, options: serpentine(mission, 40)\n"
+    )
+    graph.start("planner_node", env=with_start_up_code(tmp_path, without_a_search))
+    mission = orchard(MAX_SITES)
+    answer = plan(graph, mission_yaml=dump_request(mission))
+    assert replay(mission, plan_from(answer.plan)).broken_rules == (), answer.error_msg
+    assert graph.latched(PlannedMission, "planned_mission").plan.sorties == answer.plan.sorties
+    assert sum(len(each.sites) for each in graph.latched(UavMissions, "uav_missions").missions) == MAX_SITES
+    markers = graph.latched(MarkerArray, "plan_markers").markers
+    assert ([len(each.points) for each in markers if each.ns == "sites"], len(markers) < 20) == ([MAX_SITES], True)
 
 
 def test_the_plan_starts_from_measured_charge_only_where_that_is_fresh(graph, mission_file):

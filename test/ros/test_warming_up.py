@@ -1,6 +1,5 @@
 """planner_node and its clients, while the node's warm-up is held back as on a cold and busy machine."""
 
-import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from std_srvs.srv import Trigger
 from support.console import console
-from support.ros_graph import Rehearsal
+from support.ros_graph import PATIENCE_S, Rehearsal, with_start_up_code
 from uavugv_planner.srv import PlanMission
 
 HELD_WARM_UP = """
@@ -30,8 +29,7 @@ planner.warm_up, running._WARM_LOG_S = warm_up, 0.2
 @pytest.fixture
 def cold(graph, tmp_path, mission_file):
     """It goes on once `gate` is a file, and fails if that is a folder."""
-    (tmp_path / "sitecustomize.py").write_text(HELD_WARM_UP)
-    env = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}"}
+    env = with_start_up_code(tmp_path, HELD_WARM_UP)
     node = graph.start("planner_node", env=env, mission_file=mission_file, planner="naive")
     node.gate = tmp_path / "gate"
     graph.wait(lambda: node.log.read_text().count("Still warming up") >= 2)
@@ -59,8 +57,8 @@ def uavugv(tmp_path):
 
 def test_the_service_comes_once_the_node_is_warm_and_call_outwaits_it(graph, cold, uavugv, mission_file, tmp_path):
     client = graph.node.create_client(PlanMission, "plan_mission")
-    call = uavugv("call", mission_file, "-o", tmp_path / "out", "--wait", "5")
-    doctor = uavugv("doctor", "--namespace", graph.namespace, "--wait", "5")
+    call = uavugv("call", mission_file, "-o", tmp_path / "out")
+    doctor = uavugv("doctor", "--namespace", graph.namespace, "--wait", "10")
     graph.wait(lambda: "planner_node is warming up" in call.said() or call.poll() is not None)
     graph.wait(lambda: "monitor_node" in doctor.said())
     assert "FAILED   Node planner_node\n           it is warming up" in doctor.said()
@@ -76,9 +74,9 @@ def test_a_failed_warm_up_ends_the_node_and_the_call_with_the_reason(graph, cold
     call = uavugv("call", mission_file, "-o", tmp_path / "out", "--namespace", graph.namespace)
     graph.wait(lambda: "planner_node is warming up" in call.said())
     cold.gate.mkdir()
-    assert cold.process.wait(120) == 1
+    assert cold.process.wait(PATIENCE_S) == 1
     assert "error: the planner could not be loaded (OSError: a broken install)" in cold.log.read_text()
-    assert (call.wait(120), "planner_node ended before it offered" in call.said()) == (3, True)
+    assert (call.wait(PATIENCE_S), "planner_node ended before it offered" in call.said()) == (3, True)
 
 
 def test_the_consoles_plan_waits_for_the_node_and_can_be_called_off(graph, cold):

@@ -33,6 +33,12 @@ zones:
 """
 
 
+def with_start_up_code(folder, code):
+    """The environment of a process that runs `code` before anything else."""
+    (folder / "sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": f"{folder}{os.pathsep}{os.environ['PYTHONPATH']}"}
+
+
 class Graph:
     """Names are relative to a namespace that no other test uses."""
 
@@ -159,6 +165,7 @@ class Rehearsal:
             "journal_file": graph.folder / "journal",
             "mavlink_url": f"udpin://127.0.0.1:{port}",
             "allow_motion": True,
+            "search_s": 1,  # plenty for a few sites
             **executive,
         }
         if simulate:

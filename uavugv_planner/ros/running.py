@@ -112,6 +112,7 @@ class MissionNode(Node):
 
     def load_planner(self, pool: Executor) -> Job[None]:
         """Compiles the planner, or loads it from the cache. A failure is logged, and stays in the result."""
+        begun_s, next_log_s = time.monotonic(), _WARM_LOG_S
 
         def load() -> None:
             try:
@@ -130,7 +131,6 @@ class MissionNode(Node):
                 self.tell("info", f"Still warming up, after {waited_s:.0f} s.")
 
         self.tell("info", "Warming up. The first start compiles the planner, unless `uavugv warm-up` has.")
-        begun_s, next_log_s = time.monotonic(), _WARM_LOG_S
         job, timer = pool.submit(load), self.every(_WARM_POLL_S, watch)
         return job
 
