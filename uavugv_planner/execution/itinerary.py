@@ -16,7 +16,6 @@ from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
-_TIME_LIMIT_S = 4.0
 _CHANGED = 0.1
 _COMPASS = (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)
 _REVIEW_S = 20.0
@@ -159,7 +158,7 @@ class Itinerary:
         self._job_cancelled = threading.Event()
         options = PlanOptions(
             iterations=_ITERATIONS if self._earlier_plan or not self._pool else None,
-            time_limit_s=_TIME_LIMIT_S if self._pool else None,  # a simulation repeats itself exactly
+            time_limit_s=run.settings.search_s if self._pool else None,  # a simulation repeats itself exactly
             earlier_plan=self._earlier_plan,
             prove=False,
             cancelled=self._job_cancelled.is_set,

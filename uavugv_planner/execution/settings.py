@@ -21,6 +21,7 @@ class Settings:
     goal_horizon_s: Positive = 4.0  # of driving in one goal, which is what a dead executive leaves running
     longest_goal_m: Positive = 500.0
     creep_m: NonNegative = 0.8  # driven to see whether the drone comes along; 0 asks the operator instead
+    search_s: Positive = 4.0  # for each plan that the executive makes itself
 
     def __post_init__(self) -> None:
         check_fields(self, "")

@@ -62,7 +62,8 @@ class SimulatorNode(MissionNode):
         self._executive = MissionStatus(phase="idle")
         self._steps = 0
         self._connect()
-        self.every(_STEP_S / speedup, self._step)
+        self._hurried_s = _STEP_S / speedup
+        self._timer = self.every(self._period_s(), self._step)
         threading.Thread(target=self._serve_mavlink, daemon=True).start()
         self.tell("info", f"Simulating {mission.name} at up to {speedup:g} times real time; PX4 on 127.0.0.1:{port}.")
 
@@ -95,6 +96,14 @@ class SimulatorNode(MissionNode):
 
     def _on_status(self, status: MissionStatus) -> None:
         self._executive = status
+        self._timer.timer_period_ns = round(self._period_s() * 1e9)
+
+    def _period_s(self) -> float:
+        """Time that may not be hurried needs few wake-ups, and each costs more than a step."""
+        return self._hurried_s if self._is_busy() else max(self._hurried_s, _STEP_S / 4)
+
+    def _is_busy(self) -> bool:
+        return self._executive.phase not in _SLOW_PHASES or self._pair.drone.in_air
 
     def _on_emergency_stop(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._pair.rover.emergency_stop, response.success = request.data, True
@@ -110,8 +119,7 @@ class SimulatorNode(MissionNode):
         lead_s = self._pair.t_s - Time.from_msg(self._executive.header.stamp).nanoseconds / 1e9
         if not self._pair.active("link-loss"):
             lead_s += self._executive.link_age_s
-        busy = self._executive.phase not in _SLOW_PHASES or self._pair.drone.in_air
-        return busy and lead_s <= _LONGEST_LEAD_S and time.monotonic() - self._asked_s > _TALK_S
+        return self._is_busy() and lead_s <= _LONGEST_LEAD_S and time.monotonic() - self._asked_s > _TALK_S
 
     def _step(self) -> None:
         if time.monotonic() - self._stepped_s < 0.9 * _STEP_S and not self._may_hurry():
