@@ -1,12 +1,7 @@
-import os
-
 import pytest
 from support.ros_graph import SMALL_MISSION, open_graph
 
 from uavugv_planner.planning.planner import warm_up
-
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ.setdefault("ROS_DOMAIN_ID", str(30 + os.getpid() % 60))
 
 
 @pytest.fixture(scope="session", autouse=True)
