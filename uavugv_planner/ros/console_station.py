@@ -23,6 +23,7 @@ _SPIN_S = 0.02
 _CALLBACKS = 4  # in one turn of the event loop
 _ANSWER_S = 1.0  # for the way back
 _SEARCH_S = 0.5
+_ALONE_S = 6.0  # on a busy computer, DDS may find one robot seconds after another
 _CHECK_LINK = "Check the link, and that it runs."
 _SERVICES = {
     "command": Command,
@@ -114,7 +115,7 @@ class RosStation:
         while True:
             found = finding.namespaces_publishing(self._node, "mission_status")
             alone_s, before = alone_s + _SEARCH_S if len(found) == 1 and found == before else 0.0, found
-            if alone_s >= finding.DISCOVERY_S:
+            if alone_s >= _ALONE_S:
                 return found[0]
             if len(found) > 1:
                 self.problem = f"The console is not connected: {finding.several(found)}."
