@@ -57,7 +57,7 @@ def uavugv(tmp_path):
 
 def test_the_service_comes_once_the_node_is_warm_and_call_outwaits_it(graph, cold, uavugv, mission_file, tmp_path):
     client = graph.node.create_client(PlanMission, "plan_mission")
-    call = uavugv("call", mission_file, "-o", tmp_path / "out")
+    call = uavugv("call", mission_file, "-o", tmp_path / "out", "--wait", "10")
     doctor = uavugv("doctor", "--namespace", graph.namespace, "--wait", "10")
     graph.wait(lambda: "planner_node is warming up" in call.said() or call.poll() is not None)
     graph.wait(lambda: "monitor_node" in doctor.said())

@@ -215,7 +215,7 @@ def _spin(node: MissionNode, signals: list[int]) -> None:
             executor.spin_once(timeout_sec=0.1)
     finally:
         node.close()
-    node.destroy_node()
+        node.destroy_node()  # or clients would go on waiting until its lease ran out
 
 
 def _exit(status: int) -> NoReturn:

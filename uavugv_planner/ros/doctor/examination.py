@@ -25,6 +25,7 @@ from uavugv_planner.srv import CheckVehicles, PlanMission
 _NODES = ("planner_node", "monitor_node", "executive_node")
 _DEFAULTS = RoverNames()._asdict() | asdict(Settings()) | {"has_emergency_stop": True, "deck_sensor_topic": ""}
 _MISSION_S = 20.0
+_SERVICE_S = 5.0
 _WALL_CLOCKS_S = 60.0
 _WARMING_UP = "it is warming up, and does not offer plan_mission yet: wait until its log says Ready"
 
@@ -90,7 +91,7 @@ def _node(probe: Probe, name: str, found: list[str], answers: bool) -> Finding:
 
 def _offers_planning(probe: Probe, deadline_s: float) -> bool:
     client = probe.node.create_client(PlanMission, probe.resolve("plan_mission"))
-    return probe.wait(client.service_is_ready, max(deadline_s - time.monotonic(), finding.DISCOVERY_S))
+    return probe.wait(client.service_is_ready, max(deadline_s - time.monotonic(), _SERVICE_S))
 
 
 def _clock_problems(probe: Probe, ours: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
