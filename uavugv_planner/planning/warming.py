@@ -19,6 +19,8 @@ from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.passing.search import PassingSearch
 from uavugv_planner.planning.refined.anneal import anneal
 from uavugv_planner.planning.refined.annealer import Annealer
+from uavugv_planner.planning.refined.cone import ConeProgram
+from uavugv_planner.planning.refined.program import Scaled, SortieProgram
 from uavugv_planner.planning.refined.start import one_site_each
 from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT
 from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
@@ -44,6 +46,7 @@ def _zones() -> None:
 
 def _bound() -> None:
     tour_bound_m(straight_distances_m(_STOPS), 1e3, Clock(_OPTIONS, None), 0.0)
+    SortieProgram(ConeProgram(), Scaled(_OPEN), ((0,), (1,), (2,))).solve()  # a broken solver shows now, not in a plan
 
 
 def _passing() -> None:
