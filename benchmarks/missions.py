@@ -138,4 +138,6 @@ def orchard(trees: int) -> Mission:
     rows = [divmod(tree, in_a_row) for tree in range(trees)]
     sites = [{"x": 10 + 8 * at + rng.random(), "y": 10 + 12 * row + rng.random()} for row, at in rows]
     figures = {"survey_s": 3, "ugv": {"battery_wh": 1_000_000}, "uav": {"max_range_m": 100}}
-    return parse_mission(json.dumps({"format": 2, "base": {"lat": 40, "lon": -75}, "sites": sites} | figures), source="orchard")
+    return parse_mission(
+        json.dumps({"format": 2, "base": {"lat": 40, "lon": -75}, "sites": sites} | figures), source="orchard"
+    )

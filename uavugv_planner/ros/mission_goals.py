@@ -25,7 +25,7 @@ from uavugv_planner.ros import messages
 from uavugv_planner.ros.running import LATCHED, MissionNode
 
 AT_REST = ("idle", "ended")
-_LOADING = "the planner is being loaded, which takes a minute or two the first time"
+_LOADING = "the planner is being loaded, which can take a minute the first time"
 _RETRY_S = 0.2
 _LONGEST_DEADLINE_S = 60.0
 

@@ -51,7 +51,9 @@ class PlannerNode(MissionNode):
         self._output_dir = self.parameter("output_dir", "")
         self._precision_landing = self.precision_landing()
         self._defaults = PlanOptions(
-            planner=self.parameter("planner", DEFAULT_PLANNER), time_limit_s=self.parameter("time_limit_s", 0.0) or None
+            planner=self.parameter("planner", DEFAULT_PLANNER),
+            time_limit_s=self.parameter("time_limit_s", 0.0) or None,
+            threads=self.parameter("threads", 0) or None,
         )
         self._energy = (-math.inf, EnergyStatus())
         if self.parameter("use_measured_charge", True):
@@ -127,6 +129,7 @@ class PlannerNode(MissionNode):
             time_limit_s=request.time_limit_s or (None if request.iterations else self._defaults.time_limit_s),
             iterations=request.iterations or None,
             seed=request.seed,
+            threads=self._defaults.threads,
             cancelled=cancel.is_set,
         )
         with heard_warnings() as warnings:

@@ -34,6 +34,9 @@ def command(
         bool, typer.Option("--outings", help="Split the work into as few charges of the rover as it can.")
     ] = False,
     encoding: options.EncodingOption = None,
+    threads: Annotated[
+        int | None, typer.Option("--threads", metavar="N", help="Search on this many threads. Default: one a core.")
+    ] = None,
 ) -> None:
     """Plan a mission, and write the plan, its map and a PX4 mission for each sortie.
 
@@ -54,6 +57,7 @@ def command(
             time_limit_s=time_limit,
             iterations=iterations,
             seed=seed,
+            threads=threads,
             cancelled=interrupted.is_set,
             on_progress=on_progress,
         )
@@ -98,7 +102,7 @@ def _shown_progress() -> Iterator[Callable[[Progress], None]]:
         task = bar.add_task("starting", total=None)
         started_s, done = time.monotonic(), threading.Event()
 
-        def log() -> None:  # on its own thread, because compiling reports nothing for a minute
+        def log() -> None:  # on its own thread, because compiling reports nothing while it lasts
             while not done.wait(_LOG_EVERY_S):
                 complain(f"{time.monotonic() - started_s:.0f} s: {bar.tasks[0].description}")
 

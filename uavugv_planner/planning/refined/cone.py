@@ -5,6 +5,7 @@ A bound takes thousands of programs that each solve in under a millisecond, so b
 
 import math
 from functools import lru_cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import clarabel
@@ -101,6 +102,9 @@ def _zeros(size: int) -> csc_matrix:
     return csc_matrix((size, size))
 
 
+_Block = tuple[int, int, int, Affine]  # its first row, the step between its rows, their number, and their values
+
+
 class Solution(NamedTuple):
     solution: Floats | None  # None unless the solver converged
     bound: float  # no solution is lower: infinite if there is none, and minus infinity if the solver failed
@@ -151,9 +155,7 @@ class ConeProgram:
         return lengths
 
     def minimise_sum(self, objective: Affine, limit_s: float) -> Solution:
-        costs = np.zeros(self._variables)
-        for columns, weight in objective.terms:
-            np.add.at(costs, columns, weight)
+        costs = np.bincount(*_entries_of([(0, 0, 1, objective)])[1:], self._variables)
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.time_limit = False, limit_s
         settings.direct_solve_method, settings.max_threads = "qdldl", 1
@@ -178,39 +180,48 @@ class ConeProgram:
 
     def _constraints(self) -> tuple[csc_matrix, Floats, list[Any]]:
         """In Clarabel's form: constants - matrix @ x lies in the cones."""
-        blocks: list[tuple[Any, Affine]] = []
+        blocks: list[_Block] = []
         size = 0
         for values, is_sum in self._limits:
-            count = 1 if is_sum else len(values)
-            blocks.append((size if is_sum else np.arange(size, size + count), values))
-            size += count
+            blocks.append((size, 0 if is_sum else 1, 1 if is_sum else len(values), values))
+            size += blocks[-1][2]
         cones = [clarabel.NonnegativeConeT(size)]
-        for radii, vectors in self._cones:
-            at = np.arange(size, size + 3 * len(vectors), 3)
-            blocks += [(at, radii), (at + 1, vectors), (at + 2, vectors * -1j)]
-            cones += [clarabel.SecondOrderConeT(3)] * len(vectors)
-            size += 3 * len(vectors)
-        for values, arguments in self._logarithms:
-            at = np.arange(size, size + 3 * len(values), 3)
-            blocks += [(at, values), (at + 1, Affine([], 1.0)), (at + 2, arguments)]
-            cones += [clarabel.ExponentialConeT()] * len(values)
-            size += 3 * len(values)
+        triples = [(clarabel.SecondOrderConeT(3), radii, vectors, vectors * -1j) for radii, vectors in self._cones]
+        triples += [(clarabel.ExponentialConeT(), low, Affine([], 1.0), high) for low, high in self._logarithms]
+        for cone, *rows in triples:
+            count = len(rows[-1])
+            blocks += [(size + at, 3, count, values) for at, values in enumerate(rows)]
+            cones += [cone] * count
+            size += 3 * count
         for values in self._zeros:
-            blocks.append((np.arange(size, size + len(values)), values))
+            blocks.append((size, 1, len(values), values))
             cones.append(clarabel.ZeroConeT(len(values)))
             size += len(values)
         constants = np.zeros(size)
-        entries = np.empty((3, sum(len(columns) for _, values in blocks for columns, _ in values.terms)))
-        start = 0
-        for at, values in blocks:
-            constants[at] = values.constant.real
-            for columns, weight in values.terms:
-                end = start + len(columns)
-                entries[0, start:end], entries[1, start:end], entries[2, start:end] = at, columns, weight.real
-                start = end
-        rows, columns, weights = entries[:, entries[2] != 0]
-        matrix = csc_matrix((-weights, (rows.astype(np.int32), columns.astype(np.int32))), (size, self._variables))
-        return matrix, constants, cones
+        for first, step, count, values in blocks:
+            constants[first : first + (step or 1) * count : step or 1] = values.constant.real
+        return _matrix(blocks, (size, self._variables)), constants, cones
+
+
+def _entries_of(blocks: list[_Block]) -> tuple[Ints, Ints, Floats]:
+    """Rows, columns and weights. There are hundreds of short terms, so numpy is called for all of them at once."""
+    terms = [(first, step, columns, weight) for first, step, _, values in blocks for columns, weight in values.terms]
+    firsts, steps, all_columns, all_weights = zip(*terms, strict=True)
+    counts, columns = np.array(list(map(len, all_columns))), np.concatenate(all_columns)
+    rows = np.repeat(firsts - steps * (np.cumsum(counts) - counts), counts)
+    rows += np.repeat(steps, counts) * np.arange(len(columns))
+    is_array = [type(weight) is np.ndarray for weight in all_weights]
+    weights = np.repeat([0.0 if type(weight) is np.ndarray else weight.real for weight in all_weights], counts)
+    weights[np.repeat(is_array, counts)] = np.concatenate([[], *compress(all_weights, is_array)]).real
+    return rows, columns, weights
+
+
+def _matrix(blocks: list[_Block], shape: tuple[int, int]) -> csc_matrix:
+    rows, columns, weights = _entries_of(blocks)
+    places, place_of = np.unique((columns * shape[0] + rows)[weights != 0], return_inverse=True)
+    starts = np.searchsorted(places, np.arange(shape[1] + 1) * shape[0])
+    sums = -np.bincount(place_of, weights[weights != 0])
+    return csc_matrix((sums, (places % shape[0]).astype(np.int32), starts.astype(np.int32)), shape)
 
 
 Outcome = Solution  # its released name

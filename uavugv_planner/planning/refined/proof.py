@@ -21,6 +21,7 @@ from uavugv_planner.planning.slack import with_slack
 from uavugv_planner.planning.tour.distances import Distances
 
 _STEPS_FOR_A_SHORTFALL = 150
+_STEPS_PER_CUT = 25
 _LANDMARKS_S, _LANDMARKS_STEPS = 0.1, 20  # with less than about what they take, the bound does without
 
 
@@ -52,6 +53,8 @@ class Proof:
             if layout := tree.step():
                 polisher.polish(layout)
             self.bound_s, steps = tree.bound, steps + 1
+            if steps % _STEPS_PER_CUT == 0:
+                relaxation.tighten(quota.until_s)
 
     def why_no_plan(self) -> NoPlanError:
         mission = self._scaled.mission

@@ -11,18 +11,18 @@ import numpy as np
 
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Ints
+from uavugv_planner.planning.compiled import Floats, Ints
 from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.passing.bound import least_route_m
-from uavugv_planner.planning.refined.cone import ConeProgram, sum_of, total
+from uavugv_planner.planning.refined.cone import Affine, ConeProgram, sum_of, total
 from uavugv_planner.planning.refined.landmarks import Landmarks
 from uavugv_planner.planning.refined.program import Goal, Scaled, SortieProgram, Unplaced
 from uavugv_planner.planning.refined.sharing import Sharing
 from uavugv_planner.planning.refined.tour_cuts import TourCut, TourCutter
 from uavugv_planner.planning.tour.distances import Distances, stop_points
 
-_MOST_CUTS = 7
+_MOST_ROOT_CUTS, _MOST_CUTS = 7, 14
 
 
 def tour_cuts(mission: Mission, distance_m: Distances, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
@@ -39,7 +39,8 @@ class Relaxation:
         self.can_share = Sharing(scaled)
         self.most_sites, self._loners, self._fewest_sorties = self.can_share.most_sites, self.can_share.loners(), 1
         self._least_drive_m = 0.0
-        self._totals: tuple[float, float, float] | None = None  # of the last solution; see `TourCut`
+        self._cutter: TourCutter | None = None
+        self._solved: tuple[Floats, Affine, Affine, Affine] | None = None  # the last solution, and a cut's sums
 
     @property
     def root(self) -> Groups:
@@ -53,23 +54,30 @@ class Relaxation:
         reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
         own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / 4
         self._least_drive_m = least_route_m(stop_points(mission), reaches_m, clock, own_until_s)
-        cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
-        prices: tuple[float, float] | None = (1.0, 0.0)
-        while prices:
-            share = 0.6 if self.most_sites > 1 or self._landmarks else 1.0
-            self.cuts.append(cutter.cut(*prices, clock.elapsed_s + share * (until_s - clock.elapsed_s)))
-            if len(self.cuts) >= _MOST_CUTS or clock.elapsed_s > until_s or clock.cancelled:
-                break
-            if len(self.cuts) == 1:
-                self._fewest_sorties = self.can_share.fewest_sorties()
+        self._cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
+        share = 0.6 if self.most_sites > 1 or self._landmarks else 1.0  # of the time left, for one cut
+        self.cuts.append(self._cutter.cut(1.0, 0.0, clock.elapsed_s + share * (until_s - clock.elapsed_s)))
+        if clock.elapsed_s < until_s:
+            self._fewest_sorties = self.can_share.fewest_sorties()
+        while len(self.cuts) < _MOST_ROOT_CUTS and clock.elapsed_s < until_s and not clock.cancelled:
             self.solve(self.root, "time_s")
-            prices = cutter.likeliest_prices(*self._totals) if self._totals else None
+            if not self.tighten(clock.elapsed_s + share * (until_s - clock.elapsed_s)):
+                break
+
+    def tighten(self, until_s: float) -> bool:
+        """Add a cut that the last solution seems to break, if there is one."""
+        if not (self._cutter and self._solved) or len(self.cuts) >= _MOST_CUTS:
+            return False
+        flown, carried, decks = (sum_of(summed, self._solved[0]) for summed in self._solved[1:])
+        if prices := self._cutter.likeliest_prices(flown * self.scaled.unit_m, carried * self.scaled.unit_m, decks):
+            self.cuts.append(self._cutter.cut(*prices, until_s))
+        return bool(prices)
 
     def solve(self, groups: Groups, goal: Goal) -> tuple[Layout | None, float]:
         scaled, cone = self.scaled, ConeProgram()
         is_left = np.ones(len(scaled.sites), bool)
         is_left[[site for group in groups for site in group]] = False
-        self._totals = None
+        self._solved = None
         if not is_left.any():
             return self._program(cone, groups, Unplaced()).solve(goal)
         room = np.array([self.most_sites - len(group) for group in groups])
@@ -110,14 +118,18 @@ class Relaxation:
         decks = total(sorties) + len(groups) + 1
         if self._least_drive_m:
             cone.nonnegative_sum(total(program.gaps, program.drives) - self._least_drive_m / scaled.unit_m)
-        for cut in self.cuts:
-            cone.nonnegative_sum(
-                flown + carried * cut.carried_share + (decks * cut.per_deck_m - cut.least_m) * (1 / scaled.unit_m)
+        if self.cuts:
+            # Naming the three sums keeps each cut to three terms.
+            sums, rows = cone.variables(3), np.zeros(len(self.cuts), int)
+            for at, summed in enumerate((flown, carried, decks)):
+                cone.nonnegative_sum(summed - sums[at : at + 1])
+            shares, per_deck_m, least_m = np.array(self.cuts).T
+            cone.nonnegative(
+                sums[rows] + sums[rows + 1] * shares + (sums[rows + 2] * per_deck_m - least_m) * (1 / scaled.unit_m)
             )
         layout, bound = program.solve(goal)
-        if (solution := program.solution) is not None:
-            flown_m, carried_m = (sum_of(each, solution) * scaled.unit_m for each in (flown, carried))
-            self._totals = flown_m, carried_m, sum_of(decks, solution)
+        if program.solution is not None:
+            self._solved = program.solution, flown, carried, decks
         return layout, bound
 
     def _program(self, cone: ConeProgram, groups: Groups, unplaced: Unplaced) -> SortieProgram:

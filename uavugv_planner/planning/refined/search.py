@@ -68,7 +68,7 @@ class ParallelSearch:
                 shared or Lead(),
                 self._is_over.is_set if thread else self._must_stop,
             )
-            for thread in range(options.thread_count)
+            for thread in range(options.threads or min(options.thread_count, _useful_threads(len(mission.sites))))
         ]
         self._own, *self._helpers = self._workers
         self.proof = Proof(outset.scaled, distance_m, tour, clock)
@@ -148,7 +148,7 @@ class ParallelSearch:
             share = min(share, 0.25)
         if mission.zones or not self._helpers:
             share = min(share, 0.6)
-        if FEWEST_SITES_TO_SCOUT <= len(mission.sites) < _PARTED_FROM_SITES:  # in a brief search, moves come first
+        if 2 * FEWEST_SITES_TO_SCOUT <= len(mission.sites) < _PARTED_FROM_SITES:  # in a brief search, moves come first
             share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
         fewest_steps = 1
         if polisher.plan is None:
@@ -176,6 +176,11 @@ class ParallelSearch:
         if clock.cancelled or self._is_settled():
             self._is_over.set()
         return self._is_over.is_set()
+
+
+def _useful_threads(sites: int) -> int:
+    """More would only repeat each other on a small mission, and on a large one each needs its own copy."""
+    return max(min(sites // 3, 80_000 // sites), 4)
 
 
 def _joined(layouts: list[Layout], joints: list[tuple[int, ...]]) -> Layout:
