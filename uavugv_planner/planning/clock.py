@@ -3,6 +3,8 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from uavugv_planner.planning.options import PlanOptions, Progress
 
@@ -36,6 +38,15 @@ class Clock:
     def is_past(self, share: float = 1.0) -> bool:
         """Whether this share of the time limit is used up, or the search is cancelled."""
         return self.cancelled or self.elapsed_s >= share * self.limit_s
+
+    @contextmanager
+    def allowing(self, least_s: float) -> Iterator[None]:
+        """Within, at least this long is left."""
+        limit_s, self.limit_s = self.limit_s, max(self.limit_s, self.elapsed_s + least_s)
+        try:
+            yield
+        finally:
+            self.limit_s = limit_s
 
     def report(self, stage: str, done: float | None = None, best_time_s: float = math.inf) -> None:
         if self._options.on_progress and self.elapsed_s >= self._reported_s + _REPORT_EVERY_S:

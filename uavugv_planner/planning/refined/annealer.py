@@ -25,10 +25,11 @@ from uavugv_planner.planning.refined.visits import layout_of, visits_of
 _HEATS = (1.5, 0.6, 1.5, 0.25)
 _COOL = 0.1
 _COLDEST = 0.01
-_FIRST_BLUR, _LAST_BLUR = 0.06, 0.015
+_FIRST_BLUR, _LAST_BLUR = 0.07, 0.016
 _QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains, and sees finer ones
 _WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
-_MOVES_TO_MELT = 700  # for each site. With fewer, a hot anneal does not regain what it lost.
+_WIDE_BELOW_INSTANT = 0.05  # with an instant charger no charge is carried over, so a move reaches less far
+_MOVES_TO_MELT = 400  # for each site. With fewer, a hot anneal does not regain what it lost.
 _HELD_BACK_STEP, _MOST_HELD_BACK = 0.02, 0.2  # see `rates_of`
 _WORTH_A_POLISH = 1.003  # times the best time
 _POLISH_SHARE = 0.02  # of the time limit
@@ -179,7 +180,7 @@ class Annealer:
         rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
         rates = rates._replace(range_m=float(self._range_m))
         search.record[:] *= 0.8
-        margin = 1 + (temperature < _WIDE_BELOW)
+        margin = 1 + (temperature < (_WIDE_BELOW if rates.wait_price else _WIDE_BELOW_INSTANT))
         this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
         return anneal(search, rates, self._exact, self._land, this)
 

@@ -14,7 +14,7 @@ from uavugv_planner.planning.paper.run import bent_round_zones
 from uavugv_planner.planning.refined.search import ParallelSearch
 from uavugv_planner.planning.slack import uses_slack
 
-_PAPER_SHARE = 0.1
+_PAPER_SHARE = 0.1  # of the time limit; less of one that is under a second
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
 
 
@@ -28,7 +28,7 @@ def _coverage_s(mission: Mission) -> float:
 
 
 def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
-    paper = PaperPlanners(mission, options, clock, _PAPER_SHARE)
+    paper = PaperPlanners(mission, options, clock, _PAPER_SHARE * min(max(clock.limit_s, 0.4), 1.0))
     baselines: list[Plan | None] = []
 
     def plan_baselines() -> None:

@@ -31,6 +31,7 @@ _NEIGHBOURS = 14
 _MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
 _PARTED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets a part of the tour
 _FEWEST_SORTIES_IN_A_PART = 3
+_MOST_GRACE_S = 0.1  # beyond the limit: a hiccup of the computer must not cost the last polish
 _POLISHED_SITES_PER_S = 100  # with more sites for each second of the limit, a polish takes too much of it
 
 _Result = TypeVar("_Result")
@@ -94,7 +95,8 @@ class ParallelSearch:
             return self._own.polisher
         for lead in dict.fromkeys(worker.lead for worker in self._workers):
             if lead.layout and not lead.is_polished:
-                self._own.polisher.polish(lead.layout)
+                with self._clock.allowing(min(2 * lead.polish_s, _MOST_GRACE_S)):
+                    self._own.polisher.polish(lead.layout)
         return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
     def _help_out(self, helper: Worker, is_parted: bool) -> None:

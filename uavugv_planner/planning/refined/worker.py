@@ -112,7 +112,7 @@ class Worker:
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
 
     def follow_the_drive(self) -> bool:
-        """As far as the rover's drive decides the mission's time, search for that. True if nothing else can gain much."""
+        """As far as the drive decides the mission's time, search for that. True if nothing else can gain much."""
         outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._mission.sites)
         tour_m = outset.leg_m * (sites + 1)
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
