@@ -2,11 +2,16 @@ import math
 import tracemalloc
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from support.missions import random_mission
+from support.orchards import orchard
 
 from uavugv_planner import InputError, Mission, PlanOptions, Point, Site, Ugv, plan, warm_up
+from uavugv_planner.model.geometry import length_m
+from uavugv_planner.model.ground_rules import rover_faults
 from uavugv_planner.planning.clock import Clock
+from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.options import usable_cores
 from uavugv_planner.planning.refined.polish import Polisher
@@ -60,3 +65,13 @@ def test_one_sortie_that_cannot_be_flown_does_not_cost_a_large_layout():
     overfull = (sum(layout.groups[:3], ()), *layout.groups[3:])
     assert not broken.polish(layout._replace(groups=overfull, takeoffs=layout[1][2:], landings=layout[2][2:]))
     assert broken.time_s == pytest.approx(sound.time_s, rel=0.02)
+
+
+def test_a_long_drive_through_an_orchard_is_found_without_trying_every_gap():
+    mission = orchard(2_500)
+    free_space = free_space_of(mission)
+    goal = as_point(free_space.nearest_landable(np.array([340 + 420j]))[0])
+    path = free_space.ground.path(mission.base, goal)
+    assert not any(rover_faults(mission, path))
+    assert length_m(path) < 1.05 * math.dist(mission.base, goal)
+    assert free_space.ground.roadmap.nodes["is_settled"].sum() < 1_500

@@ -23,7 +23,7 @@ from uavugv_planner.planning.refined.cone import ConeProgram
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
 from uavugv_planner.planning.refined.start import one_site_each
 from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT
-from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, nearest_stops, stop_points, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
 
 # A small mission reaches each kernel with the types that a real one will.
@@ -54,6 +54,10 @@ def _passing() -> None:
     route.anneal(lambda: route.trials_made)
 
 
+def _large() -> None:
+    tour_bound_m(_STOPS, 1e3, Clock(_OPTIONS, None), 0.0)  # loads parts of scipy
+
+
 def _annealer() -> None:
     free_space, neighbours = free_space_of(_OPEN), nearest_stops(straight_distances_m(_STOPS), 2)
     annealer = Annealer(_OPEN, free_space, neighbours, 1.0, Clock(_OPTIONS, None), (0, 0))
@@ -66,6 +70,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "zones": _zones,
     "bound": _bound,
     "passing": _passing,
+    "large": _large,
 }
 _lock = threading.Lock()
 _loaded: set[str] = set()
@@ -77,6 +82,7 @@ def parts_to_load(mission: Mission | None = None, planner: str = "refined") -> l
     if mission:
         is_needed["zones"] = bool(mission.zones or mission.standoffs or mission.terrain)
         is_needed["passing"] &= len(mission.sites) >= FEWEST_SITES_TO_SCOUT
+        is_needed["large"] = len(mission.sites) + 2 > MOST_TABLED_STOPS
     return [part for part in PARTS if is_needed[part] and part not in _loaded]
 
 

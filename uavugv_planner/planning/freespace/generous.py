@@ -10,6 +10,7 @@ from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import ZONE_SLACK_M, Circle, Zone
 from uavugv_planner.planning.compiled import Floats, Points
 from uavugv_planner.planning.freespace.outlines import WORLD
+from uavugv_planner.planning.freespace.paths import MOST_EXACT_CORNERS
 from uavugv_planner.planning.freespace.space import Space
 
 _MOST_KEEP_OUTS = 40  # the largest
@@ -28,7 +29,7 @@ def generous_space(mission: Mission, vehicle: VehicleName, width_m: float) -> Sp
     keep_outs = [zone for zone in zones if zone.rule == "keep_out" and _width_m(zone) > _LEAST_SHARE * width_m]
     if largest := sorted(keep_outs, key=_width_m)[-_MOST_KEEP_OUTS:]:
         area = area.difference(shapely.union_all([_moved(_outline(zone)[0], 1, clearance_m) for zone in largest]))
-    return Space(area)
+    return Space(area if shapely.get_num_coordinates(area) <= MOST_EXACT_CORNERS else WORLD)
 
 
 def _width_m(zone: Zone) -> float:

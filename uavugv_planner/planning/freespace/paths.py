@@ -2,6 +2,9 @@
 
 Only the outlines that get in a path's way take part. A path that is shortest among those, and clear of all the
 rest, is the shortest of all. So a query costs by the obstacles on its way, not by all that there are.
+
+A long drive through an orchard has thousands on its way, and countless paths of almost one length. There the search
+leans more and more towards the goal, and settles for a path that is nearly the shortest.
 """
 
 from typing import NamedTuple
@@ -38,6 +41,8 @@ _NODE = record_type(
     bool_="is_settled was_blocked",
 )
 _GRAZE_M = 5 * NUDGE_M
+MOST_EXACT_CORNERS = 5_000  # in a space with no more, every path is the shortest
+_EXACT_NODES, _GREED_PER_NODE = 1_000, 2e-5
 
 
 class Roadmap(NamedTuple):
@@ -90,8 +95,9 @@ def route(roadmap: Roadmap, start: complex, goal: complex) -> float:
             for other in range(GOAL, size):
                 size = _offer(roadmap, other, at, size, done)
         at, least_m = START, np.inf
+        greed = 1 + _GREED_PER_NODE * max(size - _EXACT_NODES, 0) * (len(roadmap.corners) > MOST_EXACT_CORNERS)
         for other in range(GOAL, size):
-            estimate_m = nodes[other].from_start_m + nodes[other].to_goal_m
+            estimate_m = nodes[other].from_start_m + greed * nodes[other].to_goal_m
             if estimate_m < least_m and not nodes[other].is_settled:
                 at, least_m = other, estimate_m
     last.before = START

@@ -55,7 +55,7 @@ class Relaxation:
         own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / 4
         self._least_drive_m = least_route_m(stop_points(mission), reaches_m, clock, own_until_s)
         self._cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
-        share = 0.6 if self.most_sites > 1 or self._landmarks else 1.0  # of the time left, for one cut
+        share = 0.4 if self.most_sites > 1 or self._landmarks else 1.0  # of the time left, for one cut
         self.cuts.append(self._cutter.cut(1.0, 0.0, clock.elapsed_s + share * (until_s - clock.elapsed_s)))
         if clock.elapsed_s < until_s:
             self._fewest_sorties = self.can_share.fewest_sorties()

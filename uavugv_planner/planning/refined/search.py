@@ -100,11 +100,13 @@ class ParallelSearch:
         return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
     def _help_out(self, helper: Worker, is_parted: bool) -> None:
-        is_open = len(self._mission.sites) < FEWEST_SITES_TO_SCOUT or bool(self._mission.zones or self._mission.terrain)
+        mission = self._mission
+        has_walls = bool(mission.zones or mission.terrain)
+        starts_apart = len(mission.sites) < FEWEST_SITES_TO_SCOUT or (has_walls and not is_parted)
         if not helper.follow_the_drive():
-            if is_open:
+            if starts_apart:
                 helper.open_elsewhere()
-            helper.scout(len(self._workers), is_open)
+            helper.scout(len(self._workers), starts_apart)
         if not is_parted:
             helper.go_on()
 

@@ -16,7 +16,7 @@ from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, s
 from uavugv_planner.planning.tour.or_opt import improve
 
 _MOST_REPAIRS = 30
-_MOST_ROUTED_STOPS = 1_000  # a longer tour is taken in stretches
+_MOST_ROUTED_STOPS = 1_000  # at one time
 
 
 def one_site_each(free_space: FreeSpace, tour: Ints, pads: Points | None = None) -> Layout:
@@ -53,8 +53,8 @@ def merged(mission: Mission, free_space: FreeSpace, tour: Ints, pads: Points | N
 
 
 def _cruise(mission: Mission, free_space: FreeSpace, start: Waypoint, goal: Waypoint) -> Floats:
-    """The time, and the energy of the climb."""
-    flight = free_space.flight(start, goal)
+    """The time, and the energy of the climb. A large mission takes the straight way, and is mended afterwards."""
+    flight = free_space.flight(start, goal) if len(mission.sites) <= _MOST_ROUTED_STOPS else (start, goal)
     return np.array(spending.cruise(mission, flight) if flight else (math.inf, 0.0))
 
 

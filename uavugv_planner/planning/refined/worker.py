@@ -20,7 +20,7 @@ from uavugv_planner.planning.passing.search import PassingSearch
 from uavugv_planner.planning.refined.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.lead import Lead
 from uavugv_planner.planning.refined.mend import mended
-from uavugv_planner.planning.refined.polish import Polisher
+from uavugv_planner.planning.refined.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.start import merged, one_site_each
 
@@ -83,23 +83,25 @@ class Worker:
             if self.lead.is_polished_last and self.lead.layout:
                 self._secure(self.lead.layout)
             if self.polisher.plan is None:
-                self.polisher.consider(start)
+                self.polisher.consider(self._mended(start) if len(self._mission.sites) >= MANY_SITES else start)
 
     def open_elsewhere(self) -> None:
         self.open(self.annealer.reseated(one_site_each(self._free_space, self._outset.tour)))
 
-    def scout(self, threads: int, is_open: bool) -> None:
+    def scout(self, threads: int, has_annealed: bool) -> None:
         sites = len(self._mission.sites)
         if sites < FEWEST_SITES_TO_SCOUT:
             return
         until_share = self._done + _SCOUTING_SHARE * (1 - self._done)
         for passing_m in self._passing_distances_m(threads):
             can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
-            if self._is_done(min(until_share, 1 - _SCOUT_SHARE)) or (is_open and can_make < _LEAST_SCOUT_MOVES * sites):
+            if self._is_done(min(until_share, 1 - _SCOUT_SHARE)) or (
+                has_annealed and can_make < _LEAST_SCOUT_MOVES * sites
+            ):
                 return
             route = self._route(np.minimum(self._outset.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE)
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
-            is_open = True
+            has_annealed = True
 
     def go_on(self) -> None:
         self.annealer.restarts(self.polisher, self._outset.start, self.quota, self.must_stop, self.lead)
@@ -166,10 +168,13 @@ class Worker:
         """Have a plan in hand, and learn how long a polish takes."""
         if self.lead.is_polished_last:
             began_s = self._clock.elapsed_s
-            if self.polisher.consider(mended(self._mission, self._free_space, layout) or layout) < math.inf:
+            if self.polisher.consider(self._mended(layout)) < math.inf:
                 self.lead.polish_s = _POLISH_PER_CHECK * (self._clock.elapsed_s - began_s)
                 return
         self.polish(layout)
+
+    def _mended(self, layout: Layout) -> Layout:
+        return mended(self._mission, self._free_space, layout) or layout
 
     def _after(self, share: float) -> float:
         return self._clock.elapsed_s + share * self._clock.limit_s

@@ -10,7 +10,8 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Points, kernel
 from uavugv_planner.planning.tour.distances import Distances, between_m, is_table, nearest_points
 
-_ROUNDS = 300
+_ROUNDS, _PACE = 300, 2.0
+_SPARSE_ROUNDS, _SPARSE_PACE = 30, 1.0  # on a long tour, later rounds gain little for their time
 _NEIGHBOURS = 12
 
 Pricing = Callable[[Floats], Floats]  # of links by their lengths; a longer one must not be cheaper
@@ -23,14 +24,14 @@ def tour_bound_m(
     size = len(distance_m)
     tree_m = partial(_cheapest_tree_m, priced(distance_m)) if is_table(distance_m) else _SparseTree(distance_m, priced)
     tolls_m, heading, surplus = np.zeros(size), np.zeros(size), np.zeros(size)
-    best_m, pace = 0.0, 1.0
-    for _ in range(_ROUNDS):
+    best_m, (rounds, pace) = 0.0, (_ROUNDS, _PACE) if is_table(distance_m) else (_SPARSE_ROUNDS, _SPARSE_PACE)
+    for _ in range(rounds):
         bound_m = tree_m(tolls_m, surplus)
         best_m = max(best_m, bound_m)
         heading = 0.5 * heading + 0.5 * surplus
         if not surplus.any() or best_m >= known_tour_m * (1 - 1e-6) or clock.elapsed_s > until_s or clock.cancelled:
             break
-        tolls_m += pace * (known_tour_m - best_m) / (surplus @ surplus) * heading * 2
+        tolls_m += pace * (known_tour_m - best_m) / (surplus @ surplus) * heading
         pace *= 0.985
     return best_m * (1 - 1e-9)
 
