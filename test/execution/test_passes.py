@@ -144,7 +144,9 @@ def test_the_cap_on_flight_time_cuts_a_pass():
 
 def test_a_pass_over_a_ridge_goes_on_through_a_change_of_flight_without_a_gap():
     line = Line("meadow", polyline([(0, 60), (0, 260), (300, 260)]), photo_every_m=10)
-    trial = shooting(replace(UPHILL, sites=(Site("barn", Point(350, 260)),), lines=(line,))).wait(20)
+    # With a longer drive the drone would have time to spare, and plans that cut the pass up would be as quick.
+    mission = replace(UPHILL, base=Point(150, 0), sites=(Site("barn", Point(350, 260)),), lines=(line,))
+    trial = shooting(mission).wait(20)
     before = trial.drone.flight
     trial.executive.drop_sites(["barn"])
     trial.until(lambda: trial.drone.flight is not before)

@@ -23,7 +23,7 @@ from uavugv_planner.planning.refined.visits import layout_of, visits_of
 
 # Temperatures and blurs are shares of what one site's place in the plan is worth.
 _HEATS = (1.5, 0.6, 1.5, 0.25)
-_COOL = 0.1
+COOL = 0.1
 _COLDEST = 0.01
 _FIRST_BLUR, _LAST_BLUR = 0.07, 0.016
 _QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains, and sees finer ones
@@ -96,7 +96,7 @@ class Annealer:
             if self.moves_in(left) > 1.5 * full_moves:
                 left = left._replace(moves=full_moves)
             layout = lead.layout or polisher.layout or start
-            layout = self.anneal(self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * melts, _COOL))
+            layout = self.anneal(self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * melts, COOL))
             self.put_forward(polisher, layout, lead)
 
     def put_forward(self, polisher: Polisher, layout: Layout, lead: Lead) -> None:
@@ -132,9 +132,9 @@ class Annealer:
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
         left = quota._replace(moves=max(quota.moves - self.moves_made, 1))
-        return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), _COOL))
+        return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), COOL))
 
-    def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = _COOL) -> Layout:
+    def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = COOL) -> Layout:
         search = Search.of(visits_of(self._mission, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
         ugv_wh = self._mission.ugv.spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))

@@ -17,7 +17,7 @@ from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.passing.search import PassingSearch
-from uavugv_planner.planning.refined.annealer import Annealer, Quota
+from uavugv_planner.planning.refined.annealer import COOL, Annealer, Quota
 from uavugv_planner.planning.refined.lead import Lead
 from uavugv_planner.planning.refined.mend import mended
 from uavugv_planner.planning.refined.polish import MANY_SITES, Polisher
@@ -78,7 +78,7 @@ class Worker:
     def open(self, start: Layout) -> None:
         """A short, cool anneal gives a good plan early."""
         moves = max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200))
-        self._anneal(start, moves, _FIRST_ANNEAL_SHARE, None)
+        self._anneal(start, moves, _FIRST_ANNEAL_SHARE, COOL)
         if self.polisher.plan is None and not self._thread:
             if self.lead.is_polished_last and self.lead.layout:
                 self._secure(self.lead.layout)
@@ -92,12 +92,11 @@ class Worker:
         sites = len(self._mission.sites)
         if sites < FEWEST_SITES_TO_SCOUT:
             return
-        until_share = self._done + _SCOUTING_SHARE * (1 - self._done)
+        until_share = min(self._done + _SCOUTING_SHARE * (1 - self._done), 1 - _SCOUT_SHARE)
         for passing_m in self._passing_distances_m(threads):
             can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
-            if self._is_done(min(until_share, 1 - _SCOUT_SHARE)) or (
-                has_annealed and can_make < _LEAST_SCOUT_MOVES * sites
-            ):
+            is_too_brief = has_annealed and can_make < _LEAST_SCOUT_MOVES * sites
+            if is_too_brief or self._is_done(until_share):
                 return
             route = self._route(np.minimum(self._outset.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE)
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
@@ -107,7 +106,7 @@ class Worker:
         self.annealer.restarts(self.polisher, self._outset.start, self.quota, self.must_stop, self.lead)
 
     def _passing_distances_m(self, threads: int) -> Iterator[float]:
-        """The first thread has the tour itself as its first."""
+        """The threads take turns. The caller's, which starts with the tour itself, comes last."""
         leg_m, reach_m = self._outset.leg_m, self._outset.reaches_m.max()
         for turn in count((self._thread - 1) % threads, threads):
             legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
@@ -153,9 +152,9 @@ class Worker:
         tour, points = route.passes()
         return merged(self._mission, self._free_space, tour, self._free_space.nearest_landable(points))
 
-    def _anneal(self, start: Layout, moves: float, share: float, heat: float | None) -> None:
+    def _anneal(self, start: Layout, moves: float, share: float, heat: float) -> None:
         quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._mission.sites)), self._after(share))
-        layout = self.annealer.anneal(start, quota, self.must_stop, *([heat] if heat else []))
+        layout = self.annealer.anneal(start, quota, self.must_stop, heat)
         self.annealer.put_forward(self.polisher, layout, self.lead)
 
     def polish(self, layout: Layout) -> None:
