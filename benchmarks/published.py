@@ -16,7 +16,7 @@ from missions import from_folder, turned_and_shuffled
 
 from uavugv_planner import PlanOptions, plan, warm_up
 
-SHARES, SECONDS = (0.003, 0.01, 0.03, 0.1), (0.5, 2.0, 10.0)
+SHARES, SECONDS = (0.003, 0.01, 0.05), (0.5, 2.0, 10.0)
 
 
 def measure(folder: Path, runs: int, axes: plt.Axes) -> None:

@@ -26,7 +26,9 @@ def test_the_summary_compares_the_plan_and_gives_its_notes():
     assert lines["Note"].endswith("The solver failed.")
 
 
-@pytest.mark.parametrize(("bound", "words"), [(1 / 1.0401, "within 4.1% of optimal"), (1, "proven optimal")])
+@pytest.mark.parametrize(
+    ("bound", "words"), [(1 / 1.0401, "within 4.1% of optimal"), (1, "proven optimal"), (0.3, "no plan is under 3:09")]
+)
 def test_the_proven_gap_is_never_rounded_down(bound, words):
     assert words in summary(lower_bound_s=bound)
     assert "optimal" not in summary(lower_bound_s=None)

@@ -7,13 +7,28 @@ import pytest
 from support.missions import random_mission
 from support.orchards import orchard
 
-from uavugv_planner import InputError, Mission, PlanOptions, Point, Site, Ugv, plan, warm_up
-from uavugv_planner.model.geometry import length_m
+from uavugv_planner import (
+    InputError,
+    Mission,
+    PlanOptions,
+    Point,
+    Polygon,
+    Site,
+    Ugv,
+    Zone,
+    plan,
+    replay,
+    uav_from_profile,
+    warm_up,
+)
+from uavugv_planner.model.geometry import length_m, polyline
 from uavugv_planner.model.ground_rules import rover_faults
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import usable_cores
+from uavugv_planner.planning.refined.mend import mended
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Scaled
 from uavugv_planner.planning.refined.start import merged
@@ -75,3 +90,13 @@ def test_a_long_drive_through_an_orchard_is_found_without_trying_every_gap():
     assert not any(rover_faults(mission, path))
     assert length_m(path) < 1.05 * math.dist(mission.base, goal)
     assert free_space.ground.roadmap.nodes["is_settled"].sum() < 1_500
+
+
+def test_a_sortie_whose_way_round_a_wall_leaves_the_range_is_split():
+    wall = Zone("wall", "keep_out", "uav", Polygon(polyline([(-2, -300), (2, -300), (2, 300), (-2, 300)])))
+    sites = [Site("west", Point(-30, 0), 5), Site("east", Point(30, 0), 5)]
+    mission = Mission(sites=sites, zones=[wall], uav=uav_from_profile(max_range_m=100))
+    free_space, pad = free_space_of(mission), np.array([-30 + 0j])
+    layout = mended(mission, free_space, Layout(((0, 1),), pad, pad))
+    assert layout.groups == ((0,), (1,))
+    assert not replay(mission, realise(mission, free_space, layout)).broken_rules

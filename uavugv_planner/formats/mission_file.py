@@ -69,7 +69,7 @@ def load_mission(
 
     Without any base, the site file's home is the base. A mission file has its own format, and a site file alone is of
     format 1. If `realistic` is true, a site file alone is of format 2. If it is false, every file is read as for a
-    plan of rules 1. `encoding` is that of files which are not Unicode.
+    plan saved without `rules`. `encoding` is that of files which are not Unicode.
     """
     path = Path(path)
     with reading(encoding, first_rules=realistic is False):

@@ -48,6 +48,8 @@ def saving(plan: Plan, other_time_s: float | None) -> str | None:
 def optimality(plan: Plan) -> str | None:
     if plan.proven_gap is None:
         return None
+    if plan.proven_gap > 1 and plan.lower_bound_s:  # as a percentage, so weak a bound would read as a poor plan
+        return f"no plan is under {clock(math.floor(plan.lower_bound_s))}"
     # Rounded up, because it is a guarantee.
     return "proven optimal" if plan.proven_optimal else f"within {math.ceil(plan.proven_gap * 1000) / 10}% of optimal"
 

@@ -53,3 +53,8 @@ def split_path(path: Sequence[Point], distance_m: float) -> tuple[Polyline, Poly
 
 def point_along(path: Sequence[Point], distance_m: float) -> Point:
     return split_path(path, distance_m)[1][0]
+
+
+def farthest_from_pads_m(corners: Iterable[Point], takeoff: Point, landing: Point) -> float:
+    """Each corner counts from the nearer pad."""
+    return max(min(math.dist(corner, takeoff), math.dist(corner, landing)) for corner in corners)

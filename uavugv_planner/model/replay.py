@@ -8,7 +8,7 @@ from itertools import chain
 
 from uavugv_planner.model import spending
 from uavugv_planner.model.coverage import coverage_faults, pass_faults
-from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.geometry import Point, Polyline, farthest_from_pads_m
 from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M, SLACK_M, flight_of, height_faults, rover_faults
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
@@ -198,9 +198,7 @@ def _paths(mission: Mission, sortie: Sortie, here: Point) -> Iterator[str]:
 
 
 def _detours(mission: Mission, sortie: Sortie) -> Iterator[str]:
-    reach_m = max(
-        min(math.dist(corner, sortie.takeoff), math.dist(corner, sortie.landing)) for corner in sortie.uav_path
-    )
+    reach_m = farthest_from_pads_m(sortie.uav_path, sortie.takeoff, sortie.landing)
     if reach_m > mission.uav.range_limit_m + SLACK_M:
         yield f"a corner of uav_path is {reach_m - mission.uav.range_limit_m:.2f} m beyond max_range_m of both pads"
 

@@ -5,7 +5,15 @@ from itertools import pairwise
 
 from uavugv_planner.model import spending
 from uavugv_planner.model.costs import STILL_M
-from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, point_along, split_path
+from uavugv_planner.model.geometry import (
+    Point,
+    Polyline,
+    Waypoint,
+    farthest_from_pads_m,
+    length_m,
+    point_along,
+    split_path,
+)
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Pass
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -58,7 +66,10 @@ class SortieMaker:
     def can_fly(self, takeoff: Point, landing: Point) -> bool:
         if not (self._serves(takeoff) and self._serves(landing)):
             return False
-        flown = spending.cruise(self._mission, self._flight(takeoff, landing)[0])
+        flight, range_m = self._flight(takeoff, landing)[0], self._mission.uav.range_limit_m + 1e-3
+        if farthest_from_pads_m((corner.point for corner in flight), takeoff, landing) > range_m:
+            return False
+        flown = spending.cruise(self._mission, flight)
         level_wh = self._mission.uav.usable_wh - flown.climb_wh
         return flown.time_s < spending.most_cruise_s(self._mission, self._survey.hover_s, level_wh)
 

@@ -29,7 +29,7 @@ def command(
     from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
     from uavugv_planner.model.replay import replay
 
-    # A plan of rules 1 is older than the realistic defaults.
+    # A plan saved without the key `rules` is older than the realistic defaults.
     realistic = load_plan(plan_file).rules > 1
     mission = load_mission(
         mission_file, sites_file=sites, base=options.read_base(base), realistic=realistic, encoding=encoding

@@ -76,9 +76,10 @@ class Polisher:
             if turn and (self._clock.is_past() or is_settled or math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s):
                 break
             # The replay is dear, so it sees the trials best first, until one passes.
-            for trial in sorted(
-                [*self._descend(own, pins), *[own] * (time_s == math.inf)], key=lambda each: each.time_s
-            ):
+            trials = sorted([*self._descend(own, pins), *[own] * (time_s == math.inf)], key=lambda each: each.time_s)
+            if len(mission.sites) >= MANY_SITES and self._clock.is_past():  # the others would likely fail alike
+                trials = trials[:1]
+            for trial in trials:
                 if (passed_s := self.consider(trial.layout, trial.solver_failed)) < math.inf:
                     time_s = min(time_s, passed_s)
                     break

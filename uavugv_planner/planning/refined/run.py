@@ -15,6 +15,7 @@ from uavugv_planner.planning.refined.search import ParallelSearch
 from uavugv_planner.planning.slack import uses_slack
 
 _PAPER_SHARE = 0.1  # of the time limit; less of one that is under a second
+_SLOW_AMONG_ZONES = 3_000  # sites
 _SOLVER_FAILED = "The cone solver failed on these sorties. Their points are valid, but may not be the best."
 
 
@@ -32,8 +33,8 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
     baselines: list[Plan | None] = []
 
     def plan_baselines() -> None:
-        # Leading these over hills and round stand-offs is slow, and a short search has better use for the time.
-        is_slow = mission.terrain or mission.standoffs
+        # Leading these over hills and round obstacles is slow, and a short search has better use for the time.
+        is_slow = mission.terrain or mission.standoffs or (mission.zones and len(mission.sites) >= _SLOW_AMONG_ZONES)
         for straight in reversed((paper.naive(), paper.mcts())):
             is_skipped = is_slow and clock.is_past(2 * _PAPER_SHARE)
             baselines.append(None if is_skipped else bent_round_zones(mission, free_space, straight))
