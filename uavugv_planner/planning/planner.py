@@ -59,7 +59,7 @@ def get_ready(mission: Mission, options: PlanOptions) -> None:
         raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
     if parts := parts_to_load(mission, options.planner):
         if options.on_progress:
-            options.on_progress(Progress("loading compiled code (about 15 s the first time)", 0.0, None, None))
+            options.on_progress(Progress("loading compiled code (about 20 s the first time)", 0.0, None, None))
         load(parts)
 
 
