@@ -99,8 +99,8 @@ def test_cancel_in_the_air_lands_on_the_rover_and_ctrl_c_stops_its_way_home(grap
     goal.cancel_goal_async()
     assert graph.result(result).status == GoalStatus.STATUS_CANCELED
     run.let_pass(0.1)
-    assert (math.dist(place(run.truth.uav), place(run.truth.ugv)) <= DECK_RADIUS_M, run.truth.uav.z) == (True, 0)
-    assert run.truth.broken_rules == []
+    assert math.dist(place(run.truth.uav), place(run.truth.ugv)) <= DECK_RADIUS_M, run.truth
+    assert (run.truth.uav.z, run.truth.broken_rules) == (0, [])
     assert len(run.truth.surveyed) < 2
 
     away_m = math.hypot(*place(run.truth.ugv))
