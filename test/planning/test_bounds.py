@@ -11,11 +11,16 @@ from support.exhaustive import least_below_each_node, polished_s
 from support.missions import random_mission, random_zones
 
 from uavugv_planner import Charger, Circle, PlanOptions, Point, Polygon, Site, Zone, plan
+from uavugv_planner.model.geometry import length_m
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.generous import cells_of, generous_space
+from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.refined.landmarks import Landmarks
+from uavugv_planner.planning.refined.loops import ways_of
 from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.relaxation import Relaxation, tour_cuts
 from uavugv_planner.planning.refined.sharing import Sharing
-from uavugv_planner.planning.tour.distances import straight_distances_m
+from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
 from uavugv_planner.planning.tour.shortest import local_tour
 
@@ -62,6 +67,32 @@ def test_the_bound_follows_a_track():
     assert plan(replace(mission, zones=()), PlanOptions(iterations=6_000)).total_time_s < 0.8 * found.lower_bound_s
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_on_a_loop_some_case_holds_each_plan(seed):
+    mission = replace(on_a_track(seed, 3, TRACKS[1]), start=Point(300, 0) if seed % 4 == 3 else None)
+    mission = replace(mission, uav=replace(mission.uav, max_range_m=[150, 400][seed % 2]))
+    scaled = Scaled(mission)
+    cases = Relaxation(scaled, straight_distances_m(stop_points(mission)), [], Landmarks.of(scaled)).cases()
+    for groups, time_s in polished_s(mission).items():
+        first_two = tuple(filter(None, (tuple(site for site in group if site < 2) for group in groups)))
+        assert min(case.solve(first_two, "time_s")[1] for case in cases) <= time_s * (1 + 1e-6)
+
+
+def test_the_bound_goes_round_a_loop():
+    mission = replace(on_a_track(3, 8, TRACKS[1]), charger=Charger(power_w=math.inf))
+    mission = replace(mission, uav=replace(mission.uav, max_range_m=300))
+    assert 0 <= plan(mission, PlanOptions(iterations=20_000)).proven_gap < 0.05
+
+
+def test_a_loop_is_parted_into_the_way_round_and_two_tracks_and_a_lake_is_not():
+    ring = shapely.box(-4, -4, 1004, 1004).difference(shapely.box(4, 4, 996, 996))
+    round_m, grounds = ways_of(Space(ring), 0j, 0j)
+    assert 0.98 * 4 * 992 < round_m <= 4 * 992 + 2 * math.hypot(4, 4)
+    reached = {(ground.holds(Point(1000, 500)), ground.holds(Point(500, 1000))) for ground in grounds}
+    assert reached == {(True, False), (False, True)}
+    assert ways_of(Space(shapely.box(-4, -4, 1004, 1004).difference(shapely.box(400, 400, 600, 600))), 0j, 0j) is None
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_generous_space_holds_all_that_the_rules_allow_and_its_cells_cover_it(seed):
     rng, mission = np.random.default_rng(seed), random_zones(seed, random_mission(seed, 3), 8)
@@ -79,6 +110,17 @@ def test_generous_space_holds_all_that_the_rules_allow_and_its_cells_cover_it(se
     assert shapely.area(cells.shapes).sum() == pytest.approx(area.area)
     for shape, middle, radius_m in zip(*cells, strict=True):
         assert np.abs(shapely.get_coordinates(shape) @ [1, 1j] - middle).max() <= radius_m
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plan_breaks_no_tour_cut(seed):
+    mission = random_mission(seed, 9, 2000)
+    found, distance_m = plan(mission, PlanOptions(iterations=3_000)), straight_distances_m(stop_points(mission))
+    flown_m = sum(length_m(sortie.uav_path) for sortie in found.sorties)
+    carried_m = length_m(found.return_path) + sum(length_m(sortie.ferry_path) for sortie in found.sorties)
+    cuts = tour_cuts(mission, distance_m, local_tour(distance_m, 0), CLOCK, math.inf)
+    shares = [cut.least_m / np.dot((1, *cut[:2]), (flown_m, carried_m, len(found.sorties) + 1)) for cut in cuts]
+    assert 0.5 < max(shares) <= 1
 
 
 def fewest_discs(points, radius_m):

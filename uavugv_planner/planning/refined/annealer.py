@@ -89,7 +89,7 @@ class Annealer:
         sites, lead = len(self._mission.sites), lead or Lead()
         full_moves, melts = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
         for turn, heat in enumerate(cycle(_HEATS)):
-            until_s = min(quota.until_s, self._clock.limit_s - 1.3 * lead.polish_s)
+            until_s = min(quota.until_s, self._clock.limit_s - lead.reserve_s)
             left = Quota(quota.moves - self.moves_made, until_s)
             if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
                 return

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -15,7 +15,8 @@ _SOLVER_TOLERANCE = 1e-6
 
 
 class BranchAndBound:
-    def __init__(self, relaxation: Relaxation, goal: Goal = "time_s") -> None:
+    def __init__(self, relaxation: Relaxation, goal: Goal = "time_s", cases: Sequence[Relaxation] = ()) -> None:
+        """`cases` of the relaxation each get a tree of their own."""
         self._relaxation, self._goal = relaxation, goal
         scaled = relaxation.scaled
         # With these ends and costs, a plan run backwards is as good, so half of all orders need no look.
@@ -23,9 +24,10 @@ class BranchAndBound:
         self._is_reversible &= not scaled.taper
         self._serial = count()
         # Lowest bound first. A node that has no layout yet still carries its parent's bound.
-        self._open: list[tuple[float, int, Groups, Layout | None]] = []
+        self._open: list[tuple[float, int, Relaxation, Groups, Layout | None]] = []
         self._least_complete = math.inf
-        self._push(0.0, relaxation.root, None)
+        for case in cases or [relaxation]:
+            self._push(0.0, case, relaxation.root, None)
 
     @property
     def bound(self) -> float:
@@ -38,12 +40,12 @@ class BranchAndBound:
 
     def step(self) -> Layout | None:
         """Solve one program. Returns its layout if that has every site and is the best such."""
-        bound, _, groups, layout = heapq.heappop(self._open)
+        bound, _, case, groups, layout = heapq.heappop(self._open)
         if layout is not None:
             for child in self._children(groups, self._worst_served(layout)):
-                self._push(bound, child, None)
-            bound, _, groups, _ = heapq.heappop(self._open)
-        layout, solved_bound = self._relaxation.solve(groups, self._goal)
+                self._push(bound, case, child, None)
+            bound, _, case, groups, _ = heapq.heappop(self._open)
+        layout, solved_bound = case.solve(groups, self._goal)
         bound = max(bound, solved_bound)
         if bound >= self._least_complete:
             return None
@@ -51,11 +53,11 @@ class BranchAndBound:
             self._least_complete = bound
             return layout
         no_points = np.zeros(0, np.complex128)
-        self._push(bound, groups, layout or Layout(groups, no_points, no_points))
+        self._push(bound, case, groups, layout or Layout(groups, no_points, no_points))
         return None
 
-    def _push(self, bound: float, groups: Groups, layout: Layout | None) -> None:
-        heapq.heappush(self._open, (bound, -next(self._serial), groups, layout))
+    def _push(self, bound: float, case: Relaxation, groups: Groups, layout: Layout | None) -> None:
+        heapq.heappush(self._open, (bound, -next(self._serial), case, groups, layout))
 
     def _worst_served(self, layout: Layout) -> int:
         """A site far from the rover's path and from the placed sites is the one most likely to raise the bound."""

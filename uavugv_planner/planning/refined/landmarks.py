@@ -5,16 +5,17 @@ pad at any one such distance is at least so far from its site. Both can be state
 lead the rover round a lake or along a track without the program knowing its way.
 """
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 import shapely
 
 from uavugv_planner.planning.compiled import Floats, Points
-from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.freespace.generous import cells_of, generous_space
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.layout import Groups
+from uavugv_planner.planning.refined.loops import ways_of
 from uavugv_planner.planning.refined.program import Scaled, SortieProgram
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 
@@ -28,10 +29,9 @@ _SLACK_M = 0.05  # the paths keep a little clear of walls
 class Landmarks:
     def __init__(self, scaled: Scaled, ground: Space, air: Space) -> None:
         mission, stops = scaled.mission, stop_points(scaled.mission)
-        self._scaled, self._air, self._stops = scaled, air, stops
+        self._scaled, self._ground, self._air, self._stops = scaled, ground, air, stops
         # One leg can take nearly all of the flight.
-        self._reaches_m = np.array([min(2 * reach_m(mission, s), mission.uav.range_limit_m) for s in mission.sites])
-        self._reaches_m += _SLACK_M
+        self._reaches_m = np.minimum(2 * scaled.reaches_m, mission.uav.range_limit_m) + _SLACK_M
         corners = stops[1:-1] + self._reaches_m * np.array([[-1 - 1j], [1 + 1j]])
         around = shapely.box(corners.real.min(), corners.imag.min(), corners.real.max(), corners.imag.max())
         self._cells = cells = cells_of(shapely.intersection_all([around, ground.area, air.area]), stops[1:-1], _CELLS)
@@ -55,6 +55,14 @@ class Landmarks:
         if ground.is_open and air.is_open:
             return None
         return Landmarks(scaled, ground if ground.is_open else ground.part_with(mission.base), air)
+
+    def round_a_loop(self) -> tuple[float, Iterator["Landmarks"]] | None:
+        """The least drive round it; and the landmarks of each part that a shorter drive could serve all sites from."""
+        if not (ways := ways_of(self._ground, self._stops[0], self._stops[-1])):
+            return None
+        places, reaches_m = shapely.points(self._stops.real, self._stops.imag), np.pad(self._reaches_m, 1) + _SLACK_M
+        grounds = [ground for ground in ways.grounds if (shapely.distance(ground.area, places) <= reaches_m).all()]
+        return ways.round_m, (Landmarks(self._scaled, ground, self._air) for ground in grounds)
 
     def constrain(self, program: SortieProgram, groups: Groups) -> None:
         scaled, cone, count = self._scaled, program.cone, len(groups)

@@ -14,8 +14,13 @@ class Lead:
         self.time_s = math.inf  # of its plan, or as the annealer reckons it
         self.layout: Layout | None = None
         self.is_polished = True
-        self.polish_s = 0.0  # the time to keep back for a last polish
+        self.polish_s = 0.0  # how long a polish takes
         self._lock = threading.Lock()
+
+    @property
+    def reserve_s(self) -> float:
+        """The time to keep back for a last polish."""
+        return 1.3 * self.polish_s
 
     def offer(self, time_s: float, layout: Layout | None, is_polished: bool) -> None:
         with self._lock:

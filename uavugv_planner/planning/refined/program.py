@@ -7,7 +7,7 @@ The program states every convex cost itself. The others come as `Extras`; withou
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from uavugv_planner.model import costs, spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats, Ints, Points
+from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
@@ -51,6 +52,10 @@ class Scaled:
         self.is_level_and_calm = mission.is_level and not mission.air.is_hindered
         self.lanes = np.array([site.lane if isinstance(site, PassEnd) else 0 for site in mission.sites])
         self.straight_flight = lru_cache(maxsize=4096)(self._straight_flight)
+
+    @cached_property
+    def reaches_m(self) -> Floats:
+        return np.array([reach_m(self.mission, site) for site in self.mission.sites])
 
     def point(self, enu: Any) -> Any:
         return (enu - self.origin) / self.unit_m

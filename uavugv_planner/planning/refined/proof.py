@@ -12,17 +12,21 @@ from uavugv_planner.planning.feasibility import shortfall
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealer import Quota
 from uavugv_planner.planning.refined.branch import BranchAndBound
+from uavugv_planner.planning.refined.keep_up import KeepUp
 from uavugv_planner.planning.refined.landmarks import Landmarks
 from uavugv_planner.planning.refined.polish import Polisher
 from uavugv_planner.planning.refined.program import Goal, Scaled
 from uavugv_planner.planning.refined.relaxation import Relaxation
 from uavugv_planner.planning.refined.tour_cuts import TourCut
 from uavugv_planner.planning.slack import with_slack
-from uavugv_planner.planning.tour.distances import Distances
+from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, Distances
 
 _STEPS_FOR_A_SHORTFALL = 150
 _STEPS_PER_CUT = 25
 _LANDMARKS_S, _LANDMARKS_STEPS = 0.1, 20  # with less than about what they take, the bound does without
+_KEEP_UP_SITES = range(15, MOST_TABLED_STOPS - 1)  # among fewer, branching does better
+_FEWEST_ROUNDS, _MOST_ROUNDS = 120, 1_000
+_ROUNDS_PER_STEP, _ROUND_S_PER_SITE = 4, 1.2e-5  # about what a round takes
 
 
 class Proof:
@@ -45,7 +49,8 @@ class Proof:
         landmarks = Landmarks.of(self._scaled) if has_time and polisher.plan and self._scaled.mission.zones else None
         relaxation = Relaxation(self._scaled, self._distance_m, [], landmarks)
         relaxation.add_cuts(self._tour, clock, until_s)
-        self._cuts, tree = relaxation.cuts, BranchAndBound(relaxation)
+        cases = relaxation.cases() if clock.elapsed_s < until_s else [relaxation]
+        self._cuts, tree = relaxation.cuts, BranchAndBound(relaxation, cases=cases)
         steps = 0
         while steps < quota.moves and not (tree.is_finished or self.settles(polisher.time_s)):
             if steps and (clock.elapsed_s >= quota.until_s or stops()):
@@ -54,7 +59,19 @@ class Proof:
                 polisher.polish(layout)
             self.bound_s, steps = tree.bound, steps + 1
             if steps % _STEPS_PER_CUT == 0:
-                relaxation.tighten(quota.until_s)
+                cases[steps // _STEPS_PER_CUT % len(cases)].tighten(quota.until_s)
+
+    def keep_up(self, known_s: float, quota: Quota, stops: Callable[[], bool]) -> None:
+        """After `work`, try for the bound that `KeepUp` gives. It needs many rounds, so it does not start on few."""
+        clock, sites, began_s = self._clock, len(self._scaled.sites), self._clock.elapsed_s
+        time_s, rounds = quota.until_s - began_s, min(quota.moves * _ROUNDS_PER_STEP, _MOST_ROUNDS)
+        has_time = min(rounds, time_s / (sites * _ROUND_S_PER_SITE)) >= _FEWEST_ROUNDS
+        if self.bound_s is None or sites not in _KEEP_UP_SITES or not has_time or stops():
+            return
+        bound_s = KeepUp(self._scaled, self._tour).bound_s(
+            self.bound_s, known_s, int(rounds), lambda: max((clock.elapsed_s - began_s) / time_s, stops())
+        )
+        self.bound_s = max(self.bound_s, bound_s)
 
     def why_no_plan(self) -> NoPlanError:
         mission = self._scaled.mission

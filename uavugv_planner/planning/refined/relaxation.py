@@ -5,6 +5,7 @@ ones in the gaps, their energy is recharged, and the drone, flown or carried, st
 Stand-offs, slopes, stops and turns are left out, which can only lower the bound.
 """
 
+import copy
 import math
 
 import numpy as np
@@ -12,7 +13,6 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.passing.bound import least_route_m
 from uavugv_planner.planning.refined.cone import Affine, ConeProgram, sum_of, total
@@ -23,6 +23,7 @@ from uavugv_planner.planning.refined.tour_cuts import TourCut, TourCutter
 from uavugv_planner.planning.tour.distances import Distances, stop_points
 
 _MOST_ROOT_CUTS, _MOST_CUTS = 7, 14
+_WORTH_A_CASE = 1.05  # times the bound: each case needs its own branching
 
 
 def tour_cuts(mission: Mission, distance_m: Distances, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
@@ -50,10 +51,8 @@ class Relaxation:
 
     def add_cuts(self, tour: Ints, clock: Clock, until_s: float) -> None:
         """The plain tour first, and then whichever the root's solution breaks."""
-        mission = self.scaled.mission
-        reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
         own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / 4
-        self._least_drive_m = least_route_m(stop_points(mission), reaches_m, clock, own_until_s)
+        self._least_drive_m = least_route_m(stop_points(self.scaled.mission), self.scaled.reaches_m, clock, own_until_s)
         self._cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
         share = 0.4 if self.most_sites > 1 or self._landmarks else 1.0  # of the time left, for one cut
         self.cuts.append(self._cutter.cut(1.0, 0.0, clock.elapsed_s + share * (until_s - clock.elapsed_s)))
@@ -63,6 +62,22 @@ class Relaxation:
             self.solve(self.root, "time_s")
             if not self.tighten(clock.elapsed_s + share * (until_s - clock.elapsed_s)):
                 break
+
+    def cases(self) -> list["Relaxation"]:
+        """Every plan falls under one of these. They share their cuts. See `loops`."""
+        if not (loop := self._landmarks and self._landmarks.round_a_loop()):
+            return [self]
+        round_m, parts = loop
+        all_round = self._with(max(self._least_drive_m, round_m), self._landmarks)
+        plain_s, round_s = (case.solve(self.root, "time_s")[1] for case in (self, all_round))
+        if round_s <= _WORTH_A_CASE * plain_s:
+            return [self]
+        return [all_round, *(self._with(self._least_drive_m, part) for part in parts)]
+
+    def _with(self, least_drive_m: float, landmarks: Landmarks | None) -> "Relaxation":
+        case = copy.copy(self)
+        case._least_drive_m, case._landmarks = least_drive_m, landmarks
+        return case
 
     def tighten(self, until_s: float) -> bool:
         """Add a cut that the last solution seems to break, if there is one."""

@@ -32,12 +32,15 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
     paper = PaperPlanners(mission, options, clock, _PAPER_SHARE * min(max(clock.limit_s, 0.4), 1.0))
     baselines: list[Plan | None] = []
 
-    def plan_baselines() -> None:
-        # Leading these over hills and round obstacles is slow, and a short search has better use for the time.
+    def is_too_late() -> bool:
+        """Leading the paper's plans over hills and round obstacles is slow. A short search needs the time more."""
         is_slow = mission.terrain or mission.standoffs or (mission.zones and len(mission.sites) >= _SLOW_AMONG_ZONES)
-        for straight in reversed((paper.naive(), paper.mcts())):
-            is_skipped = is_slow and clock.is_past(2 * _PAPER_SHARE)
-            baselines.append(None if is_skipped else bent_round_zones(mission, free_space, straight))
+        return bool(is_slow) and clock.is_past(2 * _PAPER_SHARE)
+
+    def plan_baselines() -> None:
+        for planner in (paper.mcts, paper.naive):
+            straight = None if is_too_late() else planner()
+            baselines.append(None if is_too_late() else bent_round_zones(mission, free_space, straight))
 
     search = ParallelSearch(mission, free_space, options, clock, paper.distance_m, paper.tour)
     found = search.search(plan_baselines)

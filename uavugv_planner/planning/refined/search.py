@@ -15,7 +15,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
-from uavugv_planner.planning.freespace.free_space import FreeSpace, reach_m
+from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealer import Quota
@@ -29,6 +29,7 @@ from uavugv_planner.planning.tour.distances import Distances, nearest_stops, sto
 
 _NEIGHBOURS = 14
 _MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
+_KEEP_UP_SHARE = 0.08  # of one thread's time or moves, at most
 _PARTED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets a part of the tour
 _FEWEST_SORTIES_IN_A_PART = 3
 _MOST_GRACE_S = 0.1  # beyond the limit: a hiccup of the computer must not cost the last polish
@@ -51,9 +52,8 @@ class ParallelSearch:
         self._moves, self._is_over = options.iterations or math.inf, threading.Event()
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
         self._start = merged(mission, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
-        reaches_m = np.array([reach_m(mission, site) for site in mission.sites])
         neighbours = nearest_stops(distance_m, _NEIGHBOURS)
-        outset = Outset(Scaled(mission), stop_points(mission), reaches_m, tour, neighbours, self._start)
+        outset = Outset(Scaled(mission), stop_points(mission), tour, neighbours, self._start)
         shared = (
             None
             if options.is_repeatable
@@ -163,6 +163,10 @@ class ParallelSearch:
         steps = max(share * self._moves / _MOVES_PER_PROGRAM, fewest_steps)
         self.proof.work(polisher, Quota(steps, until_s), self._must_stop)
         self._own.lead.offer(polisher.time_s, polisher.layout, True)
+        if polisher.plan and self._options.prove:
+            until_s = min(self._clock.elapsed_s + _KEEP_UP_SHARE * self._clock.limit_s, self._own.quota.until_s)
+            quota = Quota(_KEEP_UP_SHARE * self._moves / _MOVES_PER_PROGRAM, until_s)
+            self.proof.keep_up(self._own.lead.time_s, quota, self._must_stop)
 
     def _wait_for(self, helping: Sequence[Future[_Result]]) -> list[_Result]:
         while wait(helping, 0.02).not_done:

@@ -42,7 +42,6 @@ class Outset(NamedTuple):
 
     scaled: Scaled
     stops: Points
-    reaches_m: Floats
     tour: Ints
     neighbours: Ints
     start: Layout
@@ -73,7 +72,7 @@ class Worker:
     @property
     def quota(self) -> Quota:
         """It leaves time for a last polish."""
-        return Quota(self._moves, 0.99 * self._clock.limit_s - 1.3 * self.lead.polish_s)
+        return Quota(self._moves, 0.99 * self._clock.limit_s - self.lead.reserve_s)
 
     def open(self, start: Layout) -> None:
         """A short, cool anneal gives a good plan early."""
@@ -98,7 +97,9 @@ class Worker:
             is_too_brief = has_annealed and can_make < _LEAST_SCOUT_MOVES * sites
             if is_too_brief or self._is_done(until_share):
                 return
-            route = self._route(np.minimum(self._outset.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE)
+            route = self._route(
+                np.minimum(self._outset.scaled.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
+            )
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
             has_annealed = True
 
@@ -107,7 +108,7 @@ class Worker:
 
     def _passing_distances_m(self, threads: int) -> Iterator[float]:
         """The threads take turns. The caller's, which starts with the tour itself, comes last."""
-        leg_m, reach_m = self._outset.leg_m, self._outset.reaches_m.max()
+        leg_m, reach_m = self._outset.leg_m, self._outset.scaled.reaches_m.max()
         for turn in count((self._thread - 1) % threads, threads):
             legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
@@ -119,7 +120,7 @@ class Worker:
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
         if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
             return False
-        best = self._route(outset.reaches_m, 2 * sites, _SCOUT_SHARE)
+        best = self._route(outset.scaled.reaches_m, 2 * sites, _SCOUT_SHARE)
         if best.length_m / ugv.speed_mps < flying_s:
             return False
         layout = self._layout_along(best)
@@ -130,7 +131,7 @@ class Worker:
             self._secure(layout)
         share = float(np.interp(drive_share, _DRIVE_SHARES, _ROUTE_SHARES))
         while not self._is_done(share):
-            route = self._route(outset.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
+            route = self._route(outset.scaled.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
             self.annealer.moves_made += route.trials_made
             best = min(best, route, key=lambda each: each.length_m)
         layout = self._layout_along(best)

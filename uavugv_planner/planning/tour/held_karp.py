@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.compiled import Floats, Points, kernel
+from uavugv_planner.planning.compiled import Floats, Ints, Points, kernel
 from uavugv_planner.planning.tour.distances import Distances, between_m, is_table, nearest_points
 
 _ROUNDS, _PACE = 300, 2.0
@@ -22,7 +22,7 @@ def tour_bound_m(
 ) -> float:
     """Every round gives a true bound, so it may stop at any time."""
     size = len(distance_m)
-    tree_m = partial(_cheapest_tree_m, priced(distance_m)) if is_table(distance_m) else _SparseTree(distance_m, priced)
+    tree_m = partial(_dense_tree_m, priced(distance_m)) if is_table(distance_m) else _SparseTree(distance_m, priced)
     tolls_m, heading, surplus = np.zeros(size), np.zeros(size), np.zeros(size)
     best_m, (rounds, pace) = 0.0, (_ROUNDS, _PACE) if is_table(distance_m) else (_SPARSE_ROUNDS, _SPARSE_PACE)
     for _ in range(rounds):
@@ -36,8 +36,12 @@ def tour_bound_m(
     return best_m * (1 - 1e-9)
 
 
+def _dense_tree_m(distance_m: Floats, tolls_m: Floats, surplus: Floats) -> float:
+    return cheapest_tree_m(distance_m, tolls_m, surplus, np.zeros(len(distance_m), np.int64))
+
+
 class _SparseTree:
-    """As `_cheapest_tree_m`, in near linear time, from the links between neighbours.
+    """As `_dense_tree_m`, in near linear time, from the links between neighbours.
 
     Any other link is at least as long as the way from either end to its farthest neighbour, and is priced at the mean
     of those two. The cheapest tree of such links is a star.
@@ -71,8 +75,11 @@ class _SparseTree:
 
 
 @kernel
-def _cheapest_tree_m(distance_m: Floats, tolls_m: Floats, surplus: Floats) -> float:
-    """Prim's tree over the sites, with the two ends hung on it. Each site pays its toll for a link beyond two."""
+def cheapest_tree_m(distance_m: Floats, tolls_m: Floats, surplus: Floats, parents: Ints) -> float:
+    """Prim's tree over the sites, with the two ends hung on it. Each site pays its toll for a link beyond two.
+
+    It fills in `surplus`, and in `parents` where each stop but the first site hangs.
+    """
     last = len(distance_m) - 1
     outside, parent, link_m = np.empty(last, np.int64), np.empty(last, np.int64), np.empty(last)
     total_m, newest = 0.0, 1
@@ -89,6 +96,7 @@ def _cheapest_tree_m(distance_m: Floats, tolls_m: Floats, surplus: Floats) -> fl
                 nearest = at
         newest = outside[nearest]
         total_m += link_m[nearest]
+        parents[newest] = parent[nearest]
         surplus[newest] += 1
         surplus[parent[nearest]] += 1
         outside[nearest], link_m[nearest], parent[nearest] = outside[left - 1], link_m[left - 1], parent[left - 1]
@@ -98,5 +106,6 @@ def _cheapest_tree_m(distance_m: Floats, tolls_m: Floats, surplus: Floats) -> fl
             if distance_m[end, site] + tolls_m[site] < distance_m[end, nearest] + tolls_m[nearest]:
                 nearest = site
         total_m += distance_m[end, nearest] + tolls_m[nearest]
+        parents[end] = nearest
         surplus[nearest] += 1
     return total_m
