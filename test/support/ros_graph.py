@@ -19,6 +19,8 @@ from uavugv_planner.ros.running import LATCHED, MissionNode
 
 PATIENCE_S = 240  # reached only by a failing test
 _numbers = itertools.count()
+# Across processes, timing decides which random numbers a landing gets, and by default one in 3,000 misses the deck.
+SURE_LANDING = "uav.landing_error_m=0.1"
 
 # Two sorties, with the rover on the move during both.
 SMALL_MISSION = """
@@ -159,6 +161,7 @@ class Rehearsal:
         self.statuses = graph.listen(MissionStatus, "mission_status")
         self.feedback = []
         self._simulator = {"mission_file": self.mission_file, "speedup": 40, "mavlink_port": port, **(simulator or {})}
+        self._simulator["actual"] = ",".join(filter(None, (SURE_LANDING, self._simulator.get("actual"))))
         self._parameters = {
             "mission_file": self.mission_file,
             "use_sim_time": True,
