@@ -14,7 +14,7 @@ from std_srvs.srv import SetBool
 from support.browser import PATIENCE_MS
 from support.browser import browser as browser
 from support.console import console
-from support.console_page import BASE, button, events, load, look_ahead, site, start, start_and_pause
+from support.console_page import BASE, button, events, load, look_ahead, press, site, start, start_and_pause, tap_map
 from support.console_page import page as page
 from support.console_page import run as run
 from support.plans import AWKWARD_NAMES
@@ -25,16 +25,15 @@ from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.text import printable
 
 
-# The first stay is long enough for a slow browser to pause it.
 def test_start_pause_in_flight_resume_and_finish(page, run):
     look_ahead(page)
     expect(page.locator("#sites bdi")).to_have_text(["east", "north"])
-    button(page, "Start").click()
+    press(page, "Start")
     expect(page.locator("#question")).to_contain_text("“two lawns”: 2 sites")
     assert run.console.live()["state"]["atRest"]
-    button(page, "Confirm").click()
+    press(page, "Confirm")
     run.graph.wait(lambda: run.truth.uav.z > 0)
-    button(page, "Pause").click()
+    press(page, "Pause")
     expect(page.locator("#headline")).to_have_text("Paused")
     expect(page.locator("#why")).to_contain_text("Paused by the operator")
     run.let_pass(1)
@@ -43,7 +42,7 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
     page.reload()
     expect(page.locator("#events")).to_contain_text("Started 'two lawns'")
     expect(page.locator("#map .track.ugv").last).to_have_attribute("d", re.compile("L"))
-    button(page, "Resume").click()
+    press(page, "Resume")
     expect(page.locator("#uav .doing")).to_contain_text("m up")
     expect(page.locator("#map .ahead.uav")).to_have_attribute("d", re.compile("L"))
     expect(page.locator("#uav .expected")).to_contain_text("predicted")
@@ -80,7 +79,7 @@ def test_a_refused_start_gives_its_reason_and_remedy_also_after_a_reload(page, r
         expect(page.locator("#headline")).to_have_text("Waiting to start")
         page.keyboard.press("p")
         expect(page.locator("#notice")).to_contain_text("Pause was called before it began")
-        button(page, "Dismiss").click()
+        press(page, "Dismiss")
         expect(page.locator("#notice")).to_be_hidden()
     finally:
         run.graph.call(SetBool, "simulator/emergency_stop", data=False)
@@ -97,7 +96,7 @@ def test_a_cut_link_shows_delivers_nothing_late_and_mends_itself(page, run):
     expect(page.locator("#lost")).to_contain_text("No link to the console")
     expect(page.locator("#map .vehicle.old")).to_have_count(2)
     expect(button(page, "Resume")).to_be_disabled()
-    button(page, "Pause").click()
+    press(page, "Pause")
     expect(page.locator("#notice")).to_contain_text("Pause got no answer")
     page.relay.cut = False
     expect(page.locator("#lost")).to_be_hidden()
@@ -105,10 +104,21 @@ def test_a_cut_link_shows_delivers_nothing_late_and_mends_itself(page, run):
     run.graph.wait(lambda: page.relay.orders == orders + 2)
     run.let_pass(1)
     assert (run.status.phase, events(run, "resumed")) == ("paused", resumed)
-    button(page, "Cancel").click()
+    press(page, "Cancel")
     expect(page.locator("#headline")).to_have_text("Cancelled")
-    button(page, "Return home").click()
+    press(page, "Return home")
     expect(page.locator("#headline")).to_have_text("Returned home")
+
+
+def test_the_question_outlasts_a_gap_in_the_link_but_cannot_be_confirmed_in_it(page):
+    press(page, "Start")
+    expect(button(page, "Confirm")).to_be_enabled()
+    page.relay.cut = True
+    expect(page.locator("#lost")).to_contain_text("No link to the console")
+    expect(button(page, "Confirm")).to_be_disabled()
+    page.relay.cut = False
+    press(page, "Confirm")
+    expect(button(page, "Return home")).to_be_enabled()
 
 
 def test_data_looks_old_within_two_seconds(page):
@@ -194,32 +204,28 @@ def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page,
     expect(page.locator(".legend")).to_contain_text("Both keep out", use_inner_text=True)  # the executive's own zone
     stale_start = run.console.order_text("start")
 
-    def on_screen(lat, lon):
-        expect(page.locator("#lost")).to_be_hidden()
-        return page.evaluate("(at) => ({...view.ground.map.latLngToContainerPoint(at)})", [lat, lon])
-
-    page.locator("#map").click(position=on_screen(39.9602, -75.1889))
-    button(page, "Drop").click()
+    tap_map(page, 39.9602, -75.1889)
+    press(page, "Drop")
     expect(page.locator("#sites bdi")).to_have_text(["oak"])
     assert re.search("changed since|too late", run.console.send(stale_start)["why"])
     assert "changed since" in run.console.order("start", revision=1)["why"]
-    button(page, "Add a site").click()
-    page.locator("#map").click(position=on_screen(39.96015, -75.18895))
+    press(page, "Add a site")
+    tap_map(page, 39.96015, -75.18895)
     page.get_by_label("Name", exact=True).fill("poplar")
-    button(page, "Add it").click()
+    press(page, "Add it")
     expect(site(page, "poplar")).to_be_visible()
-    button(page, "Plan").click()
+    press(page, "Plan")
     expect(page.locator("#facts")).to_contain_text(re.compile(r"2 sites in \d sortie.*takes"))
     planned = run.graph.latched(PlannedMission, "planned_mission")
     assert parse_mission(planned.mission_yaml).sites_by_name["poplar"].position == pytest.approx((4.3, 16.7), abs=0.5)
 
     start_and_pause(page, run)
     site(page, "oak").click()
-    button(page, "Drop").click()
+    press(page, "Drop")
     expect(site(page, "oak")).to_contain_text("dropped")
-    button(page, "Add a site").click()
-    page.locator("#map").click(position=on_screen(39.9601, -75.1889))
-    button(page, "Add it").click()
+    press(page, "Add a site")
+    tap_map(page, 39.9601, -75.1889)
+    press(page, "Add it")
     expect(site(page, "new site 1")).to_be_visible()
     run.graph.wait(lambda: sorted(run.status.remaining) == ["new site 1", "poplar"])
 
@@ -245,10 +251,10 @@ def test_names_stay_text(page):
     sites = "".join(f"  - {{name: {ascii_yaml(name)}, x: {9 * n}, y: 20}}\n" for n, name in enumerate(AWKWARD_NAMES))
     load(page, odd_yaml=f"name: {ascii_yaml(AWKWARD_NAMES[1])}\n{BASE}sites:\n{sites}")
     expect(page.locator("#sites bdi")).to_have_text([*map(printable, AWKWARD_NAMES)])
-    button(page, "Start").click()
+    press(page, "Start")
     expect(page.locator("#question")).to_contain_text(AWKWARD_NAMES[1])
     site(page, "bell").click()
-    button(page, "Drop").click()
+    press(page, "Drop")
     expect(page.locator("#sites bdi")).to_have_count(len(AWKWARD_NAMES) - 1)
     assert (page.locator("img").count(), page.evaluate("window.broken")) == (0, None)
 
@@ -260,13 +266,17 @@ def ascii_yaml(text):
 def test_the_keyboard_alone_runs_it(page, run):
     page.keyboard.press("Tab")
     expect(button(page, "Pause")).to_be_focused()
-    while not button(page, "Start").evaluate("(button) => button === document.activeElement"):
-        page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
+
+    def tab_and_enter(target):
+        expect(target).to_be_enabled()
+        for _ in range(100):
+            if target.evaluate("(button) => button === document.activeElement"):
+                return page.keyboard.press("Enter")
+            page.keyboard.press("Tab")
+
+    press(page, "Start", tab_and_enter)
     expect(button(page, "Not now")).to_be_focused()
-    expect(button(page, "Confirm")).to_be_enabled()
-    page.keyboard.press("Shift+Tab")
-    page.keyboard.press("Enter")
+    press(page, "Confirm", tab_and_enter)
     expect(button(page, "Return home")).to_be_enabled()
     page.keyboard.press("p")
     expect(page.locator("#headline")).to_have_text("Paused")
@@ -275,8 +285,8 @@ def test_the_keyboard_alone_runs_it(page, run):
 @pytest.mark.parametrize("size", [(1024, 768), (768, 1024), (390, 780)])
 def test_pause_is_one_tap_away_and_every_button_fits_a_finger(page, size):
     page.set_viewport_size({"width": size[0], "height": size[1]})
-    button(page, "Start").click()
-    button(page, "Add a site").click()
+    press(page, "Start")
+    press(page, "Add a site")
     box = button(page, "Pause").bounding_box()
     at = [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
     assert page.evaluate("(at) => document.elementFromPoint(...at).id", at) == "pause"

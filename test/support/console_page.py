@@ -3,7 +3,7 @@
 from contextlib import closing
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Locator, expect
 from support.browser import PATIENCE_MS
 from support.console import Relay, console
 from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
@@ -48,21 +48,49 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def press(page, name, act=Locator.click):
+    """The page disables its buttons while its data is old, as after a hiccup of the browser. A tap then is none, and
+    an operator taps again. A tap that the button did get is never repeated."""
+    target = button(page, name)
+    tap = target.evaluate_handle(
+        "(it) => { const tap = {}; it.addEventListener('click', () => (tap.got = true)); return tap; }"
+    )
+    for _ in range(5):
+        act(target)
+        if tap.evaluate("(tap) => tap.got"):
+            return
+    pytest.fail(f"{name} got none of five taps")
+
+
+def tap_map(page, lat, lon):
+    """A banner that comes or goes moves the map. If it moved under the finger, this taps again."""
+
+    def on_screen():
+        return page.evaluate("(at) => ({...view.ground.map.latLngToContainerPoint(at)})", [lat, lon])
+
+    for _ in range(20):
+        page.locator("#map").click(position=(position := on_screen()))
+        if on_screen() == position:
+            return
+        page.wait_for_function("() => !document.querySelector('.leaflet-pan-anim')")
+    pytest.fail("the map does not stand still")
+
+
 def start(page):
-    button(page, "Start").click()
-    button(page, "Confirm").click()
+    press(page, "Start")
+    press(page, "Confirm")
 
 
 def look_ahead(page):
     if button(page, "Next mission").is_visible():
-        button(page, "Next mission").click()
+        press(page, "Next mission")
 
 
 def load(page, **files):
     look_ahead(page)
     chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
     with page.expect_file_chooser() as chooser:
-        button(page, "Load a file").click()
+        press(page, "Load a file")
     chooser.value.set_files(chosen)
 
 
@@ -77,5 +105,5 @@ def events(run, words):
 def start_and_pause(page, run):
     start(page)
     expect(button(page, "Return home")).to_be_enabled()
-    button(page, "Pause").click()
+    press(page, "Pause")
     expect(page.locator("#headline")).to_have_text("Paused")

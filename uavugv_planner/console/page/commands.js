@@ -46,6 +46,10 @@ class Commands {
       "add-it": mayChange,
       drop: mayChange && view.work.chosen && ["remaining", "leftOut"].includes(view.statusOf(view.work.chosen.name)),
     };
+    // A short loss of the link leaves the question open, but it cannot be confirmed meanwhile.
+    const asking = this.#asking;
+    if (asking && ((state && !may.start) || asking.revision !== view.target.revision || nowS() - asking.atS > QUESTION_S)) this.#stopAsking();
+    may.confirm = may.start && this.#asking && nowS() - asking.atS >= ARMING_S;
     for (const [id, allowed] of Object.entries(may)) byId(id).disabled = !allowed;
     const shown = {
       ahead: view.ofRun && state?.atRest,
@@ -57,7 +61,6 @@ class Commands {
     };
     for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
     byId("take_offer").title = live.offered ?? "";
-    if (this.#asking && (!may.start || this.#asking.revision !== view.target.revision || nowS() - this.#asking.atS > QUESTION_S)) this.#stopAsking();
   }
 
   placing(isOn) {
@@ -96,8 +99,7 @@ class Commands {
     this.#asking = { revision: this.view.target.revision, atS: nowS() };
     byId("question").textContent = `Run “${name}”: ${work}, ${plan}? The rover will drive and the drone will fly. Stand clear, and have the pilot ready.`;
     byId("asking").hidden = false;
-    byId("confirm").disabled = true;
-    setTimeout(() => (byId("confirm").disabled = false), 1000 * ARMING_S);
+    this.view.refresh();
     byId("not-now").focus(); // a key that is held down confirms nothing
   }
 
