@@ -37,9 +37,8 @@ class KeepUp:
         self._per_deck_m = (scaled.takeoff_landing + scaled.turnaround) * scaled.unit_m * scaled.speed_ratio
         self._hover_drive_m = np.pad(scaled.over * scaled.unit_m, 1)
         self._speed_mps = mission.uav.speed_mps
-        self._fixed_m = (
-            self._hover_drive_m.sum() * self._ratio - self._per_deck_m
-        )  # there is one ride more than sorties
+        # Each ridden link pays for a landing and a take-off, and there is one more of them than there are sorties.
+        self._fixed_m = self._hover_drive_m.sum() * self._ratio - self._per_deck_m
         most_cruise_s = [spending.most_cruise_s(mission, over * scaled.unit_s) for over in scaled.over]
         self._flight_m = np.pad(np.maximum(most_cruise_s, 0.0) * mission.uav.speed_mps, 1)
         self._pad_m = np.minimum(self._flight_m, mission.uav.range_limit_m)
