@@ -35,8 +35,8 @@ class World:
         self.mission = load_mission(self.mission_file, realistic=True)
         self.pair = SimulatedPair(self.mission)
         self.pair.drone.px4_parameters = sitl_settings(self.mission) | {"BAT1_V_EMPTY": 3.6} | (px4_parameters or {})
-        self.px4, self.gauges = MavlinkAutopilot(self.pair, self.mission.datum, port), []
-        self.px4._on_battery_status = lambda message, _: self.gauges.append(message.battery_remaining)
+        self.px4, self.packs = MavlinkAutopilot(self.pair, self.mission.datum, port), []
+        self.px4._on_battery_status = lambda message, _: self.packs.append(message)
         journal = Journal(graph.folder / "journal")
         journal.begin(self.mission)
         journal.close()
@@ -98,7 +98,8 @@ def test_a_flight_drains_the_battery_that_px4_hears_and_gets_a_verdict(graph):
     flight = replace(flight, steps=tuple(step._replace(hold_s=10.0 * bool(step.hold_s)) for step in flight.steps))
     world.px4.stored[wire.MISSION] = wire.flight_items(flight, world.mission.datum)
     drone.load(flight)
-    drone.spin_up()
+    # PX4 spools up on deck. Lifting off at once, the pose could reach the node before the word that it is armed.
+    world.run(lambda: drone.spin_up() or world.packs[-1].current_battery > 500)  # 5 A
     drone.take_off()
     world.run(lambda: drone.motion == "off" and deck[-1].data)
     world.status.publish(MissionStatus(phase="ended", surveyed=["east", "north"]))
@@ -110,7 +111,7 @@ def test_a_flight_drains_the_battery_that_px4_hears_and_gets_a_verdict(graph):
     assert {"trace.csv", "plan.png", "map.html"} <= {path.name for path in (graph.folder / "run").iterdir()}
     assert {each.data for each in deck} == {True, False}
     assert 3.2 < drone.px4_parameters["BAT1_V_EMPTY"] < 3.4
-    assert world.gauges[0] - world.gauges[-1] > 2
+    assert world.packs[0].battery_remaining - world.packs[-1].battery_remaining > 2
     assert world.truths[-1].uav_wh == pytest.approx(drone.pack.energy_wh, abs=0.5)
 
 
