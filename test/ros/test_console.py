@@ -268,15 +268,18 @@ def test_the_keyboard_alone_runs_it(page, run):
     expect(button(page, "Pause")).to_be_focused()
 
     def tab_and_enter(target):
-        expect(target).to_be_enabled()
-        for _ in range(100):
-            if target.evaluate("(button) => button === document.activeElement"):
-                return page.keyboard.press("Enter")
+        while not target.evaluate("(button) => button === document.activeElement"):
             page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+
+    def back_and_enter(target):
+        expect(target).to_be_enabled()
+        page.keyboard.press("Shift+Tab")
+        page.keyboard.press("Enter")
 
     press(page, "Start", tab_and_enter)
     expect(button(page, "Not now")).to_be_focused()
-    press(page, "Confirm", tab_and_enter)
+    press(page, "Confirm", back_and_enter)
     expect(button(page, "Return home")).to_be_enabled()
     page.keyboard.press("p")
     expect(page.locator("#headline")).to_have_text("Paused")

@@ -66,6 +66,7 @@ def tap_map(page, lat, lon):
     """A banner that comes or goes moves the map. If it moved under the finger, this taps again."""
 
     def on_screen():
+        expect(page.locator("#lost")).to_be_hidden()
         return page.evaluate("(at) => ({...view.ground.map.latLngToContainerPoint(at)})", [lat, lon])
 
     for _ in range(20):
