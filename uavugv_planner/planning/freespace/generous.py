@@ -12,6 +12,7 @@ from uavugv_planner.planning.compiled import Floats, Points
 from uavugv_planner.planning.freespace.outlines import WORLD
 from uavugv_planner.planning.freespace.paths import MOST_EXACT_CORNERS
 from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.freespace.walls import corners_of
 
 _MOST_KEEP_OUTS = 40  # the largest
 _LEAST_SHARE = 0.02  # of the mission's width: a smaller keep-out hardly lengthens any way
@@ -81,7 +82,7 @@ def cells_of(area: shapely.Geometry, near: Points, count: int) -> Cells:
     middles = np.where(is_convex, shapely.centroid(shapes), shapely.point_on_surface(shapes))
     # No way within a polygon need be longer than half of its outline.
     radii_m = np.where(is_convex, shapely.hausdorff_distance(middles, shapes), shapely.length(shapes) / 2)
-    return Cells(shapes, shapely.get_coordinates(middles) @ np.array([1, 1j]), radii_m + _SLACK_M)
+    return Cells(shapes, corners_of(middles), radii_m + _SLACK_M)
 
 
 def _polygons(shapes: np.ndarray) -> np.ndarray:

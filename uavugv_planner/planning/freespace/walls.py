@@ -14,10 +14,14 @@ WALL = record_type(complex128="center half_size start end start_normal end_norma
 CLEAR = -1
 
 
+def corners_of(shapes: shapely.Geometry) -> Points:
+    return np.asarray(shapely.get_coordinates(shapes) @ np.array([1, 1j]))
+
+
 def rings_of(space: shapely.Geometry) -> list[np.ndarray]:
     """The corners of each boundary, as complex numbers, with the free side on the left."""
     parts = [orient(part) for part in shapely.get_parts(space) if part.geom_type == "Polygon" and not part.is_empty]
-    rings = [shapely.get_coordinates(ring) @ np.array([1, 1j]) for part in parts for ring in shapely.get_rings(part)]
+    rings = [corners_of(ring) for part in parts for ring in shapely.get_rings(part)]
     rings = [ring[:-1][np.abs(np.diff(ring)) > 1e-9] for ring in rings]
     return [ring for ring in rings if len(ring) >= 3]
 

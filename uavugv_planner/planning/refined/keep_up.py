@@ -41,7 +41,7 @@ class KeepUp:
         self._fixed_m = self._hover_drive_m.sum() * self._ratio - self._per_deck_m
         most_cruise_s = [spending.most_cruise_s(mission, over * scaled.unit_s) for over in scaled.over]
         self._flight_m = np.pad(np.maximum(most_cruise_s, 0.0) * mission.uav.speed_mps, 1)
-        self._pad_m = np.minimum(self._flight_m, mission.uav.range_limit_m)
+        self._pad_m = np.pad(scaled.farthest_pads_m, 1)
         apart_m, may_fly = straight_distances_m(stops), np.pad(Sharing(scaled)[:], 1)
         self._leg_m = max(apart_m[tour[:-1], tour[1:]].mean(), 1e-3)
 
@@ -53,6 +53,10 @@ class KeepUp:
         self._ones, self._others = np.concatenate((ridden, flown)).T
         self._is_ridden = np.arange(len(self._ones)) < len(ridden)
         self._spans = stops[self._others] - stops[self._ones]
+        self._unpulled_m = np.where(self._is_ridden, self._per_deck_m, np.abs(self._spans))
+        # A flown link is paid for partly by its length and partly by the rover's drive, less that during the hovers.
+        hovers_m = (self._hover_drive_m[self._ones] + self._hover_drive_m[self._others]) / 2
+        self._relief_m = (np.abs(self._spans) / self._ratio + hovers_m) * ~self._is_ridden
 
         to_pads_m = np.minimum(apart_m, self._pad_m[:, None] + self._pad_m)
         by_deck_m = min(self._ratio, 1.0) * to_pads_m + self._ratio * (apart_m - to_pads_m) + self._per_deck_m
@@ -109,10 +113,7 @@ class KeepUp:
     def _tree(self, pulls: Points, fees_m: Floats, tolls_m: Floats) -> tuple[float, Floats, Floats, Points]:
         """The cheapest tree's cost; how often it has each end; each stop's links beyond two; the slope by each pull."""
         ones, others, links = self._ones, self._others, len(pulls)
-        # A flown link is paid for partly by its length and partly by the rover's drive, less that during the hovers.
-        relief_m = np.abs(self._spans) / self._ratio + (self._hover_drive_m[ones] + self._hover_drive_m[others]) / 2
-        relief_m *= ~self._is_ridden
-        costs_m = np.where(self._is_ridden, self._per_deck_m, np.abs(self._spans)) - np.abs(pulls) * relief_m
+        costs_m = self._unpulled_m - np.abs(pulls) * self._relief_m
         costs_m += (pulls * self._spans.conj()).real - fees_m[:links] - fees_m[links : 2 * links]
         table_m, link_at = self._far_m - fees_m[2 * links :, None] - fees_m[2 * links :], np.full(self._far_m.shape, -1)
         for is_of_kind in (self._is_ridden, ~self._is_ridden):
@@ -125,7 +126,7 @@ class KeepUp:
         taken = link_at[children, parents[children]]
         is_taken = np.bincount(taken[taken >= 0], minlength=links)
         far = np.bincount(np.append(children[taken < 0], parents[children[taken < 0]]), minlength=self._size)
-        slopes = is_taken * (self._spans - _unit(pulls) * relief_m)
+        slopes = is_taken * (self._spans - _unit(pulls) * self._relief_m)
         return total_m, np.concatenate((is_taken, is_taken, far)), surplus, slopes
 
     def _pairs(self, pulls: Points, fees_m: Floats, blur_m: float) -> tuple[float, Floats, Points]:

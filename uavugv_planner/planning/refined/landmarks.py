@@ -28,10 +28,9 @@ _SLACK_M = 0.05  # the paths keep a little clear of walls
 
 class Landmarks:
     def __init__(self, scaled: Scaled, ground: Space, air: Space) -> None:
-        mission, stops = scaled.mission, stop_points(scaled.mission)
+        stops = stop_points(scaled.mission)
         self._scaled, self._ground, self._air, self._stops = scaled, ground, air, stops
-        # One leg can take nearly all of the flight.
-        self._reaches_m = np.minimum(2 * scaled.reaches_m, mission.uav.range_limit_m) + _SLACK_M
+        self._reaches_m = scaled.farthest_pads_m + _SLACK_M
         corners = stops[1:-1] + self._reaches_m * np.array([[-1 - 1j], [1 + 1j]])
         around = shapely.box(corners.real.min(), corners.imag.min(), corners.real.max(), corners.imag.max())
         self._cells = cells = cells_of(shapely.intersection_all([around, ground.area, air.area]), stops[1:-1], _CELLS)

@@ -57,6 +57,11 @@ class Scaled:
     def reaches_m(self) -> Floats:
         return np.array([reach_m(self.mission, site) for site in self.mission.sites])
 
+    @property
+    def farthest_pads_m(self) -> Floats:
+        """From each site. One leg can take nearly all of the flight."""
+        return np.minimum(2 * self.reaches_m, self.mission.uav.range_limit_m)
+
     def point(self, enu: Any) -> Any:
         return (enu - self.origin) / self.unit_m
 
