@@ -8,7 +8,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission

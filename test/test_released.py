@@ -18,7 +18,7 @@ def test_every_released_name_can_be_imported(module):
 def test_an_old_path_gives_the_same_class_as_the_new_one():
     from uavugv_planner.field import journal
 
-    from uavugv_planner.execution.journal import Logbook
+    from uavugv_planner.execution.records.journal import Logbook
 
     assert journal.Record is Logbook
 

@@ -8,8 +8,8 @@ from random import Random
 import pytest
 from support.field import PARK, Trial, sites_at
 
-from uavugv_planner.execution.deck_watch import DeckWatch, Seated
-from uavugv_planner.execution.pose import Pose
+from uavugv_planner.execution.deck.watch import DeckWatch, Seated
+from uavugv_planner.execution.rover.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
 from uavugv_planner.model.geometry import Point

@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 from support.field import PARK
 
-from uavugv_planner.execution.driver import Driver
+from uavugv_planner.execution.rover.driver import Driver
 from uavugv_planner.model.geometry import Point, length_m, polyline
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import Fault

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from support.field import CROSSING, FARM, PARK, Trial, first_plan
 
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.model.errors import InputError

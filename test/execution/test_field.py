@@ -11,9 +11,9 @@ from support.field import CROSSING, PARK, Trial, first_plan, sites_at
 from support.hills import DOWNHILL, REALISTIC, UPHILL, terrain_of
 
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.journal import Journal
-from uavugv_planner.execution.rendezvous import Situation
-from uavugv_planner.execution.replanning import as_measured
+from uavugv_planner.execution.ahead.replanning import as_measured
+from uavugv_planner.execution.flight.rendezvous import Situation
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.run import Floors
 from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.model.environment import Wind

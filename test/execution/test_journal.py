@@ -9,7 +9,7 @@ import pytest
 from support.field import PARK, Trial
 
 from uavugv_planner.execution.executive import Executive
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point
@@ -17,7 +17,7 @@ from uavugv_planner.model.mission import Site
 
 WRITER = """
 import itertools, sys
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 journal = Journal(sys.argv[1])
 for number in itertools.count():
     journal.append({"event": "surveyed", "site": str(number)})

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 import shapely
 
-from uavugv_planner.execution.lanes import REACH_M, Lanes, lanes_of
+from uavugv_planner.execution.records.lanes import REACH_M, Lanes, lanes_of
 from uavugv_planner.model.geometry import Point, length_m, polyline, split_path
 
 CROSS = polyline([(0, 0), (100, 0)]), polyline([(50, -50), (50, 50)])

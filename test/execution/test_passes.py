@@ -7,7 +7,7 @@ from support.field import Trial, first_plan
 from support.hills import UPHILL
 from support.passes import FENCE, MEADOW, triggered
 
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, length_m, polyline
 from uavugv_planner.model.mission import Site

@@ -5,8 +5,8 @@ from itertools import combinations
 import pytest
 from support.field import CROSSING, FARM, PARK, Trial, first_plan, sites_at
 
-from uavugv_planner.execution import replanning
-from uavugv_planner.execution.replanning import forecast
+from uavugv_planner.execution.ahead import replanning
+from uavugv_planner.execution.ahead.replanning import forecast
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site

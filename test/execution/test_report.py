@@ -8,7 +8,7 @@ from support.field import PARK, Trial
 from support.plans import AWKWARD_NAMES
 
 from uavugv_planner import Line, Point, Site, load_mission
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.formats.text import printable
 
 

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 from support.field import CROSSING, FARM, PARK, Trial, first_plan
 
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 from uavugv_planner.simulation.faults import FAULTS, Fault

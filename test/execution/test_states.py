@@ -8,7 +8,7 @@ import pytest
 from support.field import CROSSING, Trial
 
 from uavugv_planner.execution import routes
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.states import PHASES, TRANSITIONS, State
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.zones import Circle, Zone

@@ -9,7 +9,7 @@ import yaml
 from support.rasters import write_ridge_mission
 
 from uavugv_planner import InputError, Mission, Point, Site, Terrain, load_mission
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.formats.mission_file import dump_mission, dump_request, parse_mission
 
 MORE = """\

@@ -16,7 +16,7 @@ from support.ros_graph import SMALL_MISSION
 from uavugv_planner.msg import MissionStatus, PlannedMission, SimulatorTruth
 
 from uavugv_planner import load_mission
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.formats.gazebo.px4 import sitl_settings
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.ros.gazebo_set_up import SetUp

@@ -5,11 +5,9 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import astuple
 
+from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.clock import SteadyClock
-from uavugv_planner.execution.deck_watch import Seated
-from uavugv_planner.execution.itinerary import Itinerary
-from uavugv_planner.execution.journal import Journal
-from uavugv_planner.execution.logbook import Logbook, with_sites
+from uavugv_planner.execution.deck.watch import Seated
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.preflight import (
     NO_MOTION,
@@ -20,10 +18,12 @@ from uavugv_planner.execution.preflight import (
     rover_problems,
     wind_problem,
 )
-from uavugv_planner.execution.reporter import Reporter
+from uavugv_planner.execution.records.journal import Journal
+from uavugv_planner.execution.records.logbook import Logbook, with_sites
+from uavugv_planner.execution.records.reporter import Reporter
+from uavugv_planner.execution.records.scribe import Scribe
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.scribe import Scribe
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import ALOFT, PHASES, State, Trigger
 from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 
-from uavugv_planner.execution.carrying import Ferrying, Planning, Returning, Waiting
-from uavugv_planner.execution.deck_check import CheckingDeck, off_deck
-from uavugv_planner.execution.itinerary import Itinerary
-from uavugv_planner.execution.launch import Launch
+from uavugv_planner.execution.ahead.itinerary import Itinerary
+from uavugv_planner.execution.deck.carrying import Ferrying, Planning, Returning, Waiting
+from uavugv_planner.execution.deck.check import CheckingDeck, off_deck
+from uavugv_planner.execution.deck.launch import Launch
+from uavugv_planner.execution.flight.supervisor import Supervisor
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.safety import Safety, deck_in_doubt
 from uavugv_planner.execution.states import ALOFT, Decision, State, Trigger, after
 from uavugv_planner.execution.status import Ending, NeedsOperatorError, Severity
-from uavugv_planner.execution.supervisor import Supervisor
 from uavugv_planner.model.plan import Plan
 
 _MOST_TRANSITIONS = 8  # in one tick

@@ -8,9 +8,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.deck_watch import DeckWatch
-from uavugv_planner.execution.driver import Driver
-from uavugv_planner.execution.logbook import Logbook
+from uavugv_planner.execution.deck.watch import DeckWatch
 from uavugv_planner.execution.preflight import (
     datum_gap_m,
     drone_problems,
@@ -18,8 +16,10 @@ from uavugv_planner.execution.preflight import (
     rover_problems,
     wind_problem,
 )
+from uavugv_planner.execution.records.logbook import Logbook
+from uavugv_planner.execution.records.scribe import Scribe
 from uavugv_planner.execution.routes import has_obstacles
-from uavugv_planner.execution.scribe import Scribe
+from uavugv_planner.execution.rover.driver import Driver
 from uavugv_planner.execution.settings import Settings, operating_reserve
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.errors import InputError

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from uavugv_planner.execution.deck_watch import Seated
+from uavugv_planner.execution.deck.watch import Seated
 from uavugv_planner.execution.preflight import emergency_stop_problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import operating_reserve

@@ -18,7 +18,7 @@ from visualization_msgs.msg import MarkerArray
 
 from uavugv_planner.execution.check_up import Finding, check_up
 from uavugv_planner.execution.executive import Executive
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import Covered, RefusedError, Status
 from uavugv_planner.formats.text import heard_warnings, quoted

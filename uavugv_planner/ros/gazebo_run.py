@@ -6,7 +6,7 @@ from pathlib import Path
 from rcl_interfaces.msg import Log
 from std_msgs.msg import Header
 
-from uavugv_planner.execution.journal import parse_journal
+from uavugv_planner.execution.records.journal import parse_journal
 from uavugv_planner.execution.status import Event, Severity
 from uavugv_planner.formats.mission_file import parse_mission
 from uavugv_planner.formats.trace import TraceRow

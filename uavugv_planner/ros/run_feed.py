@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from std_msgs.msg import Header
 
+from uavugv_planner.execution.ahead.replanning import Forecast
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.machine import Machine
-from uavugv_planner.execution.replanning import Forecast
 from uavugv_planner.execution.status import Status
 from uavugv_planner.formats.mission_file import dump_request
 from uavugv_planner.model.geometry import Point

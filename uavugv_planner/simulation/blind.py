@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from uavugv_planner.execution.driver import Driver
+from uavugv_planner.execution.rover.driver import Driver
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 from uavugv_planner.execution.executive import Executive
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
 from uavugv_planner.formats.trace import TraceRow

@@ -6,7 +6,7 @@ import pytest
 from support.field import FARM, Trial
 from support.logs import calibrated, fitted
 
-from uavugv_planner.execution.journal import Journal
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.formats.trace import dump_trace
 from uavugv_planner.model.errors import InputError
 

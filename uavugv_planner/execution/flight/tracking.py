@@ -8,10 +8,10 @@ import math
 from collections.abc import Sequence
 
 from uavugv_planner.estimation.speeds import LegTimer
-from uavugv_planner.execution.logbook import ChargeCount
-from uavugv_planner.execution.pass_watch import PassWatch
+from uavugv_planner.execution.flight.pass_watch import PassWatch
+from uavugv_planner.execution.flight.unheard import flown_unheard, used_unheard_wh
+from uavugv_planner.execution.records.logbook import ChargeCount
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.unheard import flown_unheard, used_unheard_wh
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.vehicles.flight import Flight, Step
 

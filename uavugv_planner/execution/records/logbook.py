@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from uavugv_planner.execution.lanes import Lanes, as_line
+from uavugv_planner.execution.records.lanes import Lanes, as_line
 from uavugv_planner.execution.status import Covered
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site

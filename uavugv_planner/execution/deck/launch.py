@@ -5,9 +5,9 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
-from uavugv_planner.execution.deck_watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
-from uavugv_planner.execution.itinerary import Itinerary
-from uavugv_planner.execution.rendezvous import Situation, top_mps
+from uavugv_planner.execution.ahead.itinerary import Itinerary
+from uavugv_planner.execution.deck.watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.flight.rendezvous import Situation, top_mps
 from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger

@@ -10,11 +10,11 @@ import shapely
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.lanes import as_line, lanes_of
-from uavugv_planner.execution.logbook import with_sites
-from uavugv_planner.execution.partial import as_much_as_fits, laid, planned_part, with_only
+from uavugv_planner.execution.ahead.partial import as_much_as_fits, laid, planned_part, with_only
+from uavugv_planner.execution.flight.rendezvous import SETTING_OFF_S
 from uavugv_planner.execution.preflight import most_wind_mps
-from uavugv_planner.execution.rendezvous import SETTING_OFF_S
+from uavugv_planner.execution.records.lanes import as_line, lanes_of
+from uavugv_planner.execution.records.logbook import with_sites
 from uavugv_planner.execution.routes import find_route, is_free
 from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.model.coverage import segments_of

@@ -9,8 +9,8 @@ from concurrent.futures import Executor, Future
 from itertools import pairwise
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.pose import Pose
 from uavugv_planner.execution.routes import find_route, is_free
+from uavugv_planner.execution.rover.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, split_path
 from uavugv_planner.model.mission import Mission

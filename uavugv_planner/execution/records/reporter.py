@@ -7,9 +7,9 @@ from datetime import datetime
 from pathlib import Path
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.logbook import Logbook
 from uavugv_planner.execution.machine import Machine
-from uavugv_planner.execution.report import report_files
+from uavugv_planner.execution.records.logbook import Logbook
+from uavugv_planner.execution.records.report import report_files
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.formats.folder import write_files
 

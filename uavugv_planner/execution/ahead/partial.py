@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavugv_planner.execution.lanes import as_line, in_pieces, joined, lanes_of
+from uavugv_planner.execution.records.lanes import as_line, in_pieces, joined, lanes_of
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.model.coverage import segments_of, shortcoming
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError

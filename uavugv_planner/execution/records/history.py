@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from uavugv_planner.execution.logbook import Entry
+from uavugv_planner.execution.records.logbook import Entry
 
 
 class Moment(NamedTuple):

@@ -9,7 +9,7 @@ from collections import deque
 from enum import Enum, auto
 from statistics import fmean, median
 
-from uavugv_planner.execution.pose import Pose
+from uavugv_planner.execution.rover.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTelemetry

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from uavugv_planner.execution.deck_watch import GPS_DOUBT_M, NEARLY_FULL, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.deck.watch import GPS_DOUBT_M, NEARLY_FULL, PROBE_PATIENCE_S, Seated
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger

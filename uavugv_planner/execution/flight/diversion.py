@@ -5,11 +5,11 @@ from concurrent.futures import Future
 from typing import Literal, NamedTuple
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.driver import ARRIVED_M, STALL_S
-from uavugv_planner.execution.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation, work_of
+from uavugv_planner.execution.flight.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation, work_of
+from uavugv_planner.execution.flight.tracking import Tracker
+from uavugv_planner.execution.rover.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Severity
-from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
 

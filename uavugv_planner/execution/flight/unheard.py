@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from uavugv_planner.estimation.figures import measured_mission
-from uavugv_planner.execution.logbook import ChargeCount
+from uavugv_planner.execution.records.logbook import ChargeCount
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Waypoint

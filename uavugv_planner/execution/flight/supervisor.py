@@ -2,10 +2,10 @@
 
 import math
 
-from uavugv_planner.execution.diversion import ALIGNED_M, LEAD_S, Diversion, Order
+from uavugv_planner.execution.flight.diversion import ALIGNED_M, LEAD_S, Diversion, Order
+from uavugv_planner.execution.flight.tracking import Tracker
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
-from uavugv_planner.execution.tracking import Tracker
 from uavugv_planner.model.geometry import Point
 
 _GOOD_TIME_S = 6.0  # the rover is parked at least this long before the drone can begin to land

@@ -7,9 +7,9 @@ from itertools import zip_longest
 from pathlib import Path
 
 from uavugv_planner.estimation.calibration.fit import Calibrator
-from uavugv_planner.execution.history import History, Moment
-from uavugv_planner.execution.logbook import Logbook
-from uavugv_planner.execution.partial import with_only
+from uavugv_planner.execution.ahead.partial import with_only
+from uavugv_planner.execution.records.history import History, Moment
+from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.formats.calibration_file import dump_calibration, figure_text
 from uavugv_planner.formats.mission_dump import dump_mission
 from uavugv_planner.formats.summary import clock

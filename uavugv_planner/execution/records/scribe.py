@@ -3,8 +3,8 @@
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.journal import Journal
-from uavugv_planner.execution.logbook import Entry
+from uavugv_planner.execution.records.journal import Journal
+from uavugv_planner.execution.records.logbook import Entry
 from uavugv_planner.model.mission import Mission
 
 

@@ -5,8 +5,8 @@ import threading
 from concurrent.futures import Executor, Future
 from typing import Any
 
+from uavugv_planner.execution.ahead.replanning import Forecast, as_measured, forecast, unreachable
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.replanning import Forecast, as_measured, forecast, unreachable
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.formats.summary import sortie_rows

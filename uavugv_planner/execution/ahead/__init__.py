@@ -1,0 +1,1 @@
+"""The plan of the rest of a mission, and when it is made anew."""

@@ -1,0 +1,1 @@
+"""The drone on deck: the evidence that it is there, the ride, and the launch."""

@@ -1,0 +1,1 @@
+"""The drone in the air: following it, and bringing it together with the rover."""

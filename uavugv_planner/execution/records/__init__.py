@@ -1,0 +1,1 @@
+"""What a run leaves behind: its journal, the state that the journal restores, and its report."""

@@ -1,0 +1,1 @@
+"""The rover: where it is, and taking it along a route."""
