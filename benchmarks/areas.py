@@ -31,7 +31,7 @@ from uavugv_planner import (
     ugv_from_profile,
     warm_up,
 )
-from uavugv_planner.formats.outings import write_outings
+from uavugv_planner.formats.results.outings import write_outings
 from uavugv_planner.model.profiles import realistic_charger
 
 LIMIT, SEEDS = PlanOptions(time_limit_s=3, prove=False), 3

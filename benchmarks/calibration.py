@@ -20,7 +20,7 @@ import shapely
 import yaml
 from pyulog import ULog
 
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.model import spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.model.geometry import Waypoint

@@ -25,7 +25,7 @@ from uavugv_planner import ugv_from_profile as rover
 from uavugv_planner.console import desk
 from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Vehicle
 from uavugv_planner.console.server import serving
-from uavugv_planner.formats.mission_file import dump_request
+from uavugv_planner.formats.mission.file import dump_request
 from uavugv_planner.model.geometry import between
 from uavugv_planner.model.timeline import timeline
 

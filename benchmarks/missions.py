@@ -26,7 +26,7 @@ from uavugv_planner import (
     uav_from_profile,
     ugv_from_profile,
 )
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 
 A200, A300 = ugv_from_profile(battery_wh=1e6), ugv_from_profile("husky_a300", speed_mps=1.5, battery_wh=1e6)
 PAPER_UAV = Uav(speed_mps=5, battery_wh=55, reserve=0.2, cruise_w=110, hover_w=110, max_sites_per_sortie=1)

@@ -16,7 +16,7 @@ from pathlib import Path
 from missions import orchard, seeded, with_obstacles
 
 from uavugv_planner import Mission, warm_up
-from uavugv_planner.formats.mission_dump import dump_mission
+from uavugv_planner.formats.mission.dump import dump_mission
 
 
 def report(label: str, mission: Mission, limit_s: float) -> None:

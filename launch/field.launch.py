@@ -9,7 +9,7 @@ from launch.substitutions import LaunchConfiguration
 
 from launch import LaunchDescription
 from uavugv_planner.formats.folder import write_files
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.formats.settings.files import settings_files
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.ros.launching import argument, include, node, upstream_node

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from uavugv_planner.formats.mission_schema import json_schema
+from uavugv_planner.formats.mission.schema import json_schema
 from uavugv_planner.model.profiles import REALISTIC_CHARGER, REALISTIC_UAV, REALISTIC_UGV, UAV_PROFILES, UGV_PROFILES
 
 ROOT = Path(__file__).parents[1]

@@ -11,8 +11,8 @@ __path__ = extend_path(__path__, __name__)
 _released.install()
 
 if TYPE_CHECKING:
-    from uavugv_planner.formats.mission_file import load_mission
-    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.formats.mission.file import load_mission
+    from uavugv_planner.formats.results.output import write_outputs
     from uavugv_planner.model.environment import Terrain, Wind
     from uavugv_planner.model.errors import (
         BrokenPlanError,
@@ -84,7 +84,7 @@ _HOMES = (
         for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")
     ),
     *("model.environment", "model.plan", "model.replay"),
-    *("planning.options", "formats.mission_file", "formats.output", "planning.planner"),
+    *("planning.options", "formats.mission.file", "formats.results.output", "planning.planner"),
     *("planning.impossible", "planning.outings.split"),
 )
 

@@ -6,8 +6,8 @@ from support.cli import uavugv
 from support.logs import charge, driving, flight, rows, ulog_topics, write_bag, write_csv, write_ulog
 
 from uavugv_planner.estimation.calibration.fit import KEYS
-from uavugv_planner.formats.calibration_file import figure_text
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.mission.calibration_file import figure_text
+from uavugv_planner.formats.mission.file import load_mission
 
 MISSION = "base: {x: 0, y: 0}\nsites: [{x: 50, y: 0}]\n"
 

@@ -8,7 +8,7 @@ from support.plans import DREXEL_PARK, drexel_park, quick_plan
 from support.rasters import ridge_m, write_raster, write_ridge_mission
 
 from uavugv_planner import load_mission, ugv_from_profile
-from uavugv_planner.formats.plan_json import dump_plan
+from uavugv_planner.formats.results.plan_json import dump_plan
 
 SAVED = Path(__file__).parents[1] / "formats" / "saved"
 

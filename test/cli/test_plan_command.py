@@ -12,7 +12,7 @@ from support.missions import random_mission
 from support.plans import DREXEL_PARK
 from support.site_files import PARK, as_csv, as_kml
 
-from uavugv_planner.formats.mission_file import dump_mission
+from uavugv_planner.formats.mission.file import dump_mission
 
 QUICK = ("--planner", "mcts", "--iterations", 50)
 

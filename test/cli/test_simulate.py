@@ -5,7 +5,7 @@ import pytest
 from support.field import PARK
 
 from uavugv_planner.cli.app import main
-from uavugv_planner.formats.mission_dump import dump_mission
+from uavugv_planner.formats.mission.dump import dump_mission
 
 
 @pytest.fixture

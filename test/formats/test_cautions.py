@@ -5,7 +5,7 @@ from support.cli import uavugv
 from support.layers import BASE, saved
 
 from uavugv_planner import InputError, plan
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 
 GROUP = [(0, 30), (40, 55), (30, -20)]
 

@@ -5,8 +5,8 @@ from support.plans import DREXEL_PARK, a_farm
 from support.rasters import write_ridge_mission
 
 from uavugv_planner import load_mission
-from uavugv_planner.formats.draft import parse_draft, read_upload
-from uavugv_planner.formats.mission_file import dump_request, parse_mission
+from uavugv_planner.formats.mission.draft import parse_draft, read_upload
+from uavugv_planner.formats.mission.file import dump_request, parse_mission
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError

@@ -8,7 +8,7 @@ import yaml
 from support.plans import AWKWARD_NAMES
 
 from uavugv_planner import Circle, Point, Zone
-from uavugv_planner.formats.mission_file import dump_mission, parse_mission
+from uavugv_planner.formats.mission.file import dump_mission, parse_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.tasks import Site
 

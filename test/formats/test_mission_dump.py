@@ -10,7 +10,7 @@ from support.rasters import write_ridge_mission
 
 from uavugv_planner import InputError, Mission, Point, Site, Terrain, load_mission
 from uavugv_planner.execution.records.journal import Journal
-from uavugv_planner.formats.mission_file import dump_mission, dump_request, parse_mission
+from uavugv_planner.formats.mission.file import dump_mission, dump_request, parse_mission
 
 MORE = """\
   - {name: by the base, x: 2, y: 0}

@@ -9,7 +9,7 @@ from support.plans import AWKWARD_NAMES, DREXEL_PARK
 from support.site_files import PARK, as_csv, qgc_item, qgc_plan
 
 from uavugv_planner import GpsPoint, InputError, Point, Polygon, Site, Zone, enu_to_gps, load_mission
-from uavugv_planner.formats.mission_file import dump_mission, parse_mission
+from uavugv_planner.formats.mission.file import dump_mission, parse_mission
 from uavugv_planner.formats.sites.records import SiteRecord
 
 BASE = "base: {lat: 39.96, lon: -75.189}\n"

@@ -6,7 +6,7 @@ import pytest
 from support.rasters import RIDGE_MISSION, write_ridge_mission
 
 from uavugv_planner import InputError, Point, load_mission, uav_from_profile, ugv_from_profile
-from uavugv_planner.formats.mission_file import dump_request, named_files, parse_mission
+from uavugv_planner.formats.mission.file import dump_request, named_files, parse_mission
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger
 
 BASE = "base: {lat: 39.96, lon: -75.189}\n"

@@ -6,7 +6,7 @@ import yaml
 from support.plans import DREXEL_PARK
 
 from uavugv_planner import Charger, Uav, Ugv
-from uavugv_planner.formats.mission_schema import ChargerEntry, UavEntry, UgvEntry, json_schema
+from uavugv_planner.formats.mission.schema import ChargerEntry, UavEntry, UgvEntry, json_schema
 
 
 def test_the_example_mission_meets_the_schema():

@@ -9,7 +9,7 @@ from support.passes import MEADOW, every_kind
 from support.plans import drexel_park
 
 from uavugv_planner import PlanOptions, plan
-from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.formats.results.sortie_file import dump_sortie
 from uavugv_planner.vehicles.flight import planned_flight
 from uavugv_planner.vehicles.px4.fence import fence_items
 from uavugv_planner.vehicles.px4.items import sortie_items

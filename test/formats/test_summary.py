@@ -5,7 +5,7 @@ import pytest
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, over_a_ridge, quick_plan, row_of_sites
 
 from uavugv_planner import ugv_from_profile
-from uavugv_planner.formats.summary import clock, summarize
+from uavugv_planner.formats.results.summary import clock, summarize
 
 
 def summary(**shares_of_time):

@@ -11,8 +11,8 @@ from support.missions import DATUM
 from support.rasters import UTM, slope_m, write_raster
 
 from uavugv_planner import GpsPoint, InputError, Mission, Point, Site, enu_to_gps
-from uavugv_planner.formats import terrain_file
-from uavugv_planner.formats.terrain_file import widened, with_terrain
+from uavugv_planner.formats.terrain import file as terrain_file
+from uavugv_planner.formats.terrain.file import widened, with_terrain
 
 MISSION = Mission(datum=DATUM, sites=(Site("mast", Point(200, 100)),))
 EAST_M, NORTH_M = np.random.default_rng(0).uniform(-400, 400, (2, 200))

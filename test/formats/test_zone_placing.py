@@ -9,7 +9,7 @@ from support.layers import FIELD, degrees, in_crs, mission_of, saved
 from support.site_files import collection, feature
 
 from uavugv_planner import InputError, Point
-from uavugv_planner.formats.mission_file import dump_mission, parse_mission
+from uavugv_planner.formats.mission.file import dump_mission, parse_mission
 
 SITE = "sites: [{x: 100, y: 0}]\n"
 WIRE = shapely.LineString([(60, -150), (60, 150), (200, 150)])

@@ -10,7 +10,7 @@ from uavugv_planner.srv import PlanMission
 from visualization_msgs.msg import MarkerArray
 
 from uavugv_planner import Point, enu_to_gps, load_mission, replay
-from uavugv_planner.formats.plan_json import load_plan
+from uavugv_planner.formats.results.plan_json import load_plan
 from uavugv_planner.ros.messages import site_from
 
 FIELD = """

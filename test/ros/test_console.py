@@ -21,7 +21,7 @@ from support.plans import AWKWARD_NAMES
 from support.ros_graph import open_graph
 from uavugv_planner.msg import MissionStatus, PlannedMission
 
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.formats.text import printable
 
 

@@ -17,7 +17,7 @@ from std_msgs.msg import Bool, Header, String
 from std_srvs.srv import SetBool
 from support.ros_graph import SMALL_MISSION, Rehearsal
 
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.formats.settings.localization import localization_settings
 from uavugv_planner.ros.processes import free_udp_port
 from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot

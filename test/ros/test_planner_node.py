@@ -14,8 +14,8 @@ from uavugv_planner.srv import PlanMission
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uavugv_planner import load_mission, replay
-from uavugv_planner.formats.mission_file import dump_request
-from uavugv_planner.formats.plan_json import load_plan
+from uavugv_planner.formats.mission.file import dump_request
+from uavugv_planner.formats.results.plan_json import load_plan
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.ros.messages import plan_from
 

@@ -2,7 +2,7 @@
 
 import math
 
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.planning.schedule import SortiePaths, schedule
 

@@ -22,7 +22,7 @@ from uavugv_planner import (
     uav_from_profile,
     ugv_from_profile,
 )
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.model.timeline import timeline
 
 DREXEL_PARK = Path(__file__).parents[2] / "config" / "drexel_park.yaml"

@@ -10,7 +10,7 @@ from support.missions import DATUM
 from support.passes import FENCE, HOME, MEADOW, every_kind, sortie_along, triggered
 from support.px4_bench import Bench
 
-from uavugv_planner.formats.sortie_file import dump_sortie
+from uavugv_planner.formats.results.sortie_file import dump_sortie
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point, Waypoint

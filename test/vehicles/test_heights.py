@@ -13,8 +13,8 @@ from support.missions import DATUM
 from support.px4_bench import HOME, Bench, sortie
 
 from uavugv_planner import GpsPoint, InputError, Mission, Point, Site, Sortie, gps_to_enu
-from uavugv_planner.formats.sortie_file import dump_sortie
-from uavugv_planner.formats.summary import summarize
+from uavugv_planner.formats.results.sortie_file import dump_sortie
+from uavugv_planner.formats.results.summary import summarize
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.vehicles.flight import Step, flight_over_ground, planned_flight

@@ -117,5 +117,5 @@ def test_an_exported_wait_is_sized_from_the_charge_planned_at_its_landing(tmp_pa
 
 
 def test_exporting_needs_no_mavsdk():
-    script = "import sys, uavugv_planner.formats.output; print('mavsdk' in sys.modules)"
+    script = "import sys, uavugv_planner.formats.results.output; print('mavsdk' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -67,13 +67,13 @@ def read_mission(
     encoding: str | None = None,
 ) -> "Mission":
     """Given `output`, also refuses now what would otherwise fail, or overwrite an input, after a long search."""
-    from uavugv_planner.formats.mission_file import load_mission, named_files
+    from uavugv_planner.formats.mission.file import load_mission, named_files
     from uavugv_planner.formats.reading import reading
     from uavugv_planner.formats.text import naming
 
     loaded = load_mission(mission, sites_file=sites, base=read_base(base), realistic=True, encoding=encoding)
     if output is not None:
-        from uavugv_planner.formats.output import check_output_folder
+        from uavugv_planner.formats.results.output import check_output_folder
 
         with naming(mission), reading(encoding):
             named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice

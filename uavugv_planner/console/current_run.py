@@ -9,7 +9,7 @@ from uavugv_planner.console.protocol import Log, Missions, State, Station
 from uavugv_planner.console.scenes import scene
 from uavugv_planner.console.trails import Predictions, Trails
 from uavugv_planner.console.words import sentence
-from uavugv_planner.formats.draft import Draft, parse_draft
+from uavugv_planner.formats.mission.draft import Draft, parse_draft
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.drawing import on_map
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from uavugv_planner.console.board import Board
 from uavugv_planner.console.protocol import NotDoneError, Planned, Station
 from uavugv_planner.console.scenes import scene
-from uavugv_planner.formats.draft import Draft, parse_draft, read_upload
+from uavugv_planner.formats.mission.draft import Draft, parse_draft, read_upload
 from uavugv_planner.formats.text import heard_warnings, printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu

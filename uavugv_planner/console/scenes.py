@@ -7,9 +7,9 @@ from typing import Any
 
 from uavugv_planner.console.protocol import Planned
 from uavugv_planner.console.words import shown
-from uavugv_planner.formats import summary
-from uavugv_planner.formats.draft import Draft
-from uavugv_planner.formats.terrain_file import with_terrain
+from uavugv_planner.formats.mission.draft import Draft
+from uavugv_planner.formats.results import summary
+from uavugv_planner.formats.terrain.file import with_terrain
 from uavugv_planner.formats.text import counted
 from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError

@@ -1,7 +1,7 @@
 """The work of a file or a mission as a table, which reads back as the same work."""
 
-from uavugv_planner.formats.file_heights import Heights, on_level_ground_m
-from uavugv_planner.formats.mission_work import work_of
+from uavugv_planner.formats.mission.file_heights import Heights, on_level_ground_m
+from uavugv_planner.formats.mission.work import work_of
 from uavugv_planner.formats.sites.csv_file import dump_csv
 from uavugv_planner.formats.sites.plausible import warn_of_outliers
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, told_apart, with_names

@@ -28,7 +28,7 @@ def _write(text: str, stream: TextIO) -> None:
 
 
 def report(mission: "Mission", plan: "Plan", files: Sequence[Path]) -> None:
-    from uavugv_planner.formats.summary import summarize
+    from uavugv_planner.formats.results.summary import summarize
 
     sorties = [path.name for path in files if path.suffix == ".plan"]
     names = [path.name for path in files if path.suffix != ".plan"]

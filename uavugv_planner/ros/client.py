@@ -11,7 +11,7 @@ from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from uavugv_planner.formats.mission_file import dump_request
+from uavugv_planner.formats.mission.file import dump_request
 from uavugv_planner.formats.terminal import complain
 from uavugv_planner.model.errors import BrokenPlanError, InputError, NoPlanError
 from uavugv_planner.model.mission import Mission

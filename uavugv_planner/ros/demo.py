@@ -19,9 +19,9 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from uavugv_planner.action import ExecuteMission
-from uavugv_planner.formats.mission_file import load_mission, named_files
-from uavugv_planner.formats.output import check_output_folder, write_outputs
-from uavugv_planner.formats.summary import clock
+from uavugv_planner.formats.mission.file import load_mission, named_files
+from uavugv_planner.formats.results.output import check_output_folder, write_outputs
+from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.terminal import complain, report, say
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission

@@ -8,8 +8,8 @@ from std_msgs.msg import Header
 
 from uavugv_planner.execution.records.journal import parse_journal
 from uavugv_planner.execution.status import Event, Severity
-from uavugv_planner.formats.mission_file import parse_mission
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.mission.file import parse_mission
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan

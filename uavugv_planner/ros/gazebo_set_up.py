@@ -11,7 +11,7 @@ from uavugv_planner.formats.gazebo import clearpath, rover
 from uavugv_planner.formats.gazebo.files import gazebo_files
 from uavugv_planner.formats.gazebo.px4 import px4_environment
 from uavugv_planner.formats.gazebo.world import WORLD_NAME, Options
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.ros.rover_programs import NAVIGATION, Program, missing_packages

@@ -11,7 +11,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from uavugv_planner import msg
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.formats.sites.records import SiteRecord
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError

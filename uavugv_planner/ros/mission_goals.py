@@ -15,7 +15,7 @@ from uavugv_planner.action import ExecuteMission
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.preflight import NO_MOTION
 from uavugv_planner.execution.status import RefusedError, Status
-from uavugv_planner.formats.mission_file import parse_mission
+from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission

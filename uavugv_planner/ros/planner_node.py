@@ -15,10 +15,10 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from uavugv_planner.formats.cautions import warn_of_plan
-from uavugv_planner.formats.mission_file import dump_request
-from uavugv_planner.formats.output import load_writers, write_outputs
-from uavugv_planner.formats.summary import summarize
+from uavugv_planner.formats.mission.file import dump_request
+from uavugv_planner.formats.results.cautions import warn_of_plan
+from uavugv_planner.formats.results.output import load_writers, write_outputs
+from uavugv_planner.formats.results.summary import summarize
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.formats.views.scene import keyframes
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError

@@ -12,7 +12,7 @@ from uavugv_planner.execution.ahead.replanning import Forecast
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.status import Status
-from uavugv_planner.formats.mission_file import dump_request
+from uavugv_planner.formats.mission.file import dump_request
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import MissionStatus, Place, RunEvent, RunLog, RunPlan, RunState, VehicleState

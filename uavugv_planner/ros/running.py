@@ -28,7 +28,7 @@ from rclpy.task import Future
 from rclpy.timer import Timer
 from rclpy.validate_topic_name import validate_topic_name
 
-from uavugv_planner.formats.mission_file import load_mission
+from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.formats.text import printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission

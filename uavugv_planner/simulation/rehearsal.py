@@ -7,7 +7,7 @@ from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.blind import follow_blindly

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 
-from uavugv_planner.formats.summary import clock
+from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.monte_carlo import Trial, outcome, severity, trial_rows

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from uavugv_planner.execution.status import Event
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.judge import Judge

@@ -7,7 +7,7 @@ from support.field import FARM, Trial
 from support.logs import calibrated, fitted
 
 from uavugv_planner.execution.records.journal import Journal
-from uavugv_planner.formats.trace import dump_trace
+from uavugv_planner.formats.results.trace import dump_trace
 from uavugv_planner.model.errors import InputError
 
 TRUE = {"uav.hover_w": 185, "uav.cruise_w": 160, "uav.speed_mps": 5.5, "ugv.speed_mps": 0.85, "ugv.idle_w": 70}

@@ -12,7 +12,7 @@ from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a
 from support.rasters import ridge_m
 
 from uavugv_planner import Circle, GpsPoint, Point, Zone
-from uavugv_planner.formats.summary import clock, saving
+from uavugv_planner.formats.results.summary import clock, saving
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.map_page import render_map
 from uavugv_planner.formats.views.scene import MANY_SORTIES

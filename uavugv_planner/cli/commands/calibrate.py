@@ -28,8 +28,8 @@ def command(logs: LogsArgument, output: FileOption = Path("calibration.yaml")) -
     A log with no flight, drive or charge is refused, and then nothing is written.
     """
     from uavugv_planner.estimation.calibration.fit import Calibrator
-    from uavugv_planner.formats import calibration_file
     from uavugv_planner.formats.logs.reader import read_log
+    from uavugv_planner.formats.mission import calibration_file
     from uavugv_planner.formats.text import naming, printable
 
     calibration_file.check_target(output, logs)

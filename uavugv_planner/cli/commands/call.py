@@ -30,7 +30,7 @@ def command(
         raise InputError(f"--seed should fit in 64 bits, not {seed}")
     with options.needs_ros("call"):
         from uavugv_planner.ros.client import client_node, request_plan
-    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.formats.results.output import write_outputs
 
     search = {"planner": planner, "time_limit_s": time_limit or 0.0, "iterations": iterations or 0, "seed": seed}
     with client_node() as node, progress_bar() as bar:

@@ -21,10 +21,10 @@ def command(
     """Replay a saved plan against its mission, and list every rule that it breaks."""
     from dataclasses import replace
 
-    from uavugv_planner.formats.mission_file import load_mission
-    from uavugv_planner.formats.plan_json import load_plan
-    from uavugv_planner.formats.summary import summarize
-    from uavugv_planner.formats.terrain_file import widened
+    from uavugv_planner.formats.mission.file import load_mission
+    from uavugv_planner.formats.results.plan_json import load_plan
+    from uavugv_planner.formats.results.summary import summarize
+    from uavugv_planner.formats.terrain.file import widened
     from uavugv_planner.formats.text import counted
     from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
     from uavugv_planner.model.replay import replay

@@ -22,8 +22,8 @@ def command(
     """Write a commented mission to start from, and beside it the JSON Schema for editors."""
     from uavugv_planner.formats.folder import write_files
     from uavugv_planner.formats.json_text import dump_json
-    from uavugv_planner.formats.mission_schema import json_schema
-    from uavugv_planner.formats.new_mission import new_mission_text
+    from uavugv_planner.formats.mission.schema import json_schema
+    from uavugv_planner.formats.mission.template import new_mission_text
     from uavugv_planner.formats.reading import reading
     from uavugv_planner.formats.sites.plausible import home_as_base
     from uavugv_planner.formats.sites.reader import read_site_file

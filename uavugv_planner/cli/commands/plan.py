@@ -44,8 +44,8 @@ def command(
     """
     mission = options.read_mission(mission_file, sites, base, output, encoding)
 
-    from uavugv_planner.formats.outings import check_outings_folder, summarize_outings, write_outings
-    from uavugv_planner.formats.output import write_outputs
+    from uavugv_planner.formats.results.outings import check_outings_folder, summarize_outings, write_outings
+    from uavugv_planner.formats.results.output import write_outputs
     from uavugv_planner.planning.impossible import possible_part
     from uavugv_planner.planning.outings.split import plan_outings
     from uavugv_planner.planning.planner import plan
@@ -96,7 +96,7 @@ def _first_ctrl_c(on_progress: Callable[[Progress], None]) -> Iterator[threading
 @contextmanager
 def _shown_progress() -> Iterator[Callable[[Progress], None]]:
     """A bar on a terminal; elsewhere a line now and then."""
-    from uavugv_planner.formats.summary import clock
+    from uavugv_planner.formats.results.summary import clock
 
     with progress_bar() as bar:
         task = bar.add_task("starting", total=None)

@@ -76,8 +76,8 @@ def command(
         with_actual(mission, actual or ())
         conditions = conditions_of(actual or (), conditions)
 
-    from uavugv_planner.formats.output import write_outputs
-    from uavugv_planner.formats.summary import headline
+    from uavugv_planner.formats.results.output import write_outputs
+    from uavugv_planner.formats.results.summary import headline
     from uavugv_planner.planning.planner import plan
     from uavugv_planner.simulation import monte_carlo, report
     from uavugv_planner.simulation.rehearsal import Rehearsal

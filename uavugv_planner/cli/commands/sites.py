@@ -16,7 +16,7 @@ def command(
 ) -> None:
     """Print the sites, areas and lines of a file as they are read, as UTF-8 CSV."""
     from uavugv_planner.formats.listing import list_file, list_mission
-    from uavugv_planner.formats.mission_file import is_mission_file, load_mission
+    from uavugv_planner.formats.mission.file import is_mission_file, load_mission
     from uavugv_planner.formats.reading import reading
     from uavugv_planner.formats.sites.reader import parse_site_file
     from uavugv_planner.formats.text import naming, read_bytes

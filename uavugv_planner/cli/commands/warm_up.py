@@ -11,7 +11,7 @@ def command() -> None:
     begun_s = time.monotonic()
     with progress_bar() as bar:
         bar.add_task("warming up", total=None)
-        from uavugv_planner.formats.output import load_writers
+        from uavugv_planner.formats.results.output import load_writers
         from uavugv_planner.planning.planner import warm_up
 
         warm_up()

@@ -9,7 +9,7 @@ from uavugv_planner.execution.ahead.replanning import Forecast, as_measured, for
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
-from uavugv_planner.formats.summary import sortie_rows
+from uavugv_planner.formats.results.summary import sortie_rows
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.tasks import Site

@@ -10,8 +10,8 @@ from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.execution.records.logbook import Entry, Logbook
-from uavugv_planner.formats.mission_dump import dump_mission
-from uavugv_planner.formats.mission_file import restore_mission
+from uavugv_planner.formats.mission.dump import dump_mission
+from uavugv_planner.formats.mission.file import restore_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 

@@ -10,9 +10,9 @@ from uavugv_planner.estimation.calibration.fit import Calibrator
 from uavugv_planner.execution.ahead.partial import with_only
 from uavugv_planner.execution.records.history import History, Moment
 from uavugv_planner.execution.records.logbook import Logbook
-from uavugv_planner.formats.calibration_file import dump_calibration, figure_text
-from uavugv_planner.formats.mission_dump import dump_mission
-from uavugv_planner.formats.summary import clock
+from uavugv_planner.formats.mission.calibration_file import dump_calibration, figure_text
+from uavugv_planner.formats.mission.dump import dump_mission
+from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.text import listed, printable
 from uavugv_planner.model.calibration import Calibration
 from uavugv_planner.model.errors import InputError

@@ -2,7 +2,7 @@
 
 import json
 
-from uavugv_planner.formats.mission_file import restore_mission
+from uavugv_planner.formats.mission.file import restore_mission
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.vehicles.recordings import JournalLog, Recording
 

@@ -2,10 +2,10 @@
 
 import re
 
+from uavugv_planner.formats.mission.yaml_tree import parse_yaml
 from uavugv_planner.formats.numbers import parse_gps, parse_number
 from uavugv_planner.formats.sites.records import SiteFile, SiteRecord
 from uavugv_planner.formats.text import naming, quoted
-from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.errors import InputError
 
 

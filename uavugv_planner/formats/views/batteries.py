@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.views.scene import INK, MANY_SORTIES, STYLES
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from uavugv_planner.formats.calibration_file import figure_text
+from uavugv_planner.formats.mission.calibration_file import figure_text
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.batteries import DRAWING, MUTED, tidy_axes
 from uavugv_planner.formats.views.scene import INK

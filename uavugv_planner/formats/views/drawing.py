@@ -11,7 +11,7 @@ import jinja2
 import numpy as np
 from xstatic.pkg import leaflet
 
-from uavugv_planner.formats import summary
+from uavugv_planner.formats.results import summary
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.map_ground import relief_data

@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from uavugv_planner.formats.json_text import dump_json
-from uavugv_planner.formats.summary import photos
+from uavugv_planner.formats.results.summary import photos
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.scene import INK, STYLES

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from uavugv_planner.formats.surroundings import heights_in_words
+from uavugv_planner.formats.results.surroundings import heights_in_words
 from uavugv_planner.formats.views.batteries import MUTED, tidy_axes
 from uavugv_planner.formats.views.scene import GROUND_STYLES, INK, STYLES
 from uavugv_planner.model.environment import Floats

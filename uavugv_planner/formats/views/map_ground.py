@@ -12,7 +12,7 @@ import pyproj
 import shapely
 from matplotlib.image import imsave
 
-from uavugv_planner.formats.surroundings import heights_in_words
+from uavugv_planner.formats.results.surroundings import heights_in_words
 from uavugv_planner.formats.views.heights import SideView
 from uavugv_planner.formats.views.relief import pixel_centers, relief
 from uavugv_planner.model.environment import Bounds, Floats

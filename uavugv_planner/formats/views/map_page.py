@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from uavugv_planner.formats import summary
-from uavugv_planner.formats.surroundings import wind_in_words
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results import summary
+from uavugv_planner.formats.results.surroundings import wind_in_words
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
 from uavugv_planner.formats.views.course import Course

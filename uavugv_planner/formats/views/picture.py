@@ -20,9 +20,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from uavugv_planner.formats.summary import clock, headline, optimality, saving
+from uavugv_planner.formats.results.summary import clock, headline, optimality, saving
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.text import printable
-from uavugv_planner.formats.trace import TraceRow
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, MUTED, draw_batteries, tidy_axes
 from uavugv_planner.formats.views.course import Course

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea, HPacker, TextArea
 from matplotlib.patches import FancyArrow, Rectangle
 
-from uavugv_planner.formats.surroundings import wind_in_words
+from uavugv_planner.formats.results.surroundings import wind_in_words
 from uavugv_planner.formats.views.relief import pixel_centers, relief
 from uavugv_planner.formats.views.scene import GROUND_STYLES, INK, standoff_discs
 from uavugv_planner.model.environment import Wind

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from uavugv_planner.execution.check_up import Finding
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.formats.draft import parse_draft
+from uavugv_planner.formats.mission.draft import parse_draft
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import RunPlan

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from uavugv_planner.formats.output import write_outputs
-from uavugv_planner.formats.trace import TraceRow
+from uavugv_planner.formats.results.output import write_outputs
+from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import replay

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from uavugv_planner.formats import mission_schema as schema
-from uavugv_planner.formats import schema_places as places
-from uavugv_planner.formats.schema_values import Entry, PointEntry
+from uavugv_planner.formats.mission import schema
+from uavugv_planner.formats.mission import schema_places as places
+from uavugv_planner.formats.mission.schema_values import Entry, PointEntry
 from uavugv_planner.formats.text import quoted
 from uavugv_planner.model.errors import InputError
 

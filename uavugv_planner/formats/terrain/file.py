@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from uavugv_planner.formats.raster import Raster, open_raster
+from uavugv_planner.formats.terrain.raster import Raster, open_raster
 from uavugv_planner.formats.text import listed, naming, warn
 from uavugv_planner.model.environment import Bounds, Floats, Terrain
 from uavugv_planner.model.errors import InputError

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uavugv_planner.formats.mission_schema import GridEntry
+from uavugv_planner.formats.mission.schema import GridEntry
 from uavugv_planner.model.environment import Terrain
 from uavugv_planner.model.errors import InputError
 

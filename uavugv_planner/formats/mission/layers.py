@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission_dump import dump_request, vehicle_figures
-from uavugv_planner.formats.mission_errors import checked_entry
-from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry
+from uavugv_planner.formats.mission.dump import dump_request, vehicle_figures
+from uavugv_planner.formats.mission.errors import checked_entry
+from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry
+from uavugv_planner.formats.mission.yaml_tree import parse_yaml
 from uavugv_planner.formats.text import naming, read_bytes
-from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import model_validator
 
-from uavugv_planner.formats.schema_values import (
+from uavugv_planner.formats.mission.schema_values import (
     Bearing,
     Entry,
     Keyword,

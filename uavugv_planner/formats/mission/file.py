@@ -7,15 +7,14 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from uavugv_planner.formats.cautions import warn_of_mission
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.file_heights import with_file_heights
-from uavugv_planner.formats.mission_build import build
-from uavugv_planner.formats.mission_dump import dump_mission, dump_request
-from uavugv_planner.formats.mission_errors import checked_entry
-from uavugv_planner.formats.mission_layers import amended, calibrated
-from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry
-from uavugv_planner.formats.mission_work import (
+from uavugv_planner.formats.mission.build import build
+from uavugv_planner.formats.mission.dump import dump_mission, dump_request
+from uavugv_planner.formats.mission.errors import checked_entry
+from uavugv_planner.formats.mission.file_heights import with_file_heights
+from uavugv_planner.formats.mission.layers import amended, calibrated
+from uavugv_planner.formats.mission.schema import FORMAT, NO_TERRAIN, REALISTIC_FORMAT, MissionEntry
+from uavugv_planner.formats.mission.work import (
     beside,
     gathered_work,
     gathered_zones,
@@ -23,7 +22,9 @@ from uavugv_planner.formats.mission_work import (
     listed_work,
     work_of,
 )
+from uavugv_planner.formats.mission.yaml_tree import parse_yaml
 from uavugv_planner.formats.reading import manner, reading
+from uavugv_planner.formats.results.cautions import warn_of_mission
 from uavugv_planner.formats.sites.nav2 import is_nav2
 from uavugv_planner.formats.sites.opening import is_binary
 from uavugv_planner.formats.sites.plausible import home_as_base
@@ -35,10 +36,9 @@ from uavugv_planner.formats.sites.records import (
     ZoneRecord,
     degrees_of,
 )
-from uavugv_planner.formats.terrain_file import margin_of_m, with_terrain
-from uavugv_planner.formats.terrain_grid import read_grid
+from uavugv_planner.formats.terrain.file import margin_of_m, with_terrain
+from uavugv_planner.formats.terrain.grid import read_grid
 from uavugv_planner.formats.text import check_size, keyword, naming, read_bytes, warn
-from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint

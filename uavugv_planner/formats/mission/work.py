@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
-from uavugv_planner.formats.mission_dump import coverage_figures
-from uavugv_planner.formats.mission_schema import MissionEntry
-from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
-from uavugv_planner.formats.schema_values import PointEntry
+from uavugv_planner.formats.mission.dump import coverage_figures
+from uavugv_planner.formats.mission.schema import MissionEntry
+from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.mission.schema_values import PointEntry
 from uavugv_planner.formats.sites.reader import read_coverages
 from uavugv_planner.formats.sites.records import (
     CoverageRecord,

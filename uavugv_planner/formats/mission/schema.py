@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, WithJsonSchema, model_validator
 
-from uavugv_planner.formats.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
-from uavugv_planner.formats.schema_places import CircleEntry as CircleEntry
-from uavugv_planner.formats.schema_values import (
+from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.mission.schema_places import CircleEntry as CircleEntry
+from uavugv_planner.formats.mission.schema_values import (
     Bearing,
     Count,
     Entry,
@@ -20,8 +20,8 @@ from uavugv_planner.formats.schema_values import (
     Unbounded,
     about,
 )
-from uavugv_planner.formats.schema_values import Latitude as Latitude
-from uavugv_planner.formats.schema_values import Longitude as Longitude
+from uavugv_planner.formats.mission.schema_values import Latitude as Latitude
+from uavugv_planner.formats.mission.schema_values import Longitude as Longitude
 from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from uavugv_planner.formats.cautions import warn_of_plan
 from uavugv_planner.formats.folder import write_files
-from uavugv_planner.formats.mission_dump import dump_mission
-from uavugv_planner.formats.plan_json import dump_plan
-from uavugv_planner.formats.sortie_file import GROUND_STATION, dump_sortie
-from uavugv_planner.formats.trace import TraceRow, dump_trace
+from uavugv_planner.formats.mission.dump import dump_mission
+from uavugv_planner.formats.results.cautions import warn_of_plan
+from uavugv_planner.formats.results.plan_json import dump_plan
+from uavugv_planner.formats.results.sortie_file import GROUND_STATION, dump_sortie
+from uavugv_planner.formats.results.trace import TraceRow, dump_trace
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan

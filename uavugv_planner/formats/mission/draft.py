@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from uavugv_planner.formats.cautions import warn_of_mission
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission_dump import dump_on_own_terrain, dump_request
-from uavugv_planner.formats.mission_file import is_mission_file, load_mission, mission_of_entry, parse_entry
-from uavugv_planner.formats.mission_layers import calibrated
-from uavugv_planner.formats.mission_schema import OWN_TERRAIN, MissionEntry
+from uavugv_planner.formats.mission.dump import dump_on_own_terrain, dump_request
+from uavugv_planner.formats.mission.file import is_mission_file, load_mission, mission_of_entry, parse_entry
+from uavugv_planner.formats.mission.layers import calibrated
+from uavugv_planner.formats.mission.schema import OWN_TERRAIN, MissionEntry
 from uavugv_planner.formats.reading import reading
+from uavugv_planner.formats.results.cautions import warn_of_mission
 from uavugv_planner.formats.text import keyword, listed, naming, quoted, warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission

@@ -11,8 +11,8 @@ import numpy as np
 
 from uavugv_planner.formats.decoding import decode
 from uavugv_planner.formats.folder import write_files
+from uavugv_planner.formats.mission.yaml_tree import parse_yaml
 from uavugv_planner.formats.text import counted, listed, printable, read_bytes
-from uavugv_planner.formats.yaml_tree import parse_yaml
 from uavugv_planner.model.calibration import Calibration, Fitted
 from uavugv_planner.model.errors import InputError
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from uavugv_planner.formats.mission_schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, UavEntry, UgvEntry
-from uavugv_planner.formats.terrain_file import margin_of_m
-from uavugv_planner.formats.terrain_grid import dump_grid
+from uavugv_planner.formats.mission.schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, UavEntry, UgvEntry
+from uavugv_planner.formats.terrain.file import margin_of_m
+from uavugv_planner.formats.terrain.grid import dump_grid
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from uavugv_planner.formats.mission_schema import MissionEntry, UavEntry, UgvEntry
-from uavugv_planner.formats.mission_work import camera_of, listed_sites
-from uavugv_planner.formats.schema_places import SiteEntry
+from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry, UgvEntry
+from uavugv_planner.formats.mission.schema_places import SiteEntry
+from uavugv_planner.formats.mission.work import camera_of, listed_sites
+from uavugv_planner.formats.mission.zone_placing import placed_zones, point_of
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.text import naming, warn
-from uavugv_planner.formats.zone_placing import placed_zones, point_of
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from uavugv_planner.formats.file_heights import SURVEY_ALTITUDE_M
+from uavugv_planner.formats.mission.file_heights import SURVEY_ALTITUDE_M
 from uavugv_planner.formats.sites.records import SiteFile
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.profiles import (
@@ -35,7 +35,7 @@ def new_mission_text(
     encoding: str | None = None,
 ) -> str:
     """`sites_file` is relative to the folder of the new file, and `found` is what it holds."""
-    source = Path(__file__).with_name("new_mission.yaml.j2").read_text(encoding="utf-8")
+    source = Path(__file__).with_name("template.yaml.j2").read_text(encoding="utf-8")
     vehicles = [
         {"key": key, "profile": profile, "profiles": profiles, "figures": profiles[profile] | realistic}
         for key, profile, profiles, realistic in (

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.formats.folder import write_files
-from uavugv_planner.formats.output import PLAN_FILES, is_users_own, plan_files
-from uavugv_planner.formats.summary import clock
+from uavugv_planner.formats.results.output import PLAN_FILES, is_users_own, plan_files
+from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.plan import Outing

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from uavugv_planner.formats.surroundings import surroundings
+from uavugv_planner.formats.results.surroundings import surroundings
 from uavugv_planner.formats.text import counted, listed, printable
 from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import length_m

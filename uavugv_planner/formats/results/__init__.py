@@ -1,0 +1,1 @@
+"""The files and the text of a plan or a run."""

@@ -1,0 +1,1 @@
+"""Elevations: from GeoTIFF files, or as values inside a mission."""
