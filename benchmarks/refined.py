@@ -18,8 +18,8 @@ from missions import KINDS, from_folder, seeded
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from uavugv_planner import Mission, Plan, PlanOptions, plan, warm_up
-from uavugv_planner.planning.refined.cone import ConeProgram
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.refined.placement.cone import ConeProgram
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 from uavugv_planner.planning.tour.shortest import or_tools_tour
 

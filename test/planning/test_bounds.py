@@ -15,11 +15,11 @@ from uavugv_planner.model.geometry import length_m
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.generous import cells_of, generous_space
 from uavugv_planner.planning.freespace.space import Space
-from uavugv_planner.planning.refined.landmarks import Landmarks
-from uavugv_planner.planning.refined.loops import ways_of
-from uavugv_planner.planning.refined.program import Scaled
-from uavugv_planner.planning.refined.relaxation import Relaxation, tour_cuts
-from uavugv_planner.planning.refined.sharing import Sharing
+from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
+from uavugv_planner.planning.refined.bounds.loops import ways_of
+from uavugv_planner.planning.refined.bounds.relaxation import Relaxation, tour_cuts
+from uavugv_planner.planning.refined.bounds.sharing import Sharing
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
 from uavugv_planner.planning.tour.shortest import local_tour

@@ -7,8 +7,8 @@ from support.missions import random_mission
 from support.real_ground import convex_mission
 
 from uavugv_planner import Charger, PlanOptions, Point, Site, plan
-from uavugv_planner.planning.refined import keep_up
-from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.bounds import keep_up
+from uavugv_planner.planning.refined.placement.program import Scaled
 
 INSTANT = Charger(power_w=math.inf)
 

@@ -28,9 +28,9 @@ from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import usable_cores
-from uavugv_planner.planning.refined.mend import mended
-from uavugv_planner.planning.refined.polish import Polisher
-from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.placement.mend import mended
+from uavugv_planner.planning.refined.placement.polish import Polisher
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import merged
 from uavugv_planner.planning.tour.distances import distances_of, stop_points
 from uavugv_planner.planning.tour.shortest import local_tour

@@ -26,9 +26,9 @@ from uavugv_planner import (
 from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout, realise
-from uavugv_planner.planning.refined.cone import ConeProgram
-from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.refined.placement.cone import ConeProgram
+from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 
 QUICK = PlanOptions(iterations=1_000, prove=False)
 ROVER = Ugv(speed_mps=1, battery_wh=1e4, drive_w=100, ferry_w=110)

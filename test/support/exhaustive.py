@@ -9,11 +9,11 @@ from uavugv_planner import PlanOptions
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.cone import ConeProgram
-from uavugv_planner.planning.refined.landmarks import Landmarks
-from uavugv_planner.planning.refined.polish import Polisher
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
-from uavugv_planner.planning.refined.relaxation import Relaxation
+from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
+from uavugv_planner.planning.refined.bounds.relaxation import Relaxation
+from uavugv_planner.planning.refined.placement.cone import ConeProgram
+from uavugv_planner.planning.refined.placement.polish import Polisher
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 
 

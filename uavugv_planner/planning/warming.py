@@ -17,10 +17,10 @@ from uavugv_planner.planning.freespace.free_space import FreeSpace, free_space_o
 from uavugv_planner.planning.options import PlanOptions, usable_cores
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.passing.search import PassingSearch
-from uavugv_planner.planning.refined.anneal import anneal
-from uavugv_planner.planning.refined.annealer import Annealer
-from uavugv_planner.planning.refined.cone import ConeProgram
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.refined.annealing.anneal import anneal
+from uavugv_planner.planning.refined.annealing.annealer import Annealer
+from uavugv_planner.planning.refined.placement.cone import ConeProgram
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.refined.start import one_site_each
 from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT
 from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, nearest_stops, stop_points, straight_distances_m

@@ -21,9 +21,9 @@ from uavugv_planner.planning.coverage.start import carried_over, split, toured
 from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.options import PlanOptions
-from uavugv_planner.planning.refined.annealer import Annealer, Quota
-from uavugv_planner.planning.refined.polish import Polisher
-from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.annealing.annealer import Annealer, Quota
+from uavugv_planner.planning.refined.placement.polish import Polisher
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.tour.distances import nearest_points, stop_points
 
 _NEIGHBOURS = 14

@@ -18,11 +18,11 @@ from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
-from uavugv_planner.planning.refined.annealer import Quota
+from uavugv_planner.planning.refined.annealing.annealer import Quota
+from uavugv_planner.planning.refined.bounds.proof import Proof
 from uavugv_planner.planning.refined.lead import Lead
-from uavugv_planner.planning.refined.polish import Polisher
-from uavugv_planner.planning.refined.program import Scaled
-from uavugv_planner.planning.refined.proof import Proof
+from uavugv_planner.planning.refined.placement.polish import Polisher
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
 from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, Outset, Worker
 from uavugv_planner.planning.tour.distances import Distances, nearest_stops, stop_points

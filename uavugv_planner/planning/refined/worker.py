@@ -17,11 +17,11 @@ from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.passing.search import PassingSearch
-from uavugv_planner.planning.refined.annealer import COOL, Annealer, Quota
+from uavugv_planner.planning.refined.annealing.annealer import COOL, Annealer, Quota
 from uavugv_planner.planning.refined.lead import Lead
-from uavugv_planner.planning.refined.mend import mended
-from uavugv_planner.planning.refined.polish import MANY_SITES, Polisher
-from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.placement.mend import mended
+from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import merged, one_site_each
 
 FEWEST_SITES_TO_SCOUT = 20  # among fewer, a hot anneal finds any shape

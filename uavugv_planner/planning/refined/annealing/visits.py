@@ -9,9 +9,9 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.chain import Chain, broken_rule_cost
+from uavugv_planner.planning.refined.annealing.chain import Chain, broken_rule_cost
+from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, flight_s
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
-from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, flight_s
 from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
 from uavugv_planner.planning.tour.distances import stop_points
 

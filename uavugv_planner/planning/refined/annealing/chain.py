@@ -12,9 +12,9 @@ import numpy as np
 from uavugv_planner.model import costs
 from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inlined, inner, norm, record_type
 from uavugv_planner.planning.freespace.paths import Roadmap
-from uavugv_planner.planning.refined.legs import DUAL_SHRINK, LEG, drive_s, find_bends, pad_flight_s
+from uavugv_planner.planning.refined.annealing.legs import DUAL_SHRINK, LEG, drive_s, find_bends, pad_flight_s
+from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, ground_m
 from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
-from uavugv_planner.planning.refined.relief import Relief, climb_m, find_ridge, ground_m
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie
 LATE, WAIT, PAST_FULL, PAST_RESERVE, PAST_FLIGHT, RANGE = range(6)  # its hinges; RANGE is the first of four

@@ -15,11 +15,11 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.passing.bound import least_route_m
-from uavugv_planner.planning.refined.cone import Affine, ConeProgram, sum_of, total
-from uavugv_planner.planning.refined.landmarks import Landmarks
-from uavugv_planner.planning.refined.program import Goal, Scaled, SortieProgram, Unplaced
-from uavugv_planner.planning.refined.sharing import Sharing
-from uavugv_planner.planning.refined.tour_cuts import TourCut, TourCutter
+from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
+from uavugv_planner.planning.refined.bounds.sharing import Sharing
+from uavugv_planner.planning.refined.bounds.tour_cuts import TourCut, TourCutter
+from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, sum_of, total
+from uavugv_planner.planning.refined.placement.program import Goal, Scaled, SortieProgram, Unplaced
 from uavugv_planner.planning.tour.distances import Distances, stop_points
 
 _MOST_ROOT_CUTS, _MOST_CUTS = 7, 14

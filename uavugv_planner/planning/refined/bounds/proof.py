@@ -10,14 +10,14 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.feasibility import shortfall
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.annealer import Quota
-from uavugv_planner.planning.refined.branch import BranchAndBound
-from uavugv_planner.planning.refined.keep_up import KeepUp
-from uavugv_planner.planning.refined.landmarks import Landmarks
-from uavugv_planner.planning.refined.polish import Polisher
-from uavugv_planner.planning.refined.program import Goal, Scaled
-from uavugv_planner.planning.refined.relaxation import Relaxation
-from uavugv_planner.planning.refined.tour_cuts import TourCut
+from uavugv_planner.planning.refined.annealing.annealer import Quota
+from uavugv_planner.planning.refined.bounds.branch import BranchAndBound
+from uavugv_planner.planning.refined.bounds.keep_up import KeepUp
+from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
+from uavugv_planner.planning.refined.bounds.relaxation import Relaxation
+from uavugv_planner.planning.refined.bounds.tour_cuts import TourCut
+from uavugv_planner.planning.refined.placement.polish import Polisher
+from uavugv_planner.planning.refined.placement.program import Goal, Scaled
 from uavugv_planner.planning.slack import with_slack
 from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, Distances
 

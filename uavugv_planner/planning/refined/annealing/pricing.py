@@ -1,11 +1,11 @@
 """Prices a move by placing anew the points of the sorties round each link that it changed."""
 
 from uavugv_planner.planning.compiled import Records, inner, record_type
-from uavugv_planner.planning.refined.chain import Chain, Land, evaluate, reroute
-from uavugv_planner.planning.refined.moves import Draft
-from uavugv_planner.planning.refined.newton import improve, restart
+from uavugv_planner.planning.refined.annealing.chain import Chain, Land, evaluate, reroute
+from uavugv_planner.planning.refined.annealing.moves import Draft
+from uavugv_planner.planning.refined.annealing.newton import improve, restart
+from uavugv_planner.planning.refined.annealing.visits import is_hopeless, load, sortie_end, sortie_start, store
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.visits import is_hopeless, load, sortie_end, sortie_start, store
 
 # A window is the visits `start` to `end` - 1, which the chain holds from `first` to `last`.
 WINDOW = record_type(int64="start end first last", float64="cost promised")

@@ -5,8 +5,8 @@ import numpy as np
 from uavugv_planner.model.costs import Air
 from uavugv_planner.planning.compiled import Record, dot, inlined, inner, norm, record_type
 from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, route
+from uavugv_planner.planning.refined.annealing.relief import flight_s
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.relief import flight_s
 
 DUAL_SHRINK = 0.1
 

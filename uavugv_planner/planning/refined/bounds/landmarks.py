@@ -15,8 +15,8 @@ from uavugv_planner.planning.compiled import Floats, Points
 from uavugv_planner.planning.freespace.generous import cells_of, generous_space
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.layout import Groups
-from uavugv_planner.planning.refined.loops import ways_of
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.refined.bounds.loops import ways_of
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
 
 _CELLS = 1_500

@@ -12,14 +12,14 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.anneal import Round, Search, Totals, anneal
-from uavugv_planner.planning.refined.chain import Land
+from uavugv_planner.planning.refined.annealing.anneal import Round, Search, Totals, anneal
+from uavugv_planner.planning.refined.annealing.chain import Land
+from uavugv_planner.planning.refined.annealing.relief import Relief
+from uavugv_planner.planning.refined.annealing.reseat import reseated
+from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
 from uavugv_planner.planning.refined.lead import Lead
-from uavugv_planner.planning.refined.polish import MANY_SITES, Polisher
+from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.rates import rates_of
-from uavugv_planner.planning.refined.relief import Relief
-from uavugv_planner.planning.refined.reseat import reseated
-from uavugv_planner.planning.refined.visits import layout_of, visits_of
 
 # Temperatures and blurs are shares of what one site's place in the plan is worth.
 _HEATS = (1.5, 0.6, 1.5, 0.25)

@@ -18,7 +18,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.freespace.free_space import reach_m
 from uavugv_planner.planning.layout import Groups, Layout
-from uavugv_planner.planning.refined.cone import Affine, ConeProgram, total
+from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
 from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
 from uavugv_planner.planning.tour.distances import stop_points

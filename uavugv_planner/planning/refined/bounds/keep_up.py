@@ -15,8 +15,8 @@ import numpy as np
 
 from uavugv_planner.model import spending
 from uavugv_planner.planning.compiled import Floats, Ints, Points
-from uavugv_planner.planning.refined.program import Scaled
-from uavugv_planner.planning.refined.sharing import Sharing
+from uavugv_planner.planning.refined.bounds.sharing import Sharing
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import cheapest_tree_m
 

@@ -10,7 +10,7 @@ from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.program import SortieProgram
+from uavugv_planner.planning.refined.placement.program import SortieProgram
 from uavugv_planner.planning.refined.rates import usual_stop_s
 
 _SHORT_DRIVES = (0.5, 3.0, 10.0, 0.0)  # in stops' worth of driving time, most promising first

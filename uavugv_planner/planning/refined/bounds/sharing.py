@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_matrix
 
-from uavugv_planner.planning.refined.cone import heaviest_packing
-from uavugv_planner.planning.refined.program import Scaled
+from uavugv_planner.planning.refined.placement.cone import heaviest_packing
+from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS
 
 _MOST_PAD_ENTRIES = 1_000_000  # places for a pad, times sites

@@ -12,8 +12,8 @@ import numpy as np
 
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
-from uavugv_planner.planning.refined.landmarks import Landmarks
-from uavugv_planner.planning.refined.sharing import Sharing
+from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
+from uavugv_planner.planning.refined.bounds.sharing import Sharing
 from uavugv_planner.planning.tour.distances import Distances, between_m, is_table
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
 

@@ -12,7 +12,7 @@ from uavugv_planner.planning.compiled import Points, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.program import Bends, Detours, Extras, Flights, Scaled
+from uavugv_planner.planning.refined.placement.program import Bends, Detours, Extras, Flights, Scaled
 from uavugv_planner.planning.survey_path import SurveyPath, flight_through
 
 # Hills and headings change a little as the pads move, and the plan should still hold then.

@@ -13,11 +13,11 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Groups, Layout, realise
-from uavugv_planner.planning.refined.cone import Affine, ConeProgram
-from uavugv_planner.planning.refined.extras import Paths, detours_of, extras_of
-from uavugv_planner.planning.refined.mend import mended
-from uavugv_planner.planning.refined.pins import Pins
-from uavugv_planner.planning.refined.program import Scaled, SortieProgram
+from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram
+from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
+from uavugv_planner.planning.refined.placement.mend import mended
+from uavugv_planner.planning.refined.placement.pins import Pins
+from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.survey_path import NoPathError, without_pass_ends
 
 _MARGIN = 1e-7

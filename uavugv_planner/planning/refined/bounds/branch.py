@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 
 from uavugv_planner.planning.layout import Groups, Layout
-from uavugv_planner.planning.refined.program import Goal
-from uavugv_planner.planning.refined.relaxation import Relaxation
+from uavugv_planner.planning.refined.bounds.relaxation import Relaxation
+from uavugv_planner.planning.refined.placement.program import Goal
 
 _SOLVER_TOLERANCE = 1e-6
 

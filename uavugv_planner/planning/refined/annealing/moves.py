@@ -7,9 +7,9 @@ import numpy as np
 from uavugv_planner.planning.compiled import Ints, Record, Records, inlined, inner, norm, random_below
 from uavugv_planner.planning.freespace.paths import route
 from uavugv_planner.planning.freespace.walls import nearest_free
-from uavugv_planner.planning.refined.chain import Land
+from uavugv_planner.planning.refined.annealing.chain import Land
+from uavugv_planner.planning.refined.annealing.visits import find_link_ridge, is_in_a_pass, sortie_end, sortie_start
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.visits import find_link_ridge, is_in_a_pass, sortie_end, sortie_start
 
 REVERSE, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW = range(7)
 KINDS = 7

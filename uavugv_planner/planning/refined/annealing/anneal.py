@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below
-from uavugv_planner.planning.refined import moves
-from uavugv_planner.planning.refined.chain import DRIVE, FERRY, Chain, Land, evaluate, reroute
-from uavugv_planner.planning.refined.moves import Draft
-from uavugv_planner.planning.refined.newton import improve, restart
-from uavugv_planner.planning.refined.pricing import WINDOW, find_windows, is_affordable, load_windows
+from uavugv_planner.planning.refined.annealing import moves
+from uavugv_planner.planning.refined.annealing.chain import DRIVE, FERRY, Chain, Land, evaluate, reroute
+from uavugv_planner.planning.refined.annealing.moves import Draft
+from uavugv_planner.planning.refined.annealing.newton import improve, restart
+from uavugv_planner.planning.refined.annealing.pricing import WINDOW, find_windows, is_affordable, load_windows
+from uavugv_planner.planning.refined.annealing.relief import ground_m
+from uavugv_planner.planning.refined.annealing.visits import find_link_ridge, load, sortie_end, sortie_start, store
 from uavugv_planner.planning.refined.rates import Rates
-from uavugv_planner.planning.refined.relief import ground_m
-from uavugv_planner.planning.refined.visits import find_link_ridge, load, sortie_end, sortie_start, store
 
 _BUCKETS = 24
 _BUCKETS_PER_LEG = 6

@@ -11,7 +11,7 @@ import numpy as np
 
 from uavugv_planner.planning.compiled import Record, Records, dot, inlined, inner, norm
 from uavugv_planner.planning.freespace.walls import nearest_free, nearest_wall
-from uavugv_planner.planning.refined.chain import (
+from uavugv_planner.planning.refined.annealing.chain import (
     BACK,
     DRIVE,
     FERRY,
