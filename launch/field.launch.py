@@ -13,7 +13,7 @@ from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.formats.settings.files import settings_files
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.ros.launching import argument, include, node, upstream_node
-from uavugv_planner.ros.rover_programs import LOCALIZATION, NAVIGATION, missing_packages
+from uavugv_planner.ros.nav2.programs import LOCALIZATION, NAVIGATION, missing_packages
 
 
 def generate_launch_description():

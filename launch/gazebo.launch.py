@@ -20,9 +20,9 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from uavugv_planner.formats.gazebo.px4 import EXECUTIVE_PORT
 from uavugv_planner.formats.gazebo.world import WORLD_NAME
-from uavugv_planner.ros.gazebo_set_up import SetUp
-from uavugv_planner.ros.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
 from uavugv_planner.ros.launching import argument, include, shared_file, upstream_node
+from uavugv_planner.ros.sim.gazebo_set_up import SetUp
+from uavugv_planner.ros.sim.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
 
 VERDICT_S = "60"  # for drawing the pictures after Ctrl-C
 

@@ -19,10 +19,10 @@ from uavugv_planner import load_mission
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.formats.gazebo.px4 import sitl_settings
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.ros.gazebo_set_up import SetUp
-from uavugv_planner.ros.gazebo_stages import DRONE_READY, ROVER_READY
 from uavugv_planner.ros.processes import free_udp_port
 from uavugv_planner.ros.running import LATCHED
+from uavugv_planner.ros.sim.gazebo_set_up import SetUp
+from uavugv_planner.ros.sim.gazebo_stages import DRONE_READY, ROVER_READY
 from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
 from uavugv_planner.simulation.pair import SimulatedPair
 from uavugv_planner.vehicles.px4 import wire

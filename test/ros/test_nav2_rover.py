@@ -17,7 +17,7 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
 from uavugv_planner import Point
-from uavugv_planner.ros.nav2_rover import Nav2Rover
+from uavugv_planner.ros.nav2.rover import Nav2Rover
 
 PATH = Point(0, 0), Point(2, 0)
 

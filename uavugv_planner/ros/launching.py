@@ -12,7 +12,7 @@ from launch.substitutions import LaunchConfiguration, TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from uavugv_planner.ros.rover_programs import Program
+from uavugv_planner.ros.nav2.programs import Program
 
 
 def shared_file(*parts: str) -> str:

@@ -26,6 +26,6 @@ def command(
 ) -> None:
     """Serve the operator's page, and print its URL. Ctrl-C ends the console, and not the mission. Needs ROS 2."""
     with options.needs_ros("console"):
-        from uavugv_planner.ros.console_main import run_console
+        from uavugv_planner.ros.console.main import run_console
     terrain = options.read_mission(terrain_of).terrain if terrain_of else None
     run_console(namespace, host, port, terrain.source if terrain else None)

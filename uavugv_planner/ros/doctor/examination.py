@@ -18,7 +18,7 @@ from uavugv_planner.ros import finding
 from uavugv_planner.ros.doctor.navigation import nav2_settings, navsat_settings
 from uavugv_planner.ros.doctor.probe import Probe
 from uavugv_planner.ros.doctor.topics import Listener
-from uavugv_planner.ros.rover_names import RoverNames
+from uavugv_planner.ros.nav2.names import RoverNames
 from uavugv_planner.ros.running import LATCHED
 from uavugv_planner.srv import CheckVehicles, PlanMission
 

@@ -15,7 +15,8 @@ from uavugv_planner.console.protocol import Log, Missions, NotDoneError, Order, 
 from uavugv_planner.execution.remedies import remedy_for
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.msg import PlannedMission, RunLog, RunPlan, RunState, Site
-from uavugv_planner.ros import console_messages, finding
+from uavugv_planner.ros import finding
+from uavugv_planner.ros.console import messages as console_messages
 from uavugv_planner.ros.running import LATCHED
 from uavugv_planner.srv import AddSites, Command, DropSites, PlanMission
 

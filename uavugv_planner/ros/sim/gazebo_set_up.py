@@ -14,7 +14,7 @@ from uavugv_planner.formats.gazebo.world import WORLD_NAME, Options
 from uavugv_planner.formats.mission.file import load_mission
 from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.ros.rover_programs import NAVIGATION, Program, missing_packages
+from uavugv_planner.ros.nav2.programs import NAVIGATION, Program, missing_packages
 from uavugv_planner.simulation.faults import split_words
 from uavugv_planner.simulation.gazebo import programs
 from uavugv_planner.simulation.gazebo.pair import gazebo_faults, gazebo_truth

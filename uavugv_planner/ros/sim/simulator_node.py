@@ -18,10 +18,10 @@ from uavugv_planner.formats.text import naming
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.msg import MissionStatus, SimulatorTruth
 from uavugv_planner.ros import batteries
-from uavugv_planner.ros.rover_names import rover_names
+from uavugv_planner.ros.nav2.names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.ros.simulated import located_mission, recorded_pack, truth_message, words
-from uavugv_planner.ros.simulated_nav2 import SimulatedNav2
+from uavugv_planner.ros.sim.simulated import located_mission, recorded_pack, truth_message, words
+from uavugv_planner.ros.sim.simulated_nav2 import SimulatedNav2
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
 from uavugv_planner.simulation.judge import Judge

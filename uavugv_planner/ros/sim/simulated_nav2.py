@@ -10,7 +10,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from uavugv_planner.model.geometry import Point, Polyline, polyline
-from uavugv_planner.ros.rover_names import RoverNames, follow_path_type
+from uavugv_planner.ros.nav2.names import RoverNames, follow_path_type
 from uavugv_planner.ros.running import MissionNode
 from uavugv_planner.simulation.rover import SimulatedRover
 

@@ -10,9 +10,9 @@ from std_msgs.msg import Bool
 
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
-from uavugv_planner.ros.nav2_goals import Nav2Goals
-from uavugv_planner.ros.rover_battery import ChargeReader
-from uavugv_planner.ros.rover_names import rover_names
+from uavugv_planner.ros.nav2.battery import ChargeReader
+from uavugv_planner.ros.nav2.goals import Nav2Goals
+from uavugv_planner.ros.nav2.names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode
 from uavugv_planner.vehicles.protocols import RoverTelemetry
 

@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.ros.messages import path_message
-from uavugv_planner.ros.rover_names import RoverNames, follow_path_type
+from uavugv_planner.ros.nav2.names import RoverNames, follow_path_type
 from uavugv_planner.ros.running import MissionNode
 from uavugv_planner.vehicles.protocols import CommandState
 

@@ -28,10 +28,10 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.msg import Check, Coverage, MissionStatus
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.batteries import MAVLINK_BATTERY_TOPIC, battery_state
-from uavugv_planner.ros.markers import plan_markers
-from uavugv_planner.ros.mission_goals import AT_REST, MissionGoals, check_deadline, planner_problem
-from uavugv_planner.ros.nav2_rover import Nav2Rover
-from uavugv_planner.ros.run_feed import RunFeed
+from uavugv_planner.ros.nav2.rover import Nav2Rover
+from uavugv_planner.ros.nodes.markers import plan_markers
+from uavugv_planner.ros.nodes.mission_goals import AT_REST, MissionGoals, check_deadline, planner_problem
+from uavugv_planner.ros.nodes.run_feed import RunFeed
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
 from uavugv_planner.srv import AddSites, CheckVehicles, Command, DropSites
 

@@ -27,7 +27,7 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PlannedMission, UavMissions
 from uavugv_planner.planning.options import DEFAULT_PLANNER, PlanOptions
 from uavugv_planner.ros import messages
-from uavugv_planner.ros.markers import plan_markers
+from uavugv_planner.ros.nodes.markers import plan_markers
 from uavugv_planner.ros.running import LATCHED, CannotServeError, MissionNode, run
 from uavugv_planner.srv import PlanMission
 

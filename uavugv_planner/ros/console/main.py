@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uavugv_planner.formats.terminal import complain, say
 from uavugv_planner.ros.client import client_node
-from uavugv_planner.ros.console_station import RosStation
+from uavugv_planner.ros.console.station import RosStation
 from uavugv_planner.ros.running import needs_field_extra
 
 

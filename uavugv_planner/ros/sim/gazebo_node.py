@@ -22,11 +22,11 @@ from uavugv_planner.formats.gazebo.files import DRONE_TRUTH, ROVER_TRUTH
 from uavugv_planner.formats.gazebo.px4 import OBSERVER_PORT, sitl_settings
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.ros.batteries import battery_state
-from uavugv_planner.ros.gazebo_run import GazeboRun
-from uavugv_planner.ros.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
-from uavugv_planner.ros.rover_names import rover_names
+from uavugv_planner.ros.nav2.names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.ros.simulated import located_mission, recorded_pack, words
+from uavugv_planner.ros.sim.gazebo_run import GazeboRun
+from uavugv_planner.ros.sim.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
+from uavugv_planner.ros.sim.simulated import located_mission, recorded_pack, words
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of

@@ -17,7 +17,7 @@ from uavugv_planner.msg import MissionStatus, PlannedMission, SimulatorTruth
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.running import LATCHED, MissionNode
-from uavugv_planner.ros.simulated import truth_message
+from uavugv_planner.ros.sim.simulated import truth_message
 from uavugv_planner.simulation.gazebo.pair import GazeboPair
 from uavugv_planner.simulation.gazebo.verdict import write_verdict
 from uavugv_planner.simulation.judge import Judge

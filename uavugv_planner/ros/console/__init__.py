@@ -1,0 +1,1 @@
+"""The operator's console, bound to ROS 2."""

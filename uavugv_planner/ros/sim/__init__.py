@@ -1,0 +1,1 @@
+"""Simulated vehicles behind the real ones' interfaces: our own, and Gazebo's."""
