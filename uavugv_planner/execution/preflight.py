@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
-from uavugv_planner.execution.settings import Settings, operating_reserve
+from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.margins import operating_reserve
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry

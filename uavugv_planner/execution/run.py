@@ -20,9 +20,10 @@ from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.execution.records.scribe import Scribe
 from uavugv_planner.execution.routes import has_obstacles
 from uavugv_planner.execution.rover.driver import Driver
-from uavugv_planner.execution.settings import Settings, operating_reserve
+from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import Severity
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.margins import operating_reserve
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.flight import Flight
 from uavugv_planner.vehicles.protocols import Drone, DroneTelemetry, Rover, RoverTelemetry

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from uavugv_planner.execution.deck.watch import Seated
 from uavugv_planner.execution.preflight import emergency_stop_problem
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.execution.states import ALOFT, CARRYING, State
+from uavugv_planner.model.margins import operating_reserve
 
 _LAST_OF_RESERVE = 0.4  # the rover pauses at this share of its reserve: 8% by default, where an A300 powers off
 _REFUSALS_TOLD, _REFUSALS_BORNE = 2, 12  # goals refused in a row, for a warning and for a pause (about a minute)

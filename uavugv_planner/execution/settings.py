@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from uavugv_planner.model.checks import NonNegative, Positive, check_fields
-from uavugv_planner.model.vehicles import Vehicle
-
-_LEAST_RESERVE = 0.04
+from uavugv_planner.model.margins import operating_reserve as operating_reserve  # released here
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,8 +28,3 @@ class Settings:
     def near_deck_m(self) -> float:
         """As near to the rover as GPS must show the drone."""
         return max(self.deck_radius_m, self.datum_tolerance_m)
-
-
-def operating_reserve(vehicle: Vehicle) -> float:
-    """The model lets a plan end on an empty battery. A real vehicle needs something to absorb its errors."""
-    return max(vehicle.reserve, _LEAST_RESERVE)

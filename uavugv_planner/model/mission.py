@@ -55,6 +55,7 @@ class Mission:
     standoff_m: NonNegative = 0.0  # the rover keeps this far from each site that gives none
     standoff_shrinks: bool = False  # for a default that the user did not ask for
     other_sites: tuple[Site, ...] = ()  # not to be surveyed, but the rover keeps its stand-off from them
+    margins: bool = False  # whether a new plan allows for the executive's margins; see `margins.limits_of`
 
     def __post_init__(self) -> None:
         check_fields(self, "")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.plan import Plan
 
 PLANNERS = ("refined", "mcts", "dfs", "brute-force", "naive")
@@ -35,6 +36,7 @@ class PlanOptions:
     cancelled: Callable[[], bool] | None = None  # polled; once true, the best plan so far is returned
     on_progress: Callable[[Progress], None] | None = None  # called on the thread that plans
     threads: int | None = None  # of refined. None: one for each core, or two in a search that must be repeatable
+    limits: Limits | None = None  # on both batteries. None: the mission's own, by `margins.limits_of`
 
     def __post_init__(self) -> None:
         if self.planner not in PLANNERS:

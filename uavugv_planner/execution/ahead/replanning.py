@@ -16,10 +16,10 @@ from uavugv_planner.execution.preflight import most_wind_mps
 from uavugv_planner.execution.records.lanes import as_line, lanes_of
 from uavugv_planner.execution.records.logbook import with_sites
 from uavugv_planner.execution.routes import find_route, is_free
-from uavugv_planner.execution.settings import operating_reserve
 from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.margins import operating_reserve
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import replay

@@ -80,6 +80,7 @@ def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) 
         "survey_s": mission.survey_s,
         "standoff_m": mission.standoff_m,
         "standoff_shrinks": mission.standoff_shrinks or None,
+        "margins": mission.margins or None,
         "terrain": terrain,
         "terrain_margin_m": margin_of_m(mission.terrain) if mission.terrain else margin_m,
         "wind": asdict(mission.wind) if mission.wind != Wind() else None,

@@ -152,6 +152,7 @@ class MissionEntry(Entry):
     camera: CameraEntry | None = None
     standoff_m: NonNegative | None = about("The rover keeps this far from each site that gives none")
     standoff_shrinks: bool | None = about("Shrink standoff_m for a site near the base or the start")
+    margins: bool | None = about("Plan with the margins that the executive keeps on both batteries")
     other_sites: Annotated[list[SiteEntry], Field(max_length=MAX_SITES)] | None = about(
         "Not surveyed, but the rover keeps its stand-off from them"
     )
