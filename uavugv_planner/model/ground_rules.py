@@ -2,26 +2,45 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
 
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Sortie
+from uavugv_planner.model.plan import Sortie, SortiePaths
 
 SLACK_M = 0.01
 SLACK_HEIGHT_M = 0.25
 SLACK_DEG = 0.5
 
 
-def flight_of(mission: Mission, sortie: Sortie) -> tuple[Waypoint, ...]:
+def flight_of(mission: Mission, sortie: Sortie | SortiePaths) -> tuple[Waypoint, ...]:
     """The corners of `uav_path` with their elevations. Where the take-off's is not known, it counts as 0."""
     deck_m = mission.elevation_m(sortie.takeoff)
     deck_m = 0.0 if math.isnan(deck_m) else deck_m
     heights_m = sortie.uav_heights_m or [mission.uav.altitude_m] * len(sortie.uav_path)
     return tuple(Waypoint(x, y, deck_m + z_m) for (x, y), z_m in zip(sortie.uav_path, heights_m, strict=True))
+
+
+def site_corners(mission: Mission, sortie: Sortie | SortiePaths) -> list[int]:
+    """The index in `uav_path` of each site. Stops short at a site that the path does not pass in its turn."""
+    corners: list[int] = []
+    path, flight = sortie.uav_path, flight_of(mission, sortie) if sortie.uav_heights_m else None
+    for name in sortie.sites:
+        site = mission.sites_by_name[name]
+        later = range(corners[-1] if corners else 0, len(path))
+        over = (index for index in later if math.dist(path[index], site.position) <= SLACK_M)
+        if (corner := next(over, None)) is None:
+            break
+        if flight:  # the drone may climb or descend on the spot
+            wanted_m = mission.over_site(site).z
+            corner = next(
+                (at for at in chain([corner], over) if abs(flight[at].z - wanted_m) <= SLACK_HEIGHT_M), corner
+            )
+        corners.append(corner)
+    return corners
 
 
 def clearances_m(mission: Mission, flight: Sequence[Waypoint]) -> tuple[float, float]:
@@ -36,7 +55,7 @@ def clearances_m(mission: Mission, flight: Sequence[Waypoint]) -> tuple[float, f
     return float(everywhere_m.min()), float(everywhere_m.max())
 
 
-def height_faults(mission: Mission, sortie: Sortie, site_corners: Sequence[int]) -> Iterator[str]:
+def height_faults(mission: Mission, sortie: Sortie) -> Iterator[str]:
     flight = flight_of(mission, sortie)
     (least_m, most_m), (lowest_m, highest_m) = clearances_m(mission, flight), mission.altitude_limits_m
     if math.isnan(least_m):
@@ -50,7 +69,7 @@ def height_faults(mission: Mission, sortie: Sortie, site_corners: Sequence[int])
         ("its take-off", 0, mission.over_pad(sortie.takeoff)),
         ("its landing", -1, mission.over_pad(sortie.landing)),
     ]
-    for name, corner in zip(sortie.sites, site_corners, strict=False):
+    for name, corner in zip(sortie.sites, site_corners(mission, sortie), strict=False):
         stops.append((f"site {name!r}", corner, mission.over_site(mission.sites_by_name[name])))
     for what, corner, wanted in stops:
         if not abs(off_m := flight[corner].z - wanted.z) <= SLACK_HEIGHT_M:

@@ -1,6 +1,6 @@
 """A plan: the sorties in order, and the way home. Times count from the start of the mission."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from uavugv_planner.model.geometry import Point, Polyline
@@ -26,6 +26,25 @@ class Pass(NamedTuple):
     name: str  # of the area or line
     first: int  # the corner at which it begins
     last: int
+
+
+class SortiePaths(NamedTuple):
+    """A sortie before it is timed. The fields are those of `Sortie`."""
+
+    sites: tuple[str, ...]
+    ferry_path: Polyline
+    ugv_path: Polyline
+    uav_path: Polyline
+    uav_heights_m: tuple[float, ...] | None = None
+    passes: tuple[Pass, ...] = ()
+
+    @property
+    def takeoff(self) -> Point:
+        return self.ugv_path[0]
+
+    @property
+    def landing(self) -> Point:
+        return self.ugv_path[-1]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,3 +99,11 @@ class Outing(NamedTuple):
 
     mission: Mission
     plan: Plan
+
+
+def as_judged(mission: Mission, plan: Plan) -> Mission:
+    """The mission under the rules that the plan was made under."""
+    if plan.rules > 1 or mission.uav.unscaled_times_s is None:
+        return mission
+    takeoff_s, landing_s = mission.uav.unscaled_times_s
+    return replace(mission, uav=replace(mission.uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None))

@@ -2,16 +2,28 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 from uavugv_planner.model import spending
+from uavugv_planner.model.activities import (
+    ALOFT,
+    ALONE,
+    HOVERS,
+    LEGS,
+    ON_DECK,
+    Activity,
+    by_sortie,
+    first_of,
+    plan_activities,
+    total,
+)
+from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.coverage import coverage_faults, pass_faults
-from uavugv_planner.model.geometry import Point, Polyline, farthest_from_pads_m
-from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M, SLACK_M, flight_of, height_faults, rover_faults
+from uavugv_planner.model.geometry import Point, Polyline, farthest_from_pads_m, length_m
+from uavugv_planner.model.ground_rules import SLACK_M, height_faults, rover_faults, site_corners
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.plan import Plan, Sortie, as_judged
 from uavugv_planner.model.vehicles import VehicleName
 
 SLACK_S = 0.01
@@ -41,6 +53,7 @@ class Replay:
     ledgers: tuple[SortieLedger, ...]  # one for each sortie; none if the plan is malformed
     ugv_end_wh: float
     uav_end_wh: float
+    activities: tuple[Activity, ...] = field(default=(), repr=False)  # none if the plan is malformed
 
 
 def replay(mission: Mission, plan: Plan) -> Replay:
@@ -49,12 +62,11 @@ def replay(mission: Mission, plan: Plan) -> Replay:
     if result.broken_rules:
         return result
     ledgers, ugv_end_wh = result.ledgers, result.ugv_end_wh
-    way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
     broken = [*_coverage(mission, plan), *coverage_faults(mission, plan)]
     here = mission.origin
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, ledgers, strict=True), 1):
         faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
-        faults += height_faults(mission, sortie, site_corners(mission, sortie))
+        faults += height_faults(mission, sortie)
         faults += pass_faults(mission, sortie)
         faults += _detours(mission, sortie) if plan.rules > 1 else ()
         broken += [f"sortie {number}: {fault}" for fault in faults]
@@ -63,7 +75,7 @@ def replay(mission: Mission, plan: Plan) -> Replay:
         broken.append("return_path does not lead from the last landing to the base")
     faults = [*_zones(mission, "ugv", plan.return_path), *rover_faults(mission, plan.return_path)]
     broken += [f"the way home: {fault}" for fault in faults]
-    home_s = plan.sorties[-1].landing_time_s + way_home.time_s
+    home_s = result.activities[-1].end_s
     if abs(home_s - plan.total_time_s) > SLACK_S:
         broken.append(f"total_time_s is {plan.total_time_s:.2f} but the pair is home at {home_s:.2f}")
     if plan.lower_bound_s is not None and plan.lower_bound_s > home_s + SLACK_S:
@@ -78,37 +90,11 @@ def accounts(mission: Mission, plan: Plan) -> Replay:
     mission = as_judged(mission, plan)
     if malformed := tuple(_malformed(mission, plan)):
         return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
-    ledgers = tuple(_ledgers(mission, plan))
-    way_home = spending.drive(mission, plan.return_path, ledgers[-1].heading_deg)
-    ugv_end_wh = ledgers[-1].ugv_landing_wh - mission.ugv.energy_wh(ferry_s=way_home.time_s) - way_home.climb_wh
-    return Replay((), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh)
-
-
-def as_judged(mission: Mission, plan: Plan) -> Mission:
-    """The mission under the rules that the plan was made under."""
-    if plan.rules > 1 or mission.uav.unscaled_times_s is None:
-        return mission
-    takeoff_s, landing_s = mission.uav.unscaled_times_s
-    return replace(mission, uav=replace(mission.uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None))
-
-
-def site_corners(mission: Mission, sortie: Sortie) -> list[int]:
-    """The index in `uav_path` of each site. Stops short at a site that the path does not pass in its turn."""
-    corners: list[int] = []
-    path, flight = sortie.uav_path, flight_of(mission, sortie) if sortie.uav_heights_m else None
-    for name in sortie.sites:
-        site = mission.sites_by_name[name]
-        later = range(corners[-1] if corners else 0, len(path))
-        over = (index for index in later if math.dist(path[index], site.position) <= SLACK_M)
-        if (corner := next(over, None)) is None:
-            break
-        if flight:  # the drone may climb or descend on the spot
-            wanted_m = mission.over_site(site).z
-            corner = next(
-                (at for at in chain([corner], over) if abs(flight[at].z - wanted_m) <= SLACK_HEIGHT_M), corner
-            )
-        corners.append(corner)
-    return corners
+    activities = plan_activities(mission, plan)
+    *sorties, way_home = by_sortie(activities)
+    ledgers = tuple(_ledgers(mission, sorties))
+    ugv_end_wh = ledgers[-1].ugv_landing_wh - total(way_home).ugv_wh
+    return Replay((), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh, tuple(activities))
 
 
 def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
@@ -138,29 +124,26 @@ def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
         yield "the plan has a number that is not finite"
 
 
-def _ledgers(mission: Mission, plan: Plan) -> Iterator[SortieLedger]:
-    ugv = mission.ugv
-    ugv_wh, uav_wh, landed_s, heading_deg = ugv.start_wh, mission.uav.start_wh, 0.0, None
-    for sortie in plan.sorties:
-        ferry = spending.drive(mission, sortie.ferry_path, heading_deg)
-        alone = spending.drive(mission, sortie.ugv_path, ferry.heading_deg)
-        flown, over_sites_s = (
-            spending.cruise(mission, flight_of(mission, sortie)),
-            spending.hover_s(mission, sortie.sites, len(sortie.passes)),
-        )
-        parked_s = sortie.takeoff_time_s - landed_s - ferry.time_s
-        waiting_s = sortie.landing_time_s - sortie.takeoff_time_s - alone.time_s
-        ugv_takeoff_wh = ugv_wh - ugv.energy_wh(ferry_s=ferry.time_s, parked_s=parked_s) - ferry.climb_wh
-        ugv_takeoff_wh -= sortie.charge_wh / mission.charger.efficiency
-        uav_takeoff_wh = uav_wh + sortie.charge_wh
-        ugv_wh = ugv_takeoff_wh - ugv.energy_wh(alone_s=alone.time_s, parked_s=waiting_s) - alone.climb_wh
-        uav_wh = uav_takeoff_wh - spending.sortie_wh(mission, flown, over_sites_s)
-        landed_s, heading_deg = sortie.landing_time_s, alone.heading_deg
+def _ledgers(mission: Mission, sorties: Iterable[list[Activity]]) -> Iterator[SortieLedger]:
+    ugv_wh, uav_wh = mission.ugv.start_wh, mission.uav.start_wh
+    for activities in sorties:
+        on_deck, aloft = total(activities, *ON_DECK, "charge"), total(activities, *ALOFT, *ALONE)
+        ugv_takeoff_wh, uav_takeoff_wh = ugv_wh - on_deck.ugv_wh, uav_wh - on_deck.uav_wh
+        ugv_wh, uav_wh = ugv_takeoff_wh - aloft.ugv_wh, uav_takeoff_wh - aloft.uav_wh
+        drive = first_of(activities, "drive")
+        moves = length_m(drive.path) > STILL_M
         yield SortieLedger(
-            *(ferry.time_s, parked_s, flown.time_s, over_sites_s, alone.time_s),
-            *(uav_takeoff_wh, uav_wh, ugv_takeoff_wh, ugv_wh),
-            meeting_s=spending.meeting_s(mission, alone),
-            heading_deg=heading_deg,
+            ferry_s=total(activities, "ferry").duration_s,
+            parked_s=total(activities, "park", "turn_round").duration_s,
+            cruise_s=total(activities, *LEGS).duration_s,
+            over_sites_s=total(activities, *HOVERS).duration_s,
+            drive_s=drive.duration_s,
+            uav_takeoff_wh=uav_takeoff_wh,
+            uav_landing_wh=uav_wh,
+            ugv_takeoff_wh=ugv_takeoff_wh,
+            ugv_landing_wh=ugv_wh,
+            meeting_s=spending.meeting_s(mission, spending.Drive(drive.duration_s, 0.0, drive.heading_deg, moves)),
+            heading_deg=drive.heading_deg,
         )
 
 

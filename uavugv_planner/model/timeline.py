@@ -6,16 +6,24 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from uavugv_planner.model import spending
+from uavugv_planner.model.activities import ALOFT, Activity, Kind, by_sortie, first_of, total
 from uavugv_planner.model.errors import BrokenPlanError
-from uavugv_planner.model.geometry import Point, Polyline, between, length_m
-from uavugv_planner.model.ground_rules import flight_of
+from uavugv_planner.model.geometry import Point, between, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
-from uavugv_planner.model.replay import accounts, as_judged, site_corners
+from uavugv_planner.model.replay import accounts
 
 Stretch = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
 Phase = Stretch  # its released name
 _TAPER_STEPS = 11
+_PHASES: dict[Kind, Stretch] = {
+    "take_off": "takeoff",
+    "leg": "flight",
+    "approach": "flight",
+    "pass": "survey",
+    "survey": "survey",
+    "land": "landing",
+}
 
 
 class Keyframe(NamedTuple):
@@ -36,33 +44,40 @@ def timeline(mission: Mission, plan: Plan, taper_steps: int = _TAPER_STEPS) -> l
 
     A charge that tapers is drawn as `taper_steps` straight pieces.
     """
-    mission, result = as_judged(mission, plan), accounts(mission, plan)
+    result = accounts(mission, plan)
     if not result.ledgers:
         raise BrokenPlanError("; ".join(result.broken_rules))
     frames = [
         Keyframe(0.0, mission.origin, mission.origin, 0.0, mission.ugv.start_wh, mission.uav.start_wh, "ferry", 1)
     ]
+    *sorties, way_home = by_sortie(result.activities)
     heading_deg = None
-    for number, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=True), 1):
-        last, ferry = frames[-1]._replace(sortie=number), _Drive(mission, sortie.ferry_path, heading_deg)
-        frames += _on_deck(mission, last, ferry, max(ledger.parked_s, 0.0), sortie.charge_wh, "ferry", taper_steps)
-        alone = _Drive(mission, sortie.ugv_path, ferry.cost.heading_deg)
-        frames += _aloft(mission, frames[-1]._replace(sortie=number), sortie, alone)
-        heading_deg = ledger.heading_deg
-    return frames + _on_deck(mission, frames[-1], _Drive(mission, plan.return_path, heading_deg), 0.0, 0.0, "return")
+    for number, (sortie, activities) in enumerate(zip(plan.sorties, sorties, strict=True), 1):
+        ferry, drive = first_of(activities, "ferry"), first_of(activities, "drive")
+        last = frames[-1]._replace(sortie=number)
+        frames += _on_deck(mission, last, activities, _Track(mission, ferry, heading_deg), "ferry", taper_steps)
+        frames += _aloft(mission, frames[-1], sortie, activities, _Track(mission, drive, ferry.heading_deg))
+        heading_deg = drive.heading_deg
+    return frames + _on_deck(mission, frames[-1], way_home, _Track(mission, way_home[0], heading_deg), "return", 1)
 
 
-class _Drive:
-    """The rover along a path. It turns on the spot, and the time lost to its stop is spread over the stretches."""
+class _Track:
+    """The rover along a drive. It turns on the spot, and the time lost to its stop is spread over the stretches."""
 
-    def __init__(self, mission: Mission, path: Polyline, heading_deg: spending.Heading) -> None:
-        self.cost, self.times_s, self._places = spending.drive(mission, path, heading_deg), [0.0], [path[0]]
+    def __init__(self, mission: Mission, drive: Activity, heading_deg: spending.Heading) -> None:
+        path = drive.path
+        self._drive = drive
+        self._places = [path[0]]
+        self.times_s = [0.0]  # at each of the places, from the start of the drive
         s_per_m = spending.driving_s(mission.ugv, length_m(path)) / (length_m(path) or 1.0)
         for (a, b), (turn_deg, _) in zip(pairwise(path), spending.turns_deg(path, heading_deg), strict=True):
-            turn_s = spending.driving_s(mission.ugv, 0.0, turn_deg)
-            for duration_s, place in [(turn_s, a)] * bool(turn_s) + [(math.dist(a, b) * s_per_m, b)]:
-                self.times_s.append(self.times_s[-1] + duration_s)
-                self._places.append(place)
+            if turn_s := spending.driving_s(mission.ugv, 0.0, turn_deg):
+                self._reach(a, turn_s)
+            self._reach(b, math.dist(a, b) * s_per_m)
+
+    def _reach(self, place: Point, after_s: float) -> None:
+        self.times_s.append(self.times_s[-1] + after_s)
+        self._places.append(place)
 
     def position(self, t_s: float) -> Point:
         after = bisect_right(self.times_s, t_s)
@@ -71,79 +86,66 @@ class _Drive:
         from_s, to_s = self.times_s[after - 1], self.times_s[after]
         return between(self._places[after - 1], self._places[after], (t_s - from_s) / (to_s - from_s))
 
-    def climb_wh(self, t_s: float) -> float:
-        return self.cost.climb_wh * min(t_s / self.cost.time_s, 1.0) if self.cost.climb_wh else 0.0
+    def spent_wh(self, t_s: float) -> float:
+        return self._drive.ugv_wh * min(t_s / self._drive.duration_s, 1.0) if self._drive.duration_s else 0.0
 
 
 def _on_deck(
-    mission: Mission, last: Keyframe, drive: _Drive, parked_s: float, charge_wh: float, driving: Stretch, steps: int = 1
+    mission: Mission, last: Keyframe, activities: list[Activity], track: _Track, driving: Stretch, taper_steps: int
 ) -> list[Keyframe]:
-    drive_s = drive.times_s[-1]
-    charged_s = min(spending.charging_s(mission, last.uav_wh, last.uav_wh + charge_wh), drive_s + parked_s)
-    curve_s = [charged_s * step / steps for step in range(1, steps)] if mission.taper_wh and charged_s else []
+    drive_s = track.times_s[-1]
+    deck_s = drive_s + max(total(activities, "park", "turn_round").duration_s, 0.0)
+    charge = total(activities, "charge")
+    charged_s = deck_s if math.isclose(charge.duration_s, deck_s) else charge.duration_s
+    times_s = {*track.times_s[1:], charged_s, deck_s}
+    if mission.taper_wh and charged_s:
+        times_s.update(charged_s * step / taper_steps for step in range(1, taper_steps))
     frames = []
-    for t_s in sorted({*drive.times_s[1:], *curve_s, charged_s, drive_s + parked_s}):
-        gained_wh = spending.charged_wh(mission, last.uav_wh, t_s) - last.uav_wh if t_s < charged_s else charge_wh
-        spent_wh = mission.ugv.energy_wh(ferry_s=min(t_s, drive_s), parked_s=max(t_s - drive_s, 0.0))
-        ugv_wh = last.ugv_wh - spent_wh - drive.climb_wh(t_s) - gained_wh / mission.charger.efficiency
-        here = drive.position(t_s)
+    for t_s in sorted(times_s):
+        uav_wh = spending.charged_wh(mission, last.uav_wh, t_s) if t_s < charged_s else last.uav_wh - charge.uav_wh
+        spent_wh = track.spent_wh(t_s) + mission.ugv.energy_wh(parked_s=max(t_s - drive_s, 0.0))
+        ugv_wh = last.ugv_wh - spent_wh - (uav_wh - last.uav_wh) / mission.charger.efficiency
+        here = track.position(t_s)
         phase = driving if t_s <= drive_s else "parked"
-        frames.append(Keyframe(last.t_s + t_s, here, here, 0.0, ugv_wh, last.uav_wh + gained_wh, phase, last.sortie))
+        frames.append(Keyframe(last.t_s + t_s, here, here, 0.0, ugv_wh, uav_wh, phase, last.sortie))
     return frames
 
 
-class _Step(NamedTuple):
-    """One thing that the drone does, and where it ends."""
-
-    duration_s: float
-    energy_wh: float
-    point: Point
-    z_m: float
-    phase: Stretch
-
-
-def _flight_steps(mission: Mission, sortie: Sortie) -> list[_Step]:
-    def hover(duration_s: float, point: Point, z_m: float, phase: Stretch) -> _Step:
-        return _Step(duration_s, uav.energy_wh(hover_s=duration_s), point, z_m, phase)
-
-    uav, flight = mission.uav, flight_of(mission, sortie)
-    names_at: dict[int, list[str]] = {}
-    for name, index in zip(sortie.sites, site_corners(mission, sortie), strict=False):
-        names_at.setdefault(index, []).append(name)
-    steps = [hover(uav.takeoff_s, sortie.takeoff, uav.altitude_m, "takeoff")]
-    for index, corner in enumerate(flight):
-        z_m = corner.z - mission.elevation_m(corner.point)
-        if index:
-            phase: Stretch = "survey" if any(each.first < index <= each.last for each in sortie.passes) else "flight"
-            leg_s, climb_wh = spending.leg(mission, flight[index - 1], corner)
-            steps.append(_Step(leg_s, uav.energy_wh(cruise_s=leg_s) + climb_wh, corner.point, z_m, phase))
-        if index in names_at:
-            steps.append(hover(mission.over_sites_s(names_at[index]), corner.point, z_m, "survey"))
-        steps += [hover(uav.approach_s, corner.point, z_m, "flight") for each in sortie.passes if each.first == index]
-    return [*steps, hover(uav.landing_s, sortie.landing, 0.0, "landing")]
-
-
-def _aloft(mission: Mission, last: Keyframe, sortie: Sortie, drive: _Drive) -> list[Keyframe]:
-    ugv, leaves_s = mission.ugv, mission.uav.takeoff_s
+def _aloft(
+    mission: Mission, last: Keyframe, sortie: Sortie, activities: list[Activity], track: _Track
+) -> list[Keyframe]:
+    """A keyframe at the end of each of the drone's activities, and at each corner of the rover's drive."""
+    leaves_s = first_of(activities, "take_off").duration_s
+    corners_s = [leaves_s + t_s for t_s in track.times_s]
     frames = []
     begun_s, before, before_z_m, uav_wh = 0.0, sortie.takeoff, 0.0, last.uav_wh
-    for duration_s, step_wh, point, z_m, phase in _flight_steps(mission, sortie):
-        ended_s = begun_s + duration_s
-        for t_s in [*(leaves_s + t_s for t_s in drive.times_s if begun_s < leaves_s + t_s < ended_s), ended_s]:
-            share = (t_s - begun_s) / duration_s if duration_s else 1.0
-            alone_s = min(max(t_s - leaves_s, 0.0), drive.times_s[-1])
-            spent_wh = ugv.energy_wh(alone_s=alone_s, parked_s=t_s - alone_s) + drive.climb_wh(alone_s)
+    for activity in (each for each in activities if each.kind in ALOFT):
+        ended_s = begun_s + activity.duration_s
+        point, z_m = _drone_after(mission, sortie, activity)
+        for t_s in [*(t_s for t_s in corners_s if begun_s < t_s < ended_s), ended_s]:
+            share = (t_s - begun_s) / activity.duration_s if activity.duration_s else 1.0
+            alone_s = min(max(t_s - leaves_s, 0.0), track.times_s[-1])
             frames.append(
                 Keyframe(
                     t_s=last.t_s + t_s,
-                    ugv=drive.position(alone_s),
+                    ugv=track.position(alone_s),
                     uav=between(before, point, share),
                     uav_z_m=before_z_m + (z_m - before_z_m) * share,
-                    ugv_wh=last.ugv_wh - spent_wh,
-                    uav_wh=uav_wh - step_wh * share,
-                    phase=phase,
+                    ugv_wh=last.ugv_wh - track.spent_wh(alone_s) - mission.ugv.energy_wh(parked_s=t_s - alone_s),
+                    uav_wh=uav_wh - activity.uav_wh * share,
+                    phase=_PHASES[activity.kind],
                     sortie=last.sortie,
                 )
             )
-        begun_s, before, before_z_m, uav_wh = ended_s, point, z_m, uav_wh - step_wh
+        begun_s, before, before_z_m, uav_wh = ended_s, point, z_m, uav_wh - activity.uav_wh
     return frames
+
+
+def _drone_after(mission: Mission, sortie: Sortie, activity: Activity) -> tuple[Point, float]:
+    """The drone's position, and its height above the ground."""
+    if activity.kind == "take_off":
+        return sortie.takeoff, mission.uav.altitude_m
+    if activity.kind == "land":
+        return sortie.landing, 0.0
+    assert activity.place
+    return activity.place.point, activity.place.z - mission.elevation_m(activity.place.point)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between
+from uavugv_planner.model.ground_rules import site_corners
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie
-from uavugv_planner.model.replay import accounts, site_corners
+from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.camera import with_camera
 from uavugv_planner.vehicles.returning import least_return_m

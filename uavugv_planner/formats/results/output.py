@@ -16,8 +16,7 @@ from uavugv_planner.formats.results.sortie_file import GROUND_STATION, dump_sort
 from uavugv_planner.formats.results.trace import TraceRow, dump_trace
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import as_judged
+from uavugv_planner.model.plan import Plan, as_judged
 from uavugv_planner.vehicles.flight import landing_charges_wh
 
 __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]

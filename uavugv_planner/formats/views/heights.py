@@ -13,10 +13,9 @@ from uavugv_planner.formats.views.batteries import MUTED, tidy_axes
 from uavugv_planner.formats.views.scene import GROUND_STYLES, INK, STYLES
 from uavugv_planner.model.environment import Floats
 from uavugv_planner.model.geometry import Polyline
-from uavugv_planner.model.ground_rules import clearances_m, flight_of
+from uavugv_planner.model.ground_rules import clearances_m, flight_of, site_corners
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
-from uavugv_planner.model.replay import site_corners
 
 _GROUND_POINTS = 20_000  # for all sorties together
 _CROWDED_SORTIES = 30
