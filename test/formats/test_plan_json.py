@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.documents import leaves
 from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
 
 from uavugv_planner import GpsPoint, InputError, Plan, Sortie, gps_to_enu, load_mission, replay
@@ -63,14 +64,6 @@ def test_a_plan_from_another_program_may_have_more_keys_and_fewer():
     document = json.loads(dump_plan(mission, plan))
     least = {key: document[key] for key in ("format", "total_time_s", "sorties", "return_path")}
     assert parse_plan(json.dumps(least | {"solver": "theirs"})).sorties == plan.sorties
-
-
-def leaves(value, path=""):
-    if isinstance(value, dict | list):
-        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(child, f"{path}/{key}")
-    else:
-        yield path, value
 
 
 def test_a_saved_format_1_mission_opens_whole():
