@@ -180,4 +180,4 @@ class View {
   }
 }
 
-const view = new View();
+globalThis.view = new View(); // named, for tests and the browser's console

@@ -59,7 +59,7 @@ function addBaseMaps() {
       .filter((_, index) => reached[index])
       .map(([name]) => [name, baseMap(name)]);
     byId("map").dataset.baseMaps = layers.length;
-    if (!layers.length) return window.addEventListener("online", addBaseMaps, { once: true });
+    if (!layers.length) return addEventListener("online", addBaseMaps, { once: true });
     layers[0][1].addTo(map);
     L.control.layers({ ...Object.fromEntries(layers), "No base map": L.layerGroup() }, {}, { collapsed: false }).addTo(map);
   });
@@ -164,4 +164,4 @@ rows.forEach((row, index) => {
   row.addEventListener("click", open);
   row.addEventListener("keydown", (event) => event.key === "Enter" && open());
 });
-window.addEventListener("resize", () => show(slider.valueAsNumber));
+addEventListener("resize", () => show(slider.valueAsNumber));
