@@ -15,6 +15,7 @@ from measure import plan_alone
 from missions import seeded
 
 from uavugv_planner import NoPlanError, PlanOptions, plan, warm_up
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.paper import mcts
 from uavugv_planner.planning.paper.chords import Chords, first_state, level_radii_m
 from uavugv_planner.planning.tour.shortest import stop_points
@@ -43,11 +44,11 @@ def compare(sites: int, seeds: int) -> dict[str, np.ndarray]:
 
 def tree_search_s() -> float:
     mission = seeded("paper", 50)
-    radii_m = level_radii_m(mission, PlanOptions().levels)
-    steps = Chords(mission, stop_points(mission), radii_m, np.arange(52)).steps()
-    mcts.search(steps, first_state(mission), mcts.Best.none(50), 0, 1, 1, 0)
+    radii_m = level_radii_m(Instance.of(mission), PlanOptions().levels)
+    steps = Chords(Instance.of(mission), stop_points(mission), radii_m, np.arange(52)).steps()
+    mcts.search(steps, first_state(Instance.of(mission)), mcts.Best.none(50), 0, 1, 1, 0)
     started_s = time.process_time()
-    mcts.search(steps, first_state(mission), mcts.Best.none(50), 0, 50, 200, 0)
+    mcts.search(steps, first_state(Instance.of(mission)), mcts.Best.none(50), 0, 50, 200, 0)
     return time.process_time() - started_s
 
 

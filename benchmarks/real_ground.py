@@ -22,6 +22,7 @@ from missions import KINDS, seeded
 from uavugv_planner import Mission, PlanOptions, Point, Terrain, Wind, load_mission, plan, warm_up
 from uavugv_planner.model.profiles import REALISTIC_CHARGER, REALISTIC_UAV, REALISTIC_UGV
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.paper.run import bent_round_zones
 
 LIMIT = PlanOptions(time_limit_s=5)
@@ -60,7 +61,10 @@ def compare_with_patching() -> None:
         for sites in (12, 50):
             flat = seeded(kind, sites)
             mission, flat_plan = on_real_ground(flat, hilly), plan(flat, LIMIT)
-            patched, found = bent_round_zones(mission, free_space_of(mission), flat_plan), plan(mission, LIMIT)
+            patched, found = (
+                bent_round_zones(Instance.of(mission), free_space_of(mission), flat_plan),
+                plan(mission, LIMIT),
+            )
             print(
                 f"| {kind} | {sites} | {'hills' if hilly else 'level'} | {flat_plan.total_time_s:,.0f} s | "
                 f"{f'{patched.total_time_s:,.0f} s' if patched else 'No valid plan'} | {found.total_time_s:,.0f} s | "

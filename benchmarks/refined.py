@@ -18,6 +18,7 @@ from missions import KINDS, from_folder, seeded
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from uavugv_planner import Mission, Plan, PlanOptions, plan, warm_up
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.refined.placement.cone import ConeProgram
 from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
@@ -32,7 +33,9 @@ def rival_s(mission: Mission, limit_s: float) -> float:
     settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     settings.time_limit.FromMilliseconds(round(1000 * limit_s))
     groups = tuple((stop - 1,) for stop in or_tools_tour(straight_distances_m(stop_points(mission)), settings)[1:-1])
-    return min(SortieProgram(ConeProgram(), Scaled(mission), way).solve()[1] for way in (groups, groups[::-1]))
+    return min(
+        SortieProgram(ConeProgram(), Scaled(Instance.of(mission)), way).solve()[1] for way in (groups, groups[::-1])
+    )
 
 
 def cases(folder: Path | None) -> list[tuple[Mission, float, dict[str, str]]]:

@@ -80,7 +80,7 @@ _MOVED = {
     "formats.yaml_tree": "formats.mission.yaml_tree",
     "formats.zone_placing": "formats.mission.zone_placing",
     "planning.ground": "planning.freespace",
-    "planning.ground.terrain": "planning.freespace.free_space",
+    "planning.ground.terrain": "planning.freespace.free_space _retired",
     "planning.refined.anneal": "planning.refined.annealing.anneal",
     "planning.refined.annealer": "planning.refined.annealing.annealer",
     "planning.refined.branch": "planning.refined.bounds.branch",

@@ -5,7 +5,9 @@ from random import Random
 
 import numpy as np
 
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Vehicle
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.vehicles.protocols import Charge
 
 _PRIOR_SIGMA = 0.15
@@ -105,3 +107,8 @@ class Pack:
             self.gauge = Charge(min(max(share, 0.0), 1.0), 0.0)
         else:
             self.gauge = Charge(self.gauge.share, self.gauge.age_s + dt_s)
+
+
+def reach_m(mission: Mission, site: Site) -> float:
+    """A sortie over this site takes off or lands within this distance of it."""
+    return Instance.of(mission).site_reach_m(site)

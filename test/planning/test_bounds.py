@@ -15,6 +15,7 @@ from uavugv_planner.model.geometry import length_m
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.generous import cells_of, generous_space
 from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
 from uavugv_planner.planning.refined.bounds.loops import ways_of
 from uavugv_planner.planning.refined.bounds.relaxation import Relaxation, tour_cuts
@@ -71,7 +72,7 @@ def test_the_bound_follows_a_track():
 def test_on_a_loop_some_case_holds_each_plan(seed):
     mission = replace(on_a_track(seed, 3, TRACKS[1]), start=Point(300, 0) if seed % 4 == 3 else None)
     mission = replace(mission, uav=replace(mission.uav, max_range_m=[150, 400][seed % 2]))
-    scaled = Scaled(mission)
+    scaled = Scaled(Instance.of(mission))
     cases = Relaxation(scaled, straight_distances_m(stop_points(mission)), [], Landmarks.of(scaled)).cases()
     for groups, time_s in polished_s(mission).items():
         first_two = tuple(filter(None, (tuple(site for site in group if site < 2) for group in groups)))
@@ -118,7 +119,7 @@ def test_a_plan_breaks_no_tour_cut(seed):
     found, distance_m = plan(mission, PlanOptions(iterations=3_000)), straight_distances_m(stop_points(mission))
     flown_m = sum(length_m(sortie.uav_path) for sortie in found.sorties)
     carried_m = length_m(found.return_path) + sum(length_m(sortie.ferry_path) for sortie in found.sorties)
-    cuts = tour_cuts(mission, distance_m, local_tour(distance_m, 0), CLOCK, math.inf)
+    cuts = tour_cuts(Instance.of(mission), distance_m, local_tour(distance_m, 0), CLOCK, math.inf)
     shares = [cut.least_m / np.dot((1, *cut[:2]), (flown_m, carried_m, len(found.sorties) + 1)) for cut in cuts]
     assert 0.5 < max(shares) <= 1
 
@@ -137,7 +138,7 @@ def test_the_count_of_sorties_that_the_range_forces_is_true_and_mostly_exact():
     for seed in range(12):
         mission = random_mission(seed, 8, uav={"max_range_m": 140, "max_sites_per_sortie": None})
         least = fewest_discs([site.position for site in mission.sites], 140)
-        short.append(least - Sharing(Scaled(mission)).fewest_sorties())
+        short.append(least - Sharing(Scaled(Instance.of(mission))).fewest_sorties())
     assert (min(short), sum(short) <= 2) == (0, True)
 
 

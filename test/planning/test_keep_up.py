@@ -7,6 +7,7 @@ from support.missions import random_mission
 from support.real_ground import convex_mission
 
 from uavugv_planner import Charger, PlanOptions, Point, Site, plan
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.refined.bounds import keep_up
 from uavugv_planner.planning.refined.placement.program import Scaled
 
@@ -15,7 +16,7 @@ INSTANT = Charger(power_w=math.inf)
 
 def bound_s(mission, known_s, rounds=150):
     tour = np.arange(len(mission.sites) + 2)
-    return keep_up.KeepUp(Scaled(mission), tour).bound_s(0.0, known_s, rounds, lambda: 0.0)
+    return keep_up.KeepUp(Scaled(Instance.of(mission)), tour).bound_s(0.0, known_s, rounds, lambda: 0.0)
 
 
 def drive_bound(seed, sites):

@@ -26,6 +26,7 @@ from uavugv_planner.model.ground_rules import rover_faults
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.options import usable_cores
 from uavugv_planner.planning.refined.placement.mend import mended
@@ -74,8 +75,8 @@ def test_threads_are_one_for_each_core_unless_the_search_must_repeat():
 def test_one_sortie_that_cannot_be_flown_does_not_cost_a_large_layout():
     mission = field(320)
     free_space = free_space_of(mission)
-    layout = merged(mission, free_space, local_tour(distances_of(stop_points(mission)), 0))
-    sound, broken = (Polisher(Scaled(mission), free_space, Clock(PlanOptions(), None)) for _ in range(2))
+    layout = merged(Instance.of(mission), free_space, local_tour(distances_of(stop_points(mission)), 0))
+    sound, broken = (Polisher(Scaled(Instance.of(mission)), free_space, Clock(PlanOptions(), None)) for _ in range(2))
     assert sound.polish(layout)
     overfull = (sum(layout.groups[:3], ()), *layout.groups[3:])
     assert not broken.polish(layout._replace(groups=overfull, takeoffs=layout[1][2:], landings=layout[2][2:]))
@@ -97,6 +98,6 @@ def test_a_sortie_whose_way_round_a_wall_leaves_the_range_is_split():
     sites = [Site("west", Point(-30, 0), 5), Site("east", Point(30, 0), 5)]
     mission = Mission(sites=sites, zones=[wall], uav=uav_from_profile(max_range_m=100))
     free_space, pad = free_space_of(mission), np.array([-30 + 0j])
-    layout = mended(mission, free_space, Layout(((0, 1),), pad, pad))
+    layout = mended(Instance.of(mission), free_space, Layout(((0, 1),), pad, pad))
     assert layout.groups == ((0,), (1,))
-    assert not replay(mission, realise(mission, free_space, layout)).broken_rules
+    assert not replay(mission, realise(Instance.of(mission), free_space, layout)).broken_rules

@@ -8,6 +8,7 @@ from support.missions import random_mission
 
 from uavugv_planner import Charger, Mission, NoPlanError, PlanOptions, Point, Site, Uav, Ugv, plan, replay
 from uavugv_planner.model.geometry import length_m
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.paper.chords import Chords, level_radii_m
 from uavugv_planner.planning.schedule import schedule
 from uavugv_planner.planning.tour.shortest import stop_points
@@ -54,9 +55,9 @@ def test_dfs_equals_the_best_of_all_levels_by_the_replay(seed):
     mission = random_mission(seed, 3, 3000, uav={"charge": 1.0}, charger=Charger(power_w=40))
     found = plan(mission, PlanOptions(planner="dfs"))
     order = [1 + int(sortie.sites[0][1:]) for sortie in found.sorties]
-    radii_m, times_s = level_radii_m(mission, PlanOptions().levels), []
+    radii_m, times_s = level_radii_m(Instance.of(mission), PlanOptions().levels), []
     for sites in (order, order[::-1]):
-        chords = Chords(mission, stop_points(mission), radii_m, np.array([0, *sites, 4]))
+        chords = Chords(Instance.of(mission), stop_points(mission), radii_m, np.array([0, *sites, 4]))
         for levels in product(*(np.flatnonzero(~np.isnan(radii_m[site - 1])) for site in sites)):
             candidate = schedule(mission, *chords.paths(levels))
             result = replay(mission, candidate)

@@ -25,6 +25,7 @@ from uavugv_planner import (
 )
 from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.placement.cone import ConeProgram
 from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
@@ -120,13 +121,13 @@ def test_the_cone_program_and_the_costs_agree_on_a_plans_time(seed):
     mission = hill_mission(seed) if seed % 2 else random_zones(seed, with_stops(convex_mission(seed, 6)), seed, 1500)
     roomy = replace(mission.uav, battery_wh=1.02 * mission.uav.battery_wh, max_flight_s=None)
     layout, mission = Layout.of(mission, plan(mission, QUICK)), replace(mission, uav=roomy)
-    scaled, free_space = Scaled(mission), free_space_of(mission)
+    scaled, free_space = Scaled(Instance.of(mission)), free_space_of(mission)
     paths = Paths.of(mission, free_space, layout)
     detours, extras = detours_of(scaled, free_space, layout, paths), extras_of(scaled, free_space, layout, paths)
     program = SortieProgram(ConeProgram(), scaled, layout.groups, detours=detours, extras=extras)
     program.cone.at_origin(program.takeoffs - scaled.point(layout.takeoffs))
     program.cone.at_origin(program.landings - scaled.point(layout.landings))
-    replayed_s = realise(mission, free_space, layout, keep_points=True).total_time_s
+    replayed_s = realise(Instance.of(mission), free_space, layout, keep_points=True).total_time_s
     assert program.solve()[1] == pytest.approx(replayed_s, rel=2e-3 if mission.terrain else 1e-5)
 
 

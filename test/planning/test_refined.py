@@ -21,6 +21,7 @@ from uavugv_planner import (
     replay,
 )
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout, realise
 
 PROVE = PlanOptions(iterations=200_000)  # far more than a small mission takes to be proven
@@ -65,7 +66,7 @@ def test_no_nearby_points_make_a_quicker_plan_that_passes_the_replay(seed):
     for _ in range(150):
         points = np.array(layout[1:])
         points.flat[rng.integers(points.size)] += rng.normal(size=2) @ [1, 1j] * rng.choice([1, 30])
-        nearby = realise(mission, free_space, Layout(layout.groups, *points))
+        nearby = realise(Instance.of(mission), free_space, Layout(layout.groups, *points))
         if not replay(mission, nearby).broken_rules:
             valid += 1
             assert nearby.total_time_s >= found.total_time_s - 0.15  # the replay's 1 mWh of slack is 0.12 s at 30 W

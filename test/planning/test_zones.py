@@ -27,6 +27,7 @@ from uavugv_planner import (
 )
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.routing import nearest_free_point, shortest_path
 
@@ -149,7 +150,7 @@ def test_where_the_two_cannot_meet_earlier_the_drone_flies_a_detour_and_does_not
     mission = among(("keep_out", "ugv", box(-1, 240, 1, 360)), site=(0, 300), range_m=30)
     layout = Layout(((0,),), np.array([-20 + 300j]), np.array([20 + 300j]))
     for keep_points in (False, True):
-        found = realise(mission, free_space_of(mission), layout, keep_points)
+        found = realise(Instance.of(mission), free_space_of(mission), layout, keep_points)
         assert replay(mission, found).broken_rules == ()
         assert (len(found.sorties[0].uav_path) > 3) == (found.sorties[0].landing == (20, 300))
     assert len(found.sorties[0].uav_path) > 3

@@ -8,6 +8,7 @@ import numpy as np
 from uavugv_planner import PlanOptions
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
 from uavugv_planner.planning.refined.bounds.relaxation import Relaxation
@@ -26,14 +27,14 @@ def every_grouping(mission):
             yield groups
 
 
-def exhaustive_s(mission):
-    scaled = Scaled(mission)
+def exhaustive_s(mission, limits=None):
+    scaled = Scaled(Instance.of(mission, limits))
     return {groups: SortieProgram(ConeProgram(), scaled, groups).solve()[1] for groups in every_grouping(mission)}
 
 
-def polished_s(mission):
+def polished_s(mission, limits=None):
     """For each grouping the time of a plan that passes the replay, as no cone program can tell the best."""
-    scaled, free_space, times_s = Scaled(mission), free_space_of(mission), {}
+    scaled, free_space, times_s = Scaled(Instance.of(mission, limits)), free_space_of(mission), {}
     for groups in every_grouping(mission):
         polisher = Polisher(scaled, free_space, Clock(PlanOptions(), None))
         pads = free_space.pads[[group[0] for group in groups]]
@@ -45,10 +46,10 @@ def polished_s(mission):
     return times_s
 
 
-def least_below_each_node(mission, times_s):
+def least_below_each_node(mission, times_s, limits=None):
     """For each node of the search tree: its bound, and the least of `times_s` among the groupings below it."""
     distance_m, sites = straight_distances_m(stop_points(mission)), len(mission.sites)
-    scaled = Scaled(mission)
+    scaled = Scaled(Instance.of(mission, limits))
     relaxation = Relaxation(scaled, distance_m, [], Landmarks.of(scaled))
     relaxation.add_cuts(np.arange(sites + 2), Clock(PlanOptions(), None), math.inf)
     below = {}

@@ -90,14 +90,6 @@ def sortie_wh(mission: Mission, flown: Cruise, over_sites_s: float) -> float:
     return mission.uav.sortie_wh(flown.time_s, over_sites_s) + flown.climb_wh
 
 
-def most_cruise_s(mission: Mission, over_sites_s: float, usable_wh: float | None = None) -> float:
-    """What the battery and the cap on flight time leave for the legs of a level sortie."""
-    uav = mission.uav
-    to_fly_wh = (uav.usable_wh if usable_wh is None else usable_wh) - uav.sortie_wh(0.0, over_sites_s)
-    to_fly_s = uav.flight_limit_s - uav.takeoff_s - uav.landing_s - over_sites_s
-    return min(to_fly_wh / uav.energy_wh(cruise_s=1.0), to_fly_s)
-
-
 def charging_s(mission: Mission, from_wh: float, to_wh: float) -> float:
     """The time on deck to bring the drone's battery from one level to the other. Infinite if it never gets there."""
     full_wh = mission.uav.battery_wh

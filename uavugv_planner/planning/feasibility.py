@@ -3,28 +3,27 @@
 import math
 
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Site
-from uavugv_planner.planning.freespace.free_space import reach_m
-from uavugv_planner.planning.slack import with_slack
+from uavugv_planner.planning.instance import Instance
 
 OUTINGS = "--outings splits the work among several charges of the rover"
 
 
-def check_batteries(mission: Mission) -> None:
+def check_batteries(mission: Mission, limits: Limits | None = None) -> None:
     """Raises InfeasibleError. Passing proves nothing."""
     check_wind(mission)
-    loose = with_slack(mission)
-    ugv, uav = loose.ugv, loose.uav
-    if ugv.spare_wh < 0:
-        raise InfeasibleError(f"the rover's battery starts {-ugv.spare_wh:.1f} Wh below its reserve")
+    loose = Instance.of(mission, limits).loosened()
+    if loose.ugv_spare_wh < 0:
+        raise InfeasibleError(f"the rover's battery starts {-loose.ugv_spare_wh:.1f} Wh below its reserve")
     if fault := _drive_fault(loose, "driving to the base", math.dist(mission.origin, mission.base)):
         raise InfeasibleError(fault)
-    for fault in site_faults(mission).values():
+    for fault in site_faults(mission, limits).values():
         raise InfeasibleError(fault)
-    hover_wh = uav.sortie_wh(0.0, mission.over_sites_s(mission.sites_by_name))
-    if not mission.charger.power_w and hover_wh > uav.spare_wh:
-        fault = shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, uav.spare_wh)
+    hover_wh = mission.uav.sortie_wh(0.0, mission.over_sites_s(mission.sites_by_name))
+    if not mission.charger.power_w and hover_wh > loose.uav_spare_wh():
+        fault = shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, loose.uav_spare_wh())
         raise with_way_out(mission, InfeasibleError(fault))
 
 
@@ -33,31 +32,32 @@ def with_way_out(mission: Mission, error: NoPlanError) -> NoPlanError:
     return type(error)(f"{error}. {OUTINGS}") if len(mission.sites) > 1 or mission.coverages else error
 
 
-def site_faults(mission: Mission) -> dict[str, str]:
+def site_faults(mission: Mission, limits: Limits | None = None) -> dict[str, str]:
     """By name, why a site could not be surveyed even if it were the only one."""
-    loose = with_slack(mission)
+    loose = Instance.of(mission, limits).loosened()
     can_get_home = not _drive_fault(loose, "", math.dist(mission.origin, mission.base))
     return {site.name: fault for site in mission.sites if (fault := _site_fault(loose, site, can_get_home))}
 
 
-def _site_fault(mission: Mission, site: Site, can_get_home: bool) -> str | None:
+def _site_fault(instance: Instance, site: Site, can_get_home: bool) -> str | None:
+    mission = instance.mission
     uav, over_s = mission.uav, mission.over_sites_s([site.name])
-    if (needed_wh := uav.sortie_wh(0.0, over_s)) > uav.usable_wh:
-        return shortfall(f"a sortie over {site.label}", "drone", needed_wh, uav.usable_wh)
-    if (flight_s := uav.takeoff_s + over_s + uav.landing_s) > uav.flight_limit_s:
+    if (needed_wh := uav.sortie_wh(0.0, over_s)) > instance.first_usable_wh:
+        return shortfall(f"a sortie over {site.label}", "drone", needed_wh, instance.first_usable_wh)
+    if (flight_s := uav.takeoff_s + over_s + uav.landing_s) > instance.flight_limit_s:
         return (
             f"a sortie over {site.label} takes at least {flight_s:.1f} s, "
-            f"which is {flight_s - uav.flight_limit_s:.1f} s more than uav.max_flight_s"
+            f"which is {flight_s - instance.flight_limit_s:.1f} s more than uav.max_flight_s"
         )
     detour_m = math.dist(mission.origin, site.position) + math.dist(site.position, mission.base)
     errand = f"getting within reach of {site.label} and home"
-    return _drive_fault(mission, errand, detour_m - 2 * reach_m(mission, site)) if can_get_home else None
+    return _drive_fault(instance, errand, detour_m - 2 * instance.site_reach_m(site)) if can_get_home else None
 
 
-def _drive_fault(mission: Mission, errand: str, drive_m: float) -> str | None:
-    ugv = mission.ugv
+def _drive_fault(instance: Instance, errand: str, drive_m: float) -> str | None:
+    ugv, spare_wh = instance.mission.ugv, instance.ugv_spare_wh
     needed_wh = ugv.energy_wh(alone_s=drive_m / ugv.speed_mps)
-    return shortfall(errand, "rover", needed_wh, ugv.spare_wh) if needed_wh > ugv.spare_wh else None
+    return shortfall(errand, "rover", needed_wh, spare_wh) if needed_wh > spare_wh else None
 
 
 def check_wind(mission: Mission) -> None:

@@ -6,12 +6,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.coverage.reach import trimmed
 from uavugv_planner.planning.feasibility import site_faults
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.sortie_maker import SortieMaker
 from uavugv_planner.planning.survey_path import NoPathError
 
@@ -36,9 +38,10 @@ def possible_part(mission: Mission) -> Possible:
 
     The rover still keeps its stand-off from a site that is left out.
     """
-    faults, free_space = _site_faults(mission)
+    instance = Instance.of(mission)
+    faults, free_space = _site_faults(instance)
     left_out = [fault.reason for fault in faults.values()]
-    areas, lines, cut_off = trimmed(mission, free_space)
+    areas, lines, cut_off = trimmed(instance, free_space)
     sites = tuple(site for site in mission.sites if site.name not in faults)
     if not (sites or areas or lines):
         raise NoPlanError(_listed("nothing can be surveyed", [*left_out, *cut_off]))
@@ -53,13 +56,14 @@ def left_out_note(reason: str) -> str:
     return f"Left out: {reason}."
 
 
-def refusal_of_work(mission: Mission) -> NoPlanError | None:
+def refusal_of_work(mission: Mission, limits: Limits | None = None) -> NoPlanError | None:
     """For a mission that got no plan. None if each part of it can be flown, or if the fault lies elsewhere."""
+    instance = Instance.of(mission, limits)
     try:
-        faults, free_space = _site_faults(mission)
+        faults, free_space = _site_faults(instance)
     except NoPlanError:
         return None
-    reasons = [fault.reason for fault in faults.values()] + trimmed(mission, free_space).cut_off
+    reasons = [fault.reason for fault in faults.values()] + trimmed(instance, free_space).cut_off
     if not reasons:
         return None
     in_the_way = (mission.zone_rules("uav").broken_by([mission.sites_by_name[name].position]) for name in faults)
@@ -76,26 +80,27 @@ def _listed(heading: str, reasons: list[str]) -> str:
     return "\n  ".join([f"{heading}:", *reasons])
 
 
-def _site_faults(mission: Mission) -> tuple[dict[str, _Fault], FreeSpace]:
+def _site_faults(instance: Instance) -> tuple[dict[str, _Fault], FreeSpace]:
     """In the mission's order, and the free space of the sites that zones leave within reach."""
-    faults = {name: _Fault(reason, True) for name, reason in site_faults(mission).items()}
+    mission = instance.mission
+    faults = {name: _Fault(reason, True) for name, reason in site_faults(mission, instance.limits).items()}
     try:
-        free_space = FreeSpace(mission, fine=False)
+        free_space = FreeSpace(instance, fine=False)
     except NoPlanError:
-        free_space = FreeSpace(mission, fine=True, is_strict=False)
+        free_space = FreeSpace(instance, fine=True, is_strict=False)
     # A battery that cannot even hover over a site is the cause, however far off the nearest pad is.
     faults = {name: _Fault(reason, not mission.terrain) for name, reason in free_space.unreachable.items()} | faults
     for index, site in enumerate(mission.sites):
-        if site.name not in faults and (reason := next(_flight_faults(mission, free_space, index, site), None)):
+        if site.name not in faults and (reason := next(_flight_faults(instance, free_space, index, site), None)):
             faults[site.name] = _Fault(reason, False)
     return {site.name: faults[site.name] for site in mission.sites if site.name in faults}, free_space
 
 
-def _flight_faults(mission: Mission, free_space: FreeSpace, index: int, site: Site) -> Iterator[str]:
+def _flight_faults(instance: Instance, free_space: FreeSpace, index: int, site: Site) -> Iterator[str]:
     """Of a sortie over this site alone, from the nearest pad, round the zones and over the ground."""
-    pad, uav = as_point(free_space.pads[index]), mission.uav
+    pad, uav = as_point(free_space.pads[index]), instance.mission.uav
     try:
-        sortie = SortieMaker(mission, free_space, (index,), pad, None)
+        sortie = SortieMaker(instance, free_space, (index,), pad, None)
         farthest_m = max(math.dist(pad, corner) for corner in sortie.paths(pad, pad, True).uav_path)
     except NoPathError:
         yield f"no flight was found from the nearest pad to {site.label}"

@@ -8,7 +8,8 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.compiled import Points, as_point, as_points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
-from uavugv_planner.planning.schedule import schedule
+from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.schedule import SortiePaths, schedule
 from uavugv_planner.planning.sortie_maker import SortieMaker, path_between
 from uavugv_planner.planning.survey_path import NoPathError
 
@@ -30,24 +31,26 @@ class Layout(NamedTuple):
         )
 
 
-def realise(mission: Mission, free_space: FreeSpace, layout: Layout, keep_points: bool = False) -> Plan | None:
+def realise(instance: Instance, free_space: FreeSpace, layout: Layout, keep_points: bool = False) -> Plan | None:
     """None if zones part two of its points. The plan has yet to pass the replay.
 
     Where the rover would be late, the two meet earlier; with `keep_points` the drone flies a detour instead.
     """
+    mission = instance.mission
     takeoffs, landings = free_space.nearest_landable(layout.takeoffs), free_space.nearest_landable(layout.landings)
-    sorties, here, heading_deg, meant = [], mission.origin, None, mission.origin
+    sorties: list[SortiePaths] = []
+    here, heading_deg, meant = mission.origin, None, mission.origin
     try:
         for group, takeoff, landing in zip(
             layout.groups, map(as_point, takeoffs), map(as_point, landings), strict=True
         ):
-            sortie = SortieMaker(mission, free_space, group, here, heading_deg)
+            sortie = SortieMaker(instance, free_space, group, here, heading_deg)
             # Where the last meeting moved, a take-off that was to share its pad goes with it, and saves a drive.
             if here != meant and mission.ugv.stop_s and math.dist(takeoff, meant) <= STILL_M:
                 ends = (here, here if math.dist(takeoff, landing) <= STILL_M else landing)
-                takeoff, landing = ends if sortie.can_fly(*ends) else (takeoff, landing)
+                takeoff, landing = ends if sortie.can_fly(*ends, len(sorties)) else (takeoff, landing)
             sorties.append(sortie.paths(takeoff, landing, keep_points))
             here, heading_deg, meant = sorties[-1].ugv_path[-1], sortie.heading_after(sorties[-1]), landing
-        return schedule(mission, sorties, path_between(free_space.ground, here, mission.base))
+        return schedule(mission, sorties, path_between(free_space.ground, here, mission.base), instance.limits)
     except NoPathError:
         return None

@@ -6,12 +6,13 @@ from uavugv_planner.model.checks import LEAST_ALTITUDE_M
 from uavugv_planner.model.errors import BrokenPlanError, CancelledError, InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
-from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.search import plan_coverage
 from uavugv_planner.planning.feasibility import check_batteries, check_wind
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.impossible import refusal_of_work
+from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
@@ -33,7 +34,7 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
         raise
     except NoPlanError as error:
         check_wind(mission)
-        raise refusal_of_work(mission) or error from None
+        raise refusal_of_work(mission, options.limits) or error from None
 
 
 def search(mission: Mission, options: PlanOptions) -> Plan:
@@ -43,9 +44,10 @@ def search(mission: Mission, options: PlanOptions) -> Plan:
             f"sites: the mission has {len(mission.sites):,} sites; "
             f"the limit for planner {options.planner} is {_MOST_SITES[options.planner]}"
         )
-    check_batteries(mission)
+    instance = Instance.of(mission, options.limits)
+    check_batteries(mission, instance.limits)
     get_ready(mission, options)
-    return _plan(mission, options)
+    return _plan(instance, options)
 
 
 def get_ready(mission: Mission, options: PlanOptions) -> None:
@@ -68,16 +70,17 @@ def warm_up() -> None:
     load(parts_to_load())
 
 
-def _plan(mission: Mission, options: PlanOptions) -> Plan:
+def _plan(instance: Instance, options: PlanOptions) -> Plan:
+    mission = instance.mission
     refined = options.planner == "refined"
     limit_s = options.time_limit_s
     if refined and limit_s is None and options.iterations is None:
         limit_s = default_limit_s(mission)
     clock = Clock(options, limit_s)
     run = plan_coverage if mission.coverages else plan_refined if refined else plan_by_paper
-    found = run(mission, free_space_of(mission), options, clock)
-    if broken := replay(mission, found).broken_rules:
-        raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {broken[0]}")
+    found = run(instance, free_space_of(mission, instance.limits), options, clock)
+    if fault := first_fault(instance, found):
+        raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {fault}")
     return replace(
         found,
         planner=options.planner,

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.geometry import Polyline, Waypoint
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie
+from uavugv_planner.planning.instance import Instance
 
 
 class SortiePaths(NamedTuple):
@@ -27,20 +29,25 @@ class _Needs(NamedTuple):
     sortie_wh: float
 
 
-def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Polyline) -> Plan:
-    """The quickest timing of these paths. Whether the batteries allow it is for the replay to say.
+def schedule(
+    mission: Mission, sorties: Sequence[SortiePaths], return_path: Polyline, limits: Limits | None = None
+) -> Plan:
+    """The quickest timing of these paths within `limits`, by default the mission's own.
+
+    Whether the batteries allow it is for `replay` and `broken_limits` to say.
 
     Charge in hand is margin in the field. So the drone is charged as early and as fully as costs no time,
     and as the rover can afford.
     """
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
+    instance = Instance.of(mission, limits)
     needs = list(_needs(mission, sorties))
     timed: list[tuple[float, float, float]] = []
-    now_s, uav_wh, ugv_spare_wh = 0.0, uav.start_wh, ugv.spare_wh
-    for need, wanted_wh in zip(needs, _worth_waiting_wh(mission, needs), strict=True):
+    now_s, uav_wh, ugv_spare_wh = 0.0, uav.start_wh, instance.ugv_spare_wh
+    for need, wanted_wh in zip(needs, _worth_waiting_wh(instance, needs), strict=True):
         charging_s = spending.charging_s(mission, uav_wh, wanted_wh)
         deck_s = max(need.deck_s, charging_s if charging_s < math.inf else 0.0)
-        charge_wh = max(spending.charged_wh(mission, uav_wh, deck_s) - uav_wh, 0.0)
+        charge_wh = max(min(spending.charged_wh(mission, uav_wh, deck_s), instance.limits.uav_ceiling_wh) - uav_wh, 0.0)
         uav_wh += charge_wh - need.sortie_wh
         parked_s = deck_s - need.ferry.time_s + need.sortie_s - need.alone.time_s
         ugv_spare_wh -= ugv.energy_wh(alone_s=need.alone.time_s, ferry_s=need.ferry.time_s, parked_s=parked_s)
@@ -50,7 +57,7 @@ def schedule(mission: Mission, sorties: Sequence[SortiePaths], return_path: Poly
 
     way_home = spending.drive(mission, return_path, needs[-1].alone.heading_deg if needs else None)
     ugv_spare_wh -= ugv.energy_wh(ferry_s=way_home.time_s) + way_home.climb_wh
-    needed_wh = sum(need.sortie_wh for need in needs) - uav.spare_wh
+    needed_wh = sum(need.sortie_wh for need in needs) - instance.uav_spare_wh(len(needs))
     to_give_wh = max(ugv_spare_wh * charger.efficiency, needed_wh, 0.0)
     planned = []
     for paths, (takeoff_time_s, landing_time_s, charge_wh) in zip(sorties, timed, strict=True):
@@ -85,17 +92,19 @@ def _needs(mission: Mission, sorties: Sequence[SortiePaths]) -> Iterator[_Needs]
         yield _Needs(ferry, alone, ferry.time_s + uav.turnaround_s, sortie_s, sortie_wh)
 
 
-def _worth_waiting_wh(mission: Mission, needs: list[_Needs]) -> list[float]:
+def _worth_waiting_wh(instance: Instance, needs: list[_Needs]) -> list[float]:
     """For each take-off, the level that the pair would otherwise wait for then or later.
 
     Waiting for a later sortie's charge is free only below the taper.
     """
-    uav, taper_wh = mission.uav, mission.taper_wh
+    mission, limits = instance.mission, instance.limits
+    full_wh, taper_wh = mission.uav.battery_wh, mission.taper_wh
     wanted_wh, later_wh = [], 0.0
-    for need in reversed(needs):
-        own_wh = uav.reserve_wh + need.sortie_wh
-        wanted_wh.append(min(max(own_wh, min(own_wh + later_wh, uav.battery_wh - taper_wh)), uav.battery_wh))
-        offer_wh = costs.charge_offer(uav.usable_wh, uav.battery_wh - wanted_wh[-1], taper_wh)
+    for index, need in reversed(list(enumerate(needs))):
+        own_wh = limits.uav_floor_of_wh(index) + need.sortie_wh
+        wanted_wh.append(min(max(own_wh, min(own_wh + later_wh, full_wh - taper_wh)), limits.uav_ceiling_wh))
+        landed_wh = limits.uav_floor_of_wh(max(index - 1, 0))  # the sortie before, were it given nothing to spare
+        offer_wh = costs.charge_offer(full_wh - landed_wh, full_wh - wanted_wh[-1], taper_wh)
         short_wh = offer_wh - mission.charger.deliverable_wh(need.deck_s)
         later_wh = short_wh if short_wh > 0 else 0.0
     return wanted_wh[::-1]

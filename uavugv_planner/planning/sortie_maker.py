@@ -14,10 +14,10 @@ from uavugv_planner.model.geometry import (
     point_along,
     split_path,
 )
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Pass
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.schedule import SortiePaths
 from uavugv_planner.planning.survey_path import Flight, NoPathError, SurveyPath, flight_through
 
@@ -38,12 +38,13 @@ class SortieMaker:
 
     def __init__(
         self,
-        mission: Mission,
+        instance: Instance,
         free_space: FreeSpace,
         group: tuple[int, ...],
         here: Point,
         heading_deg: spending.Heading,
     ) -> None:
+        self._instance, mission = instance, instance.mission
         self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
         self._survey = SurveyPath.of(mission, free_space, group)
         self._sites = [mission.over_site(mission.sites[index]) for index in group]
@@ -63,15 +64,16 @@ class SortieMaker:
                     return self._paths(shorter)
         return self._paths(drive, late_s)
 
-    def can_fly(self, takeoff: Point, landing: Point) -> bool:
+    def can_fly(self, takeoff: Point, landing: Point, sortie_index: int = 0) -> bool:
+        """On the most charge that the sortie of this index can have. The first can have the most of all."""
         if not (self._serves(takeoff) and self._serves(landing)):
             return False
-        flight, range_m = self._flight(takeoff, landing)[0], self._mission.uav.range_limit_m + 1e-3
+        flight, range_m = self._flight(takeoff, landing)[0], self._instance.range_m + 1e-3
         if farthest_from_pads_m((corner.point for corner in flight), takeoff, landing) > range_m:
             return False
         flown = spending.cruise(self._mission, flight)
-        level_wh = self._mission.uav.usable_wh - flown.climb_wh
-        return flown.time_s < spending.most_cruise_s(self._mission, self._survey.hover_s, level_wh)
+        level_wh = self._instance.usable_wh(sortie_index) - flown.climb_wh
+        return flown.time_s < self._instance.most_cruise_s(self._survey.hover_s, level_wh)
 
     def heading_after(self, paths: SortiePaths) -> spending.Heading:
         return self._heading_along(paths.ferry_path + paths.ugv_path[1:]) if self._mission.ugv.turn_dps else None
@@ -128,7 +130,7 @@ class SortieMaker:
         return point_along(drive, early_m) if early_m > STILL_M else drive[0]
 
     def _serves(self, point: Point) -> bool:
-        range_m, free_space = self._mission.uav.range_limit_m + 1e-3, self._free_space
+        range_m, free_space = self._instance.range_m + 1e-3, self._free_space
         if any(math.dist(point, site.point) > range_m for site in self._sites) or not free_space.is_landable(point):
             return False
         return free_space.air.path(point, self._sites[0].point) is not None

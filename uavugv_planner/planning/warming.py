@@ -14,6 +14,7 @@ from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import FreeSpace, free_space_of
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions, usable_cores
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.passing.search import PassingSearch
@@ -35,18 +36,20 @@ _STOPS, _TOUR = stop_points(_OPEN), np.arange(len(_SITES) + 2)
 
 
 def _paper() -> None:
-    plan_by_paper(_OPEN, free_space_of(_OPEN), _OPTIONS, Clock(_OPTIONS, None))
+    plan_by_paper(Instance.of(_OPEN), free_space_of(_OPEN), _OPTIONS, Clock(_OPTIONS, None))
 
 
 def _zones() -> None:
-    free_space = FreeSpace(_POND, fine=False)
+    free_space = FreeSpace(Instance.of(_POND), fine=False)
     free_space.ground.lengths_m(_STOPS, free_space.nearest_landable(_STOPS))
     free_space.walls_near(_STOPS, 1.0)
 
 
 def _bound() -> None:
     tour_bound_m(straight_distances_m(_STOPS), 1e3, Clock(_OPTIONS, None), 0.0)
-    SortieProgram(ConeProgram(), Scaled(_OPEN), ((0,), (1,), (2,))).solve()  # a broken solver shows now, not in a plan
+    SortieProgram(
+        ConeProgram(), Scaled(Instance.of(_OPEN)), ((0,), (1,), (2,))
+    ).solve()  # a broken solver shows now, not in a plan
 
 
 def _passing() -> None:
@@ -60,7 +63,7 @@ def _large() -> None:
 
 def _annealer() -> None:
     free_space, neighbours = free_space_of(_OPEN), nearest_stops(straight_distances_m(_STOPS), 2)
-    annealer = Annealer(_OPEN, free_space, neighbours, 1.0, Clock(_OPTIONS, None), (0, 0))
+    annealer = Annealer(Instance.of(_OPEN), free_space, neighbours, 1.0, Clock(_OPTIONS, None), (0, 0))
     annealer.reckoned_s(one_site_each(free_space, _TOUR))
 
 

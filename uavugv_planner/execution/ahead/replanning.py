@@ -109,6 +109,7 @@ def as_measured(
         uav=replace(uav, charge=min(uav.charge + lift, 1.0), reserve=min(reserve + lift, 1.0)),
         ugv=replace(ugv, reserve=operating_reserve(ugv)),
         charger=learner.charger(),
+        margins=False,  # the battery above has them
     )
 
 

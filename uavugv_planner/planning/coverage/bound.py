@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 import shapely
 
-from uavugv_planner.model import spending
 from uavugv_planner.model.coverage import COVERED_SHARE, LINE_REACH_M
 from uavugv_planner.model.errors import InfeasibleError
 from uavugv_planner.model.ground_rules import SLACK_M
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.planning.feasibility import OUTINGS, shortfall
-from uavugv_planner.planning.slack import with_slack
+from uavugv_planner.planning.instance import Instance
 
 
 class Least(NamedTuple):
@@ -22,9 +20,9 @@ class Least(NamedTuple):
     uav_wh: float
 
 
-def least_flying(mission: Mission) -> Least:
+def least_flying(instance: Instance) -> Least:
     """A flight sees its length times the spacing, and a disc more. It may serve several areas at once."""
-    mission = with_slack(mission)
+    mission, loose = instance.mission, instance.loosened()
     uav, over_sites_s = mission.uav, mission.over_sites_s(mission.sites_by_name)
     needs_m = [(0.0, 0.0)]  # the length to be flown, and what each sortie is let off
     for spacing_m in {mission.spacing_m(area) for area in mission.areas}:
@@ -40,47 +38,50 @@ def least_flying(mission: Mission) -> Least:
         cruise_s = max(length_m - sorties * spared_m for length_m, spared_m in needs_m) / uav.speed_mps
         hover_s = over_sites_s + sorties * (uav.takeoff_s + uav.landing_s) + uav.approach_s * len(mission.coverages)
         uav_wh = uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s)
-        if uav_wh <= sorties * uav.usable_wh and cruise_s + hover_s <= sorties * uav.flight_limit_s:
+        usable_wh = loose.first_usable_wh + (sorties - 1) * loose.most_later_usable_wh
+        if uav_wh <= usable_wh and cruise_s + hover_s <= sorties * loose.flight_limit_s:
             if least.sorties and cruise_s + hover_s >= least.aloft_s and uav_wh >= least.uav_wh:
                 break
             least = Least(least.sorties or sorties, min(least.aloft_s, cruise_s + hover_s), min(least.uav_wh, uav_wh))
     return least
 
 
-def least_time_s(mission: Mission) -> float:
+def least_time_s(instance: Instance) -> float:
     """The drone is either aloft or on deck, and on deck it must gain what its first charge lacks."""
-    least, uav = least_flying(mission), mission.uav
-    charging_s = mission.charger.duration_s(least.uav_wh - with_slack(mission).uav.spare_wh)
-    home_s = _least_drive_m(mission) / mission.ugv.speed_mps
+    mission = instance.mission
+    least, uav = least_flying(instance), mission.uav
+    charging_s = mission.charger.duration_s(least.uav_wh - instance.loosened().uav_spare_wh(least.sorties))
+    home_s = _least_drive_m(instance) / mission.ugv.speed_mps
     return max(least.aloft_s + max(charging_s, least.sorties * uav.turnaround_s), home_s)
 
 
-def _least_drive_m(mission: Mission) -> float:
+def _least_drive_m(instance: Instance) -> float:
     """To within reach of the farthest corner of the work, and home."""
-    drives_m, reach_m = [math.dist(mission.origin, mission.base)], pass_reach_m(with_slack(mission))
+    mission = instance.mission
+    drives_m, reach_m = [math.dist(mission.origin, mission.base)], pass_reach_m(instance.loosened())
     for task in mission.coverages.values():
         seen_m = reach_m + (mission.spacing_m(task) if isinstance(task, Area) else LINE_REACH_M) + SLACK_M
         drives_m += [math.dist(mission.origin, at) + math.dist(at, mission.base) - 2 * seen_m for at in task.corners]
     return max(drives_m)
 
 
-def pass_reach_m(mission: Mission) -> float:
+def pass_reach_m(instance: Instance) -> float:
     """No pass is farther than this from the nearer of its sortie's pads."""
-    uav = mission.uav
-    return min(uav.range_limit_m, max(spending.most_cruise_s(mission, uav.approach_s), 0.0) * uav.speed_mps / 2)
+    return instance.reach_m(instance.mission.uav.approach_s, instance.first_usable_wh)
 
 
-def check_flying(mission: Mission) -> None:
+def check_flying(instance: Instance) -> None:
     """Raises InfeasibleError if the batteries cannot pay for the least flying."""
-    least, loose = least_flying(mission), with_slack(mission)
-    ugv, uav, charger = loose.ugv, loose.uav, loose.charger
+    least, loose = least_flying(instance), instance.loosened()
+    ugv, charger = instance.mission.ugv, instance.mission.charger
+    uav_spare_wh, ugv_spare_wh = loose.uav_spare_wh(least.sorties), loose.ugv_spare_wh
     if not least.sorties:
         raise InfeasibleError("the drone's battery or max_flight_s allows little more than a take-off and a landing")
-    if not charger.power_w and least.uav_wh > uav.spare_wh:
-        fault = shortfall("with charger.power_w at 0, any plan", "drone", least.uav_wh, uav.spare_wh)
+    if not charger.power_w and least.uav_wh > uav_spare_wh:
+        fault = shortfall("with charger.power_w at 0, any plan", "drone", least.uav_wh, uav_spare_wh)
         raise InfeasibleError(f"{fault}. {OUTINGS}")
     least_w = min(ugv.idle_w, ugv.drive_w, ugv.ferry_w)
-    charging_wh = max(least.uav_wh - uav.spare_wh, 0.0) / charger.efficiency
-    driving_wh = (min(ugv.drive_w, ugv.ferry_w) - least_w) * _least_drive_m(mission) / ugv.speed_mps / SECONDS_PER_HOUR
-    if (ugv_wh := charging_wh + driving_wh + least_w * least_time_s(mission) / SECONDS_PER_HOUR) > ugv.spare_wh:
-        raise InfeasibleError(f"{shortfall('any plan', 'rover', ugv_wh, ugv.spare_wh)}. {OUTINGS}")
+    charging_wh = max(least.uav_wh - uav_spare_wh, 0.0) / charger.efficiency
+    driving_wh = (min(ugv.drive_w, ugv.ferry_w) - least_w) * _least_drive_m(instance) / ugv.speed_mps / SECONDS_PER_HOUR
+    if (ugv_wh := charging_wh + driving_wh + least_w * least_time_s(instance) / SECONDS_PER_HOUR) > ugv_spare_wh:
+        raise InfeasibleError(f"{shortfall('any plan', 'rover', ugv_wh, ugv_spare_wh)}. {OUTINGS}")

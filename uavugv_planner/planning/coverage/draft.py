@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.model import spending
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.compiled import Points, as_point
 from uavugv_planner.planning.coverage.lanes import Lane
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.survey_path import PassEnd, joined
 
@@ -37,10 +36,11 @@ class Draft(NamedTuple):
     landings: Points
 
 
-def piece_m(mission: Mission, lanes_m: float) -> float:
+def piece_m(instance: Instance, lanes_m: float) -> float:
     """Short enough that sorties can be filled well, and that one fits the range with room to spare."""
-    flight_m = spending.most_cruise_s(mission, mission.uav.approach_s) * mission.uav.speed_mps
-    wanted_m = min(flight_m / _PIECES_A_SORTIE, mission.uav.range_limit_m / 2)
+    uav = instance.mission.uav
+    flight_m = instance.most_cruise_s(uav.approach_s, instance.later_usable_wh) * uav.speed_mps
+    wanted_m = min(flight_m / _PIECES_A_SORTIE, instance.range_m / 2)
     return max(wanted_m, 2 * lanes_m / MOST_PIECES, LEAST_PIECE_M)
 
 
@@ -62,9 +62,10 @@ class Pieces:
     random places near it, and the next anneal can move it there.
     """
 
-    def __init__(self, mission: Mission, draft: Draft, random: np.random.Generator) -> None:
+    def __init__(self, instance: Instance, draft: Draft, random: np.random.Generator) -> None:
+        mission = instance.mission
         stretches = [job for jobs in draft.sorties for job in jobs if isinstance(job, Stretch)]
-        longest_m = piece_m(mission, sum(abs(each.end - each.start) for each in stretches))
+        longest_m = piece_m(instance, sum(abs(each.end - each.start) for each in stretches))
         numbers = {lane: number for number, lane in enumerate(dict.fromkeys(each.lane for each in stretches), 1)}
         self._lanes, sites, groups = list(numbers), list(mission.sites), list[tuple[int, ...]]()
         for jobs in draft.sorties:
@@ -79,7 +80,7 @@ class Pieces:
                     group += [len(sites), len(sites) + 1]
                     sites += _ends(piece, numbers[piece.lane], len(sites))
             groups.append(tuple(group))
-        self.mission = replace(mission, sites=tuple(sites))
+        self.instance = replace(instance, mission=replace(mission, sites=tuple(sites)))
         self.layout = Layout(tuple(groups), draft.takeoffs, draft.landings)
         self._index_of = {site.name: index for index, site in enumerate(mission.sites)}
 
@@ -87,7 +88,7 @@ class Pieces:
         return Draft([self._jobs(group) for group in layout.groups], layout.takeoffs, layout.landings)
 
     def _jobs(self, group: tuple[int, ...]) -> list[Job]:
-        stops = iter(joined([self.mission.sites[index] for index in group]))
+        stops = iter(joined([self.instance.mission.sites[index] for index in group]))
         return [
             Stretch(self._lanes[stop.lane - 1], complex(*stop.position), complex(*next(stops).position))
             if isinstance(stop, PassEnd)

@@ -9,11 +9,11 @@ import shapely
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Coverage, Line
-from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.parts import areas_of, lines_of, named, size_of
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import inset
+from uavugv_planner.planning.instance import Instance
 
 _WITHIN_REACH = 0.9  # of the reach: a pass has two ends, and one pad must serve both
 _OVERHANGS = (0.25, 0.0, -0.5)  # spacings by which an area may still reach into a zone, tried in turn
@@ -26,10 +26,11 @@ class Trimmed(NamedTuple):
     cut_off: list[str]  # what was cut from each, and why
 
 
-def trimmed(mission: Mission, free_space: FreeSpace) -> Trimmed:
+def trimmed(instance: Instance, free_space: FreeSpace) -> Trimmed:
+    mission = instance.mission
     kept, cut_off, taken = list[Coverage](), list[str](), {task.name for task in mission.tasks}
     for task in mission.coverages.values():
-        parts, why = _flyable_parts(mission, free_space, task)
+        parts, why = _flyable_parts(instance, free_space, task)
         kept += named(parts, taken) if len(parts) > 1 else parts
         if why:
             lost = task.shape.difference(shapely.union_all([part.shape for part in parts]).buffer(1e-6))
@@ -38,9 +39,12 @@ def trimmed(mission: Mission, free_space: FreeSpace) -> Trimmed:
     return Trimmed(tuple(areas), tuple(lines), cut_off)
 
 
-def _flyable_parts(mission: Mission, free_space: FreeSpace, task: Coverage) -> tuple[list[Coverage], str]:
+def _flyable_parts(instance: Instance, free_space: FreeSpace, task: Coverage) -> tuple[list[Coverage], str]:
     """And why they are less than the whole."""
-    spacing_m, reach_m = mission.spacing_m(task) if isinstance(task, Area) else 0.0, pass_reach_m(mission)
+    mission = instance.mission
+    spacing_m = mission.spacing_m(task) if isinstance(task, Area) else 0.0
+    # What is kept may take many sorties, so it must lie within the reach of the later ones.
+    reach_m = instance.reach_m(mission.uav.approach_s, instance.later_usable_wh)
     if not reach_m:
         return [], "needs more than the drone has left after its take-off and landing"
     served = _served(free_space, task, max(_WITHIN_REACH * reach_m - spacing_m, reach_m / 2))

@@ -10,7 +10,6 @@ from itertools import cycle, islice
 import numpy as np
 
 from uavugv_planner.model.errors import CancelledError, NoPlanError
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.bound import check_flying, least_time_s
@@ -20,6 +19,7 @@ from uavugv_planner.planning.coverage.lanes import Lane
 from uavugv_planner.planning.coverage.start import carried_over, split, toured
 from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealing.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.placement.polish import Polisher
@@ -35,13 +35,14 @@ _RANKS = 3
 _HEATS = (0.3, 0.1, 0.8)
 
 
-def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
+def plan_coverage(instance: Instance, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
+    mission = instance.mission
     check_size(mission)
-    check_flying(mission)
+    check_flying(instance)
     choices, is_over = LaneChoices(mission, free_space.air), threading.Event()
     ranked = [choices.ranked(rank) for rank in range(1 if clock.is_past(0.1) else _RANKS)]
     own, *others = (
-        _Worker(mission, free_space.for_another_thread() if thread else free_space, options, clock, thread, is_over)
+        _Worker(instance, free_space.for_another_thread() if thread else free_space, options, clock, thread, is_over)
         for thread in range(options.thread_count)
     )
     before = options.earlier_plan
@@ -63,22 +64,23 @@ def plan_coverage(mission: Mission, free_space: FreeSpace, options: PlanOptions,
             raise CancelledError("the search was cancelled before it had a plan")
         raise NoPlanError(
             "no plan was found in time, though none is ruled out. Allow more time, or more than the rover's "
-            f"{mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh to spare. {OUTINGS}"
+            f"{instance.ugv_spare_wh:.1f} Wh and the drone's {instance.uav_spare_wh():.1f} Wh to spare. {OUTINGS}"
         )
-    return replace(best, lower_bound_s=min(least_time_s(mission), best.total_time_s) if options.prove else None)
+    return replace(best, lower_bound_s=min(least_time_s(instance), best.total_time_s) if options.prove else None)
 
 
 class _Worker:
     def __init__(
         self,
-        mission: Mission,
+        instance: Instance,
         free_space: FreeSpace,
         options: PlanOptions,
         clock: Clock,
         thread: int,
         is_over: threading.Event,
     ) -> None:
-        self._mission, self._free_space, self._clock, self._is_over = mission, free_space, clock, is_over
+        self._instance, self._mission = instance, instance.mission
+        self._free_space, self._clock, self._is_over = free_space, clock, is_over
         self._thread, self._moves = thread, options.iterations or math.inf
         self._random = np.random.default_rng((options.seed % 2**64, thread))
         self._last: Annealer | None = None
@@ -112,15 +114,15 @@ class _Worker:
                 jobs = [
                     job if isinstance(job, int) else job._replace(start=job.end, end=job.start) for job in jobs[::-1]
                 ]
-            yield split(mission, self._free_space, jobs)
+            yield split(self._instance, self._free_space, jobs)
 
     def _refine(self, draft: Draft, share: float, heat: float) -> None:
         """With no share of the time, the draft is only polished."""
         clock, started_s = self._clock, self._clock.elapsed_s
-        pieces = Pieces(self._mission, draft, self._random)
-        free_space, stops = self._free_space.for_sites_of(pieces.mission), stop_points(pieces.mission)
+        pieces = Pieces(self._instance, draft, self._random)
+        free_space, stops = self._free_space.for_sites_of(pieces.instance), stop_points(pieces.instance.mission)
         seed = (int(self._random.integers(2**31)), self._thread)
-        annealer = Annealer(pieces.mission, free_space, nearest_points(stops, _NEIGHBOURS), self._leg_m(), clock, seed)
+        annealer = Annealer(pieces.instance, free_space, nearest_points(stops, _NEIGHBOURS), self._leg_m(), clock, seed)
         if self._last:
             annealer.learn_from(self._last)
         annealing_s = clock.elapsed_s
@@ -129,7 +131,7 @@ class _Worker:
         if share:
             layout = annealer.anneal(layout, Quota(max(share * self._moves, 1), until_s), self._must_stop, heat)
         annealing_s = clock.elapsed_s - annealing_s
-        polisher = Polisher(Scaled(pieces.mission), free_space, clock, self._time_s)
+        polisher = Polisher(Scaled(pieces.instance), free_space, clock, self._time_s)
         annealer.hand_over(polisher, layout)
         if not (self.plan or polisher.plan):
             polisher.consider(pieces.layout)

@@ -16,6 +16,7 @@ from uavugv_planner.planning.compiled import Points, as_point, as_points
 from uavugv_planner.planning.coverage.draft import LEAST_PIECE_M, Draft, Job, Stretch, cut, piece_m
 from uavugv_planner.planning.coverage.lanes import Lane
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.tour.shortest import local_tour, straight_distances_m
 
 _FINEST_CUT = 8  # parts of a piece
@@ -65,9 +66,9 @@ def _in_bands(lanes: list[Lane], band_m: float) -> tuple[list[Stretch], list[int
     return stretches, bands, widths_m
 
 
-def split(mission: Mission, free_space: FreeSpace, jobs: list[Job]) -> Draft:
+def split(instance: Instance, free_space: FreeSpace, jobs: list[Job]) -> Draft:
     """Each sortie takes on more for as long as it can be flown from one pad amid its work."""
-    longest_m = piece_m(mission, sum(abs(job.end - job.start) for job in jobs if isinstance(job, Stretch)))
+    longest_m = piece_m(instance, sum(abs(job.end - job.start) for job in jobs if isinstance(job, Stretch)))
     pieces = [piece for job in jobs for piece in (cut(job, longest_m) if isinstance(job, Stretch) else [job])]
     sorties, pads = list[_Filling](), list[complex]()
     pieces.reverse()
@@ -77,7 +78,7 @@ def split(mission: Mission, free_space: FreeSpace, jobs: list[Job]) -> Draft:
         if fuller and fuller.fits(pad := fuller.pad(free_space)):
             sorties[-1], pads[-1] = fuller, pad
             continue
-        alone = _Filling(mission).with_job(piece)
+        alone = _Filling(instance, len(sorties)).with_job(piece)
         pad, length_m = alone.pad(free_space), abs(piece.end - piece.start) if isinstance(piece, Stretch) else 0.0
         if (
             isinstance(piece, Stretch)
@@ -94,13 +95,15 @@ def split(mission: Mission, free_space: FreeSpace, jobs: list[Job]) -> Draft:
 class _Filling:
     """A sortie as it is filled."""
 
-    def __init__(self, mission: Mission) -> None:
-        self._mission, self._hover_s, self._flown = mission, 0.0, np.zeros(2)
+    def __init__(self, instance: Instance, sortie_index: int) -> None:
+        self._instance, self._sortie_index = instance, sortie_index
+        self._mission, self._hover_s, self._flown = instance.mission, 0.0, np.zeros(2)
         self.jobs: list[Job] = []
         self._stops: list[Waypoint] = []
 
     def with_job(self, job: Job) -> "_Filling":
-        mission, last, fuller = self._mission, self.jobs[-1] if self.jobs else None, _Filling(self._mission)
+        mission, last = self._mission, self.jobs[-1] if self.jobs else None
+        fuller = _Filling(self._instance, self._sortie_index)
         fuller.jobs, fuller._hover_s = [*self.jobs, job], self._hover_s
         if isinstance(job, Stretch):
             points, height_m = (as_point(job.start), as_point(job.end)), mission.altitude_of_m(job.lane.task)
@@ -125,10 +128,11 @@ class _Filling:
     def fits(self, pad: complex) -> bool:
         mission, uav, over_pad = self._mission, self._mission.uav, self._mission.over_pad(as_point(pad))
         cruise_s, climb_wh = self._flown + spending.cruise(mission, (self._stops[-1], over_pad, self._stops[0]))
+        level_wh = self._instance.usable_wh(self._sortie_index) - climb_wh
         return (
             sum(not isinstance(job, Stretch) for job in self.jobs) <= (uav.max_sites_per_sortie or math.inf)
-            and max(math.dist(stop[:2], over_pad[:2]) for stop in self._stops) < uav.range_limit_m
-            and cruise_s < _FILL * spending.most_cruise_s(mission, self._hover_s, uav.usable_wh - climb_wh)
+            and max(math.dist(stop[:2], over_pad[:2]) for stop in self._stops) < self._instance.range_m
+            and cruise_s < _FILL * self._instance.most_cruise_s(self._hover_s, level_wh)
         )
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from uavugv_planner.model import spending
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.ground_rules import too_near
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import Zone
@@ -20,6 +20,7 @@ from uavugv_planner.planning.freespace.sketch import sketch
 from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, find_nearest_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
+from uavugv_planner.planning.instance import Instance
 
 _FEW_STANDOFFS = 10
 _SHORE_SAMPLES = 200
@@ -28,25 +29,20 @@ _ON_THE_EDGE_M = 0.002
 _AT_A_BARRIER_M = 1.0
 
 
-def free_space_of(mission: Mission) -> "FreeSpace":
+def free_space_of(mission: Mission, limits: Limits | None = None) -> "FreeSpace":
     """Raises InfeasibleError, naming the point and the zone, if the zones alone rule the mission out."""
+    instance = Instance.of(mission, limits)
     try:
-        return FreeSpace(mission, fine=False)
+        return FreeSpace(instance, fine=False)
     except NoPlanError:
-        return FreeSpace(mission, fine=True)
-
-
-def reach_m(mission: Mission, site: Site) -> float:
-    """A sortie over this site takes off or lands within this distance of it."""
-    uav = mission.uav
-    to_fly_s = spending.most_cruise_s(mission, mission.over_sites_s([site.name]))
-    return min(uav.range_limit_m, max(to_fly_s, 0.0) * uav.speed_mps / 2)
+        return FreeSpace(instance, fine=True)
 
 
 class FreeSpace:
     """Raises NoPlanError for a site that is out of reach. Unless `is_strict`, it lists those in `unreachable`."""
 
-    def __init__(self, mission: Mission, fine: bool, is_strict: bool = True) -> None:
+    def __init__(self, instance: Instance, fine: bool, is_strict: bool = True) -> None:
+        self._instance, mission = instance, instance.mission
         self._mission, self._fine, self._is_strict = mission, fine, is_strict
         self.unreachable: dict[str, str] = {}
         self._flights: dict[tuple[object, ...], tuple[Waypoint, ...] | None] = {}
@@ -66,10 +62,11 @@ class FreeSpace:
             raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
         self._seat_sites()
 
-    def for_sites_of(self, mission: Mission) -> "FreeSpace":
+    def for_sites_of(self, instance: Instance) -> "FreeSpace":
         """For the same mission with more sites, none of which has a stand-off."""
         twin = copy.copy(self)
-        twin.landable_walls, twin.rough_ground, twin._mission = self.landable_walls, self.rough_ground, mission
+        twin.landable_walls, twin.rough_ground = self.landable_walls, self.rough_ground
+        twin._instance, twin._mission = instance, instance.mission
         twin._seat_sites()
         return twin
 
@@ -169,7 +166,7 @@ class FreeSpace:
         return pads
 
     def _pad_away_from(self, site: Site, landable: shapely.Geometry) -> Point:
-        nearest, most_m = nearest_in(landable, site.position), reach_m(self._mission, site)
+        nearest, most_m = nearest_in(landable, site.position), self._instance.site_reach_m(site)
         if nearest is None:
             barrier = self._barrier("uav", site.position)
             self._rule_out(site, f"is cut off from all ground that the rover can reach by {barrier}")

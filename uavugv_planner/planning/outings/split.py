@@ -19,6 +19,7 @@ from uavugv_planner.planning.coverage.parts import named, size_of
 from uavugv_planner.planning.feasibility import check_wind
 from uavugv_planner.planning.freespace.space import space_of
 from uavugv_planner.planning.impossible import SKIP, left_out_note, possible_part, refusal_of_work
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.outings.work import Cut, Cutter, in_order, shape_of, uav_wh
 from uavugv_planner.planning.planner import get_ready, search
@@ -178,7 +179,9 @@ class _Splitter:
     def _room_wh(self, mission: Mission, seed: Task) -> float:
         """Roughly how much of the drone's energy an outing to this task can put into work."""
         ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-        out_m = shape_of(seed).distance(shapely.Point(mission.base)) - min(pass_reach_m(mission), 500.0) / 2
+        out_m = (
+            shape_of(seed).distance(shapely.Point(mission.base)) - min(pass_reach_m(Instance.of(mission)), 500.0) / 2
+        )
         drive_s = 2 * max(out_m, 0.0) / ugv.speed_mps
         spare_wh = max(ugv.spare_wh - ugv.energy_wh(ferry_s=drive_s) + ugv.energy_wh(parked_s=drive_s), 0.0)
         aloft = ugv.idle_w / max(uav.cruise_w, 1e-9)

@@ -19,6 +19,7 @@ from uavugv_planner.planning.coverage.lanes import heading_of_deg
 from uavugv_planner.planning.coverage.parts import areas_of, lines_of
 from uavugv_planner.planning.coverage.reach import alone
 from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.instance import Instance
 
 _LEAST_BAND_M = 600.0
 _LINE_STEP_M = 50.0
@@ -72,7 +73,7 @@ class Cutter:
         """A line's parts, or an area in bands that are each about as long as the drone can reach."""
         if not isinstance(task, Area):
             return [*lines_of(task, task.shape)] if isinstance(task, Line) and task.more_parts else [task]
-        band_m = max(2 * pass_reach_m(self._mission), _LEAST_BAND_M)
+        band_m = max(2 * pass_reach_m(Instance.of(self._mission)), _LEAST_BAND_M)
         if 2 * shapely.minimum_bounding_radius(task.shape) <= band_m:
             return [task]
         area, along = self._laid(task)

@@ -9,6 +9,7 @@ from uavugv_planner.model.costs import SECONDS_PER_HOUR, STILL_M, Air
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point, inner, kernel
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.schedule import SortiePaths
 
 
@@ -26,13 +27,15 @@ class Steps(NamedTuple):
     charge_before_wh: Floats  # the most that the charger can deliver
     charge_after_wh: Floats
     home_wh: Floats  # the rover's own way home from the exit point
-    uav_usable_wh: float
+    uav_first_floor_wh: float  # these three count from the floor of the later sorties
+    uav_ceiling_wh: float
+    uav_full_wh: float
     efficiency: float
     taper_wh: float = 0.0
 
 
 class State(NamedTuple):
-    """Energies count from the reserves."""
+    """Energies count from the rover's floor, and from the floor of the drone's later sorties."""
 
     time_s: float
     uav_wh: float
@@ -49,25 +52,27 @@ def advance(steps: Steps, place: int, state: State, level: int) -> State:
     before_wh = min(_charge_wh(steps, state.uav_wh, steps.charge_before_wh[at]), spare_wh)
     landed_wh = state.uav_wh + before_wh - steps.sortie_wh[at]
     after_wh = min(_charge_wh(steps, landed_wh, steps.charge_after_wh[at]), spare_wh - before_wh)
-    lasts = landed_wh >= -1e-9 and ugv_wh >= steps.home_wh[at] - 1e-9
+    floor_wh = 0.0 if place else steps.uav_first_floor_wh
+    lasts = landed_wh >= floor_wh - 1e-9 and ugv_wh >= steps.home_wh[at] - 1e-9
     time_s = state.time_s + steps.time_s[at] if lasts else np.inf
     return State(time_s, landed_wh + after_wh, ugv_wh - (before_wh + after_wh) / steps.efficiency, level)
 
 
 @inner
 def _charge_wh(steps: Steps, uav_wh: float, offer_wh: float) -> float:
-    deficit_wh = steps.uav_usable_wh - uav_wh
+    room_wh, deficit_wh = max(steps.uav_ceiling_wh - uav_wh, 0.0), steps.uav_full_wh - uav_wh
     if not steps.taper_wh:
-        return min(offer_wh, deficit_wh)
-    return deficit_wh - costs.deficit_after(deficit_wh, offer_wh, steps.taper_wh)
+        return min(offer_wh, room_wh)
+    return min(deficit_wh - costs.deficit_after(deficit_wh, offer_wh, steps.taper_wh), room_wh)
 
 
-def first_state(mission: Mission) -> State:
-    return State(0.0, mission.uav.spare_wh, mission.ugv.spare_wh, 0)
+def first_state(instance: Instance) -> State:
+    return State(0.0, instance.mission.uav.start_wh - instance.limits.uav_floor_wh, instance.ugv_spare_wh, 0)
 
 
-def level_radii_m(mission: Mission, levels: tuple[float, ...]) -> Floats:
+def level_radii_m(instance: Instance, levels: tuple[float, ...]) -> Floats:
     """For each site, the radius of level 0 and of each level. NaN marks a level that adds no choice."""
+    mission = instance.mission
     uav, air, rises_m = mission.uav, mission.air, _rises_m(mission)
     # A circle must hold for every chord, so both legs are priced against the wind, and after the climb.
     slowest_mps = costs.ground_speed_mps(-air.wind_east_mps or 1e-9, -air.wind_north_mps, air)
@@ -75,10 +80,12 @@ def level_radii_m(mission: Mission, levels: tuple[float, ...]) -> Floats:
     over_s = np.array([mission.over_sites_s([site.name]) for site in mission.sites])
     fixed_wh = np.array([uav.sortie_wh(*each) for each in zip(vertical_s, over_s, strict=True)])
     fixed_wh += np.abs(rises_m) * uav.climb_wh_per_m
-    radii_m = (np.sort(levels) * uav.usable_wh - fixed_wh[:, None]) / (2 * uav.energy_wh(cruise_s=1 / slowest_mps))
-    in_time_s = uav.flight_limit_s - uav.takeoff_s - uav.landing_s - over_s - vertical_s
+    radii_m = (np.sort(levels) * instance.later_usable_wh - fixed_wh[:, None]) / (
+        2 * uav.energy_wh(cruise_s=1 / slowest_mps)
+    )
+    in_time_s = instance.flight_limit_s - uav.takeoff_s - uav.landing_s - over_s - vertical_s
     radii_m = np.minimum(radii_m, in_time_s[:, None] * slowest_mps / 2)
-    radii_m = np.pad(np.clip(radii_m, 0.0, uav.range_limit_m), ((0, 0), (1, 0)))
+    radii_m = np.pad(np.clip(radii_m, 0.0, instance.range_m), ((0, 0), (1, 0)))
     radii_m[:, 1:][np.diff(radii_m) == 0] = np.nan
     return radii_m
 
@@ -91,8 +98,9 @@ def _rises_m(mission: Mission) -> Floats:
 class Chords:
     """Take-off, landing and exit points for every choice of levels on a tour."""
 
-    def __init__(self, mission: Mission, stops: Points, radii_m: Floats, tour: Ints) -> None:
-        self._mission = mission
+    def __init__(self, instance: Instance, stops: Points, radii_m: Floats, tour: Ints) -> None:
+        self._mission = mission = instance.mission
+        self._limits = instance.limits
         self._sites = [mission.sites[stop - 1] for stop in tour[1:-1]]
         route = stops[tour][:, None, None]
         site, legs = route[1:-1], np.diff(route, axis=0)
@@ -145,7 +153,9 @@ class Chords:
             charge_before_wh=charge_before_wh,
             charge_after_wh=charge_after_wh,
             home_wh=ugv.ferry_w * home_s / SECONDS_PER_HOUR,
-            uav_usable_wh=uav.usable_wh,
+            uav_first_floor_wh=float(self._limits.uav_first_floor_wh - self._limits.uav_floor_wh),
+            uav_ceiling_wh=float(self._limits.uav_ceiling_wh - self._limits.uav_floor_wh),
+            uav_full_wh=float(uav.battery_wh - self._limits.uav_floor_wh),
             efficiency=charger.efficiency,
             taper_wh=float(mission.taper_wh),
         )

@@ -32,8 +32,11 @@ def search(steps: Steps, stack: Stack, best: Best, visits: int) -> bool:
     """Visit up to `visits` more nodes. Returns whether the search is complete."""
     sites, depth = len(stack.levels), stack.depth[0]
     # A rover that lasts whatever is chosen need not tell states apart.
-    most_ugv_wh = sites * (steps.ugv_wh.max() + steps.uav_usable_wh / steps.efficiency) + steps.home_wh.max()
-    most_ugv_wh += (steps.uav_usable_wh - stack.states[0, 1]) / steps.efficiency
+    most_ugv_wh = (
+        sites * (steps.ugv_wh.max() + (steps.uav_full_wh - steps.uav_first_floor_wh) / steps.efficiency)
+        + steps.home_wh.max()
+    )
+    most_ugv_wh += (steps.uav_full_wh - stack.states[0, 1]) / steps.efficiency
     while depth >= 0 and visits:
         visits -= 1
         stack.levels[depth] -= 1

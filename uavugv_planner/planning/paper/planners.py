@@ -7,10 +7,10 @@ from itertools import permutations
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper import dfs, mcts
 from uavugv_planner.planning.paper.chords import Chords, first_state, level_radii_m
@@ -29,10 +29,11 @@ _LARGEST_TREE = 2_000
 class PaperPlanners:
     """Shares one tour among the planners. They stop at `until_share` of the clock's limit."""
 
-    def __init__(self, mission: Mission, options: PlanOptions, clock: Clock, until_share: float = 0.9) -> None:
+    def __init__(self, instance: Instance, options: PlanOptions, clock: Clock, until_share: float = 0.9) -> None:
+        self._instance, mission = instance, instance.mission
         self._mission, self._seed, self._clock, self._until_share = mission, options.seed % 2**64, clock, until_share
         self._stops = stop_points(mission)
-        self._radii_m = level_radii_m(mission, options.levels)
+        self._radii_m = level_radii_m(instance, options.levels)
         self.cut_short = False
 
     @cached_property
@@ -56,11 +57,11 @@ class PaperPlanners:
         return self._exact("brute-force", tours, math.factorial(sites), self._radii_m)
 
     def mcts(self, rollouts: int | None = None) -> Plan | None:
-        sites, start = len(self._mission.sites), first_state(self._mission)
+        sites, start = len(self._mission.sites), first_state(self._instance)
         each_way = max((rollouts or min(_ROLLOUTS, _MOST_ROLLOUT_STEPS // sites)) // 2, 1)
         per_root = min(max(each_way // (_PASSES * sites), 5), each_way, _LARGEST_TREE)
         roots, per_call = each_way // per_root, max(_STEPS_PER_CALL // (per_root * sites), 1)
-        ways = [Chords(self._mission, self._stops, self._radii_m, tour) for tour in self._both_ways()]
+        ways = [Chords(self._instance, self._stops, self._radii_m, tour) for tour in self._both_ways()]
         searches = [(chords.steps(), Best.none(sites)) for chords in ways]
         random = np.random.default_rng(self._seed)
         for first in range(0, roots, per_call):
@@ -73,15 +74,15 @@ class PaperPlanners:
         return self._plan_of(ways[better], searches[better][1])
 
     def why_naive_fails(self) -> str:
-        chords = Chords(self._mission, self._stops, self._radii_m[:, :1], self.tour)
-        steps, (_, uav_wh, ugv_wh, _) = chords.steps(), first_state(self._mission)
+        chords = Chords(self._instance, self._stops, self._radii_m[:, :1], self.tour)
+        steps, (_, uav_wh, ugv_wh, _) = chords.steps(), first_state(self._instance)
         for place, stop in enumerate(self.tour[1:-1]):
             at, name = (place, 0, 0), self._mission.sites[stop - 1].name
-            charge_wh = min(steps.charge_before_wh[at], steps.uav_usable_wh - uav_wh)
+            charge_wh = min(steps.charge_before_wh[at], max(steps.uav_ceiling_wh - uav_wh, 0.0))
             uav_wh += charge_wh - steps.sortie_wh[at]
             ugv_wh -= steps.ugv_wh[at] + charge_wh / steps.efficiency
-            if uav_wh < 0:
-                return f"even when driven to each site, the drone is {-uav_wh:.2f} Wh short at site {name!r}"
+            if (short_wh := (0.0 if place else steps.uav_first_floor_wh) - uav_wh) > 0:
+                return f"even when driven to each site, the drone is {short_wh:.2f} Wh short at site {name!r}"
         return f"when it drives to each site, the rover is {-ugv_wh:.1f} Wh short"
 
     def _both_ways(self) -> list[Ints]:
@@ -92,9 +93,9 @@ class PaperPlanners:
         for done, tour in enumerate(tours):
             if done >= 2 and self._must_stop(stage, done / count, best.time_s[0]):
                 break
-            chords, before_s = Chords(self._mission, self._stops, radii_m, tour), best.time_s[0]
+            chords, before_s = Chords(self._instance, self._stops, radii_m, tour), best.time_s[0]
             steps = chords.steps()
-            stack = dfs.Stack.at_root(steps, first_state(self._mission))
+            stack = dfs.Stack.at_root(steps, first_state(self._instance))
             while not dfs.search(steps, stack, best, _STEPS_PER_CALL // 10):
                 if self._must_stop(stage, None, best.time_s[0]):
                     break
@@ -108,4 +109,6 @@ class PaperPlanners:
         return self.cut_short
 
     def _plan_of(self, chords: Chords, best: Best) -> Plan | None:
-        return schedule(self._mission, *chords.paths(best.levels)) if best.time_s[0] < math.inf else None
+        if best.time_s[0] == math.inf:
+            return None
+        return schedule(self._mission, *chords.paths(best.levels), self._instance.limits)

@@ -1,6 +1,6 @@
 """A mission's figures as the compiled search prices them.
 
-The drone's energy is counted in seconds of cruise, and its battery as a deficit below full.
+The drone's energy is counted in seconds of cruise, and its battery as a deficit below the charger's ceiling.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from uavugv_planner.model import spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR, Air
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.planning.instance import Instance
 
 _DEAREST_WAIT = 100.0
 _USUAL_TURN_DEG = 60.0  # at the start of a drive
@@ -21,7 +22,10 @@ class Rates(NamedTuple):
     uav_s_per_m: float
     hover_ratio: float  # hover_w over cruise_w
     takeoff_landing_s: float
-    capacity_s: float
+    capacity_s: float  # the deficit at the floor
+    first_capacity_s: float  # the same for the first sortie, whose floor may be lower
+    first_least_deficit_s: float  # at the first take-off; negative if the pack starts above the ceiling
+    headroom_s: float  # from the ceiling to full, which is where the taper counts from
     wait_price: float  # seconds on deck for a second of cruise; 0 with an instant charger
     ferry_credit: float  # 1, but for a charger so slow that waiting is priced as a broken rule
     range_m: float
@@ -50,7 +54,7 @@ class Rates(NamedTuple):
 
 
 def rates_of(
-    mission: Mission,
+    instance: Instance,
     worth_s: float,
     blur: float,
     thrift: float = 0.0,
@@ -61,6 +65,7 @@ def rates_of(
 
     `held_back` is the share of the drone's battery and flight time that is left for costs that the search cannot see.
     """
+    mission, limits = instance.mission, instance.limits
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
     wait_price = min(uav.cruise_w / charger.power_w if charger.power_w else math.inf, _DEAREST_WAIT)
     charge_w = uav.cruise_w / charger.efficiency
@@ -72,10 +77,13 @@ def rates_of(
         uav_s_per_m=1 / uav.speed_mps,
         hover_ratio=uav.hover_w / uav.cruise_w,
         takeoff_landing_s=uav.takeoff_s + uav.landing_s,
-        capacity_s=cruise_s(mission, uav.usable_wh * (1 - held_back)),
+        capacity_s=cruise_s(mission, instance.later_usable_wh * (1 - held_back)),
+        first_capacity_s=cruise_s(mission, (limits.uav_ceiling_wh - limits.uav_first_floor_wh) * (1 - held_back)),
+        first_least_deficit_s=cruise_s(mission, min(limits.uav_ceiling_wh - uav.start_wh, 0.0)),
+        headroom_s=cruise_s(mission, instance.headroom_wh),
         wait_price=wait_price,
         ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,
-        range_m=uav.range_limit_m,
+        range_m=instance.range_m,
         most_sites=min(uav.max_sites_per_sortie or len(mission.sites), len(mission.sites)),
         may_share=bool(mission.coverages) or min(uav.max_sites_per_sortie or 2, len(mission.sites)) > 1,
         time_weight=1 - thrift + per_w * ugv.idle_w,
@@ -92,7 +100,7 @@ def rates_of(
         early_s=float(ugv.early_s),
         turnaround_s=float(uav.turnaround_s),
         taper_s=cruise_s(mission, mission.taper_wh),
-        flight_limit_s=uav.flight_limit_s * (1.0 - held_back),
+        flight_limit_s=instance.flight_limit_s * (1.0 - held_back),
         climb_s_per_m=cruise_s(mission, uav.climb_wh_per_m),
         is_level_and_calm=mission.is_level and not mission.air.is_hindered,
         air=mission.air,

@@ -8,11 +8,12 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.feasibility import with_way_out
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.limit_check import uses_slack
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.paper.planners import PaperPlanners
 from uavugv_planner.planning.paper.run import bent_round_zones
 from uavugv_planner.planning.refined.search import ParallelSearch
-from uavugv_planner.planning.slack import uses_slack
 
 _PAPER_SHARE = 0.1  # of the time limit; less of one that is under a second
 _SLOW_AMONG_ZONES = 3_000  # sites
@@ -28,8 +29,9 @@ def _coverage_s(mission: Mission) -> float:
     return 3.0 + (lanes_m + sum(line.shape.length for line in mission.lines)) / 20_000 if mission.coverages else 0.0
 
 
-def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
-    paper = PaperPlanners(mission, options, clock, _PAPER_SHARE * min(max(clock.limit_s, 0.4), 1.0))
+def plan_refined(instance: Instance, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
+    mission = instance.mission
+    paper = PaperPlanners(instance, options, clock, _PAPER_SHARE * min(max(clock.limit_s, 0.4), 1.0))
     baselines: list[Plan | None] = []
 
     def is_too_late() -> bool:
@@ -40,9 +42,9 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
     def plan_baselines() -> None:
         for planner in (paper.mcts, paper.naive):
             straight = None if is_too_late() else planner()
-            baselines.append(None if is_too_late() else bent_round_zones(mission, free_space, straight))
+            baselines.append(None if is_too_late() else bent_round_zones(instance, free_space, straight))
 
-    search = ParallelSearch(mission, free_space, options, clock, paper.distance_m, paper.tour)
+    search = ParallelSearch(instance, free_space, options, clock, paper.distance_m, paper.tour)
     found = search.search(plan_baselines)
     mcts, naive = baselines
     best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)
@@ -52,7 +54,7 @@ def plan_refined(mission: Mission, free_space: FreeSpace, options: PlanOptions, 
         raise with_way_out(mission, search.proof.why_no_plan())
     bound_s = search.proof.bound_s
     # No plan that keeps the limits exactly is shorter, so the plan's own time is a bound too.
-    if bound_s is not None and bound_s > best.total_time_s and uses_slack(mission, best):
+    if bound_s is not None and bound_s > best.total_time_s and uses_slack(instance, best):
         bound_s = best.total_time_s
     return replace(
         best,

@@ -12,10 +12,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealing.annealer import Quota
@@ -41,19 +41,20 @@ _Result = TypeVar("_Result")
 class ParallelSearch:
     def __init__(
         self,
-        mission: Mission,
+        instance: Instance,
         free_space: FreeSpace,
         options: PlanOptions,
         clock: Clock,
         distance_m: Distances,
         tour: Ints,
     ) -> None:
+        mission = instance.mission
         self._mission, self._options, self._clock = mission, options, clock
         self._moves, self._is_over = options.iterations or math.inf, threading.Event()
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
-        self._start = merged(mission, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
+        self._start = merged(instance, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
         neighbours = nearest_stops(distance_m, _NEIGHBOURS)
-        outset = Outset(Scaled(mission), stop_points(mission), tour, neighbours, self._start)
+        outset = Outset(Scaled(instance), stop_points(mission), tour, neighbours, self._start)
         shared = (
             None
             if options.is_repeatable

@@ -11,6 +11,7 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
 from uavugv_planner.planning.tour.or_opt import improve
@@ -26,12 +27,12 @@ def one_site_each(free_space: FreeSpace, tour: Ints, pads: Points | None = None)
     return Layout(tuple((site,) for site in order.tolist()), chosen, chosen)
 
 
-def merged(mission: Mission, free_space: FreeSpace, tour: Ints, pads: Points | None = None) -> Layout:
+def merged(instance: Instance, free_space: FreeSpace, tour: Ints, pads: Points | None = None) -> Layout:
     """Each sortie takes on the next sites of the tour for as long as it can return to where it took off.
 
     That is the pad of its first site, by default the nearest.
     """
-    pads = free_space.pads if pads is None else pads
+    mission, pads = instance.mission, free_space.pads if pads is None else pads
     if mission.uav.max_sites_per_sortie == 1:
         return one_site_each(free_space, tour, pads)
     uav, groups, flown, over_s = mission.uav, list[list[int]](), np.zeros(2), 0.0
@@ -39,10 +40,10 @@ def merged(mission: Mission, free_space: FreeSpace, tour: Ints, pads: Points | N
         site, site_s = mission.over_site(mission.sites[index]), mission.over_sites_s([mission.sites[index].name])
         if groups and len(groups[-1]) != uav.max_sites_per_sortie:
             pad, last = as_point(pads[groups[-1][0]]), mission.over_site(mission.sites[groups[-1][-1]])
-            if math.dist(pad, site.point) < uav.range_limit_m:
+            if math.dist(pad, site.point) < instance.range_m:
                 further = flown + _cruise(mission, free_space, last, site)
                 cruise_s, climb_wh = further + _cruise(mission, free_space, site, mission.over_pad(pad))
-                if cruise_s < spending.most_cruise_s(mission, over_s + site_s, uav.usable_wh - climb_wh):
+                if cruise_s < instance.most_cruise_s(over_s + site_s, instance.usable_wh(len(groups) - 1) - climb_wh):
                     groups[-1].append(index)
                     flown, over_s = further, over_s + site_s
                     continue

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -63,10 +62,10 @@ class Worker:
         must_stop: Callable[[], bool],
     ) -> None:
         self._outset, self._free_space, self._clock, self._moves = outset, free_space, clock, moves
-        self._mission: Mission = outset.scaled.mission
+        self._instance, self._mission = outset.scaled.instance, outset.scaled.mission
         self._random, self._thread = np.random.default_rng((*seed, 1)), seed[1]
         self.lead, self.must_stop = lead, must_stop
-        self.annealer = Annealer(self._mission, free_space, outset.neighbours, outset.leg_m, clock, seed)
+        self.annealer = Annealer(self._instance, free_space, outset.neighbours, outset.leg_m, clock, seed)
         self.polisher = Polisher(outset.scaled, free_space, clock)
 
     @property
@@ -98,7 +97,7 @@ class Worker:
             if is_too_brief or self._is_done(until_share):
                 return
             route = self._route(
-                np.minimum(self._outset.scaled.reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
+                np.minimum(self._outset.scaled.later_reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
             )
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
             has_annealed = True
@@ -108,7 +107,7 @@ class Worker:
 
     def _passing_distances_m(self, threads: int) -> Iterator[float]:
         """The threads take turns. The caller's, which starts with the tour itself, comes last."""
-        leg_m, reach_m = self._outset.leg_m, self._outset.scaled.reaches_m.max()
+        leg_m, reach_m = self._outset.leg_m, self._outset.scaled.later_reaches_m.max()
         for turn in count((self._thread - 1) % threads, threads):
             legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
@@ -120,7 +119,7 @@ class Worker:
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
         if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
             return False
-        best = self._route(outset.scaled.reaches_m, 2 * sites, _SCOUT_SHARE)
+        best = self._route(outset.scaled.later_reaches_m, 2 * sites, _SCOUT_SHARE)
         if best.length_m / ugv.speed_mps < flying_s:
             return False
         layout = self._layout_along(best)
@@ -131,7 +130,7 @@ class Worker:
             self._secure(layout)
         share = float(np.interp(drive_share, _DRIVE_SHARES, _ROUTE_SHARES))
         while not self._is_done(share):
-            route = self._route(outset.scaled.reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
+            route = self._route(outset.scaled.later_reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
             self.annealer.moves_made += route.trials_made
             best = min(best, route, key=lambda each: each.length_m)
         layout = self._layout_along(best)
@@ -151,7 +150,7 @@ class Worker:
 
     def _layout_along(self, route: PassingSearch) -> Layout:
         tour, points = route.passes()
-        return merged(self._mission, self._free_space, tour, self._free_space.nearest_landable(points))
+        return merged(self._instance, self._free_space, tour, self._free_space.nearest_landable(points))
 
     def _anneal(self, start: Layout, moves: float, share: float, heat: float) -> None:
         quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._mission.sites)), self._after(share))
@@ -174,7 +173,7 @@ class Worker:
         self.polish(layout)
 
     def _mended(self, layout: Layout) -> Layout:
-        return mended(self._mission, self._free_space, layout) or layout
+        return mended(self._instance, self._free_space, layout) or layout
 
     def _after(self, share: float) -> float:
         return self._clock.elapsed_s + share * self._clock.limit_s

@@ -59,6 +59,7 @@ class Totals(NamedTuple):
     drive_s: float
     used_s: float  # the drone's energy
     uphill_m: float  # the rover's, from pad to pad
+    sorties: int
 
 
 @kernel
@@ -177,4 +178,4 @@ def _totals(chain: Chain, visits: Records, exact: Rates, land: Land) -> Totals:
             takeoff_m = ground_m(land.relief, sortie.takeoff)
             uphill_m += max(takeoff_m - ground_m(land.relief, chain.sorties[at - 1].landing), 0.0)
             uphill_m += max(sortie.landing_z_m - takeoff_m, 0.0) if at < last else 0.0
-    return Totals(time_s, ferry_s, drive_s, used_s, uphill_m)
+    return Totals(time_s, ferry_s, drive_s, used_s, uphill_m, last - 1)

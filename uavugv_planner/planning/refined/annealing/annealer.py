@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.anneal import Round, Search, Totals, anneal
 from uavugv_planner.planning.refined.annealing.chain import Land
@@ -50,24 +50,25 @@ class Quota(NamedTuple):
 class Annealer:
     def __init__(
         self,
-        mission: Mission,
+        instance: Instance,
         free_space: FreeSpace,
         neighbours: Ints,
         leg_m: float,
         clock: Clock,
         seed: tuple[int, int],
     ) -> None:
+        self._instance, mission = instance, instance.mission
         self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
         walls = free_space.landable_walls[: 0 if free_space.is_nearly_open else None]
         self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, Relief.of(mission))
         # Pads are moved out of overlooked stand-offs afterwards. Among many, some would then be out of range.
         is_pushed = free_space.is_nearly_open and mission.standoffs and len(mission.sites) >= MANY_SITES
-        self._range_m = mission.uav.range_limit_m - (mission.standoff_index[1].max() / 2 if is_pushed else 0.0)
+        self._range_m = instance.range_m - (mission.standoff_index[1].max() / 2 if is_pushed else 0.0)
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
         self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
-        self._exact = rates_of(mission, self._worth_s, 1e-9)
+        self._exact = rates_of(instance, self._worth_s, 1e-9)
         self._thrift, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
         self._span = (1, len(mission.sites))
@@ -127,7 +128,7 @@ class Annealer:
             self._held_back = self._held_back * 0.7 if fits else min(self._held_back + _HELD_BACK_STEP, _MOST_HELD_BACK)
 
     def reseated(self, layout: Layout) -> Layout:
-        return reseated(self._mission, self._free_space, layout, self._random, self._clock)
+        return reseated(self._instance, self._free_space, layout, self._random, self._clock)
 
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
@@ -135,9 +136,9 @@ class Annealer:
         return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), COOL))
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = COOL) -> Layout:
-        search = Search.of(visits_of(self._mission, self._free_space, layout), self._neighbours, self._leg_m)
+        search = Search.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
-        ugv_wh = self._mission.ugv.spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
+        ugv_wh = self._instance.ugv_spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
         started_s, made, done = self._clock.elapsed_s, 0, 0.0
         self._round(search, 5 * _FIRST_BLUR)
         while done < 1 and not stops():
@@ -177,7 +178,7 @@ class Annealer:
         return int(max(moves, _FEWEST_MOVES))
 
     def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
-        rates = rates_of(self._mission, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
+        rates = rates_of(self._instance, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
         rates = rates._replace(range_m=float(self._range_m))
         search.record[:] *= 0.8
         margin = 1 + (temperature < (_WIDE_BELOW if rates.wait_price else _WIDE_BELOW_INSTANT))
@@ -187,10 +188,11 @@ class Annealer:
     def _price_energy(self, totals: Totals, ugv_wh: float) -> None:
         """Raise the price of the rover's energy while the plan takes more than `ugv_wh`, and lower it otherwise."""
         ugv, uav = self._mission.ugv, self._mission.uav
-        charge_wh = uav.energy_wh(cruise_s=totals.used_s) - uav.spare_wh
+        charge_wh = uav.energy_wh(cruise_s=totals.used_s) - self._instance.uav_spare_wh(totals.sorties)
         parked_s = totals.time_s - totals.ferry_s - totals.drive_s
         spent_wh = ugv.energy_wh(alone_s=totals.drive_s, ferry_s=totals.ferry_s, parked_s=parked_s)
         spent_wh += max(charge_wh, 0.0) / self._mission.charger.efficiency + totals.uphill_m * ugv.climb_wh_per_m
         excess = (spent_wh - ugv_wh) / max(spent_wh, 1e-9)
         self._thrift = min(max(self._thrift + min(max(3 * excess, -0.2), 0.2), 0.0), 0.99)
-        self._pays_for_charge = min(max(self._pays_for_charge + charge_wh / max(uav.usable_wh, 1e-9), 0.0), 1.0)
+        charges = charge_wh / max(self._instance.later_usable_wh, 1e-9)
+        self._pays_for_charge = min(max(self._pays_for_charge + charges, 0.0), 1.0)

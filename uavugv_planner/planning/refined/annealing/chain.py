@@ -22,10 +22,11 @@ HINGES = RANGE + 4
 _BROKEN_RULE_WEIGHT = 10.0
 
 # `inner_s` and `inner_climb_m` are of the flight from the first site to the last. Heights are as in `Relief`.
+# `deficit_s` is at the landing. The least is for the take-off, and the most for the landing.
 SORTIE = record_type(
     complex128="takeoff landing takeoff_was landing_was takeoff_step landing_step",
     float64="deficit_s deficit_was_s deficit_step_s inner_s inner_climb_m over_s used_s flight_s deck_cost cost "
-    "turnaround_s takeoff_z_m landing_z_m",
+    "turnaround_s takeoff_z_m landing_z_m least_deficit_s most_deficit_s",
     int64="first_visit last_visit",
 )
 _HINGE = record_type(complex128="away", float64="value radius dual")
@@ -94,9 +95,11 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
                 sortie.used_s += climbs_m * rates.climb_s_per_m
             cost = rates.time_weight * sortie.flight_s + rates.drive_weight * meeting_s
             cost += rates.energy_weight * sortie.used_s
-            cost += _hinge(hinges[at, PAST_FULL], penalty * (sortie.used_s - sortie.deficit_s), rates, learn)
+            past_ceiling_s = sortie.used_s - sortie.deficit_s + sortie.least_deficit_s
+            cost += _hinge(hinges[at, PAST_FULL], penalty * past_ceiling_s, rates, learn)
             if rates.wait_price:
-                cost += _hinge(hinges[at, PAST_RESERVE], penalty * (sortie.deficit_s - rates.capacity_s), rates, learn)
+                past_floor_s = sortie.deficit_s - sortie.most_deficit_s
+                cost += _hinge(hinges[at, PAST_RESERVE], penalty * past_floor_s, rates, learn)
             if rates.flight_limit_s < np.inf:
                 beyond_s = sortie.flight_s - rates.flight_limit_s
                 cost += _hinge(hinges[at, PAST_FLIGHT], penalty * beyond_s, rates, learn)
@@ -123,7 +126,8 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
 def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> float:
     """On top of the hinges, so that the search never settles for a sortie that cannot be flown."""
     sortie = chain.sorties[at]
-    excess = rates.battery_penalty * max(sortie.used_s - rates.capacity_s, sortie.flight_s - rates.flight_limit_s, 0.0)
+    usable_s = sortie.most_deficit_s - sortie.least_deficit_s
+    excess = rates.battery_penalty * max(sortie.used_s - usable_s, sortie.flight_s - rates.flight_limit_s, 0.0)
     if rates.range_m < np.inf:
         excess += max(chain.hinges[at, RANGE].value, 0.0) + max(chain.hinges[at, RANGE + 2].value, 0.0)
     return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)
@@ -132,15 +136,18 @@ def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> fl
 @inlined
 def taper_slowing(deficit_s: float, rates: Rates) -> float:
     """How many times as long as at full power it takes to charge at this deficit."""
-    return rates.taper_s / max(deficit_s, rates.taper_s / STEEPEST_TAPER) if 0 < rates.taper_s > deficit_s else 1.0
+    below_full_s = deficit_s + rates.headroom_s
+    if rates.taper_s <= max(below_full_s, 0.0):
+        return 1.0
+    return rates.taper_s / max(below_full_s, rates.taper_s / STEEPEST_TAPER)
 
 
 @inner
 def _taper_loss_s(deficit_s: float, rates: Rates) -> float:
     """The true loss has no limit at full, so near there it goes on in a straight line."""
-    least_s = rates.taper_s / STEEPEST_TAPER
-    beyond_s = (STEEPEST_TAPER - 1) * max(least_s - deficit_s, 0.0)
-    return costs.taper_loss(max(deficit_s, least_s), rates.taper_s) + beyond_s
+    below_full_s, least_s = deficit_s + rates.headroom_s, rates.taper_s / STEEPEST_TAPER
+    beyond_s = (STEEPEST_TAPER - 1) * max(least_s - below_full_s, 0.0)
+    return costs.taper_loss(max(below_full_s, least_s), rates.taper_s) + beyond_s
 
 
 @inlined

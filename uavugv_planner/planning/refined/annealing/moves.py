@@ -121,7 +121,8 @@ def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates)
     """Flown backwards, a stretch costs about the same if its battery curve is turned upside down."""
     visit, was, link = visits[new], now[old], now[old + 1]
     visit.takeoff, visit.landing = was.landing, was.takeoff
-    mirror_s = rates.capacity_s + min(max(was.takeoff_deficit_s, 0.0), rates.taper_s)  # stays clear of the taper
+    knee_s = max(rates.taper_s - rates.headroom_s, 0.0)
+    mirror_s = rates.capacity_s + min(max(was.takeoff_deficit_s, 0.0), knee_s)  # stays clear of the taper
     visit.takeoff_deficit_s = mirror_s - was.landing_deficit_s
     visit.landing_deficit_s = mirror_s - was.takeoff_deficit_s
     visit.ridge_share, visit.ridge_m = 1 - link.ridge_share, link.ridge_m

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from uavugv_planner.model import spending
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Points, as_points
-from uavugv_planner.planning.freespace.free_space import FreeSpace, reach_m
+from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 
 _MOST_PLACES = 10
@@ -21,9 +20,10 @@ _SHARE_OF_TIME = 0.1
 
 
 def reseated(
-    mission: Mission, free_space: FreeSpace, layout: Layout, random: np.random.Generator, clock: Clock
+    instance: Instance, free_space: FreeSpace, layout: Layout, random: np.random.Generator, clock: Clock
 ) -> Layout:
     """The same sorties, each taking off and landing at one place."""
+    mission = instance.mission
     count = min(math.isqrt(_MOST_DRIVES // len(layout.groups)), _MOST_PLACES)
     if free_space.is_nearly_open or count < 3:
         return layout
@@ -35,7 +35,7 @@ def reseated(
             return layout
         places, flights_s = as_points([mission.base]), np.zeros(1)
         if at < len(layout.groups):
-            places, flights_s = _places(mission, free_space, layout, at, stages[-1][np.argmin(times_s)], count, random)
+            places, flights_s = _places(instance, free_space, layout, at, stages[-1][np.argmin(times_s)], count, random)
         drives_m = free_space.rough_ground.lengths_m(np.repeat(stages[-1], len(places)), np.tile(places, len(times_s)))
         arrivals_s = times_s[:, None] + drives_m.reshape(-1, len(places)) / mission.ugv.speed_mps
         stages.append(places)
@@ -49,7 +49,7 @@ def reseated(
 
 
 def _places(
-    mission: Mission,
+    instance: Instance,
     free_space: FreeSpace,
     layout: Layout,
     at: int,
@@ -58,17 +58,19 @@ def _places(
     random: np.random.Generator,
 ) -> tuple[Points, Floats]:
     """The sortie's present take-off point and others that it could fly from, with what the flight costs in time."""
+    mission, usable_wh = instance.mission, instance.usable_wh(at)
     uav, sites = mission.uav, [mission.sites[index] for index in layout.groups[at]]
     positions = as_points(site.position for site in sites)
-    center, radius_m = positions.mean(), min(reach_m(mission, site) for site in sites)
+    center = positions.mean()
+    radius_m = min(instance.reach_m(mission.over_sites_s([site.name]), usable_wh) for site in sites)
     offsets = radius_m * 0.5 ** random.uniform(0, 3, 2 * count) * np.exp(2j * np.pi * random.random(2 * count))
     offsets[0] = (came_from - center) * min(0.95 * radius_m / max(abs(came_from - center), 1e-9), 1.0)
     places = free_space.nearest_landable(np.concatenate([[layout.takeoffs[at]], center + offsets]))
     flights_m = sum(free_space.air.lengths_m(places, np.full(len(places), end)) for end in positions[[0, -1]])
     cruise_s = (flights_m + np.abs(np.diff(positions)).sum()) / uav.speed_mps
     over_sites_s = mission.over_sites_s(site.name for site in sites)
-    serves = cruise_s <= spending.most_cruise_s(mission, over_sites_s)
-    serves &= np.abs(places[:, None] - positions).max(axis=1) <= uav.range_limit_m
+    serves = cruise_s <= instance.most_cruise_s(over_sites_s, usable_wh)
+    serves &= np.abs(places[:, None] - positions).max(axis=1) <= instance.range_m
     serves[0] = True
     # How much of the recharge adds to the mission is not known yet, so each try guesses anew.
     recharge = random.random() * min(uav.cruise_w / max(mission.charger.power_w, 1e-9), 100.0)

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from uavugv_planner.model import spending
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, flight_s
@@ -26,7 +26,8 @@ VISIT = record_type(
 )
 
 
-def visits_of(mission: Mission, free_space: FreeSpace, layout: Layout) -> Records:
+def visits_of(instance: Instance, free_space: FreeSpace, layout: Layout) -> Records:
+    mission = instance.mission
     sizes = np.array([len(group) for group in layout.groups])
     lasts = np.cumsum(sizes)
     order = np.concatenate(layout.groups)
@@ -52,10 +53,10 @@ def visits_of(mission: Mission, free_space: FreeSpace, layout: Layout) -> Record
             visits[["mate", "lane"]][at] = end.mate + 1, end.lane
             visits["pass_s"][at] = spending.cruise(mission, flight).time_s
             visits["pass_climb_m"][at] = sum(max(b.z - a.z, 0.0) for a, b in pairwise(flight))
-    capacity_s = cruise_s(mission, mission.uav.usable_wh)
+    capacity_s = cruise_s(mission, instance.later_usable_wh)
     visits["landing_deficit_s"] = 0.9 * capacity_s
-    visits["landing_deficit_s"][0] = capacity_s - cruise_s(mission, mission.uav.spare_wh)
-    visits["takeoff_deficit_s"][-1] = 2 * capacity_s  # the way home needs no charge
+    visits["landing_deficit_s"][0] = cruise_s(mission, instance.limits.uav_ceiling_wh - mission.uav.start_wh)
+    visits["takeoff_deficit_s"][-1] = 2 * cruise_s(mission, instance.first_usable_wh)  # the way home needs no charge
     return visits
 
 
@@ -101,7 +102,9 @@ def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates:
         sortie, after = chain.sorties[at], sortie_end(visits, start)
         sortie.first_visit, sortie.last_visit = start, after - 1
         sortie.takeoff, sortie.landing = visits[start].takeoff, visits[after - 1].landing
-        sortie.deficit_s = visits[after - 1].landing_deficit_s if rates.wait_price else rates.capacity_s
+        sortie.least_deficit_s = rates.first_least_deficit_s if start == 1 else 0.0
+        sortie.most_deficit_s = rates.first_capacity_s if start == 1 else rates.capacity_s
+        sortie.deficit_s = visits[after - 1].landing_deficit_s if rates.wait_price else sortie.most_deficit_s
         sortie.inner_s, sortie.inner_climb_m, sortie.over_s = 0.0, 0.0, visits[start].over_s
         sortie.turnaround_s = rates.turnaround_s
         for visit in range(start + 1, after):
@@ -143,7 +146,8 @@ def is_hopeless(sortie: Record, visits: Records, rates: Rates) -> bool:
     """Whether the sortie's sites cannot be flown together, wherever it takes off and lands."""
     start, end = sortie.first_visit, sortie.last_visit + 1
     hover_s = sortie.over_s + rates.takeoff_landing_s
-    is_too_long = sortie.inner_s > min(rates.capacity_s - hover_s * rates.hover_ratio, rates.flight_limit_s - hover_s)
+    usable_s = sortie.most_deficit_s - sortie.least_deficit_s
+    is_too_long = sortie.inner_s > min(usable_s - hover_s * rates.hover_ratio, rates.flight_limit_s - hover_s)
     sites = 0
     for at in range(start, end):
         sites += not visits[at].lane

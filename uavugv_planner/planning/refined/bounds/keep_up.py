@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from uavugv_planner.model import spending
 from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.refined.bounds.sharing import Sharing
 from uavugv_planner.planning.refined.placement.program import Scaled
@@ -32,14 +31,14 @@ class KeepUp:
     stop. They stand for any link to a stop that is not near, which has no pull."""
 
     def __init__(self, scaled: Scaled, tour: Ints) -> None:
-        mission, stops = scaled.mission, stop_points(scaled.mission)
+        instance, mission, stops = scaled.instance, scaled.mission, stop_points(scaled.mission)
         self._ratio, self._size = scaled.speed_ratio, len(stops)
         self._per_deck_m = (scaled.takeoff_landing + scaled.turnaround) * scaled.unit_m * scaled.speed_ratio
         self._hover_drive_m = np.pad(scaled.over * scaled.unit_m, 1)
         self._speed_mps = mission.uav.speed_mps
         # Each ridden link pays for a landing and a take-off, and there is one more of them than there are sorties.
         self._fixed_m = self._hover_drive_m.sum() * self._ratio - self._per_deck_m
-        most_cruise_s = [spending.most_cruise_s(mission, over * scaled.unit_s) for over in scaled.over]
+        most_cruise_s = [instance.most_cruise_s(over * scaled.unit_s, instance.first_usable_wh) for over in scaled.over]
         self._flight_m = np.pad(np.maximum(most_cruise_s, 0.0) * mission.uav.speed_mps, 1)
         self._pad_m = np.pad(scaled.farthest_pads_m, 1)
         apart_m, may_fly = straight_distances_m(stops), np.pad(Sharing(scaled)[:], 1)

@@ -18,7 +18,6 @@ from uavugv_planner.planning.refined.bounds.relaxation import Relaxation
 from uavugv_planner.planning.refined.bounds.tour_cuts import TourCut
 from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Goal, Scaled
-from uavugv_planner.planning.slack import with_slack
 from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, Distances
 
 _STEPS_FOR_A_SHORTFALL = 150
@@ -74,8 +73,9 @@ class Proof:
         self.bound_s = max(self.bound_s, bound_s)
 
     def why_no_plan(self) -> NoPlanError:
-        mission = self._scaled.mission
-        batteries = f"the rover's {mission.ugv.spare_wh:.1f} Wh and the drone's {mission.uav.spare_wh:.1f} Wh to spare"
+        instance, mission = self._scaled.instance, self._scaled.mission
+        ugv_spare_wh, uav_spare_wh = instance.ugv_spare_wh, instance.uav_spare_wh()
+        batteries = f"the rover's {ugv_spare_wh:.1f} Wh and the drone's {uav_spare_wh:.1f} Wh to spare"
         if self.bound_s != math.inf:
             return NoPlanError(
                 f"no plan was found in time, though none is ruled out. Allow more time, or more than {batteries}"
@@ -83,18 +83,18 @@ class Proof:
         if self._slack_would_do():
             return NoPlanError(f"no plan was found: {batteries} are short, though by no more than rounding")
         if not mission.charger.power_w:
-            spare_wh, ample = mission.uav.spare_wh, replace(mission.uav, battery_wh=1e6, charge=1.0, reserve=0.0)
-            uav_wh = self._least_wh(Scaled(replace(mission, uav=ample)), "uav_wh")
-            if uav_wh > spare_wh:
-                return InfeasibleError(shortfall("with charger.power_w at 0, any plan", "drone", uav_wh, spare_wh))
+            no_floors = replace(instance.limits, uav_first_floor_wh=-1e6, uav_floor_wh=-1e6)
+            uav_wh = self._least_wh(Scaled(replace(instance, limits=no_floors)), "uav_wh")
+            if uav_wh > uav_spare_wh:
+                return InfeasibleError(shortfall("with charger.power_w at 0, any plan", "drone", uav_wh, uav_spare_wh))
         ugv_wh = self._least_wh(self._scaled, "ugv_wh")
-        if mission.ugv.spare_wh < ugv_wh < math.inf:
-            return InfeasibleError(shortfall("any plan", "rover", ugv_wh, mission.ugv.spare_wh))
+        if ugv_spare_wh < ugv_wh < math.inf:
+            return InfeasibleError(shortfall("any plan", "rover", ugv_wh, ugv_spare_wh))
         return InfeasibleError(f"no plan keeps within {batteries}, though it may be only just short")
 
     def _slack_would_do(self) -> bool:
         """Whether some sorties fit the limits as the replay enforces them, so that a plan might pass it."""
-        tree = BranchAndBound(Relaxation(Scaled(with_slack(self._scaled.mission)), self._distance_m, self._cuts))
+        tree = BranchAndBound(Relaxation(Scaled(self._scaled.instance.loosened()), self._distance_m, self._cuts))
         return any(self._steps(tree))
 
     def _least_wh(self, scaled: Scaled, goal: Goal) -> float:

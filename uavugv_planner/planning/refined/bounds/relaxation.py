@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Floats, Ints
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.passing.bound import least_route_m
 from uavugv_planner.planning.refined.bounds.landmarks import Landmarks
@@ -26,8 +26,8 @@ _MOST_ROOT_CUTS, _MOST_CUTS = 7, 14
 _WORTH_A_CASE = 1.05  # times the bound: each case needs its own branching
 
 
-def tour_cuts(mission: Mission, distance_m: Distances, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
-    relaxation = Relaxation(Scaled(mission), distance_m, [])
+def tour_cuts(instance: Instance, distance_m: Distances, tour: Ints, clock: Clock, until_s: float) -> list[TourCut]:
+    relaxation = Relaxation(Scaled(instance), distance_m, [])
     relaxation.add_cuts(tour, clock, until_s)
     return relaxation.cuts
 
@@ -119,7 +119,11 @@ class Relaxation:
         cone.nonnegative_sum(total(sorties) - fewest)
         cone.nonnegative_sum(len(over) + 1e-9 - total(sorties))
         cone.nonnegative(sorties * (self.most_sites * over.max()) + 1e-9 - over_in_gap)
-        cone.nonnegative(sorties - (cruise + hover * scaled.hover_ratio) * (1 / scaled.capacity))
+        used = cruise + hover * scaled.hover_ratio
+        cone.nonnegative(sorties - used * (1 / scaled.capacity))
+        if scaled.later_capacity < scaled.capacity:  # only the first gap can hold the first sortie
+            first_extra = np.append(scaled.capacity - scaled.later_capacity, np.zeros(len(groups)))
+            cone.nonnegative(sorties * scaled.later_capacity + first_extra - used)
         if scaled.flight_limit < 1e6:
             cone.nonnegative(sorties * scaled.flight_limit - cruise - hover)
 

@@ -7,6 +7,7 @@ import numpy as np
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import as_point, as_points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.sortie_maker import SortieMaker
 from uavugv_planner.planning.survey_path import NoPathError
@@ -14,10 +15,12 @@ from uavugv_planner.planning.survey_path import NoPathError
 _Sortie = tuple[tuple[int, ...], complex, complex]
 
 
-def mended(mission: Mission, free_space: FreeSpace, layout: Layout) -> Layout | None:
+def mended(instance: Instance, free_space: FreeSpace, layout: Layout) -> Layout | None:
     """Each sortie that cannot be flown gets other pads, or is split. None if there is no such sortie."""
     given = list(zip(layout.groups, *map(free_space.nearest_landable, layout[1:]), strict=True))
-    sorties = [part for sortie in given for part in _flyable(mission, free_space, *sortie)]
+    sorties: list[_Sortie] = []
+    for sortie in given:
+        sorties += _flyable(instance, free_space, len(sorties), *sortie)
     if sorties == given:
         return None
     groups, takeoffs, landings = zip(*sorties, strict=True)
@@ -25,12 +28,14 @@ def mended(mission: Mission, free_space: FreeSpace, layout: Layout) -> Layout | 
 
 
 def _flyable(
-    mission: Mission, free_space: FreeSpace, group: tuple[int, ...], takeoff: complex, landing: complex
+    instance: Instance, free_space: FreeSpace, index: int, group: tuple[int, ...], takeoff: complex, landing: complex
 ) -> Iterator[_Sortie]:
+    """`index` is the sortie's place in the plan."""
+    mission = instance.mission
     try:
-        sortie = SortieMaker(mission, free_space, group, mission.origin, None)
+        sortie = SortieMaker(instance, free_space, group, mission.origin, None)
         for ends in _pads_to_try(mission, free_space, group, takeoff, landing):
-            if sortie.can_fly(*map(as_point, ends)):
+            if sortie.can_fly(as_point(ends[0]), as_point(ends[1]), index):
                 yield group, *ends
                 return
     except NoPathError:
@@ -38,8 +43,8 @@ def _flyable(
     if len(group) == 1:
         yield group, free_space.pads[group[0]], free_space.pads[group[0]]
         return
-    yield from _flyable(mission, free_space, group[: len(group) // 2], takeoff, takeoff)
-    yield from _flyable(mission, free_space, group[len(group) // 2 :], landing, landing)
+    yield from _flyable(instance, free_space, index, group[: len(group) // 2], takeoff, takeoff)
+    yield from _flyable(instance, free_space, index + 1, group[len(group) // 2 :], landing, landing)
 
 
 def _pads_to_try(

@@ -1,18 +1,18 @@
 """Turns layouts into valid plans with the best points for their sorties, and keeps the best of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import replay
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Groups, Layout, realise
+from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
 from uavugv_planner.planning.refined.placement.mend import mended
@@ -41,7 +41,8 @@ class Polisher:
 
     def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock, to_beat_s: float = math.inf) -> None:
         self._scaled, self._mission, self._free_space, self._clock = scaled, scaled.mission, free_space, clock
-        self._as_given, self._to_beat_s = without_pass_ends(scaled.mission), to_beat_s
+        self._instance, self._to_beat_s = scaled.instance, to_beat_s
+        self._as_given = replace(scaled.instance, mission=without_pass_ends(scaled.mission))
         self._solved: dict[Groups, bool] = {}
         self.plan: Plan | None = None
         self.layout: Layout | None = None
@@ -58,7 +59,7 @@ class Polisher:
             return self._polish(layout)
         if self._polish(layout, most_turns=1):
             return True
-        other = mended(mission, self._free_space, layout)
+        other = mended(self._instance, self._free_space, layout)
         return self._polish(other or layout) and not other
 
     def _polish(self, layout: Layout, most_turns: int | None = None) -> bool:
@@ -88,10 +89,10 @@ class Polisher:
     def consider(self, layout: Layout, solver_failed: bool = False) -> float:
         """Keep the layout as it is, if it is valid and the best. Returns its time, infinite if it is not valid."""
         for keep_points in (False, True):  # meeting earlier takes a little more of the rover's battery
-            plan = realise(self._mission, self._free_space, layout, keep_points)
+            plan = realise(self._instance, self._free_space, layout, keep_points)
             if plan and plan.total_time_s >= self.time_s:
                 return plan.total_time_s
-            if plan and not replay(self._as_given, plan).broken_rules:
+            if plan and not first_fault(self._as_given, plan):
                 self.plan, self.layout, self.solver_failed = plan, layout, solver_failed
                 return plan.total_time_s
             if plan and np.abs(np.subtract(Layout.of(self._mission, plan)[1:], layout[1:])).max() < 1e-9:
@@ -134,7 +135,7 @@ class Polisher:
 
     def _roughly_s(self, layout: Layout) -> float:
         """The layout's time with no point moved and no rule checked."""
-        plan = realise(self._mission, self._free_space, layout, keep_points=True)
+        plan = realise(self._instance, self._free_space, layout, keep_points=True)
         return plan.total_time_s if plan else math.inf
 
     def _step(self, layout: Layout, pins: Pins, radius: float) -> tuple[Layout | None, float]:

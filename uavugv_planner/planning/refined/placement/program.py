@@ -14,9 +14,8 @@ import numpy as np
 
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Floats, Ints, Points
-from uavugv_planner.planning.freespace.free_space import reach_m
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
@@ -31,21 +30,28 @@ _FULL_SHARE = 1e-6  # of the taper: a battery this near to full needs no charge
 class Scaled:
     """A mission in the program's units, with the start at 0."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, instance: Instance) -> None:
+        mission = instance.mission
         ugv, uav = mission.ugv, mission.uav
         stops = stop_points(mission)
         over_s = np.array([mission.over_sites_s([site.name]) for site in mission.sites])
         takeoff_landing_s = uav.takeoff_s + uav.landing_s
-        self.mission, self.origin = mission, stops[0]
+        self.instance, self.mission, self.origin = instance, mission, stops[0]
         self.unit_s = max(np.abs(stops - stops[0]).mean() / ugv.speed_mps, over_s.mean() + takeoff_landing_s, 1.0)
         self.unit_m, self.unit_wh = self.unit_s * ugv.speed_mps, self.unit_s * uav.cruise_w / SECONDS_PER_HOUR
         self.sites, self.base = self.point(stops[1:-1]), self.point(stops[-1])
         self.over, self.takeoff_landing = over_s / self.unit_s, takeoff_landing_s / self.unit_s
         self.speed_ratio, self.hover_ratio = uav.speed_mps / ugv.speed_mps, uav.hover_w / uav.cruise_w
-        self.capacity, self.spare = (cruise_s(mission, wh) / self.unit_s for wh in (uav.usable_wh, uav.spare_wh))
+        # The most that the first sortie, and so any, can use; and the most that a later one can.
+        self.capacity, self.later_capacity = map(
+            self._energy, (instance.first_usable_wh, instance.most_later_usable_wh)
+        )
+        # How far the battery may fall from its starting charge, by the first landing and by each later one.
+        self.first_spare, self.later_spare = (self._energy(instance.uav_spare_wh(sorties)) for sorties in (1, 2))
+        self.start_deficit, self.headroom = map(self._energy, (uav.battery_wh - uav.start_wh, instance.headroom_wh))
         self.charge_rate = mission.charger.power_w / uav.cruise_w
-        self.range = uav.range_limit_m / self.unit_m
-        self.turnaround, self.flight_limit = uav.turnaround_s / self.unit_s, uav.flight_limit_s / self.unit_s
+        self.range = instance.range_m / self.unit_m
+        self.turnaround, self.flight_limit = uav.turnaround_s / self.unit_s, instance.flight_limit_s / self.unit_s
         self.taper = mission.taper_wh / self.unit_wh
         self.wind = complex(*mission.wind.velocity_mps) / ugv.speed_mps
         self.airspeed_ratio = mission.air.airspeed_mps / ugv.speed_mps
@@ -55,12 +61,19 @@ class Scaled:
 
     @cached_property
     def reaches_m(self) -> Floats:
-        return np.array([reach_m(self.mission, site) for site in self.mission.sites])
+        """How far from each site the nearer pad of any sortie can be."""
+        return np.array([self.instance.site_reach_m(site) for site in self.mission.sites])
+
+    @cached_property
+    def later_reaches_m(self) -> Floats:
+        """The same for a sortie that is not the first."""
+        usable_wh, mission = self.instance.later_usable_wh, self.mission
+        return np.array([self.instance.reach_m(mission.over_sites_s([site.name]), usable_wh) for site in mission.sites])
 
     @property
     def farthest_pads_m(self) -> Floats:
         """From each site. One leg can take nearly all of the flight."""
-        return np.minimum(2 * self.reaches_m, self.mission.uav.range_limit_m)
+        return np.minimum(2 * self.reaches_m, self.instance.range_m)
 
     def point(self, enu: Any) -> Any:
         return (enu - self.origin) / self.unit_m
@@ -74,6 +87,9 @@ class Scaled:
             runs_on[firsts] = False
             over[runs_on] *= -1
         return over
+
+    def _energy(self, energy_wh: float) -> float:
+        return cruise_s(self.mission, energy_wh) / self.unit_s
 
     def _straight_flight(self, group: tuple[int, ...]) -> tuple[float, float, float, float]:
         """A row of `Flights`. No way round zones or over hills takes less."""
@@ -201,7 +217,7 @@ class SortieProgram:
         ugv_energy += total(drive, unplaced.drive_in_gap) * (ugv.drive_w - ugv.idle_w)
         ugv_energy = ugv_energy * (1 / scaled.mission.uav.cruise_w) + total(charge) * (1 / efficiency)
         ugv_energy += extras.ugv_climb
-        self._ugv_spare = ugv.spare_wh / scaled.unit_wh * (1 - margin) - ugv_energy
+        self._ugv_spare = scaled.instance.ugv_spare_wh / scaled.unit_wh * (1 - margin) - ugv_energy
         self._goals = {"time_s": time, "ugv_wh": ugv_energy, "uav_wh": total(used, used_in_gap)}
 
     def solve(self, goal: Goal = "time_s", limit_s: float = math.inf) -> tuple[Layout | None, float]:
@@ -246,7 +262,7 @@ class SortieProgram:
         return time
 
     def _battery(self, used: Affine, used_in_gap: Any, deck: Affine, least_used: Floats, is_whole: bool) -> Affine:
-        """Keeps the drone's battery between its reserve and full. Returns the charge in each gap."""
+        """Keeps the drone's battery between its floors and its ceiling. Returns the charge in each gap."""
         scaled, cone = self._scaled, self.cone
         # `spent` is how far below its starting charge the battery is at the end of each gap.
         spent = cone.variables(len(deck))
@@ -255,16 +271,20 @@ class SortieProgram:
         cone.nonnegative(charge)
         if scaled.charge_rate < 1e6:
             cone.nonnegative(deck * scaled.charge_rate - charge)
-        start_deficit = scaled.capacity - scaled.spare
-        cone.nonnegative(spent + start_deficit)
+        # A pack that starts above the ceiling may stay so, but only until the sorties have used the difference.
+        start_deficit = scaled.start_deficit
+        least_takeoff_deficits = np.minimum(start_deficit + np.append(0.0, np.cumsum(least_used)), scaled.headroom)
+        cone.nonnegative(spent + (start_deficit - least_takeoff_deficits))
         if scaled.taper and 0 < scaled.charge_rate < 1e6:
-            first = start_deficit if is_whole else min(start_deficit, least_used[0])
-            least_deficits = np.append(first, least_used[:-1])
+            least_landing_deficits = least_takeoff_deficits[:-1] + least_used
+            first = start_deficit if is_whole else min(start_deficit, least_landing_deficits[0])
+            least_deficits = np.append(first, least_landing_deficits[:-1])
             self._taper((deck * scaled.charge_rate - charge)[:-1], spent[:-1] + start_deficit, least_deficits)
-        lowest = scaled.spare - self._margin * min(scaled.capacity, 1.0)
-        if lowest < 1e6:
+        spares = np.append(scaled.first_spare, np.full(len(least_used) - 1, scaled.later_spare))
+        lowest = spares - self._margin * min(scaled.capacity, 1.0)
+        if lowest[-1] < 1e6:
             cone.nonnegative(lowest - at_landing)
-            cone.nonnegative(lowest - spent[-1:])
+            cone.nonnegative(lowest[-1:] - spent[-1:])
         return charge
 
     def _taper(self, unused: Affine, takeoff_deficits: Affine, least_deficits: Floats) -> None:
