@@ -29,7 +29,7 @@ _MOVED = {
     "execution.replanning": "execution.ahead.replanning",
     "execution.report": "execution.records.report",
     "execution.reporter": "execution.records.reporter",
-    "execution.scribe": "execution.records.scribe",
+    "execution.scribe": "execution.records.writer",
     "execution.supervisor": "execution.flight.supervisor",
     "execution.tracking": "execution.flight.tracking",
     "execution.unheard": "execution.flight.unheard",
@@ -130,6 +130,7 @@ _MOVED = {
 }
 # Old module: each old name, and its new one.
 _RENAMED = {
+    "execution.scribe": {"Scribe": "JournalWriter"},
     "field.battery": {"Level": "AlarmLevel"},
     "field.deck": {"Deck": "Itinerary"},
     "field.escort": {"Escort": "Supervisor"},

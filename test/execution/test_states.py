@@ -53,7 +53,7 @@ def test_the_disk_and_the_zones_are_never_waited_for_on_the_control_thread(tmp_p
         trial = Trial(replace(CROSSING, zones=(mast,)), journal=Journal(tmp_path / "journal"), pool=pool).start()
         step = trial.step
         # Simulated time is quick, so each step lets the other threads finish first.
-        workers = pool, trial.executive._router, trial.executive._scribe._pool
+        workers = pool, trial.executive._router, trial.executive._writer._pool
         monkeypatch.setattr(trial, "step", lambda: ([each.submit(int).result() for each in workers], step()))
         trial.until_motion("hold").executive.return_home()
         assert trial.finish().home

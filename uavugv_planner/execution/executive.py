@@ -21,7 +21,7 @@ from uavugv_planner.execution.preflight import (
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.records.logbook import Logbook, with_sites
 from uavugv_planner.execution.records.reporter import Reporter
-from uavugv_planner.execution.records.scribe import Scribe
+from uavugv_planner.execution.records.writer import JournalWriter
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
@@ -54,7 +54,7 @@ class Executive:
         self.events: list[Event] = []
         self._rover, self._drone, self._clock, self._pool = rover, drone, SteadyClock(clock), pool
         self._settings = settings or Settings()
-        self._scribe = Scribe(journal, threaded=pool is not None)
+        self._writer = JournalWriter(journal, threaded=pool is not None)
         self._router = ThreadPoolExecutor(1) if pool else None
         self._reporter = Reporter(journal.path if journal else None, self._tell, threaded=pool is not None)
         self._machine: Machine | None = None
@@ -129,7 +129,7 @@ class Executive:
     def close(self) -> None:
         """Waits for the journal and the report to be on the disk."""
         self._reporter.close()
-        self._scribe.close()
+        self._writer.close()
         if self._router:
             self._router.shutdown(wait=False)
 
@@ -141,10 +141,10 @@ class Executive:
             raise RefusedError(problem)
         run = self._new_run(Logbook(mission))
         self._preflight(run, flying=True, on_deck=False, aloft=False)
-        self._scribe.discard()
-        self._scribe.write(mission)
-        if error := self._scribe.error:
-            self._scribe.discard()
+        self._writer.discard()
+        self._writer.write(mission)
+        if error := self._writer.error:
+            self._writer.discard()
             raise RefusedError(error)
         self._rover.stop()
         run.deck.presume()
@@ -266,7 +266,7 @@ class Executive:
         machine.pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
 
     def _new_run(self, record: Logbook) -> Run:
-        run = Run(record, self._rover, self._drone, self._settings, self._scribe, self._tell, self._router)
+        run = Run(record, self._rover, self._drone, self._settings, self._writer, self._tell, self._router)
         run.observe(self._clock())
         run.driver.set_route((run.driver.position,))
         return run
@@ -282,5 +282,5 @@ class Executive:
 
     def _tell(self, level: Severity, text: str) -> None:
         self.events.append(Event(self._clock(), level, text))
-        if self._machine and self._scribe.keeps:
+        if self._machine and self._writer.keeps:
             self._machine.run.note("told", level=level, text=text)

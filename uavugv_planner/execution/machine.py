@@ -40,7 +40,7 @@ class Machine:
     def tick(self, t_s: float) -> None:
         run = self.run
         run.observe(t_s)
-        run.scribe.poll()
+        run.writer.poll()
         if self.state is State.ENDED:
             return
         self._active_s = t_s

@@ -17,7 +17,7 @@ from uavugv_planner.execution.preflight import (
     wind_problem,
 )
 from uavugv_planner.execution.records.logbook import Logbook
-from uavugv_planner.execution.records.scribe import Scribe
+from uavugv_planner.execution.records.writer import JournalWriter
 from uavugv_planner.execution.routes import has_obstacles
 from uavugv_planner.execution.rover.driver import Driver
 from uavugv_planner.execution.settings import Settings
@@ -52,12 +52,12 @@ class Run:
         rover: Rover,
         drone: Drone,
         settings: Settings,
-        scribe: Scribe,
+        writer: JournalWriter,
         tell: Callable[[Severity, str], None],
         router: Executor | None = None,
     ) -> None:
         self.record, self.rover, self.drone, self.settings, self.tell = record, rover, drone, settings, tell
-        self.scribe, self.router = scribe, router if has_obstacles(record.mission) else None
+        self.writer, self.router = writer, router if has_obstacles(record.mission) else None
         self.driver = Driver(rover, settings.stale_s, settings, self.router)
         self.deck = DeckWatch(settings)
         self.learner = Learner(record.mission, settings.patience_s)
@@ -148,11 +148,11 @@ class Run:
 
     def note(self, event: str, **details: Any) -> None:
         entry = {"event": event, "t_s": round(self.t_s, 1), **details}
-        if self.scribe.keeps:
+        if self.writer.keeps:
             shares = [None if math.isnan(share) else round(float(share), 4) for share in self.shares]
             entry |= {"utc_s": round(time.time(), 1), "shares": shares}
         self.record.apply(entry)
-        self.scribe.write(entry)
+        self.writer.write(entry)
 
     def note_flight(self, flight: Flight) -> None:
         charge = self.drone_seen.charge
@@ -168,5 +168,5 @@ class Run:
         )
 
     def note_learned(self) -> None:
-        if self.scribe.keeps:
+        if self.writer.keeps:
             self.note("learned", figures=self.learner.saved())

@@ -25,8 +25,8 @@ class Hazard(NamedTuple):
 
 def hazards(run: Run, state: State) -> Iterator[Hazard]:
     yield from _rover_hazards(run, state)
-    if run.scribe.error:
-        yield Hazard("journal", run.scribe.error, pauses=True, holds=False)
+    if run.writer.error:
+        yield Hazard("journal", run.writer.error, pauses=True, holds=False)
     if not run.linked:
         yield Hazard("link", "the link to the drone is lost", holds=False)
     if (floors := run.floors()).reserve > operating_reserve(run.mission.uav) + 0.05:

@@ -190,7 +190,7 @@ class Itinerary:
             names = ", ".join(f"{'all of ' * (name in begun)}{name!r}" for name in new.left_out)
             run.tell("warning", f"{verdict} {names}: {charges}{charger}")
             self._no_room = f"{verdict} it: {charges}{charger}"
-        if new.plan and run.scribe.keeps and not any(entry["event"] == "planned" for entry in run.record.history):
+        if new.plan and run.writer.keeps and not any(entry["event"] == "planned" for entry in run.record.history):
             run.note("planned", **_outline(new, run.t_s - self._asked_s))
         for name, lanes in new.lanes:
             run.note("laid", name=name, lanes=lanes)

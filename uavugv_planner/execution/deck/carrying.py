@@ -23,7 +23,7 @@ class Planning:
         # The rover's gauge sags as soon as it drives, so both batteries are read first.
         if not run.learner.settled and run.t_s - self._began_s < run.settings.battery_stale_s:
             return Decision("reading the batteries")
-        if not (self._itinerary.ready() and run.scribe.begun):
+        if not (self._itinerary.ready() and run.writer.begun):
             return Decision("planning", drive=run.driver.driving, charge=run.charging)
         return Trigger.PLANNED if self._itinerary.next_sortie else Trigger.NOTHING_LEFT
 

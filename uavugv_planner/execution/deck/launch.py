@@ -140,7 +140,7 @@ class Launch:
         if self._departure.shortfall() > _REST_SLACK:
             return Trigger.HELD
         # Without the journal on the disk, a restart would not know what is in the air.
-        if run.scribe.settled and run.settled_s >= run.mission.uav.turnaround_s:
+        if run.writer.settled and run.settled_s >= run.mission.uav.turnaround_s:
             run.drone.arm()
             run.arming_s = run.t_s
             self._enter(Stage.ARMING)

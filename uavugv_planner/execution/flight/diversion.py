@@ -88,7 +88,7 @@ class Diversion:
             (job, question, step), self._job = self._job, None
             if (choice := job.result()) and step == tracker.step and run.t_s - self._thought_s <= _FRESH_S:
                 self._adopt(question, *choice)
-        if self._due and (run.scribe.settled or run.scribe.error or run.t_s - self._thought_s > _JOURNAL_S):
+        if self._due and (run.writer.settled or run.writer.error or run.t_s - self._thought_s > _JOURNAL_S):
             tracker.send(self._due)
             self._due = None
 

@@ -8,7 +8,7 @@ from uavugv_planner.execution.records.logbook import Entry
 from uavugv_planner.model.mission import Mission
 
 
-class Scribe:
+class JournalWriter:
     """A full disk must not stop the landing of a drone, so entries wait in memory."""
 
     def __init__(self, journal: Journal | None, *, threaded: bool) -> None:
