@@ -12,3 +12,4 @@ float64 link_age_s    # since the drone was last heard
 float64 wind_speed_mps  # as the last flight measured it; NaN before the first
 float64 wind_from_deg   # clockwise from north
 Coverage[] coverage     # of each area and line; they are also named in surveyed, remaining or left_out
+Problem[] problems      # those that message names

@@ -46,6 +46,7 @@ _MOVED = {
     "field.mavlink_drone": "vehicles.px4.drone",
     "field.mavlink_items": "vehicles.px4.wire vehicles.px4.parameters simulation.fake_px4_fence",
     "field.mavlink_link": "vehicles.px4.link",
+    "field.preflight": "_retired execution.preflight",
     "field.protocols": "vehicles.protocols",
     "field.simulation": "simulation",
     "field.simulation.pack": "simulation.pack _retired",

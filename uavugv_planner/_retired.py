@@ -1,10 +1,13 @@
-"""Released classes that nothing here uses any more. `estimation.energy` and `simulation.pack` took their place."""
+"""Released names that nothing here uses any more: two classes, and the preflight checks as plain texts."""
 
 import math
+from collections.abc import Iterator
 from random import Random
+from typing import Any
 
 import numpy as np
 
+from uavugv_planner.execution import preflight
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Vehicle
 from uavugv_planner.planning.instance import Instance
@@ -112,3 +115,15 @@ class Pack:
 def reach_m(mission: Mission, site: Site) -> float:
     """A sortie over this site takes off or lands within this distance of it."""
     return Instance.of(mission).site_reach_m(site)
+
+
+def rover_problems(*arguments: Any, **named: Any) -> Iterator[str]:
+    return map(str, preflight.rover_problems(*arguments, **named))
+
+
+def drone_problems(*arguments: Any, **named: Any) -> Iterator[str]:
+    return map(str, preflight.drone_problems(*arguments, **named))
+
+
+def deck_problems(*arguments: Any, **named: Any) -> Iterator[str]:
+    return map(str, preflight.deck_problems(*arguments, **named))

@@ -1,16 +1,13 @@
 import cmath
 import math
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from support.field import PARK
 
-import uavugv_planner
 from uavugv_planner import Point, Wind, enu_to_gps
 from uavugv_planner.execution.check_up import check_up
-from uavugv_planner.execution.remedies import REMEDIES, remedy_for
+from uavugv_planner.execution.set_up_advice import with_set_up_advice
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.vehicles.protocols import Charge, DroneTelemetry, RoverTelemetry
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
@@ -31,11 +28,12 @@ TURNED = 60 * cmath.exp(1j * math.radians(2))
 
 def problems(advisory=False, **changes):
     findings = (each for each in check_up(**SOUND | changes) if each.problems and each.advisory == advisory)
-    return {each.name: " ".join(f"{text}. {remedy_for(text)}" for text in each.problems) for each in findings}
+    return {each.name: " ".join(map(with_set_up_advice, each.problems)) for each in findings}
 
 
 def test_a_sound_set_up_has_no_problem():
-    assert (problems(), problems(advisory=True)) == ({}, {})
+    assert problems() == {}
+    assert problems(advisory=True) == {}
 
 
 @pytest.mark.parametrize(
@@ -60,7 +58,8 @@ def test_a_sound_set_up_has_no_problem():
 )
 def test_each_check_fails_alone_with_its_remedy(name, changes, remedy):
     found = problems(**changes)
-    assert (list(found), remedy in found[name]) == ([name], True), found
+    assert list(found) == [name]
+    assert remedy in found[name]
 
 
 @pytest.mark.parametrize(
@@ -80,18 +79,3 @@ def test_each_check_fails_alone_with_its_remedy(name, changes, remedy):
 )
 def test_what_is_unknown_or_only_slows_a_mission_is_a_warning_and_never_a_pass(name, changes, remedy):
     assert remedy in problems(advisory=True, **changes)[name]
-
-
-def test_every_remedy_answers_words_that_the_code_still_says():
-    paths = (path for path in Path(uavugv_planner.__file__).parent.rglob("*.py") if path.name != "remedies.py")
-    source = "".join(path.read_text(encoding="utf-8") for path in paths)
-    assert [words for words in REMEDIES if words not in source] == []
-
-
-def test_every_reason_for_a_pause_has_a_remedy_or_is_its_own():
-    source = "".join(path.read_text() for path in (Path(uavugv_planner.__file__).parent / "execution").glob("*.py"))
-    reasons = re.findall(r'(?:NeedsOperatorError\(|\.pause\(|Hazard\(\s*"[^"]+",\s*)f?"([^"]+)"', source)
-    assert len(reasons) > 15
-    whole = (reason for reason in reasons if not re.search(r": {(problem|driver.pose.lost)}$", reason))
-    unanswered = {reason for reason in whole if not remedy_for(reason) and "then resume" not in reason}
-    assert unanswered == {"cancelled by the operator", "the charger gives nothing"}

@@ -44,6 +44,8 @@ def state_in_words(state: State) -> dict[str, str]:
         tone = "good" if state.ending == "complete" else "rest"
     elif state.pause_reason and state.phase != "paused":
         headline = f"{'Pausing' if state.resumable else 'Cancelling'}: the drone is coming down"
+    elif state.pause_reason and state.resumable and remedy and "resume" not in remedy.lower():
+        remedy = f"{remedy} Then press Resume."
     elif not state.allow_motion:
         why = why or "motion is not allowed, so nothing can be started"
     why = "" if headline.lower().startswith(why) else why

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from uavugv_planner.execution import preflight
+from uavugv_planner.execution import preflight, problems
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import gps_to_enu
@@ -21,13 +22,14 @@ _HIDDEN = "cannot be checked until what has failed above is mended"
 class Finding(NamedTuple):
     name: str
     found: str = ""
-    problems: Sequence[str] = ()
+    problems: Sequence[Problem] = ()
     advisory: bool = False  # the problems do not bar a mission
 
     @classmethod
-    def of(cls, name: str, *problems: str, found: str = "", advisory: bool = False) -> "Finding":
-        """Empty problems are none."""
-        return cls(name, found, [*filter(None, problems)], advisory)
+    def of(cls, name: str, *reasons: Problem | str | None, found: str = "", advisory: bool = False) -> "Finding":
+        """An empty reason is none. A plain text is a fault of the set-up, and says what to do."""
+        typed = [problems.SET_UP(each) if isinstance(each, str) else each for each in reasons if each]
+        return cls(name, found, typed, advisory)
 
     @classmethod
     def hidden(cls, name: str) -> "Finding":
@@ -43,8 +45,11 @@ def check_up(
     settings: Settings,
 ) -> Iterator[Finding]:
     if mission is None or mission.datum is None:
-        lack = "the mission has no datum" if mission else "executive_node has no mission_file"
-        yield Finding.of("The mission", f"{lack}, so the vehicles cannot be checked")
+        if mission:
+            lack = problems.NO_DATUM("the mission has no datum, so the vehicles cannot be checked")
+        else:
+            lack = problems.NO_MISSION("executive_node has no mission_file, so the vehicles cannot be checked")
+        yield Finding.of("The mission", lack)
         return
     yield Finding.of(
         "The mission", preflight.wind_problem(mission.wind, mission.uav, measured=False), found=mission.name
@@ -65,8 +70,8 @@ def check_up(
 
 
 def _findings(checks: preflight.Checks) -> Iterator[Finding]:
-    for name, problems in checks.items():
-        yield Finding.hidden(name) if problems is None else Finding.of(name, *problems)
+    for name, found in checks.items():
+        yield Finding.hidden(name) if found is None else Finding.of(name, *found)
 
 
 def _heading(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Finding:
@@ -88,8 +93,9 @@ def _heading(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Fin
     most_deg = max(_HEADING_DEG, math.degrees(_HEADING_NOISE_M / abs(by_gps)))
     if abs(turn_deg) <= most_deg:
         return Finding(name, f"true to within {most_deg:.1f} degrees")
+    sense = "anticlockwise" if turn_deg > 0 else "clockwise"
     problem = (
-        f"map has the rover {abs(turn_deg):.1f} degrees {'anti' * (turn_deg > 0)}clockwise of where GPS has it: "
+        f"map has the rover {abs(turn_deg):.1f} degrees {sense} of where GPS has it: "
         "set navsat_transform's magnetic_declination_radians, its yaw_offset and the yaw of its datum to 0"
     )
     return Finding.of(name, problem)

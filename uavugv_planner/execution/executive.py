@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import astuple
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.clock import SteadyClock
 from uavugv_planner.execution.deck.watch import Seated
@@ -25,8 +26,8 @@ from uavugv_planner.execution.records.writer import JournalWriter
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.states import ALOFT, PHASES, State, Trigger
-from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status
+from uavugv_planner.execution.states import ALOFT, PHASES, Intent, State, Trigger
+from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status, not_now
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.ground_rules import too_near
@@ -96,7 +97,9 @@ class Executive:
         run, itinerary, ending = machine.run, machine.itinerary, machine.ending
         wanted = run.record.wanted_names()
         out = set(wanted if ending or run.record.homeward else itinerary.why_left_out())
-        words = dict.fromkeys(filter(None, (run.pause_reason or run.held, machine.decision.activity)))
+        stopped_by = machine.pause_reason or run.now.hold
+        shown = () if ending else tuple(dict.fromkeys(filter(None, (stopped_by, machine.decision.obstacle))))
+        words = filter(None, (*(problem.text for problem in shown), machine.decision.activity))
         return Status(
             phase=self.phase,
             message=machine.summary if ending else "; ".join(words),
@@ -104,13 +107,14 @@ class Executive:
             surveyed=tuple(run.record.surveyed),
             remaining=tuple(name for name in wanted if name not in out),
             left_out=tuple(name for name in wanted if name in out),
-            time_left_s=None if ending or run.pause_reason else itinerary.time_left_s(),
+            time_left_s=None if ending or machine.pause_reason else itinerary.time_left_s(),
             ending=ending,
             replans=itinerary.replans,
             wind=run.learner.wind_estimate.measured,
             coverage=tuple(map(run.record.covered, run.mission.coverages)),
-            pause_reason=run.pause_reason,
-            resumable=machine.held_by_wind or (bool(run.pause_reason) and not run.cancelled),
+            pause_reason=machine.pause_reason.text if machine.pause_reason else "",
+            resumable=machine.held_by_wind or run.now.intent is Intent.PAUSE,
+            problems=shown,
         )
 
     def flown(self) -> dict[str, list[Polyline]]:
@@ -121,7 +125,8 @@ class Executive:
         t_s = self._clock()
         if self._machine:
             if self._stepped_s is not None and (step_s := self._clock.stepped_s - self._stepped_s):
-                self._tell("warning", f"the clock stepped by {step_s:.0f} s, which is left out of every duration")
+                text = f"the clock stepped by {step_s:.0f} s, which is left out of every duration"
+                self._tell("warning", "clock_stepped", text)
             self._machine.tick(t_s)
             self._reporter.follow(self._machine)
         self._stepped_s = self._clock.stepped_s
@@ -136,28 +141,28 @@ class Executive:
     def start(self, mission: Mission, plan: Plan | None = None) -> None:
         """The executive plans from the measured state; `plan` is where its search starts."""
         if self.state not in (State.IDLE, State.ENDED):
-            raise RefusedError("a mission is under way; resume or cancel it first")
+            raise not_now("a mission is under way; resume or cancel it first")
         if problem := wind_problem(mission.wind, mission.uav, measured=False):
             raise RefusedError(problem)
         run = self._new_run(Logbook(mission))
         self._preflight(run, flying=True, on_deck=False, aloft=False)
         self._writer.discard()
         self._writer.write(mission)
-        if error := self._writer.error:
+        if problem := self._writer.problem:
             self._writer.discard()
-            raise RefusedError(error)
+            raise RefusedError(problem)
         self._rover.stop()
-        run.deck.presume()
+        run.drone.deck.presume()
         self._machine = Machine(run, self._pool, plan)
-        run.note("started")
+        run.recorder.note("started")
         self._machine.fire(Trigger.START)
-        self._tell("info", f"started {mission.name!r}")
-        for text in advice(self._drone.parameters()):
-            self._tell("warning", text)
+        run.tell("info", "started", f"started {mission.name!r}")
+        for problem in advice(self._drone.parameters()):
+            run.report("warning", problem)
 
     def pause(self) -> None:
         """The rover stops. A drone in the air leaves its sites and lands on it."""
-        self._machine_under_way().pause("paused by the operator", "info")
+        self._machine_under_way().pause(problems.PAUSED("paused by the operator"), "info")
 
     def resume(self) -> None:
         """While only the wind holds the mission up, this is the operator's word that it has dropped."""
@@ -165,33 +170,31 @@ class Executive:
         run = machine.run
         if machine.held_by_wind:
             run.learner.wind_estimate.has_dropped_to(most_wind_mps(run.mission.uav))
-            run.note_learned()
+            run.recorder.note_learned()
             self.replan("the operator says that the wind has dropped")
             return
-        if run.cancelled or not run.pause_reason:
-            raise RefusedError(f"the mission is {'being cancelled' if run.cancelled else 'not paused'}")
+        if run.now.intent is not Intent.PAUSE:
+            raise not_now(f"the mission is {'being cancelled' if run.now.intent is Intent.CANCEL else 'not paused'}")
         self._go_on(machine, flying=not run.record.homeward)
-        self._tell("info", "resumed")
+        run.tell("info", "resumed", "resumed")
 
     def cancel(self) -> None:
         """As `pause`, and then the mission ends where it is."""
-        machine = self._machine_under_way()
-        machine.run.cancelled = True
-        machine.pause("cancelled by the operator", "info")
+        self._machine_under_way().cancel()
 
     def return_home(self) -> None:
         """Recall the drone, and drive to the base. Also after a mission that was cancelled."""
         if self._machine is None:
-            raise RefusedError("there is no mission, so there is no base to return to")
+            raise not_now("there is no mission, so there is no base to return to")
         self._go_on(self._machine, flying=False)
-        self._machine.run.note("homeward")
-        self._tell("info", "returning home")
+        self._machine.run.recorder.note("homeward")
+        self._machine.run.tell("info", "homeward", "returning home")
 
     def add_sites(self, sites: Iterable[Site]) -> None:
         run, itinerary = self._under_way()
         sites = list(sites)
         if run.record.homeward:
-            raise RefusedError("the pair is returning home")
+            raise not_now("the pair is returning home")
         for site in sites:
             if site.name in run.mission.sites_by_name and site.name not in run.record.dropped:
                 raise InputError(f"site {site.name!r} is already in the mission")
@@ -201,10 +204,10 @@ class Executive:
                 zone = run.mission.zone_rules("uav").broken_by([site.position])[0]
                 raise InputError(f"site {site.name!r} is where zone {zone.name!r} forbids the drone to fly")
         larger = with_sites(run.mission, sites)  # refuses what a mission would
-        for what, path in (("the base", [run.mission.base]), ("the rover", [run.driver.position])):
+        for what, path in (("the base", [run.mission.base]), ("the rover", [run.rover.driver.position])):
             if names := [name for name in too_near(larger, path) if name in {site.name for site in sites}]:
                 raise InputError(f"{what} is within the standoff_m of site {names[0]!r}")
-        run.note("added", sites=[(site.name, *site.position, *astuple(site)[2:]) for site in sites])
+        run.recorder.note("added", sites=[(site.name, *site.position, *astuple(site)[2:]) for site in sites])
         itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")
 
@@ -217,70 +220,66 @@ class Executive:
                 raise InputError(f"site {name!r} is not in the mission")
             if name in run.record.surveyed:
                 raise InputError(f"{tasks[name].label} is already surveyed")
-        run.note("dropped", sites=names)
+        run.recorder.note("dropped", sites=names)
         self.replan(f"dropped {', '.join(map(repr, names)) or 'nothing'}")
 
     def replan(self, reason: str) -> None:
         """At once on deck, and otherwise after the landing."""
-        _, itinerary = self._under_way()
-        self._tell("info", f"replanning: {reason}")
+        run, itinerary = self._under_way()
+        run.tell("info", "replanning", f"replanning: {reason}")
         itinerary.replan(search=True)
 
     def _go_on(self, machine: Machine, *, flying: bool) -> None:
         run, state = machine.run, machine.state
-        if run.pause_reason or state is State.ENDED:
+        if machine.pause_reason or state is State.ENDED:
             run.observe(self._clock())
-            seated = run.deck.seated is not Seated.IN_DOUBT and state is not State.ENDED
+            seated = run.drone.deck.seated is not Seated.IN_DOUBT and state is not State.ENDED
             self._preflight(run, flying=flying and state not in ALOFT, on_deck=seated, aloft=state in ALOFT)
-            run.driver.reset()
+            run.rover.driver.reset()
             run.observe(self._clock())
             if not seated and not run.settings.creep_m and state not in ALOFT:
-                run.deck.prove()  # there is nothing but the operator's word
-        if machine.supervisor and run.pause_reason:
-            run.driver.head_for(run.mission, machine.supervisor.tracker.landing)
-        run.pause_reason, run.cancelled, machine.ending = "", False, None
-        machine.itinerary.suspend()
-        if state in (State.PAUSED, State.ENDED, State.RECOVERING):
-            machine.fire(Trigger.RESUME)
+                run.drone.deck.prove()  # there is nothing but the operator's word
+        machine.go_on()
 
     def _preflight(self, run: Run, *, flying: bool, on_deck: bool, aloft: bool) -> None:
         """GPS shows only that the drone is near the rover. That it is on deck is proven before it is armed."""
-        settings, rover, drone = self._settings, run.rover_seen, run.drone_seen
+        settings, rover, drone = self._settings, run.now.rover, run.now.drone
         if not settings.allow_motion:
             raise RefusedError(NO_MOTION)
-        problems = list(rover_problems(run.mission, rover, settings))
+        found = list(rover_problems(run.mission, rover, settings))
         if flying:
-            problems += drone_problems(run.mission, drone, self._drone.parameters(), settings)
-        if not run.linked and not (flying or on_deck or aloft):
-            problems.append("there is no link to show that the drone is on deck")
-        elif run.linked and not problems and not aloft:
-            problems += deck_problems(rover, drone, settings.near_deck_m)
-        if problems:
-            raise RefusedError("; ".join(problems))
+            found += drone_problems(run.mission, drone, self._drone.parameters(), settings)
+        if not run.now.linked and not (flying or on_deck or aloft):
+            found.append(problems.NO_LINK("there is no link to show that the drone is on deck"))
+        elif run.now.linked and not found and not aloft:
+            found += deck_problems(rover, drone, settings.near_deck_m)
+        if found:
+            raise RefusedError(*found)
 
     def _recover(self, record: Logbook) -> None:
         machine = self._machine = Machine(self._new_run(record), self._pool, None)
         self._rover.stop()
-        machine.run.note("restarted")
+        machine.run.recorder.note("restarted")
         machine.fire(Trigger.RESTART_IN_FLIGHT if record.flights else Trigger.RESTART)
-        machine.pause(f"restarted in the middle of {record.mission.name!r}; resume or cancel it", "warning")
+        text = f"restarted in the middle of {record.mission.name!r}; resume or cancel it"
+        machine.pause(problems.RESTARTED(text), "warning")
 
     def _new_run(self, record: Logbook) -> Run:
         run = Run(record, self._rover, self._drone, self._settings, self._writer, self._tell, self._router)
         run.observe(self._clock())
-        run.driver.set_route((run.driver.position,))
+        run.rover.driver.set_route((run.rover.driver.position,))
         return run
 
     def _machine_under_way(self) -> Machine:
         if self._machine is None or self._machine.state is State.ENDED:
-            raise RefusedError("no mission is under way")
+            raise not_now("no mission is under way")
         return self._machine
 
     def _under_way(self) -> tuple[Run, Itinerary]:
         machine = self._machine_under_way()
         return machine.run, machine.itinerary
 
-    def _tell(self, level: Severity, text: str) -> None:
-        self.events.append(Event(self._clock(), level, text))
+    def _tell(self, level: Severity, code: str, text: str) -> None:
+        self.events.append(Event(self._clock(), level, text, code))
         if self._machine and self._writer.keeps:
-            self._machine.run.note("told", level=level, text=text)
+            self._machine.run.recorder.note("told", level=level, code=code, text=text)

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.deck.carrying import Ferrying, Planning, Returning, Waiting
 from uavugv_planner.execution.deck.check import CheckingDeck, off_deck
 from uavugv_planner.execution.deck.launch import Launch
 from uavugv_planner.execution.flight.supervisor import Supervisor
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.safety import Safety, deck_in_doubt
-from uavugv_planner.execution.states import ALOFT, Decision, State, Trigger, after
+from uavugv_planner.execution.states import ALOFT, Decision, Intent, State, Trigger, after, forced
 from uavugv_planner.execution.status import Ending, NeedsOperatorError, Severity
 from uavugv_planner.model.plan import Plan
 
@@ -24,9 +26,10 @@ class Machine:
         self.state, self.decision = State.IDLE, Decision()
         self.supervisor: Supervisor | None = None
         self.ending: Ending | None = None
+        self.pause_reason: Problem | None = None  # there is one whenever the intent is not to go on
         self._safety = Safety(run)
         self._decide: Callable[[], Trigger | Decision] = Decision
-        self._learned_s = self.begun_s = self._active_s = run.t_s
+        self._learned_s = self.begun_s = self._active_s = run.now.t_s
         self.summary = ""  # of how it ended
 
     @property
@@ -35,7 +38,7 @@ class Machine:
 
     @property
     def held_by_wind(self) -> bool:
-        return bool(self.run.too_windy) and not self.run.pause_reason and self.state not in (*ALOFT, State.ENDED)
+        return bool(self.run.wind_problem()) and not self.pause_reason and self.state not in (*ALOFT, State.ENDED)
 
     def tick(self, t_s: float) -> None:
         run = self.run
@@ -48,31 +51,48 @@ class Machine:
             try:
                 outcome = self._check_safety() or self._decide()
             except NeedsOperatorError as error:
-                self.pause(str(error), "error")
+                self.pause(error.problems[0], "error")
                 continue
             if isinstance(outcome, Decision):
                 self.decision = outcome
                 break
             self.fire(outcome)
         self._act()
-        if run.t_s - self._learned_s > _LEARNED_S and self.state not in (State.PAUSED, State.ENDED):
-            self._learned_s = run.t_s
-            run.note_learned()
+        if run.now.t_s - self._learned_s > _LEARNED_S and self.state not in (State.PAUSED, State.ENDED):
+            self._learned_s = run.now.t_s
+            run.recorder.note_learned()
 
-    def pause(self, reason: str, severity: Severity) -> None:
+    def pause(self, reason: Problem, severity: Severity) -> None:
         """On deck the state follows at once. Aloft the drone is brought down first."""
-        self.run.pause_reason = reason
+        run, self.pause_reason = self.run, reason
+        if run.now.intent is Intent.GO:
+            run.intend(Intent.PAUSE)
         self.itinerary.suspend()
-        self.run.tell(severity, reason)
-        if self.state not in (*ALOFT, State.PAUSED):
+        run.report(severity, reason)
+        if forced(self.state, run.now.intent) is Trigger.PAUSE:
             self.fire(Trigger.PAUSE)
             self._act()
+
+    def cancel(self) -> None:
+        self.run.intend(Intent.CANCEL)
+        self.pause(problems.CANCELLED("cancelled by the operator"), "info")
+
+    def go_on(self) -> None:
+        """After a pause, or to go home. The caller has made the preflight check."""
+        run = self.run
+        if self.supervisor and self.pause_reason:
+            run.rover.driver.head_for(run.mission, self.supervisor.tracker.landing)
+        self.pause_reason = self.ending = None
+        run.intend(Intent.GO)
+        self.itinerary.suspend()
+        if self.state in (State.PAUSED, State.ENDED, State.RECOVERING):
+            self.fire(Trigger.RESUME)
 
     def fire(self, trigger: Trigger) -> None:
         run, before = self.run, self.state
         self.state, self.decision = after(before, trigger), Decision()
         if before is State.LAUNCHING and trigger is not Trigger.STARTED and run.record.flights:
-            run.note("down")  # the flight in the journal will not be flown
+            run.recorder.note("down")  # the flight in the journal will not be flown
         if trigger in (Trigger.STARTED, Trigger.RESTART_IN_FLIGHT):
             self.supervisor = Supervisor(run, restarted=trigger is Trigger.RESTART_IN_FLIGHT)
         elif trigger is Trigger.DOWN:
@@ -80,24 +100,22 @@ class Machine:
         elif trigger is Trigger.OVERDUE:
             assert self.supervisor
             x, y = self.supervisor.tracker.landing
-            self.pause(f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}", "error")
+            text = f"the drone has not been heard again; it should be down at {x:.0f}, {y:.0f}"
+            self.pause(problems.DRONE_OVERDUE(text), "error")
         elif trigger is Trigger.AT_HEIGHT:
-            run.note_learned()  # the climb has shown the drone's power
+            run.recorder.note_learned()  # the climb has shown the drone's power
         elif trigger is Trigger.ON_DECK:
             self.itinerary.replan()
         elif self.state is State.ENDED:
-            self._end("cancelled" if run.cancelled else "returned" if run.record.homeward else "partial")
-        run.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
+            self._end()
+        run.rover.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
         self._decide = self._enter(self.state)
 
     def _enter(self, state: State) -> Callable[[], Trigger | Decision]:
         run, itinerary = self.run, self.itinerary
         if state in ALOFT:
             assert self.supervisor
-            aloft = self.supervisor
-            return dict(zip(ALOFT, (aloft.taking_off, aloft.flying, aloft.landing, aloft.recovering), strict=True))[
-                state
-            ]
+            return self.supervisor.decider(state)
         match state:
             case State.PLANNING:
                 return Planning(run, itinerary).tick
@@ -111,47 +129,53 @@ class Machine:
                 return CheckingDeck(run).tick
             case State.RETURNING:
                 return Returning(run, itinerary).tick
-            case State.PAUSED:
-                return lambda: Trigger.GIVE_UP if run.cancelled else Decision()
         return Decision
 
     def _check_safety(self) -> Trigger | None:
         run = self.run
         if self.state is State.ENDED:
             return None
-        reason = self._safety.check(self.state)
+        verdict = self._safety.check(self.state)
+        run.hold(verdict.hold, verdict.held_s)
+        reason = verdict.pause
         if self.supervisor and self.supervisor.tracker.taken_over:
-            reason = "a pilot or a failsafe has taken over the drone"
-        if reason and not run.pause_reason:
+            reason = problems.DRONE_TAKEN_OVER("a pilot or a failsafe has taken over the drone")
+        if reason and not self.pause_reason:
             self.pause(reason, "error")
-        elif run.pause_reason and self.state not in (*ALOFT, State.PAUSED):
-            return Trigger.PAUSE
+        if trigger := forced(self.state, run.now.intent):
+            return trigger
         return Trigger.DECK_IN_DOUBT if deck_in_doubt(run, self.state) else None
 
     def _act(self) -> None:
         run = self.run
-        if self.decision.drive and not run.held:
-            run.driver.drive(run.mission, run.rover_seen)
+        if self.decision.drive and not run.now.hold:
+            run.rover.driver.drive(run.mission, run.now.rover)
         else:
-            run.driver.halt(run.rover_seen)
-        run.set_charging(self.decision.charge)
+            run.rover.driver.halt(run.now.rover)
+        run.rover.switch_charger(self.decision.charge)
 
     def _settle_sortie(self) -> None:
         run, supervisor, self.supervisor = self.run, self.supervisor, None
         assert supervisor
         self.itinerary.sortie_ended(supervisor.tracker.finish(), supervisor.recalled)
-        run.note_learned()
-        if run.pause_reason and (problem := off_deck(run)):
-            run.pause_reason = problem
-            run.tell("error", problem)
+        run.recorder.note_learned()
+        if self.pause_reason and (problem := off_deck(run)):
+            self.pause_reason = problem
+            run.report("error", problem)
 
-    def _end(self, ending: Ending) -> None:
+    def _end(self) -> None:
         run, left = self.run, self.run.record.wanted_names()
-        self.ending = "complete" if ending == "partial" and not left else ending
-        self.supervisor, run.pause_reason = None, ""
+        if run.now.intent is Intent.CANCEL:
+            self.ending = "cancelled"
+        elif run.record.homeward:
+            self.ending = "returned"
+        else:
+            self.ending = "partial" if left else "complete"
+        self.supervisor = self.pause_reason = None
+        run.intend(Intent.GO)
         why = self.itinerary.why_left_out()
-        run.note("ended", ending=self.ending, left_out={name: why[name] for name in left if name in why})
-        summary = f"{'cancelled' if ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
+        run.recorder.note("ended", ending=self.ending, left_out={name: why[name] for name in left if name in why})
+        summary = f"{'cancelled' if self.ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
         missing = ", ".join(map(run.record.unfinished, left))
-        self.summary = summary + (f"; not {missing}" if left else "")
-        run.tell("warning" if left else "info", self.summary)
+        self.summary = f"{summary}; not {missing}" if left else summary
+        run.tell("warning" if left else "info", "ended", self.summary)

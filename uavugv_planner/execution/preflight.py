@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
+from uavugv_planner.execution import problems
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
@@ -17,20 +19,24 @@ from uavugv_planner.vehicles.px4.parameters import AT_REST_CHECKS, DEFAULT_V_CHA
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS  # a released name
 
 _HEADWAY = 0.99  # the share of its airspeed that a wind may have if the drone is to advance
-NO_MOTION = "allow_motion is not set, so nothing may move"
+NO_MOTION = problems.MOTION_NOT_ALLOWED("allow_motion is not set, so nothing may move")
+ROVER_UNHEARD = problems.ROVER_UNHEARD("the rover's position is not being received")
+DECK_SENSOR_SILENT = problems.DECK_SENSOR_SILENT("the deck's sensor is silent")
+_ROVER_BATTERY_STALE = problems.ROVER_BATTERY_UNHEARD("the rover's battery reading is stale")
+_DRONE_BATTERY_STALE = problems.DRONE_BATTERY_UNHEARD("the drone's battery reading is stale")
+_NO_LINK = problems.NO_LINK("there is no link to the drone")
+_DRONE_NO_FIX = problems.DRONE_NO_FIX("the drone has no GPS fix")
 
-Checks = dict[str, list[str] | None]  # the problems of each subject; None if another's problem hides it
+Checks = dict[str, list[Problem] | None]  # the problems of each subject; None if another's problem hides it
 
 
 def rover_checks(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Checks:
     heard = rover.age_s <= settings.stale_s
     return {
-        "The rover's position": _unless(heard, "the rover's position is not being received"),
+        "The rover's position": _unless(heard, ROVER_UNHEARD),
         "The datum": [*_datum_problems(mission, rover, settings)] if heard and mission.datum else None,
         "The emergency stop": [*filter(None, [emergency_stop_problem(rover, settings)])],
-        "The rover's battery": _unless(
-            rover.charge.age_s <= settings.battery_stale_s, "the rover's battery reading is stale"
-        ),
+        "The rover's battery": _unless(rover.charge.age_s <= settings.battery_stale_s, _ROVER_BATTERY_STALE),
     }
 
 
@@ -38,41 +44,40 @@ def drone_checks(
     mission: Mission, drone: DroneTelemetry, parameters: Mapping[str, float] | None, settings: Settings
 ) -> Checks:
     over_the_link = {
-        "The drone's position": _unless(drone.position is not None, "the drone has no GPS fix"),
-        "The drone's battery": _unless(
-            drone.charge.age_s <= settings.battery_stale_s, "the drone's battery reading is stale"
-        ),
+        "The drone's position": _unless(drone.position is not None, _DRONE_NO_FIX),
+        "The drone's battery": _unless(drone.charge.age_s <= settings.battery_stale_s, _DRONE_BATTERY_STALE),
         "PX4's parameters": [*_px4_problems(parameters, operating_reserve(mission.uav))],
     }
     if drone.age_s > settings.stale_s:
-        return {"The MAVLink link": ["there is no link to the drone"], **dict.fromkeys(over_the_link)}
-    return {"The MAVLink link": _unless(not drone.problem, drone.problem), **over_the_link}
+        return {"The MAVLink link": [_NO_LINK], **dict.fromkeys(over_the_link)}
+    return {"The MAVLink link": _unless(not drone.problem, problems.DRONE_FAULT(drone.problem)), **over_the_link}
 
 
-def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
+def rover_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[Problem]:
     return _problems(rover_checks(mission, rover, settings))
 
 
 def drone_problems(
     mission: Mission, drone: DroneTelemetry, parameters: Mapping[str, float] | None, settings: Settings
-) -> Iterator[str]:
+) -> Iterator[Problem]:
     return _problems(drone_checks(mission, drone, parameters, settings))
 
 
-def _problems(checks: Checks) -> Iterator[str]:
-    return (problem for problems in checks.values() for problem in problems or ())
+def _problems(checks: Checks) -> Iterator[Problem]:
+    return (problem for found in checks.values() for problem in found or ())
 
 
-def _unless(passes: bool, problem: str) -> list[str]:
+def _unless(passes: bool, problem: Problem) -> list[Problem]:
     return [] if passes else [problem]
 
 
-def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> str:
+def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> Problem | None:
     if rover.emergency_stop:
-        return "the rover's emergency stop is pressed"
+        return problems.EMERGENCY_STOP("the rover's emergency stop is pressed")
     if rover.emergency_stop_age_s > settings.stale_s:
-        return "the rover's emergency stop is not being heard; if it has none, set has_emergency_stop to false"
-    return ""
+        text = "the rover's emergency stop is not being heard; if it has none, set has_emergency_stop to false"
+        return problems.EMERGENCY_STOP_UNHEARD(text)
+    return None
 
 
 def most_wind_mps(uav: Uav) -> float:
@@ -82,37 +87,39 @@ def most_wind_mps(uav: Uav) -> float:
     )
 
 
-def wind_problem(wind: Wind, uav: Uav, *, measured: bool) -> str:
+def wind_problem(wind: Wind, uav: Uav, *, measured: bool) -> Problem | None:
     if wind.speed_mps <= (most_mps := most_wind_mps(uav)):
-        return ""
+        return None
     limit = f"max_wind_mps, {most_mps:g}" if most_mps == uav.max_wind_mps else "what max_airspeed_mps can fly against"
     text = f"the wind is {wind.speed_mps:.1f} m/s from {wind.from_deg:.0f} degrees, above {limit}"
-    return f"{text}; only a flight can measure it, so resume once it has dropped" if measured else text
+    if measured:
+        text += "; only a flight can measure it, so resume once it has dropped"
+    return problems.TOO_WINDY(text)
 
 
-def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: float) -> Iterator[str]:
+def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: float) -> Iterator[Problem]:
     if drone.armed or drone.in_air:
-        yield "the drone is armed"
+        yield problems.DRONE_ARMED("the drone is armed")
     elif rover.drone_on_deck is False:
-        yield "the deck's sensor does not see the drone"
+        yield problems.DECK_SENSOR_EMPTY("the deck's sensor does not see the drone")
     elif rover.drone_on_deck is None:
         if rover.has_deck_sensor:
-            yield "the deck's sensor is silent"
+            yield DECK_SENSOR_SILENT
         elif (fix := drone.fix or drone.position) is None:
-            yield "the drone has no position to show that it is on deck"
+            yield problems.DRONE_NO_FIX("the drone has no position to show that it is on deck")
         elif (apart_m := math.dist(fix, rover.position)) > tolerance_m:
-            yield f"the drone is {apart_m:.1f} m from the rover, not on its deck"
+            yield problems.DRONE_OFF_DECK(f"the drone is {apart_m:.1f} m from the rover, not on its deck")
 
 
-def advice(parameters: Mapping[str, float] | None) -> Iterator[str]:
+def advice(parameters: Mapping[str, float] | None) -> Iterator[Problem]:
     """What does not bar a mission, but will slow it."""
     if (checks := int((parameters or {}).get("EKF2_GPS_CHECK", 0))) & AT_REST_CHECKS:
-        yield (
+        yield problems.PARAMETER_ADVISED(
             f"PX4's EKF2_GPS_CHECK is {checks}, so it may reject GPS while it is ferried, and each take-off then "
             f"waits for its position to catch up: set it to {checks & ~AT_REST_CHECKS}"
         )
     if gauge_fills_early(parameters):
-        yield (
+        yield problems.PARAMETER_ADVISED(
             "PX4's BAT1_V_CHARGED is so low that a part-charged battery reads full, so a full one is not trusted: "
             "set it to what a full cell has at rest"
         )
@@ -137,29 +144,29 @@ def _in_map(fix: GpsPoint, datum: GpsPoint) -> Point:
     return gps_to_enu(fix, datum, "the rover's GPS fix")
 
 
-def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[str]:
+def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings) -> Iterator[Problem]:
     assert mission.datum
     if rover.fix is None or rover.fix_age_s > settings.battery_stale_s:
-        yield "the rover has no GPS fix"
+        yield problems.ROVER_NO_FIX("the rover has no GPS fix")
         return
     try:
         apart_m = datum_gap_m(mission, rover, settings)
     except InputError as error:
-        yield str(error)
+        yield problems.ROVER_WRONG_DATUM(str(error))
         return
     if apart_m:
-        yield (
+        yield problems.ROVER_WRONG_DATUM(
             f"the rover's map position is {apart_m:.1f} m from its GPS fix: set navsat_transform's wait_for_datum "
             f"to true and its datum to [{mission.datum.lat:.8f}, {mission.datum.lon:.8f}, 0.0]"
         )
 
 
-def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Iterator[str]:
+def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Iterator[Problem]:
     if parameters is None:
-        yield "the drone's PX4 parameters have not been read yet"
+        yield problems.PARAMETERS_UNREAD("the drone's PX4 parameters have not been read yet")
         return
     if missing := [name for name in PX4_PARAMETERS if name not in parameters and name not in PX4_ADVISED]:
-        yield f"PX4 did not report {', '.join(missing)}"
+        yield problems.PARAMETERS_MISSING(f"PX4 did not report {', '.join(missing)}")
         return
     checks = (
         ("RTL_TYPE", parameters["RTL_TYPE"] == 1, "to 1", "a return would fly to where the rover was"),
@@ -171,4 +178,4 @@ def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Ite
     )
     for name, passes, remedy, harm in checks:
         if not passes:
-            yield f"PX4's {name} is {parameters[name]:g}, so {harm}: set it {remedy}"
+            yield problems.PARAMETER_HARMFUL(f"PX4's {name} is {parameters[name]:g}, so {harm}: set it {remedy}")

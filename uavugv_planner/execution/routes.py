@@ -45,7 +45,11 @@ def find_route(mission: Mission, vehicle: VehicleName, start: Point, goal: Point
     if first is None or last is None or (last != goal and not is_free(mission, vehicle, last, goal)):
         return None
     path = shortest_path(mission, vehicle, first, last)
-    return path and (*[start] * (first != start), *path, *[goal] * (last != goal))
+    if path is None:
+        return None
+    back_in = () if first == start else (start,)
+    last_step = () if last == goal else (goal,)
+    return *back_in, *path, *last_step
 
 
 def find_flight(mission: Mission, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:

@@ -3,6 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.status import Phase
 
 
@@ -45,6 +46,14 @@ class Trigger(Enum):
     GIVE_UP = auto()
 
 
+class Intent(Enum):
+    """What the operator wants of the mission. A hazard can pause it in the operator's name."""
+
+    GO = auto()
+    PAUSE = auto()
+    CANCEL = auto()
+
+
 S, T = State, Trigger
 CARRYING = (S.PLANNING, S.FERRYING, S.WAITING, S.LAUNCHING, S.RETURNING)  # the drone is taken to be on deck
 ALOFT = (S.TAKING_OFF, S.FLYING, S.LANDING, S.RECOVERING)
@@ -76,6 +85,14 @@ TRANSITIONS: tuple[tuple[tuple[State, ...], Trigger, State], ...] = (
 )
 _NEXT = {(state, trigger): after for states, trigger, after in TRANSITIONS for state in states}
 
+# In any of these states, this intent forces that trigger. Aloft it forces none: the drone is brought down first.
+FORCED: tuple[tuple[tuple[State, ...], Intent, Trigger], ...] = (
+    ((*CARRYING, S.CHECKING_DECK), Intent.PAUSE, T.PAUSE),
+    ((*CARRYING, S.CHECKING_DECK), Intent.CANCEL, T.PAUSE),
+    ((S.PAUSED,), Intent.CANCEL, T.GIVE_UP),
+)
+_FORCED = {(state, intent): trigger for states, intent, trigger in FORCED for state in states}
+
 # What the operator is shown.
 PHASES: dict[State, Phase] = {
     S.IDLE: "idle",
@@ -101,8 +118,13 @@ class Decision(NamedTuple):
     drive: bool = False
     charge: bool = False
     phase: Phase | None = None  # if not the state's own
+    obstacle: Problem | None = None  # what the state waits for, if that is a problem
 
 
 def after(state: State, trigger: Trigger) -> State:
     """Raises KeyError for a transition that the table does not have."""
     return _NEXT[state, trigger]
+
+
+def forced(state: State, intent: Intent) -> Trigger | None:
+    return _FORCED.get((state, intent))

@@ -1,27 +1,75 @@
 """What the executive tells the operator."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from uavugv_planner.execution import problems
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import UavUgvError
 
 Phase = Literal["idle", "planning", "ferry", "charging", "launch", "flight", "landing", "returning", "paused", "ended"]
 Ending = Literal["complete", "partial", "returned", "cancelled"]
 Severity = Literal["info", "warning", "error"]
+# The codes of the events that report no problem. The others have their problem's code.
+Notice = Literal[
+    "started",
+    "resumed",
+    "homeward",
+    "ended",
+    "surveyed",
+    "partly_covered",
+    "not_counted",
+    "no_photos",
+    "replanning",
+    "left_out",
+    "rover_reserve_used",
+    "work_put_off",
+    "rover_late",
+    "landing_moved",
+    "ground_landing",
+    "cleared",
+    "clock_stepped",
+    "figures_lost",
+    "report",
+]
+Tell = Callable[[Severity, str, str], None]  # the level, the code and the text of an event
 
 
-class RefusedError(UavUgvError):
-    """The executive will not do this now."""
+class _ProblemsError(UavUgvError):
+    def __init__(self, *reasons: Problem | str) -> None:
+        self.problems = tuple(problems.OTHER(each) if isinstance(each, str) else each for each in reasons)
+        super().__init__("; ".join(problem.text for problem in self.problems))
 
 
-class NeedsOperatorError(UavUgvError):
+class RefusedError(_ProblemsError):
+    """The executive will not do this now, for its `problems`."""
+
+
+def not_now(text: str) -> RefusedError:
+    """For a command that does not suit the state."""
+    return RefusedError(problems.NOT_NOW(text))
+
+
+class NeedsOperatorError(_ProblemsError):
     """The run cannot go on by itself. The executive turns this into a pause."""
 
 
-class Event(NamedTuple):
+class _EventFields(NamedTuple):
     t_s: float
     level: Severity
     text: str
+
+
+class Event(_EventFields):
+    """It unpacks as its time, level and text. `code` is a `Notice`, or a problem's code."""
+
+    code = ""
+
+    def __new__(cls, t_s: float, level: Severity, text: str, code: str = "") -> "Event":
+        event = super().__new__(cls, t_s, level, text)
+        event.code = code
+        return event
 
 
 class Covered(NamedTuple):
@@ -51,3 +99,4 @@ class Status(NamedTuple):
     coverage: tuple[Covered, ...] = ()
     pause_reason: str = ""  # from the moment of the pause, so also while the drone is brought down
     resumable: bool = False
+    problems: tuple[Problem, ...] = ()  # those that `message` names

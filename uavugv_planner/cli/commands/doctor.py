@@ -13,7 +13,7 @@ def command(namespace: options.NamespaceOption = None, wait: options.WaitOption 
     with options.needs_ros("doctor"):
         from uavugv_planner.ros.client import client_node
         from uavugv_planner.ros.doctor.examination import examine
-    from uavugv_planner.execution.remedies import remedy_for
+    from uavugv_planner.execution.set_up_advice import with_set_up_advice
     from uavugv_planner.formats.text import counted, printable
 
     verdicts: Counter[str] = Counter()
@@ -23,7 +23,7 @@ def command(namespace: options.NamespaceOption = None, wait: options.WaitOption 
             verdicts[verdict] += 1
             say(printable(f"{verdict:<8} {name}{f': {found}' if found and not problems else ''}"))
             for problem in problems:
-                say(printable(f"{'':<11}{problem}. {remedy_for(problem)}".rstrip()))
+                say(printable(f"{'':<11}{with_set_up_advice(problem)}"))
     say(f"\n{verdicts['passed']} passed, {counted(verdicts['warning'], 'warning')}, {verdicts['FAILED']} failed.")
     if verdicts["FAILED"]:
         raise typer.Exit(1)

@@ -5,8 +5,10 @@ import threading
 from concurrent.futures import Executor, Future
 from typing import Any
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.replanning import Forecast, as_measured, forecast, unreachable
 from uavugv_planner.execution.background import submit
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.formats.results.summary import sortie_rows
@@ -30,15 +32,16 @@ class Itinerary:
         self.replans = 0
         self.abandoned: set[str] = set()
         self.outdated = True
-        self.failure, self.failure_s = "", 0.0  # of the last launch
+        self.failure: Problem | None = None  # of the last launch
+        self.failure_s = 0.0
         self._run, self._pool, self._earlier_plan = run, pool, earlier_plan
         self._job: Future[Forecast] | None = None
         self._job_cancelled = threading.Event()
-        self._reviewed_s = self._asked_s = run.t_s
+        self._reviewed_s = self._asked_s = run.now.t_s
         self._blocked_s: float | None = None
         self._tries: dict[str, int] = {}
         self._barred: set[str] = set()  # abandoned for a problem that can be seen to clear
-        self._obstacle = ""
+        self._obstacle_code = ""
         self._given_up: dict[str, str] = {}  # why each task was abandoned
         self._no_room = ""  # why the forecast leaves tasks out
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
@@ -70,37 +73,39 @@ class Itinerary:
         if self._job is not None and self._job.done():
             job, self._job = self._job, None
             if error := job.exception():
-                raise NeedsOperatorError(f"planning failed: {error}")
+                raise NeedsOperatorError(problems.PLANNING_FAILED(f"planning failed: {error}"))
             self._adopt(job.result())
         return not self.outdated and self._job is None
 
     def holds(self) -> bool:
         """Whether the forecast still stands."""
         run = self._run
-        if self._barred and not run.record.homeward and not run.held and not run.problems():
-            run.tell("info", "replanning: nothing bars a take-off any more")
+        if self._barred and not run.record.homeward and not run.now.hold and not run.takeoff_problems():
+            run.tell("info", "replanning", "replanning: nothing bars a take-off any more")
             self.abandoned, self._barred, self.outdated = self.abandoned - self._barred, set(), True
             self.unblocked()
-        if self.forecast and not (self.outdated or run.record.homeward) and run.t_s - self._reviewed_s >= _REVIEW_S:
-            self._reviewed_s = run.t_s
-            if reason := self.forecast.departure(run.learner, run.t_s - self.forecast_s):
-                run.tell("info", f"replanning: {reason}")
+        if self.forecast and not (self.outdated or run.record.homeward) and run.now.t_s - self._reviewed_s >= _REVIEW_S:
+            self._reviewed_s = run.now.t_s
+            if reason := self.forecast.departure(run.learner, run.now.t_s - self.forecast_s):
+                run.tell("info", "replanning", f"replanning: {reason}")
                 self.outdated = True
         return not self.outdated
 
     def sortie_ended(self, flew: bool, recalled: bool) -> None:
         run, sortie, self.outdated = self._run, self.next_sortie, True
         if not flew:
-            self.launch_failed(": ".join(filter(None, ("the drone did not take off", run.drone_seen.refusal))))
+            text = ": ".join(filter(None, ("the drone did not take off", run.now.drone.refusal)))
+            self.launch_failed(problems.LAUNCH_FAILED(text))
             return
         self.unblocked()
-        self.failure, self._extra_reserve = "", 0.0
+        self.failure, self._extra_reserve = None, 0.0
         if recalled or (sortie and not all(name in run.record.surveyed for name in sortie.sites)):
             self.replan(search=True)
         gained_m, self._flown_m = run.record.flown_m - self._flown_m, run.record.flown_m
         for name in dict.fromkeys(each.name for each in (sortie.passes if sortie else ())):
             if name not in run.record.surveyed:
-                run.tell("info", f"{min(run.record.covered(name).share, 0.99):.0%} of {name!r} is covered")
+                share = min(run.record.covered(name).share, 0.99)
+                run.tell("info", "partly_covered", f"{share:.0%} of {name!r} is covered")
         done = {*sortie.sites, *(each.name for each in sortie.passes)} & run.record.surveyed.keys() if sortie else ()
         if not recalled and sortie and not done and gained_m < _HEADWAY_M:
             name = first_task(sortie)
@@ -108,33 +113,39 @@ class Itinerary:
             if self._tries[name] >= _MOST_TRIES:
                 self.abandoned.add(name)
                 self._given_up[name] = f"{_MOST_TRIES} sorties had to turn back from it"
-                run.tell("warning", f"giving up on {name!r}: {self._given_up[name]}")
+                run.tell("warning", "left_out", f"giving up on {name!r}: {self._given_up[name]}")
 
     def fell_short(self, share: float) -> None:
         """The battery is as full as it gets, and the next sortie needs this much more."""
-        if self._run.t_s - self.forecast_s > _REVIEW_S:
-            self._run.tell("info", f"replanning: the charger stops at {self._run.learner.drone.share:.0%}")
+        if self._run.now.t_s - self.forecast_s > _REVIEW_S:
+            self._run.tell(
+                "info", "replanning", f"replanning: the charger stops at {self._run.learner.drone.share:.0%}"
+            )
             self._extra_reserve, self.outdated = self._extra_reserve + min(share, 0.01), True
 
-    def launch_failed(self, reason: str) -> None:
-        self.failure, self.failure_s = reason, self._run.t_s
+    def launch_failed(self, reason: Problem) -> None:
+        self.failure, self.failure_s = reason, self._run.now.t_s
         self.blocked(reason)
 
     def unblocked(self) -> None:
-        self._blocked_s, self._obstacle = None, ""
+        self._blocked_s, self._obstacle_code = None, ""
 
-    def blocked(self, obstacle: str, *, quietly: bool = False) -> None:
+    def blocked(self, obstacle: Problem, *, quietly: bool = False) -> None:
         """Something bars the next take-off. If that goes on for too long, the rest of the sites are given up."""
         run = self._run
-        if _gist(obstacle) != _gist(self._obstacle) and not quietly:
-            run.tell("warning", f"no take-off yet: {obstacle}")
-        self._obstacle, self._blocked_s = obstacle, run.t_s if self._blocked_s is None else self._blocked_s
-        if run.t_s - self._blocked_s > run.settings.patience_s:
-            run.tell("error", f"returning home, after {run.settings.patience_s:g} s without a take-off: {obstacle}")
+        if obstacle.code != self._obstacle_code and not quietly:
+            run.report("warning", obstacle.after("no take-off yet"))
+        self._obstacle_code = obstacle.code
+        if self._blocked_s is None:
+            self._blocked_s = run.now.t_s
+        if run.now.t_s - self._blocked_s > run.settings.patience_s:
+            run.report(
+                "error", obstacle.after(f"returning home, after {run.settings.patience_s:g} s without a take-off")
+            )
             rest = set(run.record.wanted_names()) - self.abandoned
             self.abandoned |= rest
             self._given_up |= dict.fromkeys(rest, f"no take-off for {run.settings.patience_s:g} s: {obstacle}")
-            self._barred, self.outdated = rest if run.problems() or run.held else set(), True
+            self._barred, self.outdated = rest if run.takeoff_problems() or run.now.hold else set(), True
 
     def why_left_out(self) -> dict[str, str]:
         """Of each task that the executive has given up by itself."""
@@ -144,11 +155,11 @@ class Itinerary:
     def time_left_s(self) -> float | None:
         run = self._run
         if self.forecast and self.forecast.plan and not run.record.homeward:
-            return max(self.forecast.plan.total_time_s - (run.t_s - self.forecast_s), 0.0)
-        return None if self.outdated else spending.driving_s(run.learner.ugv(), run.driver.left_m)
+            return max(self.forecast.plan.total_time_s - (run.now.t_s - self.forecast_s), 0.0)
+        return None if self.outdated else spending.driving_s(run.learner.ugv(), run.rover.driver.left_m)
 
     def _ask(self) -> None:
-        run, self.outdated, self._asked_s = self._run, False, self._run.t_s
+        run, self.outdated, self._asked_s = self._run, False, self._run.now.t_s
         tasks = [task for task in run.record.wanted_tasks() if task.name not in self.abandoned]
         if not tasks:
             self.forecast = None
@@ -165,7 +176,7 @@ class Itinerary:
             cancelled=self._job_cancelled.is_set,
         )
         reserve = run.floors().reserve + self._extra_reserve
-        mission = as_measured(run.mission, tasks, run.learner, run.driver.position, reserve)
+        mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position, reserve)
         # A plan that still holds is searched again only if what it was made for has changed.
         uav = mission.uav
         figures = (
@@ -187,16 +198,17 @@ class Itinerary:
             charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
             verdict = "no plan has room for" if new.proven else "the search found no plan, though one may exist, with"
             begun = new.mission.coverages if new.plan else {}
-            names = ", ".join(f"{'all of ' * (name in begun)}{name!r}" for name in new.left_out)
-            run.tell("warning", f"{verdict} {names}: {charges}{charger}")
+            names = ", ".join(f"all of {name!r}" if name in begun else repr(name) for name in new.left_out)
+            run.tell("warning", "left_out", f"{verdict} {names}: {charges}{charger}")
             self._no_room = f"{verdict} it: {charges}{charger}"
         if new.plan and run.writer.keeps and not any(entry["event"] == "planned" for entry in run.record.history):
-            run.note("planned", **_outline(new, run.t_s - self._asked_s))
+            run.recorder.note("planned", **_outline(new, run.now.t_s - self._asked_s))
         for name, lanes in new.lanes:
-            run.note("laid", name=name, lanes=lanes)
+            run.recorder.note("laid", name=name, lanes=lanes)
         if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
-            run.tell("warning", f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}")
-        self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.t_s
+            text = f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}"
+            run.tell("warning", "rover_reserve_used", text)
+        self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.now.t_s
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans, self.sorties_before = self.replans + 1, run.record.sorties
 
@@ -214,8 +226,3 @@ def _outline(ahead: Forecast, ago_s: float) -> dict[str, Any]:
 
 def first_task(sortie: Sortie) -> str:
     return sortie.sites[0] if sortie.sites else sortie.passes[0].name
-
-
-def _gist(text: str) -> str:
-    """Without its figures, which change from tick to tick."""
-    return "".join(letter for letter in text if not letter.isdigit())

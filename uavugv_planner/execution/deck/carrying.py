@@ -2,6 +2,7 @@
 
 import math
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary, first_task
 from uavugv_planner.execution.deck.launch import AT_THE_PAD_M, Departure
 from uavugv_planner.execution.routes import suits_landing
@@ -14,23 +15,23 @@ _LAUNCH_S = 3.0  # the upload is part of the turnaround
 
 class Planning:
     def __init__(self, run: Run, itinerary: Itinerary) -> None:
-        self._run, self._itinerary, self._began_s = run, itinerary, run.t_s
+        self._run, self._itinerary, self._began_s = run, itinerary, run.now.t_s
 
     def tick(self) -> Trigger | Decision:
         run = self._run
-        if run.driver.pose.lost:
-            return Decision("waiting for the rover's position", charge=run.charging)
+        if run.rover.driver.pose.lost:
+            return Decision("waiting for the rover's position", charge=run.rover.charging)
         # The rover's gauge sags as soon as it drives, so both batteries are read first.
-        if not run.learner.settled and run.t_s - self._began_s < run.settings.battery_stale_s:
+        if not run.learner.settled and run.now.t_s - self._began_s < run.settings.battery_stale_s:
             return Decision("reading the batteries")
         if not (self._itinerary.ready() and run.writer.begun):
-            return Decision("planning", drive=run.driver.driving, charge=run.charging)
+            return Decision("planning", drive=run.rover.driver.driving, charge=run.rover.charging)
         return Trigger.PLANNED if self._itinerary.next_sortie else Trigger.NOTHING_LEFT
 
 
 class Ferrying:
     def __init__(self, run: Run, itinerary: Itinerary) -> None:
-        sortie, driver = itinerary.next_sortie, run.driver
+        sortie, driver = itinerary.next_sortie, run.rover.driver
         assert sortie
         self._run, self._itinerary = run, itinerary
         self._activity = f"driving to the take-off for {first_task(sortie)!r}"
@@ -44,11 +45,11 @@ class Ferrying:
 
     def tick(self) -> Trigger | Decision:
         run, itinerary = self._run, self._itinerary
-        if run.driver.arrived and not itinerary.outdated:
+        if run.rover.driver.arrived and not itinerary.outdated:
             return Trigger.ARRIVED
-        if run.held and not run.linked:
-            itinerary.blocked(run.held, quietly=True)
-        elif run.driver.driving:
+        if run.now.hold and not run.now.linked:
+            itinerary.blocked(run.now.hold, quietly=True)
+        elif run.rover.driver.driving:
             itinerary.unblocked()
         if not itinerary.holds():
             return Trigger.OUTDATED
@@ -65,33 +66,36 @@ class Waiting:
         run, itinerary, departure = self._run, self._itinerary, self._departure
         obstacle, short = departure.obstacle(), departure.shortfall() > 0
         if obstacle:
-            itinerary.blocked(obstacle, quietly=obstacle in (run.held, run.too_windy))
+            itinerary.blocked(obstacle, quietly=obstacle == run.now.hold or obstacle.is_a(problems.TOO_WINDY))
         elif short and run.learner.drone.share >= run.learner.charge_rate.ceiling - 0.002:
-            itinerary.blocked("the drone's battery takes no more charge", quietly=True)
+            itinerary.blocked(problems.CHARGE_SHORT("the drone's battery takes no more charge"), quietly=True)
             itinerary.fell_short(departure.shortfall())
         elif short and not itinerary.failure:
             itinerary.unblocked()
         if not itinerary.holds():
             return Trigger.OUTDATED
-        settling = run.settled_s < run.mission.uav.turnaround_s - _LAUNCH_S
-        if not (obstacle or short or settling) and run.t_s - itinerary.failure_s >= _RETRY_S * bool(itinerary.failure):
+        settling = run.rover.settled_s < run.mission.uav.turnaround_s - _LAUNCH_S
+        just_failed = itinerary.failure and run.now.t_s - itinerary.failure_s < _RETRY_S
+        if not (obstacle or short or settling or just_failed):
             return Trigger.READY
         charge = _wants_charge(run, itinerary, departure.needed_share)
         if obstacle or not short:
-            return Decision(obstacle or itinerary.failure or "settling" * settling, charge=charge, phase="launch")
+            problem = obstacle or itinerary.failure
+            activity = "settling" if settling and not problem else ""
+            return Decision(activity, charge=charge, phase="launch", obstacle=problem)
         return Decision(f"charging to {departure.needed_share:.0%}", charge=charge)
 
 
 class Returning:
     def __init__(self, run: Run, itinerary: Itinerary) -> None:
         self._run, self._itinerary = run, itinerary
-        run.driver.head_for(run.mission, run.mission.base)
+        run.rover.driver.head_for(run.mission, run.mission.base)
 
     def tick(self) -> Trigger | Decision:
         run, itinerary = self._run, self._itinerary
         if not itinerary.holds():
             return Trigger.OUTDATED
-        if run.driver.arrived:
+        if run.rover.driver.arrived:
             return Trigger.ARRIVED
         # A charger that was given up for dead stays on, to show whether it has come back.
         retry = bool(itinerary.forecast) and not run.record.homeward and run.learner.charge_rate.power_w == 0
@@ -102,5 +106,5 @@ def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:
     """Beyond what the plan needs only if the rover has plenty. A little hysteresis spares the relay."""
     ahead = itinerary.forecast
     assert ahead
-    wanted = max(ahead.takeoff_share(), needed_share + 0.0025) - (0.0 if run.charging else 0.002)
+    wanted = max(ahead.takeoff_share(), needed_share + 0.0025) - (0.0 if run.rover.charging else 0.002)
     return ahead.rover_has_plenty or run.learner.uav_share < wanted

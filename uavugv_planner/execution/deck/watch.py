@@ -25,6 +25,7 @@ _FIX_LAG_S = 0.5  # between the rover's pose and the drone's fix
 _FOLLOWED_M = 2.5
 _NEAR_M = 2.5  # a small slip is looked for only this near to the last stop; farther on, GPS drift hides it
 _MEMORY_S = 10.0
+_SURE_SLIPS = 2  # fixes in a row that show a slip; on a moving rover, a single one may be noise
 
 
 class Seated(Enum):
@@ -98,9 +99,9 @@ class DeckWatch:
         # A turn swings the drone round the deck's centre, so only its distance from there counts.
         slipped = abs(abs(offset_m) - abs(self._seat_m)) > _SLIP_PARKED_M + noise_m
         if just_parked:
-            self._seat_m, self._rest, self._slips = offset_m, fix, 2 * slipped
+            self._seat_m, self._rest, self._slips = offset_m, fix, _SURE_SLIPS if slipped else 0
         elif pose.parked:
-            self._slips = 2 * self._has_left_its_rest(dt_s, fix)
+            self._slips = _SURE_SLIPS if self._has_left_its_rest(dt_s, fix) else 0
             self._seat_m += (offset_m - self._seat_m) * min(dt_s / _MEMORY_S, 1.0)
         else:
             allowed_m = 2 * self._settings.deck_radius_m + GPS_DOUBT_M + pose.speed_mps * _FIX_LAG_S + noise_m
@@ -110,7 +111,7 @@ class DeckWatch:
             self._carried_from = self._carried_from or fix
             if not self._slips and math.dist(fix, self._carried_from) > _FOLLOWED_M:
                 self.seated = Seated.PROVEN
-        if self._slips >= 2 or (self._slips and dt_s > 0.5):
+        if self._slips >= _SURE_SLIPS or (self._slips and dt_s > 0.5):
             self.doubt()
 
     def _watch_alone(self, dt_s: float, fix: Point) -> None:

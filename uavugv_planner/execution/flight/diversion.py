@@ -4,12 +4,13 @@ import math
 from concurrent.futures import Future
 from typing import Literal, NamedTuple
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.flight.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation, work_of
 from uavugv_planner.execution.flight.tracking import Tracker
 from uavugv_planner.execution.rover.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.status import Severity
+from uavugv_planner.execution.status import Notice, Severity
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
 
@@ -71,7 +72,7 @@ class Diversion:
 
     @property
     def deaf(self) -> bool:
-        return self._run.t_s < self._deaf_s
+        return self._run.now.t_s < self._deaf_s
 
     def hurry(self) -> None:
         self._thought_s, self._job, self.rover_needed = -math.inf, None, False
@@ -80,42 +81,42 @@ class Diversion:
         run, tracker = self._run, self._tracker
         if self._fallback and not self.busy:
             self._after_upload(*self._fallback)
-        if self._job is None and self._due is None and run.t_s >= max(self._thought_s + _THINK_S, self._deaf_s):
-            self._thought_s = run.t_s
+        if self._job is None and self._due is None and run.now.t_s >= max(self._thought_s + _THINK_S, self._deaf_s):
+            self._thought_s = run.now.t_s
             if question := self._ask(order, deck_ready):
                 self._job = submit(run.router, _answer, question), question, tracker.step
         if self._job and self._job[0].done():
             (job, question, step), self._job = self._job, None
-            if (choice := job.result()) and step == tracker.step and run.t_s - self._thought_s <= _FRESH_S:
+            if (choice := job.result()) and step == tracker.step and run.now.t_s - self._thought_s <= _FRESH_S:
                 self._adopt(question, *choice)
-        if self._due and (run.writer.settled or run.writer.error or run.t_s - self._thought_s > _JOURNAL_S):
+        if self._due and (run.writer.settled or run.writer.problem or run.now.t_s - self._thought_s > _JOURNAL_S):
             tracker.send(self._due)
             self._due = None
 
     def aims_at_deck(self) -> bool:
-        return math.dist(self._tracker.landing, self._run.driver.destination) <= ARRIVED_M
+        return math.dist(self._tracker.landing, self._run.rover.driver.destination) <= ARRIVED_M
 
     def _after_upload(self, was_on_ground: bool, landing: Point) -> None:
         run, tracker, self._fallback = self._run, self._tracker, None
         if not tracker.flight.same_as(run.record.flights[-1]):
-            self.on_ground, self._deaf_s = was_on_ground, run.t_s + _DEAF_S
+            self.on_ground, self._deaf_s = was_on_ground, run.now.t_s + _DEAF_S
             if not was_on_ground and not self.aims_at_deck():
-                run.driver.head_for(run.mission, landing)
-            self._tell_once(
-                "warning", f"the drone did not take its new flight: {run.drone_seen.refusal or 'no answer'}"
-            )
+                run.rover.driver.head_for(run.mission, landing)
+            text = f"the drone did not take its new flight: {run.now.drone.refusal or 'no answer'}"
+            if self._is_news(text):
+                run.report("warning", problems.UPLOAD_FAILED(text))
 
     def _ask(self, order: Order, deck_ready: bool) -> _Question | None:
         """None if the flight is good as it is."""
-        run, tracker, driver = self._run, self._tracker, self._run.driver
+        run, tracker, driver = self._run, self._tracker, self._run.rover.driver
         uav, floors, speed_mps = run.learner.uav(self._caution()), run.floors(), run.learner.ugv_speed.mps
-        setting_off_s = SETTING_OFF_S / (3 if run.rover_seen.speed_mps > speed_mps / 2 else 1)
+        setting_off_s = SETTING_OFF_S / (3 if run.now.rover.speed_mps > speed_mps / 2 else 1)
         situation = Situation(
             *(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s),
             takeoff=tracker.takeoff,
             height_m=tracker.height_m,
             wind=run.learner.wind,
-            rover_heading_deg=run.rover_heading_deg,
+            rover_heading_deg=run.now.rover_heading_deg,
             flown_s=tracker.flown_s,
         )
         ahead = tracker.waypoints()
@@ -129,16 +130,16 @@ class Diversion:
         )
         if sound and deck_ready:
             return None
-        left_s = tracker.earliest_descent_s() - run.t_s
+        left_s = tracker.earliest_descent_s() - run.now.t_s
         near = math.dist(driver.position, tracker.landing) < run.settings.clear_m + speed_mps
-        held = bool(run.held) and not driver.arrived
+        held = bool(run.now.hold) and not driver.arrived
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
         if sound and rover_path and not stuck and (order in ("survey", "recall") or self.rover_needed or near):
             in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= self._likely_left_s(current)
             if in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S:
                 return None
         lost = bool(driver.pose.lost) and not driver.parked
-        settling = stuck and not driver.parked and not lost and run.rover_seen.speed_mps > 0 and left_s > LEAD_S
+        settling = stuck and not driver.parked and not lost and run.now.rover.speed_mps > 0 and left_s > LEAD_S
         if settling:  # where it will stand is not yet known
             return None
         return _Question(
@@ -152,19 +153,19 @@ class Diversion:
             can_go_on=current.share >= floors.survey,
             may_wait=sound and stuck and bool(rover_path) and order == "survey" and not near and left_s > LEAD_S,
             may_stay=sound and not near and (self.on_ground or bool(current.work)),
-            stalled_s=max(driver.stalled_s, run.held_s),
+            stalled_s=max(driver.stalled_s, run.now.held_s),
             clear_m=run.settings.clear_m + 1,
         )
 
     def _likely_left_s(self, current: Meeting) -> float:
         """Until the descent. Rule 4 goes by the earliest time; a change of flight can wait for the likely one."""
         tracker = self._tracker
-        return tracker.earliest_descent_s() - self._run.t_s + _SURE_LAG * tracker.lag_s(current.drone_s)
+        return tracker.earliest_descent_s() - self._run.now.t_s + _SURE_LAG * tracker.lag_s(current.drone_s)
 
     def _caution(self) -> float:
         """Doubt about the pack's capacity clears as it is flown. So it counts only once turning back gets costly."""
         run = self._run
-        if run.drone_seen.charge.age_s > run.settings.battery_stale_s:
+        if run.now.drone.charge.age_s > run.settings.battery_stale_s:
             return _BLIND_CAUTION
         return min(max((_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT), 0.0), 1.0)
 
@@ -180,13 +181,13 @@ class Diversion:
         wait_s, lag_s = _wait_s(situation, meeting), tracker.lag_s(current.drone_s)
         moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
         same = tracker.sent is None and meeting.work == current.work and not moved
-        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.t_s + lag_s + LEAD_S:
+        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.now.t_s + lag_s + LEAD_S:
             self._due = flight
             self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
-            run.note_flight(self._due)
+            run.recorder.note_flight(self._due)
             self._tell(meeting, question)
-        if meeting.rover_path and math.dist(meeting.landing, run.driver.destination) > ALIGNED_M / 2:
-            run.driver.set_route(meeting.rover_path)
+        if meeting.rover_path and math.dist(meeting.landing, run.rover.driver.destination) > ALIGNED_M / 2:
+            run.rover.driver.set_route(meeting.rover_path)
         self.on_ground, self.rover_needed = meeting.rover_path is None, self.rover_needed or bool(meeting.rover_path)
 
     def _tell(self, meeting: Meeting, question: _Question) -> None:
@@ -195,21 +196,24 @@ class Diversion:
         if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
             late = question.situation.overruns(current) and question.can_go_on
             why = "the flight would outlast max_flight_s" if late else "the drone's battery will not last"
-            names = ", ".join(f"{'some of ' * (name in run.mission.coverages)}{name!r}" for name in cut)
-            self._tell_once("warning", f"{why}: {names} put off")
+            names = ", ".join(f"some of {name!r}" if name in run.mission.coverages else repr(name) for name in cut)
+            self._tell_once("warning", "work_put_off", f"{why}: {names} put off")
         if meeting.rover_path is None:
-            self._tell_once(
-                "error", f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}"
-            )
+            text = f"the drone cannot land on the rover; it will land on the ground at {x:.0f}, {y:.0f}"
+            self._tell_once("error", "ground_landing", text)
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
-            self._tell_once("warning", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
+            self._tell_once("warning", "landing_moved", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
         elif meeting.work == current.work and current.rover_path:
-            self._tell_once("info", "the rover is late; the drone will hold for it")
+            self._tell_once("info", "rover_late", "the rover is late; the drone will hold for it")
 
-    def _tell_once(self, severity: Severity, text: str) -> None:
-        if text not in self._told:
-            self._told.add(text)
-            self._run.tell(severity, text)
+    def _tell_once(self, severity: Severity, code: Notice, text: str) -> None:
+        if self._is_news(text):
+            self._run.tell(severity, code, text)
+
+    def _is_news(self, text: str) -> bool:
+        is_news = text not in self._told
+        self._told.add(text)
+        return is_news
 
 
 def _wait_s(situation: Situation, meeting: Meeting) -> float:

@@ -44,7 +44,7 @@ class PassWatch:
         self._legs: list[_Leg] = []  # flown without a break, and not yet noted in full
         self._farthest: dict[tuple[str, Point], float] = {}  # along each leg, by its name and start
         self._strayed: set[tuple[str, Point]] = set()
-        self._photos, self._photos_due = run.drone_seen.photos, 0.0
+        self._photos, self._photos_due = run.now.drone.photos, 0.0
 
     def passed(self, steps: Sequence[Step], seen_s: float) -> None:
         """The drone has flown these steps in turn."""
@@ -69,7 +69,8 @@ class PassWatch:
                 self._photos_due += (self._farthest[key] - before_m) / every_m
         elif not after_gap and 0 < before_m < abs(way) - _OFF_LINE_M - _STEP_LAG_S * self._run.learner.uav_speed.mps:
             if key not in self._strayed:
-                self._run.tell("warning", f"the drone is off its pass over {key[0]!r}, so the rest is not counted")
+                text = f"the drone is off its pass over {key[0]!r}, so the rest is not counted"
+                self._run.tell("warning", "not_counted", text)
             self._strayed.add(key)
 
     def confirm(self, until_s: float) -> None:
@@ -85,11 +86,11 @@ class PassWatch:
         """The drone is down. It is `proven` to have flown these further steps, and so all before them."""
         run = self._run
         if proven:
-            self.passed(proven, run.t_s)
+            self.passed(proven, run.now.t_s)
             self.confirm(math.inf)
         self.break_off()
-        if self._photos_due >= _PHOTOS_DUE and run.drone_seen.photos == self._photos:
-            run.tell("warning", "the camera reported no photo in this flight; see that it takes them")
+        if self._photos_due >= _PHOTOS_DUE and run.now.drone.photos == self._photos:
+            run.tell("warning", "no_photos", "the camera reported no photo in this flight; see that it takes them")
 
     def _extend(self, step: Step, along_m: float) -> None:
         stretch, last = step.stretch, self._legs[-1] if self._legs else None
@@ -124,6 +125,6 @@ class PassWatch:
                 segments.append((leg.point(leg.noted_m), leg.point(until_m)))
                 leg.noted_m = until_m
         if segments and name not in run.record.surveyed:
-            run.note("flown", name=name, segments=segments)
+            run.recorder.note("flown", name=name, segments=segments)
             if name in run.record.surveyed:
-                run.tell("info", f"covered {name!r}")
+                run.tell("info", "surveyed", f"covered {name!r}")

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from uavugv_planner.estimation.figures import measured, measured_mission
+from uavugv_planner.execution.flight.floors import Floors
 from uavugv_planner.execution.routes import find_flight, has_obstacles, is_free, suits_landing
-from uavugv_planner.execution.run import Floors
 from uavugv_planner.model import spending
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between, length_m, split_path
@@ -211,7 +211,7 @@ class Situation:
         drives = [(along_m, split_path(route, along_m)[0]) for along_m in spots]
         pads = [(along_m, drive, drive[-1]) for along_m, drive in drives if is_free(mission, "uav", drive[-1])]
         if not pads and (edge := nearest_free_point(mission, route[-1], ("uav",))):
-            pads = [(route_m, route, edge)] * (math.dist(edge, route[-1]) <= _SNAP_M)
+            pads = [(route_m, route, edge)] if math.dist(edge, route[-1]) <= _SNAP_M else []
         for along_m, drive, point in pads:
             if suits_landing(mission, point):
                 yield along_m, mission.over_pad(point), self._driving_s(drive)
@@ -224,10 +224,10 @@ class Situation:
             if step.stretch:
                 whole = count == len(waypoints)
                 for end, last in self._ends_along(step, outlooks[count - 1], after):
-                    spare = not whole or end is not step
-                    last = last._replace(time_s=last.time_s + _CUT_S * spare)
+                    spare_s, spare_share = (0.0, 0.0) if whole and end is step else (_CUT_S, _CUT_SHARE)
+                    last = last._replace(time_s=last.time_s + spare_s)
                     if last.share >= floor and last.time_s <= self._time_left_s():
-                        yield (*waypoints[: count - 1], end), last, floor + _CUT_SHARE * spare
+                        yield (*waypoints[: count - 1], end), last, floor + spare_share
             elif step.site and after.share >= floor:
                 yield waypoints[:count], after, floor
         yield (), outlooks[0], floor

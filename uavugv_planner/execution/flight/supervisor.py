@@ -1,11 +1,12 @@
 """The states from the start command until the drone is down: brings the two vehicles together, or keeps them apart."""
 
 import math
+from collections.abc import Callable
 
 from uavugv_planner.execution.flight.diversion import ALIGNED_M, LEAD_S, Diversion, Order
 from uavugv_planner.execution.flight.tracking import Tracker
 from uavugv_planner.execution.run import Run
-from uavugv_planner.execution.states import Decision, Trigger
+from uavugv_planner.execution.states import Decision, Intent, State, Trigger
 from uavugv_planner.model.geometry import Point
 
 _GOOD_TIME_S = 6.0  # the rover is parked at least this long before the drone can begin to land
@@ -24,14 +25,24 @@ class Supervisor:
         self._run, self._diversion = run, Diversion(run, self.tracker)
         self._order: Order = "survey"
         self._released_s = -math.inf
-        self._began_s = run.t_s
+        self._began_s = run.now.t_s
 
     @property
     def overdue_s(self) -> float:
         """For how long an unheard drone should have been down."""
-        if self._run.linked:
+        if self._run.now.linked:
             return -math.inf
-        return self._run.t_s - max(self.tracker.earliest_descent_s() + self._run.mission.uav.landing_s, self._began_s)
+        return self._run.now.t_s - max(
+            self.tracker.earliest_descent_s() + self._run.mission.uav.landing_s, self._began_s
+        )
+
+    def decider(self, state: State) -> Callable[[], Trigger | Decision]:
+        return {
+            State.TAKING_OFF: self.taking_off,
+            State.FLYING: self.flying,
+            State.LANDING: self.landing,
+            State.RECOVERING: self.recovering,
+        }[state]
 
     def taking_off(self) -> Trigger | Decision:
         """Rule 1: the rover stands still."""
@@ -47,7 +58,10 @@ class Supervisor:
             return trigger
         if tracker.descending or tracker.climbing:
             return Trigger.DESCENDING if tracker.descending else Trigger.CLIMBING
-        self._command("stop" if run.pause_reason else "recall" if run.record.homeward else "survey")
+        if run.now.intent is not Intent.GO:
+            self._command("stop")
+        else:
+            self._command("recall" if run.record.homeward else "survey")
         self._line_up()
         return Decision(self._describe(), drive=self._rover_may_go())
 
@@ -71,9 +85,9 @@ class Supervisor:
         tracker.observe()
         if tracker.down:
             return Trigger.DOWN
-        if run.linked:
+        if run.now.linked:
             return None
-        if run.cancelled and self.overdue_s > _LATE_LANDING_S:
+        if run.now.intent is Intent.CANCEL and self.overdue_s > _LATE_LANDING_S:
             return Trigger.GIVE_UP
         return Trigger.OVERDUE if self.overdue_s > run.settings.patience_s else None
 
@@ -82,38 +96,38 @@ class Supervisor:
         if order != self._order:
             self._order, self.recalled = order, True
             self._diversion.hurry()
-        informed = run.linked and run.drone_seen.in_air and run.t_s - tracker.seen_s < LEAD_S
-        free = run.drone_seen.command != "pending" and run.settings.allow_motion and not tracker.taken_over
+        informed = run.now.linked and run.now.drone.in_air and run.now.t_s - tracker.seen_s < LEAD_S
+        free = run.now.drone.command != "pending" and run.settings.allow_motion and not tracker.taken_over
         if not (informed and free) or self._releasing():
             return
-        deck_ready = run.driver.arrived and math.dist(tracker.landing, run.driver.position) <= ALIGNED_M
+        deck_ready = run.rover.driver.arrived and math.dist(tracker.landing, run.rover.driver.position) <= ALIGNED_M
         self._diversion.tick(order, deck_ready=deck_ready)
         # Rule 2: the wait over the landing point is skipped only for a parked rover.
         near = math.dist(tracker.position, tracker.landing) < _RELEASE_S * run.learner.uav_speed.mps
         if deck_ready and near and tracker.step == tracker.flight.wait_step and not self._diversion.busy:
-            run.drone.skip_to(tracker.step + 1)
-            self._released_s = run.t_s
+            run.drone.link.skip_to(tracker.step + 1)
+            self._released_s = run.now.t_s
 
     def _line_up(self) -> None:
         """A drone that cannot be told where the rover has parked needs the rover to come nearer."""
-        run, driver, landing = self._run, self._run.driver, self.tracker.landing
-        deaf = not run.linked or self._diversion.deaf
+        run, driver, landing = self._run, self._run.rover.driver, self.tracker.landing
+        deaf = not run.now.linked or self._diversion.deaf
         astray = driver.arrived and self._diversion.aims_at_deck() and math.dist(driver.position, landing) > ALIGNED_M
-        if deaf and astray and self.tracker.earliest_descent_s() - run.t_s > LEAD_S:
+        if deaf and astray and self.tracker.earliest_descent_s() - run.now.t_s > LEAD_S:
             driver.set_route((driver.position, landing))
 
     def _releasing(self) -> bool:
         """The drone may be on its way down before it says so."""
-        return self._run.t_s - self._released_s < _RESEND_S
+        return self._run.now.t_s - self._released_s < _RESEND_S
 
     def _rover_may_go(self) -> bool:
         """Rule 4: never near a place where the drone may land, unless parked on it in time."""
-        run, tracker, driver, diversion = self._run, self.tracker, self._run.driver, self._diversion
-        if driver.arrived or tracker.taken_over or self._releasing() or (run.linked and not run.drone_seen.in_air):
+        run, tracker, driver, diversion = self._run, self.tracker, self._run.rover.driver, self._diversion
+        if driver.arrived or tracker.taken_over or self._releasing() or (run.now.linked and not run.now.drone.in_air):
             return False
-        left_s, aims = tracker.earliest_descent_s() - run.t_s, diversion.aims_at_deck()
+        left_s, aims = tracker.earliest_descent_s() - run.now.t_s, diversion.aims_at_deck()
         speed_mps = run.learner.ugv_speed.mps
-        if left_s <= 1.5 + run.rover_seen.speed_mps / _BRAKING_MPS2:
+        if left_s <= 1.5 + run.now.rover.speed_mps / _BRAKING_MPS2:
             return False
         if math.dist(driver.position, tracker.landing) < run.settings.clear_m + self._stopping_m():
             return aims  # too near to stop well clear
@@ -129,16 +143,16 @@ class Supervisor:
         return not self._nears(tracker.landing, speed_mps) or (aims and in_time)
 
     def _stopping_m(self) -> float:
-        speed_mps = self._run.rover_seen.speed_mps
+        speed_mps = self._run.now.rover.speed_mps
         return 0.3 + speed_mps**2 / (2 * _BRAKING_MPS2)
 
     def _nears(self, landing: Point, speed_mps: float) -> bool:
         margin_m = 1 + 1.5 * speed_mps + speed_mps**2 / (2 * _BRAKING_MPS2)
-        return math.dist(self._run.driver.position, landing) <= self._run.settings.clear_m + margin_m
+        return math.dist(self._run.rover.driver.position, landing) <= self._run.settings.clear_m + margin_m
 
     def _describe(self, vertical: str = "") -> str:
         tracker = self.tracker
-        if not self._run.linked:
+        if not self._run.now.linked:
             return "no link: the drone flies its uploaded mission"
         if tracker.taken_over or vertical:
             return "" if tracker.taken_over else vertical

@@ -34,11 +34,11 @@ class Tracker:
         self.position = self.flight.steps[0].position
         self.height_m = self.flight.altitude_m  # above the take-off
         self.held_s = self._most_held_s = 0.0  # over the waypoint under way: likely, and at most
-        self.seen_s = -math.inf if restarted else run.t_s  # when step and position were last known
+        self.seen_s = -math.inf if restarted else run.now.t_s  # when step and position were last known
         self.taken_over = False  # by a pilot or a failsafe
         self._run = run
-        self._started_s = -math.inf if restarted else run.t_s
-        self._since_s = run.t_s
+        self._started_s = -math.inf if restarted else run.now.t_s
+        self._since_s = run.now.t_s
         self._count = run.record.flight_began  # as of `step` and `position`
         self._leg = LegTimer(run.learner.uav_speeds, self.position)
         self._seen_held_s, self._passes = 0.0, PassWatch(run)
@@ -60,7 +60,7 @@ class Tracker:
     @property
     def flown_s(self) -> float:
         """After a restart it counts from the restart."""
-        return self._run.t_s - self._since_s
+        return self._run.now.t_s - self._since_s
 
     @property
     def descending(self) -> bool:
@@ -71,16 +71,16 @@ class Tracker:
         if self.flight.steps[self.step].action != "takeoff":
             return False
         run = self._run
-        if run.linked:
+        if run.now.linked:
             return True
         unflown_s = 0.0 if run.record.airborne else _UNFLOWN_S
-        return run.t_s < self._started_s + 1.5 * run.learner.uav().takeoff_s + run.settings.stale_s + unflown_s
+        return run.now.t_s < self._started_s + 1.5 * run.learner.uav().takeoff_s + run.settings.stale_s + unflown_s
 
     @property
     def down(self) -> bool:
-        run, drone = self._run, self._run.drone_seen
-        settled = run.record.airborne or run.t_s - drone.age_s - self._started_s > _HEARTBEAT_LAG_S
-        return run.linked and not drone.in_air and not drone.armed and settled
+        run, drone = self._run, self._run.now.drone
+        settled = run.record.airborne or run.now.t_s - drone.age_s - self._started_s > _HEARTBEAT_LAG_S
+        return run.now.linked and not drone.in_air and not drone.armed and settled
 
     def waypoints(self) -> list[Step]:
         """Those still ahead, up to the wait over the landing point."""
@@ -94,32 +94,32 @@ class Tracker:
     def lag_s(self, drone_s: float) -> float:
         """How much later than the earliest the drone should be over the landing point, if it is due in `drone_s`."""
         steps = (*self.waypoints(), Step("waypoint", self.flight.landing))
-        return max(self._run.t_s + drone_s - self._earliest_s(steps, self._most_held_s), 0.0)
+        return max(self._run.now.t_s + drone_s - self._earliest_s(steps, self._most_held_s), 0.0)
 
     def send(self, flight: Flight) -> None:
-        self._run.drone.upload(flight)
-        self.sent, self.sent_s = flight, self._run.t_s
+        self._run.drone.link.upload(flight)
+        self.sent, self.sent_s = flight, self._run.now.t_s
 
     def observe(self) -> None:
-        run, drone = self._run, self._run.drone_seen
-        if not run.linked:
+        run, drone = self._run, self._run.now.drone
+        if not run.now.linked:
             self._timing_climb, self._descent_began_s = False, math.inf
             return
         if drone.in_air and not run.record.airborne:
-            run.note("airborne")
+            run.recorder.note("airborne")
         known = self._identify(drone.flight)
         if not drone.in_air:
             return
-        self._mission_seen |= drone.on_mission or run.t_s - self._started_s > _HEARTBEAT_LAG_S
+        self._mission_seen |= drone.on_mission or run.now.t_s - self._started_s > _HEARTBEAT_LAG_S
         self.taken_over = (self._mission_seen and not drone.on_mission) or (drone.flight is not None and not known)
         if self.taken_over:
             self._leave_step(in_turn=False)
             self._likely.clear()
             self._passes.break_off()
             if not run.record.taken_over:
-                run.note("taken_over")
+                run.recorder.note("taken_over")
                 self._stop_camera()
-        elif known and drone.position is not None and (seen_s := run.t_s - drone.age_s) > self.seen_s:
+        elif known and drone.position is not None and (seen_s := run.now.t_s - drone.age_s) > self.seen_s:
             # PX4 1.14 rewinds the mission on touchdown.
             step = max(min(drone.step, len(self.flight.steps) - 1), self.step)
             while self.flight.steps[step].is_camera:  # PX4 is through with it at once
@@ -131,16 +131,16 @@ class Tracker:
 
     def finish(self) -> bool:
         """Settle the sortie once the drone is down and disarmed. Returns whether it flew."""
-        run, drone, record = self._run, self._run.drone_seen, self._run.record
+        run, drone, record = self._run, self._run.now.drone, self._run.record
         position = drone.fix or drone.position or self.position
         if self._descent_began_s < math.inf and not record.taken_over:
-            run.learner.landings_s.append(run.t_s - self._descent_began_s + _BRAKING_S)
+            run.learner.landings_s.append(run.now.t_s - self._descent_began_s + _BRAKING_S)
         # It may have flown the whole sortie unseen.
         used_wh = used_unheard_wh(run, self._count, from_deck=self.seen_s <= self._started_s)
-        unseen = run.t_s - self.seen_s > _UNFLOWN_S
+        unseen = run.now.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, self.takeoff) > run.settings.clear_m
         if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
-            run.note("airborne")
+            run.recorder.note("airborne")
         flew = record.airborne
         if drone.flight is None and self.sent and math.dist(position, self.sent.landing) <= run.settings.clear_m:
             self._switch_to(self.sent)
@@ -160,17 +160,18 @@ class Tracker:
                 *(f"all of {name!r}" for name in _passes_of(self.waypoints()[len(proven) :])),
             ]
             if names:
-                run.tell("warning", f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted")
+                text = f"nothing shows that the drone surveyed {', '.join(names)} unheard; not counted"
+                run.tell("warning", "not_counted", text)
         self._passes.finish(proven)
         if flew and (record.taken_over or self.step < self.flight.wait_step):
             self._stop_camera()
-        run.note("down")
+        run.recorder.note("down")
         return flew
 
     def _stop_camera(self) -> None:
         """A return skips the camera's items, and PX4 itself stops no video."""
         if self._run.settings.allow_motion and any(step.is_camera for step in self.flight.steps):
-            self._run.drone.stop_camera()
+            self._run.drone.link.stop_camera()
 
     def _identify(self, on_board: Flight | None) -> bool:
         if on_board is None:
@@ -183,7 +184,7 @@ class Tracker:
                 return False
             self._switch_to(earlier)
             self._count = None
-        elif self._run.drone_seen.command != "pending" and self._run.drone_seen.age_s < self._run.t_s - self.sent_s:
+        elif self._run.now.drone.command != "pending" and self._run.now.drone.age_s < self._run.now.t_s - self.sent_s:
             self.sent = None
         return True
 
@@ -201,12 +202,13 @@ class Tracker:
         target = steps[step]
         if not run.record.taken_over and target.is_place:
             self._passes.on(target, position, seen_s, after_gap=gap)
-        wanted_m, seen_m = self.flight.height_m(target), run.drone_seen.height_m
+        wanted_m, seen_m = self.flight.height_m(target), run.now.drone.height_m
         self.height_m = wanted_m if math.isnan(seen_m) else seen_m
         over = max(math.dist(position, target.position), abs(self.height_m - wanted_m)) <= _OVER_M
         if over and self._over:
             self.held_s, self._most_held_s = self.held_s + unseen_s, self._most_held_s + unseen_s
-            self._seen_held_s += unseen_s * (not gap)
+            if not gap:
+                self._seen_held_s += unseen_s
         elif over and gap:
             passed = (*steps[self.step : step], target._replace(hold_s=0.0))
             self._most_held_s = max(seen_s - self._earliest_s(passed, self._most_held_s), 0.0)
@@ -216,11 +218,11 @@ class Tracker:
         if gap:
             self._leg.interrupt()
         elif target.action == "waypoint":
-            top_mps = max(run.drone_seen.speed_mps, self.flight.speed_mps)
+            top_mps = max(run.now.drone.speed_mps, self.flight.speed_mps)
             self._leg.observe(seen_s, position, target.position, top_mps, self.height_m)
         self.vouched |= over and gap
         self.step, self.position, self.seen_s, self._over = step, position, seen_s, over
-        charge = run.drone_seen.charge
+        charge = run.now.drone.charge
         fresh = charge.age_s <= run.settings.stale_s
         self._count = ChargeCount(seen_s, charge.consumed_mah, charge.voltage_v) if fresh else None
 
@@ -257,7 +259,7 @@ class Tracker:
         if self._seen_held_s > 0 and self._seen_held_s >= step.hold_s and not awaits_photo:
             self._credit([step])
         elif in_turn and step.site is not None and (self.vouched or self._seen_held_s >= step.hold_s - _EARLY_S):
-            self._likely.append((self._run.t_s, step))
+            self._likely.append((self._run.now.t_s, step))
         self._over = self.vouched = False
         self._seen_held_s = 0.0
 
@@ -273,8 +275,8 @@ class Tracker:
     def _credit(self, steps: Sequence[Step]) -> None:
         for step in steps:
             if step.site is not None and step.site not in self._run.record.surveyed:
-                self._run.note("surveyed", site=step.site)
-                self._run.tell("info", f"surveyed {step.site!r}")
+                self._run.recorder.note("surveyed", site=step.site)
+                self._run.tell("info", "surveyed", f"surveyed {step.site!r}")
 
 
 def _passes_of(steps: Sequence[Step]) -> list[str]:

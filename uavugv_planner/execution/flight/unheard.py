@@ -18,12 +18,12 @@ _STOP_S_PER_MPS = 0.55  # what a stop at a corner costs at most
 
 def used_unheard_wh(run: Run, before: ChargeCount | None, *, from_deck: bool) -> float:
     """What flying has used at least since the drone was last seen, by its own count of the charge."""
-    charge = run.drone_seen.charge
-    if before is None or charge.age_s > run.settings.battery_stale_s or run.t_s < before.t_s:
+    charge = run.now.drone.charge
+    if before is None or charge.age_s > run.settings.battery_stale_s or run.now.t_s < before.t_s:
         return 0.0
     mean_v = (before.voltage_v * (_UNDER_LOAD if from_deck else 1.0) + charge.voltage_v * _UNDER_LOAD) / 2
     used_wh = (charge.consumed_mah - before.consumed_mah) / 1000 * mean_v
-    idle_wh = _IDLE_SHARE * max(run.learner.uav().energy_wh(hover_s=run.t_s - before.t_s) - used_wh, 0.0)
+    idle_wh = _IDLE_SHARE * max(run.learner.uav().energy_wh(hover_s=run.now.t_s - before.t_s) - used_wh, 0.0)
     return 0.0 if math.isnan(used_wh) else used_wh - idle_wh
 
 
@@ -40,15 +40,17 @@ def flown_unheard(
     gate = next((at for at, step in enumerate(flight.steps) if step.action == "land_start"), flight.wait_step)
     way_back = [Waypoint(*step.position, flight.height_m(step)) for step in flight.steps[gate:-1] if step.is_place]
     return_m, stop_s = max(flight.return_m, USUAL_RETURN_M), max(uav.approach_s, _STOP_S_PER_MPS * uav.speed_mps)
-    hover_s = uav.takeoff_s * (flight.steps[at].action == "takeoff") + uav.landing_s - held_s
+    takeoff_s = uav.takeoff_s if flight.steps[at].action == "takeoff" else 0.0
+    hover_s = takeoff_s + uav.landing_s - held_s
     behind = (step._replace(position=here.point, hold_s=0.0, height_m=here.z) for step in passed)
     ahead = (step for step in flight.steps[at : flight.wait_step] if step.action == "waypoint")
     flown: list[Step] = []
     flown_wh = 0.0
     for step in (*behind, *ahead):
         before, here = here, Waypoint(*step.position, flight.height_m(step))
-        hover_s += step.hold_s + uav.approach_s * bool(step.site)
-        hover_s += stop_s * (step.stretch.first + step.stretch.last) if step.stretch else 0.0
+        hover_s += step.hold_s + uav.approach_s if step.site else step.hold_s
+        if step.stretch:  # the drone stops at each end of a pass
+            hover_s += stop_s * [step.stretch.first, step.stretch.last].count(True)
         leg, back = spending.leg(mission, before, here), spending.cruise(mission, [here, *way_back])
         flown_wh += uav.energy_wh(cruise_s=leg.time_s) + leg.climb_wh
         return_s = _RETURN_S_PER_M * (return_m + abs(way_back[0].z - here.z))

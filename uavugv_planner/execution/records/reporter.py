@@ -1,6 +1,5 @@
 """Writes a run's report beside the journal when the run ends. A failure of this is told, and stops nothing."""
 
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
@@ -10,12 +9,12 @@ from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.execution.records.report import report_files
-from uavugv_planner.execution.status import Severity
+from uavugv_planner.execution.status import Tell
 from uavugv_planner.formats.folder import write_files
 
 
 class Reporter:
-    def __init__(self, journal: Path | None, tell: Callable[[Severity, str], None], *, threaded: bool) -> None:
+    def __init__(self, journal: Path | None, tell: Tell, *, threaded: bool) -> None:
         self._journal, self._tell = journal, tell
         self._pool = ThreadPoolExecutor(1) if journal and threaded else None
         self._reported: Machine | None = None
@@ -35,9 +34,9 @@ class Reporter:
         if self._job and self._job.done():
             job, self._job = self._job, None
             if error := job.exception():
-                self._tell("warning", f"the report cannot be written: {error}")
+                self._tell("warning", "report", f"the report cannot be written: {error}")
             else:
-                self._tell("info", f"the report is in {job.result()}")
+                self._tell("info", "report", f"the report is in {job.result()}")
 
     def close(self) -> None:
         if self._pool:

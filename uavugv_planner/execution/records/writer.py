@@ -2,7 +2,9 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.background import submit
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.records.logbook import Entry
 from uavugv_planner.model.mission import Mission
@@ -12,7 +14,7 @@ class JournalWriter:
     """A full disk must not stop the landing of a drone, so entries wait in memory."""
 
     def __init__(self, journal: Journal | None, *, threaded: bool) -> None:
-        self.error = ""
+        self.problem: Problem | None = None
         self._journal, self._pool = journal, ThreadPoolExecutor(1) if journal and threaded else None
         self._waiting: list[Entry | Mission] = []
         self._job: tuple[Future[None], int] | None = None  # and how many of those waiting it writes
@@ -39,7 +41,7 @@ class JournalWriter:
 
     def discard(self) -> None:
         if self._job is None:
-            self._waiting, self.error = [], ""
+            self._waiting, self.problem = [], None
 
     def poll(self) -> None:
         if self._job:
@@ -68,5 +70,8 @@ class JournalWriter:
         job, count = self._job
         if job.done():
             error, self._job = job.exception(), None
-            self.error = f"the journal cannot be written: {getattr(error, 'strerror', None) or error}" if error else ""
-            self._waiting = self._waiting if error else self._waiting[count:]
+            if error:
+                cause = getattr(error, "strerror", None) or error
+                self.problem = problems.JOURNAL_UNWRITABLE(f"the journal cannot be written: {cause}")
+            else:
+                self.problem, self._waiting = None, self._waiting[count:]

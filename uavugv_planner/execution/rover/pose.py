@@ -2,6 +2,9 @@
 
 import math
 
+from uavugv_planner.execution import problems
+from uavugv_planner.execution.preflight import ROVER_UNHEARD
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.vehicles.protocols import STILL_MPS, RoverTelemetry
@@ -18,7 +21,7 @@ class Pose:
     def __init__(self, settings: Settings) -> None:
         self.position = Point(0.0, 0.0)
         self.speed_mps = 0.0
-        self.lost = ""  # why the pose cannot be trusted
+        self.lost: Problem | None = None  # why the pose cannot be trusted
         self.parked = False
         self.sigma_m = 0.0  # of `position`
         self._settings = settings
@@ -43,16 +46,15 @@ class Pose:
         settings, first = self._settings, math.isinf(self._reach_m)
         if not self.parked and self._reach_m < self.speed_mps * (settings.stale_s + 2) + 1:
             self._reach_m += max(self.speed_mps, rover.speed_mps) * dt_s
+        jump_m = math.dist(rover.position, self.position)
         if rover.age_s > settings.stale_s:
-            self.lost = "the rover's position is not being received"
+            self.lost = ROVER_UNHEARD
         elif fix_gap_m:
-            self.lost = f"the rover's pose is {fix_gap_m:.0f} m from its GPS fix"
-        elif (jump_m := math.dist(rover.position, self.position)) > settings.datum_tolerance_m + self._reach_m + (
-            rover.speed_mps * dt_s
-        ):
-            self.lost = f"the rover's pose jumped by {jump_m:.0f} m"
+            self.lost = problems.ROVER_POSE_LOST(f"the rover's pose is {fix_gap_m:.0f} m from its GPS fix")
+        elif jump_m > settings.datum_tolerance_m + self._reach_m + rover.speed_mps * dt_s:
+            self.lost = problems.ROVER_POSE_LOST(f"the rover's pose jumped by {jump_m:.0f} m")
         else:
-            self.lost = ""
+            self.lost = None
             if rover.age_s <= dt_s or first:
                 self._reach_m, self.speed_mps = 0.0, rover.speed_mps
                 self._take(_LONGEST_SETTLE_S if first else dt_s, rover)

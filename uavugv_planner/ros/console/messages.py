@@ -2,11 +2,11 @@
 
 import math
 import time
+from collections.abc import Iterable
 from typing import Any
 
 from uavugv_planner import msg
 from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Vehicle
-from uavugv_planner.execution.remedies import remedy_for
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.ros.messages import plan_from
@@ -19,7 +19,7 @@ def state_from(message: msg.RunState) -> State:
         heard_s=time.monotonic(),
         phase=status.phase,
         message=status.message,
-        remedy=remedy_for(status.message),
+        remedy=remedies_of(status.problems),
         pause_reason=message.pause_reason,
         resumable=message.resumable,
         waiting=message.waiting,
@@ -38,6 +38,10 @@ def state_from(message: msg.RunState) -> State:
         ugv=_vehicle(message.ugv),
         uav=_vehicle(message.uav),
     )
+
+
+def remedies_of(problems: Iterable[msg.Problem]) -> str:
+    return " ".join(dict.fromkeys(problem.remedy for problem in problems if problem.remedy))
 
 
 def missions_from(message: msg.RunPlan) -> Missions:

@@ -12,7 +12,6 @@ from std_srvs.srv import Trigger
 
 from uavugv_planner.action import ExecuteMission
 from uavugv_planner.console.protocol import Log, Missions, NotDoneError, Order, Planned, State, UnansweredError
-from uavugv_planner.execution.remedies import remedy_for
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.msg import PlannedMission, RunLog, RunPlan, RunState, Site
 from uavugv_planner.ros import finding
@@ -81,7 +80,7 @@ class RosStation:
         def on_result(future: Any) -> None:
             result = future.result().result
             if result.error_code in (result.BAD_INPUT, result.REFUSED):
-                on_refused(_refusal(result.error_msg))
+                on_refused(NotDoneError(result.error_msg, console_messages.remedies_of(result.problems)))
 
         if self._goals is None or not self._goals.server_is_ready():
             raise NotDoneError("executive_node cannot be reached", _CHECK_LINK)
@@ -163,11 +162,7 @@ class RosStation:
         finally:
             client.remove_pending_request(future)
         if not response.success:
-            raise _refusal(response.message)
-
-
-def _refusal(reason: str) -> NotDoneError:
-    return NotDoneError(reason, remedy_for(reason))
+            raise NotDoneError(response.message, console_messages.remedies_of(response.problems))
 
 
 async def _answer(future: Any, within_s: float) -> Any:

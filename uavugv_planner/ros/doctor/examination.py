@@ -19,6 +19,7 @@ from uavugv_planner.ros.doctor.navigation import nav2_settings, navsat_settings
 from uavugv_planner.ros.doctor.probe import Probe
 from uavugv_planner.ros.doctor.topics import Listener
 from uavugv_planner.ros.nav2.names import RoverNames
+from uavugv_planner.ros.problems import problems_from
 from uavugv_planner.ros.running import LATCHED
 from uavugv_planner.srv import CheckVehicles, PlanMission
 
@@ -53,7 +54,9 @@ def examine(node: Node, namespace: str | None, patience_s: float) -> Iterator[Fi
     yield _wall_clocks(rover_ahead_s) if answer else Finding.hidden("The time of day")
     yield _px4_msgs(probe) if "monitor_node" in ours else Finding.hidden("px4_msgs")
     if answer:
-        yield from (Finding(each.name, each.found, each.problems, each.advisory) for each in answer.checks)
+        yield from (
+            Finding(each.name, each.found, problems_from(each.reasons), each.advisory) for each in answer.checks
+        )
     else:
         yield Finding.of(
             "Both vehicles and the planner", "only executive_node can check them: start it, or see its log"

@@ -8,6 +8,8 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool
 
+from uavugv_planner.execution import problems
+from uavugv_planner.execution.problems import Problem
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.ros.nav2.battery import ChargeReader
@@ -44,18 +46,19 @@ class Nav2Rover:
                 node.create_subscription(kind, topic, callback, qos_profile_sensor_data)
 
     @property
-    def problem(self) -> str:
-        """What the executive's own preflight check cannot see. Empty if nothing."""
-        return next(filter(None, self.problems.values()), "")
+    def problem(self) -> Problem | None:
+        """What the executive's own preflight check cannot see."""
+        return next(filter(None, self.problems.values()), None)
 
     @property
-    def problems(self) -> dict[str, str]:
+    def problems(self) -> dict[str, Problem | None]:
         """The same, by subject."""
         names = self._names
         frame = f"{names.odometry_topic} is in the frame {self._wrong_frame!r}, not {names.frame_id!r}"
+        no_action = f"Nav2's {names.follow_path_action} is not available"
         return {
-            "The rover's frame": frame if self._wrong_frame else "",
-            "Nav2's action": "" if self._goals.available else f"Nav2's {names.follow_path_action} is not available",
+            "The rover's frame": problems.ROVER_WRONG_FRAME(frame) if self._wrong_frame else None,
+            "Nav2's action": None if self._goals.available else problems.NAV2_MISSING(no_action),
         }
 
     @property

@@ -16,11 +16,12 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.check_up import Finding, check_up
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.status import Covered, RefusedError, Status
+from uavugv_planner.execution.status import Covered, RefusedError, Status, not_now
 from uavugv_planner.formats.text import heard_warnings, quoted
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
@@ -32,6 +33,7 @@ from uavugv_planner.ros.nav2.rover import Nav2Rover
 from uavugv_planner.ros.nodes.markers import plan_markers
 from uavugv_planner.ros.nodes.mission_goals import AT_REST, MissionGoals, check_deadline, planner_problem
 from uavugv_planner.ros.nodes.run_feed import RunFeed
+from uavugv_planner.ros.problems import problem_messages
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
 from uavugv_planner.srv import AddSites, CheckVehicles, Command, DropSites
 
@@ -121,6 +123,8 @@ class ExecutiveNode(MissionNode):
                 response.success, response.message = True, said or status.message or status.phase
             except UavUgvError as error:
                 response.message = str(error)
+                if isinstance(error, RefusedError) and hasattr(response, "problems"):  # a Trigger's answer has none
+                    response.problems = problem_messages(error.problems)
                 self.tell("warning", f"Refused {getattr(request, 'name', name)}: {error}")
             return response
 
@@ -130,7 +134,7 @@ class ExecutiveNode(MissionNode):
         """A goal that still waits is refused instead, so that nothing starts after a call to stop."""
         if name not in self._commands:
             raise InputError(f"there is no command {quoted(name)}; there are {', '.join(self._commands)}")
-        if name != "resume" and self._goals.withdraw(f"{name} was called before it began"):
+        if name != "resume" and self._goals.withdraw(problems.CANCELLED(f"{name} was called before it began")):
             return "the goal that was waiting will not start"
         self._commands[name]()
         return None
@@ -142,14 +146,14 @@ class ExecutiveNode(MissionNode):
             *check_up(mission, self._rover.telemetry(), drone.telemetry(), drone.parameters(), drone.version, settings),
             *(Finding.of(name, problem) for name, problem in others.items()),
         ]
-        response.checks = [Check(**check._asdict()) for check in checks]
+        response.checks = [_check_message(check) for check in checks]
         response.wall_s = Clock().now().nanoseconds / 1e9
         return response
 
     def _add_sites(self, request: AddSites.Request) -> None:
         mission = self._executive.mission
         if mission is None or mission.datum is None:
-            raise RefusedError("no mission is under way")
+            raise not_now("no mission is under way")
         if not request.sites or not all(site.name for site in request.sites):
             raise InputError("give at least one site, and a name for each")
         self._executive.add_sites([messages.site_from(site, mission.datum, mission.survey_s) for site in request.sites])
@@ -201,10 +205,12 @@ class ExecutiveNode(MissionNode):
 
     def _status_message(self, status: Status) -> MissionStatus:
         waiting_for = self._goals.waiting_for
+        waiting = f"waiting to start: {'; '.join(problem.text for problem in waiting_for)}"
         return MissionStatus(
             header=self._header(),
             phase=status.phase,
-            message=f"waiting to start: {waiting_for}" if waiting_for else status.message,
+            message=waiting if waiting_for else status.message,
+            problems=problem_messages(waiting_for or status.problems),
             sortie=status.sortie,
             surveyed=list(status.surveyed),
             remaining=list(status.remaining),
@@ -216,6 +222,16 @@ class ExecutiveNode(MissionNode):
             wind_from_deg=float(status.wind.from_deg) if status.wind else math.nan,
             coverage=[Coverage(**each._asdict()) for each in status.coverage],
         )
+
+
+def _check_message(finding: Finding) -> Check:
+    return Check(
+        name=finding.name,
+        found=finding.found,
+        problems=[problem.text for problem in finding.problems],
+        advisory=finding.advisory,
+        reasons=problem_messages(finding.problems),
+    )
 
 
 def main() -> None:

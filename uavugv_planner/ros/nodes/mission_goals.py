@@ -12,9 +12,11 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from uavugv_planner.action import ExecuteMission
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.preflight import NO_MOTION
-from uavugv_planner.execution.status import RefusedError, Status
+from uavugv_planner.execution.problems import Problem
+from uavugv_planner.execution.status import RefusedError, Status, not_now
 from uavugv_planner.formats.mission.file import parse_mission
 from uavugv_planner.formats.text import heard_warnings
 from uavugv_planner.model.errors import InputError, UavUgvError
@@ -22,10 +24,11 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.msg import MissionStatus, PlannedMission
 from uavugv_planner.ros import messages
+from uavugv_planner.ros.problems import problem_messages
 from uavugv_planner.ros.running import LATCHED, MissionNode
 
 AT_REST = ("idle", "ended")
-_LOADING = "the planner is being loaded, which can take a minute the first time"
+_LOADING = problems.PLANNER_LOADING("the planner is being loaded, which can take a minute the first time")
 _RETRY_S = 0.2
 _LONGEST_DEADLINE_S = 60.0
 
@@ -33,14 +36,15 @@ _LONGEST_DEADLINE_S = 60.0
 def check_deadline(deadline_s: float) -> None:
     """DDS delivers a request when a lost link returns. One from far ahead was timed before this computer rebooted."""
     if deadline_s and not 0 <= deadline_s - time.monotonic() <= _LONGEST_DEADLINE_S:
-        raise RefusedError("the command arrived too late, so it was not carried out")
+        raise RefusedError(problems.TOO_LATE("the command arrived too late, so it was not carried out"))
 
 
-def planner_problem(warm_up: Job[None]) -> str:
+def planner_problem(warm_up: Job[None]) -> Problem | None:
     if not warm_up.done():
         return _LOADING
-    error = warm_up.exception()
-    return f"the planner could not be loaded ({type(error).__name__}: {error})" if error else ""
+    if error := warm_up.exception():
+        return problems.PLANNER_BROKEN(f"the planner could not be loaded ({type(error).__name__}: {error})")
+    return None
 
 
 @dataclass
@@ -51,7 +55,7 @@ class _Goal:
     ended: Future  # its result is the last Status, or the error that refused the goal
     warnings: list[str]  # of what reading the mission passed over or found implausible
     deadline_s: float | None = None  # for the vehicles, from when the planner is loaded
-    waiting_for: str = "the preflight check"  # empty once the mission has started
+    waiting_for: Sequence[Problem] = (problems.NOT_NOW("the preflight check"),)  # none once the mission has started
 
 
 class MissionGoals:
@@ -73,7 +77,7 @@ class MissionGoals:
         self._reader = ThreadPoolExecutor(1)
         self._offered: PlannedMission | None = None
         self._goal: _Goal | None = None
-        self._being_read: dict[Future, str] = {}  # each with the reason for which it was withdrawn meanwhile
+        self._being_read: dict[Future, Problem | None] = {}  # each with the reason for which it was withdrawn meanwhile
         node.create_subscription(PlannedMission, "planned_mission", self._on_planned, LATCHED)
         self._server = ActionServer(
             node,
@@ -86,13 +90,15 @@ class MissionGoals:
         node.every(_RETRY_S, self._try_to_start)
 
     @property
-    def waiting_for(self) -> str:
+    def waiting_for(self) -> Sequence[Problem]:
         """What holds up a goal that has not started. Empty if there is none."""
         if self._goal:
             return self._goal.waiting_for
-        return "its mission is being read" if self._being_read and self._executive.phase in AT_REST else ""
+        if self._being_read and self._executive.phase in AT_REST:
+            return (problems.NOT_NOW("its mission is being read"),)
+        return ()
 
-    def withdraw(self, reason: str) -> bool:
+    def withdraw(self, reason: Problem) -> bool:
         """Refuse a goal that is waiting, and say whether there was one."""
         waiting = bool(self.waiting_for)
         self._being_read = dict.fromkeys(self._being_read, reason)
@@ -134,6 +140,7 @@ class MissionGoals:
         except UavUgvError as error:
             result.error_code = result.BAD_INPUT if isinstance(error, InputError) else result.REFUSED
             result.error_msg = str(error)
+            result.problems = problem_messages(error.problems if isinstance(error, RefusedError) else ())
             self._node.tell("warning", f"Refused the mission: {error}")
         else:
             result.status = self._as_message(status)
@@ -148,7 +155,7 @@ class MissionGoals:
         return result
 
     async def _read_unless_withdrawn(self, request: Any, key: Future) -> tuple[Mission, Plan | None, list[str]]:
-        self._being_read[key] = ""
+        self._being_read[key] = None
         try:
             read = await self._node.in_background(self._reader, lambda: self._read(request))
         finally:
@@ -174,9 +181,9 @@ class MissionGoals:
     def _check_at_once(self) -> None:
         """What no waiting would mend."""
         if self._goal and self._goal.waiting_for:
-            raise RefusedError("another goal is waiting to start; cancel it first")
+            raise not_now("another goal is waiting to start; cancel it first")
         if self._goal or self._executive.phase not in AT_REST:
-            raise RefusedError("a mission is under way; call resume, return_home or cancel_mission")
+            raise not_now("a mission is under way; call resume, return_home or cancel_mission")
         if not self._node.get_parameter("allow_motion").value:
             raise RefusedError(NO_MOTION)
 
@@ -185,9 +192,9 @@ class MissionGoals:
         if goal is None or not goal.waiting_for:
             return
         if goal.handle.is_cancel_requested:
-            self.withdraw("cancelled before it began")
+            self.withdraw(problems.CANCELLED("cancelled before it began"))
         elif not self._warm_up.done():
-            goal.waiting_for = _LOADING
+            goal.waiting_for = (_LOADING,)
         elif problem := planner_problem(self._warm_up):
             self.withdraw(problem)
         else:
@@ -198,11 +205,13 @@ class MissionGoals:
             goal.deadline_s = time.monotonic() + self._wait_s
         try:
             self._start(goal.mission, goal.plan)
-            goal.waiting_for = ""
-        except UavUgvError as error:
-            goal.waiting_for = str(error)
-            if not isinstance(error, RefusedError) or time.monotonic() >= goal.deadline_s:
+            goal.waiting_for = ()
+        except RefusedError as error:
+            goal.waiting_for = error.problems
+            if time.monotonic() >= goal.deadline_s:
                 self._end(error)
+        except UavUgvError as error:
+            self._end(error)
 
     def _end(self, outcome: Status | UavUgvError) -> None:
         assert self._goal

@@ -64,12 +64,12 @@ class RunFeed:
 
     def _state(self, status: Status, message: MissionStatus, waiting: bool) -> RunState:
         machine, rover, drone = self._machine, self._rover.telemetry(), self._drone.telemetry()
-        estimates = machine.run.shares if machine and not status.ending else (math.nan, math.nan)
+        estimates = machine.run.recorder.shares if machine and not status.ending else (math.nan, math.nan)
         ugv, uav = self._vehicle(rover, estimates[0]), self._vehicle(drone, estimates[1])
         ugv.heading_deg = (90 - math.degrees(rover.heading_rad)) % 360
         uav.height_m = float(drone.height_m if drone.in_air or drone.age_s == math.inf else 0.0)
         if machine and not status.ending:
-            ugv.route = messages.points(machine.run.driver.remaining()[1 : _MOST_CORNERS + 1])
+            ugv.route = messages.points(machine.run.rover.driver.remaining()[1 : _MOST_CORNERS + 1])
         if drone.in_air and drone.on_mission and drone.flight:
             ahead = [step.position for step in drone.flight.steps[drone.step :] if step.is_place]
             uav.route = messages.points(ahead[:_MOST_CORNERS])
@@ -110,13 +110,14 @@ class RunFeed:
         if self._machine is None or news == self._logged or not self._logs.get_subscription_count():
             return
         self._logged, events = news, self._executive.events[self._first_event :]
+        begun_s = self._machine.begun_s
         flown = (part for parts in self._executive.flown().values() for part in parts)
         self._logs.publish(
             RunLog(
                 begun_s=self._begun_s,
                 events=[
-                    RunEvent(elapsed_s=float(t_s - self._machine.begun_s), level=level, text=text)
-                    for t_s, level, text in events[-_MOST_EVENTS:]
+                    RunEvent(elapsed_s=float(each.t_s - begun_s), level=each.level, text=each.text, code=each.code)
+                    for each in events[-_MOST_EVENTS:]
                 ],
                 earlier_events=max(len(events) - _MOST_EVENTS, 0),
                 flown=messages.points([end for part in flown for leg in pairwise(part) for end in leg]),

@@ -1,0 +1,46 @@
+"""The drone as the executive runs it: whether it is on deck, whether it may be armed, and its floors."""
+
+import math
+
+from uavugv_planner.estimation.energy import DroneEnergy
+from uavugv_planner.execution.deck.watch import DeckWatch
+from uavugv_planner.execution.flight.floors import Floors, floors_of
+from uavugv_planner.execution.preflight import gauge_fills_early
+from uavugv_planner.execution.settings import Settings
+from uavugv_planner.execution.snapshot import Snapshot
+from uavugv_planner.model.margins import operating_reserve
+from uavugv_planner.model.vehicles import Uav
+from uavugv_planner.vehicles.protocols import Drone
+from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
+
+_FLOORS_S = 5.0  # the floors are costly to find, and move slowly
+_GAUGE_DIP = 0.03  # a burst of power takes this much more off PX4's gauge
+
+
+class Aircraft:
+    def __init__(self, link: Drone, uav: Uav, energy: DroneEnergy, settings: Settings) -> None:
+        self.link = link
+        self.deck = DeckWatch(settings)
+        self._reserve, self._energy, self._settings = operating_reserve(uav), energy, settings
+        self._arming_s = -math.inf  # when it was last told to arm
+        self._floors: Floors | None = None
+        self._floors_s = -math.inf
+        energy.trusts_full = not gauge_fills_early(link.parameters())
+
+    def arm(self, t_s: float) -> None:
+        self.link.arm()
+        self._arming_s = t_s
+
+    def may_be_armed(self, now: Snapshot) -> bool:
+        """An arm command may have got through even if its answer did not, so only later telemetry can deny it."""
+        return now.drone.armed or now.t_s - now.drone.age_s <= self._arming_s + self._settings.stale_s
+
+    def floors(self, t_s: float) -> Floors:
+        if self._floors is None or t_s - self._floors_s > _FLOORS_S:
+            parameters = self.link.parameters() or {"BAT_CRIT_THR": PX4_SETTINGS["BAT_CRIT_THR"]}
+            threshold = min(parameters.get("BAT_CRIT_THR", self._reserve), self._reserve)
+            empty_v, charged_v = (parameters.get(name, math.nan) for name in ("BAT1_V_EMPTY", "BAT1_V_CHARGED"))
+            self._energy.know_gauge(empty_v, charged_v)
+            trips_at = self._energy.failsafe_share(threshold + _GAUGE_DIP)
+            self._floors, self._floors_s = floors_of(self._reserve, threshold, trips_at), t_s
+        return self._floors
