@@ -20,7 +20,7 @@ _MOVED = {
     "execution.itinerary": "execution.ahead.itinerary",
     "execution.journal": "execution.records.journal",
     "execution.lanes": "execution.records.lanes",
-    "execution.launch": "execution.deck.launch",
+    "execution.launch": "execution.deck.launch execution.deck.departure",
     "execution.logbook": "execution.records.logbook",
     "execution.partial": "execution.ahead.partial",
     "execution.pass_watch": "execution.flight.pass_watch",

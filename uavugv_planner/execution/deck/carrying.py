@@ -4,7 +4,7 @@ import math
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary, first_task
-from uavugv_planner.execution.deck.launch import AT_THE_PAD_M, Departure
+from uavugv_planner.execution.deck.departure import AT_THE_PAD_M, Departure
 from uavugv_planner.execution.routes import suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger

@@ -1,85 +1,17 @@
 """Gets a sortie off the deck in the order that PX4 needs: upload, read back, arm, start."""
 
-import math
-from dataclasses import replace
 from enum import Enum, auto
 
-from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
+from uavugv_planner.execution.deck.departure import Departure
 from uavugv_planner.execution.deck.watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
-from uavugv_planner.execution.flight.rendezvous import Situation, top_mps
-from uavugv_planner.execution.problems import Problem
-from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
-from uavugv_planner.model.geometry import length_m
-from uavugv_planner.model.plan import Sortie
-from uavugv_planner.vehicles.flight import Flight, flight_over_ground, sortie_waypoints, spare_wait_s
 
-AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
-_MARGIN = 0.002  # of the battery, for a second or two of waiting
 _REST_SLACK = 0.004  # the estimate moves a little once the charger is off
-_ESTIMATE_LAG_M = 1.5  # the most by which PX4's position may trail its own GPS fix
 _PROBE_ON_S = 0.55
 _DEADLINE_S = 60.0  # for a drone that neither carries a command out nor fails it
-
-
-class Departure:
-    """The next sortie, as the parked pair would fly it now."""
-
-    def __init__(self, run: Run, itinerary: Itinerary) -> None:
-        sortie = itinerary.next_sortie
-        assert sortie
-        assert itinerary.forecast
-        self.sortie, self._run = _from_here(run, sortie), run
-        self._waypoints = sortie_waypoints(itinerary.forecast.mission, sortie)
-        self._priced_s = -math.inf
-        self.needed_share = self._wait_s = 0.0
-
-    def shortfall(self) -> float:
-        """The share of the battery that is still missing; negative if there is more than enough."""
-        run = self._run
-        if run.now.t_s - self._priced_s > 10 or run.learner.uav_share >= self.needed_share:
-            self._price()
-        return self.needed_share - run.learner.uav_share
-
-    def obstacle(self) -> Problem | None:
-        """What bars the take-off, but for the battery's charge."""
-        run, drone = self._run, self._run.now.drone
-        if problem := next(iter(run.takeoff_problems()), run.now.hold):
-            return problem
-        assert drone.position
-        if (behind_m := math.dist(drone.position, drone.fix or run.rover.driver.position)) > _ESTIMATE_LAG_M:
-            return problems.DRONE_POSITION_LAGS(f"PX4's position is still {behind_m:.0f} m behind the rover's")
-        return None
-
-    def flight(self) -> Flight:
-        run, sortie = self._run, self.sortie
-        route = sortie.takeoff, self._waypoints, sortie.landing
-        return flight_over_ground(run.mission, *route, self._wait_s, top_mps=top_mps(run.mission, run.learner.uav()))
-
-    def _price(self) -> None:
-        run, sortie, uav = self._run, self.sortie, self._run.learner.uav(LAUNCH_CAUTION)
-        situation = Situation(
-            *(run.mission, uav, run.floors(), sortie.takeoff, 0.0, run.learner.ugv_speed.mps),
-            wind=run.learner.wind,
-            rover_heading_deg=run.now.rover_heading_deg,
-        )
-        meeting = situation.meeting(self._waypoints, sortie.landing, sortie.ugv_path)
-        climb, reserve = situation.hover_share(uav.takeoff_s), situation.floors.reserve
-        self.needed_share, self._priced_s = uav.charge - meeting.share + climb + reserve + _MARGIN, run.now.t_s
-        self._wait_s = situation.wait_s(meeting._replace(share=reserve), spare_wait_s(meeting.drone_s))
-
-
-def _from_here(run: Run, sortie: Sortie) -> Sortie:
-    """The rover may stand a little off the pad. If it is to stay, the drone lands where it stands."""
-    here = run.rover.driver.position
-    if not (is_free(run.mission, "uav", here) and suits_landing(run.mission, here)):
-        return replace(sortie, ugv_path=(here, *sortie.ugv_path))
-    if length_m(sortie.ugv_path) <= AT_THE_PAD_M:
-        return replace(sortie, takeoff=here, landing=here, ugv_path=(here,))
-    return replace(sortie, takeoff=here)
 
 
 class Stage(Enum):
