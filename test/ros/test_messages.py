@@ -5,7 +5,8 @@ from itertools import pairwise
 import pytest
 from std_msgs.msg import Header
 
-from uavugv_planner import PlanOptions, Point, load_mission, plan
+from uavugv_planner import PlanOptions, Point, Site, load_mission, msg, plan
+from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.ros.messages import path_message, plan_from, plan_message, uav_missions, ugv_path
 
 
@@ -45,3 +46,7 @@ def test_precision_landing_reaches_the_landing_item(planned):
 
 def test_a_mission_without_a_datum_has_no_px4_missions(planned):
     assert uav_missions(Header(), replace(planned[0], datum=None), planned[1], 0).missions == []
+
+
+def test_a_site_message_has_a_field_for_each_key_of_a_site():
+    assert set(keys_of(Site)) <= set(msg.Site.get_fields_and_field_types())

@@ -18,9 +18,10 @@ def list_file(found: SiteFile) -> str:
     heights, taken = Heights(), {site.name for site in found.sites}
 
     def site(record: SiteRecord) -> SiteRecord:
-        target_m = on_level_ground_m(record.look_at_height) if record.look_at_height else record.look_at_height_m
+        if record.look_at_height:
+            record = record.with_keys(look_at_height_m=max(on_level_ground_m(record.look_at_height) or 0.0, 0.0))
         altitude_m = heights.kept_m(f"site {quoted(record.name)}", record.height, on_level_ground_m)
-        return record._replace(altitude_m=altitude_m, look_at_height_m=max(target_m or 0.0, 0.0))
+        return record.with_keys(altitude_m=altitude_m)
 
     def coverage(record: CoverageRecord) -> CoverageRecord:
         altitude_m = heights.kept_m(quoted(record.name), record.height, on_level_ground_m)

@@ -12,11 +12,11 @@ MAX_DISTANCE_FROM_DATUM_M = 100_000.0
 MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 50_000
 MAX_FILE_BYTES = 50_000_000
+LARGEST_FIGURE = 1e9  # keeps every product of two figures well inside a float's precision
 LEAST_ALTITUDE_M = 2.0  # any lower, the drone does not clear the rover, its mast and the error of its own height
 
-# The outer limits keep every product of two figures well inside a float's precision.
-Positive = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=1e9)]
-NonNegative = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=1e9)]
+Positive = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=LARGEST_FIGURE)]
+NonNegative = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=LARGEST_FIGURE)]
 Speed = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0.001, le=1_000)]
 Share = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=1)]
 Efficiency = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=1)]

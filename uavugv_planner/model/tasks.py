@@ -1,4 +1,7 @@
-"""What the drone surveys: sites that it hovers over, and areas and lines that it flies along with the camera on."""
+"""What the drone surveys: sites that it hovers over, and areas and lines that it flies along with the camera on.
+
+A field that is declared with `key` is all that the formats need to know of it: see `task_keys.py`.
+"""
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -9,6 +12,7 @@ import shapely
 from uavugv_planner.model.checks import Bearing, Count, NonNegative, Overlap, Pitch, Positive, check_fields
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
+from uavugv_planner.model.task_keys import key
 from uavugv_planner.model.zones import Polygon, check_polygon
 
 Action = Literal["photo", "video", "none"]
@@ -16,6 +20,11 @@ Trigger = Literal["distance", "interval"]
 
 DEFAULT_SURVEY_S = 30.0
 DEFAULT_SIDE_OVERLAP, DEFAULT_FRONT_OVERLAP = 0.7, 0.8
+
+_ALTITUDE = "Height above the ground. Default: uav.altitude_m"
+_PHOTO_EVERY = "Default: from the camera, the height and front_overlap"
+_SIDE_OVERLAP = f"Share of a photo that the next lane repeats. Default: {DEFAULT_SIDE_OVERLAP}"
+_FRONT_OVERLAP = f"Share of a photo that the next one repeats. Default: {DEFAULT_FRONT_OVERLAP}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,14 +50,16 @@ class Camera:
 class Site:
     name: str
     position: Point
-    survey_s: NonNegative = DEFAULT_SURVEY_S
-    altitude_m: Positive | None = None  # above the ground; None: the drone's
-    standoff_m: NonNegative | None = None  # None: the mission's
-    action: Action = "none"
-    heading_deg: Bearing | None = None  # of the drone's nose, clockwise from north
-    gimbal_pitch_deg: Pitch | None = None  # -90 is straight down
-    look_at: Point | None = None  # a region of interest, at which the camera points
-    look_at_height_m: NonNegative = 0.0  # above the ground there
+    survey_s: NonNegative = key(
+        DEFAULT_SURVEY_S, "Seconds over this site. Default: the mission's survey_s", always_saved=True
+    )
+    altitude_m: Positive | None = key(None, _ALTITUDE)
+    standoff_m: NonNegative | None = key(None, "The rover keeps this far from this site. Default: the mission's")
+    action: Action = key("none", "What the camera does here. Default: none")
+    heading_deg: Bearing | None = key(None, "Where the drone's nose points, clockwise from north")
+    gimbal_pitch_deg: Pitch | None = key(None, "-90 is straight down")
+    look_at: Point | None = key(None, "A point that the camera looks at")
+    look_at_height_m: NonNegative = key(0.0, "How far above the ground that point is. Default: 0")
 
     approaches: ClassVar[float] = 1.0  # how many times it costs `approach_s`
 
@@ -76,12 +87,12 @@ class Area:
     name: str
     polygon: Polygon
     _: KW_ONLY
-    spacing_m: Positive | None = None  # between lanes
-    photo_every_m: Positive | None = None
-    altitude_m: Positive | None = None
-    side_overlap: Overlap = DEFAULT_SIDE_OVERLAP
-    front_overlap: Overlap = DEFAULT_FRONT_OVERLAP
-    heading_deg: Bearing | None = None  # of the lanes, clockwise from north; None: the planner chooses
+    spacing_m: Positive | None = key(None, "Between lanes. Default: from the camera, the height and side_overlap")
+    photo_every_m: Positive | None = key(None, _PHOTO_EVERY)
+    altitude_m: Positive | None = key(None, _ALTITUDE)
+    side_overlap: Overlap = key(DEFAULT_SIDE_OVERLAP, _SIDE_OVERLAP, always_saved=True)
+    front_overlap: Overlap = key(DEFAULT_FRONT_OVERLAP, _FRONT_OVERLAP, always_saved=True)
+    heading_deg: Bearing | None = key(None, "Of the lanes, clockwise from north. Default: the planner chooses")
 
     def __post_init__(self) -> None:
         _check_task(self)
@@ -110,9 +121,9 @@ class Line:
     points: Polyline
     _: KW_ONLY
     more_parts: tuple[Polyline, ...] = ()  # of a line with gaps or branches
-    photo_every_m: Positive | None = None
-    altitude_m: Positive | None = None
-    front_overlap: Overlap = DEFAULT_FRONT_OVERLAP
+    photo_every_m: Positive | None = key(None, _PHOTO_EVERY)
+    altitude_m: Positive | None = key(None, _ALTITUDE)
+    front_overlap: Overlap = key(DEFAULT_FRONT_OVERLAP, _FRONT_OVERLAP, always_saved=True)
 
     def __post_init__(self) -> None:
         _check_task(self)

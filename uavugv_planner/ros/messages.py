@@ -19,6 +19,7 @@ from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge
+from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.model.timeline import Keyframe
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
 from uavugv_planner.vehicles.px4.items import mission_items
@@ -29,9 +30,11 @@ _POSE_SPACING_M = 0.05
 
 def site_from(site: msg.Site, datum: GpsPoint, default_survey_s: float) -> Site:
     label, keys = f"site {site.name!r}", _site_keys(site, repr(site.name))
-    keys["look_at"] = keys["look_at"] and gps_to_enu(keys["look_at"], datum, f"the look_at of {label}")
+    if "look_at" in keys:
+        keys["look_at"] = gps_to_enu(keys["look_at"], datum, f"the look_at of {label}")
     position = gps_to_enu(_gps(site, repr(site.name)), datum, label)
-    return Site(site.name, position, site.survey_s or default_survey_s, **keys)
+    keys.setdefault("survey_s", default_survey_s)
+    return Site(site.name, position, **keys)
 
 
 def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission | None) -> Mission:
@@ -42,7 +45,7 @@ def requested_mission(mission_yaml: str, sites: Sequence[msg.Site], own: Mission
             return own
     labels = (repr(site.name) if site.name else str(number) for number, site in enumerate(sites, 1))
     records = [
-        SiteRecord(site.name, _gps(site, label), site.survey_s or None, **_site_keys(site, label))
+        SiteRecord(site.name, _gps(site, label)).with_keys(**_site_keys(site, label))
         for site, label in zip(sites, labels, strict=True)
     ]
     return parse_mission(mission_yaml, defaults=own, sites=records)
@@ -200,15 +203,16 @@ def or_nan(value: float | None) -> float:
 
 
 def _site_keys(site: msg.Site, label: str) -> dict[str, Any]:
-    return {
-        "altitude_m": site.altitude_m or None,
-        "standoff_m": site.standoff_m or None,
-        "action": site.action or "none",
-        "heading_deg": next(iter(site.heading_deg), None),
-        "gimbal_pitch_deg": next(iter(site.gimbal_pitch_deg), None),
-        "look_at": next((_gps(place, f"{label}: look_at") for place in site.look_at), None),
-        "look_at_height_m": site.look_at_height_m,
-    }
+    """The keys that the message gives. A key for which 0 is a value has a list of one, or an empty list."""
+    given = {}
+    for name in keys_of(Site):
+        value = getattr(site, name)
+        if not value:
+            continue
+        if not isinstance(value, str | float | bool):
+            value = value[0]
+        given[name] = _gps(value, f"{label}: {name}") if isinstance(value, msg.Place) else value
+    return given
 
 
 def _gps(site: msg.Site | msg.Place, label: str) -> GpsPoint:

@@ -1,6 +1,6 @@
 """Makes a mission of checked keys and records: places them in its frame, and fills in the defaults."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry, UgvEntry
@@ -30,10 +30,9 @@ class _Frame:
     def site(self, record: SiteRecord, survey_s: float) -> Site:
         with naming(record.where):
             position = self.point(record.position, f"site {record.name!r}")
-            look_at = record.look_at and self.point(record.look_at, f"the look_at of site {record.name!r}")
+            look_at = self.point(record.look_at, f"the look_at of site {record.name!r}") if record.look_at else None
             survey_s = survey_s if record.survey_s is None else record.survey_s
-            keys = record._replace(position=position, survey_s=survey_s, look_at=look_at)._asdict()
-            return Site(**{each.name: keys[each.name] for each in fields(Site)})
+            return Site(record.name, position, survey_s, look_at=look_at, **record.figures)
 
     def paths(self, paths: list[list[Position]], label: str) -> list[Polyline]:
         return [tuple(self.point(corner, f"a point of {label}") for corner in path) for path in paths]

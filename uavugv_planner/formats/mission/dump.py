@@ -1,7 +1,7 @@
 """A mission as the text of a mission file."""
 
 import os
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from uavugv_planner.formats.terrain.grid import dump_grid
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.tasks import Area, Camera, Coverage, Line
+from uavugv_planner.model.task_keys import saved_keys
+from uavugv_planner.model.tasks import Area, Camera, Line
 from uavugv_planner.model.vehicles import Ugv, Vehicle
 from uavugv_planner.model.zones import Circle, Polygon, Zone
 
@@ -119,24 +120,23 @@ def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
 
 
 def _site(mission: Mission, site: Site) -> _Written:
-    entry: dict[str, Any] = {"name": _quoted(site.name), **site.position._asdict(), "survey_s": site.survey_s}
-    entry |= {"altitude_m": site.altitude_m, "standoff_m": site.standoff_m}
+    entry = {**site.position._asdict(), **saved_keys(site)}
     if site.standoff_m is None and (shrunk_m := mission.standoff_of_m(site)) != mission.standoff_m:
-        entry |= {"standoff_m": shrunk_m, "standoff_shrunk": "true"}  # for readers that do not know how it shrinks
-    entry |= {"action": None if site.action == "none" else site.action}
-    entry |= {"heading_deg": site.heading_deg, "gimbal_pitch_deg": site.gimbal_pitch_deg}
-    entry |= {"look_at": site.look_at and _point(site.look_at), "look_at_height_m": site.look_at_height_m or None}
-    pairs = (f"{key}: {value if isinstance(value, str) else _number(value)}" for key, value in _given(entry).items())
-    return _Written(f"{{{', '.join(pairs)}}}")
+        entry |= {"standoff_m": shrunk_m, "standoff_shrunk": True}  # for readers that do not know how it shrinks
+    pairs = ", ".join(f"{key}: {_value(value)}" for key, value in entry.items())
+    return _Written(f"{{name: {_quoted(site.name)}, {pairs}}}")
 
 
-def coverage_figures(task: Coverage) -> dict[str, Any]:
-    """The numbers that an area or a line has."""
-    return {each.name: value for each in fields(task) if isinstance(value := getattr(task, each.name), float)}
+def _value(value: Point | bool | str | float) -> str:
+    if isinstance(value, Point):
+        return _point(value)
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return value if isinstance(value, str) else _number(value)
 
 
 def _area(mission: Mission, area: Area) -> dict[str, Any]:
-    entry = {"name": _Name(area.name), **coverage_figures(area)}
+    entry = {"name": _Name(area.name), **saved_keys(area)}
     if area.spacing_m is None:
         entry |= {"spacing_m": mission.spacing_m(area), "spacing_derived": True}  # for readers without a camera
     return entry | _polygon(area.polygon)
@@ -144,7 +144,7 @@ def _area(mission: Mission, area: Area) -> dict[str, Any]:
 
 def _line(line: Line) -> dict[str, Any]:
     shape = {"points": _points(line.points), "more_parts": [*map(_points, line.more_parts)] or None}
-    return {"name": _Name(line.name), **coverage_figures(line), **_given(shape)}
+    return {"name": _Name(line.name), **saved_keys(line), **_given(shape)}
 
 
 def _zone(zone: Zone) -> _Written:

@@ -2,47 +2,56 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import model_validator
+from pydantic import create_model, model_validator
 
 from uavugv_planner.formats.mission.schema_values import (
-    Bearing,
     Entry,
     Keyword,
     Name,
-    NonNegative,
     Number,
-    Overlap,
     PointEntry,
     Positive,
     about,
     ranged,
 )
+from uavugv_planner.model.checks import LARGEST_FIGURE
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.tasks import Action
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.task_keys import Key, keys_of
+from uavugv_planner.model.tasks import Area, Line, Site
+
+_RANGE_WORDS = {"gt": "exclusiveMinimum", "ge": "minimum", "le": "maximum"}
 
 
-class SiteEntry(PointEntry):
-    """A place that the drone surveys."""
+def _value_type(key: Key) -> Any:
+    if key.value_type is float:
+        limits = {_RANGE_WORDS[word]: limit for word, limit in key.limits.items() if limit != LARGEST_FIGURE}
+        return Annotated[Number, ranged(**limits)]
+    if key.choices:
+        return Annotated[Literal[key.choices], Keyword]
+    return PointEntry if key.value_type is Point else key.value_type
 
+
+def _with_keys_of(kind: type, base: type[Entry]) -> Any:
+    """`base`, with a field for each key that the model declares for this kind of task."""
+    fields: dict[str, Any] = {name: (_value_type(key) | None, about(key.about)) for name, key in keys_of(kind).items()}
+    return create_model(f"{kind.__name__}Keys", __base__=base, **fields)
+
+
+def given_keys(entry: Entry, kind: type) -> dict[str, Any]:
+    """The task's keys that this entry gives. A point is given as a position."""
+    given = {name: value for name in keys_of(kind) if (value := getattr(entry, name)) is not None}
+    return {name: value.position if isinstance(value, PointEntry) else value for name, value in given.items()}
+
+
+class _NamedPoint(PointEntry):
     name: Name | None = about("Unique in the mission. Default: site N")
-    survey_s: NonNegative | None = about("Seconds over this site. Default: the mission's survey_s")
-    altitude_m: Positive | None = about("Height above the ground at this site. Default: uav.altitude_m")
-    standoff_m: NonNegative | None = about("The rover keeps this far from this site. Default: the mission's")
-    standoff_shrunk: bool | None = about("In a saved mission: standoff_m is only what the mission's has shrunk to")
-    action: Annotated[Action, Keyword] | None = about("What the camera does here. Default: none")
-    heading_deg: Bearing | None = about("Where the drone's nose points, clockwise from north")
-    gimbal_pitch_deg: Annotated[Number, ranged(minimum=-90, maximum=90)] | None = about("-90 is straight down")
-    look_at: PointEntry | None = about("A point that the camera looks at")
-    look_at_height_m: NonNegative | None = about("How far above the ground that point is. Default: 0")
 
 
 class CoverageEntry(Entry):
     name: Name | None = about("Unique in the mission. Default: area N, or line N")
     file: str | None = about("A file of them, relative to this file. The other keys apply to all that it holds")
     layer: Name | None = about("Of a GeoPackage or zipped shapefiles. Default: all")
-    altitude_m: Positive | None = about("Height above the ground. Default: uav.altitude_m")
-    photo_every_m: Positive | None = about("Default: from the camera, the height and front_overlap")
-    front_overlap: Overlap | None = about("Share of a photo that the next one repeats. Default: 0.8")
 
     @model_validator(mode="after")
     def _layer_of_a_file(self) -> "CoverageEntry":
@@ -50,20 +59,24 @@ class CoverageEntry(Entry):
             raise InputError("has a layer but no file")
         return self
 
-    def figures(self) -> dict[str, Any]:
-        """The numbers that are given."""
-        return {key: value for key, value in self if isinstance(value, float)}
+
+_SiteKeys: Any = _with_keys_of(Site, _NamedPoint)
+_AreaKeys: Any = _with_keys_of(Area, CoverageEntry)
+_LineKeys: Any = _with_keys_of(Line, CoverageEntry)
 
 
-class AreaEntry(CoverageEntry):
+class SiteEntry(_SiteKeys):
+    """A place that the drone surveys."""
+
+    standoff_shrunk: bool | None = about("In a saved mission: standoff_m is only what the mission's has shrunk to")
+
+
+class AreaEntry(_AreaKeys):
     """Ground that the drone covers in lanes. Give one of polygon and file."""
 
     polygon: list[PointEntry] | None = about("The corners in order")
     holes: list[list[PointEntry]] | None = about("Ground inside the polygon that need not be covered")
-    spacing_m: Positive | None = about("Between lanes. Default: from the camera, the height and side_overlap")
     spacing_derived: bool | None = about("In a saved mission: spacing_m is only what the camera gives")
-    side_overlap: Overlap | None = about("Share of a photo that the next lane repeats. Default: 0.7")
-    heading_deg: Bearing | None = about("Of the lanes, clockwise from north. Default: the planner chooses")
 
     @model_validator(mode="after")
     def _one_shape(self) -> "AreaEntry":
@@ -74,7 +87,7 @@ class AreaEntry(CoverageEntry):
         return self
 
 
-class LineEntry(CoverageEntry):
+class LineEntry(_LineKeys):
     """A line that the drone follows with the camera on. Give one of points and file."""
 
     points: list[PointEntry] | None = about("The corners in order")

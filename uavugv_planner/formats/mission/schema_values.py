@@ -30,7 +30,6 @@ Positive = Annotated[Number, ranged(exclusiveMinimum=0)]
 NonNegative = Annotated[Number, ranged(minimum=0)]
 Share = Annotated[Number, ranged(minimum=0, maximum=1)]
 Bearing = Annotated[Number, ranged(minimum=0, maximum=360)]
-Overlap = Annotated[Number, ranged(minimum=0, maximum=0.99)]
 Unbounded = Annotated[float, BeforeValidator(_number_or_inf), ranged(minimum=0)]
 Count = Annotated[int, BeforeValidator(parse_number), WithJsonSchema({"type": "integer", "minimum": 1})]
 Keyword = BeforeValidator(lambda word: keyword(word) if isinstance(word, str) else word)

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from uavugv_planner.formats.mission.dump import coverage_figures
 from uavugv_planner.formats.mission.schema import MissionEntry
-from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry, given_keys
 from uavugv_planner.formats.mission.schema_values import PointEntry
 from uavugv_planner.formats.sites.reader import read_coverages
 from uavugv_planner.formats.sites.records import (
@@ -25,7 +25,8 @@ from uavugv_planner.formats.text import listed, warn
 from uavugv_planner.model.frames import enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.tasks import Camera, Coverage, Site
+from uavugv_planner.model.task_keys import saved_keys
+from uavugv_planner.model.tasks import Area, Camera, Coverage, Line, Site
 
 _SPACING_OF = {"side_overlap": "spacing_m", "front_overlap": "photo_every_m"}
 
@@ -91,16 +92,8 @@ def gathered_zones(entry: MissionEntry, folder: Path, sites_path: Path | None = 
 
 
 def listed_sites(sites: list[SiteEntry] | str | None) -> list[SiteRecord]:
-    keys = set(SiteRecord._fields) - {"name", "look_at"}
-    return [
-        SiteRecord(
-            site.name or "",
-            site.position,
-            look_at=site.look_at.position if site.look_at else None,
-            **site.model_dump(include=keys, exclude_none=True),
-        )
-        for site in (sites if isinstance(sites, list) else [])
-    ]
+    listed_here = sites if isinstance(sites, list) else []
+    return [SiteRecord(site.name or "", site.position).with_keys(**given_keys(site, Site)) for site in listed_here]
 
 
 def work_of(mission: Mission) -> SiteFile:
@@ -110,11 +103,11 @@ def work_of(mission: Mission) -> SiteFile:
         return enu_to_gps(point, mission.datum) if mission.datum else point
 
     def site(site: Site) -> SiteRecord:
-        keys = {each.name: getattr(site, each.name) for each in fields(site)}
-        return SiteRecord(**keys)._replace(position=place(site.position), look_at=site.look_at and place(site.look_at))
+        keys = saved_keys(site) | {"look_at": site.look_at and place(site.look_at)}
+        return SiteRecord(site.name, place(site.position)).with_keys(**keys)
 
     def coverage(task: Coverage, paths: Sequence[Polyline]) -> CoverageRecord:
-        return CoverageRecord(task.name, [[*map(place, path)] for path in paths], coverage_figures(task))
+        return CoverageRecord(task.name, [[*map(place, path)] for path in paths], saved_keys(task))
 
     return SiteFile(
         [*map(site, mission.sites)],
@@ -125,7 +118,11 @@ def work_of(mission: Mission) -> SiteFile:
 
 def _listed_coverage(entry: AreaEntry | LineEntry) -> CoverageRecord:
     first, more = (entry.polygon, entry.holes) if isinstance(entry, AreaEntry) else (entry.points, entry.more_parts)
-    return CoverageRecord(entry.name or "", _positions([first or [], *(more or ())]), entry.figures())
+    return CoverageRecord(entry.name or "", _positions([first or [], *(more or ())]), _figures(entry))
+
+
+def _figures(entry: AreaEntry | LineEntry) -> dict[str, Any]:
+    return given_keys(entry, Area if isinstance(entry, AreaEntry) else Line)
 
 
 def _listed_zone(zone: ZoneEntry) -> ZoneRecord:
@@ -144,7 +141,7 @@ def _as_the_mission_says(
     records: list[CoverageRecord], entry: AreaEntry | LineEntry, path: Path
 ) -> list[CoverageRecord]:
     """A spacing of the file's follows a new overlap, and a new height too if it came from an overlap."""
-    given, result = entry.figures(), []
+    given, result = _figures(entry), []
     for number, record in enumerate(records, 1):
         renewed = given.keys() | (record.figures.keys() if "altitude_m" in given else set())
         name = entry.name if len(records) == 1 and entry.name else record.name

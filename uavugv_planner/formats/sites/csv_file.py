@@ -12,6 +12,8 @@ from uavugv_planner.formats.sites.table import Row, filled_rows, find_header, no
 from uavugv_planner.formats.text import printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.task_keys import keys_of
+from uavugv_planner.model.tasks import Site
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_CHARACTERS = 100_000
@@ -50,22 +52,25 @@ def dump_csv(
 
 def _site_row(site: SiteRecord) -> dict[str, Any]:
     assert isinstance(site.position, GpsPoint)
-    row = {"name": site.name, "lat": site.position.lat, "lon": site.position.lon}
-    row |= {
-        key: getattr(site, key) for key in ("survey_s", "altitude_m", "standoff_m", "heading_deg", "gimbal_pitch_deg")
+    row: dict[str, Any] = {
+        "name": site.name,
+        "lat": site.position.lat,
+        "lon": site.position.lon,
+        "survey_s": site.survey_s,
     }
-    row["action"] = None if site.action == "none" else site.action
+    row |= {name: site.figures.get(name) for name in keys_of(Site) if name not in SiteRecord._fields}
+    if row["action"] == "none":
+        row["action"] = None
+    target_m = row.pop("look_at_height_m")  # after the point that it belongs to
     if isinstance(site.look_at, GpsPoint):
-        row |= {
-            "look_at_lat": site.look_at.lat,
-            "look_at_lon": site.look_at.lon,
-            "look_at_height_m": site.look_at_height_m,
-        }
+        row |= {"look_at_lat": site.look_at.lat, "look_at_lon": site.look_at.lon, "look_at_height_m": target_m or 0.0}
     return row
 
 
 def _wkt(kind: str, paths: list[list[Position]]) -> str:
-    closed = (degrees_of(path + path[: kind == "POLYGON"]).tolist() for path in paths)
+    if kind == "POLYGON":
+        paths = [[*ring, ring[0]] for ring in paths]
+    closed = (degrees_of(path).tolist() for path in paths)
     texts = (", ".join(f"{_decimal(lon)} {_decimal(lat)}" for lon, lat in path) for path in closed)
     return f"{kind} (({'), ('.join(texts)}))"
 

@@ -114,7 +114,7 @@ class _Wayline:
                     raise InputError("has no coordinates")
                 height = self._height(placemark, drawn.get(_number(placemark, "index")), where)
                 site = SiteRecord(feature.name, gps_of(feature.points[0]), None, where, height=height)
-                self._result.add(site._replace(**self._lasting | self._aim(placemark)))
+                self._result.add(site.with_keys(**self._lasting | self._aim(placemark)))
                 if _number(placemark, "waypointspeed") or _number(self._folder, "autoflightspeed"):
                     self._result.lose("speeds", where)
                 for group in placemark.iter("actiongroup"):
@@ -171,7 +171,7 @@ class _Wayline:
         if (heading_deg := _number(action, "aircraftheading")) is not None:
             here["heading_deg"] = heading_deg % 360
         if name in _PHOTOS:
-            if site.action != "none":
+            if "action" in site.figures:
                 self._result.lose("a second photo or video at one waypoint", where)
             here["action"] = "photo"
         elif name == "startrecord":

@@ -105,7 +105,7 @@ def add_work(result: SiteFile, feature: Feature, kinds: Collection[Kind]) -> Non
 
     for point in feature.points if "sites" in kinds else ():
         site = SiteRecord(feature.name, gps_of(point), feature.survey_s, feature.where)
-        result.add(site._replace(**keys("sites")))  # type: ignore[arg-type]
+        result.add(site.with_keys(**keys("sites")))
     for rings in feature.polygons if "areas" in kinds else ():
         add(result.areas, "areas", rings or [[]])
     if feature.lines and "lines" in kinds:

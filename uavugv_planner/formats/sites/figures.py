@@ -11,16 +11,28 @@ from uavugv_planner.formats.sites.columns import words
 from uavugv_planner.formats.sites.records import Height, Kind, SiteFile
 from uavugv_planner.formats.text import keyword, naming, quoted, tidy
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.tasks import Action
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.task_keys import Key, keys_of
+from uavugv_planner.model.tasks import Action, Area, Line, Site
 
 FOOT_M = 0.3048
-SITE_KEYS = ("standoff_m", "action", "heading_deg", "gimbal_pitch_deg", "look_at_lat", "look_at_lon")
-_KEYS_OF: dict[Kind, tuple[str, ...]] = {
-    "sites": (*SITE_KEYS, "look_at_height_m"),
-    "areas": ("spacing_m", "photo_every_m", "side_overlap", "front_overlap", "heading_deg"),
-    "lines": ("photo_every_m", "front_overlap"),
-}
+_READ_APART = ("survey_s", "altitude_m")  # each has many headings, and units or frames of its own
+
+
+def _columns(kind: type) -> dict[str, Key]:
+    """The key that each heading gives. A point takes two columns."""
+    columns: dict[str, Key] = {}
+    for name, key in keys_of(kind).items():
+        if key.value_type is Point:
+            columns |= {f"{name}_lat": key, f"{name}_lon": key}
+        elif name not in _READ_APART:
+            columns[name] = key
+    return columns
+
+
+_KEYS_OF: dict[Kind, dict[str, Key]] = {"sites": _columns(Site), "areas": _columns(Area), "lines": _columns(Line)}
 _KEYS = {"width_m", *(key for keys in _KEYS_OF.values() for key in keys)}
+_YES_OR_NO = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _SHAPEFILE_LETTERS = 10  # of a field's name
 
 _FEET = {"ft", "feet", "foot"}
@@ -67,7 +79,7 @@ def figures_of(cells: Mapping[str, str], kind: Kind, result: SiteFile, where: st
             elif key == "action" and kind == "sites" and keyword(value) not in get_args(Action):
                 result.lose("an action other than photo, video or none", where)
             elif key in _KEYS_OF[kind]:
-                found[str(key)] = _figure(str(key), value, heading)
+                found[str(key)] = _figure(_KEYS_OF[kind][str(key)], value, heading)
     for heading in () if manner().first_rules else _unsure(cells):
         meant = _UNSURE[words(heading)[0]]
         if ("height" if meant == "altitude_m" else meant) not in found:
@@ -90,11 +102,16 @@ def length_m(value: str, heading: str = "") -> float:
     return parse_number(match[1] if match else value) * (FOOT_M if in_feet else 1.0)
 
 
-def _figure(key: str, value: str, heading: str) -> Any:
-    if key == "action":
+def _figure(declared: Key, value: str, heading: str) -> Any:
+    key = declared.name
+    if declared.choices:
         return keyword(value)
-    if key.startswith("look_at_l"):
-        return value
+    if declared.value_type is Point:
+        return value  # one of its two columns
+    if declared.value_type is bool:
+        if keyword(value) not in _YES_OR_NO:
+            raise InputError(f"should be yes or no, not {quoted(value)}")
+        return _YES_OR_NO[keyword(value)]
     if key.endswith("_m"):
         return length_m(value, heading)
     if key.endswith("_deg"):
@@ -102,6 +119,8 @@ def _figure(key: str, value: str, heading: str) -> Any:
         if abs(degrees) > 360:
             raise InputError(f"should be within 360 degrees, not {quoted(value)}")
         return degrees % 360 if key == "heading_deg" else degrees
+    if declared.limits["le"] > 1:
+        return parse_number(value)
     share = parse_number(value.rstrip("% \xa0"))
     return share / 100 if "%" in value or share > 1 else share
 

@@ -121,7 +121,7 @@ class Route:
         heading_deg = yaw_deg % 360 if yaw_deg is not None and (yaw_deg or self._zero_is_north) else None
         # Every plain waypoint has a hold of 0, which says nothing about the survey.
         site = SiteRecord("", point, hold_s if item.command == _LOITER_TIME else hold_s or None, item.where)
-        self._result.add(site._replace(height=height, heading_deg=heading_deg, **self._lasting))
+        self._result.add(site.with_keys(height=height, heading_deg=heading_deg, **self._lasting))
         if height and (height.above_home_m or math.inf) < self._takeoff_m:
             self._result.lose("a take-off to above the first waypoint", item.where)
         self._is_at_waypoint, self._takeoff_m = True, 0.0

@@ -159,7 +159,7 @@ def _route_as_line(route: SiteFile) -> CoverageRecord:
     heights = [site.height for site in route.sites if site.height]
     route.lost.pop(PHOTOS_ON_THE_WAY, None)
     for site in route.sites:
-        if site.survey_s or site.action != "none" or site.look_at or site.heading_deg or site.gimbal_pitch_deg:
+        if site.survey_s or site.look_at or any(value not in (0, "none") for value in site.figures.values()):
             route.lose("a waypoint's own hold, heading or use of the camera", site.where)
     figures = {"photo_every_m": route.photo_every_m} if route.photo_every_m else {}
     height = highest(heights, route, "the route") if heights else None

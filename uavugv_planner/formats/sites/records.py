@@ -1,7 +1,7 @@
 """Work and zones as a file or a request gives them, before they are placed in a mission's frame."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -13,7 +13,7 @@ from uavugv_planner.model.environment import Floats
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.tasks import Action, Camera
+from uavugv_planner.model.tasks import Camera
 
 Position = GpsPoint | Point
 Kind = Literal["sites", "areas", "lines"]
@@ -50,16 +50,17 @@ class SiteRecord(NamedTuple):
     position: Position
     survey_s: float | None = None  # None: the mission's
     where: str = ""  # such as "row 3", for messages
-    altitude_m: float | None = None  # None: the drone's
-    standoff_m: float | None = None  # None: the mission's
-    action: Action = "none"
-    heading_deg: float | None = None
-    gimbal_pitch_deg: float | None = None
+    figures: Mapping[str, Any] = {}  # the site's other keys, by the names of the mission file
     look_at: Position | None = None
-    look_at_height_m: float = 0.0
     # A file's heights become `altitude_m` and `look_at_height_m` once the ground is known.
     height: Height | None = None
     look_at_height: Height | None = None
+
+    def with_keys(self, **keys: Any) -> "SiteRecord":
+        """Sets fields and figures alike. A figure that is set to None is no longer given."""
+        own = {name: value for name, value in keys.items() if name in self._fields}
+        figures = {**self.figures, **{name: value for name, value in keys.items() if name not in own}}
+        return self._replace(figures={name: value for name, value in figures.items() if value is not None}, **own)
 
 
 class CoverageRecord(NamedTuple):
@@ -112,7 +113,7 @@ class SiteFile:
         self.sites.append(site)
 
     def amend_last(self, **keys: Any) -> None:
-        self.sites[-1] = self.sites[-1]._replace(**keys)
+        self.sites[-1] = self.sites[-1].with_keys(**keys)
 
     def count_corners(self, corners: int) -> None:
         """Before an area or a line is parsed, so that one past the limit is refused at once."""

@@ -133,7 +133,7 @@ class _Layout:
         figures = (
             self.litchi.figures(cells, result, where) if self.litchi else figures_of(cells, "sites", result, where)
         )
-        return site._replace(**figures)
+        return site.with_keys(**figures)
 
     def is_total(self, row: Row) -> bool:
         """Raises InputError for one that could as well be a site."""

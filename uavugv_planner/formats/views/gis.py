@@ -19,6 +19,7 @@ from uavugv_planner.model.geometry import Point, length_m
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.task_keys import saved_keys
 from uavugv_planner.model.tasks import Area
 
 _DECIMALS = 9  # a tenth of a millimetre
@@ -56,7 +57,8 @@ def _local_features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
         told = {"name": zone.name, "kind": "zone", "rule": zone.rule, "vehicle": zone.vehicle}
         yield _Feature("Zones", "Polygon", scene.zone_rings(zone), STYLES[scene.zone_kind(zone)].colour, told)
     for task in mission.coverages.values():
-        figures = {"altitude_m": mission.altitude_of_m(task), "photo_every_m": mission.photo_every_m(task)}
+        figures = saved_keys(task)
+        figures |= {"altitude_m": mission.altitude_of_m(task), "photo_every_m": mission.photo_every_m(task)}
         figures |= {"photos": photos(mission, plan, task), "gsd_m": mission.gsd_m(task)}
         if isinstance(task, Area):
             figures |= {"spacing_m": mission.spacing_m(task), "area_ha": task.shape.area / 10_000}
@@ -93,13 +95,10 @@ def _local_features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
             yield point("Take-offs and landings", at, colour, name=name, kind=kind, sortie=number, time_s=time_s)
     for name, number in scene.sortie_numbers(plan).items():
         site = mission.sites_by_name[name]
-        told = {"survey_s": site.survey_s, "altitude_m": mission.altitude_of_m(site), "standoff_m": site.standoff_m}
-        told |= {"action": None if site.action == "none" else site.action}
-        told |= {"heading_deg": site.heading_deg, "gimbal_pitch_deg": site.gimbal_pitch_deg}
-        if site.look_at:
-            lon, lat = _degrees(mission, [site.look_at])[0]
-            told |= {"look_at_lat": lat, "look_at_lon": lon, "look_at_height_m": site.look_at_height_m}
-        given = {key: value for key, value in told.items() if value is not None}
+        given = saved_keys(site) | {"altitude_m": mission.altitude_of_m(site)}
+        if look_at := given.pop("look_at", None):
+            lon, lat = _degrees(mission, [look_at])[0]
+            given |= {"look_at_lat": lat, "look_at_lon": lon, "look_at_height_m": site.look_at_height_m}
         yield point("Sites", site.position, INK, name=name, kind="site", sortie=number, **given)
 
 
