@@ -13,4 +13,4 @@ string uav_charge_source
 string[] notes                     # what the operator should know
 Sortie[] sorties
 geometry_msgs/Point[] return_path  # from the last landing to the base
-uint8 rules                        # the version of the model's rules, as in plan.json; 0 counts as 1
+uint8 rules                        # the version of the model's rules, as in plan.json; 0: the mission's plan_rules

@@ -7,8 +7,9 @@ from support.missions import DATUM
 from support.plans import DREXEL_PARK, drexel_park, quick_plan
 from support.rasters import ridge_m, write_raster, write_ridge_mission
 
-from uavugv_planner import load_mission, ugv_from_profile
-from uavugv_planner.formats.results.plan_json import dump_plan
+from uavugv_planner import Plan, load_mission, replay, ugv_from_profile
+from uavugv_planner.formats.mission.dump import dump_mission
+from uavugv_planner.formats.results.plan_json import dump_plan, load_plan
 
 SAVED = Path(__file__).parents[1] / "formats" / "saved"
 
@@ -73,11 +74,47 @@ def test_a_plan_over_terrain_passes_with_its_saved_mission_and_fails_on_steeper_
     assert "beyond max_slope_deg" in run.err
 
 
-def test_a_released_plan_passes_a_mission_that_has_since_become_format_2_with_a_warning(tmp_path):
+@pytest.fixture
+def format_2(tmp_path):
     (tmp_path / "m.yaml").write_text("format: 2\n" + (SAVED / "high.yaml").read_text())
-    run = uavugv("check", tmp_path / "m.yaml", SAVED / "high-plan.json")
+    return tmp_path / "m.yaml"
+
+
+def test_a_plan_without_rules_is_judged_by_todays_if_its_mission_is_of_format_2(format_2, tmp_path):
+    stated = (SAVED / "high-plan.json").read_text().replace('"format": 1', '"format": 1, "rules": 2')
+    (tmp_path / "stated.json").write_text(stated)
+    (tmp_path / "saved.yaml").write_text(dump_mission(load_mission(format_2)))
+    broken = uavugv("check", format_2, tmp_path / "stated.json").err.splitlines()[1:]
+    assert any("landing_time_s" in rule for rule in broken)
+    for mission in (format_2, tmp_path / "saved.yaml"):
+        run = uavugv("check", mission, SAVED / "high-plan.json")
+        assert run.status == 1
+        assert run.err.splitlines()[1:] == broken
+
+
+def test_pythons_plan_without_rules_is_judged_in_the_same_way(format_2):
+    saved = load_plan(SAVED / "high-plan.json")
+    plan = Plan(sorties=saved.sorties, return_path=saved.return_path, total_time_s=saved.total_time_s)
+    mission = load_mission(format_2)
+    assert replay(mission, plan).broken_rules == replay(mission, replace(plan, rules=2)).broken_rules
+    assert replay(mission, plan).broken_rules != replay(mission, replace(plan, rules=1)).broken_rules
+    assert replay(load_mission(SAVED / "high.yaml"), plan).broken_rules == ()
+
+
+def test_a_plan_that_states_the_first_rules_is_judged_by_them_with_a_warning(format_2, tmp_path):
+    stated = (SAVED / "high-plan.json").read_text().replace('"format": 1', '"format": 1, "rules": 1')
+    (tmp_path / "stated.json").write_text(stated)
+    run = uavugv("check", format_2, tmp_path / "stated.json")
     assert run.status == 0
     assert "is read as format 1" in run.err
+    assert "judged by the rules of the first release" in run.out
+
+
+def test_a_plan_of_other_work_is_called_that(check):
+    mission, plan = drexel_park()
+    run = check(dump_plan(mission, plan).replace(mission.sites[0].name, "somewhere else"))
+    assert run.status == 1
+    assert "It is a plan of another mission, which has 'somewhere else'" in run.err
 
 
 def test_a_site_file_alone_is_planned_and_checked_with_realistic_figures_but_not_in_a_released_program(tmp_path):

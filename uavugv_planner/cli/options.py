@@ -13,6 +13,7 @@ from uavugv_planner.planning.options import PLANNERS
 if TYPE_CHECKING:
     from uavugv_planner.model.frames import GpsPoint
     from uavugv_planner.model.mission import Mission
+    from uavugv_planner.model.plan import Plan
 
 MissionArgument = Annotated[
     Path, typer.Argument(metavar="MISSION", help="A mission file, or a file of sites, areas or lines alone.")
@@ -67,15 +68,32 @@ def read_mission(
     encoding: str | None = None,
 ) -> "Mission":
     """Given `output`, also refuses now what would otherwise fail, or overwrite an input, after a long search."""
-    from uavugv_planner.formats.mission.file import load_mission, named_files
-    from uavugv_planner.formats.reading import reading
-    from uavugv_planner.formats.text import naming
+    from uavugv_planner.formats.mission.file import load_mission
 
     loaded = load_mission(mission, sites_file=sites, base=read_base(base), realistic=True, encoding=encoding)
     if output is not None:
-        from uavugv_planner.formats.results.output import check_output_folder
-
-        with naming(mission), reading(encoding):
-            named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
-        check_output_folder(output, [mission, *named, *([sites] if sites else [])])
+        check_output(output, mission, sites, encoding)
     return loaded
+
+
+def read_planned(
+    mission: Path, plan: Path, sites: Path | None, base: str | None, encoding: str | None
+) -> "tuple[Mission, Plan]":
+    """A mission, and a saved plan that has passed the replay against it."""
+    from uavugv_planner.formats.mission.assembly import Amendments
+    from uavugv_planner.formats.reading import reading
+    from uavugv_planner.formats.results.saved_plan import load_checked
+
+    with reading(encoding):
+        return load_checked(mission, plan, Amendments(sites_file=sites, base=read_base(base)))
+
+
+def check_output(output: Path, mission: Path, sites: Path | None, encoding: str | None) -> None:
+    from uavugv_planner.formats.mission.file import named_files
+    from uavugv_planner.formats.reading import reading
+    from uavugv_planner.formats.results.output import check_output_folder
+    from uavugv_planner.formats.text import naming
+
+    with naming(mission), reading(encoding):
+        named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
+    check_output_folder(output, [mission, *named, *([sites] if sites else [])])

@@ -12,7 +12,7 @@ from uavugv_planner.model.errors import InputError
 
 class Manner(NamedTuple):
     encoding: str | None = None  # of a file that is not Unicode
-    # To judge a plan saved without the key `rules`: a site is a name, a place and a time, and only polygons are zones.
+    # To judge a plan of the first release: a site is a name, a place and a time, and only polygons are zones.
     first_rules: bool = False
 
 

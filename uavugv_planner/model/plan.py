@@ -9,8 +9,9 @@ from uavugv_planner.model.vehicles import ChargeSource
 
 # A plan this close to its lower bound counts as proven optimal.
 OPTIMAL_GAP = 1e-4
-# Under rules 1, take-off and landing times ignore the height, and a detour may leave the range.
-RULES = 2
+RULES = 2  # today's, under which the planners plan
+FIRST_RULES = 1  # take-off and landing times ignore the height, and a detour may leave the range
+UNSTATED_RULES = 0  # the plan is judged by its mission's `plan_rules`
 
 
 class StartCharge(NamedTuple):
@@ -78,7 +79,7 @@ class Plan:
     ugv_start: StartCharge | None = None
     uav_start: StartCharge | None = None
     notes: tuple[str, ...] = ()  # what the operator should know, such as a cancelled search
-    rules: int = 1  # by which it is judged; the planners make plans under RULES
+    rules: int = UNSTATED_RULES  # see `rules_of`
 
     @property
     def proven_gap(self) -> float | None:
@@ -101,9 +102,14 @@ class Outing(NamedTuple):
     plan: Plan
 
 
+def rules_of(mission: Mission, plan: Plan) -> int:
+    """The version of the rules by which the plan is judged."""
+    return plan.rules or mission.plan_rules
+
+
 def as_judged(mission: Mission, plan: Plan) -> Mission:
     """The mission under the rules that the plan was made under."""
-    if plan.rules > 1 or mission.uav.unscaled_times_s is None:
+    if rules_of(mission, plan) > FIRST_RULES or mission.uav.unscaled_times_s is None:
         return mission
     takeoff_s, landing_s = mission.uav.unscaled_times_s
     return replace(mission, uav=replace(mission.uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None))

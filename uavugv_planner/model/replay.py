@@ -23,7 +23,7 @@ from uavugv_planner.model.coverage import coverage_faults, pass_faults
 from uavugv_planner.model.geometry import Point, Polyline, farthest_from_pads_m, length_m
 from uavugv_planner.model.ground_rules import SLACK_M, height_faults, rover_faults, site_corners
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie, as_judged
+from uavugv_planner.model.plan import FIRST_RULES, Plan, Sortie, as_judged, rules_of
 from uavugv_planner.model.vehicles import VehicleName
 
 SLACK_S = 0.01
@@ -68,7 +68,8 @@ def replay(mission: Mission, plan: Plan) -> Replay:
         faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
         faults += height_faults(mission, sortie)
         faults += pass_faults(mission, sortie)
-        faults += _detours(mission, sortie) if plan.rules > 1 else ()
+        if rules_of(mission, plan) > FIRST_RULES:
+            faults += _detours(mission, sortie)
         broken += [f"sortie {number}: {fault}" for fault in faults]
         here = sortie.landing
     if not _joins(plan.return_path, here, mission.base):

@@ -104,7 +104,7 @@ class Uav(Vehicle):
     max_airspeed_mps: Speed | None = None
     max_wind_mps: NonNegative | None = None
     max_flight_s: Positive | None = None
-    # Where `takeoff_s` or `landing_s` followed the height: the two as a plan saved without `rules` took them.
+    # Where `takeoff_s` or `landing_s` followed the height: the two as a plan under the first rules took them.
     unscaled_times_s: tuple[float, float] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -18,7 +18,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge
+from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge, rules_of
 from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.model.timeline import Keyframe
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
@@ -74,7 +74,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
         uav_start_charge=mission.uav.charge,
         uav_charge_source=mission.uav.charge_source,
         notes=list(plan.notes),
-        rules=plan.rules,
+        rules=rules_of(mission, plan),
         sorties=[
             msg.Sortie(
                 sites=list(sortie.sites),
@@ -106,7 +106,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
         ugv_start=StartCharge(message.ugv_start_charge, message.ugv_charge_source),
         uav_start=StartCharge(message.uav_start_charge, message.uav_charge_source),
         notes=tuple(message.notes),
-        rules=message.rules or 1,
+        rules=message.rules,
         sorties=tuple(
             Sortie(
                 sites=tuple(sortie.sites),

@@ -90,6 +90,7 @@ def _figures(entry: MissionEntry) -> dict[str, Any]:
         "standoff_m": REALISTIC_STANDOFF.value if unasked else entry.standoff_m or 0.0,
         "standoff_shrinks": unasked if entry.standoff_shrinks is None else entry.standoff_shrinks,
         "margins": entry.realistic if entry.margins is None else entry.margins,
+        "plan_rules": entry.rules_of_plans,
     }
 
 

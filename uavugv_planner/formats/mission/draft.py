@@ -7,18 +7,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from uavugv_planner.formats.decoding import decode
+from uavugv_planner.formats.mission.assembly import Amendments, assembled
 from uavugv_planner.formats.mission.dump import dump_on_own_terrain, dump_request
-from uavugv_planner.formats.mission.file import is_mission_file, load_mission, mission_of_entry, parse_entry
-from uavugv_planner.formats.mission.layers import calibrated
+from uavugv_planner.formats.mission.file import is_mission_file, load_mission, parse_entry
 from uavugv_planner.formats.mission.schema import OWN_TERRAIN, MissionEntry
-from uavugv_planner.formats.reading import reading
 from uavugv_planner.formats.results.cautions import warn_of_mission
 from uavugv_planner.formats.text import keyword, listed, naming, quoted, warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
-_NO_WORK = dict.fromkeys(("sites", "areas", "lines", "other_sites"))
 _LONGEST_NAME_BYTES = 200
 
 
@@ -41,7 +39,7 @@ def parse_draft(text: str) -> Draft:
     entry = parse_entry(text)
     if entry.files:
         raise InputError("a mission from a node cannot name a file")
-    return _draft(Path(), entry)
+    return _draft(entry)
 
 
 def read_upload(files: Mapping[str, bytes], own_text: str = "", terrain: Path | None = None) -> Draft:
@@ -73,30 +71,29 @@ def _read(folder: Path, files: Mapping[str, bytes], own_text: str, terrain: Path
             with naming(name):
                 entries[name] = parse_entry(decode(files[name]))
     named = {_last_part(each) for entry in entries.values() for each in entry.files}
-    if len(chief := [name for name in names if name not in named]) != 1:
-        others = f", not {listed(chief)}" if chief else ""
+    if len(unnamed := [name for name in names if name not in named]) != 1:
+        others = f", not {listed(unnamed)}" if unnamed else ""
         raise InputError(f"choose one mission with the files that it names, or one site file{others}")
-    path = folder / chief[0]
+    path = folder / unnamed[0]
     if path.name not in entries:
         return _of_site_file(path, own_text, terrain) if own_text else Draft(load_mission(path, realistic=True))
     with naming(path.name):
         entry = _among(entries[path.name], files)
-    with reading(entry.encoding):
-        return _checked(_draft(path, calibrated(entry, folder / entry.calibration) if entry.calibration else entry))
+    return _checked(_draft(entry, path))
 
 
 def _of_site_file(path: Path, own_text: str, terrain: Path | None) -> Draft:
-    entry = parse_entry(own_text).model_copy(update=_NO_WORK | {"name": path.stem})
+    entry = parse_entry(own_text).model_copy(update={"name": path.stem})
     if _asks_for_own(entry) and terrain:
         entry = entry.model_copy(update={"terrain": str(terrain.absolute())})
     elif _asks_for_own(entry):
         warn(f"{path.name}: any heights in it are read as over level ground. To use the terrain, give --terrain-of")
-    return _checked(_draft(path, entry, path))
+    return _checked(_draft(entry, path, Amendments(sites_file=path, drops_work=True)))
 
 
-def _draft(path: Path, entry: MissionEntry, sites_file: Path | None = None) -> Draft:
+def _draft(entry: MissionEntry, path: Path | None = None, amendments: Amendments | None = None) -> Draft:
     own = _asks_for_own(entry)
-    mission = mission_of_entry(path, entry.model_copy(update={"terrain": None}) if own else entry, sites_file, None)
+    mission = assembled(entry.model_copy(update={"terrain": None}) if own else entry, path, amendments)
     return Draft(mission, own or entry.terrain_file is not None, entry.terrain_margin_m)
 
 

@@ -13,6 +13,7 @@ from uavugv_planner.formats.terrain.grid import dump_grid
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.plan import FIRST_RULES
 from uavugv_planner.model.task_keys import saved_keys
 from uavugv_planner.model.tasks import Area, Camera, Line
 from uavugv_planner.model.vehicles import Ugv, Vehicle
@@ -82,6 +83,7 @@ def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) 
         "standoff_m": mission.standoff_m,
         "standoff_shrinks": mission.standoff_shrinks or None,
         "margins": mission.margins or None,
+        "plan_rules": mission.plan_rules if mission.plan_rules != FIRST_RULES else None,
         "terrain": terrain,
         "terrain_margin_m": margin_of_m(mission.terrain) if mission.terrain else margin_m,
         "wind": asdict(mission.wind) if mission.wind != Wind() else None,

@@ -25,6 +25,7 @@ from uavugv_planner.formats.mission.schema_values import Longitude as Longitude
 from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.plan import FIRST_RULES, RULES
 from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
 from uavugv_planner.model.tasks import Trigger
 
@@ -152,7 +153,10 @@ class MissionEntry(Entry):
     camera: CameraEntry | None = None
     standoff_m: NonNegative | None = about("The rover keeps this far from each site that gives none")
     standoff_shrinks: bool | None = about("Shrink standoff_m for a site near the base or the start")
-    margins: bool | None = about("Plan with the margins that the executive keeps on both batteries")
+    margins: bool | None = about("Plan with the executive's margins on both batteries. Default: true in format 2")
+    plan_rules: Annotated[Count, WithJsonSchema({"enum": [FIRST_RULES, RULES]})] | None = about(
+        "In a saved mission: the rules by which a plan without `rules` is judged. Default: 2 in format 2, else 1"
+    )
     other_sites: Annotated[list[SiteEntry], Field(max_length=MAX_SITES)] | None = about(
         "Not surveyed, but the rover keeps its stand-off from them"
     )
@@ -173,6 +177,11 @@ class MissionEntry(Entry):
     @property
     def realistic(self) -> bool:
         return self.format == REALISTIC_FORMAT
+
+    @property
+    def rules_of_plans(self) -> int:
+        """For a plan that states none."""
+        return self.plan_rules or (RULES if self.realistic else FIRST_RULES)
 
     @property
     def terrain_file(self) -> str | None:

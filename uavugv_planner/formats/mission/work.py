@@ -44,12 +44,6 @@ def keys_reading(entry: MissionEntry, folder: Path, path: Path, sites_path: Path
     return {key for key, each in paths.items() if os.path.normpath(path.absolute()) in map(os.path.abspath, each)}
 
 
-def listed_work(entry: MissionEntry) -> SiteFile:
-    """Of a mission that names no file."""
-    areas, lines = ([_listed_coverage(each) for each in given or ()] for given in (entry.areas, entry.lines))
-    return SiteFile(listed_sites(entry.sites), areas=with_names(areas, "area"), lines=with_names(lines, "line"))
-
-
 def gathered_work(entry: MissionEntry, folder: Path, found: SiteFile | None, sites_path: Path | None) -> SiteFile:
     """`found` is what the site file holds. A name from a file gives way to one that is taken already."""
     work = SiteFile(found.sites if found else listed_sites(entry.sites))

@@ -16,7 +16,7 @@ from uavugv_planner.model.errors import BrokenPlanError, InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_degrees, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie, StartCharge
+from uavugv_planner.model.plan import RULES, UNSTATED_RULES, Pass, Plan, Sortie, StartCharge, rules_of
 from uavugv_planner.model.vehicles import ChargeSource
 
 FORMAT = 1
@@ -74,7 +74,7 @@ class _Plan(_Saved):
     ugv_start: _Start | None = None
     uav_start: _Start | None = None
     notes: tuple[str, ...] = ()
-    rules: Annotated[int, Field(strict=True, ge=1, le=RULES)] = 1
+    rules: Annotated[int, Field(strict=True, ge=1, le=RULES)] = UNSTATED_RULES
     sorties: list[_Sortie]
     return_path: _Path
 
@@ -96,21 +96,35 @@ def dump_plan(mission: Mission, plan: Plan) -> str:
     keys = list(_Sortie.model_fields)
     sorties = [{key: saved(getattr(sortie, key)) for key in keys} for sortie in plan.sorties]
     sorties = [{key: value for key, value in sortie.items() if value or key not in _OPTIONAL} for sortie in sorties]
-    return dump_json(document | {"sorties": sorties}, indented_levels=3)
+    return dump_json(document | {"rules": rules_of(mission, plan), "sorties": sorties}, indented_levels=3)
 
 
 def load_plan(path: str | PathLike[str], datum: GpsPoint | None = None) -> Plan:
     """Given a `datum`, raises BrokenPlanError if the file's latitudes and longitudes were made for another."""
+    return read_plan_file(path).about(datum)
+
+
+class PlanFile:
+    """A plan.json that has been read, but not yet tied to a mission's datum."""
+
+    def __init__(self, path: str | PathLike[str], saved: _Plan) -> None:
+        self.rules = saved.rules
+        self._path, self._saved = path, saved
+
+    def about(self, datum: GpsPoint | None) -> Plan:
+        for number, sortie in enumerate(self._saved.sorties, 1):
+            for key, point in (("takeoff", sortie.takeoff), ("landing", sortie.landing)):
+                if datum and (off_m := _off_m(point, datum)) > _SLACK_M:
+                    raise BrokenPlanError(
+                        f"{self._path}: sortie {number}: the {key}'s lat and lon are {off_m:,.2f} m from its x and y. "
+                        "Was the plan made for another datum?"
+                    )
+        return _plan(self._saved)
+
+
+def read_plan_file(path: str | PathLike[str]) -> PlanFile:
     with naming(path):
-        saved = _parse(decode(read_bytes(Path(path), _MAX_BYTES)))
-    for number, sortie in enumerate(saved.sorties, 1):
-        for key, point in (("takeoff", sortie.takeoff), ("landing", sortie.landing)):
-            if datum and (off_m := _off_m(point, datum)) > _SLACK_M:
-                raise BrokenPlanError(
-                    f"{path}: sortie {number}: the {key}'s lat and lon are {off_m:,.2f} m from its x and y. "
-                    "Was the plan made for another datum?"
-                )
-    return _plan(saved)
+        return PlanFile(path, _parse(decode(read_bytes(Path(path), _MAX_BYTES))))
 
 
 def parse_plan(text: str, source: str = "plan.json") -> Plan:
