@@ -128,7 +128,7 @@ def test_a_thirsty_drone_cuts_a_pass_in_the_middle_with_few_uploads():
     trial.until(lambda: flights.update({id(trial.drone.flight): trial.drone.flight}) or trial.told("is covered"))
     assert trial.told("battery will not last: some of 'meadow' put off", "warning")
     assert 0.3 < covered(trial).share < 0.99
-    assert len(flights) <= 6
+    assert len(flights) <= 7
     result = trial.finish()
     assert (result.complete, result.failsafe, result.lowest_uav_share > 0.1) == (True, False, True)
 

@@ -29,8 +29,9 @@ def test_the_worst_vehicles_survey_everything_and_their_figures_are_learned():
     learned = trial.until(lambda: len(trial.drone.surveyed) == len(FARM.sites)).executive.planned_mission
     result = trial.finish()
     assert (result.complete, result.failsafe) == (True, False)
-    figures = learned.ugv.speed_mps, learned.uav.hover_w, learned.uav.cruise_w, learned.charger.power_w
-    assert figures == pytest.approx((0.6, 206, 219, 33), rel=0.08)
+    figures = learned.ugv.speed_mps, learned.uav.hover_w, learned.uav.cruise_w
+    assert figures == pytest.approx((0.6, 206, 219), rel=0.08)
+    assert learned.charger.power_w == pytest.approx(33, rel=0.12)  # only the voltage shows it
 
 
 def test_a_sortie_is_cut_short_when_the_battery_leaves_its_curve():

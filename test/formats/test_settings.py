@@ -73,3 +73,9 @@ def test_px4_1_14_gets_gps_checks_within_its_own_range():
 def test_a_mission_without_a_datum_has_no_settings():
     with pytest.raises(InputError, match="datum"):
         settings_files(replace(MISSION, datum=None))
+
+
+def test_a_lithium_ion_pack_gets_its_own_empty_voltage():
+    assert "BAT1_V_EMPTY" not in settings_files(MISSION)["px4.params"]
+    li_ion = replace(MISSION, uav=replace(MISSION.uav, chemistry="li_ion"))
+    assert "\tBAT1_V_EMPTY\t2.8\t9\n" in settings_files(li_ion)["px4.params"]

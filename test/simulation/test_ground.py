@@ -77,7 +77,7 @@ def test_each_vehicle_pays_for_what_it_climbs_and_regains_nothing():
         drive_s(bench, HOME)
         bench.wait(10).launch(flight_to(Point(20, 0), 70)).wait(150)
         spent_wh.append((-bench.rover.pack.energy_wh, -bench.drone.pack.energy_wh))
-    assert [more - less for less, more in zip(*spent_wh, strict=True)] == pytest.approx([0.16, 1], rel=0.05)
+    assert [more - less for less, more in zip(*spent_wh, strict=True)] == pytest.approx([8 * 0.02, 70 * 0.02], rel=0.05)
 
 
 @pytest.mark.parametrize(

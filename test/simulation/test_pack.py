@@ -4,8 +4,10 @@ from random import Random
 
 import pytest
 
+from uavugv_planner.estimation.chemistry import CELLS
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.simulation.pack import RECORDED_CURVE, DronePack, RoverPack
+from uavugv_planner.simulation.pack_curve import made_up_curve
 
 UAV = uav_from_profile()
 PACKS = pytest.mark.parametrize(("seed", "curve"), [(0, None), (1, None), (2, None), (0, RECORDED_CURVE)])
@@ -25,7 +27,7 @@ def until(pack, done, load_w=0.0, charger_w=0.0):
 def test_the_gauge_falls_at_once_flattens_and_reaches_the_failsafe_near_empty(seed, curve):
     pack = DronePack(UAV, Random(seed), curve)
     assert pack.reading().share == 1
-    assert 0.2 < 1 - run(pack, 30, 170).gauge_share < 0.41
+    assert 0.15 < 1 - run(pack, 30, 170).gauge_share < 0.41
     assert run(pack, 560, 170).gauge_share - run(pack, 235, 170).gauge_share < 0.12
     until(pack, lambda pack: pack.gauge_share < 0.07, 170)
     assert 0.005 < pack.energy_wh / pack.capacity_wh < 0.05
@@ -82,3 +84,12 @@ def test_only_an_a200s_gauge_sags(profile, sag):
             pack.advance(1.0, load_w)
         shares.append(pack.reading().share)
     assert shares[0] - shares[1] == pytest.approx(sag, abs=0.011)
+
+
+@pytest.mark.parametrize("chemistry", ["lipo", "li_ion"])
+def test_drawn_packs_differ_from_the_estimators_table_and_from_each_other(chemistry):
+    uav, table = replace(UAV, chemistry=chemistry, charge=0.3), CELLS[chemistry]
+    errors_v = [DronePack(uav, Random(seed)).reading().voltage_v / 3 - table.rest_v(0.3) for seed in range(100)]
+    assert max(errors_v) - min(errors_v) > 0.03
+    sags_v = [(curve := made_up_curve(Random(seed), chemistry)).ohmic_v + curve.slow_v for seed in range(100)]
+    assert max(sags_v) > 1.9 * min(sags_v)

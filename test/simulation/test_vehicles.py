@@ -40,11 +40,12 @@ def test_the_drone_takes_the_times_measured_on_px4(altitude_m, speed_mps, takeof
     assert (bench.drone.on_deck, bench.verdict(), bench.judge.surveys(PARK.sites)["a"]) == (True, [], 1)
 
 
-def test_a_flight_draws_the_true_powers():
+@pytest.mark.parametrize(("motion", "power_w"), [("cruise", PARK.uav.cruise_w), ("hold", PARK.uav.hover_w)])
+def test_steady_flight_in_still_air_draws_the_true_powers(motion, power_w):
     bench = Bench().launch(flight())
-    aloft_s = bench.time_until(lambda: not bench.drone.in_air)
-    spent_wh = PARK.uav.energy_wh(cruise_s=41, hover_s=aloft_s - 41)
-    assert PARK.uav.battery_wh - bench.drone.pack.energy_wh == pytest.approx(spent_wh, rel=0.01)
+    bench.time_until(lambda: bench.drone.motion == motion)
+    before_wh = bench.wait(3).drone.pack.energy_wh
+    assert (before_wh - bench.wait(14).drone.pack.energy_wh) * 3600 / 14 == pytest.approx(power_w, rel=0.02)
 
 
 @pytest.mark.parametrize(("wind_mps", "from_deg", "ground_mps"), [(8, 90, 5), (10, 90, 3), (9, 270, 5)])

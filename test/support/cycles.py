@@ -20,7 +20,7 @@ class Bench:
         self.true, self.dt_s, self.t_s = true, dt_s, 0.0
         self.charger_w = stated_w if true_w is None else true_w
         self.pack = DronePack(true, Random(seed), curve, current)
-        self.energy = DroneEnergy(STATED, Charger(power_w=stated_w))
+        self.energy = DroneEnergy(replace(STATED, chemistry=true.chemistry), Charger(power_w=stated_w))
         self.spoil = lambda reading: reading
 
     @property
@@ -36,7 +36,7 @@ class Bench:
         return self
 
 
-def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True):
+def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True, chemistry="lipo"):
     """The true share beyond the sortie and the reserve, at each launch.
 
     Power is judged as stated at the first launch, and capacity until a sortie has used 40% of the pack.
@@ -48,6 +48,7 @@ def fly_cycles(seed, cycles, caution=LAUNCH_CAUTION, curve=None, current=True):
         hover_w=STATED.hover_w * power,
         cruise_w=STATED.cruise_w * min(max(power * random.uniform(0.95, 1.05), 0.9), 1.25),
         battery_wh=STATED.battery_wh * random.uniform(0.8, 1),
+        chemistry=chemistry,
         charge=random.choice([1.0, random.uniform(0.05, 1)]),
     )
     charger_w = 55 * random.uniform(0.6, 1)
@@ -89,6 +90,7 @@ if __name__ == "__main__":
     for name, options in {
         "made up": {},
         "no current": {"current": False},
+        "lithium-ion": {"chemistry": "li_ion"},
         "recorded": {"curve": RECORDED_CURVE},
     }.items():
         spares = [spare for seed in range(5000, 5060) for spare in fly_cycles(seed, 15, **options)]

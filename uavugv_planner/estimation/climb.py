@@ -4,6 +4,20 @@ import math
 
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 
+# What each metre a second adds to a multicopter's power, or takes off it, as in the recorded flights.
+_PER_CLIMB_MPS, _PER_DESCENT_MPS = 0.08, 0.04
+_FASTEST_MPS = 6.0  # a faster change of height is a jump of the sensor
+
+
+def level_flight_share(rise_mps: float) -> float:
+    """The power of level flight, over that of this climb or descent.
+
+    The mission's `climb_wh_per_m` is not used: where it is too high, level flight would be learned as too cheap.
+    """
+    if not abs(rise_mps) <= _FASTEST_MPS:
+        return 1.0
+    return 1 / (1 + rise_mps * (_PER_CLIMB_MPS if rise_mps > 0 else _PER_DESCENT_MPS))
+
 
 class Climb:
     """A height that wavers by less than `noise_m` is no climb."""

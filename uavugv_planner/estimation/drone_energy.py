@@ -3,8 +3,9 @@
 import math
 from typing import Any, Literal
 
-from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation import chemistry
 from uavugv_planner.estimation.charging import ChargerWatch
+from uavugv_planner.estimation.climb import level_flight_share
 from uavugv_planner.estimation.failsafe import GaugeLine
 from uavugv_planner.estimation.figures import measured
 from uavugv_planner.estimation.opening import Opening
@@ -48,9 +49,15 @@ class DroneEnergy:
         self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
 
     def observe(
-        self, t_s: float, reading: Charge, activity: DroneActivity, charging: bool, climb_w: float = 0.0
+        self,
+        t_s: float,
+        reading: Charge,
+        activity: DroneActivity,
+        charging: bool,
+        climb_w: float = 0.0,
+        rise_m: float = 0.0,
     ) -> None:
-        """`activity`, `charging` and `climb_w` tell what went on since the last call."""
+        """The last four tell what went on since the last call. `climb_w` is counted where no current is measured."""
         dt_s, self._t_s = t_s - self._t_s, t_s
         tally = self._tally
         if activity != self._activity or charging != self._charging:
@@ -59,7 +66,7 @@ class DroneEnergy:
             self._start(t_s, reading)
         elif dt_s > 0:
             power_w = tally.add(t_s, dt_s, reading, self._model_w[activity] + climb_w)
-            tally.climb_j += climb_w * dt_s
+            tally.rise_m += rise_m
             share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
             self._charged += self._gain_per_s * dt_s
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
@@ -173,7 +180,7 @@ class DroneEnergy:
         self._activity, self._charging, self._gain_per_s = activity, charging, 0.0
 
     def _offered_w(self, share: float) -> float:
-        return self._charger_w * max(lipo.taper(share, self._taper_from), 0.02) if self._charging else 0.0
+        return self._charger_w * max(chemistry.taper(share, self._taper_from), 0.02) if self._charging else 0.0
 
     def _digest(self) -> None:
         """Run the filter on the readings that have been summed since it last ran."""
@@ -207,11 +214,12 @@ class DroneEnergy:
     def _learn_flight(self, gauge_share: float, cell_v: float) -> None:
         tally = self._tally
         self._flight_s += tally.duration_s
-        self._pack.flew(tally.duration_s, tally.level_share)
+        level_share = level_flight_share(tally.rise_m / tally.duration_s)
+        self._pack.flew(tally.duration_s, level_share)
         if tally.measured_s:
             stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
             self._powers[self._activity].add(
-                tally.level_share * tally.measured_j / tally.measured_s / stated_w, tally.measured_s
+                level_share * tally.measured_j / tally.measured_s / stated_w, tally.measured_s
             )
             self._learn_powers()
         if self._flight_s > 15 and tally.gauge_s > 0.99 * tally.duration_s and not math.isnan(cell_v):
@@ -228,7 +236,7 @@ class DroneEnergy:
         reads_full = self._tally.gauge.value >= 0.97 and self.share > 0.75
         if self._instant:
             ratio, sigma = float(self.share > 0.9), 1.0
-        taper = lipo.taper(self.share, self._taper_from)
+        taper = chemistry.taper(self.share, self._taper_from)
         watch.add(self._tally.duration_s, ratio, sigma, taper, self.share, reads_full)
         if not watch.power_w:  # or else noise, which can only raise a power of 0, would count as charge
             kalman.reset(CHARGER, 0.0, 0.01)

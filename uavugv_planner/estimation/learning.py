@@ -83,7 +83,9 @@ class Learner:
         self._under_way |= flying and drone.speed_mps > _UNDER_WAY_MPS
         seen = self._under_way and drone.age_s <= _LONGEST_GAP_S
         climb_w = self._uav_climb.power_w(dt_s, drone.height_m if seen else math.nan)
-        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w)
+        heard_twice = max(drone.age_s, self._drone.age_s) <= _LONGEST_GAP_S
+        rise_m = drone.height_m - self._drone.height_m if heard_twice and drone.in_air else 0.0
+        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w, rise_m)
         self.charge_rate.observe(dt_s, self.drone, charging)
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
         self.wind_estimate.observe(dt_s, drone)

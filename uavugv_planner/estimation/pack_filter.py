@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.chemistry import Cell
 from uavugv_planner.estimation.kalman import Array, Kalman
 from uavugv_planner.estimation.pack_state import (
     CHARGER,
@@ -21,13 +21,14 @@ from uavugv_planner.estimation.pack_state import (
     Stretch,
 )
 
-_SAG_V, _SAG_SIGMA_V = 0.095, 0.03
+_SAG_SIGMA = 0.32  # of each half of the usual sag, as a share of that half
 _SLOW_S = 12.0
 _COLD_SIGMA_V, _WARMING, _COOLING_S = 0.06, 0.12, 1200.0  # a pack warms as this share of it is used
 _LEAST_DRAIN = 0.8  # no pack holds much more than is stated
-_HEALTHY_SAG_V, _DRAIN_PER_V = 0.23, 5.0  # a pack that sags more than this is old or cold, and holds less
+_DRAIN_PER_V = 5.0  # how much less a pack holds for each volt by which it sags more than a healthy one
 _DRAIN, _DRAIN_SIGMA = 1.03, 0.11
-_SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.008, 0.008
+# How far a pack may read from the table: everywhere alike, over a quarter of the curve, and at one knot.
+_SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.014, 0.008
 _REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.012
 _COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
 _JUMP_V = 0.035
@@ -37,8 +38,9 @@ _ON_CHARGER = np.isin(range(SIZE), (LEVEL, TOP, OHMIC, SLOW, SLOW_V, CHARGER)).a
 
 
 class PackFilter(Kalman):
-    def __init__(self) -> None:
+    def __init__(self, cell: Cell) -> None:
         super().__init__(np.zeros(SIZE), np.zeros((SIZE, SIZE)))
+        self.cell = cell
         self.reset(CHARGER, 1.0, 0.25)
         self.forget_pack()
         self._jacobian = np.eye(SIZE)
@@ -58,9 +60,11 @@ class PackFilter(Kalman):
         self.covariance[OFFSETS:, OFFSETS:] = _SENSOR_SIGMA_V**2 + shape + _RIPPLE_SIGMA_V**2 * np.eye(KNOTS)
 
     def forget_resistance(self) -> None:
-        self.reset(OHMIC, _SAG_V, _SAG_SIGMA_V)
-        self.reset(SLOW, _SAG_V, _SAG_SIGMA_V)
-        self.covariance[OHMIC, SLOW] = self.covariance[SLOW, OHMIC] = 0.8 * _SAG_SIGMA_V**2
+        half_v = self.cell.usual_sag_v / 2
+        sigma_v = _SAG_SIGMA * half_v
+        self.reset(OHMIC, half_v, sigma_v)
+        self.reset(SLOW, half_v, sigma_v)
+        self.covariance[OHMIC, SLOW] = self.covariance[SLOW, OHMIC] = 0.8 * sigma_v**2
         self.reset(COLD, 0.0, _COLD_SIGMA_V)
 
     @property
@@ -73,8 +77,8 @@ class PackFilter(Kalman):
         return float(self.mean[OHMIC] + self.mean[SLOW])
 
     def level_at(self, rest_v: float) -> float:
-        level = lipo.level_at(rest_v)
-        return lipo.level_at(rest_v - float(np.interp(level, np.linspace(0, 1, KNOTS), self.mean[OFFSETS:])))
+        level = self.cell.level_at(rest_v)
+        return self.cell.level_at(rest_v - float(np.interp(level, np.linspace(0, 1, KNOTS), self.mean[OFFSETS:])))
 
     def read(self, cell_v: float, load: float, charge_load: float) -> None:
         """Take the level from the voltage alone. A load is taken to have lasted for some time."""
@@ -85,7 +89,7 @@ class PackFilter(Kalman):
         self.reset(LEVEL, self.level_at(cell_v + self.hover_sag_v * net), 1.0)
         surprise_v, gradient = self._compare(Stretch(0.01, 0.0, 0.0, 0.0, load, charge_load, cell_v))
         # Where the curve is flat a voltage says little, so use the flatter of the slopes here and a little below.
-        gradient[LEVEL] = min(gradient[LEVEL], lipo.slope_v(self.mean[LEVEL] - 0.05 - 0.1 * abs(net)))
+        gradient[LEVEL] = min(gradient[LEVEL], self.cell.slope_v(self.mean[LEVEL] - 0.05 - 0.1 * abs(net)))
         self.correct(gradient, surprise_v, (2 * _REST_NOISE_V) ** 2)
         self._load, self._odd_v = load, 0.0
 
@@ -100,7 +104,7 @@ class PackFilter(Kalman):
 
         `level_share` is the part of the load that is not for climbing, under which a healthy pack sags more too.
         """
-        excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load * level_share - _HEALTHY_SAG_V, 0.0)
+        excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load * level_share - self.cell.healthy_sag_v, 0.0)
         gradient = np.eye(SIZE)[COLD]
         self.correct(gradient, 1.5 * excess_v - self.mean[COLD], (0.005 + 0.3 * excess_v) ** 2)
         if excess_v:
@@ -186,8 +190,8 @@ class PackFilter(Kalman):
         kept = -math.expm1(-stretch.duration_s / _SLOW_S) * _SLOW_S / stretch.duration_s
         place = min(max(level, 0.0), 0.9999) * (KNOTS - 1)
         knot, beyond = OFFSETS + int(place), place % 1
-        sag_v, slope_v = ohmic + (1 - kept) * slow, lipo.slope_v(level)
-        expected_v = lipo.rest_v(level) + state[knot] * (1 - beyond) + state[knot + 1] * beyond
+        sag_v, slope_v = ohmic + (1 - kept) * slow, self.cell.slope_v(level)
+        expected_v = self.cell.rest_v(level) + state[knot] * (1 - beyond) + state[knot + 1] * beyond
         expected_v -= sag_v * net + kept * slow_v + cold * self._coldness * stretch.load
         gradient = [0.0] * SIZE
         gradient[LEVEL], gradient[DRAIN] = slope_v, -slope_v * spent / 2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.chemistry import CELLS
 from uavugv_planner.estimation.pack_filter import PackFilter
 from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, SLOW_V, TOP, Stretch
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav
@@ -23,7 +23,8 @@ _SAGGED_S = 30.0  # of flight, after which the sag shows whether a pack is weak
 
 class PackTracker:
     def __init__(self, uav: Uav) -> None:
-        self.filter = PackFilter()
+        self._cell = CELLS[uav.chemistry]
+        self.filter = PackFilter(self._cell)
         self.cells = 0  # until a voltage has been read
         self.flown_s = 0.0  # with this very pack
         self._uav = uav
@@ -37,7 +38,7 @@ class PackTracker:
         charge_load, most = offered_w * load_per_w, math.inf
         if offered_w:
             level, _, top = self.filter.mean[: TOP + 1].tolist()
-            most = (max(lipo.rest_v(top) - lipo.rest_v(level), 0.0) + 0.01) / self.filter.hover_sag_v
+            most = (max(self._cell.rest_v(top) - self._cell.rest_v(level), 0.0) + 0.01) / self.filter.hover_sag_v
         used, modelled = used_j / battery_j, modelled_j / battery_j
         return Stretch(
             duration_s, used, modelled, offered, load, min(charge_load, most), cell_v, charge_load > most > _HELD_LOAD
@@ -52,11 +53,11 @@ class PackTracker:
             return
         if refilled and self.cells and self.flown_s:  # the sag of its last flight is still fading
             level = kalman.level_at(pack_v / self.cells + kalman.mean[SLOW_V])
-            kalman.reset(LEVEL, level, _REFILL_SIGMA_V / lipo.slope_v(level))
+            kalman.reset(LEVEL, level, _REFILL_SIGMA_V / self._cell.slope_v(level))
             return
         cells, before = self.cells, float(kalman.mean[LEVEL])
-        if not (cells and 3.0 < pack_v / cells < 4.3 and self.flown_s):
-            self.cells = lipo.cell_count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
+        if not (cells and self._cell.is_plausible(pack_v / cells) and self.flown_s):
+            self.cells = self._cell.count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
         now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
         kalman.read(now.cell_v, now.load, now.charge_load)
         swapped = self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP)
@@ -67,7 +68,7 @@ class PackTracker:
             kalman.read(now.cell_v, now.load, now.charge_load)
             self.flown_s = 0.0
         if resting and gauge_share >= 0.995 and now.cell_v >= _FULL_FROM_V and not self.flown_s:
-            if offered_w and now.cell_v > lipo.rest_v(1.0) - 0.03:
+            if offered_w and now.cell_v > self._cell.rest_v(1.0) - 0.03:
                 kalman.read(now.cell_v, now.load, 0.0)
             if not offered_w or kalman.mean[LEVEL] > 0.97:
                 kalman.mark_share(1.0, _FULL_SIGMA)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from uavugv_planner.model.checks import (
     Count,
@@ -20,6 +20,7 @@ from uavugv_planner.model.errors import InputError
 
 VehicleName = Literal["ugv", "uav"]
 ChargeSource = Literal["mission", "measured"]
+Chemistry = Literal["lipo", "li_ion"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +105,7 @@ class Uav(Vehicle):
     max_airspeed_mps: Speed | None = None
     max_wind_mps: NonNegative | None = None
     max_flight_s: Positive | None = None
+    chemistry: Chemistry = "lipo"  # of the pack; it tells what a voltage says of the charge
     # Where `takeoff_s` or `landing_s` followed the height: the two as a plan under the first rules took them.
     unscaled_times_s: tuple[float, float] | None = field(default=None, compare=False, repr=False)
 
@@ -111,6 +113,8 @@ class Uav(Vehicle):
         check_fields(self, "uav.")
         if self.max_range_m == 0:
             raise InputError("uav.max_range_m should be greater than 0; leave it out for no limit")
+        if self.chemistry not in get_args(Chemistry):
+            raise InputError(f"uav.chemistry should be {' or '.join(get_args(Chemistry))}, not {self.chemistry!r}")
 
     @property
     def range_limit_m(self) -> float:

@@ -9,13 +9,13 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import UAV_PROFILES, uav_from_profile
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.gps import scatter
+from uavugv_planner.simulation.propulsion import GRAVITY_MPS2, Propulsion
 
 ACCELERATION_MPS2 = 2.1  # a leg takes 2.4 s more than distance over speed at 5 m/s, and 4.8 s more at 10
 _AIRSPEED_MPS = 13.0  # PX4 SITL held 5 m/s into a wind of 8
 _CRAWL_MPS = 0.3  # against a wind that is too strong; the drone is never blown away
 _CLIMB_MPS, _DESCENT_MPS = 3.0, 1.5  # PX4's MPC_Z_V_AUTO_UP and MPC_Z_V_AUTO_DN
 _LAND_MPS, _SLOW_BELOW_M = 0.7, 7.5  # MPC_LAND_SPEED, from between MPC_LAND_ALT1 and MPC_LAND_ALT2
-_GRAVITY_MPS2 = 9.81
 _ROTOR_DRAG_PER_S = 0.2, 0.35  # PX4 SITL's is 0.3
 _BODY_DRAG_PER_M = 0.0, 0.006  # up to that of 100 kg on a square metre
 _TRIM_RAD, _WOBBLE_RAD = math.radians(0.3), math.radians(1.5)  # of the attitude: for good, and in each message
@@ -53,7 +53,7 @@ class Leg(NamedTuple):
 
 
 class Performance:
-    """A time that is still a profile's estimate gives way to PX4's own. One that the user gave is taken as true."""
+    """A figure that is still a profile's estimate gives way to PX4's times and to physics. The user's own is true."""
 
     def __init__(self, truth: Mission, conditions: Conditions) -> None:
         uav = self._uav = truth.uav
@@ -67,10 +67,11 @@ class Performance:
             for realistic in (False, True)
             for altitude_m in (uav.altitude_m, profile["altitude_m"].value)
         ]
-        self._takeoff_s, self._landing_s, approach_s = (
+        self._takeoff_s, self._landing_s, approach_s, climb_wh_per_m = (
             conditions.true_figure(f"uav.{key}", getattr(uav, key), *(getattr(guess, key) for guess in guesses))
-            for key in ("takeoff_s", "landing_s", "approach_s")
+            for key in ("takeoff_s", "landing_s", "approach_s", "climb_wh_per_m")
         )
+        self.propulsion = Propulsion(uav, self.wind_mps, self.climb_mps, climb_wh_per_m)
         self.settle_s = max((approach_s or 0.0) - self.leg_loss_s, 0.0)
         self._range_sensor = conditions.range_sensor
 
@@ -115,4 +116,4 @@ class Drag:
 
     def lean(self, through_air_mps: complex, acceleration_mps2: complex) -> complex:
         push_mps2 = acceleration_mps2 + through_air_mps * (self._per_s + self._per_m * abs(through_air_mps))
-        return push_mps2 / _GRAVITY_MPS2 + self._trim + scatter(_WOBBLE_RAD, self._random)
+        return push_mps2 / GRAVITY_MPS2 + self._trim + scatter(_WOBBLE_RAD, self._random)

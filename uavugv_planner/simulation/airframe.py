@@ -6,7 +6,6 @@ from random import Random
 
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.aerodynamics import ACCELERATION_MPS2, Leg, Performance
 from uavugv_planner.simulation.body import Body
 from uavugv_planner.simulation.camera import SimulatedCamera
@@ -159,7 +158,8 @@ class Airframe(Body):
 
     def _move(self, slice_s: float) -> float:
         """Returns the energy drawn, in joules."""
-        share, before_m = slice_s / self._timer_s if self._timer_s > 0 else 1.0, self.z_m
+        share = slice_s / self._timer_s if self._timer_s > 0 else 1.0
+        from_z_m, from_mps = self.z_m, self.velocity_mps
         self._timer_s, self._elapsed_s = self._timer_s - slice_s, self._elapsed_s + slice_s
         if not self.in_air:
             return 0.0
@@ -169,12 +169,16 @@ class Airframe(Body):
             self.z_m, self._rise_mps = self._from_z_m + self._steepness * flown_m, self._steepness * speed_mps
         else:
             self.z_m += (self._to_z_m - self.z_m) * share
-        if self.motion == "climb" and self.on_mission:  # hover_w is the mean over a take-off and its landing
+        if self.motion == "climb" and self.on_mission:
             assert self.flight
             self.at += (self._aim(self.flight.steps[self.step].position) - self.at) * share
-            return self._uav.hover_w * slice_s
-        lift_j = max(self.z_m - before_m, 0.0) * self._uav.climb_wh_per_m * SECONDS_PER_HOUR
-        return (self._uav.cruise_w if self.motion == "cruise" else self._uav.hover_w) * slice_s + lift_j
+        if slice_s <= 0:
+            return 0.0
+        acceleration_mps2 = (self.velocity_mps - from_mps) / slice_s
+        if abs(acceleration_mps2) > ACCELERATION_MPS2:  # a corner, which the legs take in one step
+            acceleration_mps2 *= ACCELERATION_MPS2 / abs(acceleration_mps2)
+        mean_mps, rise_mps = (from_mps + self.velocity_mps) / 2, (self.z_m - from_z_m) / slice_s
+        return self.performance.propulsion.power_w(mean_mps, rise_mps, acceleration_mps2) * slice_s
 
     def _begin(self, motion: Motion, duration_s: float) -> None:
         if self._site:

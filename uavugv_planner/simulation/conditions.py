@@ -9,17 +9,20 @@ from pydantic import Field
 from uavugv_planner.model.checks import check_fields
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.simulation.pack import TAPER_FROM, DronePack, PackCurve
+from uavugv_planner.simulation.pack import TAPER_FROM, DronePack
+from uavugv_planner.simulation.pack_curve import PackCurve, made_up_curve
 
 PX4_VERSIONS = ("1.14", "1.16")
 
 _Metres = Annotated[float, Field(allow_inf_nan=False, ge=0, le=100)]
+_Sag = Annotated[float, Field(allow_inf_nan=False, ge=0.01, le=0.6)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
     px4_version: str = "1.16"
-    pack: PackCurve | None = None  # None for a LiPo that is drawn from the seed
+    pack: PackCurve | None = None  # None for one of the mission's chemistry that is drawn from the seed
+    sag_v: _Sag | None = None  # of each cell of a drawn pack in flight; None draws that too
     landing_error_m: _Metres = 0.15  # the standard deviation on each axis; this is a beacon's
     gps_error_m: _Metres = 0.2  # the most by which a receiver's slow drift puts it off
     pose_noise_m: _Metres = 0.02  # the standard deviation of the rover's pose, from one message to the next
@@ -40,4 +43,5 @@ class Conditions:
 
     def drone_pack(self, truth: Mission, random: Random) -> DronePack:
         knee = self.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
-        return DronePack(truth.uav, random, self.pack, self.reports_current, TAPER_FROM if knee is None else knee)
+        curve = self.pack or made_up_curve(random, truth.uav.chemistry, self.sag_v)
+        return DronePack(truth.uav, random, curve, self.reports_current, TAPER_FROM if knee is None else knee)

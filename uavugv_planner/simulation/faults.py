@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.simulation.conditions import Conditions
@@ -20,7 +21,7 @@ _FIGURES = {
     "uav": (
         *(*_SHARED, "cruise_w", "hover_w", "takeoff_s", "landing_s", "approach_s", "turnaround_s"),
         *("climb_mps", "descent_mps", "max_airspeed_mps"),
-        *("min_altitude_m", "max_altitude_m", "max_wind_mps", "max_flight_s"),
+        *("min_altitude_m", "max_altitude_m", "max_wind_mps", "max_flight_s", "chemistry"),
     ),
     "charger": ("power_w", "efficiency", "taper_from"),
     "wind": ("speed_mps", "from_deg"),
@@ -28,6 +29,7 @@ _FIGURES = {
 _CONDITIONS = {
     "uav.landing_error_m": "landing_error_m",
     "uav.reports_current": "reports_current",
+    "uav.sag_v": "sag_v",
     "uav.range_sensor": "range_sensor",
     "ugv.pose_noise_m": "pose_noise_m",
     "ugv.deck_sensor": "deck_sensor",
@@ -105,14 +107,17 @@ def conditions_of(assignments: Iterable[str], conditions: Conditions | None = No
     return conditions
 
 
-def _parsed(assignments: Iterable[str]) -> Iterator[tuple[str, float]]:
+def _parsed(assignments: Iterable[str]) -> Iterator[tuple[str, Any]]:
     for assignment in assignments:
         key, _, text = (word.strip() for word in assignment.partition("="))
         if key not in ACTUAL_KEYS:
             raise InputError(f"actual figure {key!r} is unknown; choose from {', '.join(ACTUAL_KEYS)}")
-        if math.isnan(value := _number(text)):
+        if key == "uav.chemistry":
+            yield key, keyword(text)
+        elif math.isnan(value := _number(text)):
             raise InputError(f"actual figure {assignment!r} should be {key}=NUMBER")
-        yield key, value
+        else:
+            yield key, value
 
 
 def _keep_rover_powers_in_order(mission: Mission, changes: dict[str, float]) -> None:

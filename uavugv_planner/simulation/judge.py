@@ -5,17 +5,16 @@ It never asks the executive, and shares no logic with it.
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Protocol
 
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, VehicleName
+from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import zone_rules
-from uavugv_planner.simulation.aerodynamics import Performance
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.ground_judge import GroundJudge
 from uavugv_planner.simulation.observed import TruePair
 from uavugv_planner.simulation.photo_judge import PhotoJudge
+from uavugv_planner.simulation.sortie_energy import stated_sortie_wh, true_sortie_wh
 
 _GAUGE_ERROR = 0.01  # of the battery
 _TRACKING_M = 0.3
@@ -158,27 +157,9 @@ class Judge:
 
     def _sortie_share(self) -> float:
         """What the flight on board takes. Each figure is the stated one until a flight has shown the true one."""
-        drone, stated, true = self._pair.drone, self._mission.uav, self._pair.mission.uav
-        flight, real = drone.flight, drone.performance
+        flight = self._pair.drone.flight
         assert flight
-        steps = [step for step in flight.steps if step.is_place]
-        legs = [
-            (complex(*b.position) - complex(*a.position), flight.height_m(b) - flight.height_m(a))
-            for a, b in pairwise(steps[:-1])
-        ]
-        holds_s = [step.hold_s for step in flight.steps[: flight.wait_step] if step.hold_s or step.site is not None]
+        capacity_wh = (self._pair.mission if self._capacity_shown else self._mission).uav.battery_wh
         if self._power_shown:
-            uav, stop_s = true, real.leg_loss_s + real.settle_s
-            hover_s = real.takeoff_s(flight.altitude_m) + real.landing_s(flight.altitude_m) + real.leg_loss_s
-            speeds = real
-        else:
-            uav, stop_s, hover_s = stated, stated.approach_s, stated.takeoff_s + stated.landing_s
-            speeds = Performance(self._mission, self._pair.conditions)
-            speeds.airspeed_mps = stated.max_airspeed_mps or math.inf
-            speeds.climb_mps, speeds.descent_mps = stated.climb_mps or math.inf, stated.descent_mps or math.inf
-        cruise_s = sum(math.hypot(abs(way), rise_m) / speeds.line_speed_mps(way, rise_m) for way, rise_m in legs)
-        passes = sum(step.stretch.first for step in flight.steps if step.stretch)
-        hover_s += sum(holds_s) + stop_s * len(holds_s) + stated.approach_s * passes
-        capacity_wh = (true if self._capacity_shown else stated).battery_wh
-        climb_wh = stated.climb_wh_per_m * sum(max(rise_m, 0.0) for _, rise_m in legs)
-        return ((hover_s * uav.hover_w + cruise_s * uav.cruise_w) / SECONDS_PER_HOUR + climb_wh) / capacity_wh
+            return true_sortie_wh(flight, self._pair.drone.performance, self._mission.uav) / capacity_wh
+        return stated_sortie_wh(flight, self._mission, self._pair.conditions) / capacity_wh

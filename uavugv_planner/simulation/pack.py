@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Uav, Ugv
-from uavugv_planner.simulation.pack_curve import SLOW_S, PackCurve, load_pack, made_up_curve
+from uavugv_planner.simulation.pack_curve import PackCurve, load_pack, made_up_curve
 from uavugv_planner.simulation.recorded_curve import RECORDED_CURVE
 from uavugv_planner.vehicles.protocols import Charge
 
@@ -38,7 +38,7 @@ class DronePack:
     ) -> None:
         self._taper_share = max(1 - taper_from, 1e-9)
         self.energy_wh, self.capacity_wh = uav.start_wh, uav.battery_wh
-        self._curve = curve or made_up_curve(random)
+        self._curve = curve or made_up_curve(random, uav.chemistry)
         self._uniform, self._reports_current = random.random, reports_current
         self._flight_w = (uav.hover_w + uav.cruise_w) / 2
         self._sag_v = self._curve.ohmic_v + self._curve.slow_v
@@ -79,7 +79,7 @@ class DronePack:
             if taken_wh < room_wh:
                 load -= min(charger_w * taper / self._flight_w, max(headroom_v, 0.01) / self._sag_v)
         self.energy_wh, self._load_w, self._ohmic_v = energy_wh + taken_wh, load_w, curve.ohmic_v * load
-        self._slow_v += (curve.slow_v * load - self._slow_v) * dt_s / (SLOW_S + dt_s / 2)
+        self._slow_v += (curve.slow_v * load - self._slow_v) * dt_s / (curve.slow_s + dt_s / 2)
         self._lagged_v += (self._ohmic_v + self._slow_v - self._lagged_v) * dt_s / (_GAUGE_LAG_S + dt_s)
         return taken_wh
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from uavugv_planner.formats.flight_log import FlightLog, read_flight_log
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
+from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Chemistry
+from uavugv_planner.simulation.cells import CELL_TYPES
+from uavugv_planner.vehicles.px4.parameters import LI_ION_EMPTY_V
 
-SLOW_S = 9.0  # in which the slow part of the sag builds up or fades
 _POINTS = 51
-_LIPO = {0: 3.5, 0.02: 3.56, 0.05: 3.62, 0.1: 3.68, 0.2: 3.73, 0.3: 3.77, 0.4: 3.8, 0.5: 3.84, 0.6: 3.88}
-_LIPO |= {0.7: 3.95, 0.8: 4.02, 0.9: 4.11, 1: 4.2}
+_SENSOR_ERROR_V = 0.015  # a cell, either way, of a calibrated sensor
+_CRITICAL, _LEFT_AT_CRITICAL = 0.07, (0.02, 0.04)  # the recorded gauges read 7% with a fiftieth of the energy left
 _EMPTY = 0.1  # a recording's gauge must fall this low
 
 
@@ -28,19 +29,36 @@ class PackCurve(NamedTuple):
     gauge_per_v: float  # how the gauge recovers with the voltage
     cells: int
     sag_growth: float = 0.0  # from full to empty, as the current rises; the sags above are those of a full pack
+    slow_s: float = 9.0  # in which the slow part of the sag builds up or fades
 
 
-def made_up_curve(random: Random) -> PackCurve:
-    """A 3S LiPo, a little different each time, with a gauge that is set to read full only when it is."""
-    shares = np.linspace(0, 1, _POINTS)
-    wave = np.sin(shares * random.uniform(4, 12) + random.uniform(0, math.tau)) * random.uniform(0, 0.01)
-    rest_v = np.interp(shares, list(_LIPO), list(_LIPO.values())) + wave + random.uniform(-0.015, 0.015)
-    sag_v, ohmic, growth = random.uniform(0.16, 0.22), random.uniform(0.45, 0.6), random.uniform(0.08, 0.18)
+def made_up_curve(random: Random, chemistry: Chemistry = "lipo", sag_v: float | None = None) -> PackCurve:
+    """A healthy 3S pack, different each time, with a gauge that is set to read full only when it is.
+
+    `sag_v` is that of a full cell in flight, in place of one that is drawn.
+    """
+    cell, shares = CELL_TYPES[chemistry], np.linspace(0, 1, _POINTS)
+    rest_v = cell.rest_curve_v(blend=random.random(), full_v=random.uniform(4.19, 4.2), shares=shares)
+    slow_s = random.uniform(6, 20)
+    rest_v += random.uniform(-_SENSOR_ERROR_V, _SENSOR_ERROR_V)
+    least_v, most_v = cell.sag_v
+    drawn_sag_v = least_v * (most_v / least_v) ** random.random()
+    sag_v = drawn_sag_v if sag_v is None else sag_v
+    ohmic_share, growth = random.uniform(0.4, 0.7), random.uniform(0.08, 0.25)
     loaded_v = rest_v - sag_v * (1 + growth * (1 - shares))
-    empty_v = loaded_v[0] + random.uniform(0.0, 0.02)
+    critical_v = float(np.interp(random.uniform(*_LEFT_AT_CRITICAL), shares, loaded_v))
+    empty_v = max((critical_v - _CRITICAL * rest_v[-1]) / (1 - _CRITICAL), LI_ION_EMPTY_V)
     span_v = float(rest_v[-1] - empty_v)
-    tables = tuple(loaded_v.tolist()), tuple(((loaded_v - empty_v) / span_v).tolist())
-    return PackCurve(*tables, sag_v * ohmic, sag_v * (1 - ohmic), 1 / span_v, 3, growth)
+    return PackCurve(
+        loaded_v=tuple(loaded_v.tolist()),
+        gauge=tuple(((loaded_v - empty_v) / span_v).tolist()),
+        ohmic_v=sag_v * ohmic_share,
+        slow_v=sag_v * (1 - ohmic_share),
+        gauge_per_v=1 / span_v,
+        cells=3,
+        sag_growth=growth,
+        slow_s=slow_s,
+    )
 
 
 def load_pack(path: str | Path) -> PackCurve:

@@ -1,7 +1,7 @@
 import pytest
 from support.logs import calibrated, charge, fitted, flight, write_csv
 
-from uavugv_planner.estimation import lipo
+from uavugv_planner.estimation.chemistry import CELLS
 from uavugv_planner.model.errors import InputError
 
 
@@ -9,7 +9,7 @@ from uavugv_planner.model.errors import InputError
 @pytest.mark.parametrize("start", [0.0, 0.4])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_charge_gives_back_its_power_and_taper(tmp_path, taper_from, start, sign):
-    columns = charge(taper_from=taper_from, start=start, rest_v=lipo.rest_v(start))
+    columns = charge(taper_from=taper_from, start=start, rest_v=CELLS["lipo"].rest_v(start))
     columns["Current"] *= sign
     assert fitted(write_csv(tmp_path / "a.csv", columns)) == {
         "charger.power_w": pytest.approx(80, rel=0.01),

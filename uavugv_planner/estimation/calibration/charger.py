@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from uavugv_planner.estimation import lipo
 from uavugv_planner.estimation.calibration.evidence import Evidence
 from uavugv_planner.estimation.calibration.signals import Level
+from uavugv_planner.estimation.chemistry import CELLS
 from uavugv_planner.model import costs
 from uavugv_planner.model.costs import SECONDS_PER_HOUR
 from uavugv_planner.vehicles.recordings import ChargeLog, Floats
@@ -52,7 +52,7 @@ def find_charge(log: ChargeLog, source: str) -> RecordedCharge | None:
         pack_v = float(np.median(voltage_v))
         # The pack's size follows from where the charge began, which only a voltage at rest shows.
         cell_v = voltage_v[max(first - 1, 0)] / math.ceil(np.percentile(voltage_v, 95) / _FULL_CELL_V)
-        level = lipo.level_at(cell_v)
+        level = CELLS["lipo"].level_at(cell_v)  # a log does not tell its chemistry
         if (first or not level) and level <= 0.6 and flowing_w[-1] <= _TRICKLE * np.percentile(flowing_w, 90):
             full_wh = float(added_wh[-1]) / (1 - level)
             start_wh = full_wh * level

@@ -51,7 +51,7 @@ class GazeboNode(MissionNode):
         mission, _ = located_mission(self)
         actual, self._faults = words(self, "actual"), gazebo_faults(words(self, "faults"))
         self._truth, self._seed = gazebo_truth(mission, actual), self.parameter("seed", 0)
-        curve = recorded_pack(self) or made_up_curve(Random(self._seed))
+        curve = recorded_pack(self) or made_up_curve(Random(self._seed), self._truth.uav.chemistry)
         self._conditions = conditions_of(actual, Conditions(pack=curve))
         self._settings, self._patience_s = sitl_settings(mission), self.parameter("start_timeout_s", 120.0)
         port = self.parameter("mavlink_port", OBSERVER_PORT)

@@ -6,7 +6,6 @@ from random import Random
 
 from uavugv_planner.formats.gazebo.ground import WorldGround
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.aerodynamics import Performance
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.body import Body
@@ -56,7 +55,7 @@ class GazeboDrone(Body):
         self.landing_errors_m: list[float] = []  # from the deck's centre
         self._uav, self._seat_m = truth.uav, float(rover.sees(pose)[2])
         self._zero_m = WorldGround(truth).zero_m - self._seat_m
-        self._highest_m = self._consumed_mah = 0.0
+        self._z_m, self._consumed_mah = float(pose.place_m[2]), 0.0
 
     @property
     def in_air(self) -> bool:
@@ -71,14 +70,16 @@ class GazeboDrone(Body):
         ahead_m, left_m, above_m = rover.sees(pose).tolist()
         off_centre_m = math.hypot(ahead_m, left_m)
         self.on_deck = off_centre_m <= DECK_RADIUS_M and abs(above_m - self._seat_m) <= _SEATED_M and pose.is_upright
-        speed_mps, self.at, z_m = abs(pose.at - self.at) / dt_s, pose.at, float(pose.place_m[2])
+        z_m = float(pose.place_m[2])
+        velocity_mps, rise_mps = (pose.at - self.at) / dt_s, (z_m - self._z_m) / dt_s
+        self.at, self._z_m = pose.at, z_m
         self.ground.move_to(self.at)
         height_m, was_aloft = z_m + self._zero_m - self.ground.elevation_m, self.in_air
         self.flight, self.mode = autopilot.flight or self.flight, autopilot.mode
-        self.motion = self._motion(autopilot, height_m, speed_mps)
+        self.motion = self._motion(autopilot, height_m, abs(velocity_mps))
         self.height_m = max(height_m, 0.0) if self.in_air else 0.0
         if self.in_air and not was_aloft:
-            self.takeoffs, self.failsafe, self.returned, self._highest_m = self.takeoffs + 1, False, False, z_m
+            self.takeoffs, self.failsafe, self.returned = self.takeoffs + 1, False, False
         elif was_aloft and not self.in_air:
             self.landing_errors_m.append(off_centre_m)
         if self.in_air:
@@ -88,7 +89,7 @@ class GazeboDrone(Body):
         flight = autopilot.flight if self.on_mission and autopilot.armed else None
         self._work.follow(dt_s, self.at, z_m + self._zero_m, self.height_m, flight, autopilot.step)
         self._work.note(pose.t_s, autopilot.triggers_s, on_mission=self.on_mission)
-        return self._drain(dt_s, z_m, charger_w)
+        return self._drain(dt_s, velocity_mps, rise_mps, charger_w)
 
     def reading(self) -> Charge:
         charge = self.pack.reading()
@@ -113,13 +114,7 @@ class GazeboDrone(Body):
         step = flight.steps[autopilot.step]
         return step.action == "takeoff" and height_m < flight.height_m(step) - _AT_HEIGHT_M
 
-    def _drain(self, dt_s: float, z_m: float, charger_w: float) -> float:
-        uav, load_w = self._uav, 0.0
-        # hover_w is the mean over a take-off and its landing. Only a rise that goes on counts, and no bobbing.
-        rise_m, self._highest_m = max(z_m - self._highest_m, 0.0), min(max(z_m, self._highest_m), z_m + _LOW_M)
-        if self.motion != "off":
-            load_w = uav.cruise_w if self.motion == "cruise" else uav.hover_w
-        if self.motion in ("cruise", "hold"):
-            load_w += rise_m * uav.climb_wh_per_m * SECONDS_PER_HOUR / dt_s
+    def _drain(self, dt_s: float, velocity_mps: complex, rise_mps: float, charger_w: float) -> float:
+        load_w = 0.0 if self.motion == "off" else self.performance.propulsion.power_w(velocity_mps, rise_mps)
         self._consumed_mah += load_w * dt_s / self.pack.reading().voltage_v / 3.6
         return self.pack.advance(dt_s, load_w, charger_w if self.on_deck and self.motion == "off" else 0.0)

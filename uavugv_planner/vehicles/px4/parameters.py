@@ -24,6 +24,7 @@ PX4_PARAMETERS = tuple(PX4_SETTINGS)
 PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED", "BAT1_V_EMPTY", RETURN_ALTITUDE)  # a mission does without these
 AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed, which a ferried drone fails
 DEFAULT_V_CHARGED = 4.05  # at which a LiPo is only about 83% full
+LI_ION_EMPTY_V = 2.8  # under load. With a LiPo's value, PX4 lands a lithium-ion pack that is half full.
 PX4_FLOAT_PARAMETERS = (
     "BAT1_CAPACITY",
     "BAT1_V_CHARGED",
@@ -52,7 +53,10 @@ def settings_for(uav: Uav, px4_version: str = "1.16") -> dict[str, float]:
     if px4_version not in _GPS_CHECKS:
         raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_GPS_CHECKS)}")
     values = PX4_SETTINGS | {"EKF2_GPS_CHECK": _GPS_CHECKS[px4_version]}
-    del values["BAT1_V_EMPTY"]  # it belongs to the pack
+    if uav.chemistry == "li_ion":
+        values["BAT1_V_EMPTY"] = LI_ION_EMPTY_V
+    else:
+        del values["BAT1_V_EMPTY"]  # a LiPo's curve is so flat that the right value depends on the pack's own sag
     values["BAT_CRIT_THR"] = critical = critical_share(uav)
     values["BAT_EMERGEN_THR"] = critical * 5 / 7  # as PX4's own two are
     values["MPC_XY_CRUISE"] = uav.speed_mps
