@@ -33,7 +33,7 @@ class Cell(NamedTuple):
         """Whether one cell can have this voltage, at rest or in flight."""
         return self.table_v[0] - 0.45 < cell_v < 4.3
 
-    def count(self, pack_v: float, sag_v: float, gauge_share: float) -> int:
+    def cells_in(self, pack_v: float, sag_v: float, gauge_share: float) -> int:
         """The fewest cells that can give this voltage. Five full cells equal six empty ones: the gauge decides that."""
         fitting = [count for count in _CELL_COUNTS if pack_v / count + sag_v / 2 <= _HIGHEST_V] or [_CELL_COUNTS[-1]]
         seems_full_but_reads_low = gauge_share < 0.3 and pack_v / fitting[0] > 4.0

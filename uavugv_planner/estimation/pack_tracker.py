@@ -57,7 +57,7 @@ class PackTracker:
             return
         cells, before = self.cells, float(kalman.mean[LEVEL])
         if not (cells and self._cell.is_plausible(pack_v / cells) and self.flown_s):
-            self.cells = self._cell.count(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
+            self.cells = self._cell.cells_in(pack_v, kalman.hover_sag_v * load_w / self._uav.hover_w, gauge_share)
         now = self.stretch(1.0, load_w, 0.0, offered_w, pack_v)
         kalman.read(now.cell_v, now.load, now.charge_load)
         swapped = self.cells != cells or (resting and abs(kalman.mean[LEVEL] - before) > _SWAP)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from uavugv_planner.model.vehicles import Chemistry
 
-_FINE = np.linspace(0, 1.2, 601)  # shares of the rated charge; a curve that ends below 4.2 V goes on straight
+_BEYOND_FULL = 1.2  # of the rated charge; a curve that ends below 4.2 V goes on straight to here
+_POINTS = 601
 
 
 class CellType(NamedTuple):
@@ -25,9 +26,10 @@ class CellType(NamedTuple):
 
     def _by_energy_v(self, table: tuple[float, ...], full_v: float, shares: NDArray[np.float64]) -> NDArray[np.float64]:
         charges = np.linspace(0, 1, len(table))
-        beyond_v = table[-1] + (table[-1] - table[-2]) / charges[1] * (_FINE[-1] - 1)
-        ends = np.interp([self.empty_v, full_v], [*table, beyond_v], [*charges, _FINE[-1]])
-        cell_v = np.interp(np.linspace(*ends, len(_FINE)), [*charges, _FINE[-1]], [*table, beyond_v])
+        beyond_v = table[-1] + (table[-1] - table[-2]) / charges[1] * (_BEYOND_FULL - 1)
+        charges, table_v = np.append(charges, _BEYOND_FULL), [*table, beyond_v]
+        empty, full = np.interp([self.empty_v, full_v], table_v, charges).tolist()
+        cell_v = np.interp(np.linspace(empty, full, _POINTS), charges, table_v)
         energy = np.cumsum(cell_v) - cell_v[0]
         return np.interp(shares, energy / energy[-1], cell_v)
 
