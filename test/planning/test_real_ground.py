@@ -122,7 +122,7 @@ def test_the_cone_program_and_the_costs_agree_on_a_plans_time(seed):
     roomy = replace(mission.uav, battery_wh=1.02 * mission.uav.battery_wh, max_flight_s=None)
     layout, mission = Layout.of(mission, plan(mission, QUICK)), replace(mission, uav=roomy)
     scaled, free_space = Scaled(Instance.of(mission)), free_space_of(mission)
-    paths = Paths.of(mission, free_space, layout)
+    paths = Paths.of(scaled.instance, free_space, layout)
     detours, extras = detours_of(scaled, free_space, layout, paths), extras_of(scaled, free_space, layout, paths)
     program = SortieProgram(ConeProgram(), scaled, layout.groups, detours=detours, extras=extras)
     program.cone.at_origin(program.takeoffs - scaled.point(layout.takeoffs))

@@ -193,7 +193,7 @@ class Mission:
     def over_sites_s(self, names: Iterable[str]) -> float:
         """The time that the drone spends over these sites."""
         sites = (self.sites_by_name[name] for name in names)
-        return sum(self.uav.approach_s * site.approaches + site.survey_s for site in sites)
+        return sum(self.uav.approach_s + site.survey_s for site in sites)
 
     def with_measured_charge(self, ugv: float | None = None, uav: float | None = None) -> "Mission":
         """The same mission from these shares of charge. None keeps the mission's own."""
@@ -206,7 +206,7 @@ class Mission:
     def _check_sizes(self) -> None:
         if not self.tasks:
             raise InputError("sites: the mission has no sites, areas or lines")
-        if (sites := sum(site.approaches == 1 for site in self.sites)) > MAX_SITES:
+        if (sites := len(self.sites)) > MAX_SITES:
             raise InputError(f"sites: the mission has {sites:,} sites; the limit is {MAX_SITES:,}")
         name, count = Counter(task.name for task in self.tasks).most_common(1)[0]
         if count > 1 and name in self.coverages:

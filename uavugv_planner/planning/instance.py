@@ -1,39 +1,107 @@
-"""The solvers' input: a mission, and the limits that its plan has to keep."""
+"""The solvers' input: the places that the drone must visit, and the limits that a plan has to keep.
+
+`Mission` is what the user said. Whatever the planner works out from it, or is told to keep in hand, is here. A new
+demand on one place, such as a value or a deadline, is a field of `Visit`. A new budget is one of `Instance`. A part of
+the work, as for one team, is an instance with fewer visits.
+"""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.margins import Limits, limits_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.replay import SLACK_M, SLACK_S, SLACK_WH
-from uavugv_planner.model.tasks import Site
+from uavugv_planner.model.tasks import Coverage, Site, Task
+
+NO_LANE, NO_MATE = 0, -1
+
+
+class Visit(NamedTuple):
+    """A place that the drone must fly to: a site, or one end of a piece of a lane.
+
+    The two ends of a piece are visited one after the other. Pieces of a lane that follow each other make one pass.
+    """
+
+    task: Task
+    place: Waypoint
+    hover_s: float  # the approach and the survey; each end of a piece has half of the approach to its pass
+    lane: int = NO_LANE  # counted from 1
+    mate: int = NO_MATE  # the index, among the visits, of the piece's other end
+
+    @staticmethod
+    def of_site(mission: Mission, site: Site) -> "Visit":
+        return Visit(site, mission.over_site(site), mission.over_sites_s([site.name]))
+
+    @staticmethod
+    def of_piece_end(mission: Mission, task: Coverage, position: Point, lane: int, mate: int) -> "Visit":
+        place = Waypoint(*position, mission.elevation_m(position) + mission.altitude_of_m(task))
+        return Visit(task, place, mission.uav.approach_s / 2, lane, mate)
+
+    @property
+    def position(self) -> Point:
+        return self.place.point
+
+    @property
+    def is_site(self) -> bool:
+        return self.lane == NO_LANE
+
+    @property
+    def label(self) -> str:
+        return self.task.label if self.is_site else f"a pass of {self.task.label}"
+
+
+def binding_limits(mission: Mission, limits: Limits | None = None) -> Limits:
+    """By default the mission's own. The reserves and a full battery bind whatever `limits` says."""
+    limits, uav = limits or limits_of(mission), mission.uav
+    if not all(map(math.isfinite, vars(limits).values())):
+        raise InputError(f"limits should be finite numbers, not {limits}")
+    if limits.uav_first_floor_wh > limits.uav_floor_wh:
+        raise InputError(f"limits: uav_first_floor_wh should be at most uav_floor_wh in {limits}")
+    return Limits(
+        uav_first_floor_wh=max(limits.uav_first_floor_wh, uav.reserve_wh),
+        uav_floor_wh=max(limits.uav_floor_wh, uav.reserve_wh),
+        uav_ceiling_wh=min(limits.uav_ceiling_wh, uav.battery_wh) if mission.charger.power_w else uav.battery_wh,
+        ugv_floor_wh=max(limits.ugv_floor_wh, mission.ugv.reserve_wh),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Instance:
-    """A solver takes the vehicles' figures and the ground from `mission`, and every limit from here."""
+    """A solver takes the vehicles' figures and the ground from `mission`, and its work and every limit from here."""
 
     mission: Mission
+    visits: tuple[Visit, ...]
     limits: Limits
     range_m: float
     flight_limit_s: float
 
     @staticmethod
     def of(mission: Mission, limits: Limits | None = None) -> "Instance":
-        """By default with the mission's own limits. The reserves and a full battery bind whatever `limits` says."""
-        limits, uav = limits or limits_of(mission), mission.uav
-        if not all(map(math.isfinite, astuple(limits))):
-            raise InputError(f"limits should be finite numbers, not {limits}")
-        if limits.uav_first_floor_wh > limits.uav_floor_wh:
-            raise InputError(f"limits: uav_first_floor_wh should be at most uav_floor_wh in {limits}")
-        limits = Limits(
-            uav_first_floor_wh=max(limits.uav_first_floor_wh, uav.reserve_wh),
-            uav_floor_wh=max(limits.uav_floor_wh, uav.reserve_wh),
-            uav_ceiling_wh=min(limits.uav_ceiling_wh, uav.battery_wh) if mission.charger.power_w else uav.battery_wh,
-            ugv_floor_wh=max(limits.ugv_floor_wh, mission.ugv.reserve_wh),
+        """With a visit for each site. Areas and lines get theirs once their lanes are chosen."""
+        return Instance(
+            mission=mission,
+            visits=tuple(Visit.of_site(mission, site) for site in mission.sites),
+            limits=binding_limits(mission, limits),
+            range_m=mission.uav.range_limit_m,
+            flight_limit_s=mission.uav.flight_limit_s,
         )
-        return Instance(mission=mission, limits=limits, range_m=uav.range_limit_m, flight_limit_s=uav.flight_limit_s)
+
+    def with_visits(self, visits: Iterable[Visit]) -> "Instance":
+        return replace(self, visits=tuple(visits))
+
+    @cached_property
+    def stops(self) -> NDArray[np.complex128]:
+        """The points of a tour: the start, each visit, and the base. So stop i + 1 is visit i."""
+        points = [self.mission.origin, *(visit.place for visit in self.visits), self.mission.base]
+        return np.array([complex(point[0], point[1]) for point in points])
 
     def loosened(self) -> "Instance":
         """With the rounding that the replay forgives. Only what rules this out proves that there is no plan."""

@@ -13,7 +13,7 @@ from uavugv_planner.planning.schedule import SortiePaths, schedule
 from uavugv_planner.planning.sortie_maker import SortieMaker, path_between
 from uavugv_planner.planning.survey_path import NoPathError
 
-Groups = tuple[tuple[int, ...], ...]  # for each sortie, the indices of its sites in flying order
+Groups = tuple[tuple[int, ...], ...]  # for each sortie, the indices of its visits in flying order
 
 
 class Layout(NamedTuple):
@@ -23,6 +23,7 @@ class Layout(NamedTuple):
 
     @staticmethod
     def of(mission: Mission, plan: Plan) -> "Layout":
+        """For a plan of sites alone."""
         index_of = {site.name: index for index, site in enumerate(mission.sites)}
         return Layout(
             tuple(tuple(index_of[name] for name in sortie.sites) for sortie in plan.sorties),

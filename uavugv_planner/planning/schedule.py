@@ -9,7 +9,7 @@ from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import RULES, Pass, Plan, Sortie
-from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.instance import binding_limits
 
 
 class SortiePaths(NamedTuple):
@@ -40,14 +40,14 @@ def schedule(
     and as the rover can afford.
     """
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-    instance = Instance.of(mission, limits)
+    limits = binding_limits(mission, limits)
     needs = list(_needs(mission, sorties))
     timed: list[tuple[float, float, float]] = []
-    now_s, uav_wh, ugv_spare_wh = 0.0, uav.start_wh, instance.ugv_spare_wh
-    for need, wanted_wh in zip(needs, _worth_waiting_wh(instance, needs), strict=True):
+    now_s, uav_wh, ugv_spare_wh = 0.0, uav.start_wh, ugv.start_wh - limits.ugv_floor_wh
+    for need, wanted_wh in zip(needs, _worth_waiting_wh(mission, limits, needs), strict=True):
         charging_s = spending.charging_s(mission, uav_wh, wanted_wh)
         deck_s = max(need.deck_s, charging_s if charging_s < math.inf else 0.0)
-        charge_wh = max(min(spending.charged_wh(mission, uav_wh, deck_s), instance.limits.uav_ceiling_wh) - uav_wh, 0.0)
+        charge_wh = max(min(spending.charged_wh(mission, uav_wh, deck_s), limits.uav_ceiling_wh) - uav_wh, 0.0)
         uav_wh += charge_wh - need.sortie_wh
         parked_s = deck_s - need.ferry.time_s + need.sortie_s - need.alone.time_s
         ugv_spare_wh -= ugv.energy_wh(alone_s=need.alone.time_s, ferry_s=need.ferry.time_s, parked_s=parked_s)
@@ -57,7 +57,7 @@ def schedule(
 
     way_home = spending.drive(mission, return_path, needs[-1].alone.heading_deg if needs else None)
     ugv_spare_wh -= ugv.energy_wh(ferry_s=way_home.time_s) + way_home.climb_wh
-    needed_wh = sum(need.sortie_wh for need in needs) - instance.uav_spare_wh(len(needs))
+    needed_wh = sum(need.sortie_wh for need in needs) - (uav.start_wh - limits.uav_floor_of_wh(max(len(needs) - 1, 0)))
     to_give_wh = max(ugv_spare_wh * charger.efficiency, needed_wh, 0.0)
     planned = []
     for paths, (takeoff_time_s, landing_time_s, charge_wh) in zip(sorties, timed, strict=True):
@@ -92,12 +92,11 @@ def _needs(mission: Mission, sorties: Sequence[SortiePaths]) -> Iterator[_Needs]
         yield _Needs(ferry, alone, ferry.time_s + uav.turnaround_s, sortie_s, sortie_wh)
 
 
-def _worth_waiting_wh(instance: Instance, needs: list[_Needs]) -> list[float]:
+def _worth_waiting_wh(mission: Mission, limits: Limits, needs: list[_Needs]) -> list[float]:
     """For each take-off, the level that the pair would otherwise wait for then or later.
 
     Waiting for a later sortie's charge is free only below the taper.
     """
-    mission, limits = instance.mission, instance.limits
     full_wh, taper_wh = mission.uav.battery_wh, mission.taper_wh
     wanted_wh, later_wh = [], 0.0
     for index, need in reversed(list(enumerate(needs))):

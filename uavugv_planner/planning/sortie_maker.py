@@ -46,8 +46,8 @@ class SortieMaker:
     ) -> None:
         self._instance, mission = instance, instance.mission
         self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
-        self._survey = SurveyPath.of(mission, free_space, group)
-        self._sites = [mission.over_site(mission.sites[index]) for index in group]
+        self._survey = SurveyPath.of(instance, free_space, group)
+        self._places = [instance.visits[index].place for index in group]
         self._fixed_s = self._survey.hover_s + spending.cruise(mission, self._survey.flight).time_s
 
     def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> SortiePaths:
@@ -91,15 +91,15 @@ class SortieMaker:
         return SortiePaths(self._survey.sites, ferry, drive, tuple(each.point for each in flight), heights_m, passes)
 
     def _flight(self, takeoff: Point, landing: Point) -> tuple[Flight, Passes]:
-        out = flight_through(self._free_space, self._mission.over_pad(takeoff), self._sites[0])
-        back = flight_through(self._free_space, self._sites[-1], self._mission.over_pad(landing))
+        out = flight_through(self._free_space, self._mission.over_pad(takeoff), self._places[0])
+        back = flight_through(self._free_space, self._places[-1], self._mission.over_pad(landing))
         return out[:-1] + self._survey.flight + back[1:], _shifted(self._survey.passes, 0, len(out) - 1)
 
     def _late_s(self, drive: Polyline) -> float:
         """How long the drone would have to wait over the landing point."""
         mission, free_space, heading_deg = self._mission, self._free_space, None
-        out = free_space.flight(mission.over_pad(drive[0]), self._sites[0])
-        back = free_space.flight(self._sites[-1], mission.over_pad(drive[-1]))
+        out = free_space.flight(mission.over_pad(drive[0]), self._places[0])
+        back = free_space.flight(self._places[-1], mission.over_pad(drive[-1]))
         if out is None or back is None:
             return -math.inf
         if mission.ugv.turn_dps:
@@ -131,9 +131,9 @@ class SortieMaker:
 
     def _serves(self, point: Point) -> bool:
         range_m, free_space = self._instance.range_m + 1e-3, self._free_space
-        if any(math.dist(point, site.point) > range_m for site in self._sites) or not free_space.is_landable(point):
+        if any(math.dist(point, place.point) > range_m for place in self._places) or not free_space.is_landable(point):
             return False
-        return free_space.air.path(point, self._sites[0].point) is not None
+        return free_space.air.path(point, self._places[0].point) is not None
 
     def _with_detour(self, flight: Flight, passes: Passes, extra_s: float) -> tuple[Flight, Passes]:
         """The drone passes the time by flying part of a leg again."""

@@ -1,18 +1,17 @@
 """Sorties over sites and stretches of lanes, and their translation to and from what the annealer works on."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from uavugv_planner.model.tasks import Site
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Points, as_point
 from uavugv_planner.planning.coverage.lanes import Lane
-from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.instance import Instance, Visit
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.survey_path import PassEnd, joined
+from uavugv_planner.planning.survey_path import joined
 
 MOST_PIECES = 1_500
 _PIECES_A_SORTIE = 6
@@ -56,18 +55,17 @@ def cut(stretch: Stretch, longest_m: float, also_at_m: tuple[float, ...] = ()) -
 
 
 class Pieces:
-    """A draft as a mission of sites and a layout.
+    """A draft as an instance and a layout.
 
     The annealer can end a sortie only between two pieces. So the passes on either side of a landing are also cut at
     random places near it, and the next anneal can move it there.
     """
 
     def __init__(self, instance: Instance, draft: Draft, random: np.random.Generator) -> None:
-        mission = instance.mission
         stretches = [job for jobs in draft.sorties for job in jobs if isinstance(job, Stretch)]
         longest_m = piece_m(instance, sum(abs(each.end - each.start) for each in stretches))
         numbers = {lane: number for number, lane in enumerate(dict.fromkeys(each.lane for each in stretches), 1)}
-        self._lanes, sites, groups = list(numbers), list(mission.sites), list[tuple[int, ...]]()
+        self._lanes, visits, groups = list(numbers), list(instance.visits), list[tuple[int, ...]]()
         for jobs in draft.sorties:
             group: list[int] = []
             for at, job in enumerate(jobs):
@@ -77,30 +75,29 @@ class Pieces:
                 near_m = (longest_m * random.uniform((0.03, 0.2), (0.2, 0.6))).tolist()
                 back_m = [abs(job.end - job.start) - each_m for each_m in near_m]
                 for piece in cut(job, longest_m, (*near_m * (at == 0), *back_m * (at == len(jobs) - 1))):
-                    group += [len(sites), len(sites) + 1]
-                    sites += _ends(piece, numbers[piece.lane], len(sites))
+                    group += [len(visits), len(visits) + 1]
+                    visits += _ends(instance.mission, piece, numbers[piece.lane], len(visits))
             groups.append(tuple(group))
-        self.instance = replace(instance, mission=replace(mission, sites=tuple(sites)))
+        self.instance = instance.with_visits(visits)
         self.layout = Layout(tuple(groups), draft.takeoffs, draft.landings)
-        self._index_of = {site.name: index for index, site in enumerate(mission.sites)}
+        self._index_of = {site.name: index for index, site in enumerate(instance.mission.sites)}
 
     def draft_of(self, layout: Layout) -> Draft:
         return Draft([self._jobs(group) for group in layout.groups], layout.takeoffs, layout.landings)
 
     def _jobs(self, group: tuple[int, ...]) -> list[Job]:
-        stops = iter(joined([self.instance.mission.sites[index] for index in group]))
+        visits = iter(joined([self.instance.visits[index] for index in group]))
         return [
-            Stretch(self._lanes[stop.lane - 1], complex(*stop.position), complex(*next(stops).position))
-            if isinstance(stop, PassEnd)
-            else self._index_of[stop.name]
-            for stop in stops
+            self._index_of[visit.task.name]
+            if visit.is_site
+            else Stretch(self._lanes[visit.lane - 1], complex(*visit.position), complex(*next(visits).position))
+            for visit in visits
         ]
 
 
-def _ends(piece: Stretch, lane: int, index: int) -> list[Site]:
-    task = piece.lane.task
+def _ends(mission: Mission, piece: Stretch, lane: int, index: int) -> list[Visit]:
+    """The two visits of a piece. The first of them will have this index."""
     return [
-        # No name that a user can give has this character.
-        PassEnd(f"\0{own}", as_point(point), 0.0, task.altitude_m, 0.0, task=task, lane=lane, mate=mate)
-        for point, own, mate in ((piece.start, index, index + 1), (piece.end, index + 1, index))
+        Visit.of_piece_end(mission, piece.lane.task, as_point(piece.start), lane, mate=index + 1),
+        Visit.of_piece_end(mission, piece.lane.task, as_point(piece.end), lane, mate=index),
     ]

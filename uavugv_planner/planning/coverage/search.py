@@ -24,7 +24,7 @@ from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealing.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
-from uavugv_planner.planning.tour.distances import nearest_points, stop_points
+from uavugv_planner.planning.tour.distances import nearest_points
 
 _NEIGHBOURS = 14
 _TRYING_SHARE = 0.4  # of the time, for first drafts
@@ -120,7 +120,7 @@ class _Worker:
         """With no share of the time, the draft is only polished."""
         clock, started_s = self._clock, self._clock.elapsed_s
         pieces = Pieces(self._instance, draft, self._random)
-        free_space, stops = self._free_space.for_sites_of(pieces.instance), stop_points(pieces.instance.mission)
+        free_space, stops = self._free_space.for_visits_of(pieces.instance), pieces.instance.stops
         seed = (int(self._random.integers(2**31)), self._thread)
         annealer = Annealer(pieces.instance, free_space, nearest_points(stops, _NEIGHBOURS), self._leg_m(), clock, seed)
         if self._last:

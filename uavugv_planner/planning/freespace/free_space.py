@@ -11,7 +11,7 @@ from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.margins import Limits
-from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Points, Records, as_points
@@ -20,7 +20,7 @@ from uavugv_planner.planning.freespace.sketch import sketch
 from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, find_nearest_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
-from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.instance import Instance, Visit
 
 _FEW_STANDOFFS = 10
 _SHORE_SAMPLES = 200
@@ -46,7 +46,7 @@ class FreeSpace:
         self._mission, self._fine, self._is_strict = mission, fine, is_strict
         self.unreachable: dict[str, str] = {}
         self._flights: dict[tuple[object, ...], tuple[Waypoint, ...] | None] = {}
-        positions = [site.position for site in mission.sites]
+        positions = [visit.position for visit in instance.visits]
         ground = space_of(mission, "ugv", (mission.origin, mission.base), fine)
         self.air = space_of(mission, "uav", positions, fine)
         for what, point in (("the base", mission.base), ("the start", mission.origin)):
@@ -60,27 +60,27 @@ class FreeSpace:
         self.landable = pad_area(mission, self.ground, self.air.area, fine)
         if self.landable.is_empty and mission.terrain:
             raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
-        self._seat_sites()
+        self._seat_visits()
 
-    def for_sites_of(self, instance: Instance) -> "FreeSpace":
-        """For the same mission with more sites, none of which has a stand-off."""
+    def for_visits_of(self, instance: Instance) -> "FreeSpace":
+        """For another instance of the same mission."""
         twin = copy.copy(self)
         twin.landable_walls, twin.rough_ground = self.landable_walls, self.rough_ground
-        twin._instance, twin._mission = instance, instance.mission
-        twin._seat_sites()
+        twin._instance = instance
+        twin._seat_visits()
         return twin
 
-    def _seat_sites(self) -> None:
-        for site in self._mission.sites:
-            if not self.air.holds(site.position):
-                self._rule_out(site, f"is {self._where('uav', site.position)}, where the drone may not fly")
-        # For each site, the landing place from which it is the shortest flight.
-        self.pads: Points = as_points([s.position for s in self._mission.sites] if self.is_open else self._find_pads())
+    def _seat_visits(self) -> None:
+        for visit in self._instance.visits:
+            if not self.air.holds(visit.position):
+                self._rule_out(visit, f"is {self._where('uav', visit.position)}, where the drone may not fly")
+        # For each visit, the landing place from which it is the shortest flight.
+        self.pads: Points = self._instance.stops[1:-1] if self.is_open else as_points(self._find_pads())
 
-    def _rule_out(self, site: Site, reason: str) -> None:
+    def _rule_out(self, visit: Visit, reason: str) -> None:
         if self._is_strict:
-            raise self._refusal(f"{site.label} {reason}")
-        self.unreachable.setdefault(site.name, f"{site.label} {reason}")
+            raise self._refusal(f"{visit.label} {reason}")
+        self.unreachable.setdefault(visit.task.name, f"{visit.label} {reason}")
 
     @cached_property
     def landable_walls(self) -> Records:
@@ -151,41 +151,45 @@ class FreeSpace:
         return abs(self.nearest_landable(as_points([point]))[0] - complex(*point)) < _ON_THE_EDGE_M
 
     def _find_pads(self) -> list[Point]:
-        sites = self._mission.sites
-        pads = [site.position for site in sites]
+        visits = self._instance.visits
+        positions = [visit.position for visit in visits]
+        pads = list(positions)
         parts = shapely.get_parts(self.air.area)
         for part in parts:
-            inside = np.flatnonzero(shapely.contains_xy(part, np.reshape([site.position for site in sites], (-1, 2))))
+            inside = np.flatnonzero(shapely.contains_xy(part, np.reshape(positions, (-1, 2))))
             if not len(inside):
                 continue
             landable = self.landable if len(parts) == 1 else pad_area(self._mission, self.ground, part, self._fine)
             shapely.prepare(landable)  # which also indexes it for `nearest_in`
             for index in inside:
                 if not shapely.contains_xy(landable, *pads[index]):
-                    pads[index] = self._pad_away_from(sites[index], landable)
+                    pads[index] = self._pad_away_from(visits[index], landable)
         return pads
 
-    def _pad_away_from(self, site: Site, landable: shapely.Geometry) -> Point:
-        nearest, most_m = nearest_in(landable, site.position), self._instance.site_reach_m(site)
+    def _pad_away_from(self, visit: Visit, landable: shapely.Geometry) -> Point:
+        nearest, most_m = (
+            nearest_in(landable, visit.position),
+            self._instance.reach_m(visit.hover_s, self._instance.first_usable_wh),
+        )
         if nearest is None:
-            barrier = self._barrier("uav", site.position)
-            self._rule_out(site, f"is cut off from all ground that the rover can reach by {barrier}")
-            return site.position
-        if (distance_m := math.dist(nearest, site.position)) > most_m:
+            barrier = self._barrier("uav", visit.position)
+            self._rule_out(visit, f"is cut off from all ground that the rover can reach by {barrier}")
+            return visit.position
+        if (distance_m := math.dist(nearest, visit.position)) > most_m:
             limit = "max_range_m" if most_m == self._mission.uav.range_limit_m else "the drone's battery"
             limit += " or max_flight_s" if self._mission.uav.max_flight_s and limit != "max_range_m" else ""
             self._rule_out(
-                site,
+                visit,
                 f"is {distance_m:.1f} m from the nearest ground that the rover can reach, at the "
                 f"edge of {self._barrier('ugv', nearest)}; that is {distance_m - most_m:.1f} m more than "
                 f"{limit} allows",
             )
             return nearest
-        if len(self.air.path(nearest, site.position) or ()) == 2:
+        if len(self.air.path(nearest, visit.position) or ()) == 2:
             return nearest
-        shore = landable.boundary.intersection(shapely.Point(site.position).buffer(most_m))
+        shore = landable.boundary.intersection(shapely.Point(visit.position).buffer(most_m))
         places = [nearest, *shapely.get_coordinates(shore.segmentize(shore.length / _SHORE_SAMPLES or 1.0))]
-        flights_m = self.air.lengths_m(as_points(places), np.full(len(places), complex(*site.position)))
+        flights_m = self.air.lengths_m(as_points(places), np.full(len(places), complex(*visit.position)))
         return Point(*map(float, places[int(np.argmin(flights_m))]))
 
     def _refusal(self, reason: str) -> NoPlanError:

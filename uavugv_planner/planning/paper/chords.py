@@ -73,11 +73,11 @@ def first_state(instance: Instance) -> State:
 def level_radii_m(instance: Instance, levels: tuple[float, ...]) -> Floats:
     """For each site, the radius of level 0 and of each level. NaN marks a level that adds no choice."""
     mission = instance.mission
-    uav, air, rises_m = mission.uav, mission.air, _rises_m(mission)
+    uav, air, rises_m = mission.uav, mission.air, _rises_m(instance)
     # A circle must hold for every chord, so both legs are priced against the wind, and after the climb.
     slowest_mps = costs.ground_speed_mps(-air.wind_east_mps or 1e-9, -air.wind_north_mps, air)
     vertical_s = np.array([costs.vertical_s(rise_m, air) + costs.vertical_s(-rise_m, air) for rise_m in rises_m])
-    over_s = np.array([mission.over_sites_s([site.name]) for site in mission.sites])
+    over_s = np.array([visit.hover_s for visit in instance.visits])
     fixed_wh = np.array([uav.sortie_wh(*each) for each in zip(vertical_s, over_s, strict=True)])
     fixed_wh += np.abs(rises_m) * uav.climb_wh_per_m
     radii_m = (np.sort(levels) * instance.later_usable_wh - fixed_wh[:, None]) / (
@@ -90,9 +90,10 @@ def level_radii_m(instance: Instance, levels: tuple[float, ...]) -> Floats:
     return radii_m
 
 
-def _rises_m(mission: Mission) -> Floats:
+def _rises_m(instance: Instance) -> Floats:
     """From the top of the take-off to each site, were the ground level."""
-    return np.array([(site.altitude_m or mission.uav.altitude_m) - mission.uav.altitude_m for site in mission.sites])
+    mission = instance.mission
+    return np.array([mission.altitude_of_m(visit.task) - mission.uav.altitude_m for visit in instance.visits])
 
 
 class Chords:
@@ -101,7 +102,7 @@ class Chords:
     def __init__(self, instance: Instance, stops: Points, radii_m: Floats, tour: Ints) -> None:
         self._mission = mission = instance.mission
         self._limits = instance.limits
-        self._sites = [mission.sites[stop - 1] for stop in tour[1:-1]]
+        self._visits = [instance.visits[stop - 1] for stop in tour[1:-1]]
         route = stops[tour][:, None, None]
         site, legs = route[1:-1], np.diff(route, axis=0)
         leg_m, heading = np.abs(legs), np.exp(1j * np.angle(legs))
@@ -113,13 +114,13 @@ class Chords:
         entry_m = np.minimum(radius_m, left_m)
         self._takeoff = site - heading[:-1] * entry_m
         self._exit = np.broadcast_to(site + heading[1:] * exit_m, entry_m.shape)
-        self._over_s = np.array([mission.over_sites_s([site.name]) for site in self._sites])[:, None, None]
+        self._over_s = np.array([visit.hover_s for visit in self._visits])[:, None, None]
         chord = np.where(self._exit == self._takeoff, heading[:-1], self._exit - self._takeoff)
         # The rover turns onto the chord, and off it again.
         self._turns_deg = [np.abs(np.angle(way / chord, deg=True)) for way in (heading[:-1], heading[1:])]
         spare_s = self._over_s - self._lost_s(np.inf, self._turns_deg[0]) - mission.ugv.early_s
         self._landing = _rendezvous(mission, self._takeoff, site, self._exit, spare_s)
-        self._ferry_m, self._site, self._rise_m = left_m - entry_m, site, _rises_m(mission)[tour[1:-1] - 1, None, None]
+        self._ferry_m, self._site, self._rise_m = left_m - entry_m, site, _rises_m(instance)[tour[1:-1] - 1, None, None]
 
     def steps(self) -> Steps:
         mission, ugv, uav, charger = self._mission, self._mission.ugv, self._mission.uav, self._mission.charger
@@ -164,11 +165,11 @@ class Chords:
         """The sorties and the way home for one level at each site."""
         sorties = []
         behind: Polyline = (self._mission.origin,)
-        for place, site in enumerate(self._sites):
+        for place, visit in enumerate(self._visits):
             at = (place, levels[place - 1] if place else 0, levels[place])
             takeoff, landing, exit_point = map(as_point, (self._takeoff[at], self._landing[at], self._exit[at]))
-            flight = (takeoff, site.position, landing)
-            sorties.append(SortiePaths((site.name,), (*behind, takeoff), (takeoff, landing), flight))
+            flight = (takeoff, visit.position, landing)
+            sorties.append(SortiePaths((visit.task.name,), (*behind, takeoff), (takeoff, landing), flight))
             behind = (landing,) if landing == exit_point else (landing, exit_point)
         return sorties, (*behind, self._mission.base)
 

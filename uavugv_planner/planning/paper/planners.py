@@ -16,7 +16,7 @@ from uavugv_planner.planning.paper import dfs, mcts
 from uavugv_planner.planning.paper.chords import Chords, first_state, level_radii_m
 from uavugv_planner.planning.paper.mcts import Best
 from uavugv_planner.planning.schedule import schedule
-from uavugv_planner.planning.tour.distances import Distances, distances_of, stop_points
+from uavugv_planner.planning.tour.distances import Distances, distances_of
 from uavugv_planner.planning.tour.shortest import shortest_tour
 
 _PASSES = 6  # of the root along the tour
@@ -32,7 +32,7 @@ class PaperPlanners:
     def __init__(self, instance: Instance, options: PlanOptions, clock: Clock, until_share: float = 0.9) -> None:
         self._instance, mission = instance, instance.mission
         self._mission, self._seed, self._clock, self._until_share = mission, options.seed % 2**64, clock, until_share
-        self._stops = stop_points(mission)
+        self._stops = instance.stops
         self._radii_m = level_radii_m(instance, options.levels)
         self.cut_short = False
 
@@ -52,12 +52,12 @@ class PaperPlanners:
         return self._exact("dfs", self._both_ways(), 2, self._radii_m)
 
     def brute_force(self) -> Plan | None:
-        sites = len(self._mission.sites)
+        sites = len(self._instance.visits)
         tours = (np.array([0, *order, sites + 1]) for order in permutations(range(1, sites + 1)))
         return self._exact("brute-force", tours, math.factorial(sites), self._radii_m)
 
     def mcts(self, rollouts: int | None = None) -> Plan | None:
-        sites, start = len(self._mission.sites), first_state(self._instance)
+        sites, start = len(self._instance.visits), first_state(self._instance)
         each_way = max((rollouts or min(_ROLLOUTS, _MOST_ROLLOUT_STEPS // sites)) // 2, 1)
         per_root = min(max(each_way // (_PASSES * sites), 5), each_way, _LARGEST_TREE)
         roots, per_call = each_way // per_root, max(_STEPS_PER_CALL // (per_root * sites), 1)
@@ -77,7 +77,7 @@ class PaperPlanners:
         chords = Chords(self._instance, self._stops, self._radii_m[:, :1], self.tour)
         steps, (_, uav_wh, ugv_wh, _) = chords.steps(), first_state(self._instance)
         for place, stop in enumerate(self.tour[1:-1]):
-            at, name = (place, 0, 0), self._mission.sites[stop - 1].name
+            at, name = (place, 0, 0), self._instance.visits[stop - 1].task.name
             charge_wh = min(steps.charge_before_wh[at], max(steps.uav_ceiling_wh - uav_wh, 0.0))
             uav_wh += charge_wh - steps.sortie_wh[at]
             ugv_wh -= steps.ugv_wh[at] + charge_wh / steps.efficiency
@@ -89,7 +89,7 @@ class PaperPlanners:
         return [self.tour, np.concatenate([self.tour[:1], self.tour[-2:0:-1], self.tour[-1:]])]
 
     def _exact(self, stage: str, tours: Iterable[Ints], count: int, radii_m: Floats) -> Plan | None:
-        best, best_chords = Best.none(len(self._mission.sites)), None
+        best, best_chords = Best.none(len(self._instance.visits)), None
         for done, tour in enumerate(tours):
             if done >= 2 and self._must_stop(stage, done / count, best.time_s[0]):
                 break

@@ -25,7 +25,7 @@ from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
 from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, Outset, Worker
-from uavugv_planner.planning.tour.distances import Distances, nearest_stops, stop_points
+from uavugv_planner.planning.tour.distances import Distances, nearest_stops
 
 _NEIGHBOURS = 14
 _MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
@@ -49,16 +49,17 @@ class ParallelSearch:
         tour: Ints,
     ) -> None:
         mission = instance.mission
-        self._mission, self._options, self._clock = mission, options, clock
+        self._instance, self._mission = instance, mission
+        self._options, self._clock = options, clock
         self._moves, self._is_over = options.iterations or math.inf, threading.Event()
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
-        self._start = merged(instance, free_space, tour_round_zones(mission, free_space, tour, clock, 0.3))
+        self._start = merged(instance, free_space, tour_round_zones(instance, free_space, tour, clock, 0.3))
         neighbours = nearest_stops(distance_m, _NEIGHBOURS)
-        outset = Outset(Scaled(instance), stop_points(mission), tour, neighbours, self._start)
+        outset = Outset(Scaled(instance), instance.stops, tour, neighbours, self._start)
         shared = (
             None
             if options.is_repeatable
-            else Lead(len(mission.sites) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
+            else Lead(len(self._instance.visits) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
         )
         self._workers = [
             Worker(
@@ -70,14 +71,16 @@ class ParallelSearch:
                 shared or Lead(),
                 self._is_over.is_set if thread else self._must_stop,
             )
-            for thread in range(options.threads or min(options.thread_count, _useful_threads(len(mission.sites))))
+            for thread in range(
+                options.threads or min(options.thread_count, _useful_threads(len(self._instance.visits)))
+            )
         ]
         self._own, *self._helpers = self._workers
         self.proof = Proof(outset.scaled, distance_m, tour, clock)
 
     def search(self, meanwhile: Callable[[], None] = lambda: None) -> Polisher:
         """The caller's thread calls `meanwhile` once the others are at work."""
-        is_parted = len(self._mission.sites) >= _PARTED_FROM_SITES
+        is_parted = len(self._instance.visits) >= _PARTED_FROM_SITES
         with ThreadPoolExecutor(len(self._workers), "anneal") as pool:
             try:
                 helping = [pool.submit(self._help_out, helper, is_parted) for helper in self._helpers]
@@ -103,7 +106,7 @@ class ParallelSearch:
     def _help_out(self, helper: Worker, is_parted: bool) -> None:
         mission = self._mission
         has_walls = bool(mission.zones or mission.terrain)
-        starts_apart = len(mission.sites) < FEWEST_SITES_TO_SCOUT or (has_walls and not is_parted)
+        starts_apart = len(self._instance.visits) < FEWEST_SITES_TO_SCOUT or (has_walls and not is_parted)
         if not helper.follow_the_drive():
             if starts_apart:
                 helper.open_elsewhere()
@@ -148,12 +151,14 @@ class ParallelSearch:
     def _prove(self) -> None:
         # Branching pays on small missions. Without a plan, it may show that there is none.
         mission, polisher = self._mission, self._own.polisher
-        share = float(np.interp(len(mission.sites), (15, 30, 100), (0.95, 0.4, 0.1)))
+        share = float(np.interp(len(self._instance.visits), (15, 30, 100), (0.95, 0.4, 0.1)))
         if mission.ugv.has_stops or mission.terrain or mission.standoffs:  # it cannot see these, nor close the gap
             share = min(share, 0.25)
         if mission.zones or not self._helpers:
             share = min(share, 0.6)
-        if 2 * FEWEST_SITES_TO_SCOUT <= len(mission.sites) < _PARTED_FROM_SITES:  # in a brief search, moves come first
+        if (
+            2 * FEWEST_SITES_TO_SCOUT <= len(self._instance.visits) < _PARTED_FROM_SITES
+        ):  # in a brief search, moves come first
             share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
         fewest_steps = 1
         if polisher.plan is None:

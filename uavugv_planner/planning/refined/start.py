@@ -13,7 +13,7 @@ from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import nearest_stops, straight_distances_m
 from uavugv_planner.planning.tour.or_opt import improve
 
 _MOST_REPAIRS = 30
@@ -37,33 +37,33 @@ def merged(instance: Instance, free_space: FreeSpace, tour: Ints, pads: Points |
         return one_site_each(free_space, tour, pads)
     uav, groups, flown, over_s = mission.uav, list[list[int]](), np.zeros(2), 0.0
     for index in (tour[1:-1] - 1).tolist():
-        site, site_s = mission.over_site(mission.sites[index]), mission.over_sites_s([mission.sites[index].name])
+        site, site_s = instance.visits[index].place, instance.visits[index].hover_s
         if groups and len(groups[-1]) != uav.max_sites_per_sortie:
-            pad, last = as_point(pads[groups[-1][0]]), mission.over_site(mission.sites[groups[-1][-1]])
+            pad, last = as_point(pads[groups[-1][0]]), instance.visits[groups[-1][-1]].place
             if math.dist(pad, site.point) < instance.range_m:
-                further = flown + _cruise(mission, free_space, last, site)
-                cruise_s, climb_wh = further + _cruise(mission, free_space, site, mission.over_pad(pad))
+                further = flown + _cruise(instance, free_space, last, site)
+                cruise_s, climb_wh = further + _cruise(instance, free_space, site, mission.over_pad(pad))
                 if cruise_s < instance.most_cruise_s(over_s + site_s, instance.usable_wh(len(groups) - 1) - climb_wh):
                     groups[-1].append(index)
                     flown, over_s = further, over_s + site_s
                     continue
         groups.append([index])
-        flown, over_s = _cruise(mission, free_space, mission.over_pad(as_point(pads[index])), site), site_s
+        flown, over_s = _cruise(instance, free_space, mission.over_pad(as_point(pads[index])), site), site_s
     chosen = pads[[group[0] for group in groups]]
     return Layout(tuple(map(tuple, groups)), chosen, chosen)
 
 
-def _cruise(mission: Mission, free_space: FreeSpace, start: Waypoint, goal: Waypoint) -> Floats:
+def _cruise(instance: Instance, free_space: FreeSpace, start: Waypoint, goal: Waypoint) -> Floats:
     """The time, and the energy of the climb. A large mission takes the straight way, and is mended afterwards."""
-    flight = free_space.flight(start, goal) if len(mission.sites) <= _MOST_ROUTED_STOPS else (start, goal)
-    return np.array(spending.cruise(mission, flight) if flight else (math.inf, 0.0))
+    flight = free_space.flight(start, goal) if len(instance.visits) <= _MOST_ROUTED_STOPS else (start, goal)
+    return np.array(spending.cruise(instance.mission, flight) if flight else (math.inf, 0.0))
 
 
-def tour_round_zones(mission: Mission, free_space: FreeSpace, tour: Ints, clock: Clock, until_share: float) -> Ints:
+def tour_round_zones(instance: Instance, free_space: FreeSpace, tour: Ints, clock: Clock, until_share: float) -> Ints:
     """A short drive past each site's landing place. Only the legs that a tour tries are routed."""
     if free_space.rough_ground.is_open:
         return tour
-    stops, tour = stop_points(mission), tour.copy()
+    stops, tour = instance.stops.copy(), tour.copy()
     stops[1:-1] = free_space.pads
     for first in range(0, len(tour) - 2, _MOST_ROUTED_STOPS):
         stretch = tour[first : first + _MOST_ROUTED_STOPS + 2]

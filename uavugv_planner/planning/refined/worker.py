@@ -81,13 +81,13 @@ class Worker:
             if self.lead.is_polished_last and self.lead.layout:
                 self._secure(self.lead.layout)
             if self.polisher.plan is None:
-                self.polisher.consider(self._mended(start) if len(self._mission.sites) >= MANY_SITES else start)
+                self.polisher.consider(self._mended(start) if len(self._instance.visits) >= MANY_SITES else start)
 
     def open_elsewhere(self) -> None:
         self.open(self.annealer.reseated(one_site_each(self._free_space, self._outset.tour)))
 
     def scout(self, threads: int, has_annealed: bool) -> None:
-        sites = len(self._mission.sites)
+        sites = len(self._instance.visits)
         if sites < FEWEST_SITES_TO_SCOUT:
             return
         until_share = min(self._done + _SCOUTING_SHARE * (1 - self._done), 1 - _SCOUT_SHARE)
@@ -114,7 +114,7 @@ class Worker:
 
     def follow_the_drive(self) -> bool:
         """As far as the drive decides the mission's time, search for that. True if nothing else can gain much."""
-        outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._mission.sites)
+        outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._instance.visits)
         tour_m = outset.leg_m * (sites + 1)
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
         if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
@@ -153,7 +153,7 @@ class Worker:
         return merged(self._instance, self._free_space, tour, self._free_space.nearest_landable(points))
 
     def _anneal(self, start: Layout, moves: float, share: float, heat: float) -> None:
-        quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._mission.sites)), self._after(share))
+        quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._instance.visits)), self._after(share))
         layout = self.annealer.anneal(start, quota, self.must_stop, heat)
         self.annealer.put_forward(self.polisher, layout, self.lead)
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.compiled import Floats, Ints, Points, as_points
+from uavugv_planner.planning.compiled import Floats, Ints, Points
+from uavugv_planner.planning.instance import Instance
 
 # A table of all distances; or, where that would be too large, the stops' points, between which all ways are straight.
 Distances = NDArray[Any]
@@ -15,7 +16,7 @@ MOST_TABLED_STOPS = 700
 
 
 def stop_points(mission: Mission) -> Points:
-    return as_points([mission.origin, *(site.position for site in mission.sites), mission.base])
+    return Instance.of(mission).stops
 
 
 def straight_distances_m(stops: Points) -> Floats:

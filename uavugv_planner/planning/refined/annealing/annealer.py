@@ -62,7 +62,7 @@ class Annealer:
         walls = free_space.landable_walls[: 0 if free_space.is_nearly_open else None]
         self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, Relief.of(mission))
         # Pads are moved out of overlooked stand-offs afterwards. Among many, some would then be out of range.
-        is_pushed = free_space.is_nearly_open and mission.standoffs and len(mission.sites) >= MANY_SITES
+        is_pushed = free_space.is_nearly_open and mission.standoffs and len(instance.visits) >= MANY_SITES
         self._range_m = instance.range_m - (mission.standoff_index[1].max() / 2 if is_pushed else 0.0)
         self._random = np.random.default_rng(seed)
         ugv, uav = mission.ugv, mission.uav
@@ -71,7 +71,7 @@ class Annealer:
         self._exact = rates_of(instance, self._worth_s, 1e-9)
         self._thrift, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
-        self._span = (1, len(mission.sites))
+        self._span = (1, len(instance.visits))
         self._sees_all, self._reckoned_s = free_space.is_open and not ugv.has_stops, math.inf
         self.moves_made = 0
 
@@ -87,7 +87,7 @@ class Annealer:
         self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool], lead: Lead | None = None
     ) -> None:
         """Anneal again and again from the best layout, each time for as long as pays at this size."""
-        sites, lead = len(self._mission.sites), lead or Lead()
+        sites, lead = len(self._instance.visits), lead or Lead()
         full_moves, melts = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
         for turn, heat in enumerate(cycle(_HEATS)):
             until_s = min(quota.until_s, self._clock.limit_s - lead.reserve_s)

@@ -59,16 +59,16 @@ def _places(
 ) -> tuple[Points, Floats]:
     """The sortie's present take-off point and others that it could fly from, with what the flight costs in time."""
     mission, usable_wh = instance.mission, instance.usable_wh(at)
-    uav, sites = mission.uav, [mission.sites[index] for index in layout.groups[at]]
-    positions = as_points(site.position for site in sites)
+    uav, visits = mission.uav, [instance.visits[index] for index in layout.groups[at]]
+    positions = as_points(visit.position for visit in visits)
     center = positions.mean()
-    radius_m = min(instance.reach_m(mission.over_sites_s([site.name]), usable_wh) for site in sites)
+    radius_m = min(instance.reach_m(visit.hover_s, usable_wh) for visit in visits)
     offsets = radius_m * 0.5 ** random.uniform(0, 3, 2 * count) * np.exp(2j * np.pi * random.random(2 * count))
     offsets[0] = (came_from - center) * min(0.95 * radius_m / max(abs(came_from - center), 1e-9), 1.0)
     places = free_space.nearest_landable(np.concatenate([[layout.takeoffs[at]], center + offsets]))
     flights_m = sum(free_space.air.lengths_m(places, np.full(len(places), end)) for end in positions[[0, -1]])
     cruise_s = (flights_m + np.abs(np.diff(positions)).sum()) / uav.speed_mps
-    over_sites_s = mission.over_sites_s(site.name for site in sites)
+    over_sites_s = sum(visit.hover_s for visit in visits)
     serves = cruise_s <= instance.most_cruise_s(over_sites_s, usable_wh)
     serves &= np.abs(places[:, None] - positions).max(axis=1) <= instance.range_m
     serves[0] = True

@@ -1,4 +1,4 @@
-"""The state of the search: one record for each site in tour order, between one for the start and one for the base."""
+"""The state of the search: one record for each visit in tour order, between one for the start and one for the base."""
 
 from itertools import pairwise
 
@@ -12,12 +12,11 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.chain import Chain, broken_rule_cost
 from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, flight_s
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
-from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
-from uavugv_planner.planning.tour.distances import stop_points
+from uavugv_planner.planning.survey_path import JOINED_M
 
 # `is_flown`, `flight_m`, the ridge and `deck_cost` describe the link from the visit before. A take-off holds on
 # the first visit of a sortie, and a landing on the last. The end of a piece of a lane has the stop of its `mate`, and
-# the time and climb of the pass from there; see `PassEnd`.
+# the time and climb of the pass from there; see `Visit`.
 VISIT = record_type(
     complex128="position pad takeoff landing",
     float64="z_m over_s flight_m ridge_share ridge_m pass_s pass_climb_m "
@@ -33,23 +32,23 @@ def visits_of(instance: Instance, free_space: FreeSpace, layout: Layout) -> Reco
     order = np.concatenate(layout.groups)
     visits = np.zeros(len(order) + 2, VISIT)
     visits["stop"] = [0, *(order + 1), len(order) + 1]
-    visits["position"] = visits["pad"] = stop_points(mission)[visits["stop"]]
+    visits["position"] = visits["pad"] = instance.stops[visits["stop"]]
     visits["pad"][1:-1] = free_space.pads[order]
     visits["takeoff"] = visits["landing"] = visits["pad"]
     visits["takeoff"][lasts - sizes + 1] = free_space.nearest_landable(layout.takeoffs)
     visits["landing"][lasts] = free_space.nearest_landable(layout.landings)
-    visits["over_s"][1:-1] = [mission.over_sites_s([mission.sites[index].name]) for index in order]
+    visits["over_s"][1:-1] = [instance.visits[index].hover_s for index in order]
     if not mission.is_level:
-        visits["z_m"][1:-1] = [mission.over_site(mission.sites[index]).z - mission.uav.altitude_m for index in order]
+        visits["z_m"][1:-1] = [instance.visits[index].place.z - mission.uav.altitude_m for index in order]
     visits["is_flown"][1:-1] = 1
     visits["is_flown"][lasts - sizes + 1] = 0
     flown = np.flatnonzero(visits["is_flown"])
     visits["flight_m"][flown] = free_space.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
     visits["mate"] = -1
     for at, index in enumerate(order if mission.coverages else (), 1):
-        if isinstance(end := mission.sites[index], PassEnd):
-            ends = mission.over_site(mission.sites[end.mate]), mission.over_site(end)
-            flight = free_space.pass_flight(*ends, mission.altitude_of_m(end)) or ends
+        if not (end := instance.visits[index]).is_site:
+            ends = instance.visits[end.mate].place, end.place
+            flight = free_space.pass_flight(*ends, mission.altitude_of_m(end.task)) or ends
             visits[["mate", "lane"]][at] = end.mate + 1, end.lane
             visits["pass_s"][at] = spending.cruise(mission, flight).time_s
             visits["pass_climb_m"][at] = sum(max(b.z - a.z, 0.0) for a, b in pairwise(flight))

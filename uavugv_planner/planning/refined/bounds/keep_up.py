@@ -16,7 +16,7 @@ import numpy as np
 from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.refined.bounds.sharing import Sharing
 from uavugv_planner.planning.refined.placement.program import Scaled
-from uavugv_planner.planning.tour.distances import nearest_stops, stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import nearest_stops, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import cheapest_tree_m
 
 _NEIGHBOURS = (60, 120), (16, 10)  # by the number of stops
@@ -31,7 +31,7 @@ class KeepUp:
     stop. They stand for any link to a stop that is not near, which has no pull."""
 
     def __init__(self, scaled: Scaled, tour: Ints) -> None:
-        instance, mission, stops = scaled.instance, scaled.mission, stop_points(scaled.mission)
+        instance, mission, stops = scaled.instance, scaled.mission, scaled.instance.stops
         self._ratio, self._size = scaled.speed_ratio, len(stops)
         self._per_deck_m = (scaled.takeoff_landing + scaled.turnaround) * scaled.unit_m * scaled.speed_ratio
         self._hover_drive_m = np.pad(scaled.over * scaled.unit_m, 1)

@@ -17,7 +17,7 @@ from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.layout import Groups
 from uavugv_planner.planning.refined.bounds.loops import ways_of
 from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
-from uavugv_planner.planning.tour.distances import stop_points, straight_distances_m
+from uavugv_planner.planning.tour.distances import straight_distances_m
 
 _CELLS = 1_500
 _LANDMARKS = 5
@@ -28,7 +28,7 @@ _SLACK_M = 0.05  # the paths keep a little clear of walls
 
 class Landmarks:
     def __init__(self, scaled: Scaled, ground: Space, air: Space) -> None:
-        stops = stop_points(scaled.mission)
+        stops = scaled.instance.stops
         self._scaled, self._ground, self._air, self._stops = scaled, ground, air, stops
         self._reaches_m = scaled.farthest_pads_m + _SLACK_M
         corners = stops[1:-1] + self._reaches_m * np.array([[-1 - 1j], [1 + 1j]])
@@ -48,7 +48,7 @@ class Landmarks:
     @staticmethod
     def of(scaled: Scaled) -> "Landmarks | None":
         """None if the zones are too small to matter."""
-        mission, stops = scaled.mission, stop_points(scaled.mission)
+        mission, stops = scaled.mission, scaled.instance.stops
         width_m = max(np.ptp(stops.real), np.ptp(stops.imag))
         ground, air = generous_space(mission, "ugv", width_m), generous_space(mission, "uav", width_m)
         if ground.is_open and air.is_open:

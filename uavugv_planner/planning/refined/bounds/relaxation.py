@@ -20,7 +20,7 @@ from uavugv_planner.planning.refined.bounds.sharing import Sharing
 from uavugv_planner.planning.refined.bounds.tour_cuts import TourCut, TourCutter
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, sum_of, total
 from uavugv_planner.planning.refined.placement.program import Goal, Scaled, SortieProgram, Unplaced
-from uavugv_planner.planning.tour.distances import Distances, stop_points
+from uavugv_planner.planning.tour.distances import Distances
 
 _MOST_ROOT_CUTS, _MOST_CUTS = 7, 14
 _WORTH_A_CASE = 1.05  # times the bound: each case needs its own branching
@@ -52,7 +52,7 @@ class Relaxation:
     def add_cuts(self, tour: Ints, clock: Clock, until_s: float) -> None:
         """The plain tour first, and then whichever the root's solution breaks."""
         own_until_s = clock.elapsed_s + (until_s - clock.elapsed_s) / 4
-        self._least_drive_m = least_route_m(stop_points(self.scaled.mission), self.scaled.reaches_m, clock, own_until_s)
+        self._least_drive_m = least_route_m(self.scaled.instance.stops, self.scaled.reaches_m, clock, own_until_s)
         self._cutter = TourCutter(self._distance_m, tour, self.can_share, clock, self._landmarks)
         share = 0.4 if self.most_sites > 1 or self._landmarks else 1.0  # of the time left, for one cut
         self.cuts.append(self._cutter.cut(1.0, 0.0, clock.elapsed_s + share * (until_s - clock.elapsed_s)))

@@ -7,10 +7,10 @@ import numpy as np
 
 from uavugv_planner.model import costs, spending
 from uavugv_planner.model.geometry import Polyline, Waypoint, length_m
-from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.compiled import Points, as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.placement.program import Bends, Detours, Extras, Flights, Scaled
 from uavugv_planner.planning.survey_path import SurveyPath, flight_through
@@ -27,12 +27,10 @@ class Paths(NamedTuple):
     backs: list[Polyline]
 
     @staticmethod
-    def of(mission: Mission, free_space: FreeSpace, layout: Layout) -> "Paths":
+    def of(instance: Instance, free_space: FreeSpace, layout: Layout) -> "Paths":
         (groups, takeoffs, landings), ground, air = layout, free_space.ground, free_space.air
-        firsts, lasts = (np.array([complex(*mission.sites[group[at]].position) for group in groups]) for at in (0, -1))
-        ferries = _paths(
-            ground, np.append(complex(*mission.origin), landings), np.append(takeoffs, complex(*mission.base))
-        )
+        firsts, lasts = (instance.stops[[group[at] + 1 for group in groups]] for at in (0, -1))
+        ferries = _paths(ground, np.append(instance.stops[0], landings), np.append(takeoffs, instance.stops[-1]))
         return Paths(
             ferries, _paths(ground, takeoffs, landings), _paths(air, firsts, takeoffs), _paths(air, lasts, landings)
         )
@@ -82,7 +80,7 @@ def _flight(
 ) -> tuple[float, ...]:
     """A row of `Flights` with which the program prices this flight as the replay does."""
     mission = scaled.mission
-    sites = SurveyPath.of(mission, free_space, group).flight
+    sites = SurveyPath.of(scaled.instance, free_space, group).flight
     takeoff, landing = mission.over_pad(out[-1]), mission.over_pad(back[-1])
     legs = (
         flight_through(free_space, takeoff, sites[0])[:-1] + sites + flight_through(free_space, sites[-1], landing)[1:]

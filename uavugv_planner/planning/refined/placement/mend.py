@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.compiled import as_point, as_points
+from uavugv_planner.planning.compiled import as_point
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
@@ -34,7 +33,7 @@ def _flyable(
     mission = instance.mission
     try:
         sortie = SortieMaker(instance, free_space, group, mission.origin, None)
-        for ends in _pads_to_try(mission, free_space, group, takeoff, landing):
+        for ends in _pads_to_try(instance, free_space, group, takeoff, landing):
             if sortie.can_fly(as_point(ends[0]), as_point(ends[1]), index):
                 yield group, *ends
                 return
@@ -48,10 +47,10 @@ def _flyable(
 
 
 def _pads_to_try(
-    mission: Mission, free_space: FreeSpace, group: tuple[int, ...], takeoff: complex, landing: complex
+    instance: Instance, free_space: FreeSpace, group: tuple[int, ...], takeoff: complex, landing: complex
 ) -> Iterator[tuple[complex, complex]]:
     yield takeoff, landing
-    ends, middle = np.array([takeoff, landing]), as_points(mission.sites[site].position for site in group).mean()
+    ends, middle = np.array([takeoff, landing]), instance.stops[1:-1][list(group)].mean()
     for share in (0.05, 0.15, 0.4, 1.0):
         moved = free_space.nearest_landable(ends + share * (middle - ends))
         yield moved[0], moved[1]

@@ -1,7 +1,7 @@
 """Turns layouts into valid plans with the best points for their sorties, and keeps the best of them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -18,7 +18,7 @@ from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, 
 from uavugv_planner.planning.refined.placement.mend import mended
 from uavugv_planner.planning.refined.placement.pins import Pins
 from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
-from uavugv_planner.planning.survey_path import NoPathError, without_pass_ends
+from uavugv_planner.planning.survey_path import NoPathError
 
 _MARGIN = 1e-7
 _TRUST_RADII = (0.1, 0.02, 0.003)  # how far points may move among zones, in the program's units
@@ -42,7 +42,6 @@ class Polisher:
     def __init__(self, scaled: Scaled, free_space: FreeSpace, clock: Clock, to_beat_s: float = math.inf) -> None:
         self._scaled, self._mission, self._free_space, self._clock = scaled, scaled.mission, free_space, clock
         self._instance, self._to_beat_s = scaled.instance, to_beat_s
-        self._as_given = replace(scaled.instance, mission=without_pass_ends(scaled.mission))
         self._solved: dict[Groups, bool] = {}
         self.plan: Plan | None = None
         self.layout: Layout | None = None
@@ -55,7 +54,7 @@ class Polisher:
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
         mission = self._mission
-        if len(mission.sites) < MANY_SITES or mission.coverages:
+        if len(self._instance.visits) < MANY_SITES or mission.coverages:
             return self._polish(layout)
         if self._polish(layout, most_turns=1):
             return True
@@ -71,14 +70,14 @@ class Polisher:
         if mission.ugv.has_stops:  # the replay would let a few millimetres pass for no drive
             layout = Pins.shorter_than(STILL_M, mission, free_space, layout).snapped(mission, free_space, layout)
         time_s, own = math.inf, _Trial(self._roughly_s(layout), layout)
-        is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES or len(mission.sites) >= MANY_SITES
+        is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES or len(self._instance.visits) >= MANY_SITES
         for turn, pins in enumerate(islice(Pins.choices(mission, free_space, layout), most_turns)):
             is_settled = time_s < math.inf and (is_dear or not pins.parked.any())
             if turn and (self._clock.is_past() or is_settled or math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s):
                 break
             # The replay is dear, so it sees the trials best first, until one passes.
             trials = sorted([*self._descend(own, pins), *[own] * (time_s == math.inf)], key=lambda each: each.time_s)
-            if len(mission.sites) >= MANY_SITES and self._clock.is_past():  # the others would likely fail alike
+            if len(self._instance.visits) >= MANY_SITES and self._clock.is_past():  # the others would likely fail alike
                 trials = trials[:1]
             for trial in trials:
                 if (passed_s := self.consider(trial.layout, trial.solver_failed)) < math.inf:
@@ -92,7 +91,7 @@ class Polisher:
             plan = realise(self._instance, self._free_space, layout, keep_points)
             if plan and plan.total_time_s >= self.time_s:
                 return plan.total_time_s
-            if plan and not first_fault(self._as_given, plan):
+            if plan and not first_fault(self._instance, plan):
                 self.plan, self.layout, self.solver_failed = plan, layout, solver_failed
                 return plan.total_time_s
             if plan and np.abs(np.subtract(Layout.of(self._mission, plan)[1:], layout[1:])).max() < 1e-9:
@@ -141,7 +140,7 @@ class Polisher:
     def _step(self, layout: Layout, pins: Pins, radius: float) -> tuple[Layout | None, float]:
         """The program holds while legs bend at the same corners, so points move only a little, and stay off walls."""
         scaled, free_space = self._scaled, self._free_space
-        paths = Paths.of(self._mission, free_space, layout)
+        paths = Paths.of(self._instance, free_space, layout)
         try:
             extras = extras_of(scaled, free_space, layout, paths)
         except NoPathError:

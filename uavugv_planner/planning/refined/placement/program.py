@@ -19,8 +19,7 @@ from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, total
 from uavugv_planner.planning.refined.rates import cruise_s
-from uavugv_planner.planning.survey_path import JOINED_M, PassEnd
-from uavugv_planner.planning.tour.distances import stop_points
+from uavugv_planner.planning.survey_path import JOINED_M
 
 Goal = Literal["time_s", "ugv_wh", "uav_wh"]
 
@@ -33,8 +32,8 @@ class Scaled:
     def __init__(self, instance: Instance) -> None:
         mission = instance.mission
         ugv, uav = mission.ugv, mission.uav
-        stops = stop_points(mission)
-        over_s = np.array([mission.over_sites_s([site.name]) for site in mission.sites])
+        stops = instance.stops
+        over_s = np.array([visit.hover_s for visit in instance.visits])
         takeoff_landing_s = uav.takeoff_s + uav.landing_s
         self.instance, self.mission, self.origin = instance, mission, stops[0]
         self.unit_s = max(np.abs(stops - stops[0]).mean() / ugv.speed_mps, over_s.mean() + takeoff_landing_s, 1.0)
@@ -56,19 +55,18 @@ class Scaled:
         self.wind = complex(*mission.wind.velocity_mps) / ugv.speed_mps
         self.airspeed_ratio = mission.air.airspeed_mps / ugv.speed_mps
         self.is_level_and_calm = mission.is_level and not mission.air.is_hindered
-        self.lanes = np.array([site.lane if isinstance(site, PassEnd) else 0 for site in mission.sites])
+        self.lanes = np.array([visit.lane for visit in instance.visits])
         self.straight_flight = lru_cache(maxsize=4096)(self._straight_flight)
 
     @cached_property
     def reaches_m(self) -> Floats:
         """How far from each site the nearer pad of any sortie can be."""
-        return np.array([self.instance.site_reach_m(site) for site in self.mission.sites])
+        return self._reaches_m(self.instance.first_usable_wh)
 
     @cached_property
     def later_reaches_m(self) -> Floats:
         """The same for a sortie that is not the first."""
-        usable_wh, mission = self.instance.later_usable_wh, self.mission
-        return np.array([self.instance.reach_m(mission.over_sites_s([site.name]), usable_wh) for site in mission.sites])
+        return self._reaches_m(self.instance.later_usable_wh)
 
     @property
     def farthest_pads_m(self) -> Floats:
@@ -88,13 +86,16 @@ class Scaled:
             over[runs_on] *= -1
         return over
 
+    def _reaches_m(self, usable_wh: float) -> Floats:
+        return np.array([self.instance.reach_m(visit.hover_s, usable_wh) for visit in self.instance.visits])
+
     def _energy(self, energy_wh: float) -> float:
         return cruise_s(self.mission, energy_wh) / self.unit_s
 
     def _straight_flight(self, group: tuple[int, ...]) -> tuple[float, float, float, float]:
         """A row of `Flights`. No way round zones or over hills takes less."""
         mission = self.mission
-        stops = [mission.over_site(mission.sites[index]) for index in group]
+        stops = [self.instance.visits[index].place for index in group]
         inner = spending.cruise(mission, stops)
         # Over terrain the pads' elevations are not known, so nothing is assumed of the climb from and to them.
         pad_m = mission.uav.altitude_m
