@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.plan import Plan, SortiePaths
 from uavugv_planner.planning.compiled import Points, as_point, as_points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
-from uavugv_planner.planning.schedule import SortiePaths, schedule
+from uavugv_planner.planning.schedule import schedule
 from uavugv_planner.planning.sortie_maker import SortieMaker, path_between
 from uavugv_planner.planning.survey_path import NoPathError
 

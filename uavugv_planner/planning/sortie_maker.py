@@ -14,11 +14,10 @@ from uavugv_planner.model.geometry import (
     point_along,
     split_path,
 )
-from uavugv_planner.model.plan import Pass
+from uavugv_planner.model.plan import Pass, SortiePaths
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.instance import Instance
-from uavugv_planner.planning.schedule import SortiePaths
 from uavugv_planner.planning.survey_path import Flight, NoPathError, SurveyPath, flight_through
 
 Passes = tuple[Pass, ...]

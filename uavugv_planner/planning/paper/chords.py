@@ -8,9 +8,9 @@ from uavugv_planner.model import costs, spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR, STILL_M, Air
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import SortiePaths
 from uavugv_planner.planning.compiled import Floats, Ints, Points, as_point, inner, kernel
 from uavugv_planner.planning.instance import Instance
-from uavugv_planner.planning.schedule import SortiePaths
 
 
 class Steps(NamedTuple):

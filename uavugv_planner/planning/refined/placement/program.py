@@ -292,7 +292,8 @@ class SortieProgram:
         """What the charger offers but does not deliver covers `costs.taper_loss` at each take-off.
 
         The loss up to where the charge begins is not owed. That part is not convex, so it is taken at its greatest,
-        which is for the least deficit that the drone can have there. That is exact after any sortie below the knee.
+        which is for the least deficit that the drone can have there. That is exact after a sortie whose hovers
+        and inner legs alone take it below the knee.
         """
         taper, cone = self._scaled.taper, self.cone
         owing = np.flatnonzero(least_deficits > _FULL_SHARE * taper)
