@@ -80,6 +80,7 @@ _MOVED = {
     "formats.trace": "formats.results.trace",
     "formats.yaml_tree": "formats.mission.yaml_tree",
     "formats.zone_placing": "formats.mission.zone_placing",
+    "planning.coverage.draft": "planning.coverage.pieces",
     "planning.ground": "planning.freespace",
     "planning.ground.terrain": "planning.freespace.free_space _retired",
     "planning.refined.anneal": "planning.refined.annealing.anneal",
@@ -90,6 +91,7 @@ _MOVED = {
     "planning.refined.extras": "planning.refined.placement.extras",
     "planning.refined.keep_up": "planning.refined.bounds.keep_up",
     "planning.refined.landmarks": "planning.refined.bounds.landmarks",
+    "planning.refined.lead": "planning.refined.incumbent",
     "planning.refined.legs": "planning.refined.annealing.legs",
     "planning.refined.loops": "planning.refined.bounds.loops",
     "planning.refined.mend": "planning.refined.placement.mend",
@@ -139,7 +141,12 @@ _RENAMED = {
     "field.protocols": {"Outcome": "CommandState"},
     "field.status": {"Level": "Severity"},
     "field.ways": {"way": "find_route"},
+    "planning.coverage.draft": {"Draft": "LaneLayout", "Stretch": "LanePart"},
     "planning.ground.terrain": {"Terrain": "FreeSpace", "terrain_of": "free_space_of"},
+    "planning.refined.anneal": {"Search": "AnnealState"},
+    "planning.refined.chain": {"PAST_FULL": "PAST_CEILING", "PAST_RESERVE": "PAST_FLOOR"},
+    "planning.refined.lead": {"Lead": "Incumbent"},
+    "planning.refined.moves": {"Draft": "Proposal"},
     "planning.refined.team": {"Team": "ParallelSearch"},
 }
 

@@ -13,14 +13,14 @@ from uavugv_planner import Area, Charger, Line, PlanOptions, Polygon
 from uavugv_planner.model.activities import ALOFT, ALONE, ON_DECK, plan_activities, total
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.planning.coverage.choices import LaneChoices
-from uavugv_planner.planning.coverage.draft import Pieces
+from uavugv_planner.planning.coverage.pieces import Pieces
 from uavugv_planner.planning.coverage.start import split, toured
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import realise
 from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.paper.chords import Chords, level_radii_m
-from uavugv_planner.planning.refined.annealing.anneal import Round, Search, anneal
+from uavugv_planner.planning.refined.annealing.anneal import AnnealState, Round, anneal
 from uavugv_planner.planning.refined.annealing.chain import Land
 from uavugv_planner.planning.refined.annealing.relief import Relief
 from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
@@ -75,12 +75,12 @@ def detours_climb_wh(mission, found):
 def test_the_annealer(seed):
     instance, free_space, layout = first_layout(seed)
     mission = instance.mission
-    search = Search.of(visits_of(instance, free_space, layout), nearest_points(instance.stops, 5), 100.0)
+    state = AnnealState.of(visits_of(instance, free_space, layout), nearest_points(instance.stops, 5), 100.0)
     land = Land(free_space.ground.roadmap, free_space.air.roadmap, free_space.landable_walls, Relief.of(mission))
     for blur, moves in ((0.3, 0), (0.03, 200), (3e-3, 0), (3e-4, 0), (3e-5, 0)):
-        this = Round((1, len(instance.visits)), 0.0, moves, 2, seed)
-        totals = anneal(search, rates_of(instance, 50.0, blur), rates_of(instance, 50.0, 1e-9), land, this)
-    found, activities = realised(instance, free_space, layout_of(search.visits))
+        this_round = Round((1, len(instance.visits)), 0.0, moves, 2, seed)
+        totals = anneal(state, rates_of(instance, 50.0, blur), rates_of(instance, 50.0, 1e-9), land, this_round)
+    found, activities = realised(instance, free_space, layout_of(state.visits))
     assert totals.sorties == len(found.sorties)
     uav_wh = mission.uav.energy_wh(cruise_s=totals.used_s) + detours_climb_wh(mission, found)
     assert uav_wh == pytest.approx(total(activities, *ALOFT).uav_wh, rel=1e-5)

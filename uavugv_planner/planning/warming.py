@@ -64,7 +64,7 @@ def _large() -> None:
 def _annealer() -> None:
     free_space, neighbours = free_space_of(_OPEN), nearest_stops(straight_distances_m(_STOPS), 2)
     annealer = Annealer(Instance.of(_OPEN), free_space, neighbours, 1.0, Clock(_OPTIONS, None), (0, 0))
-    annealer.reckoned_s(one_site_each(free_space, _TOUR))
+    annealer.estimated_s(one_site_each(free_space, _TOUR))
 
 
 PARTS: dict[str, Callable[[], None]] = {

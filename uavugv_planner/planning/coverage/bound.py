@@ -14,13 +14,13 @@ from uavugv_planner.planning.feasibility import OUTINGS, shortfall
 from uavugv_planner.planning.instance import Instance
 
 
-class Least(NamedTuple):
+class LeastFlying(NamedTuple):
     sorties: int
     aloft_s: float
     uav_wh: float
 
 
-def least_flying(instance: Instance) -> Least:
+def least_flying(instance: Instance) -> LeastFlying:
     """A flight sees its length times the spacing, and a disc more. It may serve several areas at once."""
     mission, loose = instance.mission, instance.loosened()
     uav, over_sites_s = mission.uav, mission.over_sites_s(mission.sites_by_name)
@@ -33,7 +33,7 @@ def least_flying(instance: Instance) -> Least:
         # A line can fold back on itself, so only the span of each part is certain.
         span_m = max(2 * shapely.minimum_bounding_radius(shapely.LineString(part)) for part in line.parts)
         needs_m.append((span_m * math.sqrt(3) / 2, 2 * LINE_REACH_M))
-    least = Least(0, math.inf, math.inf)
+    least = LeastFlying(0, math.inf, math.inf)
     for sorties in range(1, 100_000):
         cruise_s = max(length_m - sorties * spared_m for length_m, spared_m in needs_m) / uav.speed_mps
         hover_s = over_sites_s + sorties * (uav.takeoff_s + uav.landing_s) + uav.approach_s * len(mission.coverages)
@@ -42,7 +42,9 @@ def least_flying(instance: Instance) -> Least:
         if uav_wh <= usable_wh and cruise_s + hover_s <= sorties * loose.flight_limit_s:
             if least.sorties and cruise_s + hover_s >= least.aloft_s and uav_wh >= least.uav_wh:
                 break
-            least = Least(least.sorties or sorties, min(least.aloft_s, cruise_s + hover_s), min(least.uav_wh, uav_wh))
+            least = LeastFlying(
+                least.sorties or sorties, min(least.aloft_s, cruise_s + hover_s), min(least.uav_wh, uav_wh)
+            )
     return least
 
 

@@ -14,8 +14,8 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.bound import check_flying, least_time_s
 from uavugv_planner.planning.coverage.choices import LaneChoices, check_size
-from uavugv_planner.planning.coverage.draft import Draft, Pieces
 from uavugv_planner.planning.coverage.lanes import Lane
+from uavugv_planner.planning.coverage.pieces import LaneLayout, Pieces
 from uavugv_planner.planning.coverage.start import carried_over, split, toured
 from uavugv_planner.planning.feasibility import OUTINGS
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -84,11 +84,11 @@ class _Worker:
         self._thread, self._moves = thread, options.iterations or math.inf
         self._random = np.random.default_rng((options.seed % 2**64, thread))
         self._last: Annealer | None = None
-        self._draft: Draft | None = None  # of the plan; without one, the last that was tried
+        self._draft: LaneLayout | None = None  # of the plan; without one, the last that was tried
         self._overhead_s = 0.0  # of the last anneal: setting it up, and polishing its result
         self.plan: Plan | None = None
 
-    def search(self, ranked: list[list[Lane]], earlier: Draft | None) -> None:
+    def search(self, ranked: list[list[Lane]], earlier: LaneLayout | None) -> None:
         if earlier:
             self._refine(earlier, 0.0, _HEATS[1])
         is_kept = self.plan is not None
@@ -101,7 +101,7 @@ class _Worker:
                 return
             self._refine(self._draft, _ANNEAL_SHARE, heat)
 
-    def _first_drafts(self, ranked: list[list[Lane]]) -> Iterator[Draft]:
+    def _first_drafts(self, ranked: list[list[Lane]]) -> Iterator[LaneLayout]:
         """Every other thread goes round the tour backwards. They start with different bands."""
         mission, range_m = self._mission, self._mission.uav.range_limit_m
         for turn in range(2 * len(ranked) * len(_BANDS)):
@@ -116,7 +116,7 @@ class _Worker:
                 ]
             yield split(self._instance, self._free_space, jobs)
 
-    def _refine(self, draft: Draft, share: float, heat: float) -> None:
+    def _refine(self, draft: LaneLayout, share: float, heat: float) -> None:
         """With no share of the time, the draft is only polished."""
         clock, started_s = self._clock, self._clock.elapsed_s
         pieces = Pieces(self._instance, draft, self._random)
@@ -136,7 +136,7 @@ class _Worker:
         if not (self.plan or polisher.plan):
             polisher.consider(pieces.layout)
         if polisher.plan or not self.plan:
-            self.plan, self._draft = polisher.plan, pieces.draft_of(polisher.layout or layout)
+            self.plan, self._draft = polisher.plan, pieces.lane_layout_of(polisher.layout or layout)
         self._last, self._overhead_s = annealer, clock.elapsed_s - started_s - annealing_s
 
     @property

@@ -1,4 +1,4 @@
-"""First drafts: a short tour of the lanes and sites cut into sorties, or the order of an earlier plan."""
+"""First layouts: a short tour of the lanes and sites cut into sorties, or the order of an earlier plan."""
 
 import math
 from itertools import groupby, pairwise
@@ -13,8 +13,8 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area
 from uavugv_planner.planning.compiled import Points, as_point, as_points
-from uavugv_planner.planning.coverage.draft import LEAST_PIECE_M, Draft, Job, Stretch, cut, piece_m
 from uavugv_planner.planning.coverage.lanes import Lane
+from uavugv_planner.planning.coverage.pieces import LEAST_PIECE_M, Job, LaneLayout, LanePart, cut, piece_m
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.tour.shortest import local_tour, straight_distances_m
@@ -25,16 +25,16 @@ _FILL = 0.97  # of the battery, as this cut sees neither zones nor ridges
 
 def toured(mission: Mission, lanes: list[Lane], band_m: float, seed: int) -> list[Job]:
     """An area whose lanes are longer than `band_m` is toured in bands, so that a sortie's passes lie close together."""
-    stretches, bands, widths_m = _in_bands(lanes, band_m)
+    parts, bands, widths_m = _in_bands(lanes, band_m)
     sites = len(mission.sites)
-    ends = [point for each in stretches for point in (each.start, each.end)]
+    ends = [point for each in parts for point in (each.start, each.end)]
     stops = np.array(
         [complex(*mission.origin), *as_points(s.position for s in mission.sites), *ends, complex(*mission.base)]
     )
     distance_m, first = straight_distances_m(stops), 1 + sites
     band, width_m = np.repeat(bands, 2), np.repeat(widths_m, 2)
     distance_m[first:-1, first:-1] += (band[:, None] != band) * np.minimum(width_m[:, None], width_m) / 4
-    # Every other link is made dear, so that no short tour parts the two ends of a stretch.
+    # Every other link is made dear, so that no short tour parts the two ends of a part.
     distance_m += 4 * distance_m.max()
     starts = np.arange(first, len(stops) - 1, 2)
     distance_m[starts, starts + 1] = distance_m[starts + 1, starts] = 0.0
@@ -43,13 +43,13 @@ def toured(mission: Mission, lanes: list[Lane], band_m: float, seed: int) -> lis
         if stop < first:
             jobs[-stop] = stop - 1
         else:
-            each, is_back = stretches[(stop - first) // 2], (stop - first) % 2
-            jobs.setdefault((stop - first) // 2, Stretch(each.lane, each.end, each.start) if is_back else each)
+            each, is_back = parts[(stop - first) // 2], (stop - first) % 2
+            jobs.setdefault((stop - first) // 2, LanePart(each.lane, each.end, each.start) if is_back else each)
     return list(jobs.values())
 
 
-def _in_bands(lanes: list[Lane], band_m: float) -> tuple[list[Stretch], list[int], list[float]]:
-    stretches, bands, widths_m, bands_so_far = list[Stretch](), list[int](), list[float](), 0
+def _in_bands(lanes: list[Lane], band_m: float) -> tuple[list[LanePart], list[int], list[float]]:
+    parts, bands, widths_m, bands_so_far = list[LanePart](), list[int](), list[float](), 0
     for task, grouped in groupby(lanes, lambda lane: lane.task):
         own = list(grouped)
         along = (own[0].end - own[0].start) / own[0].length_m
@@ -58,18 +58,18 @@ def _in_bands(lanes: list[Lane], band_m: float) -> tuple[list[Stretch], list[int
         edges_m = np.linspace(along_m.min(), along_m.max(), count + 1)[1:-1]
         for lane, (start_m, end_m) in zip(own, along_m, strict=True):
             shares = (edges_m - start_m) / (end_m - start_m or math.inf)
-            for each in cut(Stretch(lane, lane.start, lane.end), math.inf, tuple(shares * lane.length_m)):
-                stretches.append(each)
+            for each in cut(LanePart(lane, lane.start, lane.end), math.inf, tuple(shares * lane.length_m)):
+                parts.append(each)
                 bands.append(bands_so_far + int(np.searchsorted(edges_m, ((each.start + each.end) / 2 / along).real)))
                 widths_m.append(np.ptp(along_m) / count * (count > 1))
         bands_so_far += count
-    return stretches, bands, widths_m
+    return parts, bands, widths_m
 
 
-def split(instance: Instance, free_space: FreeSpace, jobs: list[Job]) -> Draft:
+def split(instance: Instance, free_space: FreeSpace, jobs: list[Job]) -> LaneLayout:
     """Each sortie takes on more for as long as it can be flown from one pad amid its work."""
-    longest_m = piece_m(instance, sum(abs(job.end - job.start) for job in jobs if isinstance(job, Stretch)))
-    pieces = [piece for job in jobs for piece in (cut(job, longest_m) if isinstance(job, Stretch) else [job])]
+    longest_m = piece_m(instance, sum(abs(job.end - job.start) for job in jobs if isinstance(job, LanePart)))
+    pieces = [piece for job in jobs for piece in (cut(job, longest_m) if isinstance(job, LanePart) else [job])]
     sorties, pads = list[_Filling](), list[complex]()
     pieces.reverse()
     while pieces:
@@ -79,9 +79,9 @@ def split(instance: Instance, free_space: FreeSpace, jobs: list[Job]) -> Draft:
             sorties[-1], pads[-1] = fuller, pad
             continue
         alone = _Filling(instance, len(sorties)).with_job(piece)
-        pad, length_m = alone.pad(free_space), abs(piece.end - piece.start) if isinstance(piece, Stretch) else 0.0
+        pad, length_m = alone.pad(free_space), abs(piece.end - piece.start) if isinstance(piece, LanePart) else 0.0
         if (
-            isinstance(piece, Stretch)
+            isinstance(piece, LanePart)
             and length_m > max(longest_m / _FINEST_CUT, LEAST_PIECE_M)
             and not alone.fits(pad)
         ):
@@ -89,7 +89,7 @@ def split(instance: Instance, free_space: FreeSpace, jobs: list[Job]) -> Draft:
         else:
             sorties.append(alone)
             pads.append(pad)
-    return Draft([sortie.jobs for sortie in sorties], np.array(pads), np.array(pads))
+    return LaneLayout([sortie.jobs for sortie in sorties], np.array(pads), np.array(pads))
 
 
 class _Filling:
@@ -105,10 +105,10 @@ class _Filling:
         mission, last = self._mission, self.jobs[-1] if self.jobs else None
         fuller = _Filling(self._instance, self._sortie_index)
         fuller.jobs, fuller._hover_s = [*self.jobs, job], self._hover_s
-        if isinstance(job, Stretch):
+        if isinstance(job, LanePart):
             points, height_m = (as_point(job.start), as_point(job.end)), mission.altitude_of_m(job.lane.task)
             stops = [Waypoint(*point, mission.elevation_m(point) + height_m) for point in points]
-            if isinstance(last, Stretch) and (last.lane, last.end) == (job.lane, job.start):
+            if isinstance(last, LanePart) and (last.lane, last.end) == (job.lane, job.start):
                 fuller.jobs[-2:] = [last._replace(end=job.end)]
             else:
                 fuller._hover_s += mission.uav.approach_s
@@ -130,14 +130,14 @@ class _Filling:
         cruise_s, climb_wh = self._flown + spending.cruise(mission, (self._stops[-1], over_pad, self._stops[0]))
         level_wh = self._instance.usable_wh(self._sortie_index) - climb_wh
         return (
-            sum(not isinstance(job, Stretch) for job in self.jobs) <= (uav.max_sites_per_sortie or math.inf)
+            sum(not isinstance(job, LanePart) for job in self.jobs) <= (uav.max_sites_per_sortie or math.inf)
             and max(math.dist(stop[:2], over_pad[:2]) for stop in self._stops) < self._instance.range_m
             and cruise_s < _FILL * self._instance.most_cruise_s(self._hover_s, level_wh)
         )
 
 
-def carried_over(mission: Mission, lanes: list[Lane], earlier: Plan) -> Draft:
-    """Each site and each stretch of a lane takes the place at which the earlier plan came nearest to it."""
+def carried_over(mission: Mission, lanes: list[Lane], earlier: Plan) -> LaneLayout:
+    """Each site and each part of a lane takes the place at which the earlier plan came nearest to it."""
     cuts: dict[str, list[complex]] = {name: [] for name in mission.coverages}
     for sortie in earlier.sorties:
         for each in sortie.passes:
@@ -148,7 +148,7 @@ def carried_over(mission: Mission, lanes: list[Lane], earlier: Plan) -> Draft:
             (np.array(cuts[lane.task.name], complex) - lane.start) / (lane.end - lane.start) * lane.length_m
         )
         jobs += cut(
-            Stretch(lane, lane.start, lane.end), math.inf, tuple(offsets.real[abs(offsets.imag) < LINE_REACH_M])
+            LanePart(lane, lane.start, lane.end), math.inf, tuple(offsets.real[abs(offsets.imag) < LINE_REACH_M])
         )
     legs = [
         (at, complex(*a), complex(*b))
@@ -159,14 +159,14 @@ def carried_over(mission: Mission, lanes: list[Lane], earlier: Plan) -> Draft:
     sortie_of = {name: at for at, sortie in enumerate(earlier.sorties) for name in sortie.sites}
     placed: list[tuple[int, int, float, Job]] = []
     for job in jobs:
-        middle = (job.start + job.end) / 2 if isinstance(job, Stretch) else complex(*mission.sites[job].position)
+        middle = (job.start + job.end) / 2 if isinstance(job, LanePart) else complex(*mission.sites[job].position)
         leg = int(tree.nearest(shapely.Point(as_point(middle))))
         at, a, b = legs[leg]
-        if isinstance(job, Stretch):
+        if isinstance(job, LanePart):
             job = (
                 job
                 if ((job.end - job.start) * (b - a).conjugate()).real >= 0
-                else Stretch(job.lane, job.end, job.start)
+                else LanePart(job.lane, job.end, job.start)
             )
         else:
             at = sortie_of.get(mission.sites[job].name, at)
@@ -175,4 +175,4 @@ def carried_over(mission: Mission, lanes: list[Lane], earlier: Plan) -> Draft:
         at: [each[3] for each in own] for at, own in groupby(sorted(placed, key=lambda e: e[:3]), lambda e: e[0])
     }
     kept = [earlier.sorties[at] for at in by_sortie]
-    return Draft(list(by_sortie.values()), as_points(s.takeoff for s in kept), as_points(s.landing for s in kept))
+    return LaneLayout(list(by_sortie.values()), as_points(s.takeoff for s in kept), as_points(s.landing for s in kept))

@@ -34,7 +34,7 @@ class Steps(NamedTuple):
     taper_wh: float = 0.0
 
 
-class State(NamedTuple):
+class PairState(NamedTuple):
     """Energies count from the rover's floor, and from the floor of the drone's later sorties."""
 
     time_s: float
@@ -43,8 +43,11 @@ class State(NamedTuple):
     level: int  # of the last step
 
 
+State = PairState  # its name in release 0.1
+
+
 @inner
-def advance(steps: Steps, place: int, state: State, level: int) -> State:
+def advance(steps: Steps, place: int, state: PairState, level: int) -> PairState:
     """The state after one more site. Its time is infinite if a battery does not last."""
     at = (place, state.level, level)
     ugv_wh = state.ugv_wh - steps.ugv_wh[at]
@@ -55,7 +58,7 @@ def advance(steps: Steps, place: int, state: State, level: int) -> State:
     floor_wh = 0.0 if place else steps.uav_first_floor_wh
     lasts = landed_wh >= floor_wh - 1e-9 and ugv_wh >= steps.home_wh[at] - 1e-9
     time_s = state.time_s + steps.time_s[at] if lasts else np.inf
-    return State(time_s, landed_wh + after_wh, ugv_wh - (before_wh + after_wh) / steps.efficiency, level)
+    return PairState(time_s, landed_wh + after_wh, ugv_wh - (before_wh + after_wh) / steps.efficiency, level)
 
 
 @inner
@@ -66,8 +69,8 @@ def _charge_wh(steps: Steps, uav_wh: float, offer_wh: float) -> float:
     return min(deficit_wh - costs.deficit_after(deficit_wh, offer_wh, steps.taper_wh), room_wh)
 
 
-def first_state(instance: Instance) -> State:
-    return State(0.0, instance.mission.uav.start_wh - instance.limits.uav_floor_wh, instance.ugv_spare_wh, 0)
+def first_state(instance: Instance) -> PairState:
+    return PairState(0.0, instance.mission.uav.start_wh - instance.limits.uav_floor_wh, instance.ugv_spare_wh, 0)
 
 
 def level_radii_m(instance: Instance, levels: tuple[float, ...]) -> Floats:

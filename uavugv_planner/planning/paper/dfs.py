@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Floats, Ints, inner, kernel
-from uavugv_planner.planning.paper.chords import State, Steps, advance
+from uavugv_planner.planning.paper.chords import PairState, Steps, advance
 from uavugv_planner.planning.paper.mcts import Best
 
 _REMEMBERED = 256  # states for each site and level
@@ -19,7 +19,7 @@ class Stack(NamedTuple):
     seen_count: Ints
 
     @staticmethod
-    def at_root(steps: Steps, start: State) -> "Stack":
+    def at_root(steps: Steps, start: PairState) -> "Stack":
         sites, _, choices = steps.time_s.shape
         states = np.zeros((sites + 1, 3))
         states[0] = start[:3]
@@ -46,7 +46,7 @@ def search(steps: Steps, stack: Stack, best: Best, visits: int) -> bool:
             depth -= 1
             continue
         last_level = stack.levels[depth - 1] if depth else 0
-        state = advance(steps, depth, State(before[0], before[1], before[2], last_level), level)
+        state = advance(steps, depth, PairState(before[0], before[1], before[2], last_level), level)
         if state.time_s + steps.least_left_s[depth, 0, level] >= best.time_s[0]:
             continue
         if depth == sites - 1:
@@ -61,7 +61,7 @@ def search(steps: Steps, stack: Stack, best: Best, visits: int) -> bool:
 
 
 @inner
-def _is_new(stack: Stack, depth: int, state: State, most_ugv_wh: float) -> bool:
+def _is_new(stack: Stack, depth: int, state: PairState, most_ugv_wh: float) -> bool:
     """False if the search has been here as early, with as much in both batteries. Else remembers the state."""
     seen, count = stack.seen[depth, state.level], stack.seen_count[depth, state.level]
     ugv_wh = min(state.ugv_wh, most_ugv_wh)

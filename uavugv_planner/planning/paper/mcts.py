@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below, record_type
-from uavugv_planner.planning.paper.chords import State, Steps, advance
+from uavugv_planner.planning.paper.chords import PairState, Steps, advance
 
 _EXPLORATION = 0.3
 _FOLLOW_SHARE = 0.85  # how often a rollout takes the best plan's level
@@ -28,7 +28,7 @@ class Best(NamedTuple):
 
 
 @kernel
-def search(steps: Steps, start: State, best: Best, first_root: int, roots: int, rollouts: int, seed: int) -> None:
+def search(steps: Steps, start: PairState, best: Best, first_root: int, roots: int, rollouts: int, seed: int) -> None:
     """Grow a tree of `rollouts` rollouts from each of `roots` places along the best plan.
 
     One tree would be explored only near its root, so the root advances.
@@ -49,7 +49,7 @@ def search(steps: Steps, start: State, best: Best, first_root: int, roots: int, 
 
 @inner
 def _grow_tree(
-    steps: Steps, root: State, root_depth: int, nodes: Records, rollouts: int, levels: Ints, best: Best
+    steps: Steps, root: PairState, root_depth: int, nodes: Records, rollouts: int, levels: Ints, best: Best
 ) -> None:
     _add_node(nodes, 0, -1, root)
     size = 1
@@ -78,13 +78,13 @@ def _grow_tree(
 
 
 @inner
-def _state_of(nodes: Records, at: int) -> State:
+def _state_of(nodes: Records, at: int) -> PairState:
     node = nodes[at]
-    return State(node["time_s"], node["uav_wh"], node["ugv_wh"], node["level"])
+    return PairState(node["time_s"], node["uav_wh"], node["ugv_wh"], node["level"])
 
 
 @inner
-def _add_node(nodes: Records, at: int, parent: int, state: State) -> None:
+def _add_node(nodes: Records, at: int, parent: int, state: PairState) -> None:
     node = nodes[at]
     node["time_s"], node["uav_wh"], node["ugv_wh"], node["level"] = state
     node["parent"], node["children"], node["visits"], node["reward"] = parent, _NOT_EXPANDED, 0, 0.0
@@ -122,7 +122,7 @@ def _select(steps: Steps, nodes: Records, at: int, depth: int, best_s: float) ->
 
 
 @inner
-def _roll_out(steps: Steps, state: State, depth: int, free_sites: int, levels: Ints, best: Best) -> float:
+def _roll_out(steps: Steps, state: PairState, depth: int, free_sites: int, levels: Ints, best: Best) -> float:
     """Finish the plan with partly random levels, and keep it if it is the best. Returns its time."""
     choices, reached = steps.time_s.shape[2], depth
     while reached < len(levels):

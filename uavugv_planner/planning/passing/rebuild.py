@@ -4,7 +4,7 @@ import numpy as np
 
 from uavugv_planner.planning.compiled import Records, dot, inner, kernel, norm, random_below
 from uavugv_planner.planning.passing.discs import foot_on, miss_m2
-from uavugv_planner.planning.passing.route import NONE, Route, add, drop, reverse, settle
+from uavugv_planner.planning.passing.route import NONE, PassingRoute, add, drop, reverse, settle
 
 _REACH_SLACK = 1 + 1e-9  # a corner lies on its disc's rim, to within rounding
 _FINENESS = 0.02  # a corner is moved only for a gain of this share of the temperature
@@ -14,7 +14,7 @@ _BLINK = 0.05  # how often a leg is overlooked as a place for a site
 
 
 @kernel
-def rebuild(route: Route, trials: int, temperature_m: float, seed: int) -> None:
+def rebuild(route: PassingRoute, trials: int, temperature_m: float, seed: int) -> None:
     np.random.seed(seed)
     tally, least_gain_m = route.tally[0], _FINENESS * temperature_m
     for _ in range(trials):
@@ -34,7 +34,7 @@ def _copy(source: Records, target: Records, count: int) -> None:
 
 
 @inner
-def _tear_down(route: Route, least_gain_m: float) -> None:
+def _tear_down(route: PassingRoute, least_gain_m: float) -> None:
     """Round one place, cross legs over and drop strings of corners."""
     tally, trial = route.tally[0], route.trial
     leg = random_below(tally.corners - 1)
@@ -56,7 +56,7 @@ def _tear_down(route: Route, least_gain_m: float) -> None:
 
 
 @inner
-def _leg_near(route: Route, place: complex, spread_m: float, unlike: int) -> int:
+def _leg_near(route: PassingRoute, place: complex, spread_m: float, unlike: int) -> int:
     place += spread_m * complex(2 * np.random.random() - 1, 2 * np.random.random() - 1)
     trial, nearest, least_m2 = route.trial, unlike, np.inf
     for leg in range(route.tally[0].trial_corners - 1):
@@ -67,7 +67,7 @@ def _leg_near(route: Route, place: complex, spread_m: float, unlike: int) -> int
 
 
 @inner
-def _build_up(route: Route, most_m: float, least_gain_m: float) -> float:
+def _build_up(route: PassingRoute, most_m: float, least_gain_m: float) -> float:
     """Returns the length. More corners can only add to it, so it gives up at `most_m`."""
     trial, at_random = route.trial, np.random.random() > _FARTHEST_FIRST
     while True:
@@ -89,7 +89,7 @@ def _build_up(route: Route, most_m: float, least_gain_m: float) -> float:
 
 
 @inner
-def _missed_stop(route: Route, changes: int, at_random: bool) -> int:
+def _missed_stop(route: PassingRoute, changes: int, at_random: bool) -> int:
     """One that no leg passes, or NONE. Then each stop in doubt has a leg."""
     trial, tally = route.trial, route.tally[0]
     while True:
@@ -119,7 +119,7 @@ def _missed_stop(route: Route, changes: int, at_random: bool) -> int:
 
 
 @inner
-def _unchanged_leg_past(route: Route, stop: int) -> int:
+def _unchanged_leg_past(route: PassingRoute, stop: int) -> int:
     corners, disc, tally = route.corners, route.stops[stop], route.tally[0]
     for leg in range(tally.corners - 1):
         away = corners[leg].point - disc.center
@@ -131,7 +131,7 @@ def _unchanged_leg_past(route: Route, stop: int) -> int:
 
 
 @inner
-def _cheapest_leg(route: Route, stop: int) -> int:
+def _cheapest_leg(route: PassingRoute, stop: int) -> int:
     trial, disc, cheapest, least_m = route.trial, route.stops[stop], route.changed[0], np.inf
     for turn in range(-1, route.tally[0].trial_corners - 1):
         leg = cheapest if turn < 0 else turn  # a likely one first, which rules out most others at a glance
@@ -146,7 +146,7 @@ def _cheapest_leg(route: Route, stop: int) -> int:
 
 
 @inner
-def _accept(route: Route, length_m: float) -> None:
+def _accept(route: PassingRoute, length_m: float) -> None:
     trial, corners, tally = route.trial, route.corners, route.tally[0]
     for leg in range(tally.trial_corners - 1):
         trial[leg].first_stop = NONE

@@ -24,7 +24,7 @@ UNKNOWN = -2
 _SWEEPS = 8
 
 
-class Route(NamedTuple):
+class PassingRoute(NamedTuple):
     stops: Records
     corners: Records  # accepted
     trial: Records
@@ -34,7 +34,7 @@ class Route(NamedTuple):
     tally: Records  # one element
 
     @staticmethod
-    def through(centers: Points, reaches_m: Floats, tour: Ints) -> "Route":
+    def through(centers: Points, reaches_m: Floats, tour: Ints) -> "PassingRoute":
         """With a corner at each stop of the tour."""
         size = len(tour)
         stops, corners, tally = np.zeros(size, STOP), np.zeros(size, CORNER), np.zeros(1, TALLY)
@@ -43,7 +43,7 @@ class Route(NamedTuple):
         corners["leg_m"][:-1] = np.abs(np.diff(centers[tour]))
         corners["first_stop"] = [NONE, *tour[1:-1], NONE]
         legs = np.zeros((2, size), np.int64)
-        return Route(stops, corners, corners.copy(), np.zeros(size, DOUBT), legs[0], legs[1], tally)
+        return PassingRoute(stops, corners, corners.copy(), np.zeros(size, DOUBT), legs[0], legs[1], tally)
 
     def load(self, corners: Records) -> None:
         """Search these from now on. They may be a stretch of a longer route, whose other legs keep their lists."""
@@ -53,7 +53,7 @@ class Route(NamedTuple):
 
 
 @inner
-def break_leg(route: Route, leg: int) -> None:
+def break_leg(route: PassingRoute, leg: int) -> None:
     corner, tally = route.trial[leg], route.tally[0]
     if corner.was_leg != NONE:
         route.broken_in[corner.was_leg] = tally.trial
@@ -66,7 +66,7 @@ def break_leg(route: Route, leg: int) -> None:
 
 
 @inner
-def drop(route: Route, first: int, count: int) -> None:
+def drop(route: PassingRoute, first: int, count: int) -> None:
     for leg in range(first - 1, first + count):
         break_leg(route, leg)
     trial = route.trial
@@ -76,7 +76,7 @@ def drop(route: Route, first: int, count: int) -> None:
 
 
 @inner
-def add(route: Route, leg: int, stop: int) -> None:
+def add(route: PassingRoute, leg: int, stop: int) -> None:
     """Give the stop a corner within this leg. `settle` then places it."""
     trial, tally, disc = route.trial, route.tally[0], route.stops[stop]
     break_leg(route, leg)
@@ -89,7 +89,7 @@ def add(route: Route, leg: int, stop: int) -> None:
 
 
 @inner
-def reverse(route: Route, one_leg: int, other_leg: int) -> None:
+def reverse(route: PassingRoute, one_leg: int, other_leg: int) -> None:
     """Turn round the corners between two legs."""
     trial, first, last = route.trial, one_leg + 1, other_leg
     break_leg(route, one_leg)
@@ -102,7 +102,7 @@ def reverse(route: Route, one_leg: int, other_leg: int) -> None:
 
 
 @inner
-def settle(route: Route, low: int, high: int, least_gain_m: float) -> None:
+def settle(route: PassingRoute, low: int, high: int, least_gain_m: float) -> None:
     """Pull the route taut round these corners, and as far beyond as that gains. Drops those that no longer bend it."""
     trial, tally = route.trial, route.tally[0]
     for _ in range(_SWEEPS):
@@ -128,14 +128,14 @@ def settle(route: Route, low: int, high: int, least_gain_m: float) -> None:
 
 
 @inner
-def _move(route: Route, at: int, point: complex) -> None:
+def _move(route: PassingRoute, at: int, point: complex) -> None:
     break_leg(route, at - 1)
     break_leg(route, at)
     route.trial[at].point = point
 
 
 @inner
-def _join(route: Route, at: int, least_gain_m: float) -> bool:
+def _join(route: PassingRoute, at: int, least_gain_m: float) -> bool:
     """Two corners that are best at one point only creep towards it when they move in turn, so try that point."""
     trial = route.trial
     one, other, a, b = (

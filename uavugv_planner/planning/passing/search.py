@@ -7,7 +7,7 @@ import numpy as np
 
 from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.passing.rebuild import rebuild
-from uavugv_planner.planning.passing.route import NONE, Route
+from uavugv_planner.planning.passing.route import NONE, PassingRoute
 
 # Temperatures are shares of the mean length of a leg.
 _HOT, _COLD = 0.5, 0.01
@@ -20,7 +20,7 @@ class PassingSearch:
     """It starts with a corner at each stop of the tour. The first and the last stop stay where they are."""
 
     def __init__(self, stops: Points, reaches_m: Floats, tour: Ints, random: np.random.Generator) -> None:
-        self._route, self._random = Route.through(stops, np.pad(reaches_m, 1), tour), random
+        self._route, self._random = PassingRoute.through(stops, np.pad(reaches_m, 1), tour), random
         self._corners = self._best = self._route.corners.copy()
         self._best_next = self._route.stops["next_stop"].copy()
         self.trials_made = 0

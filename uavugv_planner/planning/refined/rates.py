@@ -57,11 +57,11 @@ def rates_of(
     instance: Instance,
     worth_s: float,
     blur: float,
-    thrift: float = 0.0,
+    ugv_energy_weight: float = 0.0,
     pays_for_charge: float = 1.0,
     held_back: float = 0.0,
 ) -> Rates:
-    """`blur` is a share of `worth_s`. `thrift` runs from 0, for the least time, to 1, for the least rover energy.
+    """`blur` is a share of `worth_s`. `ugv_energy_weight` runs from 0, for the least time, to 1, for the least rover energy.
 
     `held_back` is the share of the drone's battery and flight time that is left for costs that the search cannot see.
     """
@@ -69,7 +69,7 @@ def rates_of(
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
     wait_price = min(uav.cruise_w / charger.power_w if charger.power_w else math.inf, _DEAREST_WAIT)
     charge_w = uav.cruise_w / charger.efficiency
-    per_w = thrift / max(ugv.ferry_w, charge_w)
+    per_w = ugv_energy_weight / max(ugv.ferry_w, charge_w)
     blur_m, stop_s = blur * worth_s * min(ugv.speed_mps, uav.speed_mps), usual_stop_s(mission)
     dearest_wait = wait_price * (STEEPEST_TAPER / 2 if mission.taper_wh else 1)
     return Rates(
@@ -86,7 +86,7 @@ def rates_of(
         range_m=instance.range_m,
         most_sites=min(uav.max_sites_per_sortie or len(instance.visits), len(instance.visits)),
         may_share=bool(mission.coverages) or min(uav.max_sites_per_sortie or 2, len(instance.visits)) > 1,
-        time_weight=1 - thrift + per_w * ugv.idle_w,
+        time_weight=1 - ugv_energy_weight + per_w * ugv.idle_w,
         ferry_weight=per_w * (ugv.ferry_w - ugv.idle_w),
         drive_weight=per_w * (ugv.drive_w - ugv.idle_w),
         energy_weight=per_w * charge_w * pays_for_charge,

@@ -20,11 +20,11 @@ from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealing.annealer import Quota
 from uavugv_planner.planning.refined.bounds.proof import Proof
-from uavugv_planner.planning.refined.lead import Lead
+from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
-from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, Outset, Worker
+from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, SharedStart, Worker
 from uavugv_planner.planning.tour.distances import Distances, nearest_stops
 
 _NEIGHBOURS = 14
@@ -55,20 +55,20 @@ class ParallelSearch:
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
         self._start = merged(instance, free_space, tour_round_zones(instance, free_space, tour, clock, 0.3))
         neighbours = nearest_stops(distance_m, _NEIGHBOURS)
-        outset = Outset(Scaled(instance), instance.stops, tour, neighbours, self._start)
-        shared = (
+        shared = SharedStart(Scaled(instance), instance.stops, tour, neighbours, self._start)
+        common = (
             None
             if options.is_repeatable
-            else Lead(len(self._instance.visits) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
+            else Incumbent(len(self._instance.visits) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
         )
         self._workers = [
             Worker(
-                outset,
+                shared,
                 free_space.for_another_thread() if thread else free_space,
                 clock,
                 self._moves,
                 (options.seed % 2**64, thread),
-                shared or Lead(),
+                common or Incumbent(),
                 self._is_over.is_set if thread else self._must_stop,
             )
             for thread in range(
@@ -76,7 +76,7 @@ class ParallelSearch:
             )
         ]
         self._own, *self._helpers = self._workers
-        self.proof = Proof(outset.scaled, distance_m, tour, clock)
+        self.proof = Proof(shared.scaled, distance_m, tour, clock)
 
     def search(self, meanwhile: Callable[[], None] = lambda: None) -> Polisher:
         """The caller's thread calls `meanwhile` once the others are at work."""
@@ -97,10 +97,10 @@ class ParallelSearch:
                 self._is_over.set()
         if self._is_settled():
             return self._own.polisher
-        for lead in dict.fromkeys(worker.lead for worker in self._workers):
-            if lead.layout and not lead.is_polished:
-                with self._clock.allowing(min(2 * lead.polish_s, _MOST_GRACE_S)):
-                    self._own.polisher.polish(lead.layout)
+        for incumbent in dict.fromkeys(worker.incumbent for worker in self._workers):
+            if incumbent.layout and not incumbent.is_polished:
+                with self._clock.allowing(min(2 * incumbent.polish_s, _MOST_GRACE_S)):
+                    self._own.polisher.polish(incumbent.layout)
         return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
     def _help_out(self, helper: Worker, is_parted: bool) -> None:
@@ -125,8 +125,8 @@ class ParallelSearch:
 
     def _search_parts(self, pool: ThreadPoolExecutor) -> None:
         """Between two parts lies a sortie that stays as it is."""
-        own, lead = self._own, min((worker.lead for worker in self._workers), key=lambda each: each.time_s)
-        whole, quota = lead.layout or self._start, own.quota
+        own, incumbent = self._own, min((worker.incumbent for worker in self._workers), key=lambda each: each.time_s)
+        whole, quota = incumbent.layout or self._start, own.quota
         parts = min(len(self._workers), len(whole.groups) // _FEWEST_SORTIES_IN_A_PART)
         if parts < 2 or self._must_stop() or self._clock.elapsed_s >= quota.until_s:
             self._prove()
@@ -143,10 +143,10 @@ class ParallelSearch:
         self._prove()
         layouts = [own.annealer.anneal_hot(whole, quota, self._must_stop), *self._wait_for(helping)]
         joined = _joined(layouts, [whole.groups[joint] for joint in joints])
-        if lead.is_polished:
+        if incumbent.is_polished:
             own.polish(joined)
         else:
-            lead.offer(own.annealer.reckoned_s(joined), joined, False)
+            incumbent.offer(own.annealer.estimated_s(joined), joined, False)
 
     def _prove(self) -> None:
         # Branching pays on small missions. Without a plan, it may show that there is none.
@@ -168,11 +168,11 @@ class ParallelSearch:
         until_s = self._clock.elapsed_s + share * (self._own.quota.until_s - self._clock.elapsed_s)
         steps = max(share * self._moves / _MOVES_PER_PROGRAM, fewest_steps)
         self.proof.work(polisher, Quota(steps, until_s), self._must_stop)
-        self._own.lead.offer(polisher.time_s, polisher.layout, True)
+        self._own.incumbent.offer(polisher.time_s, polisher.layout, True)
         if polisher.plan and self._options.prove:
             until_s = min(self._clock.elapsed_s + _KEEP_UP_SHARE * self._clock.limit_s, self._own.quota.until_s)
             quota = Quota(_KEEP_UP_SHARE * self._moves / _MOVES_PER_PROGRAM, until_s)
-            self.proof.keep_up(self._own.lead.time_s, quota, self._must_stop)
+            self.proof.keep_up(self._own.incumbent.time_s, quota, self._must_stop)
 
     def _wait_for(self, helping: Sequence[Future[_Result]]) -> list[_Result]:
         while wait(helping, 0.02).not_done:

@@ -17,7 +17,7 @@ from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.passing.search import PassingSearch
 from uavugv_planner.planning.refined.annealing.annealer import COOL, Annealer, Quota
-from uavugv_planner.planning.refined.lead import Lead
+from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.mend import mended
 from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
@@ -36,7 +36,7 @@ _DRIVE_SHARES, _ROUTE_SHARES = (0.94, 0.99), (0.15, 0.85)
 _TRIALS_TO_FREEZE = 3_000  # for each bend. Several such anneals find more than one longer.
 
 
-class Outset(NamedTuple):
+class SharedStart(NamedTuple):
     """What all threads start from."""
 
     scaled: Scaled
@@ -53,38 +53,38 @@ class Outset(NamedTuple):
 class Worker:
     def __init__(
         self,
-        outset: Outset,
+        shared: SharedStart,
         free_space: FreeSpace,
         clock: Clock,
         moves: float,
         seed: tuple[int, int],
-        lead: Lead,
+        incumbent: Incumbent,
         must_stop: Callable[[], bool],
     ) -> None:
-        self._outset, self._free_space, self._clock, self._moves = outset, free_space, clock, moves
-        self._instance, self._mission = outset.scaled.instance, outset.scaled.mission
+        self._shared, self._free_space, self._clock, self._moves = shared, free_space, clock, moves
+        self._instance, self._mission = shared.scaled.instance, shared.scaled.mission
         self._random, self._thread = np.random.default_rng((*seed, 1)), seed[1]
-        self.lead, self.must_stop = lead, must_stop
-        self.annealer = Annealer(self._instance, free_space, outset.neighbours, outset.leg_m, clock, seed)
-        self.polisher = Polisher(outset.scaled, free_space, clock)
+        self.incumbent, self.must_stop = incumbent, must_stop
+        self.annealer = Annealer(self._instance, free_space, shared.neighbours, shared.leg_m, clock, seed)
+        self.polisher = Polisher(shared.scaled, free_space, clock)
 
     @property
     def quota(self) -> Quota:
         """It leaves time for a last polish."""
-        return Quota(self._moves, 0.99 * self._clock.limit_s - self.lead.reserve_s)
+        return Quota(self._moves, 0.99 * self._clock.limit_s - self.incumbent.reserve_s)
 
     def open(self, start: Layout) -> None:
         """A short, cool anneal gives a good plan early."""
         moves = max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200))
         self._anneal(start, moves, _FIRST_ANNEAL_SHARE, COOL)
         if self.polisher.plan is None and not self._thread:
-            if self.lead.is_polished_last and self.lead.layout:
-                self._secure(self.lead.layout)
+            if self.incumbent.polishes_once and self.incumbent.layout:
+                self._secure(self.incumbent.layout)
             if self.polisher.plan is None:
                 self.polisher.consider(self._mended(start) if len(self._instance.visits) >= MANY_SITES else start)
 
     def open_elsewhere(self) -> None:
-        self.open(self.annealer.reseated(one_site_each(self._free_space, self._outset.tour)))
+        self.open(self.annealer.reseated(one_site_each(self._free_space, self._shared.tour)))
 
     def scout(self, threads: int, has_annealed: bool) -> None:
         sites = len(self._instance.visits)
@@ -97,48 +97,48 @@ class Worker:
             if is_too_brief or self._is_done(until_share):
                 return
             route = self._route(
-                np.minimum(self._outset.scaled.later_reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
+                np.minimum(self._shared.scaled.later_reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
             )
             self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
             has_annealed = True
 
     def go_on(self) -> None:
-        self.annealer.restarts(self.polisher, self._outset.start, self.quota, self.must_stop, self.lead)
+        self.annealer.restarts(self.polisher, self._shared.start, self.quota, self.must_stop, self.incumbent)
 
     def _passing_distances_m(self, threads: int) -> Iterator[float]:
         """The threads take turns. The caller's, which starts with the tour itself, comes last."""
-        leg_m, reach_m = self._outset.leg_m, self._outset.scaled.later_reaches_m.max()
+        leg_m, reach_m = self._shared.leg_m, self._shared.scaled.later_reaches_m.max()
         for turn in count((self._thread - 1) % threads, threads):
             legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
             yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
 
     def follow_the_drive(self) -> bool:
         """As far as the drive decides the mission's time, search for that. True if nothing else can gain much."""
-        outset, ugv, uav, sites = self._outset, self._mission.ugv, self._mission.uav, len(self._instance.visits)
-        tour_m = outset.leg_m * (sites + 1)
-        flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + outset.scaled.over.sum() * outset.scaled.unit_s
+        shared, ugv, uav, sites = self._shared, self._mission.ugv, self._mission.uav, len(self._instance.visits)
+        tour_m = shared.leg_m * (sites + 1)
+        flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + shared.scaled.over.sum() * shared.scaled.unit_s
         if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
             return False
-        best = self._route(outset.scaled.later_reaches_m, 2 * sites, _SCOUT_SHARE)
+        best = self._route(shared.scaled.later_reaches_m, 2 * sites, _SCOUT_SHARE)
         if best.length_m / ugv.speed_mps < flying_s:
             return False
         layout = self._layout_along(best)
         drive_s = best.length_m / ugv.speed_mps + len(layout.groups) * (uav.takeoff_s + uav.landing_s)
-        if (drive_share := drive_s / self.annealer.reckoned_s(layout)) < _DRIVE_SHARES[0]:
+        if (drive_share := drive_s / self.annealer.estimated_s(layout)) < _DRIVE_SHARES[0]:
             return False
         if not self._thread:
             self._secure(layout)
         share = float(np.interp(drive_share, _DRIVE_SHARES, _ROUTE_SHARES))
         while not self._is_done(share):
-            route = self._route(outset.scaled.later_reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
+            route = self._route(shared.scaled.later_reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
             self.annealer.moves_made += route.trials_made
             best = min(best, route, key=lambda each: each.length_m)
         layout = self._layout_along(best)
-        self.lead.offer(self.annealer.reckoned_s(layout), layout, False)
+        self.incumbent.offer(self.annealer.estimated_s(layout), layout, False)
         return drive_share >= _DRIVE_SHARES[1]
 
     def _route(self, reaches_m: Floats, trials: float, share: float) -> PassingSearch:
-        route = PassingSearch(self._outset.stops, reaches_m, self._outset.tour, self._random)
+        route = PassingSearch(self._shared.stops, reaches_m, self._shared.tour, self._random)
         trials, began_s = max(min(trials, share * self._moves), 1), self._clock.elapsed_s
         time_s = max(share * self.quota.until_s, 1e-9)
 
@@ -155,20 +155,20 @@ class Worker:
     def _anneal(self, start: Layout, moves: float, share: float, heat: float) -> None:
         quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._instance.visits)), self._after(share))
         layout = self.annealer.anneal(start, quota, self.must_stop, heat)
-        self.annealer.put_forward(self.polisher, layout, self.lead)
+        self.annealer.put_forward(self.polisher, layout, self.incumbent)
 
     def polish(self, layout: Layout) -> None:
         began_s = self._clock.elapsed_s
         self.polisher.polish(layout)
-        self.lead.polish_s = max(self.lead.polish_s, self._clock.elapsed_s - began_s)
-        self.lead.offer(self.polisher.time_s, self.polisher.layout, True)
+        self.incumbent.polish_s = max(self.incumbent.polish_s, self._clock.elapsed_s - began_s)
+        self.incumbent.offer(self.polisher.time_s, self.polisher.layout, True)
 
     def _secure(self, layout: Layout) -> None:
         """Have a plan in hand, and learn how long a polish takes."""
-        if self.lead.is_polished_last:
+        if self.incumbent.polishes_once:
             began_s = self._clock.elapsed_s
             if self.polisher.consider(self._mended(layout)) < math.inf:
-                self.lead.polish_s = _POLISH_PER_CHECK * (self._clock.elapsed_s - began_s)
+                self.incumbent.polish_s = _POLISH_PER_CHECK * (self._clock.elapsed_s - began_s)
                 return
         self.polish(layout)
 

@@ -7,7 +7,7 @@ import numpy as np
 from uavugv_planner.planning.compiled import Floats, Ints, Records, inner, kernel, random_below
 from uavugv_planner.planning.refined.annealing import moves
 from uavugv_planner.planning.refined.annealing.chain import DRIVE, FERRY, Chain, Land, evaluate, reroute
-from uavugv_planner.planning.refined.annealing.moves import Draft
+from uavugv_planner.planning.refined.annealing.moves import Proposal
 from uavugv_planner.planning.refined.annealing.newton import improve, restart
 from uavugv_planner.planning.refined.annealing.pricing import WINDOW, find_windows, is_affordable, load_windows
 from uavugv_planner.planning.refined.annealing.relief import ground_m
@@ -23,26 +23,26 @@ _SWEEP_SORTIES = 24
 _SWEEP_STEPS = 30
 
 
-class Search(NamedTuple):
+class AnnealState(NamedTuple):
     """One thread's state."""
 
     visits: Records
     place: Ints  # of each stop among the visits
     neighbours: Ints
-    draft: Draft
+    proposal: Proposal
     chain: Chain
     windows: Records
-    record: Floats  # moves priced and taken, by kind and by how much they lengthen the tour
+    move_counts: Floats  # moves priced and taken, by kind and by how much they lengthen the tour
     leg_m: float  # the usual distance between sites
 
     @staticmethod
-    def of(visits: Records, neighbours: Ints, leg_m: float) -> "Search":
+    def of(visits: Records, neighbours: Ints, leg_m: float) -> "AnnealState":
         size = len(visits)
         joints = np.zeros(moves.MOST_JOINTS, np.int64)
-        draft = Draft(visits.copy(), np.zeros((3, 2), np.int64), joints, joints.copy())
+        proposal = Proposal(visits.copy(), np.zeros((3, 2), np.int64), joints, joints.copy())
         chain, windows = Chain.with_room(size + 2 * moves.MOST_JOINTS), np.zeros(moves.MOST_JOINTS, WINDOW)
-        record = np.zeros((moves.KINDS, _BUCKETS, 2))
-        return Search(visits, np.zeros(size, np.int64), neighbours, draft, chain, windows, record, leg_m)
+        move_counts = np.zeros((moves.KINDS, _BUCKETS, 2))
+        return AnnealState(visits, np.zeros(size, np.int64), neighbours, proposal, chain, windows, move_counts, leg_m)
 
 
 class Round(NamedTuple):
@@ -63,27 +63,27 @@ class Totals(NamedTuple):
 
 
 @kernel
-def anneal(search: Search, rates: Rates, exact: Rates, land: Land, this: Round) -> Totals:
+def anneal(state: AnnealState, rates: Rates, exact: Rates, land: Land, this_round: Round) -> Totals:
     """Settle all points under `rates`, then try the round's moves. `exact` is for the totals: it has no blur."""
-    np.random.seed(this.seed)
-    for at in range(len(search.visits)):
-        find_link_ridge(search.visits, at, land.relief)
-    _sweep(search.chain, search.visits, rates, land, this.span)
-    for at in range(len(search.visits)):
-        search.draft.visits[at] = search.visits[at]
-        search.place[search.visits[at].stop] = at
+    np.random.seed(this_round.seed)
+    for at in range(len(state.visits)):
+        find_link_ridge(state.visits, at, land.relief)
+    _sweep(state.chain, state.visits, rates, land, this_round.span)
+    for at in range(len(state.visits)):
+        state.proposal.visits[at] = state.visits[at]
+        state.place[state.visits[at].stop] = at
     priced, taken = 1.0, 1.0
     for kind in range(moves.KINDS):
         for bucket in range(_BUCKETS):
-            priced, taken = priced + search.record[kind, bucket, 0], taken + search.record[kind, bucket, 1]
-    left = this.moves
-    for _ in range(this.moves * _PROPOSALS_PER_MOVE):
-        kind, bucket = _propose(search, rates, land, this.span, taken / priced)
-        if search.draft.joints[0]:
-            left -= _decide(search, rates, land, this, search.record[kind, bucket])
+            priced, taken = priced + state.move_counts[kind, bucket, 0], taken + state.move_counts[kind, bucket, 1]
+    left = this_round.moves
+    for _ in range(this_round.moves * _PROPOSALS_PER_MOVE):
+        kind, bucket = _propose(state, rates, land, this_round.span, taken / priced)
+        if state.proposal.joints[0]:
+            left -= _decide(state, rates, land, this_round, state.move_counts[kind, bucket])
         if not left:
             break
-    return _totals(search.chain, search.visits, exact, land)
+    return _totals(state.chain, state.visits, exact, land)
 
 
 @inner
@@ -107,56 +107,58 @@ def _sweep(chain: Chain, visits: Records, rates: Rates, land: Land, span: tuple[
 
 
 @inner
-def _propose(search: Search, rates: Rates, land: Land, span: tuple[int, int], usual_share: float) -> tuple[int, int]:
-    """Write a move into the draft, or leave it without joints. Returns the move's place in the record.
+def _propose(
+    state: AnnealState, rates: Rates, land: Land, span: tuple[int, int], usual_share: float
+) -> tuple[int, int]:
+    """Write a move into the proposal, or leave it without joints. Returns the move's place in the record.
 
     Pricing takes a hundred times as long as proposing. So a move is passed over the more often, the more rarely
     its like have been taken.
     """
-    now, draft, (low, high) = search.visits, search.draft, span
-    draft.joints[0] = 0
+    now, proposal, (low, high) = state.visits, state.proposal, span
+    proposal.joints[0] = 0
     kind, here, pieces, bucket = moves.pick_kind(), low + random_below(high - low + 1), 0, 0
     if kind <= moves.SWAP:
-        nearby = search.neighbours[now[here].stop, random_below(search.neighbours.shape[1])]
-        there = search.place[nearby] if np.random.random() > _FAR_SHARE else random_below(len(now))
-        pieces = moves.pick_pieces(kind, here, there, draft.pieces)
-        first, last = moves.span_of(draft.pieces, pieces)
-        if not pieces or first < low or last > high or moves.parts_a_pass(now, draft.pieces, pieces):
+        nearby = state.neighbours[now[here].stop, random_below(state.neighbours.shape[1])]
+        there = state.place[nearby] if np.random.random() > _FAR_SHARE else random_below(len(now))
+        pieces = moves.pick_pieces(kind, here, there, proposal.pieces)
+        first, last = moves.span_of(proposal.pieces, pieces)
+        if not pieces or first < low or last > high or moves.parts_a_pass(now, proposal.pieces, pieces):
             return kind, bucket
-        added_legs = moves.added_tour_m(now, draft.pieces, pieces) / search.leg_m
+        added_legs = moves.added_tour_m(now, proposal.pieces, pieces) / state.leg_m
         bucket = int(min(max(_BUCKETS_PER_LEG * added_legs + 4, 0), _BUCKETS - 1))
     elif (not len(land.landable)) if kind == moves.THROW else not rates.may_share:
         return kind, bucket
-    priced, taken = search.record[kind, bucket, 0], search.record[kind, bucket, 1]
+    priced, taken = state.move_counts[kind, bucket, 0], state.move_counts[kind, bucket, 1]
     if np.random.random() < _LEAST_CHANCE + 0.5 * (taken + 1) / (priced * usual_share + 1):
         if pieces:
-            moves.splice(now, draft, pieces, rates, span)
+            moves.splice(now, proposal, pieces, rates, span)
             if len(land.landable) and np.random.random() < 0.4:
-                moves.bring_points_along(draft, land, rates)
+                moves.bring_points_along(proposal, land, rates)
         elif kind == moves.THROW:
-            moves.throw(draft, land, rates, low + random_below(high - low + 2), span)
+            moves.throw(proposal, land, rates, low + random_below(high - low + 2), span)
         else:
-            moves.change_cuts(kind, now, draft, here, low, high)
-        moves.measure_new_flights(draft, land)
+            moves.change_cuts(kind, now, proposal, here, low, high)
+        moves.measure_new_flights(proposal, land)
     return kind, bucket
 
 
 @inner
-def _decide(search: Search, rates: Rates, land: Land, this: Round, record: Floats) -> int:
-    """Take the draft or undo it. Returns 1 if it had to be priced."""
-    now, visits = search.visits, search.draft.visits
-    windows = search.windows[: find_windows(search.draft, search.windows, this.span, this.margin, rates)]
-    allowance = -this.temperature_s * np.log(1 - np.random.random())
-    priced = load_windows(search.chain, visits, windows, rates)
-    taken = priced and is_affordable(search.chain, now, visits, windows, rates, land, allowance)
+def _decide(state: AnnealState, rates: Rates, land: Land, this_round: Round, move_counts: Floats) -> int:
+    """Take the proposal or undo it. Returns 1 if it had to be priced."""
+    now, visits = state.visits, state.proposal.visits
+    windows = state.windows[: find_windows(state.proposal, state.windows, this_round.span, this_round.margin, rates)]
+    allowance = -this_round.temperature_s * np.log(1 - np.random.random())
+    priced = load_windows(state.chain, visits, windows, rates)
+    taken = priced and is_affordable(state.chain, now, visits, windows, rates, land, allowance)
     for at in range(windows[0].start, windows[-1].end + 1):
         if taken:
             now[at] = visits[at]
-            search.place[now[at].stop] = at
+            state.place[now[at].stop] = at
         else:
             visits[at] = now[at]
-    record[0] += 1.0 if priced else 0.05
-    record[1] += taken
+    move_counts[0] += 1.0 if priced else 0.05
+    move_counts[1] += taken
     return int(priced)
 
 

@@ -12,12 +12,12 @@ from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
-from uavugv_planner.planning.refined.annealing.anneal import Round, Search, Totals, anneal
+from uavugv_planner.planning.refined.annealing.anneal import AnnealState, Round, Totals, anneal
 from uavugv_planner.planning.refined.annealing.chain import Land
 from uavugv_planner.planning.refined.annealing.relief import Relief
 from uavugv_planner.planning.refined.annealing.reseat import reseated
 from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
-from uavugv_planner.planning.refined.lead import Lead
+from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.rates import rates_of
 
@@ -69,10 +69,10 @@ class Annealer:
         self._leg_m = max(leg_m, 1e-3)
         self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
         self._exact = rates_of(instance, self._worth_s, 1e-9)
-        self._thrift, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
+        self._ugv_energy_weight, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
         self._span = (1, len(instance.visits))
-        self._sees_all, self._reckoned_s = free_space.is_open and not ugv.has_stops, math.inf
+        self._sees_all, self._estimated_s = free_space.is_open and not ugv.has_stops, math.inf
         self.moves_made = 0
 
     def keep_to(self, first_visit: int, last_visit: int) -> None:
@@ -80,46 +80,57 @@ class Annealer:
         self._span = (first_visit, last_visit)
 
     def learn_from(self, other: "Annealer") -> None:
-        self._thrift, self._pays_for_charge, self._held_back = other._thrift, other._pays_for_charge, other._held_back
+        self._ugv_energy_weight, self._pays_for_charge, self._held_back = (
+            other._ugv_energy_weight,
+            other._pays_for_charge,
+            other._held_back,
+        )
         self._moves_per_s, self.moves_made = other._moves_per_s, other.moves_made
 
     def restarts(
-        self, polisher: Polisher, start: Layout, quota: Quota, stops: Callable[[], bool], lead: Lead | None = None
+        self,
+        polisher: Polisher,
+        start: Layout,
+        quota: Quota,
+        stops: Callable[[], bool],
+        incumbent: Incumbent | None = None,
     ) -> None:
         """Anneal again and again from the best layout, each time for as long as pays at this size."""
-        sites, lead = len(self._instance.visits), lead or Lead()
-        full_moves, melts = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
+        sites, incumbent = len(self._instance.visits), incumbent or Incumbent()
+        full_moves, heat_share = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
         for turn, heat in enumerate(cycle(_HEATS)):
-            until_s = min(quota.until_s, self._clock.limit_s - lead.reserve_s)
+            until_s = min(quota.until_s, self._clock.limit_s - incumbent.reserve_s)
             left = Quota(quota.moves - self.moves_made, until_s)
             if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
                 return
             if self.moves_in(left) > 1.5 * full_moves:
                 left = left._replace(moves=full_moves)
-            layout = lead.layout or polisher.layout or start
-            layout = self.anneal(self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * melts, COOL))
-            self.put_forward(polisher, layout, lead)
+            layout = incumbent.layout or polisher.layout or start
+            layout = self.anneal(
+                self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * heat_share, COOL)
+            )
+            self.put_forward(polisher, layout, incumbent)
 
-    def put_forward(self, polisher: Polisher, layout: Layout, lead: Lead) -> None:
+    def put_forward(self, polisher: Polisher, layout: Layout, incumbent: Incumbent) -> None:
         """For the result of the last anneal. Where that saw every cost, a polish can wait if time is short."""
         clock, began_s = self._clock, self._clock.elapsed_s
-        if lead.is_polished_last and not self._thrift:
-            lead.offer(self._reckoned_s, layout, False)
+        if incumbent.polishes_once and not self._ugv_energy_weight:
+            incumbent.offer(self._estimated_s, layout, False)
             return
-        if self._sees_all and not self._thrift and lead.layout:
-            if self._reckoned_s > _WORTH_A_POLISH * lead.time_s:
+        if self._sees_all and not self._ugv_energy_weight and incumbent.layout:
+            if self._estimated_s > _WORTH_A_POLISH * incumbent.time_s:
                 return
-            if lead.polish_s > _POLISH_SHARE * clock.limit_s:
-                lead.offer(self._reckoned_s, layout, False)
+            if incumbent.polish_s > _POLISH_SHARE * clock.limit_s:
+                incumbent.offer(self._estimated_s, layout, False)
                 return
         self.hand_over(polisher, layout)
-        lead.polish_s = lead.polish_s or clock.elapsed_s - began_s
-        lead.offer(polisher.time_s, polisher.layout, True)
+        incumbent.polish_s = incumbent.polish_s or clock.elapsed_s - began_s
+        incumbent.offer(polisher.time_s, polisher.layout, True)
 
-    def reckoned_s(self, layout: Layout) -> float:
+    def estimated_s(self, layout: Layout) -> float:
         """About the time of these sorties, once their points are placed."""
         self.anneal(layout, Quota(1, math.inf), lambda: True)
-        return self._reckoned_s
+        return self._estimated_s
 
     def hand_over(self, polisher: Polisher, layout: Layout) -> None:
         """Anneals see the hills only roughly. Where they overfill a sortie, later ones leave more room."""
@@ -136,26 +147,26 @@ class Annealer:
         return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), COOL))
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = COOL) -> Layout:
-        search = Search.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
+        state = AnnealState.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
         ugv_wh = self._instance.ugv_spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
         started_s, made, done = self._clock.elapsed_s, 0, 0.0
-        self._round(search, 5 * _FIRST_BLUR)
+        self._round(state, 5 * _FIRST_BLUR)
         while done < 1 and not stops():
             blur, temperature = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** done, heat * (_COLDEST / heat) ** done
             if done >= _QUENCH_FROM:
                 blur, temperature = _QUENCH_BLUR, 0.0
             moves, before_s = self._round_size(quota, started_s), self._clock.elapsed_s
-            totals = self._round(search, blur, temperature, moves)
+            totals = self._round(state, blur, temperature, moves)
             self._price_energy(totals, ugv_wh)
             made, self.moves_made, now_s = made + moves, self.moves_made + moves, self._clock.elapsed_s
             self._moves_per_s = 2 / (1 / self._moves_per_s + (now_s - before_s) / moves)
             done = max(made / quota.moves, (now_s - started_s) / max(quota.until_s - started_s, 1e-9))
         for blur in (_QUENCH_BLUR, _QUENCH_BLUR / 4):
             if not self._clock.is_past():
-                self._round(search, blur)
-        self._reckoned_s = float(search.visits["cost"].sum() + search.visits["deck_cost"].sum())
-        return layout_of(search.visits)
+                self._round(state, blur)
+        self._estimated_s = float(state.visits["cost"].sum() + state.visits["deck_cost"].sum())
+        return layout_of(state.visits)
 
     def moves_in(self, quota: Quota) -> float:
         return min(quota.moves, self._moves_per_s * max(quota.until_s - self._clock.elapsed_s, 1e-9))
@@ -177,13 +188,15 @@ class Annealer:
             moves = min(moves, max(self.moves_made, _FEWEST_MOVES) * 3)  # the pace is not known at first
         return int(max(moves, _FEWEST_MOVES))
 
-    def _round(self, search: Search, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
-        rates = rates_of(self._instance, self._worth_s, blur, self._thrift, self._pays_for_charge, self._held_back)
+    def _round(self, state: AnnealState, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
+        rates = rates_of(
+            self._instance, self._worth_s, blur, self._ugv_energy_weight, self._pays_for_charge, self._held_back
+        )
         rates = rates._replace(range_m=float(self._range_m))
-        search.record[:] *= 0.8
+        state.move_counts[:] *= 0.8
         margin = 1 + (temperature < (_WIDE_BELOW if rates.wait_price else _WIDE_BELOW_INSTANT))
-        this = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
-        return anneal(search, rates, self._exact, self._land, this)
+        this_round = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
+        return anneal(state, rates, self._exact, self._land, this_round)
 
     def _price_energy(self, totals: Totals, ugv_wh: float) -> None:
         """Raise the price of the rover's energy while the plan takes more than `ugv_wh`, and lower it otherwise."""
@@ -193,6 +206,6 @@ class Annealer:
         spent_wh = ugv.energy_wh(alone_s=totals.drive_s, ferry_s=totals.ferry_s, parked_s=parked_s)
         spent_wh += max(charge_wh, 0.0) / self._mission.charger.efficiency + totals.uphill_m * ugv.climb_wh_per_m
         excess = (spent_wh - ugv_wh) / max(spent_wh, 1e-9)
-        self._thrift = min(max(self._thrift + min(max(3 * excess, -0.2), 0.2), 0.0), 0.99)
+        self._ugv_energy_weight = min(max(self._ugv_energy_weight + min(max(3 * excess, -0.2), 0.2), 0.0), 0.99)
         charges = charge_wh / max(self._instance.later_usable_wh, 1e-9)
         self._pays_for_charge = min(max(self._pays_for_charge + charges, 0.0), 1.0)

@@ -17,7 +17,7 @@ from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, fi
 from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie
-LATE, WAIT, PAST_FULL, PAST_RESERVE, PAST_FLIGHT, RANGE = range(6)  # its hinges; RANGE is the first of four
+LATE, WAIT, PAST_CEILING, PAST_FLOOR, PAST_FLIGHT, RANGE = range(6)  # its hinges; RANGE is the first of four
 HINGES = RANGE + 4
 _BROKEN_RULE_WEIGHT = 10.0
 
@@ -96,10 +96,10 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
             cost = rates.time_weight * sortie.flight_s + rates.drive_weight * meeting_s
             cost += rates.energy_weight * sortie.used_s
             past_ceiling_s = sortie.used_s - sortie.deficit_s + sortie.least_deficit_s
-            cost += _hinge(hinges[at, PAST_FULL], penalty * past_ceiling_s, rates, learn)
+            cost += _hinge(hinges[at, PAST_CEILING], penalty * past_ceiling_s, rates, learn)
             if rates.wait_price:
                 past_floor_s = sortie.deficit_s - sortie.most_deficit_s
-                cost += _hinge(hinges[at, PAST_RESERVE], penalty * past_floor_s, rates, learn)
+                cost += _hinge(hinges[at, PAST_FLOOR], penalty * past_floor_s, rates, learn)
             if rates.flight_limit_s < np.inf:
                 beyond_s = sortie.flight_s - rates.flight_limit_s
                 cost += _hinge(hinges[at, PAST_FLIGHT], penalty * beyond_s, rates, learn)

@@ -18,7 +18,7 @@ MOST_JOINTS = 16
 _ODD_LINK_SHARE = 0.1
 
 
-class Draft(NamedTuple):
+class Proposal(NamedTuple):
     """A move under trial. Outside the move, `visits` equals the accepted state."""
 
     visits: Records
@@ -90,26 +90,26 @@ def added_tour_m(now: Records, pieces: Ints, count: int) -> float:
 
 
 @inner
-def splice(now: Records, draft: Draft, count: int, rates: Rates, span: tuple[int, int]) -> None:
-    """Write the pieces into the draft. Each new link is flown or not like one of the two links that it replaces."""
-    visits = draft.visits
-    first, last = span_of(draft.pieces, count)
+def splice(now: Records, proposal: Proposal, count: int, rates: Rates, span: tuple[int, int]) -> None:
+    """Write the pieces into the proposal. Each new link is flown or not like one of the two links that it replaces."""
+    visits = proposal.visits
+    first, last = span_of(proposal.pieces, count)
     at = first
     left_flown, step = now[at].is_flown, 1
     for piece in range(count):
-        entered, left = draft.pieces[piece, 0], draft.pieces[piece, 1]
+        entered, left = proposal.pieces[piece, 0], proposal.pieces[piece, 1]
         step_before, step = step, 1 if left >= entered else -1
         for old in range(entered, left + step, step):
             new = at + abs(old - entered)
             visits[new] = now[old]
             if step < 0:
                 _turn_round(visits, new, now, old, rates)
-        _join(draft, at, left_flown, visits[at].is_flown, rates, span)
-        draft.is_turned[draft.joints[0]] = step_before < 0
+        _join(proposal, at, left_flown, visits[at].is_flown, rates, span)
+        proposal.is_turned[proposal.joints[0]] = step_before < 0
         left_flown = now[left + (step > 0)].is_flown
         at += abs(left - entered) + 1
-    _join(draft, last + 1, left_flown, now[last + 1].is_flown, rates, span)
-    draft.is_turned[draft.joints[0]] = step < 0
+    _join(proposal, last + 1, left_flown, now[last + 1].is_flown, rates, span)
+    proposal.is_turned[proposal.joints[0]] = step < 0
     # Points go with their sites. But among neighbours, or within a sortie, they may be better left in place.
     if (last - first <= 2 or sortie_end(now, first) > last) and np.random.random() < 0.5:
         for at in range(first, last + 1):
@@ -130,44 +130,44 @@ def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates)
 
 
 @inlined
-def _join(draft: Draft, at: int, one_flown: int, other_flown: int, rates: Rates, span: tuple[int, int]) -> None:
+def _join(proposal: Proposal, at: int, one_flown: int, other_flown: int, rates: Rates, span: tuple[int, int]) -> None:
     luck = np.random.random()
     flown = one_flown if luck < 0.5 else other_flown
     if luck < _ODD_LINK_SHARE:
         flown = 1 - flown
-    _set_link(draft, at, flown if rates.may_share and span[0] < at <= span[1] else 0)
+    _set_link(proposal, at, flown if rates.may_share and span[0] < at <= span[1] else 0)
 
 
 @inlined
-def _set_link(draft: Draft, at: int, flown: int) -> None:
-    draft.visits[at].is_flown = flown
-    draft.joints[0] += 1
-    draft.joints[draft.joints[0]], draft.is_turned[draft.joints[0]] = at, 0
+def _set_link(proposal: Proposal, at: int, flown: int) -> None:
+    proposal.visits[at].is_flown = flown
+    proposal.joints[0] += 1
+    proposal.joints[proposal.joints[0]], proposal.is_turned[proposal.joints[0]] = at, 0
 
 
 @inner
-def change_cuts(kind: int, now: Records, draft: Draft, here: int, low: int, high: int) -> None:
+def change_cuts(kind: int, now: Records, proposal: Proposal, here: int, low: int, high: int) -> None:
     """Change links between visits `low` and `high`, near `here`."""
     here += is_in_a_pass(now, here)
     if not low < here <= high:
         return
     if kind == TOGGLE:
-        _set_link(draft, here, 1 - now[here].is_flown)
+        _set_link(proposal, here, 1 - now[here].is_flown)
     elif kind == SLIDE and now[here].is_flown:
         start, end = sortie_start(now, here), sortie_end(now, here)
         if np.random.random() * (end - start) > here - start:
             if start > low:
-                _set_link(draft, start, 1)
-                _set_link(draft, here, 0)
+                _set_link(proposal, start, 1)
+                _set_link(proposal, here, 0)
         elif end <= high:
-            _set_link(draft, here, 0)
-            _set_link(draft, end, 1)
+            _set_link(proposal, here, 0)
+            _set_link(proposal, end, 1)
     elif kind == RECUT:
-        _recut(now, draft, sortie_start(now, here), high)
+        _recut(now, proposal, sortie_start(now, here), high)
 
 
 @inner
-def _recut(now: Records, draft: Draft, start: int, high: int) -> None:
+def _recut(now: Records, proposal: Proposal, start: int, high: int) -> None:
     """Share the sites of a few sorties about evenly among one fewer, as many, or one more."""
     end, sorties = start, 0
     for _ in range(2 + random_below(4)):
@@ -182,13 +182,13 @@ def _recut(now: Records, draft: Draft, start: int, high: int) -> None:
             part += 1
             cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)
         if flown != now[at].is_flown:
-            _set_link(draft, at, flown)
+            _set_link(proposal, at, flown)
 
 
 @inner
-def throw(draft: Draft, land: Land, rates: Rates, here: int, span: tuple[int, int]) -> None:
+def throw(proposal: Proposal, land: Land, rates: Rates, here: int, span: tuple[int, int]) -> None:
     """Among zones the cost has many hollows, so throw the points either side of a link to somewhere else."""
-    visits = draft.visits
+    visits = proposal.visits
     if visits[here].is_flown:
         return
     around = visits[here - random_below(2)]
@@ -200,15 +200,15 @@ def throw(draft: Draft, land: Land, rates: Rates, here: int, span: tuple[int, in
         visits[here - 1].landing = point
     if luck > 0.25 and here <= span[1]:
         visits[here].takeoff = point
-    _set_link(draft, here, 0)
+    _set_link(proposal, here, 0)
 
 
 @inner
-def bring_points_along(draft: Draft, land: Land, rates: Rates) -> None:
+def bring_points_along(proposal: Proposal, land: Land, rates: Rates) -> None:
     """A site that was moved would keep its points, which may lie beyond a zone from where the rover now is."""
-    visits = draft.visits
-    for joint in range(1, draft.joints[0]):
-        first, end = draft.joints[joint], draft.joints[joint + 1]
+    visits = proposal.visits
+    for joint in range(1, proposal.joints[0]):
+        first, end = proposal.joints[joint], proposal.joints[joint + 1]
         wanted = visits[first - 1].landing if np.random.random() < 0.5 else visits[end].takeoff
         for at in range(first, end if end - first <= 2 else first):
             visits[at].takeoff = visits[at].landing = _place_towards(visits[at], wanted, land, rates)
@@ -223,8 +223,10 @@ def _place_towards(visit: Record, wanted: complex, land: Land, rates: Rates) -> 
 
 
 @inner
-def measure_new_flights(draft: Draft, land: Land) -> None:
-    for at in draft.joints[1 : 1 + draft.joints[0]]:
-        if draft.visits[at].is_flown:
-            draft.visits[at].flight_m = route(land.air, draft.visits[at - 1].position, draft.visits[at].position)
-            find_link_ridge(draft.visits, at, land.relief)
+def measure_new_flights(proposal: Proposal, land: Land) -> None:
+    for at in proposal.joints[1 : 1 + proposal.joints[0]]:
+        if proposal.visits[at].is_flown:
+            proposal.visits[at].flight_m = route(
+                land.air, proposal.visits[at - 1].position, proposal.visits[at].position
+            )
+            find_link_ridge(proposal.visits, at, land.relief)

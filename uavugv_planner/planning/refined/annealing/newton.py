@@ -18,9 +18,9 @@ from uavugv_planner.planning.refined.annealing.chain import (
     HINGES,
     LATE,
     OUT,
+    PAST_CEILING,
     PAST_FLIGHT,
-    PAST_FULL,
-    PAST_RESERVE,
+    PAST_FLOOR,
     RANGE,
     WAIT,
     Chain,
@@ -114,7 +114,7 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
         out, back, drive = chain.legs[at, OUT], chain.legs[at, BACK], chain.legs[at, DRIVE]
         air, ground = rates.uav_s_per_m, drive.s_per_m
         late, late_twin, late_curvature = _slopes(hinges[at, LATE])
-        full, full_twin, full_curvature = _slopes(hinges[at, PAST_FULL])
+        full, full_twin, full_curvature = _slopes(hinges[at, PAST_CEILING])
         is_capped = rates.flight_limit_s < np.inf
         long, long_twin, long_curvature = _slopes(hinges[at, PAST_FLIGHT]) if is_capped else (0.0, 0.0, 0.0)
         used = rates.time_weight * (1 + price * wait) + rates.energy_weight + penalty * (full + long)
@@ -137,7 +137,7 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
         if is_capped:
             _add_curvature(front, penalty**2 * long_curvature, 0j, 0.0, by_takeoff, by_landing, 0.0)
         if price:
-            reserve, _, reserve_curvature = _slopes(hinges[at, PAST_RESERVE])
+            reserve, _, reserve_curvature = _slopes(hinges[at, PAST_FLOOR])
             front.gradient[_DEFICIT] += penalty * (reserve - full) - rates.time_weight * price * wait
             front.hessian[_DEFICIT, _DEFICIT] += penalty**2 * reserve_curvature
         for which in range(4 if rates.range_m < np.inf else 0):

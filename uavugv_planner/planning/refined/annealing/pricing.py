@@ -2,7 +2,7 @@
 
 from uavugv_planner.planning.compiled import Records, inner, record_type
 from uavugv_planner.planning.refined.annealing.chain import Chain, Land, evaluate, reroute
-from uavugv_planner.planning.refined.annealing.moves import Draft
+from uavugv_planner.planning.refined.annealing.moves import Proposal
 from uavugv_planner.planning.refined.annealing.newton import improve, restart
 from uavugv_planner.planning.refined.annealing.visits import is_hopeless, load, sortie_end, sortie_start, store
 from uavugv_planner.planning.refined.rates import Rates
@@ -20,16 +20,16 @@ _MOST_TURNED_VISITS = 100  # a longer stretch keeps its old price until the next
 
 
 @inner
-def find_windows(draft: Draft, windows: Records, span: tuple[int, int], margin: int, rates: Rates) -> int:
+def find_windows(proposal: Proposal, windows: Records, span: tuple[int, int], margin: int, rates: Rates) -> int:
     """Each window reaches `margin` sorties beyond those at a changed link. Returns how many there are.
 
     In wind or among heights, a stretch that was turned round has a new price, and so lies within one window.
     """
-    visits, count = draft.visits, 0
+    visits, count = proposal.visits, 0
     low, high = span
-    for number in range(1, 1 + draft.joints[0]):
-        joint = draft.joints[number]
-        reach = _MOST_TURNED_VISITS if draft.is_turned[number] and not rates.is_level_and_calm else 0
+    for number in range(1, 1 + proposal.joints[0]):
+        joint = proposal.joints[number]
+        reach = _MOST_TURNED_VISITS if proposal.is_turned[number] and not rates.is_level_and_calm else 0
         start, end = sortie_start(visits, max(joint - 1, low)), sortie_end(visits, min(joint, high))
         for _ in range(margin):
             start = sortie_start(visits, start - 1) if start > low else start

@@ -1,4 +1,4 @@
-"""Sorties over sites and stretches of lanes, and their translation to and from what the annealer works on."""
+"""Sorties over sites and parts of lanes, and their translation to and from what the annealer works on."""
 
 import math
 from itertools import pairwise
@@ -18,7 +18,7 @@ _PIECES_A_SORTIE = 6
 LEAST_PIECE_M = 2.0
 
 
-class Stretch(NamedTuple):
+class LanePart(NamedTuple):
     """A part of a lane, in the direction of flight."""
 
     lane: Lane
@@ -26,10 +26,10 @@ class Stretch(NamedTuple):
     end: complex
 
 
-Job = int | Stretch  # a site's index, or a pass
+Job = int | LanePart  # a site's index, or a pass
 
 
-class Draft(NamedTuple):
+class LaneLayout(NamedTuple):
     sorties: list[list[Job]]
     takeoffs: Points
     landings: Points
@@ -43,33 +43,33 @@ def piece_m(instance: Instance, lanes_m: float) -> float:
     return max(wanted_m, 2 * lanes_m / MOST_PIECES, LEAST_PIECE_M)
 
 
-def cut(stretch: Stretch, longest_m: float, also_at_m: tuple[float, ...] = ()) -> list[Stretch]:
-    length_m = abs(stretch.end - stretch.start)
+def cut(part: LanePart, longest_m: float, also_at_m: tuple[float, ...] = ()) -> list[LanePart]:
+    length_m = abs(part.end - part.start)
     even_m = np.linspace(0, length_m, max(math.ceil(length_m / longest_m), 1) + 1)[1:-1].tolist()
-    points, last_m = [stretch.start], 0.0
+    points, last_m = [part.start], 0.0
     for at_m in sorted((*even_m, *also_at_m)):
         if last_m + LEAST_PIECE_M / 2 <= at_m <= length_m - LEAST_PIECE_M / 2:
-            points.append(stretch.start + (stretch.end - stretch.start) * (at_m / length_m))
+            points.append(part.start + (part.end - part.start) * (at_m / length_m))
             last_m = at_m
-    return [Stretch(stretch.lane, a, b) for a, b in pairwise((*points, stretch.end))]
+    return [LanePart(part.lane, a, b) for a, b in pairwise((*points, part.end))]
 
 
 class Pieces:
-    """A draft as an instance and a layout.
+    """A lane layout as an instance and a layout.
 
     The annealer can end a sortie only between two pieces. So the passes on either side of a landing are also cut at
     random places near it, and the next anneal can move it there.
     """
 
-    def __init__(self, instance: Instance, draft: Draft, random: np.random.Generator) -> None:
-        stretches = [job for jobs in draft.sorties for job in jobs if isinstance(job, Stretch)]
-        longest_m = piece_m(instance, sum(abs(each.end - each.start) for each in stretches))
-        numbers = {lane: number for number, lane in enumerate(dict.fromkeys(each.lane for each in stretches), 1)}
+    def __init__(self, instance: Instance, lane_layout: LaneLayout, random: np.random.Generator) -> None:
+        parts = [job for jobs in lane_layout.sorties for job in jobs if isinstance(job, LanePart)]
+        longest_m = piece_m(instance, sum(abs(each.end - each.start) for each in parts))
+        numbers = {lane: number for number, lane in enumerate(dict.fromkeys(each.lane for each in parts), 1)}
         self._lanes, visits, groups = list(numbers), list(instance.visits), list[tuple[int, ...]]()
-        for jobs in draft.sorties:
+        for jobs in lane_layout.sorties:
             group: list[int] = []
             for at, job in enumerate(jobs):
-                if not isinstance(job, Stretch):
+                if not isinstance(job, LanePart):
                     group.append(job)
                     continue
                 near_m = (longest_m * random.uniform((0.03, 0.2), (0.2, 0.6))).tolist()
@@ -79,23 +79,23 @@ class Pieces:
                     visits += _ends(instance.mission, piece, numbers[piece.lane], len(visits))
             groups.append(tuple(group))
         self.instance = instance.with_visits(visits)
-        self.layout = Layout(tuple(groups), draft.takeoffs, draft.landings)
+        self.layout = Layout(tuple(groups), lane_layout.takeoffs, lane_layout.landings)
         self._index_of = {site.name: index for index, site in enumerate(instance.mission.sites)}
 
-    def draft_of(self, layout: Layout) -> Draft:
-        return Draft([self._jobs(group) for group in layout.groups], layout.takeoffs, layout.landings)
+    def lane_layout_of(self, layout: Layout) -> LaneLayout:
+        return LaneLayout([self._jobs(group) for group in layout.groups], layout.takeoffs, layout.landings)
 
     def _jobs(self, group: tuple[int, ...]) -> list[Job]:
         visits = iter(joined([self.instance.visits[index] for index in group]))
         return [
             self._index_of[visit.task.name]
             if visit.is_site
-            else Stretch(self._lanes[visit.lane - 1], complex(*visit.position), complex(*next(visits).position))
+            else LanePart(self._lanes[visit.lane - 1], complex(*visit.position), complex(*next(visits).position))
             for visit in visits
         ]
 
 
-def _ends(mission: Mission, piece: Stretch, lane: int, index: int) -> list[Visit]:
+def _ends(mission: Mission, piece: LanePart, lane: int, index: int) -> list[Visit]:
     """The two visits of a piece. The first of them will have this index."""
     return [
         Visit.of_piece_end(mission, piece.lane.task, as_point(piece.start), lane, mate=index + 1),

@@ -6,11 +6,11 @@ import threading
 from uavugv_planner.planning.layout import Layout
 
 
-class Lead:
+class Incumbent:
     """Threads may share one."""
 
-    def __init__(self, is_polished_last: bool = False) -> None:
-        self.is_polished_last = is_polished_last  # there is time for only one polish
+    def __init__(self, polishes_once: bool = False) -> None:
+        self.polishes_once = polishes_once  # there is time for only one polish
         self.time_s = math.inf  # of its plan, or as the annealer reckons it
         self.layout: Layout | None = None
         self.is_polished = True
