@@ -30,10 +30,11 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
 
 
-def test_the_python_example_runs(tmp_path):
-    (example,) = re.findall(r"```python\n(.*?)```", text_of(ROOT / "docs/commands.md"), re.DOTALL)
+@pytest.mark.parametrize(("index", "words"), [(0, "barn"), (1, "valid")], ids=["plan", "time_route"])
+def test_the_python_examples_run(tmp_path, index, words):
+    example = re.findall(r"```python\n(.*?)```", text_of(ROOT / "docs/commands.md"), re.DOTALL)[index]
     printed = subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, text=True)
-    assert "barn" in printed
+    assert words in printed
     assert (tmp_path / "out/map.html").is_file()
 
 

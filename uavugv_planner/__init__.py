@@ -13,6 +13,7 @@ _released.install()
 if TYPE_CHECKING:
     from uavugv_planner.formats.mission.file import load_mission
     from uavugv_planner.formats.results.output import write_outputs
+    from uavugv_planner.formats.results.plan_json import load_plan
     from uavugv_planner.model.environment import Terrain, Wind
     from uavugv_planner.model.errors import (
         BrokenPlanError,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from uavugv_planner.planning.impossible import possible_part
     from uavugv_planner.planning.options import PlanOptions, Progress
     from uavugv_planner.planning.outings.split import plan_outings
+    from uavugv_planner.planning.own_route import SortieRoute, time_route
     from uavugv_planner.planning.planner import plan, warm_up
 
 __all__ = [
@@ -58,6 +60,7 @@ __all__ = [
     "Progress",
     "Site",
     "Sortie",
+    "SortieRoute",
     "Terrain",
     "Uav",
     "UavUgvError",
@@ -67,10 +70,12 @@ __all__ = [
     "enu_to_gps",
     "gps_to_enu",
     "load_mission",
+    "load_plan",
     "plan",
     "plan_outings",
     "possible_part",
     "replay",
+    "time_route",
     "uav_from_profile",
     "ugv_from_profile",
     "warm_up",
@@ -84,8 +89,8 @@ _HOMES = (
         for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")
     ),
     *("model.environment", "model.plan", "model.replay"),
-    *("planning.options", "formats.mission.file", "formats.results.output", "planning.planner"),
-    *("planning.impossible", "planning.outings.split"),
+    *("planning.options", "formats.mission.file", "formats.results.plan_json", "formats.results.output"),
+    *("planning.own_route", "planning.planner", "planning.impossible", "planning.outings.split"),
 )
 
 

@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from support import worked_plan
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, over_a_ridge, quick_plan, row_of_sites
 
 from uavugv_planner import ugv_from_profile
@@ -77,3 +78,17 @@ def test_areas_and_lines_are_told_in_hectares_photos_and_pixels():
     assert "Lines         240 m in 2 passes; about 10 photos from 20 m, at 1.04 cm a pixel" in text
     assert "Areas         1.96 ha in 4 passes, 25 m apart; about " in text
     assert "At sites      1 photo" in text
+
+
+def test_the_summary_says_where_the_time_goes():
+    mission = replace(worked_plan.MISSION, uav=replace(worked_plan.MISSION.uav, turnaround_s=4))
+    told = facts(mission, worked_plan.PLAN)["Time goes on"]
+    assert told == "ferrying 4:20 (70%), flying 1:40 (27%), charging 0:06 (2%), turning round 0:04 (1%)"
+
+
+def test_the_summary_says_whether_the_plan_itself_keeps_the_margins():
+    mission, plan = worked_plan.MISSION, worked_plan.PLAN  # it lands with 18%
+    assert facts(mission, plan)["Margins"].startswith("kept: the drone has 12.5% or more")
+    told = facts(replace(mission, uav=replace(mission.uav, reserve=0.17)), plan)["Margins"]
+    assert told.startswith("not kept: the executive asks for 19.5% at the first landing")
+    assert "`margins: true`" in told

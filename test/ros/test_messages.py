@@ -50,3 +50,12 @@ def test_a_mission_without_a_datum_has_no_px4_missions(planned):
 
 def test_a_site_message_has_a_field_for_each_key_of_a_site():
     assert set(keys_of(Site)) <= set(msg.Site.get_fields_and_field_types())
+
+
+def test_a_plan_message_says_where_the_time_goes(planned):
+    mission, found = planned
+    message = plan_message(Header(), mission, found)
+    on_deck_s = message.charging_s + message.ferrying_s + message.turning_round_s
+    assert message.flying_s == pytest.approx(sum(s.landing_time_s - s.takeoff_time_s for s in found.sorties))
+    assert message.flying_s + on_deck_s == pytest.approx(found.total_time_s)
+    assert message.turning_round_s == len(found.sorties) * mission.uav.turnaround_s

@@ -36,6 +36,12 @@ IterationsOption = Annotated[
     int | None, typer.Option("--iterations", metavar="N", help="Search this many steps; a seed then repeats its plan.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of the random numbers.")]
+ThreadsOption = Annotated[
+    int | None, typer.Option("--threads", metavar="N", help="Search on this many threads. Default: one a core.")
+]
+SkipOption = Annotated[
+    bool, typer.Option("--skip-impossible", help="Plan without what cannot be surveyed, and list that.")
+]
 NamespaceOption = Annotated[
     str | None, typer.Option("--namespace", metavar="NS", help="The rover's ROS namespace. Default: look for it.")
 ]
@@ -88,12 +94,14 @@ def read_planned(
         return load_checked(mission, plan, Amendments(sites_file=sites, base=read_base(base)))
 
 
-def check_output(output: Path, mission: Path, sites: Path | None, encoding: str | None) -> None:
+def check_output(
+    output: Path, mission: Path, sites: Path | None, encoding: str | None, *, of_a_run: bool = False
+) -> None:
     from uavugv_planner.formats.mission.file import named_files
     from uavugv_planner.formats.reading import reading
-    from uavugv_planner.formats.results.output import check_output_folder
+    from uavugv_planner.formats.results.output import PLAN_FILES, RUN_FILES, check_output_folder
     from uavugv_planner.formats.text import naming
 
     with naming(mission), reading(encoding):
         named = named_files(mission) if mission.is_file() else []  # a pipe cannot be read twice
-    check_output_folder(output, [mission, *named, *([sites] if sites else [])])
+    check_output_folder(output, [mission, *named, *([sites] if sites else [])], RUN_FILES if of_a_run else PLAN_FILES)

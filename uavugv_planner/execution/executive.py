@@ -121,6 +121,10 @@ class Executive:
         """The parts of each area's and line's passes that count as flown."""
         return {name: each.flown() for name, each in self._machine.run.record.lanes.items()} if self._machine else {}
 
+    def rest(self) -> Mission | None:
+        """What is left undone, as a mission of its own. None if nothing is."""
+        return self._machine.run.record.rest() if self._machine else None
+
     def tick(self) -> None:
         t_s = self._clock()
         if self._machine:

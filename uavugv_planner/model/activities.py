@@ -71,6 +71,20 @@ class Cost(NamedTuple):
     uav_wh: float
 
 
+class TimeSpent(NamedTuple):
+    """Where a mission's time goes. The four add up to all of it."""
+
+    flying_s: float  # from the start of each take-off to the end of its landing
+    charging_s: float  # parked for the charger; what it gives during the other two on deck costs no time
+    ferrying_s: float
+    turning_round_s: float
+
+
+def time_spent(activities: Sequence[Activity]) -> TimeSpent:
+    kinds: tuple[tuple[Kind, ...], ...] = (ALOFT, ("park",), ("ferry",), ("turn_round",))
+    return TimeSpent(*(max(total(activities, *each).duration_s, 0.0) for each in kinds))
+
+
 def total(activities: Iterable[Activity], *kinds: Kind) -> Cost:
     """The sum over the activities of these kinds, or over all. The two vehicles' durations overlap."""
     duration_s = ugv_wh = uav_wh = 0.0

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -202,6 +202,22 @@ class Mission:
             ugv=self.ugv if ugv is None else replace(self.ugv, charge=ugv, charge_source="measured"),
             uav=self.uav if uav is None else replace(self.uav, charge=uav, charge_source="measured"),
         )
+
+    def with_only(self, tasks: Sequence[Task]) -> "Mission":
+        """The same mission with this work. The rover still keeps its stand-off from the sites that go."""
+        kept = {task.name for task in tasks}
+        others = (site for site in self.sites if site.name not in kept and self.standoff_of_m(site))
+        return replace(
+            self,
+            sites=tuple(task for task in tasks if isinstance(task, Site)),
+            areas=tuple(task for task in tasks if isinstance(task, Area)),
+            lines=tuple(task for task in tasks if isinstance(task, Line)),
+            other_sites=(*self.other_sites, *others),
+        )
+
+    def recharged(self) -> "Mission":
+        """The same mission from the base, with both batteries full."""
+        return replace(self, start=None, ugv=replace(self.ugv, charge=1.0), uav=replace(self.uav, charge=1.0))
 
     def _check_sizes(self) -> None:
         if not self.tasks:

@@ -89,7 +89,7 @@ def replay(mission: Mission, plan: Plan) -> Replay:
 def accounts(mission: Mission, plan: Plan) -> Replay:
     """The replay's figures, in a fraction of its time. Only a malformed plan has broken rules here."""
     mission = as_judged(mission, plan)
-    if malformed := tuple(_malformed(mission, plan)):
+    if malformed := tuple(malformations(mission, plan)):
         return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
     activities = plan_activities(mission, plan)
     *sorties, way_home = by_sortie(activities)
@@ -98,7 +98,7 @@ def accounts(mission: Mission, plan: Plan) -> Replay:
     return Replay((), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh, tuple(activities))
 
 
-def _malformed(mission: Mission, plan: Plan) -> Iterator[str]:
+def malformations(mission: Mission, plan: Plan) -> Iterator[str]:
     """Faults that leave nothing to replay. NaN would pass every later comparison."""
     if not plan.sorties:
         yield "the plan has no sorties"

@@ -1,40 +1,15 @@
-"""Whether a plan keeps the limits on both batteries, which may be tighter than the replay's rules."""
+"""Whether a planner may return a plan: it must keep the rules, and its instance's limits."""
 
 import math
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
-from uavugv_planner.model.margins import Limits, limits_of
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.limit_check import BrokenLimit as BrokenLimit
+from uavugv_planner.model.limit_check import broken_limits as broken_limits
+from uavugv_planner.model.limit_check import excesses_of
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import SLACK_WH, Replay, accounts, replay
+from uavugv_planner.model.replay import SLACK_WH, replay
 from uavugv_planner.planning.instance import Instance
 
 _ROUNDING = 1e-9  # in watt-hours, metres or seconds
-
-
-class BrokenLimit(NamedTuple):
-    limit: Literal["uav_floor", "uav_ceiling", "ugv_floor"]
-    sortie_index: int | None  # from 0; None for the rover's floor
-    by_wh: float
-
-    def __str__(self) -> str:
-        if self.sortie_index is None:
-            return f"the rover ends {self.by_wh:.3f} Wh below its floor"
-        if self.limit == "uav_ceiling":
-            return f"sortie {self.sortie_index + 1}: the drone is charged {self.by_wh:.3f} Wh past its ceiling"
-        return f"sortie {self.sortie_index + 1}: the drone lands {self.by_wh:.3f} Wh below its floor"
-
-
-def broken_limits(
-    mission: Mission, plan: Plan, limits: Limits | None = None, slack_wh: float = SLACK_WH
-) -> tuple[BrokenLimit, ...]:
-    """The limits that the plan breaks by more than `slack_wh`, in the order of the plan. By default the mission's own.
-
-    The model's rules are for `replay` to check, which also says if a plan is too malformed to have any figures.
-    """
-    excesses = _excesses(limits or limits_of(mission), plan, accounts(mission, plan))
-    return tuple(each for each in excesses if each.by_wh > slack_wh)
 
 
 def first_fault(instance: Instance, plan: Plan) -> str | None:
@@ -42,7 +17,7 @@ def first_fault(instance: Instance, plan: Plan) -> str | None:
     result = replay(instance.mission, plan)
     if result.broken_rules:
         return str(result.broken_rules[0])
-    return next((str(each) for each in _excesses(instance.limits, plan, result) if each.by_wh > SLACK_WH), None)
+    return next((str(each) for each in excesses_of(instance.limits, plan, result) if each.by_wh > SLACK_WH), None)
 
 
 def uses_slack(instance: Instance, plan: Plan) -> bool:
@@ -54,12 +29,3 @@ def uses_slack(instance: Instance, plan: Plan) -> bool:
         sites = [mission.sites_by_name[name].position for name in sortie.sites]
         excesses += [math.dist(s, pad) - instance.range_m for s in sites for pad in (sortie.takeoff, sortie.landing)]
     return max(excesses) > _ROUNDING
-
-
-def _excesses(limits: Limits, plan: Plan, result: Replay) -> Iterator[BrokenLimit]:
-    """Each limit at each place where it applies. One that is kept has no positive `by_wh`."""
-    for index, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=False)):
-        # Only what the charger adds counts against the ceiling.
-        yield BrokenLimit("uav_ceiling", index, min(ledger.uav_takeoff_wh - limits.uav_ceiling_wh, sortie.charge_wh))
-        yield BrokenLimit("uav_floor", index, limits.uav_floor_of_wh(index) - ledger.uav_landing_wh)
-    yield BrokenLimit("ugv_floor", None, limits.ugv_floor_wh - result.ugv_end_wh)

@@ -12,13 +12,16 @@ from std_msgs.msg import Header
 
 from uavugv_planner import msg
 from uavugv_planner.formats.mission.file import parse_mission
+from uavugv_planner.formats.results.limiting import missed_margins
 from uavugv_planner.formats.sites.records import SiteRecord
 from uavugv_planner.formats.text import naming
+from uavugv_planner.model.activities import time_spent
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge, rules_of
+from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.model.timeline import Keyframe
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
@@ -61,7 +64,10 @@ def has_work_of(mission: Mission, own: Mission | None) -> bool:
 
 
 def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPlan:
+    result = accounts(mission, plan)
     return msg.MissionPlan(
+        **time_spent(result.activities)._asdict(),
+        keeps_margins=not missed_margins(mission, plan, result),
         header=header,
         planner=plan.planner,
         planning_time_s=float(plan.planning_time_s),

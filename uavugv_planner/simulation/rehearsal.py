@@ -8,6 +8,7 @@ from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
 from uavugv_planner.formats.results.trace import TraceRow
+from uavugv_planner.formats.results.work_done import WorkDone
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.blind import follow_blindly
@@ -93,3 +94,12 @@ class Rehearsal:
             status, mission = executive.status(), executive.mission or self.mission
             account = Account(mission, status.surveyed, executive.flown(), status.replans, executive.events)
         return result_of(self.pair, self.judge, self.trace, account)
+
+    def work_done(self, result: Result) -> WorkDone:
+        """By the executive's account. A blind run keeps none, so each of its tasks is done whole or not at all."""
+        if self.executive:
+            flown = [part for parts in self.executive.flown().values() for part in parts]
+            return WorkDone(flown, self.executive.rest())
+        missed = [task for task in self.mission.tasks if task.name in result.missed]
+        flown = [part for line in self.mission.lines if line.name in result.surveyed for part in line.parts]
+        return WorkDone(flown, self.mission.with_only(missed).recharged() if missed else None)

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import median
 
-from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.results.limiting import margins_in_words, missed_margins
+from uavugv_planner.formats.results.summary import clock, headline
 from uavugv_planner.formats.text import counted, printable
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import accounts
 from uavugv_planner.simulation.monte_carlo import Trial, outcome, severity, trial_rows
 from uavugv_planner.simulation.result import Result
 
@@ -17,25 +21,45 @@ def event_log(result: Result) -> str:
     return "".join(f"{clock(t_s):>8}  {level:7}  {printable(text)}\n" for t_s, level, text in result.events)
 
 
-def describe_run(plan: Plan, result: Result) -> str:
+def describe_plan(mission: Mission, plan: Plan, source: Path | None) -> str:
+    """Which plan was rehearsed, and whether the executive can be expected to keep to it."""
+    whence = f"from {source}" if source else f"by planner {plan.planner}"
+    lines = [f"{headline(mission, plan)}, {whence}", *plan.notes]
+    if missed_margins(mission, plan, replayed := accounts(mission, plan)):
+        lines.append(f"Margins {margins_in_words(mission, plan, replayed)}")
+    return "\n".join(map(printable, lines))
+
+
+def describe_run(plan: Plan, result: Result, mission: Mission | None = None) -> str:
+    """The run's warnings, and its figures against the plan's. The plan's batteries are told only with its `mission`."""
     warnings = result._replace(events=tuple(event for event in result.events if event.level != "info"))
-    log = event_log(warnings).splitlines()
+    lines = event_log(warnings).splitlines()
+    if len(lines) > _MOST_ROWS:
+        lines[_MOST_ROWS:] = [f"… and {len(lines) - _MOST_ROWS} more in events.log"]
+    if lines:
+        lines.append("")
     tasks = len(result.surveyed) + len(result.missed)
     has_passes = any(sortie.passes for sortie in plan.sorties)
     work = f"{tasks} (sites, areas and lines)" if has_passes else counted(tasks, "site")
     photos = f", with {counted(result.photos, 'photo')}" if result.photos else ""
-    lines = [
-        *log[:_MOST_ROWS],
-        *([f"… and {len(log) - _MOST_ROWS} more in events.log"] if len(log) > _MOST_ROWS else []),
-        *([""] if log else []),
+    lowest = f"rover {result.lowest_ugv_share:.1%}, drone {result.lowest_uav_share:.1%}"
+    lines += [
         f"Outcome      {outcome(result)}",
         f"Time         {clock(result.time_s)}, against {clock(plan.total_time_s)} planned{_change(plan, result)}",
-        f"Surveyed     {len(result.surveyed)} of {work} in {counted(result.sorties, 'sortie')}{photos}",
+        f"Sorties      {result.sorties}, against {len(plan.sorties)} planned",
+        f"Surveyed     {len(result.surveyed)} of {work}{photos}",
         *([f"Left out     {', '.join(map(printable, result.missed))}"] if result.missed else []),
-        f"Lowest       rover {result.lowest_ugv_share:.1%}, drone {result.lowest_uav_share:.1%}",
+        f"Lowest       {lowest}{_planned_lowest(mission, plan) if mission else ''}",
         f"Rules        {'; '.join(result.broken_rules) or 'none broken'}",
     ]
     return "\n".join(lines)
+
+
+def _planned_lowest(mission: Mission, plan: Plan) -> str:
+    replayed = accounts(mission, plan)
+    uav_wh = min(mission.uav.start_wh, *(ledger.uav_landing_wh for ledger in replayed.ledgers))
+    ugv, uav = abs(replayed.ugv_end_wh) / mission.ugv.battery_wh, abs(uav_wh) / mission.uav.battery_wh
+    return f", against {ugv:.1%} and {uav:.1%} planned"
 
 
 def describe_trials(plan: Plan, trials: Sequence[Trial]) -> str:

@@ -76,6 +76,10 @@ class Logbook:
                 tasks.append(as_line(self.mission, task, left) if left else task)
         return tasks
 
+    def rest(self) -> Mission | None:
+        """What is left undone, as a mission from the base on full batteries."""
+        return self.mission.with_only(tasks).recharged() if (tasks := self.wanted_tasks()) else None
+
     def wanted(self) -> list[Site]:
         return [site for site in self.mission.sites if site.name not in self.surveyed and site.name not in self.dropped]
 

@@ -1,13 +1,11 @@
 """The report of a run that has ended: plain text, with the files that the next mission can start from."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
 
 from uavugv_planner.estimation.calibration.fit import Calibrator
-from uavugv_planner.execution.ahead.partial import with_only
 from uavugv_planner.execution.records.history import History, Moment
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.formats.mission.calibration_file import dump_calibration, figure_text
@@ -40,8 +38,8 @@ def report_files(record: Logbook, folder: Path, stem: str) -> dict[str, str]:
         files[name := f"{stem}-figures.yaml"] = dump_calibration(calibration)
         lines += _figures(record.mission, calibration)
         lines += [f"To plan with these, put `calibration: {name}` in a mission. A figure that it states itself wins."]
-    if record.wanted_names():
-        files[name := f"{stem}-rest.yaml"] = dump_mission(_rest(record), folder)
+    if rest := record.rest():
+        files[name := f"{stem}-rest.yaml"] = dump_mission(rest, folder)
         lines += ["", f"What is left undone is a mission of its own: {name}"]
     told = [(clock(each.at_s), each.entry["level"], each.entry["text"]) for each in history.all("told")]
     lines += _table(("Events", "", ""), told)
@@ -120,11 +118,6 @@ def _figures(mission: Mission, calibration: Calibration) -> Iterator[str]:
         measured = f"{figure_text(fitted.value)} ± {figure_text(fitted.spread, 2)}"
         rows.append((key, _NOTHING if stated is None else figure_text(stated), measured))
     return _table(("Figure", "Stated", "Learned"), rows)
-
-
-def _rest(record: Logbook) -> Mission:
-    """From the base, on full batteries. The rover still keeps its stand-off from the sites that are done."""
-    return replace(with_only(record.mission.with_measured_charge(1.0, 1.0), record.wanted_tasks()), start=None)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:

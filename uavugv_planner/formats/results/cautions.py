@@ -2,6 +2,7 @@
 
 import shapely
 
+from uavugv_planner.formats.results.surroundings import return_heights_m
 from uavugv_planner.formats.sites.plausible import warn_of_outliers
 from uavugv_planner.formats.text import listed, warn
 from uavugv_planner.model.geometry import Point
@@ -24,6 +25,22 @@ def warn_of_mission(mission: Mission) -> None:
 
 
 def warn_of_plan(mission: Mission, plan: Plan) -> None:
+    _warn_of_high_returns(mission, plan)
+    _warn_of_touched_sites(mission, plan)
+
+
+def _warn_of_high_returns(mission: Mission, plan: Plan) -> None:
+    ceiling_m = mission.uav.max_altitude_m or _CEILING.value
+    heights_m = enumerate(return_heights_m(mission, plan), 1)
+    if high := [f"{height_m:.0f} m in sortie {number}" for number, height_m in heights_m if height_m > ceiling_m]:
+        warn(
+            f"{mission.name}: to clear the ground, a return needs RTL_RETURN_ALT at {listed(high, 3)}. That is above "
+            f"the ceiling of {ceiling_m:g} m, and the plan holds no charge for such a climb. A shorter uav.max_range_m "
+            "keeps less high ground between the drone and its pad"
+        )
+
+
+def _warn_of_touched_sites(mission: Mission, plan: Plan) -> None:
     if mission.standoff_m or not (sites := [site for site in mission.sites if site.standoff_m is None]):
         return
     paths = [plan.return_path, *(path for sortie in plan.sorties for path in (sortie.ferry_path, sortie.ugv_path))]

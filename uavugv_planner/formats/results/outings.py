@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uavugv_planner.formats.folder import write_files
 from uavugv_planner.formats.results.output import PLAN_FILES, is_users_own, plan_files
-from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.results.summary import clock, work_in_words
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.plan import Outing
@@ -40,13 +40,14 @@ def summarize_outings(outings: Sequence[Outing], left_out: Sequence[str] = ()) -
     for number, (mission, plan) in enumerate(outings, 1):
         work = ", ".join(task.name for task in mission.tasks)
         if len(work) > _WORK_WIDTH:
-            kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
-            work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
+            work = work_in_words(mission)
         ugv_end = accounts(mission, plan).ugv_end_wh / mission.ugv.battery_wh
         lines.append(
             f"{_folder(number)} {clock(plan.total_time_s):>9}  {len(plan.sorties):>7}  {ugv_end:>13.0%}  {work}"
         )
-    return "\n".join(map(printable, [*lines, *[""] * bool(left_out), *left_out]))
+    if left_out:
+        lines += ["", *left_out]
+    return "\n".join(map(printable, lines))
 
 
 def _folder(number: int) -> str:

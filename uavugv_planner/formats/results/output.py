@@ -3,6 +3,7 @@
 import gc
 import importlib
 import re
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -14,6 +15,7 @@ from uavugv_planner.formats.results.cautions import warn_of_plan
 from uavugv_planner.formats.results.plan_json import dump_plan
 from uavugv_planner.formats.results.sortie_file import GROUND_STATION, dump_sortie
 from uavugv_planner.formats.results.trace import TraceRow, dump_trace
+from uavugv_planner.formats.results.work_done import WorkDone
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, as_judged
@@ -25,11 +27,16 @@ __all__ = ["PLAN_FILES", "check_output_folder", "write_files", "write_outputs"]
 PLAN_FILES = re.compile(
     r"plan\.(json|png|geojson|kml)|map\.html|mission-as-planned\.yaml|sortie-(\d\d|[1-9]\d\d\d?|10000)\.plan"
 )
+REST_FILE = "rest.yaml"
+RUN_FILES = re.compile(f"{PLAN_FILES.pattern}|{re.escape(REST_FILE)}")
+_REST_HEADING = "# What a run has left undone, as a mission from the base on full batteries.\n"
 _SURELY_OURS = 2_000  # a higher number may be a year, in the name of a user's file
 
 
 def is_users_own(path: Path) -> bool:
     """Whether a file that is named like a plan's is not one."""
+    if path.name == REST_FILE:
+        return not path.is_file() or not path.read_bytes().startswith(_REST_HEADING.encode())
     if path.suffix != ".plan" or int(path.stem.removeprefix("sortie-")) <= _SURELY_OURS:
         return False
     return not path.is_file() or f'"groundStation": "{GROUND_STATION}"'.encode() not in path.read_bytes()
@@ -49,10 +56,15 @@ def write_outputs(
     trace: Sequence[TraceRow] = (),
     extra: Mapping[str, str | bytes] | None = None,
     precision_landing: int = 0,
+    work: WorkDone | None = None,
 ) -> list[Path]:
-    """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned."""
-    files = plan_files(mission, plan, Path(folder), trace, precision_landing)
-    return write_files(folder, {**files, **(extra or {})}, stale=PLAN_FILES, spared=is_users_own)
+    """Write the plan's files into `folder`, all or none. With a `trace`, the pictures show actual over planned.
+
+    With a run's `work` they tell flown from unflown, and what is left becomes the mission `rest.yaml`.
+    """
+    files = plan_files(mission, plan, Path(folder), trace, precision_landing, work)
+    stale = RUN_FILES if work else PLAN_FILES
+    return write_files(folder, {**files, **(extra or {})}, stale=stale, spared=is_users_own)
 
 
 @contextmanager
@@ -69,7 +81,12 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def plan_files(
-    mission: Mission, plan: Plan, folder: Path, trace: Sequence[TraceRow] = (), precision_landing: int = 0
+    mission: Mission,
+    plan: Plan,
+    folder: Path,
+    trace: Sequence[TraceRow] = (),
+    precision_landing: int = 0,
+    work: WorkDone | None = None,
 ) -> dict[str, str | bytes]:
     """By name. The mission names its terrain as seen from `folder`."""
     from uavugv_planner.formats.views.course import Course
@@ -81,8 +98,8 @@ def plan_files(
     course = Course.of(mission, plan)
     files: dict[str, str | bytes] = {
         "plan.json": dump_plan(mission, plan),
-        "map.html": render_map(mission, plan, trace, course),
-        "plan.png": render_png(mission, plan, trace, course),
+        "map.html": render_map(mission, plan, trace, course, work),
+        "plan.png": render_png(mission, plan, trace, course, work),
         "mission-as-planned.yaml": dump_mission(as_judged(mission, plan), folder),
     }
     if mission.datum is not None:
@@ -91,10 +108,12 @@ def plan_files(
             files[f"sortie-{number:02d}.plan"] = dump_sortie(mission, sortie, precision_landing, landing_wh=wh)
     if trace:
         files["trace.csv"] = dump_trace(trace)
+    if work and work.rest:
+        files[REST_FILE] = _REST_HEADING + dump_mission(work.rest, folder)
     return files
 
 
-def check_output_folder(output: Path, inputs: list[Path]) -> None:
+def check_output_folder(output: Path, inputs: list[Path], written: re.Pattern[str] = PLAN_FILES) -> None:
     """Refuses now what would otherwise fail, or overwrite an input, after a long search."""
     try:
         nearest = next(path for path in (output, *output.absolute().parents) if path.exists())
@@ -102,6 +121,11 @@ def check_output_folder(output: Path, inputs: list[Path]) -> None:
         raise InputError(f"{output}: cannot be written: {error.strerror}") from None
     if not nearest.is_dir():
         raise InputError(f"{nearest}: is a file, not a folder")
+    try:
+        with tempfile.NamedTemporaryFile(dir=nearest, prefix=".uavugv-", buffering=0) as probe:
+            probe.write(b"\n")  # a full disk still takes an empty file
+    except OSError as error:
+        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
     for path in inputs:
-        if PLAN_FILES.fullmatch(path.name) and path.resolve().parent == output.resolve():
+        if written.fullmatch(path.name) and path.resolve().parent == output.resolve():
             raise InputError(f"{path}: would be replaced by the plan's files; choose another folder with -o")

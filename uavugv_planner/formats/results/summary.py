@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from uavugv_planner.formats.results.limiting import margins_in_words, time_shares
 from uavugv_planner.formats.results.surroundings import surroundings
 from uavugv_planner.formats.text import counted, listed, printable
 from uavugv_planner.model.coverage import segments_of
@@ -77,9 +78,27 @@ def _rows(mission: Mission, plan: Plan, result: Replay) -> list[SortieRow]:
 
 
 def headline(mission: Mission, plan: Plan) -> str:
+    return f"{work_in_words(mission)} in {counted(len(plan.sorties), 'sortie')}"
+
+
+def work_in_words(mission: Mission) -> str:
+    """Such as "3 sites, 1 area and 2 lines"."""
     kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
-    work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
-    return f"{' and '.join(work.rsplit(', ', 1))} in {counted(len(plan.sorties), 'sortie')}"
+    return _with_and([counted(len(tasks), kind) for tasks, kind in kinds if tasks])
+
+
+def left_in_words(rest: Mission | None) -> str:
+    """Of what a run has left. The lines of `rest` are what is unflown of areas and lines alike."""
+    if rest is None:
+        return "all the work is done"
+    left = [counted(len(tasks), kind) for tasks, kind in ((rest.sites, "site"), (rest.areas, "area")) if tasks]
+    if rest.lines:
+        left.append(f"{sum(line.shape.length for line in rest.lines):,.0f} m of passes")
+    return f"{_with_and(left)} left undone"
+
+
+def _with_and(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def photos(mission: Mission, plan: Plan, task: Coverage) -> int:
@@ -119,7 +138,7 @@ def coverage_facts(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def _passes(count: int) -> str:
-    return f"{count:,} pass{'es' * (count != 1)}"
+    return "1 pass" if count == 1 else f"{count:,} passes"
 
 
 def summarize(mission: Mission, plan: Plan) -> str:
@@ -135,11 +154,13 @@ def summarize(mission: Mission, plan: Plan) -> str:
         elif time_s is None and plan.planner == "refined" and not mission.coverages:
             facts.append((label, "none found"))
     facts += [
+        ("Time goes on", time_in_words(result)),
         ("Rover", f"drives {driven_m:,.0f} m; {_battery(mission.ugv, plan.ugv_start, ugv_lowest)}"),
         (
             "Drone",
             f"flies {sum(row.flown_m for row in rows):,.0f} m; {_battery(mission.uav, plan.uav_start, uav_lowest)}",
         ),
+        ("Margins", margins_in_words(mission, plan, result)),
         *coverage_facts(mission, plan),
         *surroundings(mission, plan),
         ("Planner", f"{plan.planner or 'unknown'}, {plan.planning_time_s:.2f} s"),
@@ -147,6 +168,14 @@ def summarize(mission: Mission, plan: Plan) -> str:
     ]
     lines = [f"{mission.name}: {headline(mission, plan)}", "", *(f"{label:<14}{fact}" for label, fact in facts)]
     return "\n".join(map(printable, [*lines, "", *_table(rows)]))
+
+
+def time_in_words(result: Replay) -> str:
+    """The largest share first, and none that takes no time."""
+    shares = sorted(time_shares(result.activities), key=lambda each: -each.duration_s)
+    return ", ".join(
+        f"{each.label} {clock(each.duration_s)} ({each.share:.0%})" for each in shares if round(each.duration_s)
+    )
 
 
 def _time(seconds: float) -> str:

@@ -28,11 +28,12 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
     if mission.terrain or any(sortie.uav_heights_m for sortie in plan.sorties):
         least_m, most_m = zip(*(clearances_m(mission, flight_of(mission, s)) for s in plan.sorties), strict=True)
         lowest_m, highest_m = mission.altitude_limits_m
-        limits = [f"at least {lowest_m:g}"] * (lowest_m > 0) + [f"at most {highest_m:g}"] * (highest_m < math.inf)
+        limits = [f"at least {lowest_m:g}"] if lowest_m > 0 else []
+        if highest_m < math.inf:
+            limits.append(f"at most {highest_m:g}")
         allowed = f" (allowed: {', '.join(limits)})" if limits else ""
         yield "Heights", heights_in_words(min(least_m), max(most_m)) + allowed
-    return_m = max(planned_flight(mission, sortie).return_m for sortie in plan.sorties) if mission.terrain else 0.0
-    if return_m > USUAL_RETURN_M:
+    if (return_m := max(return_heights_m(mission, plan), default=0.0)) > USUAL_RETURN_M:
         yield "Return", f"clears the ground with RTL_RETURN_ALT at {return_m:.0f} m; set that to fly the .plan files"
     if mission.wind.speed_mps:
         yield "Wind", f"{wind_in_words(mission.wind)} ({mission.wind.from_deg:.0f} degrees); {_headwind(mission)}"
@@ -44,6 +45,11 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
     }
     if left_out := [name for name, counted in costs.items() if not counted]:
         yield "Not counted", f"{', '.join(left_out)} (`format: 2` in the mission gives each a default)"
+
+
+def return_heights_m(mission: Mission, plan: Plan) -> list[float]:
+    """For each sortie, the RTL_RETURN_ALT with which a return clears the ground. Empty over level ground."""
+    return [planned_flight(mission, sortie).return_m for sortie in plan.sorties] if mission.terrain else []
 
 
 def _ground(mission: Mission, plan: Plan) -> str:

@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from uavugv_planner.formats.results.limiting import percent
 from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.views.scene import INK, MANY_SORTIES, STYLES
+from uavugv_planner.model.margins import limits_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.timeline import Keyframe
@@ -16,6 +19,8 @@ from uavugv_planner.model.vehicles import VehicleName
 DRAWING = threading.Lock()  # matplotlib shares fonts and caches between figures
 MUTED = "#66717e"
 _RESERVE = STYLES["keep_out_both"].colour
+_MARGIN, _MARGIN_INK = "#e3b505", "#8a6d00"
+_NOTE: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8.5}
 _NUMBERED_SORTIES = 15
 
 
@@ -47,22 +52,14 @@ def draw_batteries(
         vehicle = mission.vehicle(key)
         tidy_axes(axes)
         axes.broken_barh(shaded, (0, 1.1), color=STYLES["flight"].colour, alpha=0.09, linewidth=0)
-        axes.axhspan(0, vehicle.reserve, color=_RESERVE, alpha=0.08, linewidth=0)
-        axes.axhline(vehicle.reserve, color=_RESERVE, linewidth=1, linestyle=(0, (4, 3)))
-        offset, side = ((-4, -3), "top") if vehicle.reserve > 0.12 else ((-4, 3), "bottom")
-        axes.annotate(
-            f"reserve {vehicle.reserve:.0%}",
-            (end_s / unit_s, vehicle.reserve),
-            offset,
-            textcoords="offset points",
-            ha="right",
-            va=side,
-            color=_RESERVE,
-            fontsize=8.5,
-        )
+        _draw_reserve(axes, vehicle.reserve, end_s / unit_s)
+        if mission.margins:
+            _draw_margins(axes, key, mission, plan, unit_s, end_s)
         width = 2.0 if len(plan.sorties) < 40 else 1.0
-        series = (frames, "planned", colour, width), (trace, "actual", STYLES[f"actual_{key}"].colour, width * 0.65)
-        for rows, name, line_colour, line_width in series[: 2 if trace else 1]:
+        series: list[tuple[Sequence[Keyframe | TraceRow], str, str, float]] = [(frames, "planned", colour, width)]
+        if trace:
+            series.append((trace, "actual", STYLES[f"actual_{key}"].colour, width * 0.65))
+        for rows, name, line_colour, line_width in series:
             shares = [getattr(row, f"{key}_wh") / vehicle.battery_wh for row in rows]
             axes.plot([row.t_s / unit_s for row in rows], shares, color=line_colour, linewidth=line_width, label=name)
         axes.set(xlim=(0, end_s / unit_s), ylim=(0, 1.1), yticks=(0, 0.25, 0.5, 0.75, 1))
@@ -74,6 +71,29 @@ def draw_batteries(
             )
     for number, (begun, length) in enumerate(aloft if len(aloft) <= _NUMBERED_SORTIES else (), 1):
         upper.text(begun + length / 2, 1.045, str(number), ha="center", va="center", fontsize=8, color=MUTED)
-    lower.set_xlabel(
-        f"{unit} from the start{'; shaded while the drone is aloft' * bool(shaded)}", fontsize=9, color=MUTED
-    )
+    shading = "; shaded while the drone is aloft" if shaded else ""
+    lower.set_xlabel(f"{unit} from the start{shading}", fontsize=9, color=MUTED)
+
+
+def _draw_reserve(axes: Axes, reserve: float, right: float) -> None:
+    axes.axhspan(0, reserve, color=_RESERVE, alpha=0.08, linewidth=0)
+    axes.axhline(reserve, color=_RESERVE, linewidth=1, linestyle=(0, (4, 3)))
+    offset, side = ((-4, -3), "top") if reserve > 0.12 else ((-4, 3), "bottom")
+    axes.annotate(f"reserve {reserve:.0%}", (right, reserve), offset, ha="right", va=side, color=_RESERVE, **_NOTE)
+
+
+def _draw_margins(axes: Axes, key: VehicleName, mission: Mission, plan: Plan, unit_s: float, end_s: float) -> None:
+    """A band above the reserve. The drone's is wider after its first landing."""
+    limits, vehicle = limits_of(mission), mission.vehicle(key)
+    if key == "ugv":
+        floors_wh = [limits.ugv_floor_wh]
+    else:
+        floors_wh = [limits.uav_first_floor_wh, limits.uav_floor_wh][: len(plan.sorties)]
+    floors = [floor_wh / vehicle.battery_wh for floor_wh in floors_wh]
+    second_takeoff_s = plan.sorties[1].takeoff_time_s if len(floors) > 1 else 0.0
+    times = [0.0, second_takeoff_s / unit_s, end_s / unit_s]
+    tops = [floors[0], floors[-1], floors[-1]]
+    axes.fill_between(times, vehicle.reserve, tops, step="post", color=_MARGIN, alpha=0.3, linewidth=0)
+    words = f"margin to {', then '.join(map(percent, floors))}"
+    offset, side = ((4, -3), "top") if vehicle.reserve > 0.12 else ((4, 12), "bottom")
+    axes.annotate(words, (0, vehicle.reserve), offset, ha="left", va=side, color=_MARGIN_INK, **_NOTE)

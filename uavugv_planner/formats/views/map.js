@@ -7,7 +7,7 @@ const rows = [...document.querySelectorAll("tbody tr")];
 const PLAY_S = Math.min(20 + 2 * data.sorties.length, 120); // the whole mission plays in this time
 const PHASES = {
   ferry: "ferrying to the take-off",
-  parked: "parked and charging",
+  parked: "parked before the take-off",
   takeoff: "taking off",
   flight: "flying",
   survey: "surveying",
@@ -17,14 +17,22 @@ const MOST_ELEMENTS = 1500; // a larger plan is painted on a canvas, since a bro
 const isLarge = data.crowding + 4 * data.sorties.length > MOST_ELEMENTS;
 const map = createMap(data.onEarth, { preferCanvas: isLarge }).fitBounds(data.bounds);
 const fittedZoom = map.getZoom();
-drawPlan(map, data, isLarge ? paintedPins() : {});
+const unsurveyed = new Set(data.work?.unsurveyed);
+const siteState = (name) => (unsurveyed.has(name) ? "undone" : "done");
+drawPlan(map, data, isLarge ? paintedPins() : { makePin: elementPin });
+
+function elementPin(at, kind, name) {
+  if (kind !== "site" || !data.work) return pinMarker(at, kind);
+  return pinMarker(at, `site ${siteState(name)}`).setZIndexOffset(2000);
+}
 
 function paintedPins() {
   const looks = { site: ["#1d2733", 5], takeoff: [data.colours.flight, 7], landing: ["#a34a00", 4] }; // colour and radius
   const dots = [];
-  const makePin = (at, kind) => {
+  const makePin = (at, kind, name) => {
     if (!looks[kind]) return pinMarker(at, kind);
-    const [fillColor, fullRadius] = looks[kind];
+    const [colour, fullRadius] = looks[kind];
+    const fillColor = kind === "site" && data.work ? data.colours[siteState(name)] : colour;
     dots.push(L.circleMarker(at, { stroke: false, fillOpacity: 1, fillColor, fullRadius }));
     return dots.at(-1);
   };
@@ -41,6 +49,13 @@ if (data.actual.length) {
   const tracks = { actual_ugv: data.actual.map((row) => row.slice(1, 3)), actual_uav: flights.filter((flight) => flight.length) };
   for (const [kind, track] of Object.entries(tracks)) {
     L.polyline(track, { color: data.colours[kind], weight: 1.5, className: `route ${kind}`, interactive: false }).addTo(map);
+  }
+}
+
+if (data.work) {
+  for (const [kind, dashArray] of [["done", null], ["undone", "8 5"]]) {
+    const style = { color: data.colours[kind], weight: 4.5, lineCap: "butt", dashArray, className: `work ${kind}`, interactive: false };
+    if (data.work[kind].length) L.polyline(data.work[kind], style).addTo(map);
   }
 }
 

@@ -9,8 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uavugv_planner.formats.results import summary
+from uavugv_planner.formats.results.limiting import margins_in_words, time_shares
 from uavugv_planner.formats.results.surroundings import wind_in_words
 from uavugv_planner.formats.results.trace import TraceRow
+from uavugv_planner.formats.results.work_done import WorkDone
+from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, draw_batteries, duration_s
 from uavugv_planner.formats.views.course import Course
@@ -19,13 +22,20 @@ from uavugv_planner.formats.views.map_ground import flown_m, side_view_data
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.timeline import Keyframe
 
 _CHART_LEFT, _CHART_WIDTH = 0.1, 0.87  # shares of the chart's width; the page lays its time cursor over them
 _MAX_TRACE_ROWS = 20_000
 
 
-def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), course: Course | None = None) -> str:
+def render_map(
+    mission: Mission,
+    plan: Plan,
+    trace: Sequence[TraceRow] = (),
+    course: Course | None = None,
+    work: WorkDone | None = None,
+) -> str:
     course = course or Course.of(mission, plan)
     trace = [*trace[: -1 : math.ceil(len(trace) / _MAX_TRACE_ROWS)], trace[-1]] if trace else []
     kinds = {"ferry", "drive", "flight", *map(scene.zone_kind, mission.zones)}
@@ -33,6 +43,9 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), cou
         kind for kind, tasks in (("area", mission.areas), ("line", mission.lines), ("pass", mission.coverages)) if tasks
     }
     kinds |= {"actual_ugv", "actual_uav"} if trace else set()
+    if work:
+        kinds |= {kind for kind, paths in (("done", work.flown), ("undone", work.unflown)) if paths}
+    result = accounts(mission, plan)
     return (
         templates()
         .get_template("map.html.j2")
@@ -45,10 +58,13 @@ def render_map(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), cou
             wind=wind_in_words(mission.wind),
             actual_time_s=trace[-1].t_s if trace else None,
             coverage=list(summary.coverage_facts(mission, plan)),
+            time_shares=time_shares(result.activities),
+            margins=margins_in_words(mission, plan, result),
+            left=summary.left_in_words(work.rest) if work else None,
             rows=summary.sortie_rows(mission, plan),
             legend=[kind for kind in scene.STYLES if kind in kinds],
             chart=_chart(mission, plan, course.frames, trace),
-            data=_data(mission, plan, course, trace),
+            data=_data(mission, plan, course, trace) | {"work": work and _work(mission, work)},
         )
     )
 
@@ -76,6 +92,14 @@ def _data(mission: Mission, plan: Plan, course: Course, trace: Sequence[TraceRow
             for state, frame, along_m in zip(planned, frames, np.round(flown_m(frames), 2).tolist(), strict=True)
         ],
         "actual": actual,
+    }
+
+
+def _work(mission: Mission, work: WorkDone) -> dict[str, Any]:
+    return {
+        "done": [on_map(mission, path) for path in work.flown],
+        "undone": [on_map(mission, path) for path in work.unflown],
+        "unsurveyed": [printable(site.name) for site in work.unsurveyed],
     }
 
 

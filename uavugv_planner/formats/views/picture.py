@@ -20,14 +20,16 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from uavugv_planner.formats.results.summary import clock, headline, optimality, saving
+from uavugv_planner.formats.results.summary import clock, headline, left_in_words, optimality, saving
 from uavugv_planner.formats.results.trace import TraceRow
+from uavugv_planner.formats.results.work_done import WorkDone
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.formats.views.batteries import DRAWING, MUTED, draw_batteries, tidy_axes
 from uavugv_planner.formats.views.course import Course
 from uavugv_planner.formats.views.heights import draw_heights
 from uavugv_planner.formats.views.picture_ground import draw_standoffs, draw_terrain, draw_wind
+from uavugv_planner.formats.views.picture_run import draw_work, fade
 from uavugv_planner.formats.views.scene import INK, STYLES
 from uavugv_planner.model.geometry import Point, between
 from uavugv_planner.model.mission import Mission
@@ -44,11 +46,19 @@ _SIDES = (0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, -1), (-1, 1), (1, -1)
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 
 
-def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), course: Course | None = None) -> bytes:
+def render_png(
+    mission: Mission,
+    plan: Plan,
+    trace: Sequence[TraceRow] = (),
+    course: Course | None = None,
+    work: WorkDone | None = None,
+) -> bytes:
+    """With `work`, the plan is faded, and what was flown and what was not stand out."""
     frames, views = course or Course.of(mission, plan)
+    height_in = _SIZE_IN[1] + (_SIDE_VIEW_IN if views else 0.0)
     with DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        whole = Figure(figsize=(_SIZE_IN[0], _SIZE_IN[1] + _SIDE_VIEW_IN * bool(views)), dpi=130, facecolor="white")
+        whole = Figure(figsize=(_SIZE_IN[0], height_in), dpi=130, facecolor="white")
         FigureCanvasAgg(whole)
         figure: Any = whole
         if views:
@@ -64,10 +74,10 @@ def render_png(mission: Mission, plan: Plan, trace: Sequence[TraceRow] = (), cou
             color=INK,
             **_user_text(),
         )
-        figure.text(0.055, 0.912, _subtitle(mission, plan, trace), size=11, color=MUTED)
+        figure.text(0.055, 0.912, _subtitle(mission, plan, trace, work), size=11, color=MUTED)
         draw_wind(figure, mission.wind)
         ground = figure.add_axes(_GROUND)
-        _draw_ground(ground, mission, plan, trace)
+        _draw_ground(ground, mission, plan, trace, work)
         upper, lower = figure.add_axes((0.665, 0.555, 0.315, 0.29)), figure.add_axes((0.665, 0.135, 0.315, 0.29))
         draw_batteries(upper, lower, mission, plan, frames, trace)
         handles, labels = ground.get_legend_handles_labels()
@@ -90,7 +100,10 @@ def _user_text() -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "family": fonts}
 
 
-def _subtitle(mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> str:
+def _subtitle(mission: Mission, plan: Plan, trace: Sequence[TraceRow], work: WorkDone | None) -> str:
+    if work and trace:
+        times = f"planned time {clock(plan.total_time_s)}", f"actual {clock(trace[-1].t_s)}"
+        return "  ·  ".join((headline(mission, plan), *times, left_in_words(work.rest)))
     saved = saving(plan, plan.naive_time_s) if plan.planner != "naive" else None
     facts = (
         headline(mission, plan),
@@ -102,7 +115,7 @@ def _subtitle(mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> str:
     return "  ·  ".join(filter(None, facts))
 
 
-def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[TraceRow]) -> None:
+def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[TraceRow], work: WorkDone | None) -> None:
     tidy_axes(axes)
     west, south, east, north = scene.extent(mission, plan)
     aspect = _GROUND[2] * _SIZE_IN[0] / (_GROUND[3] * _SIZE_IN[1])
@@ -115,12 +128,17 @@ def _draw_ground(axes: Axes, mission: Mission, plan: Plan, trace: Sequence[Trace
     scale = min(1.0, max(0.25, (25 / scene.crowding(mission, plan)) ** 0.3))  # finer pens for a crowded plan
     _draw_routes(axes, plan, scale, height_m)
     _draw_coverage(axes, mission, plan, scale)
+    if work:
+        fade(axes)
+        draw_work(axes, mission, work, scale)
     if trace:
         aloft = [(row.uav_x, row.uav_y) if row.uav_z > 0 else (math.nan, math.nan) for row in trace]
         for kind, track in (("actual_ugv", [(row.ugv_x, row.ugv_y) for row in trace]), ("actual_uav", aloft)):
             style = STYLES[kind]
-            axes.plot(*zip(*track, strict=True), color=style.colour, linewidth=0.9 * scale, label=style.label, zorder=4)
-    _draw_points(axes, mission, plan, scale)
+            axes.plot(
+                *zip(*track, strict=True), color=style.colour, linewidth=0.9 * scale, label=style.label, zorder=3.5
+            )
+    _draw_points(axes, mission, plan, scale, with_sites=work is None)
     for kind in dict.fromkeys(map(scene.zone_kind, mission.zones)):
         label, colour = STYLES[kind]
         rings = (ring for zone in mission.zones if scene.zone_kind(zone) == kind for ring in scene.zone_rings(zone))
@@ -168,7 +186,7 @@ def _draw_coverage(axes: Axes, mission: Mission, plan: Plan, scale: float) -> No
             axes.add_collection(lines, autolim=False)
 
 
-def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None:
+def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float, *, with_sites: bool) -> None:
     def mark(points: list[Point], label: str, marker: str, size: float, face: str, edge: str) -> None:
         east, north = zip(*points, strict=True)
         axes.plot(east, north, marker, ms=size, mfc=face, mec=edge, mew=1.1 * scale, label=label, zorder=5)
@@ -180,7 +198,7 @@ def _draw_points(axes: Axes, mission: Mission, plan: Plan, scale: float) -> None
         mark([mission.origin], "Start", "s", 9, "white", INK)
     mark([sortie.takeoff for sortie in plan.sorties], "Take-off", "^", 14 * scale, flight, "white")
     mark([sortie.landing for sortie in plan.sorties], "Landing", "v", 10.5 * scale, "white", flight)
-    if mission.sites:
+    if mission.sites and with_sites:
         mark([site.position for site in mission.sites], "Site", "o", 7 * scale, INK, "white")
 
 

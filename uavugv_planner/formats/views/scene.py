@@ -34,6 +34,8 @@ STYLES = {
     "keep_out_both": Style("Both keep out", "#c62f3e"),
     "actual_ugv": Style("Rover, actual", "#111111"),
     "actual_uav": Style("Drone, actual", "#c2187a"),
+    "done": Style("Flown", "#00875a"),
+    "undone": Style("Not flown", "#e0001b"),
 }
 GROUND_STYLES = {
     "contour": Style("Contours, every {step_m:g} m", "#9c8a68"),

@@ -38,11 +38,6 @@ class _Filled(NamedTuple):
     left: list[Task]
 
 
-def recharged(mission: Mission) -> Mission:
-    """As each outing but the first starts: at the base, with both batteries full."""
-    return replace(mission, start=None, ugv=replace(mission.ugv, charge=1.0), uav=replace(mission.uav, charge=1.0))
-
-
 def plan_outings(
     mission: Mission, options: PlanOptions | None = None, on_left_out: Callable[[str], None] | None = None
 ) -> list[Outing]:
@@ -53,11 +48,11 @@ def plan_outings(
     options = options or PlanOptions()
     check_wind(mission)
     if on_left_out:
-        possible, notes = possible_part(recharged(mission))
+        possible, notes = possible_part(mission.recharged())
         mission = replace(possible, start=mission.start, ugv=mission.ugv, uav=mission.uav)
         for note in notes:
             on_left_out(note)
-    elif refusal := refusal_of_work(recharged(mission)):
+    elif refusal := refusal_of_work(mission.recharged()):
         raise refusal
     get_ready(mission, options)
     return _Splitter(mission, options, on_left_out).outings()
@@ -77,8 +72,8 @@ class _Splitter:
 
     def outings(self) -> list[Outing]:
         while self._tasks:
-            is_fresh = bool(self._done) or self._mission == recharged(self._mission)
-            mission = recharged(self._mission) if self._done else self._mission
+            is_fresh = bool(self._done) or self._mission == self._mission.recharged()
+            mission = self._mission.recharged() if self._done else self._mission
             tasks = in_order(mission, self._tasks, far_first=is_fresh)
             if filled := self._fill(mission, tasks, is_fresh):
                 self._done.append(filled.outing)
@@ -189,7 +184,7 @@ class _Splitter:
         return max(uav.spare_wh + max(spare_wh - aloft * uav.spare_wh, 0.0) / charged, 1e-6) / _OVERHEAD
 
     def _outings_left(self) -> float:
-        mission = recharged(self._mission)
+        mission = self._mission.recharged()
         return max(self._left_wh / (self._luck * self._room_wh(mission, self._tasks[0])), 1.0)
 
     @property
