@@ -110,6 +110,11 @@ class DroneEnergy:
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
 
+    def sure_share(self, flight_wh: float, caution: float) -> float:
+        """What is left after a flight, `caution` standard deviations low. An unflown pack's size is in doubt too."""
+        used = flight_wh / self._stated.battery_wh
+        return self.share - flight_wh * SECONDS_PER_HOUR * self._share_per_j - caution * self._sigma(used)
+
     def know_gauge(self, empty_v: float, charged_v: float) -> None:
         """The cell voltages at which the autopilot's gauge reads 0 and 1."""
         self._gauge_line.span_v = charged_v - empty_v if charged_v > empty_v else None

@@ -104,6 +104,11 @@ class Learner:
             approach_s=self.turns.approach_s(stated.approach_s),
         )
 
+    def landing_doubt(self, uav: Uav, landing_share: float) -> float:
+        """By how much a landing charge that was predicted from `uav` could be too high."""
+        flight_wh = (uav.charge - landing_share) * uav.battery_wh
+        return max(landing_share - self.drone.sure_share(flight_wh, LAUNCH_CAUTION), 0.0)
+
     def ugv(self) -> Ugv:
         return measured(self.rover.ugv(), speed_mps=self.ugv_speed.mps)
 

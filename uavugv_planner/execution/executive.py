@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import astuple
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
@@ -28,6 +27,7 @@ from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import ALOFT, PHASES, Intent, State, Trigger
 from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status, not_now
+from uavugv_planner.formats.task_json import task_fields
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.ground_rules import too_near
@@ -143,7 +143,7 @@ class Executive:
             self._router.shutdown(wait=False)
 
     def start(self, mission: Mission, plan: Plan | None = None) -> None:
-        """The executive plans from the measured state; `plan` is where its search starts."""
+        """The executive keeps to `plan` for as long as that holds. Without one it plans from the measured state."""
         if self.state not in (State.IDLE, State.ENDED):
             raise not_now("a mission is under way; resume or cancel it first")
         if problem := wind_problem(mission.wind, mission.uav, measured=False):
@@ -159,6 +159,7 @@ class Executive:
         run.drone.deck.presume()
         self._machine = Machine(run, self._pool, plan)
         run.recorder.note("started")
+        self._machine.itinerary.note_shown()
         self._machine.fire(Trigger.START)
         run.tell("info", "started", f"started {mission.name!r}")
         for problem in advice(self._drone.parameters()):
@@ -211,7 +212,7 @@ class Executive:
         for what, path in (("the base", [run.mission.base]), ("the rover", [run.rover.driver.position])):
             if names := [name for name in too_near(larger, path) if name in {site.name for site in sites}]:
                 raise InputError(f"{what} is within the standoff_m of site {names[0]!r}")
-        run.recorder.note("added", sites=[(site.name, *site.position, *astuple(site)[2:]) for site in sites])
+        run.recorder.note("added", sites=[task_fields(site) for site in sites])
         itinerary.abandoned -= {site.name for site in sites}
         self.replan(f"added {', '.join(repr(site.name) for site in sites) or 'nothing'}")
 
@@ -231,7 +232,7 @@ class Executive:
         """At once on deck, and otherwise after the landing."""
         run, itinerary = self._under_way()
         run.tell("info", "replanning", f"replanning: {reason}")
-        itinerary.replan(search=True)
+        itinerary.replan(reason, search=True)
 
     def _go_on(self, machine: Machine, *, flying: bool) -> None:
         run, state = machine.run, machine.state

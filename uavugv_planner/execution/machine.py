@@ -18,6 +18,7 @@ from uavugv_planner.model.plan import Plan
 
 _MOST_TRANSITIONS = 8  # in one tick
 _LEARNED_S = 60.0
+_NOTABLE_HOLD_S = 10.0
 
 
 class Machine:
@@ -68,6 +69,7 @@ class Machine:
         if run.now.intent is Intent.GO:
             run.intend(Intent.PAUSE)
         self.itinerary.suspend()
+        self.itinerary.timetable.blame(reason.text, reason.code)
         run.report(severity, reason)
         if forced(self.state, run.now.intent) is Trigger.PAUSE:
             self.fire(Trigger.PAUSE)
@@ -137,6 +139,8 @@ class Machine:
             return None
         verdict = self._safety.check(self.state)
         run.hold(verdict.hold, verdict.held_s)
+        if verdict.hold and verdict.held_s > _NOTABLE_HOLD_S:
+            self.itinerary.timetable.blame(verdict.hold.text, verdict.hold.code)
         reason = verdict.pause
         if self.supervisor and self.supervisor.tracker.taken_over:
             reason = problems.DRONE_TAKEN_OVER("a pilot or a failsafe has taken over the drone")
@@ -171,6 +175,8 @@ class Machine:
             self.ending = "returned"
         else:
             self.ending = "partial" if left else "complete"
+        if self.ending == "complete":
+            self.itinerary.timetable.arrived()
         self.supervisor = self.pause_reason = None
         run.intend(Intent.GO)
         why = self.itinerary.why_left_out()

@@ -53,6 +53,7 @@ JOURNAL_UNWRITABLE = Kind("journal_unwritable", None, "Free some space on the ro
 PLANNER_LOADING = Kind("planner_loading", None, "Wait. This happens once after each installation.")
 PLANNER_BROKEN = Kind("planner_broken", None, "Read the executive's log, and install the package again.")
 PLANNING_FAILED = Kind("planning_failed", None, "Try again, or return home. The executive's log has more.")
+NO_PROGRESS = Kind("no_progress", None, "Read the events for what keeps failing. Then resume, return home or cancel.")
 TOO_WINDY = Kind("too_windy", None, "Wait for less wind, and state it in the mission before a start.")
 SET_UP = Kind("set_up", None)  # found by `uavugv doctor` alone
 OTHER = Kind("other", None)

@@ -2,7 +2,9 @@
 
 import math
 
-from uavugv_planner.model.geometry import Point, Polyline, Waypoint
+import shapely
+
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, split_path
 from uavugv_planner.model.ground_rules import SLACK_DEG, clearances_m, rover_faults, too_near
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
@@ -11,6 +13,7 @@ from uavugv_planner.planning.routing import nearest_free_point, shortest_path
 
 _PARKING_M = 0.6  # a planned pad lies on a limit, and the rover parks only so near it
 _OUTLINE_M = 12.0  # paths keep up to this far from ground that is too steep
+_ON_PATH_M, _BESIDE_PATH_M = 1.0, 10.0
 
 
 def has_obstacles(mission: Mission) -> bool:
@@ -50,6 +53,20 @@ def find_route(mission: Mission, vehicle: VehicleName, start: Point, goal: Point
     back_in = () if first == start else (start,)
     last_step = () if last == goal else (goal,)
     return *back_in, *path, *last_step
+
+
+def rejoined(mission: Mission, path: Polyline, position: Point) -> Polyline | None:
+    """The rest of a planned drive, for a rover that is on it or beside it. None if it is farther off."""
+    if length_m(path) == 0:
+        rest, ahead = path[:1], path[:1]
+    else:
+        along_m = shapely.LineString(path).project(shapely.Point(position))
+        rest = path if math.dist(path[0], position) <= _ON_PATH_M else split_path(path, along_m)[1]
+        ahead = rest[1:] or rest
+    off_m = math.dist(rest[0], position)
+    if off_m <= _ON_PATH_M:
+        return rest
+    return (position, *ahead) if off_m <= _BESIDE_PATH_M and is_free(mission, "ugv", position, ahead[0]) else None
 
 
 def find_flight(mission: Mission, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:

@@ -133,12 +133,11 @@ def plan_from(message: msg.MissionPlan) -> Plan:
     )
 
 
-def battery_curves(mission: Mission, frames: Sequence[Keyframe], uav_offset: float = 0.0) -> msg.BatteryCurves:
-    """`uav_offset` is a share that the plan counts and the drone does not have."""
+def battery_curves(mission: Mission, frames: Sequence[Keyframe]) -> msg.BatteryCurves:
     return msg.BatteryCurves(
         times_s=[float(frame.t_s) for frame in frames],
         ugv=[float(frame.ugv_wh / mission.ugv.battery_wh) for frame in frames],
-        uav=[float(frame.uav_wh / mission.uav.battery_wh - uav_offset) for frame in frames],
+        uav=[float(frame.uav_wh / mission.uav.battery_wh) for frame in frames],
     )
 
 

@@ -3,30 +3,43 @@
 import math
 import threading
 from concurrent.futures import Executor, Future
-from typing import Any
+from contextlib import suppress
+from typing import NamedTuple
 
 from uavugv_planner.execution import problems
-from uavugv_planner.execution.ahead.replanning import Forecast, as_measured, forecast, unreachable
+from uavugv_planner.execution.ahead.allowance import Allowance, allowance
+from uavugv_planner.execution.ahead.forecast import Forecast
+from uavugv_planner.execution.ahead.keeping import wanted_sorties
+from uavugv_planner.execution.ahead.replanning import as_measured, forecast
+from uavugv_planner.execution.ahead.timetable import Timetable
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.problems import Problem
+from uavugv_planner.execution.records.logbook import share_in_words
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
-from uavugv_planner.formats.results.summary import sortie_rows
-from uavugv_planner.model import costs, spending
+from uavugv_planner.formats.results.plan_json import dump_plan, parse_plan
+from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.geometry import Polyline, length_m
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.replay import malformations
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
-_CHANGED = 0.1  # a figure that has changed by this share is worth a new search
-_COMPASS = (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)
 _REVIEW_S = 20.0
 _HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
 _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 
+class _Answer(NamedTuple):
+    forecast: Forecast
+    sorties_wanted: int  # of the earlier plan
+    plan_text: str | None  # for the journal, if that does not have these paths yet
+
+
 class Itinerary:
-    def __init__(self, run: Run, pool: Executor | None, earlier_plan: Plan | None) -> None:
+    def __init__(self, run: Run, pool: Executor | None, shown: Plan | None) -> None:
         self.forecast: Forecast | None = None
         self.forecast_s, self.sorties_before = 0.0, 0
         self.replans = 0
@@ -34,8 +47,11 @@ class Itinerary:
         self.outdated = True
         self.failure: Problem | None = None  # of the last launch
         self.failure_s = 0.0
-        self._run, self._pool, self._earlier_plan = run, pool, earlier_plan
-        self._job: Future[Forecast] | None = None
+        # A plan of other work is no promise. It is only where the search starts.
+        self._shown = shown if shown and not any(malformations(run.mission, shown)) else None
+        self.timetable = Timetable(run, self._shown)
+        self._run, self._pool, self._earlier_plan = run, pool, shown or _journalled_plan(run)
+        self._job: Future[_Answer] | None = None
         self._job_cancelled = threading.Event()
         self._reviewed_s = self._asked_s = run.now.t_s
         self._blocked_s: float | None = None
@@ -45,7 +61,7 @@ class Itinerary:
         self._given_up: dict[str, str] = {}  # why each task was abandoned
         self._no_room = ""  # why the forecast leaves tasks out
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
-        self._searched_for: tuple[float, ...] = ()
+        self._search_wanted = False  # even if the plan holds
 
     @property
     def next_sortie(self) -> Sortie | None:
@@ -53,15 +69,27 @@ class Itinerary:
             return None
         return self.forecast.plan.sorties[0]
 
-    def replan(self, *, search: bool = False) -> None:
+    @property
+    def way_home(self) -> Polyline:
+        """As last planned. It begins where the last sortie of that plan lands."""
+        base, plan = self._run.mission.base, self._earlier_plan
+        return plan.return_path if plan and self.replans and plan.return_path[-1:] == (base,) else (base,)
+
+    def note_shown(self) -> None:
+        if self._shown:
+            self._run.recorder.note_outline(self._run.mission, self._shown, self._run.now.t_s)
+
+    def replan(self, cause: str = "", *, search: bool = False) -> None:
         """With `search`, a better plan is looked for even if the old one holds."""
-        self.outdated, self._searched_for = True, () if search else self._searched_for
+        self.outdated = True
+        self._search_wanted |= search
+        if cause:
+            self.timetable.blame(cause)
 
     def suspend(self) -> None:
-        """Whatever comes next starts from a new plan."""
+        """Whatever comes next starts from a new forecast."""
         self._job_cancelled.set()
-        self._job, self._blocked_s = None, None
-        self.replan(search=True)
+        self._job, self._blocked_s, self.outdated = None, None, True
 
     def ready(self) -> bool:
         """Plans if that is due. Returns whether the forecast is up to date."""
@@ -74,7 +102,7 @@ class Itinerary:
             job, self._job = self._job, None
             if error := job.exception():
                 raise NeedsOperatorError(problems.PLANNING_FAILED(f"planning failed: {error}"))
-            self._adopt(job.result())
+            self._adopt(*job.result())
         return not self.outdated and self._job is None
 
     def holds(self) -> bool:
@@ -99,8 +127,8 @@ class Itinerary:
             return
         self.unblocked()
         self.failure, self._extra_reserve = None, 0.0
-        if recalled or (sortie and not all(name in run.record.surveyed for name in sortie.sites)):
-            self.replan(search=True)
+        if recalled:
+            self.replan("the drone was called back")
         gained_m, self._flown_m = run.record.flown_m - self._flown_m, run.record.flown_m
         for name in dict.fromkeys(each.name for each in (sortie.passes if sortie else ())):
             if name not in run.record.surveyed:
@@ -136,6 +164,7 @@ class Itinerary:
         if obstacle.code != self._obstacle_code and not quietly:
             run.report("warning", obstacle.after("no take-off yet"))
         self._obstacle_code = obstacle.code
+        self.timetable.blame(obstacle.text, obstacle.code)
         if self._blocked_s is None:
             self._blocked_s = run.now.t_s
         if run.now.t_s - self._blocked_s > run.settings.patience_s:
@@ -153,16 +182,15 @@ class Itinerary:
         return no_room | {name: self._given_up[name] for name in self.abandoned}
 
     def time_left_s(self) -> float | None:
-        run = self._run
-        if self.forecast and self.forecast.plan and not run.record.homeward:
-            return max(self.forecast.plan.total_time_s - (run.now.t_s - self.forecast_s), 0.0)
-        return None if self.outdated else spending.driving_s(run.learner.ugv(), run.rover.driver.left_m)
+        has_plan = self.forecast and self.forecast.plan and not self._run.record.homeward
+        return self.timetable.time_left_s() if has_plan or not self.outdated else None
 
     def _ask(self) -> None:
         run, self.outdated, self._asked_s = self._run, False, self._run.now.t_s
         tasks = [task for task in run.record.wanted_tasks() if task.name not in self.abandoned]
         if not tasks:
             self.forecast = None
+            self.timetable.follow(None, run.now.t_s, 0)
             return
         if all(isinstance(task, Site) for task in tasks):
             run.learner.turns.lost_s.clear()  # a site costs only one stop
@@ -175,53 +203,67 @@ class Itinerary:
             threads=2,  # the rover's other cores are navigating
             cancelled=self._job_cancelled.is_set,
         )
+        mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position)
         reserve = run.floors().reserve + self._extra_reserve
-        mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position, reserve)
-        # A plan that still holds is searched again only if what it was made for has changed.
-        uav = mission.uav
-        figures = (
-            mission.ugv.speed_mps,
-            uav.speed_mps,
-            uav.hover_w / uav.usable_wh if uav.usable_wh else 0,
-            mission.charger.power_w,
-            *(costs.ground_speed_mps(east, north, mission.air) for east, north in _COMPASS),
-        )
-        pairs = zip(figures, self._searched_for, strict=False)
-        improve = not self._searched_for or not all(math.isclose(new, old, rel_tol=_CHANGED) for new, old in pairs)
-        self._searched_for = figures if improve else self._searched_for
-        self._job = submit(self._pool, forecast, mission, options, improve, unreachable(run.learner))
+        allowed = allowance(mission, run.learner, reserve, has_flown=run.record.sorties > 0)
+        content_with_s = -math.inf if self._search_wanted else self.timetable.bearable_s
+        journalled = run.record.plan_text is not None if run.writer.keeps else None
+        self._job = submit(self._pool, _answer, mission, allowed, options, content_with_s, journalled)
+        self._search_wanted = False
 
-    def _adopt(self, new: Forecast) -> None:
-        run = self._run
-        if new.left_out and (self.forecast is None or set(new.left_out) != set(self.forecast.left_out)):
-            charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.drone.share:.0%}"
-            charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
-            verdict = "no plan has room for" if new.proven else "the search found no plan, though one may exist, with"
-            begun = new.mission.coverages if new.plan else {}
-            names = ", ".join(f"all of {name!r}" if name in begun else repr(name) for name in new.left_out)
-            run.tell("warning", "left_out", f"{verdict} {names}: {charges}{charger}")
-            self._no_room = f"{verdict} it: {charges}{charger}"
-        if new.plan and run.writer.keeps and not any(entry["event"] == "planned" for entry in run.record.history):
-            run.recorder.note("planned", **_outline(new, run.now.t_s - self._asked_s))
+    def _adopt(self, new: Forecast, sorties_wanted: int, plan_text: str | None) -> None:
+        run, old = self._run, self.forecast
+        if new.left_out and (old is None or set(new.left_out) != set(old.left_out)):
+            self._tell_no_room(new)
+        if new.plan:
+            run.recorder.note_outline(new.mission, new.plan, self._asked_s)
+        if plan_text:
+            run.recorder.note("plan", plan_json=plan_text)
         for name, lanes in new.lanes:
             run.recorder.note("laid", name=name, lanes=lanes)
-        if new.mission.ugv.reserve < (self.forecast.mission if self.forecast else run.mission).ugv.reserve:
-            text = f"to survey every site, the rover may come home with {new.mission.ugv.reserve:.0%}"
+        if new.mission.ugv.reserve < (old.mission if old else run.mission).ugv.reserve:
+            text = f"to survey everything, the rover may come home with {new.mission.ugv.reserve:.0%}"
             run.tell("warning", "rover_reserve_used", text)
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.now.t_s
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans, self.sorties_before = self.replans + 1, run.record.sorties
+        self.timetable.follow(new, self._asked_s, sorties_wanted)
+
+    def _tell_no_room(self, new: Forecast) -> None:
+        run = self._run
+        charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.drone.share:.0%}"
+        charger = "" if new.mission.charger.power_w else ", and the charger gives nothing"
+        verdict = "no plan has room for" if new.proven else "the search found no plan, though one may exist, with"
+        planned_m = {line.name: line.shape.length for line in new.mission.lines} if new.plan else {}
+        names = ", ".join(_left_of(name, planned_m.get(name, 0.0), new, run) for name in new.left_out)
+        run.tell("warning", "left_out", f"{verdict} {names}: {charges}{charger}")
+        self._no_room = f"{verdict} it: {charges}{charger}"
 
 
-def _outline(ahead: Forecast, ago_s: float) -> dict[str, Any]:
-    """What the report holds the run against. Its times count from `ago_s` before its line of the journal."""
-    assert ahead.plan
-    sorties = [
-        [float(row.takeoff_time_s), float(row.landing_time_s), float(row.uav_landing - ahead.unreachable)]
-        for row in sortie_rows(ahead.mission, ahead.plan)
-    ]
-    ugv_share = float(ahead.frames[-1].ugv_wh / ahead.mission.ugv.battery_wh)
-    return {"ago_s": ago_s, "total_time_s": float(ahead.plan.total_time_s), "sorties": sorties, "ugv_end": ugv_share}
+def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:
+    """In words: the site, or the share of the area or line that is neither flown nor planned."""
+    if name not in run.mission.coverages:
+        return repr(name)
+    covered = run.record.covered(name)
+    whole_m = covered.length_m or sum(map(length_m, dict(new.lanes).get(name, ())))
+    return share_in_words(name, (covered.flown_m + planned_m) / whole_m if whole_m else 0.0)
+
+
+def _answer(
+    mission: Mission, allowed: Allowance, options: PlanOptions, content_with_s: float, journalled: bool | None
+) -> _Answer:
+    """`journalled` tells whether the journal has the earlier plan. It is None without a journal."""
+    new, earlier = forecast(mission, allowed, options, content_with_s), options.earlier_plan
+    is_news = journalled is not None and (new.change or not journalled)
+    plan_text = dump_plan(new.mission, new.plan) if new.plan and is_news else None
+    return _Answer(new, len(wanted_sorties(earlier, mission)) if earlier else 0, plan_text)
+
+
+def _journalled_plan(run: Run) -> Plan | None:
+    """After a restart. One that cannot be read is made anew."""
+    with suppress(InputError):
+        return parse_plan(run.record.plan_text) if run.record.plan_text else None
+    return None
 
 
 def first_task(sortie: Sortie) -> str:

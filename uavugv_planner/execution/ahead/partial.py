@@ -1,38 +1,27 @@
 """Missions with only some of their work, and the most of it that still fits."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from uavugv_planner.execution.records.lanes import as_line, in_pieces, joined, lanes_of
 from uavugv_planner.execution.routes import is_free
+from uavugv_planner.model.activities import flight_activities, stops_of, total
 from uavugv_planner.model.coverage import segments_of, shortcoming
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Polyline, between
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.tasks import Area, Line, Site, Task
+from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.tasks import Line, Site, Task
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.feasibility import check_batteries
 from uavugv_planner.planning.freespace.free_space import free_space_of
 
 _SECOND_CHANCES = 8
 _PIECE_S = 20.0  # a line is kept or left out in pieces of this much flight
-
-
-def with_only(mission: Mission, tasks: Sequence[Task]) -> Mission:
-    """What stands at the other sites is still there, so the rover keeps its stand-off from them."""
-    kept = {task.name for task in tasks}
-    others = (site for site in mission.sites if site.name not in kept and mission.standoff_of_m(site))
-    return replace(
-        mission,
-        sites=tuple(task for task in tasks if isinstance(task, Site)),
-        areas=tuple(task for task in tasks if isinstance(task, Area)),
-        lines=tuple(task for task in tasks if isinstance(task, Line)),
-        other_sites=(*mission.other_sites, *others),
-    )
+_TOKEN_SHARE = 0.1  # a sortie that spends less of its time on its passes is not worth its risk
 
 
 def planned_part(found: Plan, mission: Mission) -> Mission:
@@ -41,7 +30,7 @@ def planned_part(found: Plan, mission: Mission) -> Mission:
     for name, task in mission.coverages.items():
         if segments := segments_of(found.sorties, name):
             tasks.append(as_line(mission, task, lanes_of(segments)) if shortcoming(mission, task, segments) else task)
-    return with_only(mission, tasks)
+    return mission.with_only(tasks)
 
 
 def laid(mission: Mission, earlier: Plan | None) -> dict[str, list[Polyline]]:
@@ -49,7 +38,7 @@ def laid(mission: Mission, earlier: Plan | None) -> dict[str, list[Polyline]]:
     lanes = {}
     for area in mission.areas:
         try:
-            alone = with_only(mission, [area])
+            alone = mission.with_only([area])
             choices = LaneChoices(alone, free_space_of(alone).air)
         except NoPlanError:
             continue
@@ -75,12 +64,33 @@ def as_much_as_fits(mission: Mission, attempt: Callable[[Mission], Plan | None])
         while fails - fits > 1:
             # After the first round few more will fit, so the search starts from one.
             count = min(2 * fits + 1, (fits + fails) // 2) if kept else (fits + fails) // 2
-            if more := attempt(with_only(mission, _put_together(mission, work, [*kept, *queue[:count]]))):
+            if more := attempt(mission.with_only(_put_together(mission, work, [*kept, *queue[:count]]))):
                 fits, found = count, more
             else:
                 fails = count
         kept, queue = kept + queue[:fits], queue[fits + 1 :]
     return found
+
+
+def without_token_sorties(
+    mission: Mission, found: Plan | None, attempt: Callable[[Mission], Plan | None]
+) -> Plan | None:
+    """Leaves out each sortie that finishes nothing, and flies only a few metres of passes."""
+    if found is None:
+        return None
+    planned = planned_part(found, mission)
+    unfinished = {name for name, task in planned.coverages.items() if task is not mission.coverages[name]}
+    worthwhile = tuple(sortie for sortie in found.sorties if not _is_token(mission, sortie, unfinished))
+    if len(worthwhile) == len(found.sorties):
+        return found
+    return attempt(planned_part(replace(found, sorties=worthwhile), mission)) if worthwhile else None
+
+
+def _is_token(mission: Mission, sortie: Sortie, unfinished: set[str]) -> bool:
+    if sortie.sites or any(each.name not in unfinished for each in sortie.passes):
+        return False
+    passes_s = total(flight_activities(mission, stops_of(mission, sortie)), "pass").duration_s
+    return passes_s < max(_TOKEN_SHARE * (sortie.landing_time_s - sortie.takeoff_time_s), 1.5 * _PIECE_S)
 
 
 def _put_together(mission: Mission, work: list[Site | Line], chosen: list[int]) -> list[Task]:

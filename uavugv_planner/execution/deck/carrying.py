@@ -11,6 +11,7 @@ from uavugv_planner.execution.states import Decision, Trigger
 
 _RETRY_S = 2.0
 _LAUNCH_S = 3.0  # the upload is part of the turnaround
+_NEAR_ENOUGH = 0.003  # of the battery
 
 
 class Planning:
@@ -38,10 +39,8 @@ class Ferrying:
         near = math.dist(driver.position, sortie.takeoff) <= AT_THE_PAD_M
         if driver.parked and near and suits_landing(run.mission, driver.position):
             driver.set_route((driver.position,))
-        elif sortie.ferry_path[0] == driver.position:
-            driver.set_route(sortie.ferry_path)
         else:
-            driver.head_for(run.mission, sortie.takeoff)
+            driver.follow(run.mission, sortie.ferry_path)
 
     def tick(self) -> Trigger | Decision:
         run, itinerary = self._run, self._itinerary
@@ -76,20 +75,31 @@ class Waiting:
             return Trigger.OUTDATED
         settling = run.rover.settled_s < run.mission.uav.turnaround_s - _LAUNCH_S
         just_failed = itinerary.failure and run.now.t_s - itinerary.failure_s < _RETRY_S
-        if not (obstacle or short or settling or just_failed):
+        charging = short or self._charges_as_planned()
+        if not (obstacle or charging or settling or just_failed):
             return Trigger.READY
         charge = _wants_charge(run, itinerary, departure.needed_share)
-        if obstacle or not short:
+        if obstacle or not charging:
             problem = obstacle or itinerary.failure
             activity = "settling" if settling and not problem else ""
             return Decision(activity, charge=charge, phase="launch", obstacle=problem)
-        return Decision(f"charging to {departure.needed_share:.0%}", charge=charge)
+        assert itinerary.forecast
+        wanted = departure.needed_share if short else itinerary.forecast.takeoff_share()
+        return Decision(f"charging to {wanted:.0%}", charge=charge)
+
+    def _charges_as_planned(self) -> bool:
+        """The plan's margin is waited for, though never past the planned take-off."""
+        run, ahead = self._run, self._itinerary.forecast
+        assert ahead
+        wanted = min(ahead.takeoff_share(), run.learner.charge_rate.ceiling)
+        has_time = run.now.t_s < self._itinerary.timetable.takeoff_due_s - _LAUNCH_S
+        return has_time and run.learner.drone.share < wanted - _NEAR_ENOUGH and not run.learner.charge_rate.failing
 
 
 class Returning:
     def __init__(self, run: Run, itinerary: Itinerary) -> None:
         self._run, self._itinerary = run, itinerary
-        run.rover.driver.head_for(run.mission, run.mission.base)
+        run.rover.driver.follow(run.mission, itinerary.way_home)
 
     def tick(self) -> Trigger | Decision:
         run, itinerary = self._run, self._itinerary
@@ -107,4 +117,4 @@ def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:
     ahead = itinerary.forecast
     assert ahead
     wanted = max(ahead.takeoff_share(), needed_share + 0.0025) - (0.0 if run.rover.charging else 0.002)
-    return ahead.rover_has_plenty or run.learner.uav_share < wanted
+    return ahead.rover_has_plenty or run.learner.drone.share < wanted

@@ -12,7 +12,7 @@ from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.plan import Sortie
-from uavugv_planner.vehicles.flight import Flight, flight_over_ground, sortie_waypoints, spare_wait_s
+from uavugv_planner.vehicles.flight import Flight, flight_over_ground, sortie_waypoints
 
 AT_THE_PAD_M = 1.0  # a rover that is parked so near launches from where it is
 _MARGIN = 0.002  # of the battery, for a second or two of waiting
@@ -29,14 +29,20 @@ class Departure:
         self.sortie, self._run = _from_here(run, sortie), run
         self._waypoints = sortie_waypoints(itinerary.forecast.mission, sortie)
         self._priced_s = -math.inf
-        self.needed_share = self._wait_s = 0.0
+        self._cautious_need = self._wait_s = 0.0
+
+    @property
+    def needed_share(self) -> float:
+        """What the estimate must reach, with its doubt."""
+        learner = self._run.learner
+        return self._cautious_need + learner.drone.share - learner.uav_share
 
     def shortfall(self) -> float:
         """The share of the battery that is still missing; negative if there is more than enough."""
         run = self._run
-        if run.now.t_s - self._priced_s > 10 or run.learner.uav_share >= self.needed_share:
+        if run.now.t_s - self._priced_s > 10 or run.learner.uav_share >= self._cautious_need:
             self._price()
-        return self.needed_share - run.learner.uav_share
+        return self._cautious_need - run.learner.uav_share
 
     def obstacle(self) -> Problem | None:
         """What bars the take-off, but for the battery's charge."""
@@ -62,8 +68,12 @@ class Departure:
         )
         meeting = situation.meeting(self._waypoints, sortie.landing, sortie.ugv_path)
         climb, reserve = situation.hover_share(uav.takeoff_s), situation.floors.reserve
-        self.needed_share, self._priced_s = uav.charge - meeting.share + climb + reserve + _MARGIN, run.now.t_s
-        self._wait_s = situation.wait_s(meeting._replace(share=reserve), spare_wait_s(meeting.drone_s))
+        self._cautious_need = uav.charge - meeting.share + climb + reserve + _MARGIN
+        self._priced_s = run.now.t_s
+        # The launch waits until the drone would land with the reserve at least.
+        landed = meeting._replace(share=max(meeting.share - climb, reserve))
+        doubt = run.learner.landing_doubt(uav, meeting.share - climb)
+        self._wait_s = situation.wait_s(landed, doubt)
 
 
 def _from_here(run: Run, sortie: Sortie) -> Sortie:

@@ -62,6 +62,7 @@ class Launch:
         else:
             run.drone.link.start()
             run.rover.driver.set_route(self._departure.sortie.ugv_path)
+            self._itinerary.timetable.launched()
             return Trigger.STARTED
         return None
 

@@ -12,7 +12,7 @@ from uavugv_planner.execution.rover.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Notice, Severity
 from uavugv_planner.model.geometry import Point, Polyline
-from uavugv_planner.vehicles.flight import Flight, Step, spare_wait_s
+from uavugv_planner.vehicles.flight import Flight, Step
 
 Order = Literal[
     "survey",  # fly the sortie
@@ -27,7 +27,7 @@ _THINK_S = 0.95  # between two decisions
 _FRESH_S = 3.0  # a choice that took longer was made for a drone that has since flown on
 _DEAF_S = 8.0  # after an upload that failed, the rover makes the best of the flight on board
 _JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
-_GROUND_WAIT_S = 120.0
+_WAIT_SLACK_S = 10.0  # a wait on board is shortened by no less
 _SURE_LAG = 0.8  # the share that is counted on, of the time that wind, climbs and stops are expected to add
 _BLIND_CAUTION = 3.0  # standard deviations taken off the charge while the battery is unheard
 _CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
@@ -38,6 +38,7 @@ class _Question(NamedTuple):
 
     situation: Situation
     current: Meeting
+    doubt: float  # by which the charge at its landing could be lower
     dropped: frozenset[str]
     order: Order
     route: Polyline | None  # along which the rover could meet the drone; None if it is not known where the rover is
@@ -48,6 +49,7 @@ class _Question(NamedTuple):
     may_stay: bool  # the flight is sound, and would land well clear of the rover
     stalled_s: float
     clear_m: float
+    only_the_wait: bool = False  # is to change
 
 
 class _Choice(NamedTuple):
@@ -128,15 +130,19 @@ class Diversion:
         sound = (
             tracker.sent is None and not unwanted and current.share >= (floors.survey if current.work else floors.wait)
         )
-        if sound and deck_ready:
+        doubt = run.learner.landing_doubt(uav, current.share)
+        overlong = sound and rover_path is not None and self._waits_too_long(situation, current, doubt)
+        if sound and deck_ready and not overlong:
             return None
         left_s = tracker.earliest_descent_s() - run.now.t_s
         near = math.dist(driver.position, tracker.landing) < run.settings.clear_m + speed_mps
         held = bool(run.now.hold) and not driver.arrived
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
+        is_good = deck_ready
         if sound and rover_path and not stuck and (order in ("survey", "recall") or self.rover_needed or near):
             in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= self._likely_left_s(current)
-            if in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S:
+            is_good = in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S
+            if is_good and not overlong:
                 return None
         lost = bool(driver.pose.lost) and not driver.parked
         settling = stuck and not driver.parked and not lost and run.now.rover.speed_mps > 0 and left_s > LEAD_S
@@ -145,6 +151,7 @@ class Diversion:
         return _Question(
             situation=situation,
             current=current,
+            doubt=doubt,
             dropped=frozenset(run.record.dropped),
             order=order,
             route=None if lost else (driver.position,) if stuck or astray else driver.remaining(),
@@ -155,7 +162,18 @@ class Diversion:
             may_stay=sound and not near and (self.on_ground or bool(current.work)),
             stalled_s=max(driver.stalled_s, run.now.held_s),
             clear_m=run.settings.clear_m + 1,
+            only_the_wait=overlong and (is_good or deck_ready),
         )
+
+    def _waits_too_long(self, situation: Situation, current: Meeting, doubt: float) -> bool:
+        """Whether the wait on board would, if the link were lost now, spend charge that may not be there."""
+        flight = self._tracker.flight
+        if self._tracker.step >= flight.wait_step or current.drone_s < LEAD_S:
+            return False
+        on_board_s = flight.steps[flight.wait_step].hold_s
+        beyond_s = on_board_s - max(current.rover_s - current.drone_s, 0.0)
+        is_covered = current.share - doubt - situation.hover_share(beyond_s) >= situation.floors.wait
+        return not is_covered and on_board_s > situation.wait_s(current, doubt) + _WAIT_SLACK_S
 
     def _likely_left_s(self, current: Meeting) -> float:
         """Until the descent. Rule 4 goes by the earliest time; a change of flight can wait for the likely one."""
@@ -178,10 +196,11 @@ class Diversion:
             nearly_done = ahead[0].hold_s + situation.uav.approach_s - tracker.held_s < 2
             if nearly_done or ahead[0] in meeting.waypoints:
                 return  # a new mission would begin this survey again
-        wait_s, lag_s = _wait_s(situation, meeting), tracker.lag_s(current.drone_s)
+        wait_s, lag_s = situation.wait_s(meeting, question.doubt), tracker.lag_s(current.drone_s)
         moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
         same = tracker.sent is None and meeting.work == current.work and not moved
-        if not same or 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.now.t_s + lag_s + LEAD_S:
+        longer = 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.now.t_s + lag_s + LEAD_S
+        if not same or longer or question.only_the_wait:
             self._due = flight
             self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
             run.recorder.note_flight(self._due)
@@ -203,7 +222,7 @@ class Diversion:
             self._tell_once("error", "ground_landing", text)
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
             self._tell_once("warning", "landing_moved", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
-        elif meeting.work == current.work and current.rover_path:
+        elif meeting.work == current.work and current.rover_path and not question.only_the_wait:
             self._tell_once("info", "rover_late", "the rover is late; the drone will hold for it")
 
     def _tell_once(self, severity: Severity, code: Notice, text: str) -> None:
@@ -216,13 +235,10 @@ class Diversion:
         return is_news
 
 
-def _wait_s(situation: Situation, meeting: Meeting) -> float:
-    return situation.wait_s(meeting, spare_wait_s(meeting.drone_s) if meeting.rover_path else _GROUND_WAIT_S)
-
-
 def _answer(question: _Question) -> _Choice | None:
-    situation, meeting = question.situation, _choose(question)
-    return meeting and _Choice(meeting, situation.flight(meeting, _wait_s(situation, meeting)))
+    situation = question.situation
+    meeting = question.current if question.only_the_wait else _choose(question)
+    return meeting and _Choice(meeting, situation.flight(meeting, situation.wait_s(meeting, question.doubt)))
 
 
 def _choose(question: _Question) -> Meeting | None:

@@ -16,9 +16,13 @@ from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.planning.routing import nearest_free_point
-from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground
+from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground, spare_wait_s
 
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
+_GROUND_WAIT_S = 120.0  # before a landing on the ground, in case the rover comes free
+_ROVER_LEAD_S = 24.0  # without this much in hand, rule 4 would keep a punctual rover off the landing point
+_SLOW_ROVER = 1.1
+_FASTER = 1.02  # than commanded, at most
 _SAMPLES = 40  # places along the rover's route that are tried for a landing
 _ROUTED = 4  # how many of the likeliest places are routed round the zones and over the ground
 _BRAKING_M = 1.5
@@ -64,6 +68,15 @@ class Meeting(NamedTuple):
 def work_of(waypoints: Sequence[Step]) -> list[Step]:
     """The sites, and the legs of the passes."""
     return [step for step in waypoints if step.task is not None]
+
+
+def earliest_s(start: Point, steps: Sequence[Step], speed_mps: float) -> float:
+    """The least time in which a drone can be through with these steps: without wind, climbs or stops."""
+    here, time_s = start, 0.0
+    for step in steps:
+        if step.action == "waypoint":
+            here, time_s = step.position, time_s + math.dist(here, step.position) / (_FASTER * speed_mps) + step.hold_s
+    return time_s
 
 
 def top_mps(mission: Mission, learned: Uav) -> float:
@@ -198,10 +211,21 @@ class Situation:
                     return meeting
         return None
 
-    def wait_s(self, meeting: Meeting, spare_s: float) -> float:
-        """The wait to put on board: the rover's lateness, and as much of `spare_s` as the battery affords."""
-        affordable_s = (meeting.share - self.floors.wait) / self.hover_share(1.0)
-        return max(meeting.rover_s - meeting.drone_s, 0.0) + min(spare_s, max(affordable_s, 0.0))
+    def wait_s(self, meeting: Meeting, doubt: float) -> float:
+        """The wait to put on board. The true charge at the landing may be `doubt` below the meeting's.
+
+        A drone that hears nothing more flies all of this wait, also over a parked rover. So it is no longer than the
+        rover can use, and all but the rover's few seconds of lead come from charge that is surely there.
+        """
+        late_s = max(meeting.rover_s - meeting.drone_s, 0.0)  # the meeting's share allows for this
+        likely_s, sure_s = ((meeting.share - less - self.floors.wait) / self.hover_share(1.0) for less in (0.0, doubt))
+        if meeting.rover_path is None:
+            return max(min(_GROUND_WAIT_S, sure_s), 0.0)
+        steps = (*meeting.waypoints, Step("waypoint", meeting.landing))
+        soonest_s = earliest_s(self.position, steps, top_mps(self.mission, self.uav)) - self.held_s
+        rover_behind_s = min(_SLOW_ROVER * meeting.rover_s - soonest_s - late_s, 0.0)
+        lead_s, spare_s = _ROVER_LEAD_S + rover_behind_s, spare_wait_s(meeting.drone_s) + rover_behind_s
+        return late_s + max(min(lead_s, likely_s), min(spare_s, sure_s), 0.0)
 
     def _pads(self, route: Polyline, moving: bool) -> Iterator[tuple[float, Waypoint, float]]:
         """How far along the route the rover could take the drone, the place above that, and when."""

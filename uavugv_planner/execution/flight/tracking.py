@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from uavugv_planner.estimation.speeds import LegTimer
 from uavugv_planner.execution.flight.pass_watch import PassWatch
+from uavugv_planner.execution.flight.rendezvous import earliest_s
 from uavugv_planner.execution.flight.unheard import flown_unheard, used_unheard_wh
 from uavugv_planner.execution.records.logbook import ChargeCount
 from uavugv_planner.execution.run import Run
@@ -17,7 +18,6 @@ from uavugv_planner.vehicles.flight import Flight, Step
 
 _OVER_M = 2.5  # a little more than PX4's acceptance radius, inside which a loiter's time runs
 _EARLY_S = 3.0  # with a wider acceptance radius, the time starts to run this much sooner
-_FASTER = 1.02  # than commanded, at most
 _UNFLOWN_S = 12.0  # by then PX4 has disarmed a drone that did not take off
 _MODE_LAG_S, _HEARTBEAT_LAG_S = 1.5, 3.0  # the mode is reported only once a second, and a report can be lost
 _BRAKING_S = 3.0  # over the landing point, which the model counts to the landing
@@ -106,7 +106,7 @@ class Tracker:
             self._timing_climb, self._descent_began_s = False, math.inf
             return
         if drone.in_air and not run.record.airborne:
-            run.recorder.note("airborne")
+            self._took_off("")
         known = self._identify(drone.flight)
         if not drone.in_air:
             return
@@ -140,7 +140,7 @@ class Tracker:
         unseen = run.now.t_s - self.seen_s > _UNFLOWN_S
         moved = math.dist(position, self.takeoff) > run.settings.clear_m
         if not record.airborne and unseen and (moved or used_wh > run.mission.uav.energy_wh(hover_s=_UNFLOWN_S)):
-            run.recorder.note("airborne")
+            self._took_off(", unheard")
         flew = record.airborne
         if drone.flight is None and self.sent and math.dist(position, self.sent.landing) <= run.settings.clear_m:
             self._switch_to(self.sent)
@@ -165,8 +165,17 @@ class Tracker:
         self._passes.finish(proven)
         if flew and (record.taken_over or self.step < self.flight.wait_step):
             self._stop_camera()
+        if flew:
+            charge = f", with {run.learner.drone.share:.0%}" if run.learner.drone.known else ""
+            run.tell("info", "landed", f"sortie {record.sorties} landed at {position.x:.0f}, {position.y:.0f}{charge}")
         run.recorder.note("down")
         return flew
+
+    def _took_off(self, how: str) -> None:
+        run, (x, y) = self._run, self.takeoff
+        run.recorder.note("airborne")
+        text = f"sortie {run.record.sorties} took off at {x:.0f}, {y:.0f}, with {run.record.takeoff_share:.0%}{how}"
+        run.tell("info", "took_off", text)
 
     def _stop_camera(self) -> None:
         """A return skips the camera's items, and PX4 itself stops no video."""
@@ -265,12 +274,8 @@ class Tracker:
 
     def _earliest_s(self, steps: Sequence[Step], held_s: float) -> float:
         """When the drone can be through with these steps, from where it was last seen."""
-        speed_mps = _FASTER * max(self.flight.speed_mps, self._run.learner.uav_speed.mps)
-        here, t_s = self.position, self.seen_s - min(held_s, steps[0].hold_s)
-        for step in steps:
-            if step.action == "waypoint":
-                here, t_s = step.position, t_s + math.dist(here, step.position) / speed_mps + step.hold_s
-        return t_s
+        speed_mps = max(self.flight.speed_mps, self._run.learner.uav_speed.mps)
+        return self.seen_s - min(held_s, steps[0].hold_s) + earliest_s(self.position, steps, speed_mps)
 
     def _credit(self, steps: Sequence[Step]) -> None:
         for step in steps:

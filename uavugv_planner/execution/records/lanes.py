@@ -10,6 +10,7 @@ import shapely
 from uavugv_planner.model.coverage import LINE_REACH_M, Segment
 from uavugv_planner.model.geometry import Point, Polyline, between, polyline
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.task_keys import keys_for
 from uavugv_planner.model.tasks import Coverage, Line
 
 REACH_M = LINE_REACH_M + 0.1  # a planned pass may lie this far from what it covers
@@ -88,8 +89,8 @@ def lanes_of(passes: Sequence[Segment]) -> list[Polyline]:
 
 def as_line(mission: Mission, task: Coverage, parts: Sequence[Polyline]) -> Line:
     """These parts of an area or a line, to be flown as it would be."""
-    every_m = mission.photo_every_m(task)
-    return Line(task.name, parts[0], more_parts=tuple(parts[1:]), photo_every_m=every_m, altitude_m=task.altitude_m)
+    keys = keys_for(Line, task) | {"photo_every_m": mission.photo_every_m(task)}
+    return Line(task.name, parts[0], more_parts=tuple(parts[1:]), **keys)
 
 
 def in_pieces(line: Line, most_m: float) -> Iterator[Segment]:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from uavugv_planner.execution.records.entries import site_of, step_of
 from uavugv_planner.execution.records.lanes import Lanes, as_line
 from uavugv_planner.execution.status import Covered
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.tasks import Area, Task
 from uavugv_planner.vehicles.flight import Flight
-from uavugv_planner.vehicles.steps import Step, Stretch
 
-_BULKY = ("steps", "figures", "lanes", "segments")  # keys that the history need not keep
+_BULKY = ("steps", "figures", "lanes", "segments", "plan_json")  # keys that the history need not keep
 
 Entry = dict[str, Any]
 
@@ -36,6 +36,7 @@ class Logbook:
     flight_began: ChargeCount | None = None  # when the last of `flights` was sent
     airborne: bool = False
     taken_over: bool = False  # in this sortie, by a pilot or a failsafe
+    plan_text: str | None = None  # the plan that is being kept to, as in plan.json
     learned: dict[str, Any] | None = None
     sorties: int = 0
     homeward: bool = False
@@ -60,8 +61,7 @@ class Logbook:
 
     def unfinished(self, name: str) -> str:
         """In words: the site, or what is left of the area or line."""
-        share = self.covered(name).share if name in self.lanes else 0.0
-        return f"the last {max(1 - share, 0.01):.0%} of {name!r}" if share >= 0.005 else repr(name)
+        return share_in_words(name, self.covered(name).share if name in self.lanes else 0.0)
 
     def wanted_names(self) -> list[str]:
         names = (task.name for task in self.mission.tasks)
@@ -86,17 +86,18 @@ class Logbook:
     def apply(self, entry: Entry) -> None:
         match entry["event"]:
             case "added":
-                self.mission = with_sites(
-                    self.mission, [Site(name, Point(x, y), *figures) for name, x, y, *figures in entry["sites"]]
-                )
-                self.dropped -= {site[0] for site in entry["sites"]}
+                sites = [site_of(saved) for saved in entry["sites"]]
+                self.mission = with_sites(self.mission, sites)
+                self.dropped -= {site.name for site in sites}
             case "dropped":
                 self.dropped |= set(entry["sites"])
             case "flight":
-                steps = tuple(_step(*fields) for fields in entry["steps"])
+                steps = tuple(step_of(saved) for saved in entry["steps"])
                 self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
                 self.flight_began = ChargeCount(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
+            case "plan":
+                self.plan_text = entry["plan_json"]
             case "taken_over":
                 self.taken_over = True
             case "learned":
@@ -126,12 +127,9 @@ class Logbook:
         self.history.append({key: value for key, value in entry.items() if key not in _BULKY})
 
 
-def _step(action: Any, xy: list[float], *rest: Any) -> Step:
-    step = Step(action, Point(*xy), *rest)
-    if step.stretch is None:
-        return step
-    name, start, first, last = step.stretch
-    return step._replace(stretch=Stretch(name, Point(*start), first, last))
+def share_in_words(name: str, done: float) -> str:
+    """What is left of a task of which this share is done."""
+    return f"the last {max(1 - done, 0.01):.0%} of {name!r}" if done >= 0.005 else repr(name)
 
 
 def with_sites(mission: Mission, sites: list[Site]) -> Mission:

@@ -6,9 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from uavugv_planner.estimation.learning import Learner
+from uavugv_planner.execution.records.entries import PlannedSortie, step_fields
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.execution.records.writer import JournalWriter
 from uavugv_planner.execution.snapshot import Snapshot
+from uavugv_planner.formats.results.summary import sortie_rows
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import accounts
 from uavugv_planner.vehicles.flight import Flight
 
 
@@ -38,12 +43,28 @@ class Recorder:
         counted = math.isfinite(charge.consumed_mah + charge.voltage_v) and charge.age_s <= self._stale_s
         self.note(
             "flight",
-            steps=flight.steps,
+            steps=[step_fields(step) for step in flight.steps],
             altitude_m=flight.altitude_m,
             speed_mps=flight.speed_mps,
             return_m=flight.return_m,
             charge=self._learner.drone.share,
             tally=[charge.consumed_mah, charge.voltage_v] if counted else None,
+        )
+
+    def note_outline(self, mission: Mission, plan: Plan, begun_s: float) -> None:
+        """Of the first plan, which the report holds the run against. Its times count from `begun_s`."""
+        if not self._writer.keeps or any(entry["event"] == "planned" for entry in self._record.history):
+            return
+        sorties = [
+            PlannedSortie(float(row.takeoff_time_s), float(row.landing_time_s), float(row.uav_landing))._asdict()
+            for row in sortie_rows(mission, plan)
+        ]
+        self.note(
+            "planned",
+            ago_s=self._now().t_s - begun_s,
+            total_time_s=float(plan.total_time_s),
+            sorties=sorties,
+            ugv_end=float(accounts(mission, plan).ugv_end_wh / mission.ugv.battery_wh),
         )
 
     def note_learned(self) -> None:

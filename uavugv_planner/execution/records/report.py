@@ -6,6 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from uavugv_planner.estimation.calibration.fit import Calibrator
+from uavugv_planner.execution.records.entries import planned_sortie_of
 from uavugv_planner.execution.records.history import History, Moment
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.formats.mission.calibration_file import dump_calibration, figure_text
@@ -55,10 +56,10 @@ def _heading(record: Logbook, history: History) -> Iterator[str]:
 
 
 def _against_the_plan(history: History) -> Iterator[str]:
-    """The plan is the executive's first, which it made from the measured charge."""
+    """The plan is the one that was given at the start, or else the executive's first."""
     end, plan = history.all("ended")[-1], next(iter(history.all("planned")), None)
     from_s = plan.at_s - plan.entry["ago_s"] if plan else 0.0
-    planned = plan.entry["sorties"] if plan else []
+    planned = [planned_sortie_of(saved) for saved in plan.entry["sorties"]] if plan else []
     landed = [share for each in history.sorties if each.landing and (share := each.landing.shares[1]) is not None]
     totals = [
         ("Time", _clock(plan and from_s + plan.entry["total_time_s"]), _clock(end.at_s)),
@@ -66,7 +67,7 @@ def _against_the_plan(history: History) -> Iterator[str]:
         ("Rover's battery at the end", _percent(plan and plan.entry["ugv_end"]), _percent(end.shares[0])),
         (
             "Drone's lowest at a landing",
-            _percent(min((share for *_, share in planned), default=None)),
+            _percent(min((each.uav_landing for each in planned), default=None)),
             _percent(min(landed, default=None)),
         ),
     ]
@@ -74,9 +75,9 @@ def _against_the_plan(history: History) -> Iterator[str]:
     rows = []
     for number, (ahead, flown) in enumerate(zip_longest(planned, history.sorties), 1):
         up, down = (flown.takeoff, flown.landing) if flown else (None, None)
-        takeoff = _clock(ahead and from_s + ahead[0]), _clock(up and up.at_s)
-        landing = _clock(ahead and from_s + ahead[1]), _clock(down and down.at_s)
-        charge = _percent(ahead and ahead[2]), _percent(down and down.shares[1])
+        takeoff = _clock(from_s + ahead.takeoff_s if ahead else None), _clock(up and up.at_s)
+        landing = _clock(from_s + ahead.landing_s if ahead else None), _clock(down and down.at_s)
+        charge = _percent(ahead.uav_landing if ahead else None), _percent(down and down.shares[1])
         work = listed(list(flown.names)) if flown else ""
         rows.append((str(number), *(" / ".join(pair) for pair in (takeoff, landing, charge)), work))
     yield from _table(("Sortie", "Take-off, planned / actual", "Landing", "Drone's battery then", "Work done"), rows)

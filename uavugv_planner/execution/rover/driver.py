@@ -9,7 +9,7 @@ from concurrent.futures import Executor, Future
 from itertools import pairwise
 
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.routes import find_route, is_free
+from uavugv_planner.execution.routes import find_route, is_free, rejoined
 from uavugv_planner.execution.rover.pose import Pose
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, split_path
@@ -97,6 +97,13 @@ class Driver:
             self.set_route((goal,))
             self._routing = submit(self._pool, find_route, mission, "ugv", self.position, goal)
             self._collect_route()
+
+    def follow(self, mission: Mission, planned: Polyline) -> None:
+        """Along a planned drive from wherever the rover is on it, or else by the shortest way to its end."""
+        if rest := rejoined(mission, planned, self.position):
+            self.set_route(rest if len(rest) > 1 else (self.position, *rest))
+        else:
+            self.head_for(mission, planned[-1])
 
     def observe(self, t_s: float, rover: RoverTelemetry, fix_gap_m: float | None = None) -> None:
         """A rover that was parked when it fell silent has no goal, so it is still parked."""

@@ -23,10 +23,10 @@ def fade(axes: Axes) -> None:
 def draw_work(axes: Axes, mission: Mission, work: WorkDone, scale: float) -> None:
     """The two differ in dashes and in markers too, for readers who cannot tell red from green."""
     done, undone = STYLES["done"], STYLES["undone"]
-    for style, paths, dashes in ((done, work.flown, "solid"), (undone, work.unflown, (0, (1.6, 0.8)))):
+    for style, paths, dashes in ((done, work.flown, ()), (undone, work.unflown, (1.6, 0.8))):
         if paths:
             lines = LineCollection(paths, colors=style.colour, linewidths=3.6 * scale, label=style.label, zorder=4)
-            lines.set_linestyle(dashes)
+            lines.set_linestyle((0, dashes) if dashes else "solid")
             axes.add_collection(lines, autolim=False)
     for label, colour, sites, marker, size in (
         ("Site surveyed", done.colour, work.surveyed(mission), "o", 9.0),

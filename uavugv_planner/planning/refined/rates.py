@@ -61,8 +61,9 @@ def rates_of(
     pays_for_charge: float = 1.0,
     held_back: float = 0.0,
 ) -> Rates:
-    """`blur` is a share of `worth_s`. `ugv_energy_weight` runs from 0, for the least time, to 1, for the least rover energy.
+    """`blur` is a share of `worth_s`.
 
+    `ugv_energy_weight` runs from 0, for the least time, to 1, for the least rover energy.
     `held_back` is the share of the drone's battery and flight time that is left for costs that the search cannot see.
     """
     mission, limits = instance.mission, instance.limits

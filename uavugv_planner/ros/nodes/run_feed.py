@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from std_msgs.msg import Header
 
-from uavugv_planner.execution.ahead.replanning import Forecast
+from uavugv_planner.execution.ahead.forecast import Forecast
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.status import Status
@@ -148,7 +148,7 @@ class RunFeed:
         message.own_yaml, message.mission_yaml = self._text_of(self._own), self._text_of(mission)
         if ahead and ahead.plan:
             message.plan = messages.plan_message(header, ahead.mission, ahead.plan)
-            message.curves = messages.battery_curves(ahead.mission, ahead.frames, ahead.unreachable)
+            message.curves = messages.battery_curves(ahead.mission, ahead.frames)
         return message
 
     def _text_of(self, mission: Mission | None) -> str:

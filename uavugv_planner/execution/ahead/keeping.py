@@ -1,0 +1,94 @@
+"""Keeps to the plan that the operator has seen: its remaining paths, timed anew from the measured state."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import shapely
+
+from uavugv_planner.execution.ahead.allowance import Allowance
+from uavugv_planner.execution.ahead.forecast import Forecast, forecast_of
+from uavugv_planner.execution.ahead.partial import planned_part
+from uavugv_planner.execution.routes import find_route, rejoined
+from uavugv_planner.model.limit_check import BrokenLimit, broken_limits
+from uavugv_planner.model.margins import Limits
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan, Sortie, SortiePaths
+from uavugv_planner.model.replay import replay
+from uavugv_planner.model.tasks import Line
+from uavugv_planner.planning.schedule import schedule
+
+_FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
+# A plan may use all of the rover's spare charge and all of max_flight_s, and what is measured wavers.
+_UGV_GAUGE_DIP = 0.02  # of the rover's reserve
+_OVERTIME = 1.02
+
+
+class Rest(NamedTuple):
+    forecast: Forecast | None  # of the sorties that are still wanted whole; None if they cannot be flown
+    fault: str = ""  # why that will not do as the plan of all that is left
+
+
+def wanted_sorties(earlier: Plan, mission: Mission) -> list[Sortie]:
+    return [sortie for sortie in earlier.sorties if _is_wanted(sortie, mission)]
+
+
+def rest_of(earlier: Plan, mission: Mission, allowance: Allowance) -> Rest:
+    paths = [
+        SortiePaths(*(getattr(sortie, key) for key in SortiePaths._fields))
+        for sortie in wanted_sorties(earlier, mission)
+    ]
+    if not paths:
+        return Rest(None, "the work that is left is not the plan's")
+    planned_ferry = rejoined(mission, paths[0].ferry_path, mission.origin)
+    ferry = planned_ferry or find_route(mission, "ugv", mission.origin, paths[0].ugv_path[0])
+    if not ferry:
+        return Rest(None, "the rover has no way to the next take-off")
+    mission, paths = replace(mission, start=ferry[0]), [paths[0]._replace(ferry_path=ferry), *paths[1:]]
+    # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
+    for limits in dict.fromkeys(allowance):
+        timed = schedule(mission, paths, earlier.return_path, limits)
+        if not (fault := _fault(planned_part(timed, mission), timed, allowance.least)):
+            break
+    else:
+        return Rest(None, fault)
+    kept = forecast_of(mission, replace(timed, planner=earlier.planner))
+    if planned_ferry is None:
+        kept = replace(kept, change="the rover is not on the planned route, so it takes another to the next take-off")
+    return Rest(kept, "the work that is left is not the plan's" if kept.left_out else "")
+
+
+def _fault(mission: Mission, timed: Plan, least: Limits) -> str:
+    ugv = replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GAUGE_DIP))
+    limit_s = mission.uav.flight_limit_s
+    uav = replace(mission.uav, max_flight_s=limit_s * _OVERTIME if limit_s < math.inf else None)
+    tolerant = replace(mission, ugv=ugv, uav=uav)
+    result = replay(tolerant, timed)
+    if result.ledgers:  # a malformed plan has no figures
+        for broken in broken_limits(tolerant, timed, replace(least, ugv_floor_wh=ugv.reserve_wh)):
+            return _in_words(broken, mission)
+    return f"it would break a rule ({result.broken_rules[0]})" if result.broken_rules else ""
+
+
+def _in_words(broken: BrokenLimit, mission: Mission) -> str:
+    if broken.sortie_index is None:
+        return f"the rover's battery would be {_share(broken.by_wh / mission.ugv.battery_wh)} short"
+    sortie = "the next sortie" if broken.sortie_index == 0 else "a later sortie"
+    return f"the drone's battery would be {_share(broken.by_wh / mission.uav.battery_wh)} short for {sortie}"
+
+
+def _share(share: float) -> str:
+    return f"{max(share, 0.01):.0%}"
+
+
+def _is_wanted(sortie: Sortie, mission: Mission) -> bool:
+    """All of it: none of its work has been done or dropped."""
+    for each in sortie.passes:
+        task, line = mission.coverages.get(each.name), shapely.LineString(sortie.ends_of(each))
+        if task is None:
+            return False
+        if isinstance(task, Line):
+            near = task.shape.intersection(line.buffer(2 * _FLOWN_TWICE_M))
+            if not near.buffer(_FLOWN_TWICE_M).covers(line):
+                return False
+    return all(name in mission.sites_by_name for name in sortie.sites)

@@ -1,0 +1,145 @@
+"""Holds the run against what the operator was last told of it, and tells each change of route or time."""
+
+import math
+from collections.abc import Iterator
+
+from uavugv_planner.execution.ahead.forecast import Forecast
+from uavugv_planner.execution.run import Run
+from uavugv_planner.execution.status import Severity
+from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.text import counted
+from uavugv_planner.model import spending
+from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.plan import Plan
+
+_LITTLE_SHARE, _LITTLE_S = 0.03, 30.0  # the end may move by the more of these without a word
+_BEARABLE = 1.5  # times that little
+_FIGURE_CHANGED = 0.03
+_WIND_CHANGED_MPS = 0.5
+_CHARGE_CHANGED = 0.03  # of the drone's battery
+
+
+class Timetable:
+    """Times are on the executive's clock."""
+
+    def __init__(self, run: Run, shown: Plan | None) -> None:
+        self.end_s = math.inf  # as last told
+        self._run, self._begun_s = run, run.now.t_s
+        self._takeoffs_s: dict[Polyline, float] = {}  # as last told, by each sortie's flight path
+        self._figures = run.mission  # those that the told times rest on
+        self._causes: dict[str, str] = {}  # what has happened since the times were last compared
+        self._forecast: Forecast | None = None
+        self._forecast_s = 0.0
+        self._launched_s: float | None = None  # the forecast's first sortie
+        if shown:
+            self._promise(shown, self._begun_s)
+
+    @property
+    def little_s(self) -> float:
+        return max(_LITTLE_SHARE * (self.end_s - self._begun_s), _LITTLE_S) if self.end_s < math.inf else 0.0
+
+    @property
+    def bearable_s(self) -> float:
+        """The rest may take this long before a quicker plan is looked for."""
+        return self.end_s - self._run.now.t_s + _BEARABLE * self.little_s
+
+    @property
+    def takeoff_due_s(self) -> float:
+        """When the next sortie should leave: as forecast, or as the operator was told if that is sooner."""
+        assert self._forecast
+        assert self._forecast.plan
+        sortie = self._forecast.plan.sorties[0]
+        return min(self._forecast_s + sortie.takeoff_time_s, self._takeoffs_s.get(sortie.uav_path, math.inf))
+
+    def time_left_s(self) -> float:
+        """It stands still while a take-off or a landing is overdue."""
+        run, plan = self._run, self._forecast and self._forecast.plan
+        driving_s = spending.driving_s(run.learner.ugv(), run.rover.driver.left_m)
+        if not plan or run.record.homeward:
+            return driving_s
+        sortie = plan.sorties[0]
+        if self._launched_s is None:
+            to_takeoff_s = max(self._forecast_s + sortie.takeoff_time_s - run.now.t_s, driving_s)
+            return to_takeoff_s + plan.total_time_s - sortie.takeoff_time_s
+        to_landing_s = self._launched_s + sortie.landing_time_s - sortie.takeoff_time_s - run.now.t_s
+        return max(to_landing_s, 0.0) + plan.total_time_s - sortie.landing_time_s
+
+    def blame(self, cause: str, code: str = "") -> None:
+        """If the time turns out to have changed, this is given as a reason. Of one code only the last is."""
+        self._causes[code or cause] = cause
+
+    def follow(self, new: Forecast | None, made_s: float, sorties_wanted: int) -> None:
+        """A forecast has been made. The earlier plan had `sorties_wanted` left."""
+        self._forecast, self._forecast_s, self._launched_s = new, made_s, None
+        if new is None or new.plan is None:  # the events that leave work out say why
+            return
+        end_s = made_s + new.plan.total_time_s
+        if new.change:
+            count = len(new.plan.sorties)
+            before = "" if count == sorties_wanted else f" in place of {sorties_wanted}"
+            what = f"{counted(count, 'sortie')} to go{before}, and {self._end_in_words(end_s)}"
+            self._run.tell("warning", "plan_changed", f"the plan has changed: {what}. {self._why(new, new.change)}")
+        elif self.end_s < math.inf and not self._tell_time(end_s, self._why(new)):
+            self._causes.clear()
+            return
+        self._promise(new.plan, made_s)
+        self._figures = new.mission
+
+    def launched(self) -> None:
+        """The next sortie has been started."""
+        assert self._forecast
+        assert self._forecast.plan
+        self._launched_s, plan = self._run.now.t_s, self._forecast.plan
+        from_s = self._launched_s - plan.sorties[0].takeoff_time_s
+        if self._tell_time(from_s + plan.total_time_s, self._why(None)):
+            self._promise(plan, from_s)
+        self._causes.clear()
+
+    def arrived(self) -> None:
+        """The pair is home with all its work done."""
+        if self.end_s < math.inf and self._tell_time(self._run.now.t_s, self._why(None)):
+            self.end_s = self._run.now.t_s
+
+    def _promise(self, plan: Plan, from_s: float) -> None:
+        self.end_s = from_s + plan.total_time_s
+        self._takeoffs_s = {sortie.uav_path: from_s + sortie.takeoff_time_s for sortie in plan.sorties}
+        self._causes.clear()
+
+    def _tell_time(self, end_s: float, why: str) -> bool:
+        """Only if it has moved by more than a little, which is returned."""
+        if abs(end_s - self.end_s) <= self.little_s:
+            return False
+        level: Severity = "warning" if end_s > self.end_s else "info"
+        self._run.tell(level, "time_changed", f"the route stands, and {self._end_in_words(end_s)}. {why}")
+        return True
+
+    def _end_in_words(self, end_s: float) -> str:
+        words = f"the mission ends at {clock(end_s - self._begun_s)}"
+        if self.end_s == math.inf or abs(end_s - self.end_s) < 1:
+            return words
+        return f"{words}, {clock(abs(end_s - self.end_s))} {'later' if end_s > self.end_s else 'sooner'} than planned"
+
+    def _why(self, new: Forecast | None, *more: str) -> str:
+        causes = [*self._causes.values(), *(_changed_figures(self._figures, new.mission) if new else ())]
+        if new and self._figures is self._run.mission and not self._run.record.sorties:
+            stated, measured = self._figures.uav.charge, new.mission.uav.charge
+            if abs(measured - stated) > _CHARGE_CHANGED:
+                causes.append(f"the drone has {measured:.0%}, not {stated:.0%}")
+        return f"Why: {'; '.join([*causes, *more]) or 'driving, flying and charging have not kept to their times'}"
+
+
+def _changed_figures(old: Mission, new: Mission) -> Iterator[str]:
+    figures = (
+        ("the rover drives at {:.2f} m/s", old.ugv.speed_mps, new.ugv.speed_mps),
+        ("the rover draws {:.0f} W", old.ugv.drive_w, new.ugv.drive_w),
+        ("the drone flies at {:.1f} m/s", old.uav.speed_mps, new.uav.speed_mps),
+        ("the drone draws {:.0f} W", old.uav.cruise_w, new.uav.cruise_w),
+        ("the drone's battery holds {:.0f} Wh", old.uav.battery_wh, new.uav.battery_wh),
+        ("the charger gives {:.0f} W", old.charger.power_w, new.charger.power_w),
+    )
+    for words, before, now in figures:
+        if not math.isclose(before, now, rel_tol=_FIGURE_CHANGED):
+            yield words.format(now)
+    if math.dist(old.wind.velocity_mps, new.wind.velocity_mps) > _WIND_CHANGED_MPS:
+        yield f"the wind is {new.wind.speed_mps:.1f} m/s from {new.wind.from_deg:.0f} degrees"
