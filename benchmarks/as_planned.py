@@ -1,10 +1,11 @@
 """Whether the mission that is flown is the plan that was shown: seeded missions, no fault and exact figures.
 
-python benchmarks/as_planned.py [--missions 100] [--first-seed 100000] [--jobs 2] [--each] [--show SEED]
+python benchmarks/as_planned.py [--missions 100] [--first-seed 100000] [--jobs 2] [--part-charged] [--show SEED]
 """
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean, median
 from typing import NamedTuple
 
@@ -40,8 +41,8 @@ class Flown(NamedTuple):
         )
 
 
-def fly(seed: int) -> Flown:
-    mission, plan = planned_mission(seed)
+def fly(seed: int, starts_full: bool) -> Flown:
+    mission, plan = planned_mission(seed, starts_full=starts_full)
     result = Rehearsal(mission, seed=seed).run(plan)
     return Flown(seed, mission.name, plan.total_time_s, len(plan.sorties), has_full_sortie(mission, plan), result)
 
@@ -70,13 +71,17 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--each", action="store_true", help="print a line for each mission")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one run's events, and do no other")
+    parser.add_argument("--part-charged", action="store_true", help="one drone in four starts at 60%%")
     arguments = parser.parse_args()
+    starts_full = not arguments.part_charged
     if arguments.show is not None:
-        result, (mission, plan) = fly(arguments.show).result, planned_mission(arguments.show)
+        mission, plan = planned_mission(arguments.show, starts_full=starts_full)
+        result = fly(arguments.show, starts_full).result
         print(event_log(result), describe_run(plan, result, mission), sep="\n")
         return
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        runs = list(pool.map(fly, range(arguments.first_seed, arguments.first_seed + arguments.missions)))
+        seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
+        runs = list(pool.map(partial(fly, starts_full=starts_full), seeds))
     if arguments.each:
         print(*runs, sep="\n")
     print_figures(runs)

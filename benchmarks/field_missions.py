@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavugv_planner.model.approach import with_approach_for_work
 from uavugv_planner.model.environment import Terrain, Wind
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.geometry import Point
@@ -49,10 +50,12 @@ KINDS = (PARK, PARK, FARM, FARM, FARM, RANCH, FIELD, FIELD, FENCE, ESTATE)
 
 
 @lru_cache(maxsize=1)
-def planned_mission(number: int) -> tuple[Mission, Plan]:
+def planned_mission(number: int, *, starts_full: bool = False) -> tuple[Mission, Plan]:
     """The first of this number's draws that has a plan. Its kind follows from the number."""
     for attempt in count():
         mission = draw_mission(Random(f"mission {number} {attempt}"), KINDS[number % len(KINDS)])
+        if starts_full:
+            mission = replace(mission, uav=replace(mission.uav, charge=1.0))
         try:
             return mission, plan(mission, SEARCH)
         except NoPlanError:
@@ -89,6 +92,7 @@ def draw_mission(random: Random, kind: Kind) -> Mission:
         standoff_shrinks=True,
         margins=True,
     )
+    mission = with_approach_for_work(mission)
     return replace(mission, zones=_draw_zones(random, mission, kind.span_m)) if random.random() < 1 / 3 else mission
 
 

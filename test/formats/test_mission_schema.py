@@ -25,5 +25,5 @@ def test_an_editor_marks_a_fault(change):
 
 @pytest.mark.parametrize(("model", "entry"), [(Ugv, UgvEntry), (Uav, UavEntry), (Charger, ChargerEntry)])
 def test_the_file_has_a_key_for_each_figure_of_the_model(model, entry):
-    figures = {field.name for field in fields(model)} - {"charge_source", "unscaled_times_s"}
+    figures = {field.name for field in fields(model)} - {"charge_source", "unscaled_times_s", "unscaled_approach_s"}
     assert figures == set(entry.model_fields) - {"profile", "battery_mah", "battery_v"}

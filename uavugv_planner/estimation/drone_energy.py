@@ -220,7 +220,9 @@ class DroneEnergy:
         tally = self._tally
         self._flight_s += tally.duration_s
         level_share = level_flight_share(tally.rise_m / tally.duration_s)
-        self._pack.flew(tally.duration_s, level_share)
+        # A pack is judged by its sag in a hover. Under a climb or a dash into the wind a healthy one sags more.
+        hover_share = self._model_w["hover"] * tally.duration_s / tally.energy_j if tally.energy_j else 1.0
+        self._pack.flew(tally.duration_s, min(level_share, hover_share))
         if tally.measured_s:
             stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
             self._powers[self._activity].add(

@@ -99,12 +99,12 @@ class PackFilter(Kalman):
         self._inherit(TOP, LEVEL, 1 / share)
         self.covariance[TOP, TOP] += sigma**2
 
-    def judge_by_sag(self, level_share: float = 1.0) -> None:
+    def judge_by_sag(self, hover_share: float = 1.0) -> None:
         """Once, early in a pack's first flight: its sag shows it weak long before the fall of its voltage does.
 
-        `level_share` is the part of the load that is not for climbing, under which a healthy pack sags more too.
+        `hover_share` is the part of the present load that a hover would be.
         """
-        excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load * level_share - self.cell.healthy_sag_v, 0.0)
+        excess_v = max((self.hover_sag_v + self.mean[COLD]) * self._load * hover_share - self.cell.healthy_sag_v, 0.0)
         gradient = np.eye(SIZE)[COLD]
         self.correct(gradient, 1.5 * excess_v - self.mean[COLD], (0.005 + 0.3 * excess_v) ** 2)
         if excess_v:

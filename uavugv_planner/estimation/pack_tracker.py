@@ -74,9 +74,9 @@ class PackTracker:
                 kalman.mark_share(1.0, _FULL_SIGMA)
                 kalman.mean[DRAIN] *= min(kalman.mean[TOP], 1.0)
 
-    def flew(self, duration_s: float, level_share: float = 1.0) -> None:
+    def flew(self, duration_s: float, hover_share: float = 1.0) -> None:
         if self.cells and self.flown_s < _SAGGED_S <= self.flown_s + duration_s:
-            self.filter.judge_by_sag(level_share)
+            self.filter.judge_by_sag(hover_share)
         self.flown_s += duration_s
 
     def weigh_gauge(self, gauge_share: float, stretch: Stretch, may_rise: bool) -> None:

@@ -4,6 +4,7 @@ import math
 
 _MEMORY_S = 1200.0
 _ENOUGH_S = 3.0
+_PRIOR_S, _PRIOR_FADES_S = 20.0, 60.0
 
 
 class MeanPower:
@@ -17,8 +18,11 @@ class MeanPower:
         return self.time_s >= _ENOUGH_S
 
     def ratio(self, otherwise: float = 1.0) -> float:
-        """Measured over stated power."""
-        return self.ratio_s / self.time_s if self.known else otherwise
+        """Measured over stated power. One climb or one upwind leg misleads, so at first `otherwise` counts too."""
+        if not self.known:
+            return otherwise
+        prior_s = _PRIOR_S * math.exp(-self.time_s / _PRIOR_FADES_S)
+        return (self.ratio_s + otherwise * prior_s) / (self.time_s + prior_s)
 
     @property
     def sigma(self) -> float:

@@ -29,6 +29,7 @@ Notice = Literal[
     "left_out",
     "rover_reserve_used",
     "work_put_off",
+    "work_taken_up",
     "rover_late",
     "landing_moved",
     "ground_landing",

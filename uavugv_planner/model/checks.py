@@ -27,7 +27,7 @@ Slope = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=90)]
 Pitch = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-90, le=90)]
 Overlap = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=0.99)]
 NonNegativeOrInf = Annotated[float, Field(strict=True, ge=0)]
-RulesVersion = Annotated[int, Field(strict=True, ge=1, le=2)]
+RulesVersion = Annotated[int, Field(strict=True, ge=1, le=3)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 
 

@@ -3,14 +3,20 @@
 from dataclasses import dataclass
 
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import Vehicle
+from uavugv_planner.model.vehicles import Chemistry, Vehicle
 
 # All are shares of a battery.
 _LEAST_RESERVE = 0.04
-_FIRST_SORTIE_MARGIN = 0.025  # a pack that has rested is known well
-_LATER_SORTIE_MARGIN = 0.10  # after a flight, the charge is known only from a count and a voltage under load
+_FULL_PACK_MARGIN = 0.025  # a pack that starts full is known well
+# Otherwise the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
+_DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
+_UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
+_FULL_FROM = 0.97
 _CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
 _ROVER_MARGIN = 0.01
+# By momentum theory, for a full sortie of a small quadrotor.
+_EASY_AIRSPEED_MPS = 10.0
+_MARGIN_PER_AIRSPEED_MPS, _MARGIN_PER_WIND_MPS = 0.022, 0.016
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,12 +51,23 @@ def bare_limits(mission: Mission) -> Limits:
 def limits_with_margins(mission: Mission) -> Limits:
     """The limits that allow for all that the executive will ask."""
     uav, ugv = mission.uav, mission.ugv
+    first, later = _FULL_PACK_MARGIN, _DOUBTED_PACK_MARGIN[uav.chemistry]
+    if uav.charge < _FULL_FROM:
+        first = later = _UNFLOWN_PACK_MARGIN
+    floor = operating_reserve(uav) + _wind_margin(mission)
     return Limits(
-        uav_first_floor_wh=uav.battery_wh * min(operating_reserve(uav) + _FIRST_SORTIE_MARGIN, 1.0),
-        uav_floor_wh=uav.battery_wh * min(operating_reserve(uav) + _LATER_SORTIE_MARGIN, 1.0),
+        uav_first_floor_wh=uav.battery_wh * min(floor + first, 1.0),
+        uav_floor_wh=uav.battery_wh * min(floor + later, 1.0),
         uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
     )
+
+
+def _wind_margin(mission: Mission) -> float:
+    """The model's power ignores the wind. A real drone's rises with its airspeed, and upwind legs last longest."""
+    wind_mps = mission.wind.speed_mps
+    too_fast_mps = max(mission.uav.speed_mps + wind_mps - _EASY_AIRSPEED_MPS, 0.0)
+    return min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
 
 
 def operating_reserve(vehicle: Vehicle) -> float:

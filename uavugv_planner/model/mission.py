@@ -57,7 +57,7 @@ class Mission:
     standoff_shrinks: bool = False  # for a default that the user did not ask for
     other_sites: tuple[Site, ...] = ()  # not to be surveyed, but the rover keeps its stand-off from them
     margins: bool = False  # whether a new plan allows for the executive's margins; see `margins.limits_of`
-    plan_rules: RulesVersion = 1  # the version of the rules for a plan that states none; 2 in a file of format 2
+    plan_rules: RulesVersion = 1  # the version of the rules for a plan that states none; 3 in a file of format 2
 
     def __post_init__(self) -> None:
         check_fields(self, "")

@@ -9,8 +9,9 @@ from uavugv_planner.model.vehicles import ChargeSource
 
 # A plan this close to its lower bound counts as proven optimal.
 OPTIMAL_GAP = 1e-4
-RULES = 2  # today's, under which the planners plan
-FIRST_RULES = 1  # take-off and landing times ignore the height, and a detour may leave the range
+RULES = 3  # today's, under which the planners plan
+SECOND_RULES = 2  # the default approach_s ignores the speed and the work
+FIRST_RULES = 1  # as those; also, take-off and landing times ignore the height, and a detour may leave the range
 UNSTATED_RULES = 0  # the plan is judged by its mission's `plan_rules`
 
 
@@ -109,7 +110,10 @@ def rules_of(mission: Mission, plan: Plan) -> int:
 
 def as_judged(mission: Mission, plan: Plan) -> Mission:
     """The mission under the rules that the plan was made under."""
-    if rules_of(mission, plan) > FIRST_RULES or mission.uav.unscaled_times_s is None:
-        return mission
-    takeoff_s, landing_s = mission.uav.unscaled_times_s
-    return replace(mission, uav=replace(mission.uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None))
+    rules, uav = rules_of(mission, plan), mission.uav
+    if rules <= SECOND_RULES and uav.unscaled_approach_s is not None:
+        uav = replace(uav, approach_s=uav.unscaled_approach_s, unscaled_approach_s=None)
+    if rules == FIRST_RULES and uav.unscaled_times_s is not None:
+        takeoff_s, landing_s = uav.unscaled_times_s
+        uav = replace(uav, takeoff_s=takeoff_s, landing_s=landing_s, unscaled_times_s=None)
+    return mission if uav is mission.uav else replace(mission, uav=uav)

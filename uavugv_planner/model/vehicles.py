@@ -108,6 +108,8 @@ class Uav(Vehicle):
     chemistry: Chemistry = "lipo"  # of the pack; it tells what a voltage says of the charge
     # Where `takeoff_s` or `landing_s` followed the height: the two as a plan under the first rules took them.
     unscaled_times_s: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    # Where `approach_s` followed the speed and the work: what a plan under the first two rules took.
+    unscaled_approach_s: float | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_fields(self, "uav.")

@@ -2,9 +2,11 @@
 
 import cmath
 import math
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
+from uavugv_planner.model.approach import mean_approach_s
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.profiles import UAV_PROFILES, uav_from_profile
 from uavugv_planner.simulation.conditions import Conditions
@@ -67,6 +69,7 @@ class Performance:
             for realistic in (False, True)
             for altitude_m in (uav.altitude_m, profile["altitude_m"].value)
         ]
+        guesses.append(replace(guesses[0], approach_s=mean_approach_s(truth)))
         self._takeoff_s, self._landing_s, approach_s, climb_wh_per_m = (
             conditions.true_figure(f"uav.{key}", getattr(uav, key), *(getattr(guess, key) for guess in guesses))
             for key in ("takeoff_s", "landing_s", "approach_s", "climb_wh_per_m")

@@ -20,10 +20,10 @@ def command(
     from dataclasses import replace
 
     from uavugv_planner.formats.results.summary import summarize
-    from uavugv_planner.model.plan import FIRST_RULES, rules_of
+    from uavugv_planner.model.plan import FIRST_RULES, RULES, rules_of
 
     mission, plan = options.read_planned(mission_file, plan_file, sites, base, encoding=encoding)
     say(summarize(mission, replace(plan, ugv_start=None, uav_start=None)))  # the mission has the charges as judged
     say(f"\n{plan_file} is valid: it keeps every rule.")
     if rules_of(mission, plan) == FIRST_RULES:
-        say('It was judged by the rules of the first release. For those of today, give it the key "rules": 2.')
+        say(f'It was judged by the rules of the first release. For those of today, give it the key "rules": {RULES}.')

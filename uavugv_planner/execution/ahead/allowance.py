@@ -1,10 +1,13 @@
 """The limits on both batteries for the rest of a mission: the stated margins, and the doubt of the estimates."""
 
+from dataclasses import astuple, fields, replace
 from typing import NamedTuple
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
+from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.flight.rendezvous import SETTING_OFF_S
+from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.margins import Limits, limits_with_margins, operating_reserve
 from uavugv_planner.model.mission import Mission
 
@@ -15,6 +18,11 @@ _HIGHEST_CHARGE = 0.99  # a charge that tapers never ends
 class Allowance(NamedTuple):
     planned: Limits  # the margins, and never less than `least`. Plans are timed by these, and new ones made
     least: Limits  # what a launch will insist on. A plan holds for as long as it keeps these
+
+    def with_share_of_margins(self, share: float) -> Limits:
+        """From `least` at 0 to `planned` at 1."""
+        pairs = zip(fields(Limits), astuple(self.least), astuple(self.planned), strict=True)
+        return Limits(**{key.name: least + share * (planned - least) for key, least, planned in pairs})
 
 
 def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: bool) -> Allowance:
@@ -32,6 +40,9 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
     if not mission.margins:
         return Allowance(least, least)
     stated, raised_wh = limits_with_margins(mission), (reserve - operating_reserve(uav)) * uav.battery_wh
+    if has_flown:  # the margins go by the charge that the mission began with, and the learned power has the wind in it
+        began = replace(uav, charge=learner.stated.uav.charge)
+        stated = limits_with_margins(measured_mission(mission, uav=began, ugv=ugv, wind=Wind()))
     first_wh, later_wh = (
         min(max(stated.uav_floor_of_wh(index) + raised_wh, floor_wh), uav.battery_wh) for index in (int(has_flown), 1)
     )
@@ -45,9 +56,8 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
 
 
 def _doubt(learner: Learner, reserve: float) -> float:
-    """The share that the launch's caution takes off the landing of the longest sortie that could be flown."""
+    """The share that the launch's caution takes off a landing near the reserve. A charge changes that little."""
     likely, cautious = learner.uav(), learner.uav(LAUNCH_CAUTION)
     level_doubt = likely.charge - cautious.charge
-    fullest = max(likely.charge, learner.charge_rate.ceiling if learner.charge_rate.power_w else 0.0)
-    usable = max(fullest - level_doubt - reserve, 0.0)
-    return level_doubt + usable * (1 - cautious.battery_wh / likely.battery_wh)
+    flown = max(cautious.charge - reserve, 0.0)
+    return level_doubt + flown * (1 - cautious.battery_wh / likely.battery_wh)

@@ -10,7 +10,7 @@ from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.allowance import Allowance, allowance
 from uavugv_planner.execution.ahead.forecast import Forecast
 from uavugv_planner.execution.ahead.keeping import wanted_sorties
-from uavugv_planner.execution.ahead.replanning import as_measured, forecast
+from uavugv_planner.execution.ahead.replanning import Pace, as_measured, forecast
 from uavugv_planner.execution.ahead.timetable import Timetable
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.problems import Problem
@@ -27,6 +27,7 @@ from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.options import PlanOptions
 
 _ITERATIONS = 200
+_BEARABLE = 2.0  # times a little; a plan that is later than this may be worth changing
 _REVIEW_S = 20.0
 _HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
 _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
@@ -206,9 +207,12 @@ class Itinerary:
         mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position)
         reserve = run.floors().reserve + self._extra_reserve
         allowed = allowance(mission, run.learner, reserve, has_flown=run.record.sorties > 0)
-        content_with_s = -math.inf if self._search_wanted else self.timetable.bearable_s
+        time_left_s = self.timetable.end_s - run.now.t_s
+        pace = Pace(
+            time_left_s, -math.inf if self._search_wanted else time_left_s + _BEARABLE * self.timetable.little_s
+        )
         journalled = run.record.plan_text is not None if run.writer.keeps else None
-        self._job = submit(self._pool, _answer, mission, allowed, options, content_with_s, journalled)
+        self._job = submit(self._pool, _answer, mission, allowed, options, pace, journalled)
         self._search_wanted = False
 
     def _adopt(self, new: Forecast, sorties_wanted: int, plan_text: str | None) -> None:
@@ -249,11 +253,9 @@ def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:
     return share_in_words(name, (covered.flown_m + planned_m) / whole_m if whole_m else 0.0)
 
 
-def _answer(
-    mission: Mission, allowed: Allowance, options: PlanOptions, content_with_s: float, journalled: bool | None
-) -> _Answer:
+def _answer(mission: Mission, allowed: Allowance, options: PlanOptions, pace: Pace, journalled: bool | None) -> _Answer:
     """`journalled` tells whether the journal has the earlier plan. It is None without a journal."""
-    new, earlier = forecast(mission, allowed, options, content_with_s), options.earlier_plan
+    new, earlier = forecast(mission, allowed, options, pace), options.earlier_plan
     is_news = journalled is not None and (new.change or not journalled)
     plan_text = dump_plan(new.mission, new.plan) if new.plan and is_news else None
     return _Answer(new, len(wanted_sorties(earlier, mission)) if earlier else 0, plan_text)

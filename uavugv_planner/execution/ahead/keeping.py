@@ -1,6 +1,7 @@
 """Keeps to the plan that the operator has seen: its remaining paths, timed anew from the measured state."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,9 +20,10 @@ from uavugv_planner.model.tasks import Line
 from uavugv_planner.planning.schedule import schedule
 
 _FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
-# A plan may use all of the rover's spare charge and all of max_flight_s, and what is measured wavers.
+# A plan may use all of the rover's spare charge, its time and max_flight_s, and what is measured wavers.
 _UGV_GAUGE_DIP = 0.02  # of the rover's reserve
 _OVERTIME = 1.02
+_NO_TIME_S = 1.0
 
 
 class Rest(NamedTuple):
@@ -33,7 +35,8 @@ def wanted_sorties(earlier: Plan, mission: Mission) -> list[Sortie]:
     return [sortie for sortie in earlier.sorties if _is_wanted(sortie, mission)]
 
 
-def rest_of(earlier: Plan, mission: Mission, allowance: Allowance) -> Rest:
+def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: float) -> Rest:
+    """`time_left_s` is until the end that the operator was told."""
     paths = [
         SortiePaths(*(getattr(sortie, key) for key in SortiePaths._fields))
         for sortie in wanted_sorties(earlier, mission)
@@ -45,9 +48,13 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance) -> Rest:
     if not ferry:
         return Rest(None, "the rover has no way to the next take-off")
     mission, paths = replace(mission, start=ferry[0]), [paths[0]._replace(ferry_path=ferry), *paths[1:]]
+
+    def timed_by(share_of_margins: float) -> Plan:
+        return schedule(mission, paths, earlier.return_path, allowance.with_share_of_margins(share_of_margins))
+
     # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
-    for limits in dict.fromkeys(allowance):
-        timed = schedule(mission, paths, earlier.return_path, limits)
+    for share in dict.fromkeys((_margins_on_time(timed_by, time_left_s), 0.0)):
+        timed = timed_by(share)
         if not (fault := _fault(planned_part(timed, mission), timed, allowance.least)):
             break
     else:
@@ -58,8 +65,18 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance) -> Rest:
     return Rest(kept, "the work that is left is not the plan's" if kept.left_out else "")
 
 
+def _margins_on_time(timed_by: Callable[[float], Plan], time_left_s: float) -> float:
+    """The share of the margins that can be waited for without ending late. The time is nearly linear in it."""
+    if (slowest_s := timed_by(1.0).total_time_s) <= time_left_s:
+        return 1.0
+    quickest_s = timed_by(0.0).total_time_s
+    if slowest_s - quickest_s < _NO_TIME_S:
+        return 1.0
+    return max((time_left_s - quickest_s) / (slowest_s - quickest_s), 0.0)
+
+
 def _fault(mission: Mission, timed: Plan, least: Limits) -> str:
-    ugv = replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GAUGE_DIP))
+    ugv = replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GAUGE_DIP), early_s=0.0)
     limit_s = mission.uav.flight_limit_s
     uav = replace(mission.uav, max_flight_s=limit_s * _OVERTIME if limit_s < math.inf else None)
     tolerant = replace(mission, ugv=ugv, uav=uav)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.ahead.allowance import Allowance
@@ -28,6 +29,13 @@ _UGV_DIPS = 0.1, 0.25  # shares of the rover's reserve that are spent if all the
 _WORTH_A_CHANGE = 0.02  # a plan that holds gives way only to one that is this much quicker
 _PATIENT_SEARCH = 5  # the last search before work is left out takes this many times as long
 _LEAST_HEADWAY_MPS = 0.01
+
+
+class Pace(NamedTuple):
+    """How long the rest may take."""
+
+    time_left_s: float  # until the end that the operator was told
+    bearable_s: float  # if the earlier plan takes longer than this, a quicker one is looked for
 
 
 def as_measured(mission: Mission, sites: Sequence[Task], learner: Learner, position: Point) -> Mission:
@@ -60,17 +68,17 @@ def _with_fixed_standoffs(mission: Mission, sites: Sequence[Site]) -> Mission:
     return replace(mission, sites=own, other_sites=others, standoff_shrinks=False)
 
 
-def forecast(mission: Mission, allowance: Allowance, options: PlanOptions, content_with_s: float) -> Forecast:
+def forecast(mission: Mission, allowance: Allowance, options: PlanOptions, pace: Pace) -> Forecast:
     """May take seconds, so on a rover it runs beside the control loop.
 
-    `options.earlier_plan` is kept if it holds. Only if it takes over `content_with_s` is a quicker one looked for.
+    `options.earlier_plan` is kept if it holds.
     """
     if mission.terrain or mission.standoffs or not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)) or mission.origin)
-    search = _Search(mission, allowance, options)
+    search = _Search(mission, allowance, options, pace)
     kept = search.rest()
     if kept.forecast and not kept.fault:
-        return search.quicker_than(kept.forecast, content_with_s) or kept.forecast
+        return search.quicker_than(kept.forecast) or kept.forecast
     return search.whole(kept.fault) or search.last_resort(kept)
 
 
@@ -79,14 +87,15 @@ class _Search:
     mission: Mission
     allowance: Allowance
     options: PlanOptions
+    pace: Pace
 
     def rest(self) -> Rest:
         earlier = self.options.earlier_plan
-        return rest_of(earlier, self.mission, self.allowance) if earlier else Rest(None)
+        return rest_of(earlier, self.mission, self.allowance, self.pace.time_left_s) if earlier else Rest(None)
 
-    def quicker_than(self, kept: Forecast, content_with_s: float) -> Forecast | None:
+    def quicker_than(self, kept: Forecast) -> Forecast | None:
         assert kept.plan
-        if kept.plan.total_time_s <= content_with_s:
+        if kept.plan.total_time_s <= self.pace.bearable_s:
             return None
         new = self._attempt(self.mission, self.allowance.planned)
         if new is None or new.total_time_s > kept.plan.total_time_s * (1 - _WORTH_A_CHANGE):
@@ -128,7 +137,7 @@ class _Search:
         lines = [as_line(mission, mission.coverages[name], parts) for name, parts in lanes.items()]
         areas = tuple(area for area in mission.areas if area.name not in lanes)
         mission = replace(mission, areas=areas, lines=(*mission.lines, *lines))
-        hurried = _Search(mission, self.allowance, replace(self.options, time_limit_s=limit_s and limit_s / 4))
+        hurried = replace(self, mission=mission, options=replace(self.options, time_limit_s=limit_s and limit_s / 4))
 
         def attempt(part: Mission) -> Plan | None:
             return hurried._attempt(part, self.allowance.least)
@@ -143,7 +152,7 @@ class _Search:
         for dip in _UGV_DIPS:
             ugv = replace(self.mission.ugv, reserve=self.mission.ugv.reserve * (1 - dip))
             planned, least = (replace(limits, ugv_floor_wh=ugv.reserve_wh) for limits in self.allowance)
-            yield _Search(replace(self.mission, ugv=ugv), Allowance(planned, least), self.options)
+            yield replace(self, mission=replace(self.mission, ugv=ugv), allowance=Allowance(planned, least))
 
     def _attempt(self, mission: Mission, limits: Limits) -> Plan | None:
         try:

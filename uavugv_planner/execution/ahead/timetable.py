@@ -14,7 +14,6 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 
 _LITTLE_SHARE, _LITTLE_S = 0.03, 30.0  # the end may move by the more of these without a word
-_BEARABLE = 1.5  # times that little
 _FIGURE_CHANGED = 0.03
 _WIND_CHANGED_MPS = 0.5
 _CHARGE_CHANGED = 0.03  # of the drone's battery
@@ -26,7 +25,7 @@ class Timetable:
     def __init__(self, run: Run, shown: Plan | None) -> None:
         self.end_s = math.inf  # as last told
         self._run, self._begun_s = run, run.now.t_s
-        self._takeoffs_s: dict[Polyline, float] = {}  # as last told, by each sortie's flight path
+        self._takeoffs_s: dict[Polyline, float] = {}  # as first planned, by each sortie's flight path
         self._figures = run.mission  # those that the told times rest on
         self._causes: dict[str, str] = {}  # what has happened since the times were last compared
         self._forecast: Forecast | None = None
@@ -40,13 +39,8 @@ class Timetable:
         return max(_LITTLE_SHARE * (self.end_s - self._begun_s), _LITTLE_S) if self.end_s < math.inf else 0.0
 
     @property
-    def bearable_s(self) -> float:
-        """The rest may take this long before a quicker plan is looked for."""
-        return self.end_s - self._run.now.t_s + _BEARABLE * self.little_s
-
-    @property
     def takeoff_due_s(self) -> float:
-        """When the next sortie should leave: as forecast, or as the operator was told if that is sooner."""
+        """When the next sortie should leave: as forecast, or as first planned if that is sooner."""
         assert self._forecast
         assert self._forecast.plan
         sortie = self._forecast.plan.sorties[0]
@@ -83,7 +77,7 @@ class Timetable:
         elif self.end_s < math.inf and not self._tell_time(end_s, self._why(new)):
             self._causes.clear()
             return
-        self._promise(new.plan, made_s)
+        self._promise(new.plan, made_s, is_new=bool(new.change))
         self._figures = new.mission
 
     def launched(self) -> None:
@@ -101,9 +95,10 @@ class Timetable:
         if self.end_s < math.inf and self._tell_time(self._run.now.t_s, self._why(None)):
             self.end_s = self._run.now.t_s
 
-    def _promise(self, plan: Plan, from_s: float) -> None:
+    def _promise(self, plan: Plan, from_s: float, *, is_new: bool = False) -> None:
+        if is_new or not self._takeoffs_s:
+            self._takeoffs_s = {sortie.uav_path: from_s + sortie.takeoff_time_s for sortie in plan.sorties}
         self.end_s = from_s + plan.total_time_s
-        self._takeoffs_s = {sortie.uav_path: from_s + sortie.takeoff_time_s for sortie in plan.sorties}
         self._causes.clear()
 
     def _tell_time(self, end_s: float, why: str) -> bool:

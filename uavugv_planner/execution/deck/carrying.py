@@ -5,6 +5,7 @@ import math
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary, first_task
 from uavugv_planner.execution.deck.departure import AT_THE_PAD_M, Departure
+from uavugv_planner.execution.deck.watch import NEARLY_FULL, Seated
 from uavugv_planner.execution.routes import suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
@@ -63,6 +64,9 @@ class Waiting:
 
     def tick(self) -> Trigger | Decision:
         run, itinerary, departure = self._run, self._itinerary, self._departure
+        # The deck's check will need a creep, after which the turnaround begins anew. So it comes first.
+        if run.drone.deck.seated is not Seated.PROVEN and not _charger_can_tell(run):
+            return Trigger.DECK_IN_DOUBT
         obstacle, short = departure.obstacle(), departure.shortfall() > 0
         if obstacle:
             itinerary.blocked(obstacle, quietly=obstacle == run.now.hold or obstacle.is_a(problems.TOO_WINDY))
@@ -110,6 +114,11 @@ class Returning:
         # A charger that was given up for dead stays on, to show whether it has come back.
         retry = bool(itinerary.forecast) and not run.record.homeward and run.learner.charge_rate.power_w == 0
         return Decision("driving home", drive=True, charge=retry)
+
+
+def _charger_can_tell(run: Run) -> bool:
+    """Whether the drone's voltage can show that it is on deck."""
+    return run.mission.charger.power_w > 0 and run.learner.drone.share < NEARLY_FULL
 
 
 def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:

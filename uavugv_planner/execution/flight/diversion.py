@@ -2,24 +2,19 @@
 
 import math
 from concurrent.futures import Future
-from typing import Literal, NamedTuple
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.background import submit
-from uavugv_planner.execution.flight.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation, work_of
+from uavugv_planner.execution.flight.choice import Choice, Question, answer
+from uavugv_planner.execution.flight.choice import Order as Order
+from uavugv_planner.execution.flight.put_off import PutOff
+from uavugv_planner.execution.flight.rendezvous import HOLD_S, SETTING_OFF_S, Meeting, Situation
 from uavugv_planner.execution.flight.tracking import Tracker
 from uavugv_planner.execution.rover.driver import ARRIVED_M, STALL_S
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Notice, Severity
-from uavugv_planner.model.geometry import Point, Polyline
-from uavugv_planner.vehicles.flight import Flight, Step
-
-Order = Literal[
-    "survey",  # fly the sortie
-    "recall",  # leave the work and land soon
-    "stop",  # as recall, and the rover drives as little as possible
-    "pinned",  # as recall, and the rover does not drive at all
-]
+from uavugv_planner.model.geometry import Point
+from uavugv_planner.vehicles.flight import Flight
 
 ALIGNED_M = 0.35  # the most by which a parked rover may miss the landing point
 LEAD_S = 12.0  # a flight is changed at least this long before it would land beside the rover
@@ -33,38 +28,15 @@ _BLIND_CAUTION = 3.0  # standard deviations taken off the charge while the batte
 _CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
 
 
-class _Question(NamedTuple):
-    """All that choosing a meeting needs, so that it can be done on another thread."""
-
-    situation: Situation
-    current: Meeting
-    doubt: float  # by which the charge at its landing could be lower
-    dropped: frozenset[str]
-    order: Order
-    route: Polyline | None  # along which the rover could meet the drone; None if it is not known where the rover is
-    rover: Point
-    moving: bool
-    can_go_on: bool  # the battery covers the flight as it is
-    may_wait: bool  # the flight is sound, and only the rover is stuck
-    may_stay: bool  # the flight is sound, and would land well clear of the rover
-    stalled_s: float
-    clear_m: float
-    only_the_wait: bool = False  # is to change
-
-
-class _Choice(NamedTuple):
-    meeting: Meeting
-    flight: Flight
-
-
 class Diversion:
     def __init__(self, run: Run, tracker: Tracker) -> None:
         self.on_ground = False  # the flight was chosen to end on the ground
         self.rover_needed = False  # a flight was chosen for which the rover must drive, even in a pause
         self._run, self._tracker = run, tracker
         self._thought_s = self._deaf_s = -math.inf
-        self._job: tuple[Future[_Choice | None], _Question, int] | None = None
+        self._job: tuple[Future[Choice | None], Question, int] | None = None
         self._told: set[str] = set()
+        self._put_off = PutOff()
         self._due: Flight | None = None  # waits for the journal
         self._fallback: tuple[bool, Point] | None = None  # what held before the upload under way
 
@@ -86,7 +58,7 @@ class Diversion:
         if self._job is None and self._due is None and run.now.t_s >= max(self._thought_s + _THINK_S, self._deaf_s):
             self._thought_s = run.now.t_s
             if question := self._ask(order, deck_ready):
-                self._job = submit(run.router, _answer, question), question, tracker.step
+                self._job = submit(run.router, answer, question), question, tracker.step
         if self._job and self._job[0].done():
             (job, question, step), self._job = self._job, None
             if (choice := job.result()) and step == tracker.step and run.now.t_s - self._thought_s <= _FRESH_S:
@@ -108,50 +80,33 @@ class Diversion:
             if self._is_news(text):
                 run.report("warning", problems.UPLOAD_FAILED(text))
 
-    def _ask(self, order: Order, deck_ready: bool) -> _Question | None:
+    def _ask(self, order: Order, deck_ready: bool) -> Question | None:
         """None if the flight is good as it is."""
-        run, tracker, driver = self._run, self._tracker, self._run.rover.driver
-        uav, floors, speed_mps = run.learner.uav(self._caution()), run.floors(), run.learner.ugv_speed.mps
-        setting_off_s = SETTING_OFF_S / (3 if run.now.rover.speed_mps > speed_mps / 2 else 1)
-        situation = Situation(
-            *(run.mission, uav, floors, tracker.position, tracker.held_s, speed_mps, setting_off_s),
-            takeoff=tracker.takeoff,
-            height_m=tracker.height_m,
-            wind=run.learner.wind,
-            rover_heading_deg=run.now.rover_heading_deg,
-            flown_s=tracker.flown_s,
-        )
-        ahead = tracker.waypoints()
+        run, tracker, driver, situation = self._run, self._tracker, self._run.rover.driver, self._situation()
+        floors = situation.floors
         astray = driver.arrived and math.dist(driver.position, tracker.landing) > ALIGNED_M
         rover_path = driver.remaining() if self.aims_at_deck() and not astray else None
-        current = situation.meeting(ahead, tracker.flight.landing, rover_path)
+        current = situation.meeting(tracker.waypoints(), tracker.flight.landing, rover_path)
+        doubt = run.learner.landing_doubt(situation.uav, current.share)
         unwanted = any(order != "survey" or step.task in run.record.dropped for step in current.work)
-        unwanted |= situation.overruns(current)
-        sound = (
-            tracker.sent is None and not unwanted and current.share >= (floors.survey if current.work else floors.wait)
-        )
-        doubt = run.learner.landing_doubt(uav, current.share)
-        overlong = sound and rover_path is not None and self._waits_too_long(situation, current, doubt)
-        if sound and deck_ready and not overlong:
-            return None
+        affordable = current.share >= (floors.survey if current.work else floors.wait)
+        sound = tracker.sent is None and affordable and not unwanted and not situation.overruns(current)
         left_s = tracker.earliest_descent_s() - run.now.t_s
-        near = math.dist(driver.position, tracker.landing) < run.settings.clear_m + speed_mps
+        near = math.dist(driver.position, tracker.landing) < run.settings.clear_m + situation.rover_mps
         held = bool(run.now.hold) and not driver.arrived
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
-        is_good = deck_ready
-        if sound and rover_path and not stuck and (order in ("survey", "recall") or self.rover_needed or near):
-            in_time = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= self._likely_left_s(current)
-            is_good = in_time and current.rover_s - current.drone_s <= HOLD_S + LEAD_S
-            if is_good and not overlong:
-                return None
+        rover_drives_on = not stuck and (order in ("survey", "recall") or self.rover_needed or near)
         lost = bool(driver.pose.lost) and not driver.parked
-        settling = stuck and not driver.parked and not lost and run.now.rover.speed_mps > 0 and left_s > LEAD_S
-        if settling:  # where it will stand is not yet known
-            return None
-        return _Question(
+        better = None
+        if sound and (deck_ready or (rover_path and rover_drives_on and self._rover_in_time(current))):
+            if (better := self._better(situation, current, doubt, order)) is None:
+                return None
+        elif stuck and not driver.parked and not lost and run.now.rover.speed_mps > 0 and left_s > LEAD_S:
+            return None  # where it will stand is not yet known
+        return Question(
             situation=situation,
             current=current,
-            doubt=doubt,
+            doubt=run.learner.landing_doubt(situation.uav, better.share) if better else doubt,
             dropped=frozenset(run.record.dropped),
             order=order,
             route=None if lost else (driver.position,) if stuck or astray else driver.remaining(),
@@ -162,8 +117,34 @@ class Diversion:
             may_stay=sound and not near and (self.on_ground or bool(current.work)),
             stalled_s=max(driver.stalled_s, run.now.held_s),
             clear_m=run.settings.clear_m + 1,
-            only_the_wait=overlong and (is_good or deck_ready),
+            chosen=better,
         )
+
+    def _situation(self) -> Situation:
+        run, tracker, speed_mps = self._run, self._tracker, self._run.learner.ugv_speed.mps
+        setting_off_s = SETTING_OFF_S / (3 if run.now.rover.speed_mps > speed_mps / 2 else 1)
+        return Situation(
+            *(run.mission, run.learner.uav(self._caution()), run.floors()),
+            *(tracker.position, tracker.held_s, speed_mps, setting_off_s),
+            takeoff=tracker.takeoff,
+            height_m=tracker.height_m,
+            wind=run.learner.wind,
+            rover_heading_deg=run.now.rover_heading_deg,
+            flown_s=tracker.flown_s,
+        )
+
+    def _rover_in_time(self, current: Meeting) -> bool:
+        has_lead = current.rover_s + min(0.1 * current.rover_s, LEAD_S) + LEAD_S <= self._likely_left_s(current)
+        return has_lead and current.rover_s - current.drone_s <= HOLD_S + LEAD_S
+
+    def _better(self, situation: Situation, current: Meeting, doubt: float, order: Order) -> Meeting | None:
+        """For a flight that is sound: the same with the work that it put off, or with a shorter wait."""
+        run = self._run
+        if order == "survey" and not run.now.hold:
+            whole = self._put_off.affordable(situation, current, run.rover.driver.position, run.record.dropped)
+            if whole:
+                return whole
+        return current if current.rover_path and self._waits_too_long(situation, current, doubt) else None
 
     def _waits_too_long(self, situation: Situation, current: Meeting, doubt: float) -> bool:
         """Whether the wait on board would, if the link were lost now, spend charge that may not be there."""
@@ -187,7 +168,7 @@ class Diversion:
             return _BLIND_CAUTION
         return min(max((_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT), 0.0), 1.0)
 
-    def _adopt(self, question: _Question, meeting: Meeting, flight: Flight) -> None:
+    def _adopt(self, question: Question, meeting: Meeting, flight: Flight) -> None:
         run, tracker, situation, current = self._run, self._tracker, question.situation, question.current
         ahead = current.waypoints
         if ahead and ahead[0].site and tracker.vouched and question.order == "pinned" and question.can_go_on:
@@ -200,7 +181,7 @@ class Diversion:
         moved = math.dist(meeting.landing, current.landing) > ALIGNED_M / 2
         same = tracker.sent is None and meeting.work == current.work and not moved
         longer = 0.95 * meeting.drone_s + wait_s > tracker.earliest_descent_s() - run.now.t_s + lag_s + LEAD_S
-        if not same or longer or question.only_the_wait:
+        if not same or longer or question.chosen:
             self._due = flight
             self._fallback = self._fallback or (self.on_ground, tracker.flight.landing)
             run.recorder.note_flight(self._due)
@@ -209,10 +190,17 @@ class Diversion:
             run.rover.driver.set_route(meeting.rover_path)
         self.on_ground, self.rover_needed = meeting.rover_path is None, self.rover_needed or bool(meeting.rover_path)
 
-    def _tell(self, meeting: Meeting, question: _Question) -> None:
+    def _tell(self, meeting: Meeting, question: Question) -> None:
         run, current, (x, y) = self._run, question.current, meeting.landing
+        if question.chosen and meeting.work != current.work:
+            self._put_off.taken_up()
+            self._told.clear()
+            run.tell("info", "work_taken_up", "the drone's battery will last after all, so it flies the whole sortie")
+            return
         cut = list(dict.fromkeys(step.task for step in current.work if step not in meeting.work))
         if cut := [name for name in cut if name not in run.record.dropped and question.order == "survey"]:
+            if not question.can_go_on:
+                self._put_off.remember(current)
             late = question.situation.overruns(current) and question.can_go_on
             why = "the flight would outlast max_flight_s" if late else "the drone's battery will not last"
             names = ", ".join(f"some of {name!r}" if name in run.mission.coverages else repr(name) for name in cut)
@@ -222,7 +210,7 @@ class Diversion:
             self._tell_once("error", "ground_landing", text)
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
             self._tell_once("warning", "landing_moved", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
-        elif meeting.work == current.work and current.rover_path and not question.only_the_wait:
+        elif meeting.work == current.work and current.rover_path and not question.chosen:
             self._tell_once("info", "rover_late", "the rover is late; the drone will hold for it")
 
     def _tell_once(self, severity: Severity, code: Notice, text: str) -> None:
@@ -233,56 +221,3 @@ class Diversion:
         is_news = text not in self._told
         self._told.add(text)
         return is_news
-
-
-def _answer(question: _Question) -> _Choice | None:
-    situation = question.situation
-    meeting = question.current if question.only_the_wait else _choose(question)
-    return meeting and _Choice(meeting, situation.flight(meeting, situation.wait_s(meeting, question.doubt)))
-
-
-def _choose(question: _Question) -> Meeting | None:
-    """None to leave the flight as it is."""
-    situation, wanted, meeting = question.situation, _wanted_waypoints(question), None
-    if question.may_wait and _can_put_off(question, wanted):
-        return None
-    if question.route:
-        soonest = question.order in ("survey", "recall")
-        meeting = situation.on_deck(wanted, question.route, moving=question.moving, soonest=soonest)
-    if meeting or question.may_stay:
-        return meeting
-    return situation.on_ground(wanted, question.current.landing, question.rover, question.clear_m)
-
-
-def _can_put_off(question: _Question, wanted: list[Step]) -> bool:
-    """Whether the drone can give a stalled rover more time, and still come to it afterwards."""
-    situation = question.situation
-    next_work = next((count for count, step in enumerate(wanted, 1) if step.task), 0)
-    later = situation.on_deck(wanted[:next_work], (question.rover,), moving=False, soonest=True)
-    if later is None or later.share < situation.floors.survey + 0.01:
-        return False
-    return later.work == work_of(wanted[:next_work]) if next_work else question.stalled_s < HOLD_S
-
-
-def _wanted_waypoints(question: _Question) -> list[Step]:
-    """Up to the last of the work that is still wanted, and round none that was dropped."""
-    ahead, situation = list(question.current.waypoints), question.situation
-    if question.order != "survey":
-        return []
-    kept = [at for at, step in enumerate(ahead) if step.task and step.task not in question.dropped]
-    if len(kept) == len(question.current.work):
-        return ahead[: kept[-1] + 1] if kept else []
-    waypoints: list[Step] = []
-    for at in kept:
-        step = ahead[at]
-        if step.stretch and (at == 0 or at - 1 in kept):
-            waypoints.append(step)
-            continue
-        # A pass is entered at its start.
-        goal = [Step("waypoint", step.stretch.start, height_m=ahead[at - 1].height_m), step] if step.stretch else [step]
-        here = situation.place_of(waypoints[-1]) if waypoints else situation.now.place
-        if (corners := situation.corners(here, situation.place_of(goal[0]))) is not None:
-            waypoints += [*corners, *goal]
-        elif step.stretch or (at + 1 in kept and ahead[at + 1].stretch):
-            break
-    return waypoints

@@ -9,6 +9,7 @@ from uavugv_planner.formats.mission.work import camera_of, listed_sites
 from uavugv_planner.formats.mission.zone_placing import placed_zones, point_of
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.text import naming, warn
+from uavugv_planner.model.approach import with_approach_for_work
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
@@ -72,6 +73,8 @@ def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base
     )
     mission = replace(mission, zones=placed_zones(mission, zones, entry.zone_margin_m)) if zones else mission
     mission = _with_derived_spacings(mission, entry)
+    if entry.realistic and (entry.uav is None or entry.uav.approach_s is None):
+        mission = with_approach_for_work(mission)
     return _with_shrinking(mission if entry.name is None else replace(mission, name=entry.name), entry)
 
 

@@ -84,7 +84,7 @@ class UavEntry(VehicleEntry):
     hover_w: Positive | None = about("Power over sites, in take-off and in landing")
     takeoff_s: NonNegative | None = about("From the deck to altitude_m")
     landing_s: NonNegative | None = about("From altitude_m to the deck")
-    approach_s: NonNegative | None = about("Time lost at each site by braking and speeding up")
+    approach_s: NonNegative | None = about("Time lost at each site, and in turning into each pass")
     altitude_m: Positive | None = about("Height above the take-off point")
     max_range_m: Unbounded | None = about("From each site to its take-off and its landing. Default: unlimited")
     max_sites_per_sortie: Count | None = about("Default: unlimited")
@@ -156,8 +156,8 @@ class MissionEntry(Entry):
     standoff_m: NonNegative | None = about("The rover keeps this far from each site that gives none")
     standoff_shrinks: bool | None = about("Shrink standoff_m for a site near the base or the start")
     margins: bool | None = about("Plan with the executive's margins on both batteries. Default: true in format 2")
-    plan_rules: Annotated[Count, WithJsonSchema({"enum": [FIRST_RULES, RULES]})] | None = about(
-        "In a saved mission: the rules by which a plan without `rules` is judged. Default: 2 in format 2, else 1"
+    plan_rules: Annotated[Count, WithJsonSchema({"enum": list(range(FIRST_RULES, RULES + 1))})] | None = about(
+        "In a saved mission: the rules by which a plan without `rules` is judged. Default: 3 in format 2, else 1"
     )
     other_sites: Annotated[list[SiteEntry], Field(max_length=MAX_SITES)] | None = about(
         "Not surveyed, but the rover keeps its stand-off from them"
