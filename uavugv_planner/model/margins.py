@@ -15,8 +15,9 @@ _FULL_FROM = 0.97
 _CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
 _ROVER_MARGIN = 0.01
 # By momentum theory, for a full sortie of a small quadrotor.
-_EASY_AIRSPEED_MPS = 10.0
+_EASY_AIRSPEED_MPS = 10.5
 _MARGIN_PER_AIRSPEED_MPS, _MARGIN_PER_WIND_MPS = 0.022, 0.016
+_LATER_SORTIE_SHARE = 0.6  # of the first, which has a fuller pack and a lower floor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +55,11 @@ def limits_with_margins(mission: Mission) -> Limits:
     first, later = _FULL_PACK_MARGIN, _DOUBTED_PACK_MARGIN[uav.chemistry]
     if uav.charge < _FULL_FROM:
         first = later = _UNFLOWN_PACK_MARGIN
-    floor = operating_reserve(uav) + _wind_margin(mission)
+    reserve, wind = operating_reserve(uav), _wind_margin(mission)
+    later = max(later + _LATER_SORTIE_SHARE * wind, first + wind)
     return Limits(
-        uav_first_floor_wh=uav.battery_wh * min(floor + first, 1.0),
-        uav_floor_wh=uav.battery_wh * min(floor + later, 1.0),
+        uav_first_floor_wh=uav.battery_wh * min(reserve + first + wind, 1.0),
+        uav_floor_wh=uav.battery_wh * min(reserve + later, 1.0),
         uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
     )

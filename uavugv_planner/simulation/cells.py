@@ -54,7 +54,7 @@ _MOLICEL_P28A = (
 
 CELL_TYPES: dict[Chemistry, CellType] = {
     # Two healthy recorded packs sag 0.18 V at 5.7C, which would be 0.10 V at a Sentinel's 3C. A weak one sags 0.31 V.
-    "lipo": CellType((_CHEN_RINCON_MORA, _AN4189), 3.5, (0.10, 0.22)),
+    "lipo": CellType((_CHEN_RINCON_MORA, _AN4189), 3.5, (0.10, 0.20)),
     # An estimate: 15 to 30 milliohms, at the 12 A that 3C takes from a cell of 4 Ah.
     "li_ion": CellType((_LG_M50T, _MOLICEL_P28A), 3.0, (0.18, 0.36)),
 }

@@ -1,6 +1,5 @@
 """The plan of the rest of the mission: when it is made anew, and which tasks have been given up."""
 
-import math
 import threading
 from concurrent.futures import Executor, Future
 from contextlib import suppress
@@ -208,9 +207,7 @@ class Itinerary:
         reserve = run.floors().reserve + self._extra_reserve
         allowed = allowance(mission, run.learner, reserve, has_flown=run.record.sorties > 0)
         time_left_s = self.timetable.end_s - run.now.t_s
-        pace = Pace(
-            time_left_s, -math.inf if self._search_wanted else time_left_s + _BEARABLE * self.timetable.little_s
-        )
+        pace = Pace(time_left_s, time_left_s + _BEARABLE * self.timetable.little_s, self._search_wanted)
         journalled = run.record.plan_text is not None if run.writer.keeps else None
         self._job = submit(self._pool, _answer, mission, allowed, options, pace, journalled)
         self._search_wanted = False

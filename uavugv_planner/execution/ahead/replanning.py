@@ -26,7 +26,8 @@ from uavugv_planner.planning.planner import plan
 from uavugv_planner.planning.routing import nearest_free_point
 
 _UGV_DIPS = 0.1, 0.25  # shares of the rover's reserve that are spent if all the work then fits
-_WORTH_A_CHANGE = 0.02  # a plan that holds gives way only to one that is this much quicker
+# A plan that holds gives way only to one that is this much quicker: unasked, and if the operator asks for a search.
+_WORTH_A_CHANGE, _WORTH_IF_ASKED = 0.08, 0.01
 _PATIENT_SEARCH = 5  # the last search before work is left out takes this many times as long
 _LEAST_HEADWAY_MPS = 0.01
 
@@ -36,6 +37,7 @@ class Pace(NamedTuple):
 
     time_left_s: float  # until the end that the operator was told
     bearable_s: float  # if the earlier plan takes longer than this, a quicker one is looked for
+    asked: bool = False  # one is looked for in any case
 
 
 def as_measured(mission: Mission, sites: Sequence[Task], learner: Learner, position: Point) -> Mission:
@@ -95,10 +97,11 @@ class _Search:
 
     def quicker_than(self, kept: Forecast) -> Forecast | None:
         assert kept.plan
-        if kept.plan.total_time_s <= self.pace.bearable_s:
+        if kept.plan.total_time_s <= self.pace.bearable_s and not self.pace.asked:
             return None
         new = self._attempt(self.mission, self.allowance.planned)
-        if new is None or new.total_time_s > kept.plan.total_time_s * (1 - _WORTH_A_CHANGE):
+        worth = _WORTH_IF_ASKED if self.pace.asked else _WORTH_A_CHANGE
+        if new is None or new.total_time_s > kept.plan.total_time_s * (1 - worth):
             return None
         return self._changed(new, f"this is {1 - new.total_time_s / kept.plan.total_time_s:.0%} quicker than going on")
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from uavugv_planner.execution.ahead.forecast import Forecast
 from uavugv_planner.execution.run import Run
@@ -12,11 +13,17 @@ from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.replay import accounts
 
 _LITTLE_SHARE, _LITTLE_S = 0.03, 30.0  # the end may move by the more of these without a word
 _FIGURE_CHANGED = 0.03
 _WIND_CHANGED_MPS = 0.5
 _CHARGE_CHANGED = 0.03  # of the drone's battery
+
+
+class Takeoff(NamedTuple):
+    due_s: float
+    share: float  # of the drone's battery
 
 
 class Timetable:
@@ -25,13 +32,14 @@ class Timetable:
     def __init__(self, run: Run, shown: Plan | None) -> None:
         self.end_s = math.inf  # as last told
         self._run, self._begun_s = run, run.now.t_s
-        self._takeoffs_s: dict[Polyline, float] = {}  # as first planned, by each sortie's flight path
+        self._takeoffs: dict[Polyline, Takeoff] = {}  # as first planned, by each sortie's flight path
         self._figures = run.mission  # those that the told times rest on
         self._causes: dict[str, str] = {}  # what has happened since the times were last compared
         self._forecast: Forecast | None = None
         self._forecast_s = 0.0
         self._launched_s: float | None = None  # the forecast's first sortie
         if shown:
+            self._promise_takeoffs(run.mission, shown, self._begun_s)
             self._promise(shown, self._begun_s)
 
     @property
@@ -39,12 +47,13 @@ class Timetable:
         return max(_LITTLE_SHARE * (self.end_s - self._begun_s), _LITTLE_S) if self.end_s < math.inf else 0.0
 
     @property
-    def takeoff_due_s(self) -> float:
-        """When the next sortie should leave: as forecast, or as first planned if that is sooner."""
+    def takeoff(self) -> Takeoff:
+        """Of the next sortie, as first planned. Its charge is waited for until its time, and no longer."""
         assert self._forecast
         assert self._forecast.plan
         sortie = self._forecast.plan.sorties[0]
-        return min(self._forecast_s + sortie.takeoff_time_s, self._takeoffs_s.get(sortie.uav_path, math.inf))
+        forecast = Takeoff(self._forecast_s + sortie.takeoff_time_s, self._forecast.takeoff_share())
+        return self._takeoffs.get(sortie.uav_path, forecast)
 
     def time_left_s(self) -> float:
         """It stands still while a take-off or a landing is overdue."""
@@ -77,7 +86,9 @@ class Timetable:
         elif self.end_s < math.inf and not self._tell_time(end_s, self._why(new)):
             self._causes.clear()
             return
-        self._promise(new.plan, made_s, is_new=bool(new.change))
+        if new.change or not self._takeoffs:
+            self._promise_takeoffs(new.mission, new.plan, made_s)
+        self._promise(new.plan, made_s)
         self._figures = new.mission
 
     def launched(self) -> None:
@@ -95,9 +106,13 @@ class Timetable:
         if self.end_s < math.inf and self._tell_time(self._run.now.t_s, self._why(None)):
             self.end_s = self._run.now.t_s
 
-    def _promise(self, plan: Plan, from_s: float, *, is_new: bool = False) -> None:
-        if is_new or not self._takeoffs_s:
-            self._takeoffs_s = {sortie.uav_path: from_s + sortie.takeoff_time_s for sortie in plan.sorties}
+    def _promise_takeoffs(self, mission: Mission, plan: Plan, from_s: float) -> None:
+        self._takeoffs = {
+            sortie.uav_path: Takeoff(from_s + sortie.takeoff_time_s, ledger.uav_takeoff_wh / mission.uav.battery_wh)
+            for sortie, ledger in zip(plan.sorties, accounts(mission, plan).ledgers, strict=True)
+        }
+
+    def _promise(self, plan: Plan, from_s: float) -> None:
         self.end_s = from_s + plan.total_time_s
         self._causes.clear()
 

@@ -87,17 +87,16 @@ class Waiting:
             problem = obstacle or itinerary.failure
             activity = "settling" if settling and not problem else ""
             return Decision(activity, charge=charge, phase="launch", obstacle=problem)
-        assert itinerary.forecast
-        wanted = departure.needed_share if short else itinerary.forecast.takeoff_share()
+        wanted = departure.needed_share if short else itinerary.timetable.takeoff.share
         return Decision(f"charging to {wanted:.0%}", charge=charge)
 
     def _charges_as_planned(self) -> bool:
         """The plan's margin is waited for, though never past the planned take-off."""
-        run, ahead = self._run, self._itinerary.forecast
-        assert ahead
-        wanted = min(ahead.takeoff_share(), run.learner.charge_rate.ceiling)
-        has_time = run.now.t_s < self._itinerary.timetable.takeoff_due_s - _LAUNCH_S
-        return has_time and run.learner.drone.share < wanted - _NEAR_ENOUGH and not run.learner.charge_rate.failing
+        run, planned, energy = self._run, self._itinerary.timetable.takeoff, self._run.learner.drone
+        if run.now.t_s >= planned.due_s - _LAUNCH_S or energy.share - energy.share_sigma >= planned.share:
+            return False
+        takes_more = energy.share < run.learner.charge_rate.ceiling - _NEAR_ENOUGH
+        return takes_more and not run.learner.charge_rate.failing and _wants_charge(run, self._itinerary, 0.0)
 
 
 class Returning:

@@ -14,6 +14,7 @@ from uavugv_planner.model.geometry import Point
 
 _PROBES_S = 0.7, 4.0  # the charger is on this long in each try, since some chargers take a moment to start
 _ACTIVITY = "checking that the drone is on deck"
+_FULL = 0.99  # such a pack takes nothing from the charger
 _MOST_CREEPS = 3
 _SETTLE_S = 0.6  # for the drone's fix to catch up
 _TURNING_M = 0.05
@@ -25,7 +26,7 @@ class CheckingDeck:
     def __init__(self, run: Run) -> None:
         self._run, self._began_s = run, run.now.t_s
         self._probes_s: list[float] = []
-        if run.mission.charger.power_w > 0:
+        if run.mission.charger.power_w > 0 and run.learner.drone.share < _FULL:
             self._probes_s = list(_PROBES_S[: 1 if run.learner.drone.share > NEARLY_FULL else 2])
         self._since_s = run.now.t_s  # the present probe began, or the creep ended
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction

@@ -25,6 +25,7 @@ _JOURNAL_S = 1.0  # a slow disk holds an upload up for no longer
 _WAIT_SLACK_S = 10.0  # a wait on board is shortened by no less
 _SURE_LAG = 0.8  # the share that is counted on, of the time that wind, climbs and stops are expected to add
 _BLIND_CAUTION = 3.0  # standard deviations taken off the charge while the battery is unheard
+_LATE_CAUTION = 0.75  # and late in a flight, when that is about 4% of the battery
 _CAUTION_FROM, _FULL_CAUTION_AT = 0.7, 0.45  # shares of the battery
 
 
@@ -166,7 +167,8 @@ class Diversion:
         run = self._run
         if run.now.drone.charge.age_s > run.settings.battery_stale_s:
             return _BLIND_CAUTION
-        return min(max((_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT), 0.0), 1.0)
+        progress = (_CAUTION_FROM - run.learner.drone.share) / (_CAUTION_FROM - _FULL_CAUTION_AT)
+        return _LATE_CAUTION * min(max(progress, 0.0), 1.0)
 
     def _adopt(self, question: Question, meeting: Meeting, flight: Flight) -> None:
         run, tracker, situation, current = self._run, self._tracker, question.situation, question.current
