@@ -12,7 +12,9 @@ from uavugv_planner.estimation.opening import Opening
 from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, TOP
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.estimation.power import MeanPower
-from uavugv_planner.estimation.tally import Tally
+from uavugv_planner.estimation.silence import Silence
+from uavugv_planner.estimation.tally import FRESH_S, Tally
+from uavugv_planner.model.margins import charges_at_once
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav
 from uavugv_planner.vehicles.protocols import Charge
 
@@ -22,7 +24,10 @@ _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
 _UNFLOWN_CHARGE_SIGMA = 0.025  # until a flight has shown the resistance, the voltage on the charger can mislead
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
-_INSTANT_C = 30.0  # above this C-rate a charge is too quick to count, so the level is read anew after it
+_LONG_SILENCE_S = 15.0
+_NOT_LOW = 0.15  # of the autopilot's gauge
+_REFILLED = 0.9
+_WEAK_DRAIN = 1.1
 
 
 class DroneEnergy:
@@ -33,7 +38,7 @@ class DroneEnergy:
         self.share = uav.charge
         self.trusts_full = True  # that a gauge which reads full at rest is right
         self._stated, self._battery_j = uav, uav.battery_wh * SECONDS_PER_HOUR
-        self._instant = charger.power_w > _INSTANT_C * uav.battery_wh
+        self._instant = charges_at_once(uav, charger)
         self._charger_w = 0.0 if self._instant else charger.power_w
         self._taper_from = charger.taper_from
         self._pack, self._tally = PackTracker(uav), Tally(uav.hover_w)
@@ -45,6 +50,8 @@ class DroneEnergy:
         self._charged = 0.0  # the share that the charger is believed to have added
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
+        self._silence: Silence | None = None
+        self._flown_down_to = 1.0  # the lowest share at which the autopilot's gauge was seen not to be low
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
         self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
 
@@ -60,6 +67,10 @@ class DroneEnergy:
         """The last four tell what went on since the last call. `climb_w` is counted where no current is measured."""
         dt_s, self._t_s = t_s - self._t_s, t_s
         tally = self._tally
+        if self._silence and reading.age_s <= FRESH_S:
+            self._end_silence(t_s, reading, activity)
+        elif self._silence is None and reading.age_s > FRESH_S and self.known and activity != "rest":
+            self._begin_silence(t_s, reading, activity)
         if activity != self._activity or charging != self._charging:
             self._change(activity, charging)
         if not self._opening.over:
@@ -72,6 +83,10 @@ class DroneEnergy:
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
             if tally.duration_s >= self._due_s:
                 self._digest()
+
+    @property
+    def is_charged_at_once(self) -> bool:
+        return self._instant
 
     @property
     def settled(self) -> bool:
@@ -101,12 +116,13 @@ class DroneEnergy:
         """The drone as learned, such that a landing share predicted from it is `caution` standard deviations low."""
         stated, sigma = self._stated, self.share_sigma * self.known
         charge = min(max(self.share - caution * sigma, 0.0), 1.0)
-        if not self._flown:
-            return measured(stated, charge=charge)
-        # The uncertainty is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
         drain = self._share_per_j * self._battery_j
-        longest = max(self.share - stated.reserve, 0.3) / drain
-        drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
+        if self._flown:
+            # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
+            longest = max(self.share - stated.reserve, 0.3) / drain
+            drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
+        elif not self.power_known or drain < _WEAK_DRAIN:
+            drain = 1.0  # a pack is taken at its word until it has flown, unless the one before it was weak
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
 
@@ -125,7 +141,8 @@ class DroneEnergy:
         if loaded_v is None:
             return gauge_threshold
         load = self._pack.stretch(1.0, max(self._model_w.values()), 0.0, 0.0, loaded_v * self._pack.cells).load
-        return min(kalman.level_at(loaded_v + kalman.hover_sag_v * load) / float(kalman.mean[TOP]), 1.0)
+        share = kalman.level_at(loaded_v + kalman.hover_sag_v * load) / float(kalman.mean[TOP])
+        return min(share, self._flown_down_to)  # the drone has flown lower than a higher one
 
     def saved(self) -> dict[str, Any]:
         means = {**self._powers, "charger": self._charger}
@@ -147,9 +164,16 @@ class DroneEnergy:
             mean.ratio_s, mean.time_s = saved["means"][name]
         self._charger.ratio_s, self._charger.time_s = saved["means"]["charger"]
         self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
-        self.known, self._opening, self._unread = False, Opening(), self._pack.saved()
-        self._tally.clear()
         self._learn_powers()
+        self.read_anew()
+
+    def read_anew(self, *, may_be_another: bool = False) -> None:
+        """Forgets the charge. For what may be another pack, also all that was learned but the worst."""
+        if may_be_another:
+            self._pack.suspect_another()
+            self._flown, self._charged, self._flown_down_to = False, 0.0, 1.0
+        self.known, self._opening, self._unread, self._silence = False, Opening(), self._pack.saved(), None
+        self._tally.clear()
         self._publish()
 
     def _sigma(self, used: float) -> float:
@@ -166,6 +190,22 @@ class DroneEnergy:
             gauge_share = median.share if self.trusts_full or math.isnan(median.voltage_v) else min(median.share, 0.99)
             self._pack.read(median.voltage_v, gauge_share, power_w, self._offered_w(median.share))
             self.known = True
+            self._publish()
+
+    def _begin_silence(self, t_s: float, last: Charge, activity: DroneActivity) -> None:
+        self._change(activity, charging=False)
+        self._silence = Silence(t_s - last.age_s, last, self._pack.saved())
+
+    def _end_silence(self, t_s: float, reading: Charge, activity: DroneActivity) -> None:
+        assert self._silence
+        silence, self._silence = self._silence, None
+        if t_s - silence.began_s >= _LONG_SILENCE_S:
+            if self._tally.duration_s:
+                self._digest()
+            silence.mend(self._pack, t_s, reading, self._model_w["cruise"], flying=activity != "rest")
+            self._tally.open(reading, self._model_w[activity])
+            self._tally.clear()
+            self._blind = 0.0
             self._publish()
 
     def _change(self, activity: DroneActivity, charging: bool) -> None:
@@ -205,6 +245,8 @@ class DroneEnergy:
         kalman.advance(stretch)
         if jumped and not math.isnan(pack_v):
             pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w, refilled)
+        if refilled and pack.cells and kalman.mean[LEVEL] > _REFILLED * kalman.mean[TOP]:
+            kalman.mark_full()  # such a charger cannot stop short
         if kalman.doubts or refilled:
             self._due_s = 2 * _FIRST_STRETCH_S
         heard = not math.isnan(pack_v if pack.cells else gauge_share)
@@ -231,6 +273,8 @@ class DroneEnergy:
             self._learn_powers()
         if self._flight_s > 15 and tally.gauge_s > 0.99 * tally.duration_s and not math.isnan(cell_v):
             self._gauge_line.add(gauge_share, cell_v)
+            if gauge_share > _NOT_LOW:
+                self._flown_down_to = min(self._flown_down_to, self.share)
 
     def _learn_powers(self) -> None:
         hover, cruise = self._powers["hover"], self._powers["cruise"]

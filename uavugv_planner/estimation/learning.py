@@ -21,7 +21,6 @@ _CRUISING_MPS, _UNDER_WAY_MPS = 0.3, 2.0
 _LONGEST_GAP_S = 2.0
 _GETTING_GOING_S = 2.5  # the rover's first seconds of a drive say nothing of its speed
 _UAV_WAVER_M, _UGV_WAVER_M = 0.7, 0.1
-_FASTEST_CHARGER_W = 1e4
 
 
 class ChargeRate:
@@ -76,7 +75,9 @@ class Learner:
     ) -> None:
         """The flags tell what went on since the last call. A drone that is `aloft` and unheard counts as flying."""
         dt_s, self._t_s = max(t_s - self._t_s, 0.0), t_s
-        flying = aloft if drone.age_s > _LONGEST_GAP_S else self._drone.in_air
+        # After a gap only the new message tells what the drone does.
+        last = self._drone if self._drone.age_s <= _LONGEST_GAP_S else drone
+        flying = aloft if drone.age_s > _LONGEST_GAP_S else last.in_air
         flight: DroneActivity = "cruise" if self._drone.speed_mps > _CRUISING_MPS else "hover"
         share = self.drone.share
         self._under_way = flying and (self._under_way or drone.height_m > self.stated.uav.altitude_m - _UAV_WAVER_M)
@@ -147,10 +148,12 @@ class Learner:
         heard, stated = rover.age_s <= _LONGEST_GAP_S, self.stated
         moving = heard and rover.speed_mps >= STILL_MPS
         activity: RoverActivity = ("drive" if aloft else "ferry") if moving else "idle"
-        if dt_s:
+        if self.drone.is_charged_at_once:
+            self.rover.gave(max(uav_gain, 0.0) * stated.uav.battery_wh / stated.charger.efficiency)
+        elif dt_s:
             # A correction of the drone's estimate is no more than the charger can have drawn.
             draw_w = uav_gain * stated.uav.battery_wh * SECONDS_PER_HOUR / stated.charger.efficiency / dt_s
-            most_w = min(self.drone.charger_w / stated.charger.efficiency, _FASTEST_CHARGER_W)
+            most_w = self.drone.charger_w / stated.charger.efficiency
             self._charger_w = min(max(draw_w, 0.0), most_w)
         climbs = moving and stated.terrain is not None and stated.ugv.climb_wh_per_m > 0
         climb_w = self._ugv_climb.power_w(dt_s, stated.elevation_m(rover.position) if climbs else math.nan)

@@ -32,6 +32,7 @@ _SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.014, 0.008
 _REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.012
 _COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
 _JUMP_V = 0.035
+_FULL_SIGMA = 0.005
 # After the rebound, a rising voltage cannot tell the charger's power from the pack's size or curve.
 _REBOUND_S = 60.0
 _ON_CHARGER = np.isin(range(SIZE), (LEVEL, TOP, OHMIC, SLOW, SLOW_V, CHARGER)).astype(float)
@@ -98,6 +99,11 @@ class PackFilter(Kalman):
         self.reset(TOP, self.mean[LEVEL] / share, 0.0)
         self._inherit(TOP, LEVEL, 1 / share)
         self.covariance[TOP, TOP] += sigma**2
+
+    def mark_full(self) -> None:
+        self.reset(LEVEL, self.mean[TOP], 0.0)
+        self._inherit(LEVEL, TOP, 1.0)
+        self.covariance[LEVEL, LEVEL] += _FULL_SIGMA**2
 
     def judge_by_sag(self, hover_share: float = 1.0) -> None:
         """Once, early in a pack's first flight: its sag shows it weak long before the fall of its voltage does.

@@ -74,6 +74,18 @@ class PackTracker:
                 kalman.mark_share(1.0, _FULL_SIGMA)
                 kalman.mean[DRAIN] *= min(kalman.mean[TOP], 1.0)
 
+    def read_level(self, pack_v: float, gauge_share: float) -> None:
+        """Of the same pack at rest, whose count has been lost."""
+        if self.cells and not math.isnan(pack_v):
+            self.filter.read(pack_v / self.cells, 0.0, 0.0)
+        else:
+            self.filter.reset(LEVEL, gauge_share, _GAUGE_SIGMA)
+
+    def suspect_another(self) -> None:
+        """Its sag will be judged again."""
+        self.filter.forget_pack()
+        self.flown_s = min(self.flown_s, 1.0)
+
     def flew(self, duration_s: float, hover_share: float = 1.0) -> None:
         if self.cells and self.flown_s < _SAGGED_S <= self.flown_s + duration_s:
             self.filter.judge_by_sag(hover_share)

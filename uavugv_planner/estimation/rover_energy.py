@@ -23,6 +23,7 @@ _GAUGE_SIGMA = 0.01
 _GAUGE_LAG_S = 15.0
 _STRETCH_S = 10.0
 _JUMP = 0.05
+_GIFT_SIGMA = 0.2
 
 
 class RoverEnergy:
@@ -71,6 +72,13 @@ class RoverEnergy:
             self.share = share if share > 0 else 0.0
             if tally.duration_s >= _STRETCH_S:
                 self._digest()
+
+    def gave(self, energy_wh: float) -> None:
+        """To a charge that was too quick for the current to show."""
+        if share := energy_wh / self._stated.battery_wh:
+            self._filter.mean[_SHARE] -= share
+            self._filter.covariance[_SHARE, _SHARE] += (_GIFT_SIGMA * share) ** 2
+            self.share = max(self.share - share, 0.0)
 
     @property
     def settled(self) -> bool:

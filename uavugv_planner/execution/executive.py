@@ -241,6 +241,8 @@ class Executive:
             seated = run.drone.deck.seated is not Seated.IN_DOUBT and state is not State.ENDED
             self._preflight(run, flying=flying and state not in ALOFT, on_deck=seated, aloft=state in ALOFT)
             run.rover.driver.reset()
+            if flying:
+                run.drone.pack_doubt = ""
             run.observe(self._clock())
             if not seated and not run.settings.creep_m and state not in ALOFT:
                 run.drone.deck.prove()  # there is nothing but the operator's word

@@ -9,6 +9,7 @@ from uavugv_planner.execution.deck.carrying import Ferrying, Planning, Returning
 from uavugv_planner.execution.deck.check import CheckingDeck, off_deck
 from uavugv_planner.execution.deck.launch import Launch
 from uavugv_planner.execution.flight.supervisor import Supervisor
+from uavugv_planner.execution.headway import Headway
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.safety import Safety, deck_in_doubt
@@ -28,7 +29,7 @@ class Machine:
         self.supervisor: Supervisor | None = None
         self.ending: Ending | None = None
         self.pause_reason: Problem | None = None  # there is one whenever the intent is not to go on
-        self._safety = Safety(run)
+        self._safety, self._headway = Safety(run), Headway(run, self.itinerary)
         self._decide: Callable[[], Trigger | Decision] = Decision
         self._learned_s = self.begun_s = self._active_s = run.now.t_s
         self.summary = ""  # of how it ended
@@ -87,6 +88,7 @@ class Machine:
         self.pause_reason = self.ending = None
         run.intend(Intent.GO)
         self.itinerary.suspend()
+        self._headway.reset()
         if self.state in (State.PAUSED, State.ENDED, State.RECOVERING):
             self.fire(Trigger.RESUME)
 
@@ -110,6 +112,7 @@ class Machine:
             self.itinerary.replan()
         elif self.state is State.ENDED:
             self._end()
+        self._headway.entered(self.state)
         run.rover.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
         self._decide = self._enter(self.state)
 
@@ -141,7 +144,7 @@ class Machine:
         run.hold(verdict.hold, verdict.held_s)
         if verdict.hold and verdict.held_s > _NOTABLE_HOLD_S:
             self.itinerary.timetable.blame(verdict.hold.text, verdict.hold.code)
-        reason = verdict.pause
+        reason = verdict.pause or self._headway.problem(self.state)
         if self.supervisor and self.supervisor.tracker.taken_over:
             reason = problems.DRONE_TAKEN_OVER("a pilot or a failsafe has taken over the drone")
         if reason and not self.pause_reason:
@@ -156,7 +159,7 @@ class Machine:
             run.rover.driver.drive(run.mission, run.now.rover)
         else:
             run.rover.driver.halt(run.now.rover)
-        run.rover.switch_charger(self.decision.charge)
+        run.rover.switch_charger(self.decision.charge and run.now.linked)  # unheard, its pack may be being changed
 
     def _settle_sortie(self) -> None:
         run, supervisor, self.supervisor = self.run, self.supervisor, None

@@ -48,6 +48,8 @@ def drone_checks(
         "The drone's battery": _unless(drone.charge.age_s <= settings.battery_stale_s, _DRONE_BATTERY_STALE),
         "PX4's parameters": [*_px4_problems(parameters, operating_reserve(mission.uav))],
     }
+    if drone.other_autopilot:
+        return {"The MAVLink link": [problems.TWO_AUTOPILOTS(drone.other_autopilot)], **dict.fromkeys(over_the_link)}
     if drone.age_s > settings.stale_s:
         return {"The MAVLink link": [_NO_LINK], **dict.fromkeys(over_the_link)}
     return {"The MAVLink link": _unless(not drone.problem, problems.DRONE_FAULT(drone.problem)), **over_the_link}
@@ -102,13 +104,22 @@ def deck_problems(rover: RoverTelemetry, drone: DroneTelemetry, tolerance_m: flo
         yield problems.DRONE_ARMED("the drone is armed")
     elif rover.drone_on_deck is False:
         yield problems.DECK_SENSOR_EMPTY("the deck's sensor does not see the drone")
-    elif rover.drone_on_deck is None:
-        if rover.has_deck_sensor:
-            yield DECK_SENSOR_SILENT
-        elif (fix := drone.fix or drone.position) is None:
-            yield problems.DRONE_NO_FIX("the drone has no position to show that it is on deck")
-        elif (apart_m := math.dist(fix, rover.position)) > tolerance_m:
-            yield problems.DRONE_OFF_DECK(f"the drone is {apart_m:.1f} m from the rover, not on its deck")
+    elif rover.drone_on_deck is None and rover.has_deck_sensor:
+        yield DECK_SENSOR_SILENT
+    elif fix := drone.fix or drone.position:
+        if (apart_m := math.dist(fix, rover.position)) > tolerance_m:
+            yield drone_elsewhere(apart_m, sensed=bool(rover.drone_on_deck))
+    elif not rover.drone_on_deck:
+        yield problems.DRONE_NO_FIX("the drone has no position to show that it is on deck")
+
+
+def drone_elsewhere(apart_m: float, *, sensed: bool) -> Problem:
+    """A deck's sensor tells that something is on deck, and not that it is the drone that we hear."""
+    if sensed:
+        return problems.TWO_AUTOPILOTS(
+            f"the drone that is heard is {apart_m:.1f} m from the rover, so it is not what the deck's sensor sees"
+        )
+    return problems.DRONE_OFF_DECK(f"the drone is {apart_m:.1f} m from the rover, not on its deck")
 
 
 def advice(parameters: Mapping[str, float] | None) -> Iterator[Problem]:

@@ -83,6 +83,8 @@ DECK_SENSOR_SILENT = Kind("deck_sensor_silent", "ugv", "Start the deck sensor's 
 # The drone.
 NO_LINK = Kind("no_link", "uav", "Switch the drone on, and check its radio link to the rover.")
 LINK_LOST = Kind("link_lost", "uav", "A drone in the air flies on to its landing point. Have the pilot watch it.")
+TWO_AUTOPILOTS = Kind("two_autopilots", "uav", "Switch the other drone off, or give each its own MAV_SYS_ID.")
+PACK_UNKNOWN = Kind("pack_unknown", "uav", "See that the drone is on deck and which pack it has. Then resume.")
 DRONE_UNSEEN = Kind("drone_unseen", "uav", "Bring back the link to the drone and its GPS fix.")
 DRONE_NO_FIX = Kind("drone_no_fix", "uav", _WAIT_FOR_A_FIX)
 DRONE_POSITION_LAGS = Kind("drone_position_lags", "uav")

@@ -52,6 +52,7 @@ class Run:
         self.now = Snapshot(t_s, rover, drone, linked, before.intent, before.hold, before.held_s)
         aloft = self.record.airborne or (bool(self.record.flights) and not linked)
         driver, charging = self.rover.driver, self.rover.charging
+        self.drone.watch_power(self.now)
         self.learner.observe(t_s, rover, drone, aloft=aloft, charging=charging, driving=driver.driving)
         self.rover.observe(self.mission, self.now)
         self.drone.deck.observe(t_s, min(t_s - before.t_s, self.settings.stale_s), driver.pose, rover, drone, charging)

@@ -1,11 +1,12 @@
 """The checks that run on every tick, in every state, before the state decides. Unknown means unsafe."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.deck.watch import Seated
-from uavugv_planner.execution.preflight import DECK_SENSOR_SILENT, emergency_stop_problem
+from uavugv_planner.execution.preflight import DECK_SENSOR_SILENT, drone_elsewhere, emergency_stop_problem
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import ALOFT, CARRYING, Intent, State
@@ -45,7 +46,8 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
     if run.writer.problem:
         yield Hazard(run.writer.problem, pauses=True, holds=False)
     if not run.now.linked:
-        yield Hazard(problems.LINK_LOST("the link to the drone is lost"), holds=False)
+        why = run.now.drone.other_autopilot
+        yield Hazard(problems.LINK_LOST(": ".join(filter(None, ("the link to the drone is lost", why)))), holds=False)
     if (floors := run.floors()).reserve > operating_reserve(run.mission.uav) + _RAISED_FLOORS:
         text = f"PX4's gauge will trip its failsafe with {floors.critical:.0%} left; {_GAUGE_HINT}"
         yield Hazard(problems.GAUGE_TRIPS_EARLY(text), holds=False)
@@ -97,8 +99,21 @@ def _deck_hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard(problems.DECK_SENSOR_EMPTY(text), pauses=True)
     elif rover.drone_on_deck is None and rover.has_deck_sensor:
         yield Hazard(DECK_SENSOR_SILENT)
+    elif rover.drone_on_deck and (apart_m := _parked_apart_m(run)) > run.settings.near_deck_m:
+        yield Hazard(drone_elsewhere(apart_m, sensed=True), pauses=True)
     elif rover.drone_on_deck is None and not (linked and (drone.fix or drone.position)):
         yield Hazard(problems.DRONE_UNSEEN("the rover waits until it can see again that the drone is on deck"))
+    will_fly = state is not State.RETURNING and not run.record.homeward
+    if (doubt := run.drone.pack_doubt) and linked and will_fly and run.record.wanted_names():
+        yield Hazard(problems.PACK_UNKNOWN(f"{doubt}; see that its pack is the right one, then resume"), pauses=True)
+
+
+def _parked_apart_m(run: Run) -> float:
+    """0 unless both positions are good, and the rover has stood long enough for the drone's fix to catch up."""
+    fix, pose = run.now.drone.fix, run.rover.driver.pose
+    if fix is None or not run.now.linked or pose.lost or run.rover.settled_s < run.settings.stale_s:
+        return 0.0
+    return math.dist(fix, pose.position)
 
 
 def deck_in_doubt(run: Run, state: State) -> bool:

@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.vehicles import Chemistry, Vehicle
+from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 
 # All are shares of a battery.
 _LEAST_RESERVE = 0.04
-_FULL_PACK_MARGIN = 0.025  # a pack that starts full is known well
-# Otherwise the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
+# A pack that starts full is known well, until its size comes into doubt late in the flight.
+_FULL_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.03, "li_ion": 0.025}
+# After that the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
 _DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
 _UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
 _FULL_FROM = 0.97
 _CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
+_INSTANT_CEILING = 0.99
+_INSTANT_C = 30.0  # the C-rate from which a charge is too quick to count, or to stop short of full
 _ROVER_MARGIN = 0.01
 # By momentum theory, for a full sortie of a small quadrotor.
 _EASY_AIRSPEED_MPS = 10.5
@@ -52,7 +55,7 @@ def bare_limits(mission: Mission) -> Limits:
 def limits_with_margins(mission: Mission) -> Limits:
     """The limits that allow for all that the executive will ask."""
     uav, ugv = mission.uav, mission.ugv
-    first, later = _FULL_PACK_MARGIN, _DOUBTED_PACK_MARGIN[uav.chemistry]
+    first, later = _FULL_PACK_MARGIN[uav.chemistry], _DOUBTED_PACK_MARGIN[uav.chemistry]
     if uav.charge < _FULL_FROM:
         first = later = _UNFLOWN_PACK_MARGIN
     reserve, wind = operating_reserve(uav), _wind_margin(mission)
@@ -60,7 +63,8 @@ def limits_with_margins(mission: Mission) -> Limits:
     return Limits(
         uav_first_floor_wh=uav.battery_wh * min(reserve + first + wind, 1.0),
         uav_floor_wh=uav.battery_wh * min(reserve + later, 1.0),
-        uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
+        uav_ceiling_wh=uav.battery_wh
+        * (_INSTANT_CEILING if charges_at_once(uav, mission.charger) else _CHARGE_CEILING),
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
     )
 
@@ -70,6 +74,10 @@ def _wind_margin(mission: Mission) -> float:
     wind_mps = mission.wind.speed_mps
     too_fast_mps = max(mission.uav.speed_mps + wind_mps - _EASY_AIRSPEED_MPS, 0.0)
     return min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
+
+
+def charges_at_once(uav: Uav, charger: Charger) -> bool:
+    return charger.power_w > _INSTANT_C * uav.battery_wh
 
 
 def operating_reserve(vehicle: Vehicle) -> float:

@@ -19,6 +19,8 @@ _ONE_WAY_S = 0.1
 _TIMEOUT_S = 2.0
 _HEARTBEAT_S = 1.0  # it carries the mode and whether the drone is armed, so those lag the rest
 _FIRST_ITEM_REACH_M = {"1.14": 900.0, "1.16": 10_000.0}
+_VOLTAGE_FILTER_S = {"1.14": 1.0, "1.16": 0.0}
+_UPTIME_S = 120.0  # as the mission starts
 _FIX_NOISE_M = 0.03
 _SETTLING_SLACK_S = 1.0  # the longest step of a simulation
 _CATCH_UP_S = 5.0, 27.0
@@ -35,6 +37,8 @@ class SimulatedDrone(Airframe):
         self.reported_gauge = 0.0  # whether it is heard or not
         self.refused_armings = 0
         self.settled_s = math.inf  # since it landed or was last carried
+        self.uptime_s = _UPTIME_S
+        self._filter_s, self._filtered_v = _VOLTAGE_FILTER_S[self.conditions.px4_version], math.nan
         self._drag, self._was_mps = Drag(copy.copy(random)), 0j
         self._heard = DroneTelemetry()
         self._charge = Charge()
@@ -92,6 +96,13 @@ class SimulatedDrone(Airframe):
     def stop_camera(self) -> None:
         self._send(lambda: "", self.camera.stop)
 
+    def power_off(self) -> None:
+        """It keeps its mission and its parameters, and loses all that it has counted."""
+        self.uptime_s = self.consumed_mah = 0.0
+        self._filtered_v, self.step = math.nan, 0
+        self.camera.stop()
+        self.set_mode("manual")
+
     def refusal_of(self, flight: Flight) -> str:
         """Why PX4 would reject this mission; empty if it would not."""
         first = next((step for step in flight.steps if step.is_place), None)
@@ -125,6 +136,7 @@ class SimulatedDrone(Airframe):
     ) -> None:
         self._arming_refused = arming_refused
         self._due_s -= dt_s
+        self.uptime_s += dt_s
         while self._due_s <= 1e-9:
             self._pass_message(linked, linked and "command-lost" not in faults)
         self._read_battery(dt_s, linked and battery_heard, "battery-glitch" in faults)
@@ -149,6 +161,7 @@ class SimulatedDrone(Airframe):
                 velocity_mps=Point(self.velocity_mps.real, self.velocity_mps.imag),
                 lean=Point(lean.real, lean.imag),
                 photos=len(self.camera.photos),
+                uptime_s=self.uptime_s,
             )
 
     def _lean(self, dt_s: float) -> complex:
@@ -160,6 +173,9 @@ class SimulatedDrone(Airframe):
 
     def _read_battery(self, dt_s: float, heard: bool, glitch: bool) -> None:
         share, _, voltage_v, current_a, _ = self.pack.reading()
+        if self._filter_s and not math.isnan(self._filtered_v):
+            voltage_v += (self._filtered_v - voltage_v) * math.exp(-dt_s / self._filter_s)
+        self._filtered_v = voltage_v
         self.reported_gauge = (_GLITCH_ALOFT if self.height_m else _GLITCH_ON_DECK) if glitch else share
         if heard:
             counted_mah = self.consumed_mah // 1 if self.conditions.reports_current else math.nan

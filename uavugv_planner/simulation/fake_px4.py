@@ -48,14 +48,15 @@ _CHATTER = (mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAV_CMD_SET_MESSAGE_INTERVA
 class MavlinkAutopilot:
     """Sends to 127.0.0.1:`port` and answers whoever listens there. Nothing happens between calls."""
 
-    def __init__(self, pair: SimulatedPair, datum: GpsPoint, port: int) -> None:
+    def __init__(self, pair: SimulatedPair, datum: GpsPoint, port: int, system_id: int = 1) -> None:
         self.has_position = self.has_fix = True
         self._pair, self._datum, self._peer = pair, datum, ("127.0.0.1", port)
+        self._system_id = system_id
         self._is_1_14 = pair.conditions.px4_version == "1.14"
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self._socket.setblocking(False)
-        self._mav = mavlink.MAVLink(self, srcSystem=1, srcComponent=mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self._mav = mavlink.MAVLink(self, srcSystem=system_id, srcComponent=mavlink.MAV_COMP_ID_AUTOPILOT1)
         self._mav.robust_parsing = True
         self.missions = MissionStore(pair, datum, self._mav, self.complain)
         self.stored = self.missions.stored
@@ -70,7 +71,7 @@ class MavlinkAutopilot:
         self._socket.close()
 
     def write(self, packet: bytes) -> None:
-        if not self._pair.active("link-loss"):
+        if self._pair.linked:
             with suppress(BlockingIOError):
                 self._socket.sendto(packet, self._peer)
 
@@ -86,7 +87,7 @@ class MavlinkAutopilot:
 
     def stream(self) -> None:
         """Send one round of telemetry."""
-        drone, mav, time_ms = self._pair.drone, self._mav, int(self._pair.t_s * 1000) % 2**32
+        drone, mav, time_ms = self._pair.drone, self._mav, int(self._pair.drone.uptime_s * 1000) % 2**32
         heard = drone.telemetry()
         z_mm = round(1000 * (drone.ground.elevation_m + drone.height_m))
         height_mm = round(1000 * (drone.z_m - drone.home_m)) if drone.in_air else 0
@@ -136,8 +137,9 @@ class MavlinkAutopilot:
         with suppress(BlockingIOError):
             while True:
                 packet = self._socket.recv(65536)
-                if not (self._pair.active("link-loss") or self._pair.active("command-lost")):
-                    yield from self._mav.parse_buffer(packet) or ()
+                if self._pair.linked and not self._pair.active("command-lost"):
+                    messages = self._mav.parse_buffer(packet) or ()
+                    yield from (each for each in messages if getattr(each, "target_system", 0) in (0, self._system_id))
 
     def _on_command_long(self, message: Any, sender: Sender) -> None:
         command, result = message.command, mavlink.MAV_RESULT_ACCEPTED

@@ -16,4 +16,6 @@ FAULTS = (
     "gps-bias",
     "goals-refused",
     "rover-strays",
+    "reboot",
+    "reboot-low-pack",
 )

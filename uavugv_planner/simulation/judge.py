@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import zone_rules
@@ -17,6 +18,8 @@ from uavugv_planner.simulation.photo_judge import PhotoJudge
 from uavugv_planner.simulation.sortie_energy import stated_sortie_wh, true_sortie_wh
 
 _GAUGE_ERROR = 0.01  # of the battery
+_ROVER_GAUGE_ERROR = 0.015
+_LEAST_OF_RESERVE = 0.75  # the rover may spend the rest, to do all the work
 _TRACKING_M = 0.3
 _SAME_SITE_M = 0.1
 _SAME_HEIGHT_M = 1.5
@@ -128,6 +131,8 @@ class Judge:
         if drone.takeoffs > self._takeoffs:
             if self._uav_wh / drone.pack.capacity_wh < self._sortie_share() + self._mission.uav.reserve - _GAUGE_ERROR:
                 yield "rule 3: a sortie started that the battery did not cover"
+            if self._rover_home_share() < _LEAST_OF_RESERVE * self._mission.ugv.reserve - _ROVER_GAUGE_ERROR:
+                yield "rule 3: a sortie started from which the rover could not come home above its floor"
             if drone.charge_age_s > self._stale_s + 1:
                 yield "rule 3: a sortie started without a measured battery"
             most_mps, wind_mps = pair.mission.uav.max_wind_mps, abs(drone.performance.wind_mps)
@@ -154,6 +159,14 @@ class Judge:
                 self._wind_shown_mps = abs(drone.performance.wind_mps)
             self._power_shown |= by_current or self._capacity_shown
             self._heard_s = self._heard_wh = 0.0
+
+    def _rover_home_share(self) -> float:
+        """At best: in straight lines by way of the landing point, on the lower of the stated and the true power."""
+        rover, flight, true = self._pair.rover, self._pair.drone.flight, self._pair.mission.ugv
+        assert flight
+        ugv, way_m = self._mission.ugv, length_m((rover.position, flight.landing, self._mission.base))
+        wh_per_m = min(each.energy_wh(alone_s=1 / each.speed_mps) for each in (ugv, true))
+        return (rover.pack.energy_wh - way_m * wh_per_m) / rover.pack.capacity_wh
 
     def _sortie_share(self) -> float:
         """What the flight on board takes. Each figure is the stated one until a flight has shown the true one."""

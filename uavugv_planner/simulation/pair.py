@@ -15,6 +15,7 @@ from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.rover import SimulatedRover
 
 _GPS_BIAS_M = 2.0
+_REBOOTS, _LOW_PACK = ("reboot", "reboot-low-pack"), 0.2
 _CLOCK_STEP_S = 3600.0
 _GRIP_MARGIN_DEG = 3.0  # beyond max_pad_slope_deg, a drone skids off the deck as it touches down
 
@@ -59,6 +60,10 @@ class SimulatedPair:
     def active(self, fault: str) -> bool:
         return fault in self._active()
 
+    @property
+    def linked(self) -> bool:
+        return not self._is_off() and not self.active("link-loss")
+
     def next_event_s(self) -> float:
         """The time until a vehicle next changes what it does, or a fault begins. Its first moment is a short step."""
         if self.faults and self._active() != self._sensed:
@@ -99,9 +104,19 @@ class SimulatedPair:
             elif fault.name == "pilot-return" and drone.on_mission and drone.motion in ("cruise", "hold"):
                 drone.set_mode("return")
                 self._struck.add(fault)
+            elif fault.name in _REBOOTS and drone.motion == "off":
+                if fault.name == "reboot-low-pack":
+                    drone.pack.energy_wh = _LOW_PACK * drone.pack.capacity_wh
+                self._struck.add(fault)
+
+    def _is_off(self) -> bool:
+        return any(fault.name in _REBOOTS and fault.lasts_at(self.t_s) for fault in self._struck)
 
     def _sense(self, dt_s: float, active: set[str]) -> None:
         heard, linked, self._sensed = "battery-silent" not in active, "link-loss" not in active, active
+        if self._is_off():
+            linked = False
+            self.drone.power_off()
         self.rover.sense(dt_s, battery_heard=heard, drone_on_deck=self.drone.on_deck, faults=active)
         self.drone.communicate(
             dt_s, linked=linked, battery_heard=heard, arming_refused="arm-refused" in active, faults=active

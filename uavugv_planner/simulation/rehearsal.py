@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 
+from uavugv_planner.execution import problems
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import State
+from uavugv_planner.execution.status import RefusedError
 from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.results.work_done import WorkDone
 from uavugv_planner.model.mission import Mission
@@ -22,6 +25,7 @@ from uavugv_planner.simulation.result import Result as Result
 _SETTINGS = Settings(allow_motion=True)
 _SHORTEST_STEP_S, _BRISK_STEP_S, _LONGEST_STEP_S = 0.1, 0.2, 1.0
 _BRISK_STATES = (State.CHECKING_DECK, State.LAUNCHING)  # they time the charger's effect in tenths of a second
+_LOOK_S = 10.0
 _LONGEST_RUN_S = 30 * 86_400.0
 
 
@@ -67,11 +71,28 @@ class Rehearsal:
         return True
 
     def run(self, plan: Plan) -> Result:
-        """Until the mission ends, or needs an operator."""
+        """Until the mission ends, or needs an operator for more than a look at the drone's pack."""
         executive = self.boot()
         executive.start(self.mission, plan)
-        self.run_until(self.at_rest)
+        while self.run_until(self.at_rest) and self._vouch_for_pack():
+            pass
         return self.result()
+
+    def _vouch_for_pack(self) -> bool:
+        """Resumes as an operator would, if that is all that the pause needs. Returns whether it has."""
+        assert self.executive
+        if not any(each.is_a(problems.PACK_UNKNOWN) for each in self.executive.status().problems):
+            return False
+        began_s = self.pair.t_s
+        while self.pair.t_s < began_s + _SETTINGS.patience_s:
+            self.let_pass(_LOOK_S)
+            with suppress(RefusedError):
+                self.executive.resume()
+                return True
+        return False
+
+    def let_pass(self, duration_s: float) -> None:
+        self.run_until(lambda: False, self.pair.t_s + duration_s)
 
     def at_rest(self) -> bool:
         """Whether the mission has ended or waits for an operator, and both vehicles are still."""

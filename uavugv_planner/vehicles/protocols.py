@@ -61,6 +61,8 @@ class DroneTelemetry(NamedTuple):
     velocity_mps: Point | None = None  # over the ground, east and north
     lean: Point | None = None  # the thrust's east and north parts over its upward part, which show the wind
     photos: int = 0  # how many the autopilot or the camera has been heard to report
+    uptime_s: float = math.nan  # since the autopilot booted
+    other_autopilot: str = ""  # in words, if another is heard that could be taken for this one
 
 
 class Rover(Protocol):

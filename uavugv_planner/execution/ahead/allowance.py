@@ -18,6 +18,7 @@ _HIGHEST_CHARGE = 0.99  # a charge that tapers never ends
 class Allowance(NamedTuple):
     planned: Limits  # the margins, and never less than `least`. Plans are timed by these, and new ones made
     least: Limits  # what a launch will insist on. A plan holds for as long as it keeps these
+    fills_up: bool = False  # the charger is too quick to be stopped before the drone is full
 
     def with_share_of_margins(self, share: float) -> Limits:
         """From `least` at 0 to `planned` at 1."""
@@ -38,7 +39,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         ugv_floor_wh=ugv.reserve_wh,
     )
     if not mission.margins:
-        return Allowance(least, least)
+        return Allowance(least, least, learner.drone.is_charged_at_once)
     stated, raised_wh = limits_with_margins(mission), (reserve - operating_reserve(uav)) * uav.battery_wh
     if has_flown:  # the margins go by the charge that the mission began with, and the learned power has the wind in it
         began = replace(uav, charge=learner.stated.uav.charge)
@@ -52,7 +53,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_ceiling_wh=min(stated.uav_ceiling_wh, least.uav_ceiling_wh),
         ugv_floor_wh=stated.ugv_floor_wh,
     )
-    return Allowance(planned, least)
+    return Allowance(planned, least, learner.drone.is_charged_at_once)
 
 
 def _doubt(learner: Learner, reserve: float) -> float:

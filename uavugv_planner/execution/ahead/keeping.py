@@ -15,7 +15,7 @@ from uavugv_planner.model.limit_check import BrokenLimit, broken_limits
 from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie, SortiePaths
-from uavugv_planner.model.replay import replay
+from uavugv_planner.model.replay import Replay, replay
 from uavugv_planner.model.tasks import Line
 from uavugv_planner.planning.schedule import schedule
 
@@ -55,7 +55,7 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: 
     # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
     for share in dict.fromkeys((_margins_on_time(timed_by, time_left_s), 0.0)):
         timed = timed_by(share)
-        if not (fault := _fault(planned_part(timed, mission), timed, allowance.least)):
+        if not (fault := _fault(planned_part(timed, mission), timed, allowance.least, fills_up=allowance.fills_up)):
             break
     else:
         return Rest(None, fault)
@@ -75,16 +75,25 @@ def _margins_on_time(timed_by: Callable[[float], Plan], time_left_s: float) -> f
     return max((time_left_s - quickest_s) / (slowest_s - quickest_s), 0.0)
 
 
-def _fault(mission: Mission, timed: Plan, least: Limits) -> str:
+def _fault(mission: Mission, timed: Plan, least: Limits, *, fills_up: bool) -> str:
     ugv = replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GAUGE_DIP), early_s=0.0)
     limit_s = mission.uav.flight_limit_s
     uav = replace(mission.uav, max_flight_s=limit_s * _OVERTIME if limit_s < math.inf else None)
     tolerant = replace(mission, ugv=ugv, uav=uav)
     result = replay(tolerant, timed)
     if result.ledgers:  # a malformed plan has no figures
-        for broken in broken_limits(tolerant, timed, replace(least, ugv_floor_wh=ugv.reserve_wh)):
+        floor_wh = ugv.reserve_wh + (_overfill_wh(mission, timed, result) if fills_up else 0.0)
+        for broken in broken_limits(tolerant, timed, replace(least, ugv_floor_wh=floor_wh)):
             return _in_words(broken, mission)
     return f"it would break a rule ({result.broken_rules[0]})" if result.broken_rules else ""
+
+
+def _overfill_wh(mission: Mission, timed: Plan, result: Replay) -> float:
+    """What the rover gives beyond the plan, to a charger that cannot stop short of full."""
+    last = max((at for at, sortie in enumerate(timed.sorties) if sortie.charge_wh > 0), default=None)
+    if last is None:
+        return 0.0
+    return (mission.uav.battery_wh - result.ledgers[last].uav_takeoff_wh) / mission.charger.efficiency
 
 
 def _in_words(broken: BrokenLimit, mission: Mission) -> str:

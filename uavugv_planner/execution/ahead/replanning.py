@@ -107,7 +107,7 @@ class _Search:
 
     def whole(self, why: str) -> Forecast | None:
         """All the work: within the margins, or within what a launch insists on, or on some of the rover's reserve."""
-        for limits in dict.fromkeys(self.allowance):
+        for limits in dict.fromkeys((self.allowance.planned, self.allowance.least)):
             if new := self._attempt(self.mission, limits):
                 return self._changed(new, why)
         for dipping in self._dips():
@@ -126,7 +126,7 @@ class _Search:
             iterations=self.options.iterations and self.options.iterations * _PATIENT_SEARCH,
             time_limit_s=self.options.time_limit_s and self.options.time_limit_s * _PATIENT_SEARCH,
             prove=True,
-            limits=deepest.allowance.least,
+            limits=self._for_new_plans(deepest.allowance.least),
         )
         try:
             return deepest._changed(plan(deepest.mission, patient), kept.fault)
@@ -154,14 +154,24 @@ class _Search:
     def _dips(self) -> Iterator["_Search"]:
         for dip in _UGV_DIPS:
             ugv = replace(self.mission.ugv, reserve=self.mission.ugv.reserve * (1 - dip))
-            planned, least = (replace(limits, ugv_floor_wh=ugv.reserve_wh) for limits in self.allowance)
-            yield replace(self, mission=replace(self.mission, ugv=ugv), allowance=Allowance(planned, least))
+            allowance = self.allowance._replace(
+                planned=replace(self.allowance.planned, ugv_floor_wh=ugv.reserve_wh),
+                least=replace(self.allowance.least, ugv_floor_wh=ugv.reserve_wh),
+            )
+            yield replace(self, mission=replace(self.mission, ugv=ugv), allowance=allowance)
 
     def _attempt(self, mission: Mission, limits: Limits) -> Plan | None:
         try:
-            return plan(mission, replace(self.options, limits=limits))
+            return plan(mission, replace(self.options, limits=self._for_new_plans(limits)))
         except NoPlanError:
             return None
+
+    def _for_new_plans(self, limits: Limits) -> Limits:
+        """The last charge may fill a drone that needs next to nothing, and the planner would not count that."""
+        if not self.allowance.fills_up:
+            return limits
+        most_wh = (self.mission.uav.battery_wh - limits.uav_floor_wh) / self.mission.charger.efficiency
+        return replace(limits, ugv_floor_wh=min(limits.ugv_floor_wh + most_wh, self.mission.ugv.battery_wh))
 
     def _changed(self, new: Plan, why: str) -> Forecast:
         return replace(forecast_of(self.mission, new), change=why)

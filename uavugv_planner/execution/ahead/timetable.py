@@ -70,7 +70,7 @@ class Timetable:
 
     def blame(self, cause: str, code: str = "") -> None:
         """If the time turns out to have changed, this is given as a reason. Of one code only the last is."""
-        self._causes[code or cause] = cause
+        self._causes[code or cause] = cause.partition(";")[0]  # without its advice
 
     def follow(self, new: Forecast | None, made_s: float, sorties_wanted: int) -> None:
         """A forecast has been made. The earlier plan had `sorties_wanted` left."""
@@ -83,6 +83,9 @@ class Timetable:
             before = "" if count == sorties_wanted else f" in place of {sorties_wanted}"
             what = f"{counted(count, 'sortie')} to go{before}, and {self._end_in_words(end_s)}"
             self._run.tell("warning", "plan_changed", f"the plan has changed: {what}. {self._why(new, new.change)}")
+        elif self._run.learner.charge_rate.failing and new.mission.charger.power_w:
+            self.blame("the charger gave nothing for a time")  # the end is told once it is known again
+            return
         elif self.end_s < math.inf and not self._tell_time(end_s, self._why(new)):
             self._causes.clear()
             return

@@ -4,7 +4,7 @@ import cmath
 import math
 
 from uavugv_planner.execution import problems
-from uavugv_planner.execution.deck.watch import GPS_DOUBT_M, NEARLY_FULL, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.deck.watch import GPS_DOUBT_M, NEARLY_FULL, PROBE_PATIENCE_S, PROBES_ON_S, Seated
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
@@ -12,7 +12,6 @@ from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.model.geometry import Point
 
-_PROBES_S = 0.7, 4.0  # the charger is on this long in each try, since some chargers take a moment to start
 _ACTIVITY = "checking that the drone is on deck"
 _FULL = 0.99  # such a pack takes nothing from the charger
 _MOST_CREEPS = 3
@@ -27,7 +26,7 @@ class CheckingDeck:
         self._run, self._began_s = run, run.now.t_s
         self._probes_s: list[float] = []
         if run.mission.charger.power_w > 0 and run.learner.drone.share < _FULL:
-            self._probes_s = list(_PROBES_S[: 1 if run.learner.drone.share > NEARLY_FULL else 2])
+            self._probes_s = list(PROBES_ON_S[: 1 if run.learner.drone.share > NEARLY_FULL else 2])
         self._since_s = run.now.t_s  # the present probe began, or the creep ended
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction
         self._creeps, self._rolled_m = 0, 0.0

@@ -7,6 +7,7 @@ from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.flight.rendezvous import Situation, top_mps
+from uavugv_planner.execution.preflight import drone_elsewhere
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.routes import is_free, suits_landing
 from uavugv_planner.execution.run import Run
@@ -50,8 +51,10 @@ class Departure:
         if problem := next(iter(run.takeoff_problems()), run.now.hold):
             return problem
         assert drone.position
+        if (apart_m := math.dist(drone.fix or drone.position, run.rover.driver.position)) > run.settings.near_deck_m:
+            return drone_elsewhere(apart_m, sensed=bool(run.now.rover.drone_on_deck)) if drone.fix else _lags(apart_m)
         if (behind_m := math.dist(drone.position, drone.fix or run.rover.driver.position)) > _ESTIMATE_LAG_M:
-            return problems.DRONE_POSITION_LAGS(f"PX4's position is still {behind_m:.0f} m behind the rover's")
+            return _lags(behind_m)
         return None
 
     def flight(self) -> Flight:
@@ -74,6 +77,10 @@ class Departure:
         landed = meeting._replace(share=max(meeting.share - climb, reserve))
         doubt = run.learner.landing_doubt(uav, meeting.share - climb)
         self._wait_s = situation.wait_s(landed, doubt)
+
+
+def _lags(behind_m: float) -> Problem:
+    return problems.DRONE_POSITION_LAGS(f"PX4's position is still {behind_m:.0f} m behind the rover's")
 
 
 def _from_here(run: Run, sortie: Sortie) -> Sortie:

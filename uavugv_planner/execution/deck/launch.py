@@ -5,12 +5,11 @@ from enum import Enum, auto
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.deck.departure import Departure
-from uavugv_planner.execution.deck.watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, Seated
+from uavugv_planner.execution.deck.watch import NEARLY_FULL, PROBE_OFF_S, PROBE_PATIENCE_S, PROBES_ON_S, Seated
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 
 _REST_SLACK = 0.004  # the estimate moves a little once the charger is off
-_PROBE_ON_S = 0.55
 _DEADLINE_S = 60.0  # for a drone that neither carries a command out nor fails it
 
 
@@ -26,7 +25,7 @@ class Launch:
         self._run, self._itinerary, self._departure = run, itinerary, Departure(run, itinerary)
         self._departure.shortfall()
         self._flight = self._departure.flight()
-        self._stage, self._began_s, self._stage_s = Stage.UPLOAD, run.now.t_s, run.now.t_s
+        self._stage, self._stage_s = Stage.UPLOAD, run.now.t_s
 
     def tick(self) -> Trigger | Decision:
         run, drone, itinerary = self._run, self._run.now.drone, self._itinerary
@@ -50,7 +49,7 @@ class Launch:
             if not on_board:
                 return self._fail(problems.UPLOAD_FAILED, "the upload failed")
             if (
-                run.now.t_s - self._began_s >= _PROBE_ON_S
+                run.drone.deck.charged_s >= run.drone.deck.probe_on_s
                 and run.rover.settled_s >= run.mission.uav.turnaround_s - PROBE_OFF_S
             ):
                 run.recorder.note_flight(self._flight)
@@ -74,6 +73,7 @@ class Launch:
             return None
         if not touched and (expected or deck.seated is not Seated.PROVEN):
             deck.doubt()
+            deck.probe_on_s = PROBES_ON_S[-1]
             return Trigger.DECK_IN_DOUBT
         if self._departure.shortfall() > _REST_SLACK:
             return Trigger.HELD

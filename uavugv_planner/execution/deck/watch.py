@@ -16,6 +16,8 @@ from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTe
 
 GPS_DOUBT_M = 0.3  # between two good receivers
 PROBE_OFF_S = 0.55  # the drone's voltage falls this soon after the charger is switched off
+# The charger is on this long in each try. Some take a moment to start, and PX4 1.14 filters its voltage over a second.
+PROBES_ON_S = 0.7, 4.0
 PROBE_PATIENCE_S = 1.7  # the longest that a slow sensor takes to show that fall
 NEARLY_FULL = 0.88  # a fuller battery takes too little current to show
 _LEAST_DROP = 0.002  # of the voltage
@@ -41,6 +43,8 @@ class DeckWatch:
         self.seated = Seated.IN_DOUBT
         self.contact_s = -math.inf  # when the drone last answered the charger
         self.answers = False  # it answered the last probe, so no answer to the next suggests that it is off the deck
+        self.probe_on_s = PROBES_ON_S[0]  # the charger is on for this long before a launch's probe
+        self.charged_s = 0.0  # for how long it has been on
         self.offset_m = 0j  # east + 1j * north from the rover to the drone's fix, lately
         self.fix: Point | None = None  # the drone's, smoothed while the rover is parked
         self._settings = settings
@@ -70,6 +74,7 @@ class DeckWatch:
         self, t_s: float, dt_s: float, pose: Pose, rover: RoverTelemetry, drone: DroneTelemetry, charging: bool
     ) -> None:
         """`charging` tells what went on since the last call."""
+        self.charged_s = self.charged_s + dt_s if charging else 0.0
         heard, fix = drone.age_s <= max(dt_s, 0.3), drone.fix or drone.position
         if heard and drone.in_air:
             self.doubt()

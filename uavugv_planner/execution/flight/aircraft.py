@@ -14,6 +14,7 @@ from uavugv_planner.vehicles.protocols import Drone
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS
 
 _FLOORS_S = 5.0  # the floors are costly to find, and move slowly
+_CLOCK_SLACK_S, _CLOCK_DRIFT = 3.0, 0.002  # between the autopilot's clock and ours
 _GAUGE_DIP = 0.03  # a burst of power takes this much more off PX4's gauge
 
 
@@ -21,11 +22,31 @@ class Aircraft:
     def __init__(self, link: Drone, uav: Uav, energy: DroneEnergy, settings: Settings) -> None:
         self.link = link
         self.deck = DeckWatch(settings)
+        self.pack_doubt = ""  # why its pack may be another, until the operator has looked
+        self._was_heard = self._unheard = False
+        self._heard_s = self._boot_s = self._uptime_s = math.nan
         self._reserve, self._energy, self._settings = operating_reserve(uav), energy, settings
         self._arming_s = -math.inf  # when it was last told to arm
         self._floors: Floors | None = None
         self._floors_s = -math.inf
         energy.trusts_full = not gauge_fills_early(link.parameters())
+
+    def watch_power(self, now: Snapshot) -> None:
+        """A drone that was unheard on the ground may have been switched off, and given another pack."""
+        drone, had_gap = now.drone, self._unheard
+        self._unheard = not now.linked and self._was_heard
+        if not now.linked:
+            return
+        boot_s = now.t_s - drone.uptime_s  # NaN if it is not reported
+        rebooted = drone.uptime_s < self._uptime_s - _CLOCK_SLACK_S
+        stayed_on = abs(boot_s - self._boot_s) <= _CLOCK_SLACK_S + _CLOCK_DRIFT * (now.t_s - self._heard_s)
+        if (rebooted or had_gap) and not drone.in_air:
+            gap = f"the drone is on the ground and was unheard for {now.t_s - self._heard_s:.0f} s"
+            self.pack_doubt = "the drone has rebooted" if rebooted else gap
+            if not stayed_on:
+                self._energy.read_anew(may_be_another=True)
+                self.deck.doubt()
+        self._was_heard, self._heard_s, self._boot_s, self._uptime_s = True, now.t_s, boot_s, drone.uptime_s
 
     def arm(self, t_s: float) -> None:
         self.link.arm()

@@ -125,8 +125,13 @@ class Diversion:
         run, tracker, speed_mps = self._run, self._tracker, self._run.learner.ugv_speed.mps
         setting_off_s = SETTING_OFF_S / (3 if run.now.rover.speed_mps > speed_mps / 2 else 1)
         return Situation(
-            *(run.mission, run.learner.uav(self._caution()), run.floors()),
-            *(tracker.position, tracker.held_s, speed_mps, setting_off_s),
+            mission=run.mission,
+            uav=run.learner.uav(self._caution()),
+            floors=run.floors(),
+            position=tracker.position,
+            held_s=tracker.held_s,
+            rover_mps=speed_mps,
+            setting_off_s=setting_off_s,
             takeoff=tracker.takeoff,
             height_m=tracker.height_m,
             wind=run.learner.wind,

@@ -9,20 +9,20 @@ from uavugv_planner.vehicles.px4.parameters import PX4_FLOAT_PARAMETERS, setting
 _INT32, _REAL32 = 6, 9  # MAV_PARAM_TYPE
 
 
-def settings_files(mission: Mission, px4_version: str = "1.16") -> dict[str, str]:
+def settings_files(mission: Mission, px4_version: str = "1.16", system_id: int = 1) -> dict[str, str]:
     """By name."""
     if mission.datum is None:
         raise InputError("the mission has no GPS point, and the rover's localisation needs one: give it a datum")
     return {
         "nav2.yaml": dump_parameters(controller_settings(mission)),
         "localization.yaml": dump_parameters(localization_settings(mission.datum)),
-        "px4.params": _qgroundcontrol_parameters(settings_for(mission.uav, px4_version)),
+        "px4.params": _qgroundcontrol_parameters(settings_for(mission.uav, px4_version), system_id),
     }
 
 
-def _qgroundcontrol_parameters(values: dict[str, float]) -> str:
+def _qgroundcontrol_parameters(values: dict[str, float], system_id: int) -> str:
     rows = (
-        f"1\t1\t{name}\t{value:g}\t{_REAL32 if name in PX4_FLOAT_PARAMETERS else _INT32}\n"
+        f"{system_id}\t1\t{name}\t{value:g}\t{_REAL32 if name in PX4_FLOAT_PARAMETERS else _INT32}\n"
         for name, value in sorted(values.items())
     )
     return "# For PX4, from uavugv settings. The columns are system, component, name, value and type.\n" + "".join(rows)

@@ -59,7 +59,7 @@ class ExecutiveNode(MissionNode):
         url = self.parameter("mavlink_url", "udpin://127.0.0.1:14540")
         if url.startswith("udpout:"):
             self.tell("warning", "PX4 keeps sending to its first partner's port, so udpout is deaf after a restart.")
-        self._drone = MavlinkDrone(url, self.now_s, self.precision_landing())
+        self._drone = MavlinkDrone(url, self.now_s, self.precision_landing(), self.parameter("mavlink_system_id", 0))
         pool = ThreadPoolExecutor(1)
         warm_up = self.load_planner(pool)
         self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool)

@@ -41,17 +41,17 @@ _POSITION_LAG_S = 2.0
 _FIX_STALE_S = 1.5
 _PARAMETERS_EVERY_S = 10.0
 _FENCE_EVERY_S = 5.0
-_CLOSING_S = 0.5
+_CONNECTING_S, _CLOSING_S = 0.2, 0.5
 _FIX_3D = 3
 
 
 class MavlinkDrone:
     """Commands run in order on a thread of their own, each with a deadline. Set `mission` before use."""
 
-    def __init__(self, url: str, clock: Callable[[], float], precision_landing: int = 0) -> None:
+    def __init__(self, url: str, clock: Callable[[], float], precision_landing: int = 0, system_id: int = 0) -> None:
         self.mission: Mission | None = None
         self._clock, self._precision_landing = clock, precision_landing
-        self._link = MavlinkLink(url, clock)
+        self._link = MavlinkLink(url, clock, system_id)
         self._uploads, self._return = Uploads(self._link), ReturnAltitude(self._link)
         self._latest: Job | None = None
         self._upload: Job | None = None
@@ -77,8 +77,10 @@ class MavlinkDrone:
         # The outcome first: whatever a finished command has changed is then there to be read.
         command, refusal = self._latest.outcome() if self._latest else ("done", "")
         problem = self._worker.problem or self._reader.problem or self._uploads.fence_problem
-        if not (link.latest["HEARTBEAT"].fields and link.latest["EXTENDED_SYS_STATE"].fields):
-            return DroneTelemetry(command=command, refusal=refusal, problem=problem)
+        other = link.other_autopilot
+        # What two autopilots say in turn is true of neither, so it counts as no link.
+        if link.mixed or not (link.latest["HEARTBEAT"].fields and link.latest["EXTENDED_SYS_STATE"].fields):
+            return DroneTelemetry(command=command, refusal=refusal, problem=problem, other_autopilot=other)
         motion = link.latest["GLOBAL_POSITION_INT"].fields
         # PX4 stops sending a position that it cannot estimate, while the rest goes on.
         estimating = link.age_s("GLOBAL_POSITION_INT") - self.age_s <= _POSITION_LAG_S
@@ -100,6 +102,8 @@ class MavlinkDrone:
             velocity_mps=Point(motion.get("vy", 0) / 100, motion.get("vx", 0) / 100) if estimating else None,
             lean=lean_of(link.latest["ATTITUDE"].fields) if link.age_s("ATTITUDE") <= _FIX_STALE_S else None,
             photos=max(link.photo_reports.values()),
+            uptime_s=link.latest["ATTITUDE"].fields.get("time_boot_ms", math.nan) / 1000,
+            other_autopilot=other,
         )
 
     def parameters(self) -> Mapping[str, float] | None:
@@ -182,6 +186,8 @@ class MavlinkDrone:
             # A command that waited for the link could reach the drone long after it was meant.
             if self._link.silent:
                 raise UavUgvError("no link")
+            if self._link.mixed:
+                raise UavUgvError(self._link.other_autopilot)
             try:
                 act(job)
             except UavUgvError as error:
@@ -213,7 +219,8 @@ class MavlinkDrone:
         link, uploads = self._link, self._uploads
         if not link.connected:
             return Job(self._connect, self._clock, _CHORE_S)
-        if link.silent:
+        link.look_around()
+        if link.silent or link.mixed:
             self._in_touch = False
             return None
         if not self._in_touch:
@@ -230,7 +237,7 @@ class MavlinkDrone:
         return None
 
     def _connect(self, _: Job) -> None:
-        self._link.connect(0.2)
+        self._link.connect(_CONNECTING_S)
 
     def _next_reading(self) -> Job | None:
         due = abs(self._clock() - self._parameters_s) > _PARAMETERS_EVERY_S and not self._link.armed

@@ -15,6 +15,7 @@ from mavsdk.plugins.param import Param
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.vehicles.px4.progress import MissionProgress
 from uavugv_planner.vehicles.px4.texts import StatusTexts
+from uavugv_planner.vehicles.px4.twins import Twins
 from uavugv_planner.vehicles.px4.wire import MODE_MISSION
 
 # Message ids. One lost message must not look like a lost link, and energy is counted from the battery's readings.
@@ -29,6 +30,7 @@ _PHOTO_REPORTS = ("CAMERA_TRIGGER", "CAMERA_IMAGE_CAPTURED")  # a photo may be r
 _STREAM_HZ = 5
 _HEARTBEAT_ID, _VERSION_ID = 0, 148
 _SILENT_S = 3.0
+_HIGHEST_SYSTEM_ID = 255
 _SET_MESSAGE_INTERVAL, _REQUEST_MESSAGE = 511, 512  # MAV_CMD
 AUTOPILOT_COMPONENT, CAMERA_COMPONENT = 1, 100
 _ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
@@ -46,7 +48,12 @@ class Heard(NamedTuple):
 class MavlinkLink:
     """MAVSDK's own thread fills `latest`, `acks`, `texts` and `progress`. The plugins exist once `connected`."""
 
-    def __init__(self, url: str, clock: Callable[[], float]) -> None:
+    def __init__(self, url: str, clock: Callable[[], float], system_id: int = 0) -> None:
+        """With a `system_id` of 0 it binds to the first autopilot that it hears."""
+        if not 0 <= system_id <= _HIGHEST_SYSTEM_ID:
+            raise InputError(f"mavlink_system_id should be from 1 to {_HIGHEST_SYSTEM_ID}, or 0, not {system_id}")
+        self._wanted_id, self._twins = system_id, Twins()
+        self._other_ids: list[int] = []
         log_subscribe(_on_log)
         self.latest = dict.fromkeys(
             (*_STREAMS, "HEARTBEAT", "MISSION_CURRENT", "AUTOPILOT_VERSION"), Heard(-math.inf, {})
@@ -74,6 +81,23 @@ class MavlinkLink:
         return self.age_s("HEARTBEAT") > _SILENT_S
 
     @property
+    def mixed(self) -> bool:
+        """Whether two autopilots are heard as one."""
+        return self._twins.heard(self._clock())
+
+    @property
+    def other_autopilot(self) -> str:
+        """In words, if it is unclear which is ours."""
+        others = " and ".join(map(str, self._other_ids))
+        if self.mixed:
+            return f"two autopilots are heard with the system id {self._system_id}: give each its own MAV_SYS_ID"
+        if others and not self.connected and self._wanted_id:
+            return f"the autopilot of mavlink_system_id {self._wanted_id} is not heard, but only system {others}"
+        if others and self.connected and not self._wanted_id:
+            return f"system {others} is heard beside system {self._system_id}: name the drone's as mavlink_system_id"
+        return ""
+
+    @property
     def armed(self) -> bool:
         return bool(self.latest["HEARTBEAT"].fields.get("base_mode", 0) & _ARMED)
 
@@ -87,9 +111,13 @@ class MavlinkLink:
         return self.latest["EXTENDED_SYS_STATE"].fields.get("landed_state") != _ON_GROUND
 
     def connect(self, timeout_s: float) -> bool:
-        self._system = self._sdk.first_autopilot(timeout_s)
-        if self._system is None:
+        if self._sdk.first_autopilot(timeout_s) is None:
             return False
+        wanted = [each for each in self._autopilots() if self._wanted_id in (0, each.get_system_id())]
+        if not wanted:
+            self.look_around()
+            return False
+        self._system = wanted[0]
         self._system_id = self._system.get_system_id()
         self.mission, self.param = MissionRaw(self._system), Param(self._system)
         self._direct = MavlinkDirect(self._system)
@@ -98,6 +126,14 @@ class MavlinkLink:
         self.connected = True
         self.request_heartbeat()
         return True
+
+    def look_around(self) -> None:
+        """For autopilots of other system ids. Call it now and then."""
+        own_id = self._system_id if self.connected else None
+        self._other_ids = sorted({each.get_system_id() for each in self._autopilots()} - {own_id})
+
+    def _autopilots(self) -> list[Any]:
+        return [each for each in self._sdk.get_systems() if each.has_autopilot() and each.is_connected()]
 
     def request_streams(self) -> None:
         for message_id in _STREAMS.values():
@@ -141,6 +177,8 @@ class MavlinkLink:
         self._sdk.destroy()
 
     def _on_message(self, message: MavlinkMessage, _: object) -> None:
+        if message.system_id != self._system_id:
+            return
         if message.message_name in _PHOTO_REPORTS:
             self.photo_reports[message.message_name] += 1
             return
@@ -149,6 +187,7 @@ class MavlinkLink:
             return
         name, heard = message.message_name, Heard(self._clock(), json.loads(message.fields_json))
         fields = heard.fields
+        self._twins.add(heard.t_s, name, fields)
         if name == "STATUSTEXT":
             self.texts.add(fields["severity"], fields["text"], fields.get("id", 0), fields.get("chunk_seq", 0))
         elif name == "COMMAND_ACK":
