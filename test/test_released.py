@@ -8,7 +8,7 @@ import pytest
 import typer.main
 
 import uavugv_planner
-from uavugv_planner.cli.app import build_app
+from uavugv_planner.cli.parser import build_app
 
 RELEASED = Path(__file__).with_name("released")
 

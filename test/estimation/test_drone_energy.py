@@ -201,8 +201,8 @@ def test_a_swapped_pack_is_doubted_again(restarted):
 def test_an_instant_charge_is_not_taken_for_another_pack():
     energy = Bench(stated_w=math.inf).run(4).run(800, "hover").run(2).run(10, charging=True).run(2).energy
     assert energy.share > 0.98
-    assert energy.uav(LAUNCH_CAUTION).charge > 0.94
-    assert energy.uav(LAUNCH_CAUTION).battery_wh > 0.83 * energy.uav().battery_wh
+    assert energy.uav(LAUNCH_CAUTION).charge > 0.98
+    assert energy.uav(LAUNCH_CAUTION).start_wh > 0.8 * energy.uav().battery_wh
 
 
 def test_a_drone_with_only_a_gauge_follows_it_but_not_a_sudden_rise():

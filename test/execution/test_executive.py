@@ -225,4 +225,4 @@ def test_a_journal_that_cannot_be_written_lands_the_drone_and_pauses(tmp_path):
     (tmp_path / "elsewhere").rename(tmp_path / "journal")
     trial.wait(1).executive.resume()
     assert trial.finish().complete
-    assert (tmp_path / "journal").read_text().count('"surveyed"') == 3
+    assert (tmp_path / "journal").read_text().count('"event": "surveyed"') == 3

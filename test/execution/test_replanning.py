@@ -96,8 +96,10 @@ def test_a_charger_that_stops_short_of_full_does_not_hold_the_mission_up(monkeyp
         return advance(dt_s, load_w, charger_w * (pack.energy_wh < 0.9 * pack.capacity_wh))
 
     monkeypatch.setattr(pack, "advance", stopping_short)
-    assert trial.start().finish().complete
-    assert trial.told("the charger stops at")
+    result = trial.start().finish()
+    assert result.complete
+    assert result.time_s < 40 * 60
+    assert not trial.told("without a take-off")
 
 
 @pytest.mark.parametrize("charge", [0.225, 0.24, 0.26])

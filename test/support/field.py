@@ -63,8 +63,8 @@ class Trial(Rehearsal):
         return self
 
     def finish(self):
-        """Runs to the end or to a pause, and checks what must always hold."""
-        self.until(self.at_rest)
+        """Runs to the end or to a pause, and checks what must always hold. A doubted pack is vouched for."""
+        assert self.run_on(self.pair.t_s + 20_000), self.executive.status()
         result = self.result()
         assert (result.broken_rules, result.flat_battery) == ((), False), result
         assert result.misreported == ()

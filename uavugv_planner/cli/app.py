@@ -1,54 +1,37 @@
-"""`uavugv`. Each module of `commands` is one command; errors become exit statuses here and nowhere else."""
+"""`uavugv`. Errors become exit statuses here and nowhere else.
 
-import importlib
-import pkgutil
+It imports next to nothing before `main` runs, so that Ctrl-C at the start prints no traceback.
+"""
+
+import os
 import sys
-from typing import Annotated
-
-import typer
-
-from uavugv_planner.cli import commands
-from uavugv_planner.cli.console import complain, say, show_warnings
-from uavugv_planner.model.errors import BrokenPlanError, InputError, UavUgvError
+from contextlib import suppress
 
 BROKEN_PLAN, BAD_INPUT, NO_PLAN = 1, 2, 3
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            say(f"uavugv {version('uavugv_planner')}")
-        except PackageNotFoundError:
-            say("uavugv, built by colcon: the version is in package.xml")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
-    """Plan missions for a rover that ferries and recharges a drone.
-
-    Exit status: 0 done, 1 a check has failed, 2 bad input, 3 no feasible plan or a run that ended early.
-    """
-
-
-def build_app() -> typer.Typer:
-    app = typer.Typer(
-        callback=_root,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    for module in pkgutil.iter_modules(commands.__path__):
-        command = importlib.import_module(f"{commands.__name__}.{module.name}").command
-        app.command(module.name.replace("_", "-"))(command)
-    return app
+INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 def main(arguments: list[str] | None = None) -> None:
+    try:
+        _run(arguments)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        _drop_output()
+        sys.exit(CLOSED_PIPE)
+    except OSError as error:
+        with suppress(OSError):
+            place = f"{error.filename}: " if error.filename else ""
+            print(f"error: {place}{error.strerror or error}", file=sys.stderr, flush=True)
+        _drop_output()
+        sys.exit(BAD_INPUT)
+
+
+def _run(arguments: list[str] | None) -> None:
+    from uavugv_planner.cli.console import complain, show_warnings
+    from uavugv_planner.cli.parser import build_app
+    from uavugv_planner.model.errors import BrokenPlanError, InputError, UavUgvError
+
     try:
         with show_warnings():
             build_app()(arguments, prog_name="uavugv")
@@ -57,6 +40,23 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(error, InputError):
             sys.exit(BAD_INPUT)
         sys.exit(BROKEN_PLAN if isinstance(error, BrokenPlanError) else NO_PLAN)
+
+
+def __getattr__(name: str) -> object:
+    if name == "build_app":  # released here
+        from uavugv_planner.cli.parser import build_app
+
+        return build_app
+    raise AttributeError(name)
+
+
+def _drop_output() -> None:
+    """Python flushes both streams as it exits, and would fail again."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import math
 
 _MEMORY_S = 1200.0
 _ENOUGH_S = 3.0
-_PRIOR_S, _PRIOR_FADES_S = 20.0, 60.0
 
 
 class MeanPower:
@@ -17,11 +16,10 @@ class MeanPower:
     def known(self) -> bool:
         return self.time_s >= _ENOUGH_S
 
-    def ratio(self, otherwise: float = 1.0) -> float:
-        """Measured over stated power. One climb or one upwind leg misleads, so at first `otherwise` counts too."""
+    def ratio(self, otherwise: float = 1.0, prior_s: float = 0.0) -> float:
+        """Measured over stated power. `otherwise` counts as `prior_s` of measuring."""
         if not self.known:
             return otherwise
-        prior_s = _PRIOR_S * math.exp(-self.time_s / _PRIOR_FADES_S)
         return (self.ratio_s + otherwise * prior_s) / (self.time_s + prior_s)
 
     @property

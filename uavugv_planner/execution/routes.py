@@ -14,6 +14,7 @@ from uavugv_planner.planning.routing import nearest_free_point, shortest_path
 _PARKING_M = 0.6  # a planned pad lies on a limit, and the rover parks only so near it
 _OUTLINE_M = 12.0  # paths keep up to this far from ground that is too steep
 _ON_PATH_M, _BESIDE_PATH_M = 1.0, 10.0
+_JOINING_M = 3.0
 
 
 def has_obstacles(mission: Mission) -> bool:
@@ -64,8 +65,9 @@ def rejoined(mission: Mission, path: Polyline, position: Point) -> Polyline | No
         rest = path if math.dist(path[0], position) <= _ON_PATH_M else split_path(path, along_m)[1]
         ahead = rest[1:] or rest
     off_m = math.dist(rest[0], position)
-    if off_m <= _ON_PATH_M:
-        return rest
+    if off_m <= _ON_PATH_M:  # a rover joins a longer path as it drives
+        is_short = length_m(rest) < _JOINING_M
+        return (position, *ahead) if is_short and is_free(mission, "ugv", position, ahead[0]) else rest
     return (position, *ahead) if off_m <= _BESIDE_PATH_M and is_free(mission, "ugv", position, ahead[0]) else None
 
 

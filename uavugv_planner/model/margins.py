@@ -8,13 +8,13 @@ from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 # All are shares of a battery.
 _LEAST_RESERVE = 0.04
 # A pack that starts full is known well, until its size comes into doubt late in the flight.
-_FULL_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.03, "li_ion": 0.025}
+_FULL_PACK_MARGIN = 0.025
 # After that the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
 _DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
 _UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
+_UNRESTED_PACK_MARGIN = 0.15  # of one that is refilled before its voltage at rest has shown what a flight left
 _FULL_FROM = 0.97
 _CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
-_INSTANT_CEILING = 0.99
 _INSTANT_C = 30.0  # the C-rate from which a charge is too quick to count, or to stop short of full
 _ROVER_MARGIN = 0.01
 # By momentum theory, for a full sortie of a small quadrotor.
@@ -55,16 +55,17 @@ def bare_limits(mission: Mission) -> Limits:
 def limits_with_margins(mission: Mission) -> Limits:
     """The limits that allow for all that the executive will ask."""
     uav, ugv = mission.uav, mission.ugv
-    first, later = _FULL_PACK_MARGIN[uav.chemistry], _DOUBTED_PACK_MARGIN[uav.chemistry]
+    first, later = _FULL_PACK_MARGIN, _DOUBTED_PACK_MARGIN[uav.chemistry]
     if uav.charge < _FULL_FROM:
         first = later = _UNFLOWN_PACK_MARGIN
+    if charges_at_once(uav, mission.charger):
+        later = _UNRESTED_PACK_MARGIN
     reserve, wind = operating_reserve(uav), _wind_margin(mission)
     later = max(later + _LATER_SORTIE_SHARE * wind, first + wind)
     return Limits(
         uav_first_floor_wh=uav.battery_wh * min(reserve + first + wind, 1.0),
         uav_floor_wh=uav.battery_wh * min(reserve + later, 1.0),
-        uav_ceiling_wh=uav.battery_wh
-        * (_INSTANT_CEILING if charges_at_once(uav, mission.charger) else _CHARGE_CEILING),
+        uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
     )
 

@@ -5,7 +5,7 @@ A field that is declared with `key` is all that the formats need to know of it: 
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import ClassVar, Literal, get_args
 
 import shapely
 
@@ -60,6 +60,8 @@ class Site:
     gimbal_pitch_deg: Pitch | None = key(None, "-90 is straight down")
     look_at: Point | None = key(None, "A point that the camera looks at")
     look_at_height_m: NonNegative = key(0.0, "How far above the ground that point is. Default: 0")
+
+    approaches: ClassVar[float] = 1.0  # released: how many times it costs `approach_s`
 
     def __post_init__(self) -> None:
         _check_task(self)

@@ -8,6 +8,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.instance import Instance
 
+NONE_FOUND = "no plan was found, though none is ruled out"
 OUTINGS = "--outings splits the work among several charges of the rover"
 
 
@@ -24,12 +25,13 @@ def check_batteries(mission: Mission, limits: Limits | None = None) -> None:
     hover_wh = mission.uav.sortie_wh(0.0, mission.over_sites_s(mission.sites_by_name))
     if not mission.charger.power_w and hover_wh > loose.uav_spare_wh():
         fault = shortfall("with charger.power_w at 0, any plan", "drone", hover_wh, loose.uav_spare_wh())
-        raise with_way_out(mission, InfeasibleError(fault))
+        raise InfeasibleError(fault)
 
 
 def with_way_out(mission: Mission, error: NoPlanError) -> NoPlanError:
     """For a refusal for lack of energy."""
-    return type(error)(f"{error}. {OUTINGS}") if len(mission.sites) > 1 or mission.coverages else error
+    can_be_split = len(mission.sites) > 1 or mission.coverages
+    return type(error)(f"{error}. {OUTINGS}") if can_be_split and OUTINGS not in str(error) else error
 
 
 def site_faults(mission: Mission, limits: Limits | None = None) -> dict[str, str]:
@@ -74,5 +76,5 @@ def check_wind(mission: Mission) -> None:
 def shortfall(errand: str, vehicle: str, least_wh: float, spare_wh: float) -> str:
     return (
         f"{errand} takes at least {least_wh:.1f} Wh, but the {vehicle}'s battery has {spare_wh:.1f} Wh "
-        f"above its reserve: at least {least_wh - spare_wh:.2f} Wh short"
+        f"to spare: at least {least_wh - spare_wh:.2f} Wh short"
     )

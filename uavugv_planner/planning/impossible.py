@@ -68,7 +68,7 @@ def refusal_of_work(mission: Mission, limits: Limits | None = None) -> NoPlanErr
         return None
     in_the_way = (mission.zone_rules("uav").broken_by([mission.sites_by_name[name].position]) for name in faults)
     is_obstacle = any(zone.rule == "keep_out" for zones in in_the_way for zone in zones)
-    ways_out = [_OBSTACLE] * is_obstacle + [SKIP]
+    ways_out = [_OBSTACLE, SKIP] if is_obstacle else [SKIP]
     kind = InfeasibleError if any(fault.is_proven for fault in faults.values()) else NoPlanError
     if len(reasons) == 1:
         return kind(". ".join([reasons[0], *ways_out]))
@@ -111,5 +111,5 @@ def _flight_faults(instance: Instance, free_space: FreeSpace, index: int, site: 
             f"and uav.max_range_m is {uav.range_limit_m:g}"
         )
     elif not sortie.can_fly(pad, pad):
-        limit = "the drone's battery" + " or max_flight_s" * bool(uav.max_flight_s)
+        limit = "the drone's battery or max_flight_s" if uav.max_flight_s else "the drone's battery"
         yield f"the flight from the nearest pad to {site.label} and back takes more than {limit} allows"

@@ -8,11 +8,15 @@ from typing import NamedTuple
 
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.margins import Limits
+from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 
 PLANNERS = ("refined", "mcts", "dfs", "brute-force", "naive")
 DEFAULT_PLANNER = "refined"
 _MOST_THREADS = 256
+
+
+Attempt = Callable[[Mission, Limits], Plan | None]  # None if it finds no plan
 
 
 class Progress(NamedTuple):
@@ -37,6 +41,7 @@ class PlanOptions:
     on_progress: Callable[[Progress], None] | None = None  # called on the thread that plans
     threads: int | None = None  # of refined. None: one for each core, or two in a search that must be repeatable
     limits: Limits | None = None  # on both batteries. None: the mission's own, by `margins.limits_of`
+    explains: bool = True  # with `prove`, a refusal takes some more searches to say what would fit
 
     def __post_init__(self) -> None:
         if self.planner not in PLANNERS:

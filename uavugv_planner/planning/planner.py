@@ -1,14 +1,16 @@
 """The one entry point: plan a mission, and replay the plan before it is returned."""
 
 from dataclasses import replace
+from functools import partial
 
 from uavugv_planner.model.checks import LEAST_ALTITUDE_M
 from uavugv_planner.model.errors import BrokenPlanError, CancelledError, InputError, NoPlanError, TooLargeError
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.coverage.search import plan_coverage
-from uavugv_planner.planning.feasibility import check_batteries, check_wind
+from uavugv_planner.planning.feasibility import check_batteries, check_wind, with_way_out
 from uavugv_planner.planning.freespace.free_space import free_space_of
 from uavugv_planner.planning.impossible import refusal_of_work
 from uavugv_planner.planning.instance import Instance
@@ -17,7 +19,11 @@ from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
 from uavugv_planner.planning.warming import load, parts_to_load
+from uavugv_planner.planning.what_would_fit import explained
 
+_CANCELLED = "The search was cancelled; this is the best plan so far."
+_BRIEF_MOVES = 1_000
+_SIMPLE = "The time limit passed without a plan, so this is the first that was found. More time gives a shorter one."
 _MOST_SITES = {"dfs": 16, "brute-force": 7}
 
 
@@ -34,7 +40,28 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
         raise
     except NoPlanError as error:
         check_wind(mission)
-        raise refusal_of_work(mission, options.limits) or error from None
+        if refusal := refusal_of_work(mission, options.limits):
+            raise refusal from None
+        if not (options.prove and options.explains and options.planner == "refined"):
+            raise with_way_out(mission, error) from None
+        raise explained(
+            error, mission, options.limits, partial(_attempt, _brief(options)), partial(_attempt, options)
+        ) from None
+
+
+def _brief(options: PlanOptions) -> PlanOptions:
+    return replace(options, iterations=_BRIEF_MOVES, time_limit_s=None)
+
+
+def _attempt(options: PlanOptions, mission: Mission, limits: Limits) -> Plan | None:
+    if options.cancelled and options.cancelled():
+        return None
+    if options.on_progress:
+        options.on_progress(Progress("no plan; finding out what would fit", 0.0, None, None))
+    try:
+        return search(mission, replace(options, prove=False, on_progress=None, limits=limits))
+    except NoPlanError:
+        return None
 
 
 def search(mission: Mission, options: PlanOptions) -> Plan:
@@ -47,7 +74,16 @@ def search(mission: Mission, options: PlanOptions) -> Plan:
     instance = Instance.of(mission, options.limits)
     check_batteries(mission, instance.limits)
     get_ready(mission, options)
-    return _plan(instance, options)
+    try:
+        return _plan(instance, options)
+    except NoPlanError as error:
+        is_timed = options.planner == "refined" and not options.is_repeatable
+        if type(error) is not NoPlanError or not (is_timed and options.prove):
+            raise
+        # A busy processor may have left the search next to no moves. These few are made however long they take.
+        if (simple := _attempt(_brief(options), mission, instance.limits)) is None:
+            raise
+    return replace(simple, notes=(*simple.notes, _SIMPLE))
 
 
 def get_ready(mission: Mission, options: PlanOptions) -> None:
@@ -87,5 +123,5 @@ def _plan(instance: Instance, options: PlanOptions) -> Plan:
         planning_time_s=clock.elapsed_s,
         ugv_start=StartCharge(mission.ugv.charge, mission.ugv.charge_source),
         uav_start=StartCharge(mission.uav.charge, mission.uav.charge_source),
-        notes=found.notes + ("The search was cancelled; this is the best plan so far.",) * clock.was_cancelled,
+        notes=(*found.notes, _CANCELLED) if clock.was_cancelled else found.notes,
     )

@@ -11,16 +11,17 @@ import numba
 from llvmlite import binding
 from numba.core import codegen, compiler, types
 
-# These are not public. With a numba that lacks them, compiling is slow but the same.
-_HOOKS = ("_optimize_final_module", "_finalize_final_module", "_get_module_for_linking")
+# The methods that are overridden here are not public. With any other numba, compiling is slower but the same.
+_TESTED_NUMBA = (0, 60), (0, 68)
 
 
 def for_linking(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """As `numba.njit`, for a function that Python never calls."""
-    has_hooks = all(hasattr(codegen.JITCodeLibrary, hook) for hook in _HOOKS)
-    dispatcher: Any = numba.njit(pipeline_class=_Pipeline if has_hooks else compiler.Compiler, **options)(function)
-    if template_for := getattr(dispatcher, "get_call_template", None):
-        dispatcher.get_call_template = lambda args, names: template_for(tuple(map(types.unliteral, args)), names)
+    if not _TESTED_NUMBA[0] <= numba.version_info.short <= _TESTED_NUMBA[1]:
+        return numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(pipeline_class=_Pipeline, **options)(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, names: template_for(tuple(map(types.unliteral, args)), names)
     return dispatcher
 
 

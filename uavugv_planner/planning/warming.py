@@ -23,9 +23,9 @@ from uavugv_planner.planning.refined.annealing.annealer import Annealer
 from uavugv_planner.planning.refined.placement.cone import ConeProgram
 from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.refined.start import one_site_each
-from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT
 from uavugv_planner.planning.tour.distances import MOST_TABLED_STOPS, nearest_stops, stop_points, straight_distances_m
 from uavugv_planner.planning.tour.held_karp import tour_bound_m
+from uavugv_planner.planning.tuning import SCOUTING
 
 # A small mission reaches each kernel with the types that a real one will.
 _SITES = tuple(Site(str(east_m), Point(east_m, 50.0), 1.0) for east_m in (-60.0, 0.0, 60.0))
@@ -84,7 +84,7 @@ def parts_to_load(mission: Mission | None = None, planner: str = "refined") -> l
     is_needed = dict.fromkeys(PARTS, planner == "refined") | {"paper": True}
     if mission:
         is_needed["zones"] = bool(mission.zones or mission.standoffs or mission.terrain)
-        is_needed["passing"] &= len(mission.sites) >= FEWEST_SITES_TO_SCOUT
+        is_needed["passing"] &= len(mission.sites) >= SCOUTING.fewest_visits
         is_needed["large"] = len(mission.sites) + 2 > MOST_TABLED_STOPS
     return [part for part in PARTS if is_needed[part] and part not in _loaded]
 

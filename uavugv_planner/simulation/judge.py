@@ -122,7 +122,7 @@ class Judge:
         pair, drone = self._pair, self._pair.drone
         if self._motion == "off" and drone.motion != "off" and not self._on_deck:
             yield "rule 1: the drone was armed off the deck"
-        if drone.motion == "descent" and not drone.returned:
+        if drone.motion == "descent" and not drone.returned and not (drone.failsafe and self._unheard()):
             assert drone.flight
             # Where the landing was aimed is the software's doing. Where it touches down is not.
             aim = drone.position if drone.failsafe else drone.flight.landing

@@ -17,6 +17,7 @@ TAPER_FROM, _TRICKLE = 0.82, 0.04  # from a cell charged at 1C, which took 17 mi
 _LEAD_ACID_BELOW_WH = 1000.0
 _LOOK_UP_SAG = 1.15  # for a load that would empty the pack in an hour: on an A200, 50 W more take 12 points
 _LOOK_UP_LAG_S = 12.0
+_MOST_LOAD_W = 3_000.0  # that the readings show; an instant charge takes its energy, but has no real current
 _ROOT_12 = math.sqrt(12)  # gives uniform noise, which is cheap, a standard deviation of 1
 
 
@@ -118,7 +119,8 @@ class RoverPack:
     def advance(self, dt_s: float, load_w: float) -> None:
         if dt_s > 0:
             load_w *= _load_noise(self._uniform(), dt_s)
-            self.energy_wh, self._load_w = max(self.energy_wh - load_w * dt_s / SECONDS_PER_HOUR, 0.0), load_w
+            self.energy_wh = max(self.energy_wh - load_w * dt_s / SECONDS_PER_HOUR, 0.0)
+            self._load_w = load_w = min(load_w, _MOST_LOAD_W)
             self._lagged_w += (load_w - self._lagged_w) * dt_s / (_LOOK_UP_LAG_S + dt_s / 2)
 
     def reading(self) -> Charge:

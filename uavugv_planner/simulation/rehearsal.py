@@ -74,9 +74,14 @@ class Rehearsal:
         """Until the mission ends, or needs an operator for more than a look at the drone's pack."""
         executive = self.boot()
         executive.start(self.mission, plan)
-        while self.run_until(self.at_rest) and self._vouch_for_pack():
-            pass
+        self.run_on()
         return self.result()
+
+    def run_on(self, limit_s: float = _LONGEST_RUN_S) -> bool:
+        """As `run`, for a mission that is under way. Returns whether it came to rest by `limit_s`."""
+        while (rests := self.run_until(self.at_rest, limit_s)) and self._vouch_for_pack():
+            pass
+        return rests
 
     def _vouch_for_pack(self) -> bool:
         """Resumes as an operator would, if that is all that the pause needs. Returns whether it has."""

@@ -163,7 +163,7 @@ class Itinerary:
         run = self._run
         if obstacle.code != self._obstacle_code and not quietly:
             run.report("warning", obstacle.after("no take-off yet"))
-        self._obstacle_code = obstacle.code
+            self._obstacle_code = obstacle.code
         self.timetable.blame(obstacle.text, obstacle.code)
         if self._blocked_s is None:
             self._blocked_s = run.now.t_s
@@ -252,7 +252,7 @@ def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:
 
 def _answer(mission: Mission, allowed: Allowance, options: PlanOptions, pace: Pace, journalled: bool | None) -> _Answer:
     """`journalled` tells whether the journal has the earlier plan. It is None without a journal."""
-    new, earlier = forecast(mission, allowed, options, pace), options.earlier_plan
+    new, earlier = forecast(mission, options, allowance=allowed, pace=pace), options.earlier_plan
     is_news = journalled is not None and (new.change or not journalled)
     plan_text = dump_plan(new.mission, new.plan) if new.plan and is_news else None
     return _Answer(new, len(wanted_sorties(earlier, mission)) if earlier else 0, plan_text)

@@ -17,7 +17,7 @@ from uavugv_planner.execution.records.logbook import with_sites
 from uavugv_planner.execution.routes import is_free
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point
-from uavugv_planner.model.margins import Limits, operating_reserve
+from uavugv_planner.model.margins import Limits, limits_of, operating_reserve
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Task
@@ -38,6 +38,9 @@ class Pace(NamedTuple):
     time_left_s: float  # until the end that the operator was told
     bearable_s: float  # if the earlier plan takes longer than this, a quicker one is looked for
     asked: bool = False  # one is looked for in any case
+
+
+_NO_HURRY = Pace(math.inf, math.inf)
 
 
 def as_measured(mission: Mission, sites: Sequence[Task], learner: Learner, position: Point) -> Mission:
@@ -70,14 +73,16 @@ def _with_fixed_standoffs(mission: Mission, sites: Sequence[Site]) -> Mission:
     return replace(mission, sites=own, other_sites=others, standoff_shrinks=False)
 
 
-def forecast(mission: Mission, allowance: Allowance, options: PlanOptions, pace: Pace) -> Forecast:
+def forecast(
+    mission: Mission, options: PlanOptions, *, allowance: Allowance | None = None, pace: Pace = _NO_HURRY
+) -> Forecast:
     """May take seconds, so on a rover it runs beside the control loop.
 
-    `options.earlier_plan` is kept if it holds.
+    `options.earlier_plan` is kept if it holds. By default the limits are the mission's own.
     """
     if mission.terrain or mission.standoffs or not is_free(mission, "ugv", mission.origin):
         mission = replace(mission, start=nearest_free_point(mission, mission.origin, ("ugv",)) or mission.origin)
-    search = _Search(mission, allowance, options, pace)
+    search = _Search(mission, allowance or Allowance(limits_of(mission), limits_of(mission)), options, pace)
     kept = search.rest()
     if kept.forecast and not kept.fault:
         return search.quicker_than(kept.forecast) or kept.forecast
@@ -126,6 +131,7 @@ class _Search:
             iterations=self.options.iterations and self.options.iterations * _PATIENT_SEARCH,
             time_limit_s=self.options.time_limit_s and self.options.time_limit_s * _PATIENT_SEARCH,
             prove=True,
+            explains=False,
             limits=self._for_new_plans(deepest.allowance.least),
         )
         try:

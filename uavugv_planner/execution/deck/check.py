@@ -54,7 +54,9 @@ class CheckingDeck:
             if elapsed_s > self._probes_s[0] + PROBE_PATIENCE_S:
                 self._probes_s, self._since_s, elapsed_s = self._probes_s[1:], run.now.t_s, 0.0
             return Decision(_ACTIVITY, charge=bool(self._probes_s) and elapsed_s < self._probes_s[0])
-        if not run.now.hold and deck.fix:
+        # The first seconds of a mission read the batteries at rest, and average the noise of the rover's pose.
+        is_read = run.learner.settled or run.now.t_s - self._began_s > run.settings.battery_stale_s
+        if not run.now.hold and deck.fix and is_read:
             self._begin_creep(deck.fix)
         return Decision(_ACTIVITY, drive=bool(self._creep))
 
@@ -92,7 +94,7 @@ class CheckingDeck:
         creep_m = run.settings.creep_m
         if self._rolled_m > creep_m + _CARRIED_M or (stays and step_m and abs(self._crept_m) > creep_m):
             driver.set_route((driver.position,))  # whatever the controller thinks
-        if not driver.arrived or run.now.hold:
+        if not driver.arrived or run.now.hold or run.now.drone.age_s > _SETTLE_S:
             self._since_s = run.now.t_s
         jumped = math.dist(fix, first) > self._rolled_m + 2 * run.settings.deck_radius_m
         if run.now.t_s - self._since_s < _SETTLE_S and not jumped:

@@ -214,8 +214,8 @@ class Situation:
     def wait_s(self, meeting: Meeting, doubt: float) -> float:
         """The wait to put on board. The true charge at the landing may be `doubt` below the meeting's.
 
-        A drone that hears nothing more flies all of this wait, also over a parked rover. So it is no longer than the
-        rover can use, and all but the rover's few seconds of lead come from charge that is surely there.
+        A drone that hears nothing more flies all of this wait, also over a parked rover. So it spends only charge
+        that is surely there, but for the few seconds of lead without which the rover could not be under it.
         """
         late_s = max(meeting.rover_s - meeting.drone_s, 0.0)  # the meeting's share allows for this
         likely_s, sure_s = ((meeting.share - less - self.floors.wait) / self.hover_share(1.0) for less in (0.0, doubt))
@@ -224,7 +224,7 @@ class Situation:
         steps = (*meeting.waypoints, Step("waypoint", meeting.landing))
         soonest_s = earliest_s(self.position, steps, top_mps(self.mission, self.uav)) - self.held_s
         rover_behind_s = min(_SLOW_ROVER * meeting.rover_s - soonest_s - late_s, 0.0)
-        lead_s, spare_s = _ROVER_LEAD_S + rover_behind_s, spare_wait_s(meeting.drone_s) + rover_behind_s
+        lead_s, spare_s = _ROVER_LEAD_S + rover_behind_s, spare_wait_s(meeting.drone_s)
         return late_s + max(min(lead_s, likely_s), min(spare_s, sure_s), 0.0)
 
     def _pads(self, route: Polyline, moving: bool) -> Iterator[tuple[float, Waypoint, float]]:

@@ -1,7 +1,7 @@
 """The sets of lanes that cover a mission's areas and lines."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import shapely
 
@@ -24,7 +24,8 @@ _IN_THE_RUNNING = 1.05  # times the energy of the best heading: shorter drives s
 class LaneChoices:
     """Raises NoPlanError if zones or the terrain's edge keep the drone from covering an area or a line."""
 
-    def __init__(self, mission: Mission, air: Space) -> None:
+    def __init__(self, mission: Mission, air: Space, is_hurried: Callable[[], bool] = lambda: False) -> None:
+        self._is_hurried = is_hurried
         self._mission, self._air = mission, None if air.is_open else inset(air.area)
         shapely.prepare(self._air)
         check_size(mission)
@@ -68,7 +69,7 @@ class LaneChoices:
             hidden = area.shape - in_sight
             if hidden.area > (1 - COVERED_SHARE) * area.shape.area or not hidden.buffer(-spacing_m / 2).is_empty:
                 raise NoPlanError(f"{size_of(hidden)} of {area.label} lies where the drone may not fly")
-        for cruise_s, segments in patterns(self._mission, area):
+        for cruise_s, segments in patterns(self._mission, area, hurried=self._air is None and self._is_hurried()):
             if cruise_s > _IN_THE_RUNNING * least_s:
                 return
             free = segments if self._air is None else fitted(self._mission, area, segments, self._air)

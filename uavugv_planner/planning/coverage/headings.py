@@ -28,8 +28,17 @@ class Pattern(NamedTuple):
     segments: list[Segment]
 
 
-def patterns(mission: Mission, area: Area) -> list[Pattern]:
-    """Ways to cover the area that differ in heading, the most promising first. They take no notice of zones."""
+def patterns(mission: Mission, area: Area, *, hurried: bool = False) -> list[Pattern]:
+    """Ways to cover the area that differ in heading, the most promising first. They take no notice of zones.
+
+    If `hurried` there is one, along the longest side of the least rectangle round the area.
+    """
+    if hurried:
+        box = polyline(shapely.get_coordinates(shapely.oriented_envelope(area.shape)))
+        along_deg = heading_of_deg(*max(pairwise(box), key=lambda side: math.dist(*side)))
+        heading_deg = along_deg if area.heading_deg is None else area.heading_deg
+        spacing_m, bridge_m = mission.spacing_m(area), _bridge_m(mission, area)
+        return [Pattern(0.0, parallel_segments(area.shape, spacing_m, heading_deg, _SHIFTS[0], bridge_m))]
     spacing_m, gradients = mission.spacing_m(area), _gradients(mission, area)
     s_per_m = {heading_deg: _s_per_m(mission, heading_deg, gradients) for heading_deg in _headings_deg(mission, area)}
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(area.shape)]
@@ -45,7 +54,7 @@ def patterns(mission: Mission, area: Area) -> list[Pattern]:
     for heading_deg in sorted(s_per_m, key=roughly_s):
         if len(chosen) < _LAID_OUT and all(abs(math.remainder(heading_deg - h, 180)) > _ALIKE_DEG for h in chosen):
             chosen.append(heading_deg)
-    bridge_m = max(mission.uav.approach_s * mission.uav.speed_mps, spacing_m)
+    bridge_m = _bridge_m(mission, area)
     laid = [
         [parallel_segments(area.shape, spacing_m, heading_deg, shift, bridge_m) for shift in _SHIFTS]
         for heading_deg in chosen
@@ -54,6 +63,11 @@ def patterns(mission: Mission, area: Area) -> list[Pattern]:
         min(Pattern(_time_s(mission, segments, s_per_m[heading_deg]), segments) for segments in shifted)
         for heading_deg, shifted in zip(chosen, laid, strict=True)
     )
+
+
+def _bridge_m(mission: Mission, area: Area) -> float:
+    """A gap in a lane that is shorter than this is flown through."""
+    return max(mission.uav.approach_s * mission.uav.speed_mps, mission.spacing_m(area))
 
 
 def _headings_deg(mission: Mission, area: Area) -> list[float]:

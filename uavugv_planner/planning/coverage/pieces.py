@@ -101,3 +101,24 @@ def _ends(mission: Mission, piece: LanePart, lane: int, index: int) -> list[Visi
         Visit.of_piece_end(mission, piece.lane.task, as_point(piece.start), lane, mate=index + 1),
         Visit.of_piece_end(mission, piece.lane.task, as_point(piece.end), lane, mate=index),
     ]
+
+
+def without_a_sortie(instance: Instance, layout: LaneLayout, random: np.random.Generator) -> LaneLayout:
+    """One of the emptiest sorties hands each piece of its work to the nearest other, which may then be overfull.
+
+    An anneal moves one piece at a time, and gains nothing until the last has gone. So it seldom saves a sortie itself.
+    """
+    sizes_m = [sum(abs(job.end - job.start) for job in jobs if isinstance(job, LanePart)) for jobs in layout.sorties]
+    gone = int(np.argmin(np.array(sizes_m) * random.uniform(1, 2, len(sizes_m))))
+    sorties = [list(jobs) for at, jobs in enumerate(layout.sorties) if at != gone]
+    ends = [(jobs, job, end) for jobs in sorties for job in jobs for end in ends_of(instance, job)]
+    points, longest_m = np.array([end for *_, end in ends]), piece_m(instance, sum(sizes_m))
+    for job in layout.sorties[gone]:
+        for piece in cut(job, longest_m) if isinstance(job, LanePart) else [job]:
+            jobs, neighbour, _ = ends[int(np.argmin(abs(points - sum(ends_of(instance, piece)) / 2)))]
+            jobs.insert(jobs.index(neighbour) + 1, piece)
+    return LaneLayout(sorties, np.delete(layout.takeoffs, gone), np.delete(layout.landings, gone))
+
+
+def ends_of(instance: Instance, job: Job) -> tuple[complex, complex]:
+    return (job.start, job.end) if isinstance(job, LanePart) else (complex(*instance.visits[job].position),) * 2

@@ -23,9 +23,10 @@ from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.outings.work import Cut, Cutter, in_order, shape_of, uav_wh
 from uavugv_planner.planning.planner import get_ready, search
+from uavugv_planner.planning.refined.run import default_limit_s
 
-_S_AN_OUTING, _LEAST_S, _MOST_S = 6.0, 8.0, 50.0  # the default time limit
-_FILLING_SHARE = 0.8  # of the time; the rest shortens the plans
+_S_AN_OUTING, _LEAST_S, _MOST_S = 9.0, 12.0, 75.0  # the default time limit
+_FILLING_SHARE = 0.55  # of the time; the rest shortens the plans
 _TRIES = 4  # for an outing, as a rule
 _LEAST_TRY_S = 0.15
 _FIRST_STEP, _CLOSE_ENOUGH = 1.05, 1.025  # ratios between two amounts of work
@@ -153,7 +154,11 @@ class _Splitter:
         if limit_s < _LEAST_TRY_S or (self._options.cancelled and self._options.cancelled()):
             return self._done[at]
         self._report(f"shortening outing {at + 1}", _FILLING_SHARE + (1 - _FILLING_SHARE) * at / len(self._done))
-        found = self._search(mission, min(limit_s, _S_AN_OUTING), replace(self._options, earlier_plan=plan))
+        # A plan that was found while filling may be far from the best, and a search from it would stay near it.
+        each_s = min(limit_s / 2, default_limit_s(mission))
+        afresh = self._search(mission, each_s, self._options)
+        plan = afresh if afresh and afresh.total_time_s < plan.total_time_s else plan
+        found = self._search(mission, each_s, replace(self._options, earlier_plan=plan))
         return Outing(mission, found if found and found.total_time_s <= plan.total_time_s else plan)
 
     def _search(self, mission: Mission, limit_s: float, options: PlanOptions) -> Plan | None:

@@ -6,7 +6,6 @@ from uavugv_planner.model.errors import CancelledError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.planning.clock import Clock
-from uavugv_planner.planning.feasibility import with_way_out
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.limit_check import uses_slack
@@ -26,7 +25,11 @@ def default_limit_s(mission: Mission) -> float:
 
 def _coverage_s(mission: Mission) -> float:
     lanes_m = sum(area.shape.area / mission.spacing_m(area) for area in mission.areas)
-    return 3.0 + (lanes_m + sum(line.shape.length for line in mission.lines)) / 20_000 if mission.coverages else 0.0
+    lanes_m += sum(line.shape.length for line in mission.lines)
+    # Where a short range or flight makes many sorties, saving one is worth much, and takes long to find.
+    uav = mission.uav
+    sortie_m = min(3 * uav.range_limit_m, max(uav.flight_limit_s - uav.takeoff_s - uav.landing_s, 1.0) * uav.speed_mps)
+    return 3.0 + lanes_m / 20_000 + min(0.5 * lanes_m / sortie_m, 7.0) if mission.coverages else 0.0
 
 
 def plan_refined(instance: Instance, free_space: FreeSpace, options: PlanOptions, clock: Clock) -> Plan:
@@ -51,7 +54,7 @@ def plan_refined(instance: Instance, free_space: FreeSpace, options: PlanOptions
     if best is None:
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
-        raise with_way_out(mission, search.proof.why_no_plan())
+        raise search.proof.why_no_plan()
     bound_s = search.proof.bound_s
     # No plan that keeps the limits exactly is shorter, so the plan's own time is a bound too.
     if bound_s is not None and bound_s > best.total_time_s and uses_slack(instance, best):

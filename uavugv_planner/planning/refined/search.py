@@ -4,11 +4,8 @@ A search that is limited by iterations must not depend on their timing, so there
 """
 
 import math
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 
@@ -24,18 +21,10 @@ from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
-from uavugv_planner.planning.refined.worker import FEWEST_SITES_TO_SCOUT, SharedStart, Worker
+from uavugv_planner.planning.refined.worker import SharedStart, Worker
+from uavugv_planner.planning.threads import SearchThreads
 from uavugv_planner.planning.tour.distances import Distances, nearest_stops
-
-_NEIGHBOURS = 14
-_MOVES_PER_PROGRAM = 100  # what one step of the bound counts as among the iterations
-_KEEP_UP_SHARE = 0.08  # of one thread's time or moves, at most
-_PARTED_FROM_SITES = 500  # one anneal takes all the time, so each thread gets a part of the tour
-_FEWEST_SORTIES_IN_A_PART = 3
-_MOST_GRACE_S = 0.1  # beyond the limit: a hiccup of the computer must not cost the last polish
-_POLISHED_SITES_PER_S = 100  # with more sites for each second of the limit, a polish takes too much of it
-
-_Result = TypeVar("_Result")
+from uavugv_planner.planning.tuning import SCOUTING, THREADS
 
 
 class ParallelSearch:
@@ -51,16 +40,16 @@ class ParallelSearch:
         mission = instance.mission
         self._instance, self._mission = instance, mission
         self._options, self._clock = options, clock
-        self._moves, self._is_over = options.iterations or math.inf, threading.Event()
+        self._moves, visits = options.iterations or math.inf, len(instance.visits)
+        count = options.threads or min(options.thread_count, _useful_threads(visits))
+        self._threads = SearchThreads(count, self._must_stop)
+        self._is_over = self._threads.is_over
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
         self._start = merged(instance, free_space, tour_round_zones(instance, free_space, tour, clock, 0.3))
-        neighbours = nearest_stops(distance_m, _NEIGHBOURS)
+        neighbours = nearest_stops(distance_m, THREADS.neighbours)
         shared = SharedStart(Scaled(instance), instance.stops, tour, neighbours, self._start)
-        common = (
-            None
-            if options.is_repeatable
-            else Incumbent(len(self._instance.visits) >= max(_PARTED_FROM_SITES, _POLISHED_SITES_PER_S * clock.limit_s))
-        )
+        polishes_once = visits >= max(THREADS.parted_from_visits, THREADS.polished_visits_per_s * clock.limit_s)
+        common = None if options.is_repeatable else Incumbent(polishes_once)
         self._workers = [
             Worker(
                 shared,
@@ -71,42 +60,37 @@ class ParallelSearch:
                 common or Incumbent(),
                 self._is_over.is_set if thread else self._must_stop,
             )
-            for thread in range(
-                options.threads or min(options.thread_count, _useful_threads(len(self._instance.visits)))
-            )
+            for thread in range(count)
         ]
         self._own, *self._helpers = self._workers
         self.proof = Proof(shared.scaled, distance_m, tour, clock)
 
     def search(self, meanwhile: Callable[[], None] = lambda: None) -> Polisher:
         """The caller's thread calls `meanwhile` once the others are at work."""
-        is_parted = len(self._instance.visits) >= _PARTED_FROM_SITES
-        with ThreadPoolExecutor(len(self._workers), "anneal") as pool:
-            try:
-                helping = [pool.submit(self._help_out, helper, is_parted) for helper in self._helpers]
-                meanwhile()
-                self._open()
-                if is_parted:
-                    self._wait_for(helping)
-                    self._search_parts(pool)
-                else:
-                    self._prove()
-                    self._own.go_on()
-                    self._wait_for(helping)
-            finally:
-                self._is_over.set()
+        is_parted = len(self._instance.visits) >= THREADS.parted_from_visits
+        with self._threads as threads:
+            helping = [threads.start(self._help_out, helper, is_parted) for helper in self._helpers]
+            meanwhile()
+            self._open()
+            if is_parted:
+                threads.results(helping)
+                self._search_parts()
+            else:
+                self._prove()
+                self._own.go_on()
+                threads.results(helping)
         if self._is_settled():
             return self._own.polisher
         for incumbent in dict.fromkeys(worker.incumbent for worker in self._workers):
             if incumbent.layout and not incumbent.is_polished:
-                with self._clock.allowing(min(2 * incumbent.polish_s, _MOST_GRACE_S)):
+                with self._clock.allowing(min(2 * incumbent.polish_s, THREADS.grace_s)):
                     self._own.polisher.polish(incumbent.layout)
         return min((worker.polisher for worker in self._workers), key=lambda polisher: polisher.time_s)
 
     def _help_out(self, helper: Worker, is_parted: bool) -> None:
         mission = self._mission
         has_walls = bool(mission.zones or mission.terrain)
-        starts_apart = len(self._instance.visits) < FEWEST_SITES_TO_SCOUT or (has_walls and not is_parted)
+        starts_apart = len(self._instance.visits) < SCOUTING.fewest_visits or (has_walls and not is_parted)
         if not helper.follow_the_drive():
             if starts_apart:
                 helper.open_elsewhere()
@@ -123,11 +107,11 @@ class ParallelSearch:
         own.open(own.polisher.layout or self._start)
         own.scout(len(self._workers), True)
 
-    def _search_parts(self, pool: ThreadPoolExecutor) -> None:
+    def _search_parts(self) -> None:
         """Between two parts lies a sortie that stays as it is."""
         own, incumbent = self._own, min((worker.incumbent for worker in self._workers), key=lambda each: each.time_s)
         whole, quota = incumbent.layout or self._start, own.quota
-        parts = min(len(self._workers), len(whole.groups) // _FEWEST_SORTIES_IN_A_PART)
+        parts = min(len(self._workers), len(whole.groups) // THREADS.fewest_sorties_in_a_part)
         if parts < 2 or self._must_stop() or self._clock.elapsed_s >= quota.until_s:
             self._prove()
             own.go_on()
@@ -138,10 +122,11 @@ class ParallelSearch:
             worker.annealer.keep_to(firsts[before + 1], firsts[after] - 1)
             worker.annealer.learn_from(own.annealer)
         helping = [
-            pool.submit(helper.annealer.anneal_hot, whole, quota, helper.must_stop) for helper in self._workers[1:parts]
+            self._threads.start(helper.annealer.anneal_hot, whole, quota, helper.must_stop)
+            for helper in self._workers[1:parts]
         ]
         self._prove()
-        layouts = [own.annealer.anneal_hot(whole, quota, self._must_stop), *self._wait_for(helping)]
+        layouts = [own.annealer.anneal_hot(whole, quota, self._must_stop), *self._threads.results(helping)]
         joined = _joined(layouts, [whole.groups[joint] for joint in joints])
         if incumbent.is_polished:
             own.polish(joined)
@@ -157,7 +142,7 @@ class ParallelSearch:
         if mission.zones or not self._helpers:
             share = min(share, 0.6)
         if (
-            2 * FEWEST_SITES_TO_SCOUT <= len(self._instance.visits) < _PARTED_FROM_SITES
+            2 * SCOUTING.fewest_visits <= len(self._instance.visits) < THREADS.parted_from_visits
         ):  # in a brief search, moves come first
             share *= max(self._own.annealer.heat_share(self._own.quota), 0.25)
         fewest_steps = 1
@@ -166,19 +151,13 @@ class ParallelSearch:
         elif not self._options.prove:
             return
         until_s = self._clock.elapsed_s + share * (self._own.quota.until_s - self._clock.elapsed_s)
-        steps = max(share * self._moves / _MOVES_PER_PROGRAM, fewest_steps)
+        steps = max(share * self._moves / THREADS.moves_per_bound_step, fewest_steps)
         self.proof.work(polisher, Quota(steps, until_s), self._must_stop)
         self._own.incumbent.offer(polisher.time_s, polisher.layout, True)
         if polisher.plan and self._options.prove:
-            until_s = min(self._clock.elapsed_s + _KEEP_UP_SHARE * self._clock.limit_s, self._own.quota.until_s)
-            quota = Quota(_KEEP_UP_SHARE * self._moves / _MOVES_PER_PROGRAM, until_s)
+            until_s = min(self._clock.elapsed_s + THREADS.keep_up_share * self._clock.limit_s, self._own.quota.until_s)
+            quota = Quota(THREADS.keep_up_share * self._moves / THREADS.moves_per_bound_step, until_s)
             self.proof.keep_up(self._own.incumbent.time_s, quota, self._must_stop)
-
-    def _wait_for(self, helping: Sequence[Future[_Result]]) -> list[_Result]:
-        while wait(helping, 0.02).not_done:
-            if self._must_stop():
-                self._is_over.set()
-        return [each.result() for each in helping]
 
     def _is_settled(self) -> bool:
         return self.proof.settles(self._own.polisher.time_s)

@@ -16,24 +16,13 @@ from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.passing.search import PassingSearch
-from uavugv_planner.planning.refined.annealing.annealer import COOL, Annealer, Quota
+from uavugv_planner.planning.refined.annealing.annealer import Annealer, Quota
 from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.mend import mended
 from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import merged, one_site_each
-
-FEWEST_SITES_TO_SCOUT = 20  # among fewer, a hot anneal finds any shape
-_SCOUTING_SHARE, _SCOUT_SHARE = 0.3, 0.07  # of the time or the moves: for all scouts, and for one
-_LEAST_SCOUT_MOVES, _MOST_SCOUT_MOVES = 6, 100  # for each site
-_SCOUT_TRIALS = 8  # of the route, for each site
-_SCOUT_HEAT = 0.25
-_PASSING_LEGS = (1.1, 0.3, 1.5, 0.8, 0.55, 2.0)  # how near each scout passes, in mean legs of the tour
-_FIRST_ANNEAL_SHARE = 0.06
-_POLISH_PER_CHECK = 2.0  # how many times as long as checking a layout it takes to polish it
-# The more of a plan's time the drive takes, the more of the search goes into a shorter drive.
-_DRIVE_SHARES, _ROUTE_SHARES = (0.94, 0.99), (0.15, 0.85)
-_TRIALS_TO_FREEZE = 3_000  # for each bend. Several such anneals find more than one longer.
+from uavugv_planner.planning.tuning import ANNEALING, SCOUTING
 
 
 class SharedStart(NamedTuple):
@@ -75,8 +64,8 @@ class Worker:
 
     def open(self, start: Layout) -> None:
         """A short, cool anneal gives a good plan early."""
-        moves = max(_FIRST_ANNEAL_SHARE * self._moves, min(self._moves, 200))
-        self._anneal(start, moves, _FIRST_ANNEAL_SHARE, COOL)
+        moves = max(SCOUTING.first_anneal_share * self._moves, min(self._moves, 200))
+        self._anneal(start, moves, SCOUTING.first_anneal_share, ANNEALING.cool)
         if self.polisher.plan is None and not self._thread:
             if self.incumbent.polishes_once and self.incumbent.layout:
                 self._secure(self.incumbent.layout)
@@ -88,54 +77,65 @@ class Worker:
 
     def scout(self, threads: int, has_annealed: bool) -> None:
         sites = len(self._instance.visits)
-        if sites < FEWEST_SITES_TO_SCOUT:
+        if sites < SCOUTING.fewest_visits:
             return
-        until_share = min(self._done + _SCOUTING_SHARE * (1 - self._done), 1 - _SCOUT_SHARE)
+        until_share = min(self._done + SCOUTING.share * (1 - self._done), 1 - SCOUTING.share_of_one)
         for passing_m in self._passing_distances_m(threads):
-            can_make = self.annealer.moves_in(Quota(_SCOUT_SHARE * self._moves, self._after(_SCOUT_SHARE)))
-            is_too_brief = has_annealed and can_make < _LEAST_SCOUT_MOVES * sites
+            can_make = self.annealer.moves_in(
+                Quota(SCOUTING.share_of_one * self._moves, self._after(SCOUTING.share_of_one))
+            )
+            is_too_brief = has_annealed and can_make < SCOUTING.least_moves * sites
             if is_too_brief or self._is_done(until_share):
                 return
             route = self._route(
-                np.minimum(self._shared.scaled.later_reaches_m, passing_m), _SCOUT_TRIALS * sites, _SCOUT_SHARE
+                np.minimum(self._shared.scaled.later_reaches_m, passing_m),
+                SCOUTING.route_trials * sites,
+                SCOUTING.share_of_one,
             )
-            self._anneal(self._layout_along(route), _SCOUT_SHARE * self._moves, _SCOUT_SHARE, _SCOUT_HEAT)
+            self._anneal(
+                self._layout_along(route), SCOUTING.share_of_one * self._moves, SCOUTING.share_of_one, SCOUTING.heat
+            )
             has_annealed = True
 
     def go_on(self) -> None:
         self.annealer.restarts(self.polisher, self._shared.start, self.quota, self.must_stop, self.incumbent)
 
     def _passing_distances_m(self, threads: int) -> Iterator[float]:
-        """The threads take turns. The caller's, which starts with the tour itself, comes last."""
+        """How near each of this thread's scouts passes the visits. The threads deal the distances out among them.
+
+        The first thread gets the last of each round, since it has already annealed from the tour itself.
+        """
         leg_m, reach_m = self._shared.leg_m, self._shared.scaled.later_reaches_m.max()
         for turn in count((self._thread - 1) % threads, threads):
-            legs = _PASSING_LEGS[turn % len(_PASSING_LEGS)]
-            yield legs * min(leg_m, reach_m / _PASSING_LEGS[0]) * self._random.uniform(0.9, 1.1)
+            legs = SCOUTING.passing_legs[turn % len(SCOUTING.passing_legs)]
+            yield legs * min(leg_m, reach_m / SCOUTING.passing_legs[0]) * self._random.uniform(0.9, 1.1)
 
     def follow_the_drive(self) -> bool:
         """As far as the drive decides the mission's time, search for that. True if nothing else can gain much."""
         shared, ugv, uav, sites = self._shared, self._mission.ugv, self._mission.uav, len(self._instance.visits)
         tour_m = shared.leg_m * (sites + 1)
         flying_s = tour_m / max(uav.speed_mps, ugv.speed_mps) + shared.scaled.over.sum() * shared.scaled.unit_s
-        if sites < FEWEST_SITES_TO_SCOUT or tour_m / ugv.speed_mps < flying_s or self._is_done(_SCOUTING_SHARE):
+        if sites < SCOUTING.fewest_visits or tour_m / ugv.speed_mps < flying_s or self._is_done(SCOUTING.share):
             return False
-        best = self._route(shared.scaled.later_reaches_m, 2 * sites, _SCOUT_SHARE)
+        best = self._route(shared.scaled.later_reaches_m, 2 * sites, SCOUTING.share_of_one)
         if best.length_m / ugv.speed_mps < flying_s:
             return False
         layout = self._layout_along(best)
         drive_s = best.length_m / ugv.speed_mps + len(layout.groups) * (uav.takeoff_s + uav.landing_s)
-        if (drive_share := drive_s / self.annealer.estimated_s(layout)) < _DRIVE_SHARES[0]:
+        if (drive_share := drive_s / self.annealer.estimated_s(layout)) < SCOUTING.drive_shares[0]:
             return False
         if not self._thread:
             self._secure(layout)
-        share = float(np.interp(drive_share, _DRIVE_SHARES, _ROUTE_SHARES))
+        share = float(np.interp(drive_share, SCOUTING.drive_shares, SCOUTING.route_shares))
         while not self._is_done(share):
-            route = self._route(shared.scaled.later_reaches_m, _TRIALS_TO_FREEZE * (best.bends + 1), share - self._done)
+            route = self._route(
+                shared.scaled.later_reaches_m, SCOUTING.trials_to_freeze * (best.bends + 1), share - self._done
+            )
             self.annealer.moves_made += route.trials_made
             best = min(best, route, key=lambda each: each.length_m)
         layout = self._layout_along(best)
         self.incumbent.offer(self.annealer.estimated_s(layout), layout, False)
-        return drive_share >= _DRIVE_SHARES[1]
+        return drive_share >= SCOUTING.drive_shares[1]
 
     def _route(self, reaches_m: Floats, trials: float, share: float) -> PassingSearch:
         route = PassingSearch(self._shared.stops, reaches_m, self._shared.tour, self._random)
@@ -153,7 +153,7 @@ class Worker:
         return merged(self._instance, self._free_space, tour, self._free_space.nearest_landable(points))
 
     def _anneal(self, start: Layout, moves: float, share: float, heat: float) -> None:
-        quota = Quota(min(moves, _MOST_SCOUT_MOVES * len(self._instance.visits)), self._after(share))
+        quota = Quota(min(moves, SCOUTING.most_moves * len(self._instance.visits)), self._after(share))
         layout = self.annealer.anneal(start, quota, self.must_stop, heat)
         self.annealer.put_forward(self.polisher, layout, self.incumbent)
 
@@ -168,7 +168,7 @@ class Worker:
         if self.incumbent.polishes_once:
             began_s = self._clock.elapsed_s
             if self.polisher.consider(self._mended(layout)) < math.inf:
-                self.incumbent.polish_s = _POLISH_PER_CHECK * (self._clock.elapsed_s - began_s)
+                self.incumbent.polish_s = SCOUTING.polish_per_check * (self._clock.elapsed_s - began_s)
                 return
         self.polish(layout)
 

@@ -20,24 +20,7 @@ from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_o
 from uavugv_planner.planning.refined.incumbent import Incumbent
 from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.rates import rates_of
-
-# Temperatures and blurs are shares of what one site's place in the plan is worth.
-_HEATS = (1.5, 0.6, 1.5, 0.25)
-COOL = 0.1
-_COLDEST = 0.01
-_FIRST_BLUR, _LAST_BLUR = 0.07, 0.016
-_QUENCH_FROM, _QUENCH_BLUR = 0.9, 0.003  # the end of an anneal takes only gains, and sees finer ones
-_WIDE_BELOW = 0.3  # the temperature under which moves are priced on wider windows
-_WIDE_BELOW_INSTANT = 0.05  # with an instant charger no charge is carried over, so a move reaches less far
-_MOVES_TO_MELT = 400  # for each site. With fewer, a hot anneal does not regain what it lost.
-_HELD_BACK_STEP, _MOST_HELD_BACK = 0.02, 0.2  # see `rates_of`
-_WORTH_A_POLISH = 1.003  # times the best time
-_POLISH_SHARE = 0.02  # of the time limit
-_FEWEST_ROUNDS, _MOST_ROUNDS = 10, 30
-_MOVES_PER_ROUND = 6  # for each site, where that makes enough rounds
-_LONGEST_ROUND_S = 0.05
-_FEWEST_MOVES, _MOST_MOVES = 20, 10_000  # in a round
-_FULL = 30  # an anneal of this many moves times sites squared gains about all that one can
+from uavugv_planner.planning.tuning import ANNEALING
 
 
 class Quota(NamedTuple):
@@ -97,8 +80,8 @@ class Annealer:
     ) -> None:
         """Anneal again and again from the best layout, each time for as long as pays at this size."""
         sites, incumbent = len(self._instance.visits), incumbent or Incumbent()
-        full_moves, heat_share = max(_FULL * sites**2, 300 * sites), self.heat_share(quota)
-        for turn, heat in enumerate(cycle(_HEATS)):
+        full_moves, heat_share = max(ANNEALING.full_moves * sites**2, 300 * sites), self.heat_share(quota)
+        for turn, heat in enumerate(cycle(ANNEALING.heats)):
             until_s = min(quota.until_s, self._clock.limit_s - incumbent.reserve_s)
             left = Quota(quota.moves - self.moves_made, until_s)
             if left.moves <= 0 or self._clock.elapsed_s >= left.until_s or stops():
@@ -107,7 +90,7 @@ class Annealer:
                 left = left._replace(moves=full_moves)
             layout = incumbent.layout or polisher.layout or start
             layout = self.anneal(
-                self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * heat_share, COOL)
+                self.reseated(layout) if turn % 2 else layout, left, stops, max(heat * heat_share, ANNEALING.cool)
             )
             self.put_forward(polisher, layout, incumbent)
 
@@ -118,9 +101,9 @@ class Annealer:
             incumbent.offer(self._estimated_s, layout, False)
             return
         if self._sees_all and not self._ugv_energy_weight and incumbent.layout:
-            if self._estimated_s > _WORTH_A_POLISH * incumbent.time_s:
+            if self._estimated_s > ANNEALING.worth_a_polish * incumbent.time_s:
                 return
-            if incumbent.polish_s > _POLISH_SHARE * clock.limit_s:
+            if incumbent.polish_s > ANNEALING.polish_share * clock.limit_s:
                 incumbent.offer(self._estimated_s, layout, False)
                 return
         self.hand_over(polisher, layout)
@@ -136,7 +119,11 @@ class Annealer:
         """Anneals see the hills only roughly. Where they overfill a sortie, later ones leave more room."""
         fits = polisher.polish(layout)
         if self._mission.terrain:
-            self._held_back = self._held_back * 0.7 if fits else min(self._held_back + _HELD_BACK_STEP, _MOST_HELD_BACK)
+            self._held_back = (
+                self._held_back * 0.7
+                if fits
+                else min(self._held_back + ANNEALING.held_back_step, ANNEALING.most_held_back)
+            )
 
     def reseated(self, layout: Layout) -> Layout:
         return reseated(self._instance, self._free_space, layout, self._random, self._clock)
@@ -144,25 +131,29 @@ class Annealer:
     def anneal_hot(self, layout: Layout, quota: Quota, stops: Callable[[], bool]) -> Layout:
         """One anneal for all that is left of the quota, as hot as that can make good."""
         left = quota._replace(moves=max(quota.moves - self.moves_made, 1))
-        return self.anneal(layout, left, stops, max(_HEATS[0] * self.heat_share(quota), COOL))
+        return self.anneal(layout, left, stops, max(ANNEALING.heats[0] * self.heat_share(quota), ANNEALING.cool))
 
-    def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = COOL) -> Layout:
+    def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = ANNEALING.cool) -> Layout:
         state = AnnealState.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
-        ugv_wh = self._instance.ugv_spare_wh * (1 + 0.03 * self._random.random() * bool(self.moves_made))
+        allowed = 0.03 * self._random.random()
+        ugv_wh = self._instance.ugv_spare_wh * (1 + allowed if self.moves_made else 1)
         started_s, made, done = self._clock.elapsed_s, 0, 0.0
-        self._round(state, 5 * _FIRST_BLUR)
+        self._round(state, 5 * ANNEALING.first_blur)
         while done < 1 and not stops():
-            blur, temperature = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** done, heat * (_COLDEST / heat) ** done
-            if done >= _QUENCH_FROM:
-                blur, temperature = _QUENCH_BLUR, 0.0
+            blur, temperature = (
+                ANNEALING.first_blur * (ANNEALING.last_blur / ANNEALING.first_blur) ** done,
+                heat * (ANNEALING.coldest / heat) ** done,
+            )
+            if done >= ANNEALING.quench_from:
+                blur, temperature = ANNEALING.quench_blur, 0.0
             moves, before_s = self._round_size(quota, started_s), self._clock.elapsed_s
             totals = self._round(state, blur, temperature, moves)
             self._price_energy(totals, ugv_wh)
             made, self.moves_made, now_s = made + moves, self.moves_made + moves, self._clock.elapsed_s
             self._moves_per_s = 2 / (1 / self._moves_per_s + (now_s - before_s) / moves)
             done = max(made / quota.moves, (now_s - started_s) / max(quota.until_s - started_s, 1e-9))
-        for blur in (_QUENCH_BLUR, _QUENCH_BLUR / 4):
+        for blur in (ANNEALING.quench_blur, ANNEALING.quench_blur / 4):
             if not self._clock.is_past():
                 self._round(state, blur)
         self._estimated_s = float(state.visits["cost"].sum() + state.visits["deck_cost"].sum())
@@ -173,20 +164,22 @@ class Annealer:
 
     def heat_share(self, quota: Quota) -> float:
         sites = self._span[1] - self._span[0] + 1
-        return float(min(self.moves_in(quota) / (sites * min(_MOVES_TO_MELT, _FULL * sites)), 1.0) ** 1.5)
+        return float(
+            min(self.moves_in(quota) / (sites * min(ANNEALING.moves_to_melt, ANNEALING.full_moves * sites)), 1.0) ** 1.5
+        )
 
     def _round_size(self, quota: Quota, started_s: float) -> int:
         sites = self._span[1] - self._span[0] + 1
         in_all = min(quota.moves, self._moves_per_s * max(quota.until_s - started_s, 1e-9))
-        rounds = min(max(in_all / (_MOVES_PER_ROUND * sites), _FEWEST_ROUNDS), _MOST_ROUNDS)
-        moves = min(quota.moves / rounds, max(_MOST_MOVES, _MOVES_PER_ROUND * sites))
+        rounds = min(max(in_all / (ANNEALING.moves_per_round * sites), ANNEALING.fewest_rounds), ANNEALING.most_rounds)
+        moves = min(quota.moves / rounds, max(ANNEALING.most_moves, ANNEALING.moves_per_round * sites))
         if quota.until_s < math.inf:
             # Every round first settles all points, which takes about as long as a move for each site.
-            longest_s = max(_LONGEST_ROUND_S, self._clock.limit_s / 50)
+            longest_s = max(ANNEALING.longest_round_s, self._clock.limit_s / 50)
             round_s = min((quota.until_s - started_s) / rounds, longest_s)
             moves = min(moves, max(self._moves_per_s * round_s, sites), self.moves_in(quota))
-            moves = min(moves, max(self.moves_made, _FEWEST_MOVES) * 3)  # the pace is not known at first
-        return int(max(moves, _FEWEST_MOVES))
+            moves = min(moves, max(self.moves_made, ANNEALING.fewest_moves) * 3)  # the pace is not known at first
+        return int(max(moves, ANNEALING.fewest_moves))
 
     def _round(self, state: AnnealState, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
         rates = rates_of(
@@ -194,7 +187,7 @@ class Annealer:
         )
         rates = rates._replace(range_m=float(self._range_m))
         state.move_counts[:] *= 0.8
-        margin = 1 + (temperature < (_WIDE_BELOW if rates.wait_price else _WIDE_BELOW_INSTANT))
+        margin = 1 + (temperature < (ANNEALING.wide_below if rates.wait_price else ANNEALING.wide_below_instant))
         this_round = Round(self._span, temperature * self._worth_s, moves, margin, int(self._random.integers(2**31)))
         return anneal(state, rates, self._exact, self._land, this_round)
 

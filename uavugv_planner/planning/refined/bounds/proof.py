@@ -8,7 +8,7 @@ from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.plan import OPTIMAL_GAP
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
-from uavugv_planner.planning.feasibility import shortfall
+from uavugv_planner.planning.feasibility import NONE_FOUND, shortfall
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.annealer import Quota
 from uavugv_planner.planning.refined.bounds.branch import BranchAndBound
@@ -77,9 +77,7 @@ class Proof:
         ugv_spare_wh, uav_spare_wh = instance.ugv_spare_wh, instance.uav_spare_wh()
         batteries = f"the rover's {ugv_spare_wh:.1f} Wh and the drone's {uav_spare_wh:.1f} Wh to spare"
         if self.bound_s != math.inf:
-            return NoPlanError(
-                f"no plan was found in time, though none is ruled out. Allow more time, or more than {batteries}"
-            )
+            return NoPlanError(NONE_FOUND)
         if self._slack_would_do():
             return NoPlanError(f"no plan was found: {batteries} are short, though by no more than rounding")
         if not mission.charger.power_w:
