@@ -25,9 +25,10 @@ from uavugv_planner.planning.outings.work import Cut, Cutter, in_order, shape_of
 from uavugv_planner.planning.planner import get_ready, search
 from uavugv_planner.planning.refined.run import default_limit_s
 
-_S_AN_OUTING, _LEAST_S, _MOST_S = 9.0, 12.0, 75.0  # the default time limit
-_FILLING_SHARE = 0.55  # of the time; the rest shortens the plans
+_FILLING_SHARE = 0.7  # of a time limit; the rest shortens the plans
+_TRY_SHARE = 0.4  # without one, each try takes this share of the time that `plan` would
 _TRIES = 4  # for an outing, as a rule
+_FRESH_SEARCHES = 2
 _LEAST_TRY_S = 0.15
 _FIRST_STEP, _CLOSE_ENOUGH = 1.05, 1.025  # ratios between two amounts of work
 _NEARLY_ALL = 1.15  # so little is left over that a longer search for one last outing is worth its time
@@ -67,8 +68,7 @@ class _Splitter:
         self._all_wh = self._left_wh = sum(uav_wh(mission, task) for task in self._tasks)
         self._luck = 1.0  # what fitted into the last outing, over what `_room_wh` expected
         self._names = {task.name for task in mission.tasks}
-        usual_s = min(max(_S_AN_OUTING * self._outings_left(), _LEAST_S), _MOST_S)
-        self._limit_s = options.time_limit_s or (math.inf if options.iterations else usual_s)
+        self._limit_s = options.time_limit_s or math.inf
         self._done: list[Outing] = []
 
     def outings(self) -> list[Outing]:
@@ -145,6 +145,7 @@ class _Splitter:
             raise CancelledError("the search was cancelled before all the work had an outing")
         self._report(f"filling outing {len(self._done) + 1}", _FILLING_SHARE * (1 - self._left_wh / self._all_wh))
         moves = self._options.iterations and self._options.iterations * effort
+        limit_s = min(limit_s, effort * _TRY_SHARE * default_limit_s(mission))
         found = self._search(mission, limit_s, replace(self._options, iterations=moves, prove=False))
         return Outing(mission, found) if found else None
 
@@ -155,14 +156,15 @@ class _Splitter:
             return self._done[at]
         self._report(f"shortening outing {at + 1}", _FILLING_SHARE + (1 - _FILLING_SHARE) * at / len(self._done))
         # A plan that was found while filling may be far from the best, and a search from it would stay near it.
-        each_s = min(limit_s / 2, default_limit_s(mission))
-        afresh = self._search(mission, each_s, self._options)
-        plan = afresh if afresh and afresh.total_time_s < plan.total_time_s else plan
+        each_s = min(limit_s / (_FRESH_SEARCHES + 1), default_limit_s(mission))
+        for more in range(_FRESH_SEARCHES):
+            afresh = self._search(mission, each_s, replace(self._options, seed=self._options.seed + more, prove=False))
+            plan = afresh if afresh and afresh.total_time_s < plan.total_time_s else plan
         found = self._search(mission, each_s, replace(self._options, earlier_plan=plan))
         return Outing(mission, found if found and found.total_time_s <= plan.total_time_s else plan)
 
     def _search(self, mission: Mission, limit_s: float, options: PlanOptions) -> Plan | None:
-        timed = self._limit_s < math.inf
+        timed = not self._options.is_repeatable
         try:
             return search(mission, replace(options, time_limit_s=limit_s if timed else None, on_progress=None))
         except (NoPlanError, TooLargeError):
@@ -179,14 +181,14 @@ class _Splitter:
     def _room_wh(self, mission: Mission, seed: Task) -> float:
         """Roughly how much of the drone's energy an outing to this task can put into work."""
         ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-        out_m = (
-            shape_of(seed).distance(shapely.Point(mission.base)) - min(pass_reach_m(Instance.of(mission)), 500.0) / 2
-        )
+        instance = Instance.of(mission)
+        out_m = shape_of(seed).distance(shapely.Point(mission.base)) - min(pass_reach_m(instance), 500.0) / 2
         drive_s = 2 * max(out_m, 0.0) / ugv.speed_mps
-        spare_wh = max(ugv.spare_wh - ugv.energy_wh(ferry_s=drive_s) + ugv.energy_wh(parked_s=drive_s), 0.0)
+        spare_wh = max(instance.ugv_spare_wh - ugv.energy_wh(ferry_s=drive_s) + ugv.energy_wh(parked_s=drive_s), 0.0)
         aloft = ugv.idle_w / max(uav.cruise_w, 1e-9)
         charged = aloft + 1 / charger.efficiency + ugv.idle_w / charger.power_w if charger.power_w else math.inf
-        return max(uav.spare_wh + max(spare_wh - aloft * uav.spare_wh, 0.0) / charged, 1e-6) / _OVERHEAD
+        own_wh = instance.uav_spare_wh(sorties=2)
+        return max(own_wh + max(spare_wh - aloft * own_wh, 0.0) / charged, 1e-6) / _OVERHEAD
 
     def _outings_left(self) -> float:
         mission = self._mission.recharged()
