@@ -1,14 +1,18 @@
 """Seeded field runs of the executive under faults, with an operator who does what the page advises.
 
-python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--blind] [--show SEED]
+python benchmarks/field_runs.py [--runs 10000] [--jobs 2] [--first-seed 0] [--blind] [--keep FILE] [--show SEED]
 """
 
 import argparse
 import math
+import pickle
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import lru_cache, partial
-from itertools import count
+from itertools import count, pairwise, takewhile
+from pathlib import Path
 from typing import NamedTuple
 
 from field_missions import has_full_sortie, planned_mission
@@ -23,6 +27,7 @@ from uavugv_planner.simulation.rehearsal import Rehearsal, Result
 from uavugv_planner.simulation.report import event_log
 
 RUNS_PER_MISSION = 20
+_TOUCHDOWN_S = 5.0  # of a landing, whatever its height
 CALM, FAULTS, WORST = "No fault", "Random faults", "Link lost at the worst moment"
 KINDS = (WORST, FAULTS, CALM, WORST, FAULTS, FAULTS, WORST, FAULTS, CALM, WORST, FAULTS)  # by mission, in turn
 
@@ -33,6 +38,7 @@ class Run(NamedTuple):
     result: Result
     ground_landings: int = 0
     resumes: int = 0
+    avoidably_flat: bool = False
     last_words: str = ""  # of the executive
     faults: str = ""
 
@@ -62,9 +68,23 @@ def run(seed: int, *, blind: bool = False, keeps_events: bool = False) -> Run:
         result=result if keeps_events else result._replace(events=()),
         ground_landings=operator.ground_landings + result.on_ground,
         resumes=operator.resumes,
+        avoidably_flat=result.flat_battery and was_avoidable(trial),
         last_words=trial.executive.status().message,
         faults=" ".join(map(str, trial.pair.faults)),
     )
+
+
+def was_avoidable(trial: Rehearsal) -> bool:
+    """Of a flat battery. Only the drone's is not, if it was unheard and would have run flat without its wait too."""
+    flat = next((row for row in trial.trace if row.uav_wh <= 0), None)
+    unheard = flat and any(fault.name == "link-loss" and fault.lasts_at(flat.t_s) for fault in trial.pair.faults)
+    if not unheard:
+        return True
+    flight = list(takewhile(lambda row: not row.uav_on_deck, (row for row in trial.trace[::-1] if row.t_s <= flat.t_s)))
+    over_rover = [row for row in flight if math.dist((row.uav_x, row.uav_y), (row.ugv_x, row.ugv_y)) < 1.0]
+    waited_s = sum(b.t_s - a.t_s for b, a in pairwise(over_rover) if a.uav_z == b.uav_z and b.t_s - a.t_s < 1.5)
+    height_m = max((row.uav_z for row in flight[:2]), default=0.0)
+    return waited_s >= trial.pair.drone.performance.landing_s(height_m) - _TOUCHDOWN_S
 
 
 def print_table(runs: list[Run]) -> None:
@@ -72,6 +92,7 @@ def print_table(runs: list[Run]) -> None:
     counts = {
         "Runs": lambda run: True,
         "Flat battery": lambda run: run.result.flat_battery,
+        "Of those, some wait or command would have saved it": lambda run: run.avoidably_flat,
         "A rule broken": lambda run: bool(run.result.broken_rules),
         "Work reported that was not done": lambda run: bool(run.result.misreported),
         "PX4's battery failsafe fired": lambda run: run.result.failsafe,
@@ -96,11 +117,15 @@ def print_endings(runs: list[Run]) -> None:
         print(f"{number:6}, such as seed {seeds[words]}: {words}")
 
 
-def print_if_unsafe(run: Run) -> Run:
-    if not run.result.safe:
-        failsafe = "after PX4's failsafe" if run.result.failsafe else ""
-        print(f"seed {run.seed}: {outcome(run.result)};", *run.result.broken_rules, failsafe, run.faults, flush=True)
-    return run
+def print_unsafe(run: Run) -> None:
+    how = "avoidable" if run.avoidably_flat else "after PX4's failsafe" if run.result.failsafe else ""
+    print(f"seed {run.seed}: {outcome(run.result)};", *run.result.broken_rules, how, run.faults)
+
+
+def kept_runs(path: Path) -> Iterator[Run]:
+    with suppress(FileNotFoundError, EOFError), path.open("rb") as file:
+        while True:
+            yield Run(*pickle.load(file))
 
 
 def gist(message: str) -> str:
@@ -114,17 +139,24 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--blind", action="store_true", help="follow each plan blindly, without the executive")
     parser.add_argument("--show", type=int, metavar="SEED", help="print one run's events, and do no other")
+    parser.add_argument("--keep", type=Path, metavar="FILE", help="save each run here, and skip those that it has")
     arguments = parser.parse_args()
     if arguments.show is not None:
         shown = run(arguments.show, keeps_events=True)
         print(event_log(shown.result), outcome(shown.result), *shown.result.broken_rules, shown.faults)
         return
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
+    runs = list(kept_runs(arguments.keep)) if arguments.keep else []
+    seeds = range(arguments.first_seed + len(runs), arguments.first_seed + arguments.runs)
     with ProcessPoolExecutor(arguments.jobs) as pool:
         results = pool.map(partial(run, blind=arguments.blind), seeds, chunksize=RUNS_PER_MISSION)
-        runs = list(
-            track(results if arguments.blind else map(print_if_unsafe, results), "runs", len(seeds), transient=True)
-        )
+        for each in track(results, "runs", len(seeds), transient=True):
+            runs.append(each)
+            if arguments.keep:
+                with arguments.keep.open("ab") as file:
+                    pickle.dump(tuple(each), file)
+    for each in runs:
+        if not (arguments.blind or each.result.safe):
+            print_unsafe(each)
     print_table(runs)
     print_endings(runs)
 

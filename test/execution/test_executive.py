@@ -47,7 +47,7 @@ class HeldPool(Executor):
 
 
 # A plan knows no turns, which cost Nav2 6% in Drexel Park. FARM also pays for the doubt about its charge.
-@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (FARM, 0.26)])
+@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (replace(FARM, margins=True), 0.06)])
 def test_an_undisturbed_run_takes_the_planned_time_and_keeps_the_reserves(mission, slower):
     trial = Trial(mission).start()
     result = trial.finish()

@@ -86,7 +86,7 @@ def test_passes_flown_in_a_gap_of_the_link_count_once_the_drone_is_heard_further
 
 
 def test_a_flight_that_ends_unheard_counts_only_if_its_charge_shows_it():
-    assert shooting().wait(40).strike("link-loss", 400).finish().sorties == 1
+    assert shooting().wait(40).strike("link-loss", 260).finish().sorties == 1
     trial = shooting(MEADOW, "1.16", "uav.reports_current=0").wait(40).strike("link-loss", 400)
     trial.until(lambda: trial.told("nothing shows that the drone surveyed all of 'meadow'", "warning"))
     assert 150 < covered(trial).flown_m < 200
@@ -187,7 +187,9 @@ def test_as_much_of_an_area_as_the_batteries_allow_is_flown_and_the_rest_is_name
     assert trial.until_phase("flight").executive.status().left_out == ("meadow",)
     assert (trial.finish().missed, trial.executive.status().ending) == (("meadow",), "partial")
     assert 0.2 < covered(trial).share < 0.8
-    assert (trial.told("all of 'meadow'", "warning"), trial.told("% of 'meadow'", "warning")) == (True, True)
+    foretold, last = (event.text for event in trial.executive.events if event.code in ("left_out", "ended"))
+    assert f"the last {1 - covered(trial).share:.0%} of 'meadow'" in foretold
+    assert f"the last {1 - covered(trial).share:.0%} of 'meadow'" in last
 
 
 def test_an_undisturbed_plan_of_several_sorties_is_flown_as_it_stands():

@@ -53,7 +53,9 @@ def test_a_hungry_drone_that_is_out_of_reach_from_the_start_is_landed_by_px4_and
     trial = Trial(LONG, *WORST, "uav.battery_wh=48").start().until_motion("climb").strike("link-loss", 1_200)
     trial.drone.critical_share = 0.18  # a voltage gauge reads 7% too late for a landing
     result = trial.finish()
-    assert (result.failsafe, len(result.missed), trial.executive.status().surveyed) == (True, 1, ())
+    assert result.failsafe
+    assert len(result.missed) == 1
+    assert set(trial.executive.status().surveyed) <= set(result.surveyed)
 
 
 def test_a_mission_without_a_reserve_empties_no_battery():

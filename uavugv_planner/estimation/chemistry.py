@@ -43,10 +43,11 @@ class Cell(NamedTuple):
 
 
 CELLS: dict[Chemistry, Cell] = {
-    # The usual table, smoothed, with a gentler last step, and by energy where that one is by charge.
+    # The usual table, smoothed, and by energy where that one is by charge. Its last fifth is raised towards measured
+    # cells, which keep their voltage for longer: read by the usual table, they seem to have more left than they do.
     "lipo": Cell(
         table_v=(
-            3.450, 3.616, 3.680, 3.712, 3.735, 3.755, 3.773, 3.790, 3.808, 3.826, 3.846,
+            3.450, 3.640, 3.704, 3.727, 3.744, 3.759, 3.773, 3.790, 3.808, 3.826, 3.846,
             3.867, 3.893, 3.924, 3.959, 3.995, 4.034, 4.075, 4.115, 4.157, 4.200,
         ),
         usual_sag_v=0.19,
@@ -65,6 +66,11 @@ CELLS: dict[Chemistry, Cell] = {
 }  # fmt: skip
 
 
+def real_taper_from(stated: float) -> float:
+    """Every real pack tapers, also where no taper is stated."""
+    return stated if stated < 1 else _TAPER_FROM
+
+
 def taper(share: float, taper_from: float = 1.0) -> float:
-    """The share of a charger's power that the pack still takes. Every real pack tapers, also where none is stated."""
-    return min(max((1.005 - share) / (1.005 - (taper_from if taper_from < 1 else _TAPER_FROM)), 0.0), 1.0)
+    """The share of a charger's power that the pack still takes."""
+    return min(max((1.005 - share) / (1.005 - real_taper_from(taper_from)), 0.0), 1.0)

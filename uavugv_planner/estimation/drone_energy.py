@@ -27,7 +27,7 @@ _SILENT_SIGMA = 0.05  # of the energy that is counted blind
 _LONG_SILENCE_S = 15.0
 _NOT_LOW = 0.15  # of the autopilot's gauge
 _REFILLED = 0.9
-_PRIOR_S, _PRIOR_FADES_S = 25.0, 30.0
+_PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
 _WEAK_DRAIN = 1.1
 
 
@@ -280,7 +280,7 @@ class DroneEnergy:
     def _learn_powers(self) -> None:
         hover, cruise = self._powers["hover"], self._powers["cruise"]
         # One climb or one upwind leg misleads, so for the first minute the stated figures count as well.
-        prior_s = _PRIOR_S * math.exp(-(hover.time_s + cruise.time_s) / _PRIOR_FADES_S)
+        prior_s = _PRIOR_S * max(1 - (hover.time_s + cruise.time_s) / _PRIOR_FADES_S, 0.0)
         self._model_w["hover"] = self._stated.hover_w * hover.ratio(cruise.ratio(1.0, prior_s), prior_s)
         self._model_w["cruise"] = self._stated.cruise_w * cruise.ratio(hover.ratio(1.0, prior_s), prior_s)
 

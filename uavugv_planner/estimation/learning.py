@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from uavugv_planner.estimation.chemistry import real_taper_from
 from uavugv_planner.estimation.climb import Climb
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
@@ -114,7 +115,9 @@ class Learner:
         return measured(self.rover.ugv(), speed_mps=self.ugv_speed.mps)
 
     def charger(self) -> Charger:
-        return replace(self.stated.charger, power_w=self.charge_rate.power_w)
+        stated = self.stated.charger
+        taper_from = stated.taper_from if self.drone.is_charged_at_once else real_taper_from(stated.taper_from)
+        return replace(stated, power_w=self.charge_rate.power_w, taper_from=taper_from)
 
     def saved(self) -> dict[str, Any]:
         return {

@@ -38,8 +38,6 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_ceiling_wh=min(learner.charge_rate.ceiling, _HIGHEST_CHARGE) * uav.battery_wh,
         ugv_floor_wh=ugv.reserve_wh,
     )
-    if not mission.margins:
-        return Allowance(least, least, learner.drone.is_charged_at_once)
     stated, raised_wh = limits_with_margins(mission), (reserve - operating_reserve(uav)) * uav.battery_wh
     if has_flown:  # the margins go by the charge that the mission began with, and the learned power has the wind in it
         began = replace(uav, charge=learner.stated.uav.charge)

@@ -25,7 +25,7 @@ from uavugv_planner.model.replay import malformations
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.options import PlanOptions
 
-_ITERATIONS = 200
+_MOVES_AMONG_SITES, _MOVES_AMONG_PASSES = 1_000, 200  # in a simulation, which must repeat itself exactly
 _BEARABLE = 2.0  # times a little; a plan that is later than this may be worth changing
 _REVIEW_S = 20.0
 _HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
@@ -192,12 +192,12 @@ class Itinerary:
             self.forecast = None
             self.timetable.follow(None, run.now.t_s, 0)
             return
-        if all(isinstance(task, Site) for task in tasks):
+        if only_sites := all(isinstance(task, Site) for task in tasks):
             run.learner.turns.lost_s.clear()  # a site costs only one stop
         self._job_cancelled = threading.Event()
         options = PlanOptions(
-            iterations=_ITERATIONS if self._earlier_plan or not self._pool else None,
-            time_limit_s=run.settings.search_s if self._pool else None,  # a simulation repeats itself exactly
+            iterations=None if self._pool else _MOVES_AMONG_SITES if only_sites else _MOVES_AMONG_PASSES,
+            time_limit_s=run.settings.search_s if self._pool else None,
             earlier_plan=self._earlier_plan,
             prove=False,
             threads=2,  # the rover's other cores are navigating

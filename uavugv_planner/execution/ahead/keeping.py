@@ -12,17 +12,16 @@ from uavugv_planner.execution.ahead.forecast import Forecast, forecast_of
 from uavugv_planner.execution.ahead.partial import planned_part
 from uavugv_planner.execution.routes import find_route, rejoined
 from uavugv_planner.model.limit_check import BrokenLimit, broken_limits
-from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie, SortiePaths
-from uavugv_planner.model.replay import Replay, replay
+from uavugv_planner.model.replay import Replay, accounts, replay
 from uavugv_planner.model.tasks import Line
 from uavugv_planner.planning.schedule import schedule
 
 _FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
 # A plan may use all of the rover's spare charge, its time and max_flight_s, and what is measured wavers.
 _UGV_GAUGE_DIP = 0.02  # of the rover's reserve
-_OVERTIME = 1.02
+_OVERTIME, _LATE_ROVER = 1.02, 1.03
 _NO_TIME_S = 1.0
 
 
@@ -55,7 +54,7 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: 
     # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
     for share in dict.fromkeys((_margins_on_time(timed_by, time_left_s), 0.0)):
         timed = timed_by(share)
-        if not (fault := _fault(planned_part(timed, mission), timed, allowance.least, fills_up=allowance.fills_up)):
+        if not (fault := _fault(planned_part(timed, mission), timed, paths, allowance)):
             break
     else:
         return Rest(None, fault)
@@ -75,17 +74,20 @@ def _margins_on_time(timed_by: Callable[[float], Plan], time_left_s: float) -> f
     return max((time_left_s - quickest_s) / (slowest_s - quickest_s), 0.0)
 
 
-def _fault(mission: Mission, timed: Plan, least: Limits, *, fills_up: bool) -> str:
-    ugv = replace(mission.ugv, reserve=mission.ugv.reserve * (1 - _UGV_GAUGE_DIP), early_s=0.0)
+def _fault(mission: Mission, timed: Plan, paths: list[SortiePaths], allowance: Allowance) -> str:
+    reserve = mission.ugv.reserve * (1 - _UGV_GAUGE_DIP)
+    if (result := accounts(mission, timed)).ledgers:  # a malformed plan has no figures
+        overfill_wh = _overfill_wh(mission, timed, result) if allowance.fills_up else 0.0
+        least = replace(allowance.least, ugv_floor_wh=reserve * mission.ugv.battery_wh + overfill_wh)
+        for broken in broken_limits(mission, timed, least):
+            return _in_words(broken, mission)
+    # The drone holds for a rover that is a little late.
+    ugv = replace(mission.ugv, reserve=0.0, early_s=0.0, speed_mps=mission.ugv.speed_mps * _LATE_ROVER)
     limit_s = mission.uav.flight_limit_s
     uav = replace(mission.uav, max_flight_s=limit_s * _OVERTIME if limit_s < math.inf else None)
     tolerant = replace(mission, ugv=ugv, uav=uav)
-    result = replay(tolerant, timed)
-    if result.ledgers:  # a malformed plan has no figures
-        floor_wh = ugv.reserve_wh + (_overfill_wh(mission, timed, result) if fills_up else 0.0)
-        for broken in broken_limits(tolerant, timed, replace(least, ugv_floor_wh=floor_wh)):
-            return _in_words(broken, mission)
-    return f"it would break a rule ({result.broken_rules[0]})" if result.broken_rules else ""
+    broken_rules = replay(tolerant, schedule(tolerant, paths, timed.return_path, allowance.least)).broken_rules
+    return f"it would break a rule ({broken_rules[0]})" if broken_rules else ""
 
 
 def _overfill_wh(mission: Mission, timed: Plan, result: Replay) -> float:

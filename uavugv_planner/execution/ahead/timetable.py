@@ -11,6 +11,8 @@ from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.text import counted
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.limit_check import broken_limits
+from uavugv_planner.model.margins import limits_with_margins
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import accounts
@@ -38,6 +40,7 @@ class Timetable:
         self._forecast: Forecast | None = None
         self._forecast_s = 0.0
         self._launched_s: float | None = None  # the forecast's first sortie
+        self._keeps_margins = not (shown and broken_limits(run.mission, shown, limits_with_margins(run.mission)))
         if shown:
             self._promise_takeoffs(run.mission, shown, self._begun_s)
             self._promise(shown, self._begun_s)
@@ -91,6 +94,7 @@ class Timetable:
             return
         if new.change or not self._takeoffs:
             self._promise_takeoffs(new.mission, new.plan, made_s)
+            self._keeps_margins = True
         self._promise(new.plan, made_s)
         self._figures = new.mission
 
@@ -100,7 +104,9 @@ class Timetable:
         assert self._forecast.plan
         self._launched_s, plan = self._run.now.t_s, self._forecast.plan
         from_s = self._launched_s - plan.sorties[0].takeoff_time_s
-        if self._tell_time(from_s + plan.total_time_s, self._why(None)):
+        # What an early take-off has not waited for, a later one may have to.
+        is_sure = from_s > self._forecast_s or len(plan.sorties) == 1
+        if is_sure and self._tell_time(from_s + plan.total_time_s, self._why(None)):
             self._promise(plan, from_s)
         self._causes.clear()
 
@@ -139,6 +145,8 @@ class Timetable:
             stated, measured = self._figures.uav.charge, new.mission.uav.charge
             if abs(measured - stated) > _CHARGE_CHANGED:
                 causes.append(f"the drone has {measured:.0%}, not {stated:.0%}")
+        if not self._keeps_margins:
+            causes.append("the plan does not keep the executive's margins")
         return f"Why: {'; '.join([*causes, *more]) or 'driving, flying and charging have not kept to their times'}"
 
 

@@ -217,7 +217,7 @@ class Diversion:
             self._tell_once("error", "ground_landing", text)
         elif math.dist(meeting.landing, current.landing) > 3 * ARRIVED_M:
             self._tell_once("warning", "landing_moved", f"the drone comes to meet the rover at {x:.0f}, {y:.0f}")
-        elif meeting.work == current.work and current.rover_path and not question.chosen:
+        elif meeting.work == current.work and current.rover_s > current.drone_s and not question.chosen:
             self._tell_once("info", "rover_late", "the rover is late; the drone will hold for it")
 
     def _tell_once(self, severity: Severity, code: Notice, text: str) -> None:

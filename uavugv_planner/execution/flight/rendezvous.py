@@ -21,6 +21,7 @@ from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground, spa
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
 _GROUND_WAIT_S = 120.0  # before a landing on the ground, in case the rover comes free
 _ROVER_LEAD_S = 24.0  # without this much in hand, rule 4 would keep a punctual rover off the landing point
+_NEARLY_THERE_S = 150.0
 _SLOW_ROVER = 1.1
 _FASTER = 1.02  # than commanded, at most
 _SAMPLES = 40  # places along the rover's route that are tried for a landing
@@ -216,15 +217,17 @@ class Situation:
 
         A drone that hears nothing more flies all of this wait, also over a parked rover. So it spends only charge
         that is surely there, but for the few seconds of lead without which the rover could not be under it.
+        Those come from charge that is half as sure, and once the drone is nearly there, from what is likely.
         """
         late_s = max(meeting.rover_s - meeting.drone_s, 0.0)  # the meeting's share allows for this
-        likely_s, sure_s = ((meeting.share - less - self.floors.wait) / self.hover_share(1.0) for less in (0.0, doubt))
+        sure_s = (meeting.share - doubt - self.floors.wait) / self.hover_share(1.0)
         if meeting.rover_path is None:
             return max(min(_GROUND_WAIT_S, sure_s), 0.0)
         steps = (*meeting.waypoints, Step("waypoint", meeting.landing))
         soonest_s = earliest_s(self.position, steps, top_mps(self.mission, self.uav)) - self.held_s
         rover_behind_s = min(_SLOW_ROVER * meeting.rover_s - soonest_s - late_s, 0.0)
         lead_s, spare_s = _ROVER_LEAD_S + rover_behind_s, spare_wait_s(meeting.drone_s)
+        likely_s = sure_s + doubt / self.hover_share(1.0) * (1.0 if meeting.drone_s < _NEARLY_THERE_S else 0.5)
         return late_s + max(min(lead_s, likely_s), min(spare_s, sure_s), 0.0)
 
     def _pads(self, route: Polyline, moving: bool) -> Iterator[tuple[float, Waypoint, float]]:
