@@ -19,6 +19,7 @@ from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.records.report import report_files
 from uavugv_planner.formats.mission.dump import dump_mission
 from uavugv_planner.formats.results.plan_json import dump_plan, load_plan
+from uavugv_planner.model.plan import as_judged
 
 SAVED = Path(__file__).with_name("released") / "hill-farm"
 SAVED_IN = "/tmp/hill-farm"  # a journal names its terrain by the whole path
@@ -44,7 +45,8 @@ def logbook_of(name, folder):
 
 @pytest.mark.parametrize("name", ["mission.yaml", "out/mission-as-planned.yaml"])
 def test_a_mission_keeps_every_figure(name):
-    now = dict(leaves(yaml.safe_load(dump_mission(load_mission(SAVED / name), SAVED / "out"))))
+    mission = as_judged(load_mission(SAVED / name), load_plan(SAVED / "out/plan.json"))  # its defaults were its rules'
+    now = dict(leaves(yaml.safe_load(dump_mission(mission, SAVED / "out"))))
     then = dict(leaves(yaml.safe_load((SAVED / "out/mission-as-planned.yaml").read_text())))
     assert {path: now[path] for path in then} == pytest.approx(then, abs=1e-6)
 

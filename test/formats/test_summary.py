@@ -87,8 +87,9 @@ def test_the_summary_says_where_the_time_goes():
 
 
 def test_the_summary_says_whether_the_plan_itself_keeps_the_margins():
-    mission, plan = worked_plan.MISSION, worked_plan.PLAN  # it lands with 18%
-    assert facts(mission, plan)["Margins"].startswith("kept: the drone has 12.5% or more")
-    told = facts(replace(mission, uav=replace(mission.uav, reserve=0.17)), plan)["Margins"]
-    assert told.startswith("not kept: the executive asks for 19.5% at the first landing")
+    mission, plan = worked_plan.MISSION, worked_plan.PLAN  # it starts part charged, and lands with 18%
+    lenient = replace(mission, uav=replace(mission.uav, reserve=0.05))
+    assert facts(lenient, plan)["Margins"].startswith("kept: the drone has 16% or more")
+    told = facts(mission, plan)["Margins"]
+    assert told.startswith("not kept: the executive asks for 21% at the first landing")
     assert "`margins: true`" in told

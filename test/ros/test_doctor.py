@@ -58,7 +58,7 @@ def test_a_sound_set_up_passes_nothing_moves_and_a_refused_start_has_the_same_wo
     graph.call(SetBool, "simulator/emergency_stop", data=True)
     status, checks = doctor(graph)
     assert (status, list(failed(checks))) == (1, ["The emergency stop"])
-    assert f"{run.attempt().error_msg}. Release the rover's emergency stop." in failed(checks)["The emergency stop"]
+    assert f"{run.attempt().error_msg}. See that the rover's way is clear" in failed(checks)["The emergency stop"]
     assert {(truth.ugv.x, truth.ugv.y, truth.uav.z) for truth in run.truths} == {(0, 0, 0)}
 
 
@@ -147,7 +147,7 @@ def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mi
             "Topic deck": ["offers it, but nothing arrives"],
             "The clocks": ["nothing publishes /clock: set it to false", "odometry/global is stamped", "chrony"],
             "px4_msgs": ["Build the branch that matches the firmware"],
-            "The rover's frame": ["is in the frame 'odom', not 'map'. Set odometry_topic"],
+            "The rover's frame": ["is in the frame 'odom', not 'map'. ", "Set odometry_topic"],
             "Nav2's action": ["Start Nav2's controller_server"],
             "Nav2's settings": [
                 "is inactive: start its lifecycle_manager",
@@ -165,7 +165,7 @@ def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mi
             ],
             "PX4's version": ["PX4 is 1.13.3: flash one from 1.14 to 1.16"],
             "PX4's parameters": ["RTL_TYPE is 0", "set it to 1"],
-            "The drone on deck": ["sensor is silent. Start the sensor's driver"],
+            "The drone on deck": ["sensor is silent. Start the deck sensor's driver"],
             "The compiled planner": ["install the package again"],
         },
     )

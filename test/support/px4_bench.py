@@ -3,6 +3,7 @@
 import select
 import socket
 import time
+from dataclasses import replace
 
 from uavugv_planner import Circle, GpsPoint, Mission, Point, Site, Zone
 from uavugv_planner.simulation.conditions import Conditions
@@ -33,25 +34,36 @@ class Bench:
         self.truth = self.pair.drone
         self.px4 = MavlinkAutopilot(self.pair, mission.datum, self.port)
         self.px4.missions.fence_delay_s = 0.0  # since time stands still during a command
+        self._others = []
         self.connect()
 
-    def connect(self):
-        self.drone = MavlinkDrone(f"udpin://127.0.0.1:{self.port}", lambda: self.pair.t_s, precision_landing=2)
+    def add_drone(self, place, system_id):
+        """Another autopilot that sends to the same port."""
+        pair = SimulatedPair(replace(self.pair.mission, start=place), seed=1)
+        pair.advance(self.pair.t_s)
+        self._others.append((pair, MavlinkAutopilot(pair, pair.mission.datum, self.port, system_id)))
+        return pair.drone
+
+    def connect(self, system_id=0):
+        self.drone = MavlinkDrone(f"udpin://127.0.0.1:{self.port}", lambda: self.pair.t_s, 2, system_id)
         self.drone.mission = self.pair.mission
         self.run(lambda seen: seen.position and self.drone.parameters(), step_s=0.02)
 
     def close(self):
         self.drone.close()
-        self.px4.close()
+        for px4 in (self.px4, *(px4 for _, px4 in self._others)):
+            px4.close()
 
     def run(self, condition, step_s=0.2):
         deadline_s = time.monotonic() + 120
         while not condition(seen := self.drone.telemetry()):
             assert time.monotonic() < deadline_s, seen
-            select.select([self.px4], [], [], 0.004)
-            if not self.px4.serve() and step_s:
-                self.pair.advance(step_s)
-                self.px4.stream()
+            everyone = [(self.pair, self.px4), *self._others]
+            select.select([px4 for _, px4 in everyone], [], [], 0.004)
+            if not sum(px4.serve() for _, px4 in everyone) and step_s:
+                for pair, px4 in everyone:
+                    pair.advance(step_s)
+                    px4.stream()
         return seen
 
     def let_pass(self, duration_s):

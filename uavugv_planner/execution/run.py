@@ -45,6 +45,11 @@ class Run:
     def mission(self) -> Mission:
         return self.record.mission
 
+    @property
+    def probes_by_charger(self) -> bool:
+        """An instant charger would fill the drone at each probe, from a rover that may not afford it."""
+        return self.mission.charger.power_w > 0 and not self.learner.drone.is_charged_at_once
+
     def observe(self, t_s: float) -> None:
         """Reads both vehicles once, and shows that to every part."""
         before, rover, drone = self.now, self.rover.link.telemetry(), self.drone.link.telemetry()

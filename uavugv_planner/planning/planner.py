@@ -44,9 +44,10 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
             raise refusal from None
         if not (options.prove and options.explains and options.planner == "refined"):
             raise with_way_out(mission, error) from None
-        raise explained(
-            error, mission, options.limits, partial(_attempt, _brief(options)), partial(_attempt, options)
-        ) from None
+        attempts = partial(_attempt, _brief(options)), partial(_attempt, options)
+        if isinstance(outcome := explained(error, Instance.of(mission, options.limits), *attempts), Plan):
+            return outcome
+        raise outcome from None
 
 
 def _brief(options: PlanOptions) -> PlanOptions:

@@ -17,7 +17,8 @@ _TESTED_NUMBA = (0, 60), (0, 68)
 
 def for_linking(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """As `numba.njit`, for a function that Python never calls."""
-    if not _TESTED_NUMBA[0] <= numba.version_info.short <= _TESTED_NUMBA[1]:
+    is_tested = _TESTED_NUMBA[0] <= numba.version_info.short <= _TESTED_NUMBA[1]
+    if not is_tested or getattr(numba.config, "DISABLE_JIT", False):
         return numba.njit(**options)(function)
     dispatcher: Any = numba.njit(pipeline_class=_Pipeline, **options)(function)
     template_for = dispatcher.get_call_template

@@ -117,7 +117,7 @@ class Returning:
 
 def _charger_can_tell(run: Run) -> bool:
     """Whether the drone's voltage can show that it is on deck."""
-    return run.mission.charger.power_w > 0 and run.learner.drone.share < NEARLY_FULL
+    return run.probes_by_charger and run.learner.drone.share < NEARLY_FULL
 
 
 def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:

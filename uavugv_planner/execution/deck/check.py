@@ -25,7 +25,7 @@ class CheckingDeck:
     def __init__(self, run: Run) -> None:
         self._run, self._began_s = run, run.now.t_s
         self._probes_s: list[float] = []
-        if run.mission.charger.power_w > 0 and run.learner.drone.share < _FULL:
+        if run.probes_by_charger and run.learner.drone.share < _FULL:
             self._probes_s = list(PROBES_ON_S[: 1 if run.learner.drone.share > NEARLY_FULL else 2])
         self._since_s = run.now.t_s  # the present probe began, or the creep ended
         self._creep: tuple[Point, complex] | None = None  # the drone's fix before it, and its direction

@@ -37,7 +37,7 @@ class Launch:
             return self._fail(problems.LAUNCH_FAILED, "the launch got no further")
         if drone.command != "pending" and (trigger := self._advance()):
             return trigger
-        return Decision("launching", charge=self._stage is Stage.UPLOADING)
+        return Decision("launching", charge=self._stage is Stage.UPLOADING and run.probes_by_charger)
 
     def _advance(self) -> Trigger | None:
         run, drone = self._run, self._run.now.drone
@@ -48,10 +48,8 @@ class Launch:
         elif self._stage is Stage.UPLOADING:
             if not on_board:
                 return self._fail(problems.UPLOAD_FAILED, "the upload failed")
-            if (
-                run.drone.deck.charged_s >= run.drone.deck.probe_on_s
-                and run.rover.settled_s >= run.mission.uav.turnaround_s - PROBE_OFF_S
-            ):
+            has_charged = run.drone.deck.charged_s >= run.drone.deck.probe_on_s or not run.probes_by_charger
+            if has_charged and run.rover.settled_s >= run.mission.uav.turnaround_s - PROBE_OFF_S:
                 run.recorder.note_flight(self._flight)
                 self._enter(Stage.PROBING)
         elif self._stage is Stage.PROBING:
@@ -68,7 +66,7 @@ class Launch:
     def _arm(self) -> Trigger | None:
         run, deck = self._run, self._run.drone.deck
         touched = deck.contact_s >= self._stage_s or run.now.rover.drone_on_deck
-        expected = deck.answers and run.learner.drone.share < NEARLY_FULL
+        expected = run.probes_by_charger and deck.answers and run.learner.drone.share < NEARLY_FULL
         if not touched and run.now.t_s - self._stage_s < (PROBE_PATIENCE_S if expected else PROBE_OFF_S):
             return None
         if not touched and (expected or deck.seated is not Seated.PROVEN):

@@ -1,0 +1,98 @@
+"""Faults that are aimed at the moment when they do most harm."""
+
+from dataclasses import replace
+
+import pytest
+from support.field import PARK, Trial, sites_at
+from support.realistic import FULL_SORTIE, events
+
+from uavugv_planner import Charger, Mission, ugv_from_profile
+from uavugv_planner.execution.deck.watch import DeckWatch
+from uavugv_planner.simulation.conditions import Conditions
+from uavugv_planner.simulation.pack import RECORDED_CURVE
+
+HUNGRY = "uav.hover_w=195", "uav.cruise_w=207", "uav.battery_wh=47"
+RECORDED = Conditions(pack=RECORDED_CURVE)
+
+
+def codes(trial):
+    return [problem.code for problem in trial.executive.status().problems]
+
+
+@pytest.mark.parametrize("after_s", [60, 150, 300, 420])
+def test_a_hungry_drone_that_loses_its_link_spends_no_doubtful_charge_on_waiting(after_s):
+    trial = Trial(FULL_SORTIE, *HUNGRY, conditions=RECORDED).start().until_motion("climb").wait(after_s)
+    wait_s = trial.drone.flight.steps[trial.drone.flight.wait_step].hold_s
+    result = trial.strike("link-loss", 900).finish()
+    assert wait_s <= 25
+    assert result.lowest_uav_share > 0
+
+
+def test_a_flight_that_ends_unheard_teaches_no_false_pack():
+    trial = Trial(FULL_SORTIE, "uav.battery_wh=50").start().until_motion("cruise").wait(60).strike("link-loss", 1_500)
+    trial.until(lambda: events(trial, "landed")).wait(30)
+    learner = trial.executive.machine.run.learner
+    assert learner.drone.share == pytest.approx(trial.drone.pack.energy_wh / 50, abs=0.08)
+    assert learner.uav().battery_wh == pytest.approx(50, rel=0.12)
+    assert trial.finish().complete
+    assert events(trial, "charger_dead") == events(trial, "gauge_trips_early") == []
+
+
+@pytest.mark.parametrize("fault", ["reboot", "reboot-low-pack", "link-loss"])
+def test_after_a_reboot_or_a_gap_on_deck_nothing_arms_or_charges_until_the_operator_resumes(fault):
+    trial = Trial(PARK).start().until_motion("landed").until_phase("ferry").strike(fault, 60).wait(5)
+    assert not trial.rover.charging
+    trial.wait(200)
+    assert codes(trial) == ["pack_unknown"]
+    assert trial.drone.takeoffs == 1
+    share = trial.drone.pack.energy_wh / trial.drone.pack.capacity_wh
+    assert trial.executive.machine.run.learner.drone.share == pytest.approx(share, abs=0.06)
+    assert trial.finish().complete
+
+
+def test_a_gap_on_the_way_home_stops_nothing():
+    trial = Trial(PARK).start().until_phase("returning").strike("link-loss", 10)
+    trial.until(trial.at_rest)
+    assert trial.executive.status().ending == "complete"
+
+
+def test_a_launch_that_goes_round_in_circles_is_paused_and_told(monkeypatch):
+    trial = Trial(PARK, "uav.charge=0.6").start().until_motion("landed")
+    fell = DeckWatch._fell
+    monkeypatch.setattr(DeckWatch, "_fell", lambda deck: trial.executive.phase != "launch" and fell(deck))
+    trial.until(trial.at_rest)
+    assert codes(trial) == ["no_progress"]
+    assert trial.drone.takeoffs == 1
+    assert trial.pair.t_s < 500
+
+
+def test_a_run_that_surveys_nothing_for_far_too_long_asks_the_operator():
+    trial = Trial(PARK, "uav.charge=0.15").start().wait(60)
+    pack, advance = trial.drone.pack, trial.drone.pack.advance
+
+    def leaking(*load):
+        charged_wh = advance(*load)
+        pack.energy_wh = min(pack.energy_wh, 0.2 * pack.capacity_wh)
+        return charged_wh
+
+    pack.advance = leaking
+    trial.until(trial.at_rest)
+    assert codes(trial) == ["no_progress"]
+
+
+def test_the_rover_keeps_its_floor_though_its_charger_cannot_stop_short():
+    sites = sites_at((30, 0), (30, 30), (0, 30), (-30, 0), survey_s=480)
+    trial = Trial(Mission(sites=sites, ugv=ugv_from_profile(charge=0.47), charger=Charger(power_w=float("inf"))))
+    trial.executive.start(trial.mission)
+    result = trial.finish()
+    told = events(trial, "rover_reserve_used")
+    floor = float(told[-1].text.rpartition(" ")[2].strip("%")) / 100 if told else 0.2
+    assert result.sorties > 1
+    assert result.lowest_ugv_share > floor - 0.01
+
+
+def test_the_judge_objects_to_a_sortie_from_which_the_rover_cannot_come_home():
+    trial = Trial(replace(PARK, ugv=ugv_from_profile(battery_wh=100))).start().until_motion("armed")
+    trial.rover.pack.energy_wh = 14
+    trial.until_motion("cruise")
+    assert "above its floor" in trial.judge.broken_rules[0]
