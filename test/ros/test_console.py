@@ -74,7 +74,7 @@ def test_a_refused_start_gives_its_reason_and_remedy_also_after_a_reload(page, r
         expect(page.locator("#notice")).to_contain_text("Start was refused")
         page.reload()
         expect(page.locator("#notice")).to_contain_text("The rover's emergency stop is pressed")
-        expect(page.locator("#notice")).to_contain_text("Release the rover's emergency stop.")
+        expect(page.locator("#notice")).to_contain_text("release its emergency stop.")
         start(page)
         expect(page.locator("#headline")).to_have_text("Waiting to start")
         page.keyboard.press("p")
