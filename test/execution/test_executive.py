@@ -3,7 +3,8 @@ from concurrent.futures import Executor, Future
 from dataclasses import replace
 
 import pytest
-from support.field import CROSSING, FARM, PARK, Trial, first_plan
+from support.field import CROSSING, PARK, Trial, first_plan
+from support.realistic import ROUND
 
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
@@ -47,7 +48,7 @@ class HeldPool(Executor):
 
 
 # A plan knows no turns, which cost Nav2 6% in Drexel Park. FARM also pays for the doubt about its charge.
-@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (replace(FARM, margins=True), 0.06)])
+@pytest.mark.parametrize(("mission", "slower"), [(PARK, 0.03), (CROSSING, 0.06), (ROUND, 0.06)])
 def test_an_undisturbed_run_takes_the_planned_time_and_keeps_the_reserves(mission, slower):
     trial = Trial(mission).start()
     result = trial.finish()

@@ -6,7 +6,7 @@ from statistics import fmean, median_low
 from uavugv_planner.estimation.tally import FRESH_S
 from uavugv_planner.vehicles.protocols import Charge
 
-_OPENING_S = 3.5
+_OPENING_S = 2.9
 _NOISE = 0.005  # of the voltage
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 
-# All are shares of a battery.
+SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
+
+# These are shares of a battery.
 _LEAST_RESERVE = 0.04
 # A pack that starts full is known well, until its size comes into doubt late in the flight.
-_FULL_PACK_MARGIN = 0.025
+_FULL_PACK_MARGIN = 0.02
 # After that the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
 _DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
 _UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
@@ -55,7 +57,7 @@ def bare_limits(mission: Mission) -> Limits:
 def limits_with_margins(mission: Mission) -> Limits:
     """The limits that allow for all that the executive will ask."""
     uav, ugv = mission.uav, mission.ugv
-    first, later = _FULL_PACK_MARGIN, _DOUBTED_PACK_MARGIN[uav.chemistry]
+    first, later = _FULL_PACK_MARGIN + late_rover_wh(uav) / uav.battery_wh, _DOUBTED_PACK_MARGIN[uav.chemistry]
     if uav.charge < _FULL_FROM:
         first = later = _UNFLOWN_PACK_MARGIN
     if charges_at_once(uav, mission.charger):
@@ -75,6 +77,11 @@ def _wind_margin(mission: Mission) -> float:
     wind_mps = mission.wind.speed_mps
     too_fast_mps = max(mission.uav.speed_mps + wind_mps - _EASY_AIRSPEED_MPS, 0.0)
     return min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
+
+
+def late_rover_wh(uav: Uav) -> float:
+    """A plan has the rover arrive with the drone. Turning and speeding up make it a little late."""
+    return uav.energy_wh(hover_s=SETTING_OFF_S)
 
 
 def charges_at_once(uav: Uav, charger: Charger) -> bool:

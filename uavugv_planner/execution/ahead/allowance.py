@@ -6,9 +6,8 @@ from typing import NamedTuple
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.execution.flight.rendezvous import SETTING_OFF_S
 from uavugv_planner.model.environment import Wind
-from uavugv_planner.model.margins import Limits, limits_with_margins, operating_reserve
+from uavugv_planner.model.margins import Limits, late_rover_wh, limits_with_margins, operating_reserve
 from uavugv_planner.model.mission import Mission
 
 _LAUNCH_SLACK = 0.003  # of the battery; a little more than the launch adds for its own seconds
@@ -29,9 +28,8 @@ class Allowance(NamedTuple):
 def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: bool) -> Allowance:
     """`mission` is as measured. `reserve` is the drone's, which PX4's gauge may have raised."""
     uav, ugv = mission.uav, mission.ugv
-    # A plan has the rover arrive with the drone. Turning and speeding up make it a little late.
     floor_wh = (reserve + _LAUNCH_SLACK + _doubt(learner, reserve)) * uav.battery_wh
-    floor_wh = min(floor_wh + uav.energy_wh(hover_s=SETTING_OFF_S), uav.battery_wh)
+    floor_wh = min(floor_wh + late_rover_wh(uav), uav.battery_wh)
     least = Limits(
         uav_first_floor_wh=floor_wh,
         uav_floor_wh=floor_wh,

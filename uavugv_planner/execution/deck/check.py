@@ -14,7 +14,7 @@ from uavugv_planner.model.geometry import Point
 
 _ACTIVITY = "checking that the drone is on deck"
 _FULL = 0.99  # such a pack takes nothing from the charger
-_MOST_CREEPS = 3
+_MOST_CREEPS = 6  # a noisy pose ends many of them early
 _SETTLE_S = 0.6  # for the drone's fix to catch up
 _TURNING_M = 0.05
 _SHOWING_M = 1.5 * GPS_DOUBT_M  # a drone on deck shows a drive of this length

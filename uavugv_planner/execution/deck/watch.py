@@ -17,7 +17,7 @@ from uavugv_planner.vehicles.protocols import STILL_MPS, DroneTelemetry, RoverTe
 GPS_DOUBT_M = 0.3  # between two good receivers
 PROBE_OFF_S = 0.55  # the drone's voltage falls this soon after the charger is switched off
 # The charger is on this long in each try. Some take a moment to start, and PX4 1.14 filters its voltage over a second.
-PROBES_ON_S = 0.7, 4.0
+PROBES_ON_S = 1.1, 4.0
 PROBE_PATIENCE_S = 1.7  # the longest that a slow sensor takes to show that fall
 NEARLY_FULL = 0.88  # a fuller battery takes too little current to show
 _LEAST_DROP = 0.002  # of the voltage

@@ -13,6 +13,7 @@ from uavugv_planner.model import spending
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between, length_m, split_path
 from uavugv_planner.model.ground_rules import too_near
+from uavugv_planner.model.margins import SETTING_OFF_S as SETTING_OFF_S
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.planning.routing import nearest_free_point
@@ -27,7 +28,6 @@ _FASTER = 1.02  # than commanded, at most
 _SAMPLES = 40  # places along the rover's route that are tried for a landing
 _ROUTED = 4  # how many of the likeliest places are routed round the zones and over the ground
 _BRAKING_M = 1.5
-SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
 _SNAP_M = 0.3  # a pad on the edge of a zone's clearance may seem this far inside it
 _CUT_EVERY_S = 5.0  # of flight between the places at which a pass may be cut
 _CUT_SHARE, _CUT_S = 0.03, 10.0  # a cut pass leaves this much to spare, or the next second would cut it again
