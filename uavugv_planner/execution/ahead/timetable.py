@@ -89,6 +89,8 @@ class Timetable:
         elif self._run.learner.charge_rate.failing and new.mission.charger.power_w:
             self.blame("the charger gave nothing for a time")  # the end is told once it is known again
             return
+        elif self.end_s < math.inf and not self._reasons(new):
+            return  # only the doubt about a pack that has just flown, which rest may clear; the take-off will show
         elif self.end_s < math.inf and not self._tell_time(end_s, self._why(new)):
             self._causes.clear()
             return
@@ -140,6 +142,10 @@ class Timetable:
         return f"{words}, {clock(abs(end_s - self.end_s))} {'later' if end_s > self.end_s else 'sooner'} than planned"
 
     def _why(self, new: Forecast | None, *more: str) -> str:
+        reasons = [*self._reasons(new), *more]
+        return f"Why: {'; '.join(reasons) or 'driving, flying and charging have not kept to their times'}"
+
+    def _reasons(self, new: Forecast | None) -> list[str]:
         causes = [*self._causes.values(), *(_changed_figures(self._figures, new.mission) if new else ())]
         if new and self._figures is self._run.mission and not self._run.record.sorties:
             stated, measured = self._figures.uav.charge, new.mission.uav.charge
@@ -147,7 +153,7 @@ class Timetable:
                 causes.append(f"the drone has {measured:.0%}, not {stated:.0%}")
         if not self._keeps_margins:
             causes.append("the plan does not keep the executive's margins")
-        return f"Why: {'; '.join([*causes, *more]) or 'driving, flying and charging have not kept to their times'}"
+        return causes
 
 
 def _changed_figures(old: Mission, new: Mission) -> Iterator[str]:
