@@ -8,6 +8,7 @@ UAVUGV = [sys.executable, "-m", "uavugv_planner.cli.app"]
 # The signal arrives while the command's libraries are being imported.
 INTERRUPTED_START = """
 import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
 sys.addaudithook(lambda event, given: event == "import" and given[0] == "typer" and signal.raise_signal(signal.SIGINT))
 from uavugv_planner.cli.app import main
 main(["schema"])

@@ -123,7 +123,12 @@ def test_the_replay_notices_a_missing_lane_and_a_pass_that_is_bent_or_too_high()
     [
         ({}, {"planner": "mcts"}, InputError, "Areas and lines need planner refined"),
         ({"areas": (replace(FIELD, spacing_m=0.01),)}, {}, InputError, "lanes of 0.01 m across"),
-        ({"areas": (replace(FIELD, spacing_m=1),), "ugv": ugv_from_profile()}, {}, InfeasibleError, "short. --outings"),
+        (
+            {"areas": (replace(FIELD, spacing_m=1),), "ugv": ugv_from_profile()},
+            {},
+            InfeasibleError,
+            "short. .*--outings",
+        ),
     ],
 )
 def test_refusals_name_their_cause(changes, options, kind, message):

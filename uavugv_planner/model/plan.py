@@ -63,6 +63,10 @@ class Sortie:
     uav_heights_m: tuple[float, ...] | None = None  # of each corner, above the take-off; None: altitude_m throughout
     passes: tuple[Pass, ...] = ()
 
+    @property
+    def paths(self) -> SortiePaths:
+        return SortiePaths(*(getattr(self, key) for key in SortiePaths._fields))
+
     def ends_of(self, each: Pass) -> tuple[Point, Point]:
         return self.uav_path[each.first], self.uav_path[each.last]
 

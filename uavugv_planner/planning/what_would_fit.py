@@ -7,7 +7,7 @@ from typing import NamedTuple
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.margins import Limits, bare_limits
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, SortiePaths, StartCharge
+from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import accounts
 from uavugv_planner.planning.feasibility import OUTINGS, with_way_out
 from uavugv_planner.planning.instance import Instance
@@ -35,7 +35,7 @@ def explained(error: NoPlanError, instance: Instance, attempt: Attempt, full_att
     mission, limits = instance.mission, instance.limits
     ugv = replace(mission.ugv, battery_wh=_AMPLE * mission.ugv.battery_wh, charge=1.0, reserve=0.0)
     if found := attempt(replace(mission, ugv=ugv), replace(limits, ugv_floor_wh=0.0)):
-        paths = [SortiePaths(*(getattr(sortie, key) for key in SortiePaths._fields)) for sortie in found.sorties]
+        paths = [sortie.paths for sortie in found.sorties]
         timed = schedule(mission, paths, found.return_path, limits)
         if first_fault(instance, timed) is None:
             own_start = StartCharge(mission.ugv.charge, mission.ugv.charge_source)

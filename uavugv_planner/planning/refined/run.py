@@ -54,7 +54,7 @@ def plan_refined(instance: Instance, free_space: FreeSpace, options: PlanOptions
     if best is None:
         if clock.was_cancelled:
             raise CancelledError("the search was cancelled before it had a plan")
-        raise search.proof.why_no_plan()
+        raise search.proof.why_no_plan(with_figures=options.explains)
     bound_s = search.proof.bound_s
     # No plan that keeps the limits exactly is shorter, so the plan's own time is a bound too.
     if bound_s is not None and bound_s > best.total_time_s and uses_slack(instance, best):

@@ -72,7 +72,8 @@ class Proof:
         )
         self.bound_s = max(self.bound_s, bound_s)
 
-    def why_no_plan(self) -> NoPlanError:
+    def why_no_plan(self, *, with_figures: bool = True) -> NoPlanError:
+        """To tell which battery is short, and by how much, takes a search for each."""
         instance, mission = self._scaled.instance, self._scaled.mission
         ugv_spare_wh, uav_spare_wh = instance.ugv_spare_wh, instance.uav_spare_wh()
         batteries = f"the rover's {ugv_spare_wh:.1f} Wh and the drone's {uav_spare_wh:.1f} Wh to spare"
@@ -80,6 +81,8 @@ class Proof:
             return NoPlanError(NONE_FOUND)
         if self._slack_would_do():
             return NoPlanError(f"no plan was found: {batteries} are short, though by no more than rounding")
+        if not with_figures:
+            return InfeasibleError(f"no plan keeps within {batteries}")
         if not mission.charger.power_w:
             no_floors = replace(instance.limits, uav_first_floor_wh=-1e6, uav_floor_wh=-1e6)
             uav_wh = self._least_wh(Scaled(replace(instance, limits=no_floors)), "uav_wh")
