@@ -27,6 +27,7 @@ from uavugv_planner.simulation.rehearsal import Rehearsal, Result
 from uavugv_planner.simulation.report import event_log
 
 RUNS_PER_MISSION = 20
+_LONGEST_PLAN_S = 1_500.0
 _TOUCHDOWN_S = 5.0  # of a landing, whatever its height
 CALM, FAULTS, WORST = "No fault", "Random faults", "Link lost at the worst moment"
 KINDS = (WORST, FAULTS, CALM, WORST, FAULTS, FAULTS, WORST, FAULTS, CALM, WORST, FAULTS)  # by mission, in turn
@@ -45,11 +46,14 @@ class Run(NamedTuple):
 
 @lru_cache(maxsize=1)
 def mission_of(number: int) -> tuple[str, Mission, Plan]:
-    """One that loses its link at the worst moment has a sortie that takes over half the battery."""
+    """One that loses its link at the worst moment has a sortie that takes over half the battery.
+
+    A long mission is passed over: it gets no more faults than a short one, and takes much longer to play.
+    """
     kind = KINDS[number % len(KINDS)]
     for attempt in count():
         mission, plan = planned_mission(number + 1_000_003 * attempt)
-        if kind != WORST or has_full_sortie(mission, plan):
+        if plan.total_time_s <= _LONGEST_PLAN_S and (kind != WORST or has_full_sortie(mission, plan)):
             return kind, mission, plan
     raise AssertionError
 

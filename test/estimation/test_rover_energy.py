@@ -92,3 +92,10 @@ def test_a_restart_while_driving_keeps_the_sag_and_the_power():
     bench.energy.restore(saved)
     assert abs(bench.run(5, "drive").error) < 0.02
     assert bench.energy.ugv().drive_w == pytest.approx(200, rel=0.03)
+
+
+def test_the_sag_after_an_instant_charge_is_no_loss():
+    bench = Bench().run(5).run(200, "ferry").run(60)
+    bench.pack.advance(1.0, 40 * 3600.0)
+    bench.energy.gave(40.0)
+    assert bench.run(200).worst < 0.03

@@ -57,7 +57,9 @@ def test_the_executive_prices_a_sortie_as_the_replay_does():
     mission = replace(UPHILL, wind=Wind(7, 20), uav=replace(UPHILL.uav, speed_mps=10))
     sortie, ledger = first_plan(mission).sorties[0], replay(mission, first_plan(mission)).ledgers[0]
     situation = Situation(mission, mission.uav, FLOORS, sortie.takeoff, 0.0, mission.ugv.speed_mps)
-    meeting = situation.meeting(sortie_waypoints(mission, sortie), sortie.landing, None)
+    way = sortie_waypoints(mission, sortie), sortie.landing, None
+    meeting = replace(situation, prices_wind=False).meeting(*way)
+    assert situation.meeting(*way).share < meeting.share - 0.01  # for which the plan has a margin
     spent = 1 - meeting.share + situation.hover_share(mission.uav.takeoff_s)
     assert meeting.drone_s == pytest.approx(ledger.cruise_s + ledger.over_sites_s)
     assert spent * mission.uav.battery_wh == pytest.approx(ledger.uav_takeoff_wh - ledger.uav_landing_wh)

@@ -1,13 +1,15 @@
 """Faults that are aimed at the moment when they do most harm."""
 
+import math
 from dataclasses import replace
 
 import pytest
 from support.field import PARK, Trial, sites_at
 from support.realistic import FULL_SORTIE, events
 
-from uavugv_planner import Charger, Mission, ugv_from_profile
+from uavugv_planner import Charger, Mission, Wind, ugv_from_profile
 from uavugv_planner.execution.deck.watch import DeckWatch
+from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.pack import RECORDED_CURVE
 
@@ -96,3 +98,27 @@ def test_the_judge_objects_to_a_sortie_from_which_the_rover_cannot_come_home():
     trial.rover.pack.energy_wh = 14
     trial.until_motion("cruise")
     assert "above its floor" in trial.judge.broken_rules[0]
+
+
+def test_a_later_sortie_into_the_wind_waits_for_what_the_wind_costs():
+    """The first sortie flies across the wind, and shows nothing of what the second will take."""
+    uav = replace(FULL_SORTIE.uav, speed_mps=8, battery_wh=25, max_range_m=450, max_sites_per_sortie=1)
+    sites = sites_at((0, 300), (-440, 0), survey_s=120)
+    mission = replace(FULL_SORTIE, sites=sites, areas=(), lines=(), uav=uav, wind=Wind(6.5, 270))
+    trial = Trial(mission, "uav.max_airspeed_mps=15", "uav.battery_wh=22").start()
+    assert trial.finish().complete
+    assert trial.executive.machine.run.learner.uav().cruise_w == pytest.approx(uav.cruise_w, rel=0.08)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_after_a_restart_the_drone_is_not_aimed_at_one_noisy_pose(seed, tmp_path):
+    journal, noisy = Journal(tmp_path / "journal"), Conditions(pose_noise_m=0.4, deck_sensor=True)
+    trial = Trial(FULL_SORTIE, seed=seed, conditions=noisy, journal=journal).start().until_motion("cruise").wait(60)
+    trial.executive = None
+    journal.close()
+    trial.wait(30).boot(journal=(journal := Journal(journal.path)))
+    aims = []
+    trial.until(lambda: aims.append(trial.drone.flight.landing) or not trial.drone.in_air)
+    journal.close()
+    assert all(math.dist(aim, trial.rover.position) < 0.6 for aim in set(aims) - {aims[0]})
+    assert trial.judge.broken_rules == []

@@ -24,11 +24,12 @@ _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
 _UNFLOWN_CHARGE_SIGMA = 0.025  # until a flight has shown the resistance, the voltage on the charger can mislead
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
+_UNMEASURED_POWER_SIGMA = 0.045
 _LONG_SILENCE_S = 15.0
 _NOT_LOW = 0.15  # of the autopilot's gauge
 _REFILLED = 0.9
 _PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
-_WEAK_DRAIN = 1.1
+_WEAK_DRAIN = 1.05
 
 
 class DroneEnergy:
@@ -47,7 +48,7 @@ class DroneEnergy:
         self._powers = {"hover": MeanPower(), "cruise": MeanPower()}
         self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
         self._activity: DroneActivity = "rest"
-        self._flown = self._charging = False
+        self._flown = self._flew_another = self._charging = False
         self._charged = 0.0  # the share that the charger is believed to have added
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
@@ -64,8 +65,12 @@ class DroneEnergy:
         charging: bool,
         climb_w: float = 0.0,
         rise_m: float = 0.0,
+        wind_factor: float = 1.0,
     ) -> None:
-        """The last four tell what went on since the last call. `climb_w` is counted where no current is measured."""
+        """All from `activity` on tells what went on since the last call.
+
+        Where no current is measured, the activity's power is counted, times `wind_factor` and plus `climb_w`.
+        """
         dt_s, self._t_s = t_s - self._t_s, t_s
         tally = self._tally
         if self._silence and reading.age_s <= FRESH_S:
@@ -77,7 +82,8 @@ class DroneEnergy:
         if not self._opening.over:
             self._start(t_s, reading)
         elif dt_s > 0:
-            power_w = tally.add(t_s, dt_s, reading, self._model_w[activity] + climb_w)
+            power_w = tally.add(t_s, dt_s, reading, self._model_w[activity] * wind_factor + climb_w)
+            tally.wind_factor_s += wind_factor * dt_s
             tally.rise_m += rise_m
             share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
             self._charged += self._gain_per_s * dt_s
@@ -122,7 +128,7 @@ class DroneEnergy:
             # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
             longest = max(self.share - stated.reserve, 0.3) / drain
             drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
-        elif not self.power_known or drain < _WEAK_DRAIN:
+        elif drain < _WEAK_DRAIN or not self._flew_another:
             drain = 1.0  # a pack is taken at its word until it has flown, unless the one before it was weak
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
@@ -150,6 +156,7 @@ class DroneEnergy:
         return {
             "battery_wh": self._stated.battery_wh,
             "flown": self._flown,
+            "flew_another": self._flew_another,
             "pack": self._pack.saved(),
             "gauge_line": list(self._gauge_line.sums),
             "means": {name: [mean.ratio_s, mean.time_s] for name, mean in means.items()},  # type: ignore[attr-defined]
@@ -161,9 +168,10 @@ class DroneEnergy:
             return
         self._pack.restore(saved["pack"])
         self._flown, self._gauge_line.sums = saved["flown"], list(saved["gauge_line"])
+        self._flew_another = bool(saved.get("flew_another"))
         for name, mean in self._powers.items():
             mean.ratio_s, mean.time_s = saved["means"][name]
-        self._charger.ratio_s, self._charger.time_s = saved["means"]["charger"]
+        self._charger.restore(*saved["means"]["charger"])
         self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
         self._learn_powers()
         self.read_anew()
@@ -172,6 +180,7 @@ class DroneEnergy:
         """Forgets the charge. For what may be another pack, also all that was learned but the worst."""
         if may_be_another:
             self._pack.suspect_another()
+            self._flew_another |= self._flown
             self._flown, self._charged, self._flown_down_to = False, 0.0, 1.0
         self.known, self._opening, self._unread, self._silence = False, Opening(), self._pack.saved(), None
         self._tally.clear()
@@ -179,7 +188,7 @@ class DroneEnergy:
 
     def _sigma(self, used: float) -> float:
         powers = [power.sigma for power in self._powers.values() if power.known]
-        power_sigma = 0.045 if not powers else max(powers) if len(powers) == 2 else 0.06
+        power_sigma = _UNMEASURED_POWER_SIGMA if not powers else max(powers) if len(powers) == 2 else 0.06
         blind = _SILENT_SIGMA * self._blind
         least = _UNFLOWN_CHARGE_SIGMA if self._charged > 0.05 and not self._flown else _LEAST_SIGMA
         return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, least)
@@ -268,9 +277,10 @@ class DroneEnergy:
         self._pack.flew(tally.duration_s, min(level_share, hover_share))
         if tally.measured_s:
             stated_w = self._stated.hover_w if self._activity == "hover" else self._stated.cruise_w
-            self._powers[self._activity].add(
-                level_share * tally.measured_j / tally.measured_s / stated_w, tally.measured_s
-            )
+            ratio = level_share * tally.measured_j / tally.measured_s / stated_w
+            # The wind's part is an estimate, so taking it off never makes the drone seem thriftier than stated.
+            in_still_air = max(ratio * tally.duration_s / tally.wind_factor_s, min(ratio, 1.0))
+            self._powers[self._activity].add(in_still_air, tally.measured_s)
             self._learn_powers()
         if self._flight_s > 15 and tally.gauge_s > 0.99 * tally.duration_s and not math.isnan(cell_v):
             self._gauge_line.add(gauge_share, cell_v)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from uavugv_planner.estimation.airspeed import wind_factor
 from uavugv_planner.estimation.chemistry import real_taper_from
 from uavugv_planner.estimation.climb import Climb
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
@@ -87,7 +88,9 @@ class Learner:
         climb_w = self._uav_climb.power_w(dt_s, drone.height_m if seen else math.nan)
         heard_twice = max(drone.age_s, self._drone.age_s) <= _LONGEST_GAP_S
         rise_m = drone.height_m - self._drone.height_m if heard_twice and drone.in_air else 0.0
-        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w, rise_m)
+        velocity_mps = drone.velocity_mps if seen and flight == "cruise" else None
+        factor = wind_factor(velocity_mps, self.wind, self.uav_speed.mps) if velocity_mps else 1.0
+        self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w, rise_m, factor)
         self.charge_rate.observe(dt_s, self.drone, charging)
         self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
         self.wind_estimate.observe(dt_s, drone)

@@ -29,8 +29,9 @@ _DRAIN_PER_V = 5.0  # how much less a pack holds for each volt by which it sags 
 _DRAIN, _DRAIN_SIGMA = 1.03, 0.11
 # How far a pack may read from the table: everywhere alike, over a quarter of the curve, and at one knot.
 _SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.014, 0.008
-_REST_NOISE_V, _LOAD_NOISE_V = 0.002, 0.012
+_REST_NOISE_V, _LOAD_NOISE_V, _UNMEASURED_NOISE_V = 0.002, 0.012, 0.02
 _COUNT_SIGMA, _MODEL_SIGMA = 0.01, 0.05  # over a whole pack, of measured and of modelled energy
+_UNMEASURED_SAG_SIGMA_V = 0.045  # over a whole pack
 _JUMP_V = 0.035
 _FULL_SIGMA = 0.005
 # After the rebound, a rising voltage cannot tell the charger's power from the pack's size or curve.
@@ -129,6 +130,7 @@ class PackFilter(Kalman):
         """Correct the state at the start of the stretch by its voltage. False if the level has jumped for good."""
         surprise_v, gradient = self._compare(stretch)
         noise = (_REST_NOISE_V + _LOAD_NOISE_V * min(stretch.load, 1.0)) ** 2
+        noise += (_UNMEASURED_NOISE_V * stretch.modelled / stretch.used) ** 2 if stretch.used else 0.0
         noise += (0.01 * (stretch.load - self._load)) ** 2 + (0.1 * self._unsettled_v(stretch)) ** 2
         sigma_v = math.sqrt(self.variance(gradient) + noise)
         if stretch.held:
@@ -169,7 +171,8 @@ class PackFilter(Kalman):
         doubt, knot = self.covariance, OFFSETS + round(min(max(level, 0.0), 1.0) * (KNOTS - 1))
         doubt[LEVEL, LEVEL] += _COUNT_SIGMA**2 * abs(spent) + _MODEL_SIGMA**2 * stretch.modelled
         doubt[SLOW_V, SLOW_V] += (0.3 * built * (slow * net - slow_v)) ** 2
-        doubt[SLOW, SLOW] += 0.012**2 * stretch.used
+        # A load that is not measured is off by some percent for a leg at a time, which looks like another resistance.
+        doubt[SLOW, SLOW] += 0.012**2 * stretch.used + _UNMEASURED_SAG_SIGMA_V**2 * stretch.modelled
         doubt[DRAIN, DRAIN] += 0.012**2 * stretch.used + 0.02**2 * stretch.modelled
         # Eleven offsets cannot describe a real curve exactly, so their variance must not shrink to nothing.
         doubt[knot, knot] += 0.01**2 * abs(spent)

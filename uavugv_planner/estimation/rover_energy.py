@@ -23,7 +23,8 @@ _GAUGE_SIGMA = 0.01
 _GAUGE_LAG_S = 15.0
 _STRETCH_S = 10.0
 _JUMP = 0.05
-_GIFT_SIGMA = 0.2
+_GIFT_SIGMA, _SMALL_GIFT = 0.2, 0.002
+_RECOVERY_S = 5 * _GAUGE_LAG_S  # of a gauge that has felt a load which was too brief to measure
 
 
 class RoverEnergy:
@@ -43,7 +44,7 @@ class RoverEnergy:
         self._t_s, self._opening = math.inf, Opening()
         self._ratio, self._model_w = 1.0, ugv.idle_w
         self._lightest_w = self._lightest_before_w = math.inf
-        self._share_before = 0.0
+        self._share_before, self._sags_until_s = 0.0, -math.inf
         self._lagged_w = self._lagged_j = self._charger_j = self._odd = 0.0
 
     def observe(
@@ -79,6 +80,8 @@ class RoverEnergy:
             self._filter.mean[_SHARE] -= share
             self._filter.covariance[_SHARE, _SHARE] += (_GIFT_SIGMA * share) ** 2
             self.share = max(self.share - share, 0.0)
+            if share > _SMALL_GIFT:
+                self._sags_until_s = self._t_s + _RECOVERY_S
 
     @property
     def settled(self) -> bool:
@@ -145,7 +148,7 @@ class RoverEnergy:
         """Run the filter on the readings that have been summed since it last ran."""
         tally, kalman, group = self._tally, self._filter, self._group
         used = tally.energy_j / self._battery_j
-        if tally.gauge_s > tally.duration_s / 2:
+        if tally.gauge_s > tally.duration_s / 2 and self._t_s >= self._sags_until_s:
             self._weigh(tally.gauge_share_s / tally.gauge_s, used)
         step = np.eye(4)
         step[_SHARE, group] = -used

@@ -22,7 +22,7 @@ class Tally:
     def clear(self) -> None:
         self.duration_s = self.energy_j = self.measured_j = self.measured_s = 0.0
         self.voltage_vs = self.voltage_s = self.gauge_share_s = self.gauge_s = 0.0
-        self.climb_j = self.rise_m = 0.0  # the caller adds to these
+        self.climb_j = self.rise_m = self.wind_factor_s = 0.0  # the caller adds to these
 
     @property
     def level_share(self) -> float:

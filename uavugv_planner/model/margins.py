@@ -22,6 +22,7 @@ _ROVER_MARGIN = 0.01
 # By momentum theory, for a full sortie of a small quadrotor.
 _EASY_AIRSPEED_MPS = 10.5
 _MARGIN_PER_AIRSPEED_MPS, _MARGIN_PER_WIND_MPS = 0.022, 0.016
+_LEAST_MARGIN_PER_WIND_MPS = 0.005  # a slow drone too takes more to hold its place in a wind
 _LATER_SORTIE_SHARE = 0.6  # of the first, which has a fuller pack and a lower floor
 
 
@@ -76,7 +77,8 @@ def _wind_margin(mission: Mission) -> float:
     """The model's power ignores the wind. A real drone's rises with its airspeed, and upwind legs last longest."""
     wind_mps = mission.wind.speed_mps
     too_fast_mps = max(mission.uav.speed_mps + wind_mps - _EASY_AIRSPEED_MPS, 0.0)
-    return min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
+    upwind = min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
+    return max(upwind, _LEAST_MARGIN_PER_WIND_MPS * wind_mps)
 
 
 def late_rover_wh(uav: Uav) -> float:

@@ -11,7 +11,7 @@ from uavugv_planner.formats.results.trace import dump_trace
 from uavugv_planner.model.errors import InputError
 
 TRUE = {"uav.hover_w": 185, "uav.cruise_w": 160, "uav.speed_mps": 5.5, "ugv.speed_mps": 0.85, "ugv.idle_w": 70}
-TRUE |= {"ugv.drive_w": 176, "ugv.ferry_w": 181.5, "charger.power_w": 70}
+TRUE |= {"ugv.drive_w": 176, "ugv.ferry_w": 181.5, "charger.power_w": 40}
 
 
 @pytest.fixture(scope="module")

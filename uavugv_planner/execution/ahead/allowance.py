@@ -6,7 +6,6 @@ from typing import NamedTuple
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.margins import Limits, late_rover_wh, limits_with_margins, operating_reserve
 from uavugv_planner.model.mission import Mission
 
@@ -36,10 +35,9 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_ceiling_wh=min(learner.charge_rate.ceiling, _HIGHEST_CHARGE) * uav.battery_wh,
         ugv_floor_wh=ugv.reserve_wh,
     )
-    stated, raised_wh = limits_with_margins(mission), (reserve - operating_reserve(uav)) * uav.battery_wh
-    if has_flown:  # the margins go by the charge that the mission began with, and the learned power has the wind in it
-        began = replace(uav, charge=learner.stated.uav.charge)
-        stated = limits_with_margins(measured_mission(mission, uav=began, ugv=ugv, wind=Wind()))
+    began = replace(uav, charge=learner.stated.uav.charge) if has_flown else uav  # the margins go by the first charge
+    stated = limits_with_margins(measured_mission(mission, uav=began, ugv=ugv, wind=mission.wind))
+    raised_wh = (reserve - operating_reserve(uav)) * uav.battery_wh
     first_wh, later_wh = (
         min(max(stated.uav_floor_of_wh(index) + raised_wh, floor_wh), uav.battery_wh) for index in (int(has_flown), 1)
     )

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.allowance import Allowance, allowance
 from uavugv_planner.execution.ahead.forecast import Forecast
-from uavugv_planner.execution.ahead.keeping import wanted_sorties
-from uavugv_planner.execution.ahead.replanning import Pace, as_measured, forecast
+from uavugv_planner.execution.ahead.keeping import Pace, wanted_sorties
+from uavugv_planner.execution.ahead.replanning import as_measured, forecast
 from uavugv_planner.execution.ahead.timetable import Timetable
 from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.problems import Problem
@@ -200,7 +200,8 @@ class Itinerary:
             time_limit_s=run.settings.search_s if self._pool else None,
             earlier_plan=self._earlier_plan,
             prove=False,
-            threads=2,  # the rover's other cores are navigating
+            explains=False,
+            threads=2 if self._pool else 1,  # the rover's other cores are navigating
             cancelled=self._job_cancelled.is_set,
         )
         mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position)

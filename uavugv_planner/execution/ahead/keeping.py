@@ -25,6 +25,14 @@ _OVERTIME, _LATE_ROVER = 1.02, 1.03
 _NO_TIME_S = 1.0
 
 
+class Pace(NamedTuple):
+    """How long the rest may take."""
+
+    time_left_s: float  # until the end that the operator was told
+    bearable_s: float  # if the earlier plan takes longer than this, a quicker one is looked for
+    asked: bool = False  # one is looked for in any case
+
+
 class Rest(NamedTuple):
     forecast: Forecast | None  # of the sorties that are still wanted whole; None if they cannot be flown
     fault: str = ""  # why that will not do as the plan of all that is left
@@ -34,12 +42,8 @@ def wanted_sorties(earlier: Plan, mission: Mission) -> list[Sortie]:
     return [sortie for sortie in earlier.sorties if _is_wanted(sortie, mission)]
 
 
-def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: float) -> Rest:
-    """`time_left_s` is until the end that the operator was told."""
-    paths = [
-        SortiePaths(*(getattr(sortie, key) for key in SortiePaths._fields))
-        for sortie in wanted_sorties(earlier, mission)
-    ]
+def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, pace: Pace) -> Rest:
+    paths = [sortie.paths for sortie in wanted_sorties(earlier, mission)]
     if not paths:
         return Rest(None, "the work that is left is not the plan's")
     planned_ferry = rejoined(mission, paths[0].ferry_path, mission.origin)
@@ -52,7 +56,7 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: 
         return schedule(mission, paths, earlier.return_path, allowance.with_share_of_margins(share_of_margins))
 
     # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
-    for share in dict.fromkeys((_margins_on_time(timed_by, time_left_s), 0.0)):
+    for share in dict.fromkeys((_margins_on_time(timed_by, pace), 0.0)):
         timed = timed_by(share)
         if not (fault := _fault(planned_part(timed, mission), timed, paths, allowance)):
             break
@@ -64,14 +68,17 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, time_left_s: 
     return Rest(kept, "the work that is left is not the plan's" if kept.left_out else "")
 
 
-def _margins_on_time(timed_by: Callable[[float], Plan], time_left_s: float) -> float:
-    """The share of the margins that can be waited for without ending late. The time is nearly linear in it."""
-    if (slowest_s := timed_by(1.0).total_time_s) <= time_left_s:
+def _margins_on_time(timed_by: Callable[[float], Plan], pace: Pace) -> float:
+    """The share of the margins that can be waited for without ending late. The time is nearly linear in it.
+
+    A run that ends late either way keeps them all: its figures are not the plan's, which is what they are for.
+    """
+    if (slowest_s := timed_by(1.0).total_time_s) <= pace.time_left_s:
         return 1.0
     quickest_s = timed_by(0.0).total_time_s
-    if slowest_s - quickest_s < _NO_TIME_S:
+    if slowest_s - quickest_s < _NO_TIME_S or quickest_s > pace.bearable_s:
         return 1.0
-    return max((time_left_s - quickest_s) / (slowest_s - quickest_s), 0.0)
+    return max((pace.time_left_s - quickest_s) / (slowest_s - quickest_s), 0.0)
 
 
 def _fault(mission: Mission, timed: Plan, paths: list[SortiePaths], allowance: Allowance) -> str:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.ahead.allowance import Allowance
 from uavugv_planner.execution.ahead.forecast import Forecast as Forecast  # released here
 from uavugv_planner.execution.ahead.forecast import forecast_of
-from uavugv_planner.execution.ahead.keeping import Rest, rest_of
+from uavugv_planner.execution.ahead.keeping import Pace, Rest, rest_of
 from uavugv_planner.execution.ahead.partial import as_much_as_fits, laid, without_token_sorties
 from uavugv_planner.execution.preflight import most_wind_mps
 from uavugv_planner.execution.records.lanes import as_line
@@ -30,14 +29,6 @@ _UGV_DIPS = 0.1, 0.25  # shares of the rover's reserve that are spent if all the
 _WORTH_A_CHANGE, _WORTH_IF_ASKED = 0.08, 0.01
 _PATIENT_SEARCH = 5  # the last search before work is left out takes this many times as long
 _LEAST_HEADWAY_MPS = 0.01
-
-
-class Pace(NamedTuple):
-    """How long the rest may take."""
-
-    time_left_s: float  # until the end that the operator was told
-    bearable_s: float  # if the earlier plan takes longer than this, a quicker one is looked for
-    asked: bool = False  # one is looked for in any case
 
 
 _NO_HURRY = Pace(math.inf, math.inf)
@@ -98,7 +89,7 @@ class _Search:
 
     def rest(self) -> Rest:
         earlier = self.options.earlier_plan
-        return rest_of(earlier, self.mission, self.allowance, self.pace.time_left_s) if earlier else Rest(None)
+        return rest_of(earlier, self.mission, self.allowance, self.pace) if earlier else Rest(None)
 
     def quicker_than(self, kept: Forecast) -> Forecast | None:
         assert kept.plan
@@ -131,7 +122,6 @@ class _Search:
             iterations=self.options.iterations and self.options.iterations * _PATIENT_SEARCH,
             time_limit_s=self.options.time_limit_s and self.options.time_limit_s * _PATIENT_SEARCH,
             prove=True,
-            explains=False,
             limits=self._for_new_plans(deepest.allowance.least),
         )
         try:

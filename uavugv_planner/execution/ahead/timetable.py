@@ -34,7 +34,7 @@ class Timetable:
     def __init__(self, run: Run, shown: Plan | None) -> None:
         self.end_s = math.inf  # as last told
         self._run, self._begun_s = run, run.now.t_s
-        self._takeoffs: dict[Polyline, Takeoff] = {}  # as first planned, by each sortie's flight path
+        self._takeoffs: dict[Polyline, Takeoff] = {}  # as last told, by each sortie's flight path
         self._figures = run.mission  # those that the told times rest on
         self._causes: dict[str, str] = {}  # what has happened since the times were last compared
         self._forecast: Forecast | None = None
@@ -42,7 +42,7 @@ class Timetable:
         self._launched_s: float | None = None  # the forecast's first sortie
         self._keeps_margins = not (shown and broken_limits(run.mission, shown, limits_with_margins(run.mission)))
         if shown:
-            self._promise_takeoffs(run.mission, shown, self._begun_s)
+            self._takeoffs = _takeoffs_of(run.mission, shown, self._begun_s)
             self._promise(shown, self._begun_s)
 
     @property
@@ -51,7 +51,7 @@ class Timetable:
 
     @property
     def takeoff(self) -> Takeoff:
-        """Of the next sortie, as first planned. Its charge is waited for until its time, and no longer."""
+        """Of the next sortie, as last told. Its charge is waited for until its time, and no longer."""
         assert self._forecast
         assert self._forecast.plan
         sortie = self._forecast.plan.sorties[0]
@@ -83,7 +83,7 @@ class Timetable:
         end_s = made_s + new.plan.total_time_s
         if new.change:
             count = len(new.plan.sorties)
-            before = "" if count == sorties_wanted else f" in place of {sorties_wanted}"
+            before = "" if sorties_wanted in (count, 0) else f" in place of {sorties_wanted}"
             what = f"{counted(count, 'sortie')} to go{before}, and {self._end_in_words(end_s)}"
             self._run.tell("warning", "plan_changed", f"the plan has changed: {what}. {self._why(new, new.change)}")
         elif self._run.learner.charge_rate.failing and new.mission.charger.power_w:
@@ -95,8 +95,9 @@ class Timetable:
             self._causes.clear()
             return
         if new.change or not self._takeoffs:
-            self._promise_takeoffs(new.mission, new.plan, made_s)
-            self._keeps_margins = True
+            self._takeoffs, self._keeps_margins = _takeoffs_of(new.mission, new.plan, made_s), True
+        else:  # the new time may rest on a wrong figure, so no sortie waits for a later one's charge
+            self._takeoffs = _takeoffs_of(new.mission, new.plan, made_s, only_own_charge=True)
         self._promise(new.plan, made_s)
         self._figures = new.mission
 
@@ -116,12 +117,6 @@ class Timetable:
         """The pair is home with all its work done."""
         if self.end_s < math.inf and self._tell_time(self._run.now.t_s, self._why(None)):
             self.end_s = self._run.now.t_s
-
-    def _promise_takeoffs(self, mission: Mission, plan: Plan, from_s: float) -> None:
-        self._takeoffs = {
-            sortie.uav_path: Takeoff(from_s + sortie.takeoff_time_s, ledger.uav_takeoff_wh / mission.uav.battery_wh)
-            for sortie, ledger in zip(plan.sorties, accounts(mission, plan).ledgers, strict=True)
-        }
 
     def _promise(self, plan: Plan, from_s: float) -> None:
         self.end_s = from_s + plan.total_time_s
@@ -154,6 +149,18 @@ class Timetable:
         if not self._keeps_margins:
             causes.append("the plan does not keep the executive's margins")
         return causes
+
+
+def _takeoffs_of(
+    mission: Mission, plan: Plan, from_s: float, *, only_own_charge: bool = False
+) -> dict[Polyline, Takeoff]:
+    ledgers, takeoffs = accounts(mission, plan).ledgers, {}
+    lowest_wh = min(ledger.uav_landing_wh for ledger in ledgers)
+    for sortie, ledger in zip(plan.sorties, ledgers, strict=True):
+        for_later_wh = ledger.uav_landing_wh - lowest_wh if only_own_charge else 0.0
+        share = (ledger.uav_takeoff_wh - for_later_wh) / mission.uav.battery_wh
+        takeoffs[sortie.uav_path] = Takeoff(from_s + sortie.takeoff_time_s, share)
+    return takeoffs
 
 
 def _changed_figures(old: Mission, new: Mission) -> Iterator[str]:

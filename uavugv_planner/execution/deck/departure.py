@@ -67,6 +67,7 @@ class Departure:
         situation = Situation(
             *(run.mission, uav, run.floors(), sortie.takeoff, 0.0, run.learner.ugv_speed.mps),
             wind=run.learner.wind,
+            prices_wind=run.record.sorties > 0,  # until then the wind is a forecast, and the plan's margin is for that
             rover_heading_deg=run.now.rover_heading_deg,
         )
         meeting = situation.meeting(self._waypoints, sortie.landing, sortie.ugv_path)

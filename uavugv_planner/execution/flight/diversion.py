@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Future
+from dataclasses import replace
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.background import submit
@@ -98,12 +99,17 @@ class Diversion:
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
         rover_drives_on = not stuck and (order in ("survey", "recall") or self.rover_needed or near)
         lost = bool(driver.pose.lost) and not driver.parked
+        if driver.pose.is_settling and left_s > 2 * LEAD_S and not lost:
+            return None
         better = None
         if sound and (deck_ready or (rover_path and rover_drives_on and self._rover_in_time(current))):
             if (better := self._better(situation, current, doubt, order)) is None:
                 return None
         elif stuck and not driver.parked and not lost and run.now.rover.speed_mps > 0 and left_s > LEAD_S:
             return None  # where it will stand is not yet known
+        if current.work and not affordable:
+            size_doubt = run.learner.landing_doubt(situation.uav, floors.survey)
+            situation = replace(situation, floors=floors.for_doubted_pack(size_doubt))
         return Question(
             situation=situation,
             current=current,

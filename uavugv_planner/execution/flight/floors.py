@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 _ABOVE_FAILSAFE = 0.06  # the least that a raised reserve lies above the share at which PX4 will land the drone
-_SURVEY_AT, _WAIT_AT = 0.55, 0.2  # of the way from the failsafe up to the reserve
+_DOUBTED_SURVEY_AT, _SURVEY_AT, _WAIT_AT = 0.8, 0.55, 0.2  # of the way from the failsafe up to the reserve
 
 
 class Floors(NamedTuple):
@@ -13,6 +13,11 @@ class Floors(NamedTuple):
     survey: float  # it is cut short to land with this
     wait: float  # waiting for the rover ends at this
     critical: float  # PX4 lands the drone where it is
+
+    def for_doubted_pack(self, doubt: float) -> "Floors":
+        """For a flight that is cut anyway. Unheard, it should not run flat if `doubt` about the pack comes true."""
+        most = self.critical + _DOUBTED_SURVEY_AT * (self.reserve - self.critical)
+        return self._replace(survey=max(self.survey, min(doubt, most)))
 
 
 def floors_of(reserve: float, threshold: float, trips_at: float) -> Floors:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from uavugv_planner.estimation.airspeed import leg_in_wind
 from uavugv_planner.estimation.figures import measured, measured_mission
 from uavugv_planner.execution.flight.floors import Floors
 from uavugv_planner.execution.routes import find_flight, has_obstacles, is_free, suits_landing
@@ -100,6 +101,7 @@ class Situation:
     height_m: float | None = field(default=None, kw_only=True)  # above the take-off; None: altitude_m
     wind: Wind | None = field(default=None, kw_only=True)  # None: the mission's
     rover_heading_deg: spending.Heading = field(default=None, kw_only=True)
+    prices_wind: bool = field(default=True, kw_only=True)  # False: the wind changes only the time of a leg
     flown_s: float = field(default=0.0, kw_only=True)  # since the take-off began
 
     @cached_property
@@ -282,9 +284,11 @@ class Situation:
         return None if corners is None else self.meeting((*kept, *corners), landing, rover_path)
 
     def _after(self, last: Outlook, place: Waypoint, hover_s: float) -> Outlook:
-        leg = spending.leg(self.learned, last.place, place)
-        spent = (self.uav.energy_wh(cruise_s=leg.time_s, hover_s=hover_s) + leg.climb_wh) / self.uav.battery_wh
-        return Outlook(place.point, last.time_s + leg.time_s + hover_s, last.share - spent, place.z)
+        leg_s, leg_wh = leg_in_wind(self.learned, last.place, place)
+        if not self.prices_wind:
+            leg_wh = self.uav.energy_wh(cruise_s=leg_s) + spending.leg(self.learned, last.place, place).climb_wh
+        spent = leg_wh / self.uav.battery_wh + self.hover_share(hover_s)
+        return Outlook(place.point, last.time_s + leg_s + hover_s, last.share - spent, place.z)
 
     def _driving_s(self, path: Polyline) -> float:
         turns = spending.turns_deg(path, self.rover_heading_deg) if self.mission.ugv.turn_dps else ()
