@@ -2,7 +2,8 @@ import math
 
 import shapely
 
-from uavugv_planner.console.trails import MOST_POINTS, Predictions, Trail
+from uavugv_planner.console.trails import Predictions
+from uavugv_planner.model.trail import MOST_POINTS, Trail
 
 
 def test_a_trail_stays_bounded_and_keeps_its_shape():

@@ -4,42 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-import shapely
 
 from uavugv_planner.console.protocol import State, Vehicle
+from uavugv_planner.model.trail import Pair, Trail
 
-MOST_POINTS = 4_000
-_RECENT_POINTS = 100
 _TRACK_DEG, _SHARE = 2e-6, 0.001  # the least that is worth drawing: about 0.2 m, and a tenth of a percent
 _CHARGE_EVERY_S = 1.0
 _FRESH_S = 5.0
-
-_Pair = tuple[float, float]
-
-
-class Trail:
-    """A line that only grows. Whenever it has too many corners, it loses the least marked."""
-
-    def __init__(self, tolerance: float) -> None:
-        self.settled: list[_Pair] = []
-        self.recent: list[_Pair] = []
-        self._tolerance = tolerance
-
-    @property
-    def last(self) -> _Pair | None:
-        return next(reversed(self.recent or self.settled), None)
-
-    def add(self, point: _Pair) -> None:
-        self.recent.append(point)
-        if len(self.recent) >= _RECENT_POINTS:
-            self.settled, self.recent = self.settled + self._thinned(self.recent), []
-            while len(self.settled) > MOST_POINTS:
-                self._tolerance *= 1.5
-                self.settled = self._thinned(self.settled)
-
-    def _thinned(self, points: list[_Pair]) -> list[_Pair]:
-        line = shapely.LineString(points).simplify(self._tolerance, preserve_topology=False)
-        return [(a, b) for a, b in line.coords]
 
 
 class Trails:
@@ -86,9 +57,9 @@ class Predictions:
     def __init__(self, run: float) -> None:
         self.run = run
         self._past = {"ugv": Trail(_SHARE), "uav": Trail(_SHARE)}
-        self._ahead: dict[str, list[_Pair]] = {"ugv": [], "uav": []}
+        self._ahead: dict[str, list[Pair]] = {"ugv": [], "uav": []}
 
-    def replan(self, curves: dict[str, list[_Pair]]) -> None:
+    def replan(self, curves: dict[str, list[Pair]]) -> None:
         for name, new in curves.items():
             old = self._ahead[name]
             if new and old and new[0][0] > old[0][0]:
@@ -98,5 +69,5 @@ class Predictions:
                     self._past[name].add(point)
             self._ahead[name] = new or old
 
-    def curves(self) -> dict[str, list[_Pair]]:
-        return {name: [*past.settled, *past.recent, *self._ahead[name]] for name, past in self._past.items()}
+    def curves(self) -> dict[str, list[Pair]]:
+        return {name: [*past.points, *self._ahead[name]] for name, past in self._past.items()}
