@@ -13,3 +13,5 @@ float64 wind_speed_mps  # as the last flight measured it; NaN before the first
 float64 wind_from_deg   # clockwise from north
 Coverage[] coverage     # of each area and line; they are also named in surveyed, remaining or left_out
 Problem[] problems      # those that message names
+string[] dropped        # by the operator
+bool homeward           # the operator has called the pair home

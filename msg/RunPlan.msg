@@ -7,3 +7,6 @@ float64 planned_at_s   # the elapsed_s from which the plan's times count
 uint32 sorties_before  # how many had taken off by then
 MissionPlan plan       # has no sorties while there is no plan
 BatteryCurves curves
+float64 run            # as in RunState
+string rest_yaml       # what a run that has ended left undone
+string raster_sha256   # of the terrain's file of its mission_file

@@ -1,11 +1,12 @@
 """The run under way, or the last one: the parts `run`, `progress`, `log` and `trails` of the board."""
 
 import asyncio
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from uavugv_planner.console.board import Board
-from uavugv_planner.console.protocol import Log, Missions, State, Station
+from uavugv_planner.console.protocol import FullStation, Log, Missions, State, Station, Track
 from uavugv_planner.console.scenes import scene
 from uavugv_planner.console.trails import Predictions, Trails
 from uavugv_planner.console.words import sentence
@@ -15,7 +16,7 @@ from uavugv_planner.formats.views.drawing import on_map
 
 
 class CurrentRun:
-    def __init__(self, station: Station, board: Board, terrain: Path | None) -> None:
+    def __init__(self, station: Station, board: Board, terrain: Callable[[], Path | None]) -> None:
         self.draft: Draft | None = None
         self.draft_run: float | None = None  # the run that `draft` belongs to
         self.trails, self._predicted = Trails(0.0), Predictions(0.0)
@@ -25,6 +26,8 @@ class CurrentRun:
         self._text = ""
         self._logged: tuple[Log | None, Draft | None] = None, None
         self._progress: object = None
+        self._track: Track | None = None
+        self._full = station if isinstance(station, FullStation) else None
 
     def follow(self) -> None:
         """What is quick. Call it often."""
@@ -35,6 +38,9 @@ class CurrentRun:
         if log and (log is not self._logged[0] or self.draft is not self._logged[1]):
             self._logged = log, self.draft
             self._board.put("log", self._log(log))
+        track = self._full.track if self._full else None
+        if track and track is not self._track and track.run == self.trails.run == self.draft_run:
+            self._take(track)
 
     async def redraw(self) -> None:
         """What may take seconds."""
@@ -45,7 +51,7 @@ class CurrentRun:
             if self.draft is None or running.text != self._text:
                 self.draft, self._text = await asyncio.to_thread(parse_draft, running.text), running.text
             self.draft_run = missions.run
-            drawn = await asyncio.to_thread(scene, self.draft, running, (), self._terrain)
+            drawn = await asyncio.to_thread(scene, self.draft, running, (), self._terrain())
             if self._predicted.run != missions.run:
                 self._predicted = Predictions(missions.run)
             self._predicted.replan(drawn["curves"])
@@ -58,15 +64,26 @@ class CurrentRun:
         vehicles = {"ugv": self._state.ugv, "uav": self._state.uav}
         return {name: on_map(self.draft.mission, each.route) for name, each in vehicles.items() if each.route}
 
+    def _take(self, track: Track) -> None:
+        assert self.draft
+        self._track, mission = track, self.draft.mission
+        places, shares = {}, {}
+        for name, path in track.places.items():
+            places[name] = [(lat, lon) for lat, lon in on_map(mission, path)] if path else []
+            shares[name] = [(round(t_s, 1), round(share, 4)) for t_s, share in track.shares[name]]
+        self.trails.take(places, shares, track.until_s)
+        self._board.put("trails", self.trails.settled())
+
     def _follow_state(self, state: State) -> None:
         if is_new := state.run != self.trails.run:
             self.trails = Trails(state.run)
         if (state.under_way and self.trails.add(state)) or is_new:
             self._board.put("trails", self.trails.settled())
         covered = [(name, round(share, 2)) for name, share in state.covered]
-        if (progress := (state.run, state.surveyed, state.remaining, state.left_out, covered)) != self._progress:
+        lists = {"surveyed": state.surveyed, "remaining": state.remaining}
+        lists |= {"leftOut": state.left_out, "dropped": state.dropped}
+        if (progress := (state.run, lists, covered)) != self._progress:
             self._progress = progress
-            lists = {"surveyed": state.surveyed, "remaining": state.remaining, "leftOut": state.left_out}
             named = {key: [*map(printable, names)] for key, names in lists.items()}
             shares = [(printable(name), share) for name, share in covered]
             self._board.put("progress", {"run": state.run, "covered": shares, **named})

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,17 @@ from uavugv_planner.console.board import Board
 from uavugv_planner.console.current_run import CurrentRun
 from uavugv_planner.console.next_mission import NextMission, task_name
 from uavugv_planner.console.orders import STOPS, Answer, Orders, Request
-from uavugv_planner.console.protocol import NotDoneError, State, Station, UnansweredError, Vehicle
+from uavugv_planner.console.protocol import (
+    FullStation,
+    NotDoneError,
+    Offer,
+    State,
+    Station,
+    UnansweredError,
+    UnsureError,
+    Vehicle,
+)
+from uavugv_planner.console.ways_out import checked_place, offers_of
 from uavugv_planner.console.words import sentence, state_in_words
 from uavugv_planner.formats.text import tidy
 from uavugv_planner.model.errors import InputError, UavUgvError
@@ -27,6 +37,12 @@ _TITLES = {
     "plan": "Planning",
     "end_search": "Ending the search",
     "take_offer": "Taking the plan",
+    "take_rest": "Running what is left",
+    "carry_on": "Carrying on",
+    "restore": "Restoring",
+    "move_base": "Moving the base",
+    "prepare": "Planning",
+    "skip_impossible": "Planning",
 }
 
 _log = logging.getLogger("uavugv_planner")
@@ -38,7 +54,8 @@ class Desk:
     def __init__(self, station: Station, terrain: Path | None = None) -> None:
         self.board = Board()
         self._station, self._orders = station, Orders()
-        self._next, self._run = NextMission(station, self.board, terrain), CurrentRun(station, self.board, terrain)
+        self._next = NextMission(station, self.board, terrain)
+        self._run = CurrentRun(station, self.board, lambda: self._next.terrain)
         self._notice: Answer | None = None  # the last thing that went wrong
         self._starting = asyncio.Lock()
 
@@ -68,6 +85,7 @@ class Desk:
             "recent": self._run.trails.recent(),
             "routes": self._run.routes(),
             "state": station.state and _state(station.state, now_s),
+            "offers": _offers(offers_of(station.state, station.missions) if station.state else []),
         }
 
     async def order(self, request: Request) -> Answer:
@@ -80,6 +98,10 @@ class Desk:
             await self._next.load(files)
 
         return await self._attempt("Loading", at_rest())
+
+    async def report(self) -> str:
+        """Of the last run, in HTML. Raises NotDoneError."""
+        return await self._full_station().report()
 
     async def _keep_up(self, step: Callable[[], Awaitable[None]]) -> None:
         while True:
@@ -95,7 +117,7 @@ class Desk:
             await work
         except Exception as error:
             return self._failed(title, error)
-        return {"done": True}
+        return {"done": True, "revision": self.board.revisions.get("next")}
 
     def _failed(self, title: str, error: Exception) -> Answer:
         outcome = "got no answer" if isinstance(error, UnansweredError) else "was refused"
@@ -103,8 +125,9 @@ class Desk:
         if not isinstance(error, UavUgvError):
             _log.error("%s failed: %r", title, error, exc_info=error)
             outcome, why = "failed", f"{type(error).__name__}: {error}"
-        remedy = error.remedy if isinstance(error, NotDoneError) else ""
-        words = {"headline": f"{title} {outcome}", "why": sentence(why), "remedy": remedy}
+        remedy, offers = (error.remedy, error.offers) if isinstance(error, NotDoneError) else ("", ())
+        headline = "Are you sure?" if isinstance(error, UnsureError) else f"{title} {outcome}"
+        words = {"headline": headline, "why": sentence(why), "remedy": remedy, "offers": _offers(offers)}
         self._notice = {"done": False, "atS": time.monotonic(), **words}
         return self._notice
 
@@ -117,15 +140,17 @@ class Desk:
         match request.verb:
             case "pause" | "cancel_mission":  # these are worth a try even if nothing is heard
                 await station.command(request.verb, within_s)
-            case "resume" | "return_home":
+            case "resume" | "return_home" | "carry_on":
                 self._heard()
                 await station.command(request.verb, within_s)
             case "start":
                 await self._start(request)
-            case "add_site" | "drop" if request.run is not None:
+            case "add_site" | "drop" | "restore" if request.run is not None:
                 await self._change_run(request)
             case "end_search":
                 await station.end_search()
+            case "dismiss":
+                pass  # as every order does, it has cleared the notice
             case _:
                 self._check_at_rest()
                 await self._change_next(request)
@@ -139,7 +164,9 @@ class Desk:
         if self._starting.locked():
             raise NotDoneError("another start is on its way")
         async with self._starting:
-            await self._station.start(self._next.text_to_start(request.revision), request.left_s, refused)
+            station = self._station
+            start = station.start_asking if request.asks and isinstance(station, FullStation) else station.start
+            await start(self._next.text_to_start(request.revision), request.left_s, refused)
 
     async def _change_run(self, request: Request) -> None:
         # Just after a start, the draft is still that of the run before. `left_s` raises once the time is up.
@@ -147,15 +174,30 @@ class Desk:
             await asyncio.sleep(min(_FOLLOW_S, request.left_s))
         if self._heard().run != request.run or self._run.draft is None:
             raise NotDoneError("another run has begun since this one was shown", "Look at it again.")
+        mission = self._run.draft.mission
         if request.verb == "drop":
-            await self._station.drop(task_name(self._run.draft.mission, request.name), request.left_s)
+            await self._station.drop(task_name(mission, request.name), request.left_s)
+        elif request.verb == "restore":
+            await self._full_station().restore(task_name(mission, request.name), request.left_s)
         else:
-            await self._station.add_site(*_site(request), request.left_s)
+            name, at = _site(request)
+            checked_place(mission, at, f"site {name!r}", _again(request))
+            await self._station.add_site(name, at, request.left_s)
 
     async def _change_next(self, request: Request) -> None:
         match request.verb:
             case "add_site":
-                await self._next.add_site(request.revision, *_site(request))
+                await self._next.add_site(request.revision, *_site(request), _again(request))
+            case "move_base":
+                await self._next.move_base(request.revision, _place(request), _again(request))
+            case "undo":
+                await self._next.undo(request.revision)
+            case "take_rest":
+                await self._next.take_rest()
+            case "prepare":
+                await self._next.plan(request.revision, to_start=True)
+            case "skip_impossible":
+                await self._next.plan(request.revision, skip_impossible=True)
             case "drop":
                 await self._next.drop(request.revision, request.name)
             case "plan":
@@ -163,7 +205,14 @@ class Desk:
             case "unload":
                 await self._next.unload()
             case "take_offer":
-                await self._next.take_offer()
+                await self._next.take_offer(sure=request.sure)
+            case _:
+                raise NotDoneError("no mission is under way")
+
+    def _full_station(self) -> FullStation:
+        if not isinstance(self._station, FullStation):
+            raise NotDoneError("this console's station cannot do that")
+        return self._station
 
     def _heard(self) -> State:
         state = self._station.state
@@ -177,9 +226,24 @@ class Desk:
 
 
 def _site(request: Request) -> tuple[str, GpsPoint]:
-    if not tidy(request.name) or request.lat is None or request.lon is None:
-        raise InputError("a site needs a name, a latitude and a longitude")
-    return tidy(request.name), GpsPoint(request.lat, request.lon)
+    if not tidy(request.name):
+        raise InputError("a site needs a name")
+    return tidy(request.name), _place(request)
+
+
+def _place(request: Request) -> GpsPoint:
+    if request.lat is None or request.lon is None:
+        raise InputError("a place needs a latitude and a longitude")
+    return GpsPoint(request.lat, request.lon)
+
+
+def _again(request: Request) -> Offer | None:
+    details = request.model_dump(include={"name", "lat", "lon"}) | {"sure": True}
+    return None if request.sure else Offer("It is right", request.verb, details)
+
+
+def _offers(offers: Sequence[Offer]) -> list[dict[str, Any]]:
+    return [offer._asdict() for offer in offers]
 
 
 def _state(state: State, now_s: float) -> dict[str, Any]:
@@ -193,6 +257,7 @@ def _state(state: State, now_s: float) -> dict[str, Any]:
         "elapsedS": state.elapsed_s,
         "timeLeftS": None if state.phase == "planning" else state.time_left_s,
         "sortie": state.sortie,
+        "hasReport": state.has_report,
         "wind": state.wind,
         "may": {
             "start": not busy,

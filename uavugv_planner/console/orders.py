@@ -22,14 +22,17 @@ class Request(BaseModel):
     id: str = Field(min_length=8, max_length=64)
     given_s: float  # when it was tapped, by the server's clock as the page last knew it
     verb: Literal[
-        "start", "pause", "resume", "return_home", "cancel_mission",
-        "add_site", "drop", "plan", "end_search", "unload", "take_offer",
+        "start", "pause", "resume", "return_home", "carry_on", "cancel_mission",
+        "add_site", "drop", "restore", "move_base", "undo", "unload", "take_offer", "take_rest",
+        "plan", "prepare", "skip_impossible", "end_search", "dismiss",
     ]  # fmt: skip
     revision: int = 0  # of the next mission as it was shown
     run: float | None = None  # if it is meant for this run, and not for the next mission
     name: str = ""
     lat: float | None = None
     lon: float | None = None
+    sure: bool = False  # the operator was asked about it, and has said yes
+    asks: bool = False  # of a start: the executive is to ask before it sets off on another route
 
     @property
     def left_s(self) -> float:
@@ -51,7 +54,7 @@ class Orders:
     def check_order(self, request: Request) -> None:
         if request.verb in STOPS:
             self._stopped_s = max(self._stopped_s, request.given_s)
-        if request.verb in ("start", "resume", "return_home") and request.given_s < self._stopped_s:
+        if request.verb in ("start", "resume", "return_home", "carry_on") and request.given_s < self._stopped_s:
             raise NotDoneError("a later command has overtaken it", "Look at the state, and give it again.")
 
     async def once(self, request: Request, act: Callable[[Request], Awaitable[Answer]]) -> Answer:

@@ -1,22 +1,34 @@
 """What the console needs of the running system. A figure that is not known is None."""
 
-from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 from uavugv_planner.model.errors import UavUgvError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.plan import Plan
 
-Order = Literal["pause", "resume", "return_home", "cancel_mission"]
+Order = Literal["pause", "resume", "return_home", "carry_on", "cancel_mission"]
+
+
+class Offer(NamedTuple):
+    """A way out that the page shows as a button, which sends this order."""
+
+    label: str
+    verb: str
+    details: Mapping[str, Any] | None = None
 
 
 class NotDoneError(UavUgvError):
     """A command was refused, or could not be delivered."""
 
-    def __init__(self, reason: str, remedy: str = "") -> None:
+    def __init__(self, reason: str, remedy: str = "", offers: Sequence[Offer] = ()) -> None:
         super().__init__(reason)
-        self.remedy = remedy
+        self.remedy, self.offers = remedy, offers
+
+
+class UnsureError(NotDoneError):
+    """A command may be a slip. Its offer gives it again, for sure."""
 
 
 class UnansweredError(NotDoneError):
@@ -56,6 +68,11 @@ class State(NamedTuple):
     wind: tuple[float, float] | None = None  # its speed in m/s, and the degrees from which it blows
     ugv: Vehicle = Vehicle()
     uav: Vehicle = Vehicle()
+    dropped: Sequence[str] = ()
+    homeward: bool = False
+    codes: Sequence[str] = ()  # of the problems that `message` names
+    has_report: bool = False
+    checks_deck: bool = False  # the phase is then "landing", though the drone is down
 
     @property
     def under_way(self) -> bool:
@@ -83,6 +100,8 @@ class Missions(NamedTuple):
     own_warnings: Sequence[str] = ()
     run: float = 0.0
     running: Planned | None = None  # with the plan of what is left
+    rest_text: str = ""  # what a run that has ended left undone
+    raster_sha256: str = ""  # of the terrain of the executive's mission_file
 
 
 class Log(NamedTuple):
@@ -90,6 +109,15 @@ class Log(NamedTuple):
     events: Sequence[tuple[float, str, str]]  # the time of the run, the level and the text
     earlier_events: int = 0
     flown: Sequence[tuple[Point, Point]] = ()
+
+
+class Track(NamedTuple):
+    """From the journal, by vehicle. A share comes after its time of the run."""
+
+    run: float
+    until_s: float
+    places: Mapping[str, Sequence[Point]]
+    shares: Mapping[str, Sequence[tuple[float, float]]]
 
 
 class Station(Protocol):
@@ -122,3 +150,21 @@ class Station(Protocol):
 
     async def end_search(self) -> None:
         """`plan` then gives the best that it has."""
+
+
+@runtime_checkable
+class FullStation(Protocol):
+    """What a station may have beyond `Station`. With one that lacks it, the page does without."""
+
+    track: Track | None
+
+    async def start_asking(self, text: str, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:
+        """As `start`, and the executive pauses before it sets off on any other paths than the plan's."""
+
+    async def plan_measured(self, text: str, *, skip_impossible: bool) -> Planned:
+        """As `plan`, from the charges in `text`. A refusal has its `way_out`."""
+
+    async def restore(self, name: str, within_s: float) -> None: ...
+
+    async def report(self) -> str:
+        """Of the last run, in HTML."""

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from uavugv_planner.console.protocol import Planned
-from uavugv_planner.console.words import shown
+from uavugv_planner.console.words import sentence
 from uavugv_planner.formats.mission.draft import Draft
 from uavugv_planner.formats.results import summary
 from uavugv_planner.formats.terrain.file import with_terrain
-from uavugv_planner.formats.text import counted
+from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError
 
@@ -21,13 +21,14 @@ def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: 
     if terrain and draft.on_own_terrain and mission.terrain is None:
         with suppress(InputError):  # the node says so, if it is asked to plan beyond its terrain
             mission = with_terrain(mission, terrain, draft.terrain_margin_m)
-    kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
-    work = ", ".join(counted(len(tasks), kind) for tasks, kind in kinds if tasks)
+    known = tuple(notes)  # the planner repeats some, with the name of its input before them
+    notes = [*known, *(note for note in (plan.notes if plan else ()) if not note.endswith(known))]
     return {
-        "name": shown(mission.name),
-        "work": summary.headline(mission, plan) if plan else work,
+        "name": printable(mission.name),
+        "work": summary.headline(mission, plan) if plan else summary.work_in_words(mission),
         "totalS": plan.total_time_s if plan else None,
-        "notes": [*map(shown, dict.fromkeys([*notes, *(plan.notes if plan else ())]))],
+        "notes": [*dict.fromkeys(map(sentence, notes))],
+        "charges": {"ugv": mission.ugv.charge, "uav": mission.uav.charge},
         "reserves": {"ugv": mission.ugv.reserve, "uav": mission.uav.reserve},
         "curves": {name: _curve(planned, name) if planned else [] for name in ("ugv", "uav")},
         "drawing": drawing(mission, plan, planned.sorties_before, planned.from_s)

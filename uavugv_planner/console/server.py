@@ -21,12 +21,16 @@ from yarl import URL
 from uavugv_planner.console.desk import Desk
 from uavugv_planner.console.guard import guard
 from uavugv_planner.console.orders import Request
+from uavugv_planner.console.protocol import NotDoneError
+from uavugv_planner.console.words import sentence
 from uavugv_planner.formats.views.drawing import templates
 from uavugv_planner.model.errors import InputError
 
 USUAL_PORT = 8750
 MOST_UPLOAD_BYTES, MOST_FILES = 50_000_000, 50
 _MOST_ORDER_BYTES = 10_000
+# A report comes over ROS, which the token does not guard. So it may run nothing, and ask for nothing.
+_REPORT_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 
 
 @asynccontextmanager
@@ -73,6 +77,13 @@ def _application(desk: Desk, token: str, host: str) -> web.Application:
         response.enable_compression()
         return response
 
+    async def report(_: web.Request) -> web.Response:
+        try:
+            text = await desk.report()
+        except NotDoneError as error:
+            raise web.HTTPNotFound(text=sentence(str(error))) from None
+        return web.Response(text=text, content_type="text/html", headers={"Content-Security-Policy": _REPORT_POLICY})
+
     async def order(request: web.Request) -> web.Response:
         _check_size(request, _MOST_ORDER_BYTES)
         try:
@@ -92,7 +103,7 @@ def _application(desk: Desk, token: str, host: str) -> web.Application:
 
     application = web.Application(middlewares=[guard(token, host)], client_max_size=MOST_UPLOAD_BYTES)
     application.add_routes([web.get("/", page), web.get("/live", live), web.get("/part/{name}", part)])
-    application.add_routes([web.post("/order", order), web.post("/upload", upload)])
+    application.add_routes([web.get("/report", report), web.post("/order", order), web.post("/upload", upload)])
     application.on_response_prepare.append(keep_private)
     return application
 

@@ -1,6 +1,8 @@
 """Where the vehicles have been and what their batteries held, in bounded memory however long the run."""
 
 import math
+from collections import deque
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from uavugv_planner.model.trail import Pair, Trail
 _TRACK_DEG, _SHARE = 2e-6, 0.001  # the least that is worth drawing: about 0.2 m, and a tenth of a percent
 _CHARGE_EVERY_S = 1.0
 _FRESH_S = 5.0
+_LATEST_STATES = 100  # some seconds of them, by which the journal lags
 
 
 class Trails:
@@ -20,9 +23,21 @@ class Trails:
         self.run = run
         self._tracks = {"ugv": Trail(_TRACK_DEG), "uav": Trail(_TRACK_DEG)}
         self._charges = {"ugv": Trail(_SHARE), "uav": Trail(_SHARE)}
+        self._latest: deque[State] = deque(maxlen=_LATEST_STATES)
+
+    def take(self, places: Mapping[str, list[Pair]], shares: Mapping[str, list[Pair]], until_s: float) -> None:
+        """The journal's account replaces our own, but for what has happened since."""
+        for trails, journalled in ((self._tracks, places), (self._charges, shares)):
+            for name, trail in trails.items():
+                trail.settled, trail.recent = journalled[name], []
+        newer = [state for state in self._latest if state.elapsed_s > until_s]
+        self._latest.clear()
+        for state in newer:
+            self.add(state)
 
     def add(self, state: State) -> bool:
         """Returns whether `settled` has changed."""
+        self._latest.append(state)
         trails = [*self._tracks.values(), *self._charges.values()]
         before = [trail.settled for trail in trails]
         for name, vehicle in (("ugv", state.ugv), ("uav", state.uav)):

@@ -1,6 +1,7 @@
 """What the drone's battery holds, what flight costs and what the charger gives."""
 
 import math
+from copy import deepcopy
 from typing import Any, Literal
 
 from uavugv_planner.estimation import chemistry
@@ -175,6 +176,12 @@ class DroneEnergy:
         self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
         self._learn_powers()
         self.read_anew()
+
+    def restated(self, uav: Uav) -> "DroneEnergy":
+        """A copy for another mission of the same drone and charger."""
+        copy = deepcopy(self)
+        copy._stated = uav
+        return copy
 
     def read_anew(self, *, may_be_another: bool = False) -> None:
         """Forgets the charge. For what may be another pack, also all that was learned but the worst."""

@@ -59,6 +59,14 @@ class Learner:
         self._moving_s = self._charger_w = 0.0
         self._drone = DroneTelemetry()  # as of the last call
 
+    def take_batteries_of(self, earlier: "Learner") -> None:
+        """Goes on from another's estimate of each battery, if that is of the same vehicle."""
+        old, new = earlier.stated, self.stated
+        if old.charger == new.charger and _agree(old.uav, new.uav, "battery_wh", "chemistry", "hover_w", "cruise_w"):
+            self.drone = earlier.drone.restated(new.uav)
+        if _agree(old.ugv, new.ugv, "battery_wh", "idle_w", "drive_w", "ferry_w"):
+            self.rover = earlier.rover.restated(new.ugv)
+
     @property
     def settled(self) -> bool:
         return self.drone.settled and self.rover.settled
@@ -167,6 +175,10 @@ class Learner:
         self._moving_s = self._moving_s + dt_s if moving and driving else 0.0
         if self._moving_s > max(_GETTING_GOING_S, 2 * stated.ugv.stop_s):
             self.ugv_speed.add(rover.speed_mps * dt_s, dt_s)
+
+
+def _agree(a: object, b: object, *figures: str) -> bool:
+    return all(getattr(a, figure) == getattr(b, figure) for figure in figures)
 
 
 def _duration_s(seen_s: deque[float], stated_s: float) -> float:

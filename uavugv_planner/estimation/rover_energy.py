@@ -1,6 +1,7 @@
 """What the rover's battery holds, and what standing and driving cost."""
 
 import math
+from copy import deepcopy
 from typing import Any, Literal
 
 import numpy as np
@@ -117,6 +118,12 @@ class RoverEnergy:
         if saved["lightest_w"] is not None:
             self._lightest_w = self._lightest_before_w = saved["lightest_w"]
             self._share_before = self.share
+
+    def restated(self, ugv: Ugv) -> "RoverEnergy":
+        """A copy for another mission of the same rover."""
+        copy = deepcopy(self)
+        copy._stated = ugv
+        return copy
 
     @property
     def _group(self) -> int:

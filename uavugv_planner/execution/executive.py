@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from pathlib import Path
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.itinerary import Itinerary
@@ -29,11 +30,14 @@ from uavugv_planner.execution.states import ALOFT, PHASES, Intent, State, Trigge
 from uavugv_planner.execution.status import Event, Phase, RefusedError, Severity, Status, not_now
 from uavugv_planner.formats.task_json import task_fields
 from uavugv_planner.model.errors import InputError
-from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.vehicles.protocols import Drone, Rover
+
+# Its vehicles are the default ones, and nothing else of it is used.
+_ANY_MISSION = Mission(sites=(Site("any", Point(0.0, 0.0), 0.0),))
 
 
 class Executive:
@@ -59,6 +63,9 @@ class Executive:
         self._router = ThreadPoolExecutor(1) if pool else None
         self._reporter = Reporter(journal.path if journal else None, self._tell, threaded=pool is not None)
         self._machine: Machine | None = None
+        self._standby: Run | None = None  # watches the batteries until the first run
+        self._recalled: Machine | None = None
+        self._ended = journal.recovered if journal and journal.recovered and journal.recovered.ended else None
         self._stepped_s: float | None = None  # until the first tick, by which a simulator's clock has leapt from 0
         if journal and journal.recovered and not journal.recovered.ended:
             self._recover(journal.recovered)
@@ -69,7 +76,35 @@ class Executive:
 
     @property
     def phase(self) -> Phase:
+        if self._machine is self._recalled:
+            return "idle"
         return (self._machine and self._machine.decision.phase) or PHASES[self.state]
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        """The one estimate of the rover's battery and of the drone's. NaN until there has been a reading."""
+        return self._watching.recorder.shares if self._watching else (math.nan, math.nan)
+
+    @property
+    def report_page(self) -> Path | None:
+        """The last run's report in HTML, once that is written."""
+        return self._reporter.page
+
+    def stand_by(self, mission: Mission | None) -> None:
+        """Before the first start: estimates the batteries of this mission's vehicles, or else of the default ones.
+
+        A run that had ended before a restart is taken up again, unless it lay elsewhere. The phase stays idle.
+        """
+        ended = self._ended
+        if self._machine:
+            return
+        if ended is None or (mission and mission.datum != ended.mission.datum):
+            self._standby = self._new_run(Logbook(mission or _ANY_MISSION))
+            return
+        machine = self._machine = self._recalled = Machine(self._new_run(ended), self._pool, None)
+        machine.run.recorder.note("restarted")
+        machine.recall()
+        self._reporter.recall(machine)
 
     @property
     def machine(self) -> Machine | None:
@@ -115,6 +150,8 @@ class Executive:
             pause_reason=machine.pause_reason.text if machine.pause_reason else "",
             resumable=machine.held_by_wind or run.now.intent is Intent.PAUSE,
             problems=shown,
+            dropped=tuple(sorted(run.record.dropped - run.record.surveyed.keys())),
+            homeward=run.record.homeward and not ending,
         )
 
     def flown(self) -> dict[str, list[Polyline]]:
@@ -133,6 +170,10 @@ class Executive:
                 self._tell("warning", "clock_stepped", text)
             self._machine.tick(t_s)
             self._reporter.follow(self._machine)
+        elif self._standby:
+            self._standby.observe(t_s)
+        if self.state in (State.IDLE, State.ENDED) and (watching := self._watching):
+            watching.drone.stand_by()
         self._stepped_s = self._clock.stepped_s
 
     def close(self) -> None:
@@ -142,8 +183,11 @@ class Executive:
         if self._router:
             self._router.shutdown(wait=False)
 
-    def start(self, mission: Mission, plan: Plan | None = None) -> None:
-        """The executive keeps to `plan` for as long as that holds. Without one it plans from the measured state."""
+    def start(self, mission: Mission, plan: Plan | None = None, *, asks: bool = False) -> None:
+        """The executive keeps to `plan` for as long as that holds. Without one it plans from the measured state.
+
+        If it `asks`, it pauses before it sets off on any other paths than those of `plan`.
+        """
         if self.state not in (State.IDLE, State.ENDED):
             raise not_now("a mission is under way; resume or cancel it first")
         if problem := wind_problem(mission.wind, mission.uav, measured=False):
@@ -157,7 +201,7 @@ class Executive:
             raise RefusedError(problem)
         self._rover.stop()
         run.drone.deck.presume()
-        self._machine = Machine(run, self._pool, plan)
+        self._machine = Machine(run, self._pool, plan, asks=asks)
         run.recorder.note("started")
         self._machine.itinerary.note_shown()
         self._machine.fire(Trigger.START)
@@ -192,8 +236,18 @@ class Executive:
         if self._machine is None:
             raise not_now("there is no mission, so there is no base to return to")
         self._go_on(self._machine, flying=False)
+        self._recalled = None
         self._machine.run.recorder.note("homeward")
         self._machine.run.tell("info", "homeward", "returning home")
+
+    def carry_on(self) -> None:
+        """Undoes `return_home`. A drone that was called back lands first."""
+        run, _ = self._under_way()
+        if not run.record.homeward:
+            raise not_now("the pair is not returning home")
+        run.recorder.note("onward")
+        run.tell("info", "onward", "carrying on with the work")
+        self.replan("the return was called off")
 
     def add_sites(self, sites: Iterable[Site]) -> None:
         run, itinerary = self._under_way()
@@ -227,6 +281,15 @@ class Executive:
                 raise InputError(f"{tasks[name].label} is already surveyed")
         run.recorder.note("dropped", sites=names)
         self.replan(f"dropped {', '.join(map(repr, names)) or 'nothing'}")
+
+    def restore_sites(self, names: Iterable[str]) -> None:
+        """Undoes `drop_sites`."""
+        run, _ = self._under_way()
+        names = list(names)
+        if kept := [name for name in names if name not in run.record.dropped]:
+            raise InputError(f"{kept[0]!r} has not been dropped")
+        run.recorder.note("restored", sites=names)
+        self.replan(f"restored {', '.join(map(repr, names)) or 'nothing'}")
 
     def replan(self, reason: str) -> None:
         """At once on deck, and otherwise after the landing."""
@@ -272,10 +335,15 @@ class Executive:
         machine.pause(problems.RESTARTED(text), "warning")
 
     def _new_run(self, record: Logbook) -> Run:
-        run = Run(record, self._rover, self._drone, self._settings, self._writer, self._tell, self._router)
+        earlier = self._watching.learner if self._watching else None
+        run = Run(record, self._rover, self._drone, self._settings, self._writer, self._tell, self._router, earlier)
         run.observe(self._clock())
         run.rover.driver.set_route((run.rover.driver.position,))
         return run
+
+    @property
+    def _watching(self) -> Run | None:
+        return self._machine.run if self._machine else self._standby
 
     def _machine_under_way(self) -> Machine:
         if self._machine is None or self._machine.state is State.ENDED:

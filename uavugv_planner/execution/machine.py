@@ -23,20 +23,20 @@ _NOTABLE_HOLD_S = 10.0
 
 
 class Machine:
-    def __init__(self, run: Run, pool: Executor | None, plan: Plan | None) -> None:
-        self.run, self.itinerary = run, Itinerary(run, pool, plan)
+    def __init__(self, run: Run, pool: Executor | None, plan: Plan | None, *, asks: bool = False) -> None:
+        self.run, self.itinerary = run, Itinerary(run, pool, plan, asks=asks)
         self.state, self.decision = State.IDLE, Decision()
         self.supervisor: Supervisor | None = None
         self.ending: Ending | None = None
         self.pause_reason: Problem | None = None  # there is one whenever the intent is not to go on
         self._safety, self._headway = Safety(run), Headway(run, self.itinerary)
         self._decide: Callable[[], Trigger | Decision] = Decision
-        self._learned_s = self.begun_s = self._active_s = run.now.t_s
+        self._learned_s = self.begun_s = run.now.t_s
         self.summary = ""  # of how it ended
 
     @property
     def elapsed_s(self) -> float:
-        return self._active_s - self.begun_s
+        return self.run.record.elapsed_s(self.run.now.t_s)
 
     @property
     def held_by_wind(self) -> bool:
@@ -48,7 +48,7 @@ class Machine:
         run.writer.poll()
         if self.state is State.ENDED:
             return
-        self._active_s = t_s
+        run.recorder.note_track()
         for _ in range(_MOST_TRANSITIONS):
             try:
                 outcome = self._check_safety() or self._decide()
@@ -66,7 +66,9 @@ class Machine:
 
     def pause(self, reason: Problem, severity: Severity) -> None:
         """On deck the state follows at once. Aloft the drone is brought down first."""
-        run, self.pause_reason = self.run, reason
+        run = self.run
+        if not (reason.is_a(problems.PAUSED) and self.pause_reason):  # the reason that may bar a resume stays
+            self.pause_reason = reason
         if run.now.intent is Intent.GO:
             run.intend(Intent.PAUSE)
         self.itinerary.suspend()
@@ -92,6 +94,14 @@ class Machine:
         if self.state in (State.PAUSED, State.ENDED, State.RECOVERING):
             self.fire(Trigger.RESUME)
 
+    def recall(self) -> None:
+        """Takes up a run that had ended before a restart."""
+        record = self.run.record
+        assert record.last_ending
+        self.fire(Trigger.RECALL)
+        self.ending = record.last_ending.get("ending", "partial")
+        self._sum_up()
+
     def fire(self, trigger: Trigger) -> None:
         run, before = self.run, self.state
         self.state, self.decision = after(before, trigger), Decision()
@@ -110,7 +120,7 @@ class Machine:
             run.recorder.note_learned()  # the climb has shown the drone's power
         elif trigger is Trigger.ON_DECK:
             self.itinerary.replan()
-        elif self.state is State.ENDED:
+        elif self.state is State.ENDED and trigger is not Trigger.RECALL:
             self._end()
         self._headway.entered(self.state)
         run.rover.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
@@ -147,7 +157,7 @@ class Machine:
         reason = verdict.pause or self._headway.problem(self.state)
         if self.supervisor and self.supervisor.tracker.taken_over:
             reason = problems.DRONE_TAKEN_OVER("a pilot or a failsafe has taken over the drone")
-        if reason and not self.pause_reason:
+        if reason and (not self.pause_reason or self.pause_reason.is_a(problems.PAUSED)):
             self.pause(reason, "error")
         if trigger := forced(self.state, run.now.intent):
             return trigger
@@ -183,8 +193,13 @@ class Machine:
         self.supervisor = self.pause_reason = None
         run.intend(Intent.GO)
         why = self.itinerary.why_left_out()
+        run.recorder.note_track(last=True)
         run.recorder.note("ended", ending=self.ending, left_out={name: why[name] for name in left if name in why})
-        summary = f"{'cancelled' if self.ending == 'cancelled' else 'home'}: {len(run.record.surveyed)} surveyed"
-        missing = ", ".join(map(run.record.unfinished, left))
-        self.summary = f"{summary}; not {missing}" if left else summary
+        self._sum_up()
         run.tell("warning" if left else "info", "ended", self.summary)
+
+    def _sum_up(self) -> None:
+        record = self.run.record
+        summary = f"{'cancelled' if self.ending == 'cancelled' else 'home'}: {len(record.surveyed)} surveyed"
+        missing = ", ".join(map(record.unfinished, record.wanted_names()))
+        self.summary = f"{summary}; not {missing}" if missing else summary

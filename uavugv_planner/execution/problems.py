@@ -49,6 +49,7 @@ TOO_LATE = Kind("too_late", None, "Check the link, look at the state, and give t
 PAUSED = Kind("paused", None, "Resume, return home or cancel.")
 CANCELLED = Kind("cancelled", None)
 RESTARTED = Kind("restarted", None, "Look where both vehicles are. Then resume, return home or cancel.")
+PLAN_UNCONFIRMED = Kind("plan_unconfirmed", None, "Look at the new plan and clear its route. Then resume, or cancel.")
 JOURNAL_UNWRITABLE = Kind("journal_unwritable", None, "Free some space on the rover's disk.")
 PLANNER_LOADING = Kind("planner_loading", None, "Wait. This happens once after each installation.")
 PLANNER_BROKEN = Kind("planner_broken", None, "Read the executive's log, and install the package again.")

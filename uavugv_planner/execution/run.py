@@ -32,11 +32,15 @@ class Run:
         writer: JournalWriter,
         tell: Tell,
         router: Executor | None = None,
+        earlier: Learner | None = None,
     ) -> None:
+        """`earlier` has watched the batteries until now."""
         self.record, self.writer, self.settings, self._tell = record, writer, settings, tell
         self.router = router if has_obstacles(record.mission) else None  # the thread for work among zones and hills
         self.now = Snapshot()
         self.learner = self._restored_learner()
+        if earlier:
+            self.learner.take_batteries_of(earlier)
         self.rover = Carrier(rover, settings, self.router)
         self.drone = Aircraft(drone, record.mission.uav, self.learner.drone, settings)
         self.recorder = Recorder(record, writer, self.learner, lambda: self.now, settings.stale_s)

@@ -27,6 +27,7 @@ class Trigger(Enum):
     START = auto()
     RESTART = auto()
     RESTART_IN_FLIGHT = auto()
+    RECALL = auto()  # a restart after the end
     PLANNED = auto()
     NOTHING_LEFT = auto()
     OUTDATED = auto()
@@ -63,6 +64,7 @@ TRANSITIONS: tuple[tuple[tuple[State, ...], Trigger, State], ...] = (
     ((S.IDLE, S.ENDED), T.START, S.PLANNING),
     ((S.IDLE,), T.RESTART, S.PAUSED),
     ((S.IDLE,), T.RESTART_IN_FLIGHT, S.RECOVERING),
+    ((S.IDLE,), T.RECALL, S.ENDED),
     ((S.PLANNING,), T.PLANNED, S.FERRYING),
     ((S.PLANNING,), T.NOTHING_LEFT, S.RETURNING),
     ((S.FERRYING, S.WAITING, S.LAUNCHING, S.RETURNING), T.OUTDATED, S.PLANNING),

@@ -16,6 +16,7 @@ Notice = Literal[
     "started",
     "resumed",
     "homeward",
+    "onward",
     "ended",
     "took_off",
     "landed",
@@ -105,3 +106,5 @@ class Status(NamedTuple):
     pause_reason: str = ""  # from the moment of the pause, so also while the drone is brought down
     resumable: bool = False
     problems: tuple[Problem, ...] = ()  # those that `message` names
+    dropped: tuple[str, ...] = ()  # by the operator, and not surveyed all the same
+    homeward: bool = False  # the operator has called the pair home

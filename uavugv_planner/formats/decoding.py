@@ -6,7 +6,7 @@ from collections.abc import Callable, Container
 from contextlib import suppress
 from itertools import pairwise
 
-from uavugv_planner.formats.reading import manner
+from uavugv_planner.formats.reading import by_flag, manner
 from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.errors import InputError
 
@@ -78,7 +78,7 @@ def _legacy(data: bytes) -> str:
     example = re.search(r"[^\s,;<>\"]{0,20}[^\x00-\x7f][^\n\t,;<>\"]{0,20}", text)
     warn(
         f"is not UTF-8, and was read as {what}, giving {quoted(example[0] if example else '')}. "
-        "If that is wrong, give --encoding, or save the file as UTF-8"
+        f"If that is wrong, {by_flag('give --encoding, or ')}save the file as UTF-8"
     )
     return text
 
@@ -104,7 +104,8 @@ def _code_page(data: bytes) -> str:
     if pages[:2] == ["cp949", "gbk"] and len(set(sample.decode("cp949"))) < 10:
         pages = []
     if not pages:
-        raise InputError("is not UTF-8, and its code page cannot be told. Save it as UTF-8, or give --encoding")
+        advice = f"Save it as UTF-8{by_flag(', or give --encoding')}"
+        raise InputError(f"is not UTF-8, and its code page cannot be told. {advice}")
     return pages[0]
 
 

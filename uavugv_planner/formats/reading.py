@@ -14,6 +14,7 @@ class Manner(NamedTuple):
     encoding: str | None = None  # of a file that is not Unicode
     # To judge a plan of the first release: a site is a name, a place and a time, and only polygons are zones.
     first_rules: bool = False
+    from_a_page: bool = False  # whose user can give no flag
 
 
 _manner = ContextVar("manner", default=Manner())  # noqa: B039 (a tuple cannot change)
@@ -24,16 +25,22 @@ def manner() -> Manner:
 
 
 @contextmanager
-def reading(encoding: str | None = None, *, first_rules: bool = False) -> Iterator[None]:
+def reading(encoding: str | None = None, *, first_rules: bool = False, from_a_page: bool = False) -> Iterator[None]:
     """What an enclosing `reading` has set stays."""
     if encoding is not None and not is_encoding(encoding):
         raise InputError(f"the encoding {quoted(encoding)} is unknown. Give one such as cp1252, latin2 or shift_jis")
     outer = manner()
-    token = _manner.set(Manner(outer.encoding or encoding, outer.first_rules or first_rules))
+    inner = Manner(outer.encoding or encoding, outer.first_rules or first_rules, outer.from_a_page or from_a_page)
+    token = _manner.set(inner)
     try:
         yield
     finally:
         _manner.reset(token)
+
+
+def by_flag(advice: str) -> str:
+    """Advice that names a flag, unless the user can give none."""
+    return "" if manner().from_a_page else advice
 
 
 def is_encoding(name: str) -> bool:

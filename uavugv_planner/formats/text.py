@@ -14,6 +14,7 @@ from uavugv_planner.model.errors import InputError
 # Control characters, overrides of the writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _place: ContextVar[str] = ContextVar("place", default="")
+_silent = ContextVar("silent", default=False)
 _listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
 
 
@@ -30,7 +31,19 @@ def naming(where: object) -> Iterator[None]:
         _place.reset(token)
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For a look at a file that will be read again."""
+    token = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(token)
+
+
 def warn(message: str) -> None:
+    if _silent.get():
+        return
     logging.getLogger("uavugv_planner").warning("%s%s", _place.get(), message)
     for told in _listeners.get():
         told.append(_place.get() + message)

@@ -9,7 +9,7 @@ from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.instance import Instance
 
 NONE_FOUND = "no plan was found, though none is ruled out"
-OUTINGS = "--outings splits the work among several charges of the rover"
+OUTINGS = ". --outings splits the work among several charges of the rover"
 
 
 def check_batteries(mission: Mission, limits: Limits | None = None) -> None:
@@ -31,7 +31,7 @@ def check_batteries(mission: Mission, limits: Limits | None = None) -> None:
 def with_way_out(mission: Mission, error: NoPlanError) -> NoPlanError:
     """For a refusal for lack of energy."""
     can_be_split = len(mission.sites) > 1 or mission.coverages
-    return type(error)(f"{error}. {OUTINGS}") if can_be_split and OUTINGS not in str(error) else error
+    return error.advising("outings", OUTINGS) if can_be_split and not error.way_out else error
 
 
 def site_faults(mission: Mission, limits: Limits | None = None) -> dict[str, str]:

@@ -71,9 +71,10 @@ def refusal_of_work(mission: Mission, limits: Limits | None = None) -> NoPlanErr
     ways_out = [_OBSTACLE, SKIP] if is_obstacle else [SKIP]
     kind = InfeasibleError if any(fault.is_proven for fault in faults.values()) else NoPlanError
     if len(reasons) == 1:
-        return kind(". ".join([reasons[0], *ways_out]))
+        return kind(reasons[0]).advising("skip_impossible", ". ".join(["", *ways_out]))
     what = "sites" if len(reasons) == len(faults) else "parts of the work"
-    return kind("\n".join([_listed(f"{len(reasons):,} {what} cannot be surveyed", reasons), *ways_out]))
+    cause = _listed(f"{len(reasons):,} {what} cannot be surveyed", reasons)
+    return kind(cause).advising("skip_impossible", "\n".join(["", *ways_out]))
 
 
 def _listed(heading: str, reasons: list[str]) -> str:

@@ -42,6 +42,8 @@ def plan(mission: Mission, options: PlanOptions | None = None) -> Plan:
         check_wind(mission)
         if refusal := refusal_of_work(mission, options.limits):
             raise refusal from None
+        if error.way_out == "move_base":
+            raise
         if not (options.prove and options.explains and options.planner == "refined"):
             raise with_way_out(mission, error) from None
         attempts = partial(_attempt, _brief(options)), partial(_attempt, options)

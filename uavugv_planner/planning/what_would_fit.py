@@ -9,7 +9,7 @@ from uavugv_planner.model.margins import Limits, bare_limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import accounts
-from uavugv_planner.planning.feasibility import OUTINGS, with_way_out
+from uavugv_planner.planning.feasibility import with_way_out
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.options import Attempt
@@ -45,7 +45,7 @@ def explained(error: NoPlanError, instance: Instance, attempt: Attempt, full_att
         binding = _uncharged_drone(mission, limits, attempt)
     if binding is None:
         return with_way_out(mission, error)
-    cause, may_exist = str(error).removesuffix(f". {OUTINGS}"), not isinstance(error, InfeasibleError)
+    cause, may_exist = error.cause, not isinstance(error, InfeasibleError)
     sentences = [f"{cause}, and {binding.limit}" if may_exist else cause, binding.remedy]
     if may_exist and binding.is_near_miss:
         sentences.append("Allow more time, as it is so near")

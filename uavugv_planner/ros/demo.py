@@ -1,14 +1,13 @@
 """`./dev demo`: all four nodes, a service call, and the mission carried out on the simulated vehicles."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,9 +25,11 @@ from uavugv_planner.formats.terminal import complain, report, say
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import EnergyStatus, MissionStatus, SimulatorTruth
+from uavugv_planner.ros import demo_upsets
 from uavugv_planner.ros.client import client_node, request_plan
 from uavugv_planner.ros.processes import NodeProcess, free_udp_port
 from uavugv_planner.ros.running import LATCHED
+from uavugv_planner.simulation.faults import with_actual
 
 _START_S = 120.0
 
@@ -63,13 +64,16 @@ class _Demo:
         )
 
     def hand_over(self, path: Path) -> None:
+        """The last of the processes is the executive, whose end then no longer ends the demo."""
         say("\nOpen this URL, press Start and then Confirm. Ctrl-C ends the demo.\n")
+        say(f"{demo_upsets.HELP}\n")
+        upsets = demo_upsets.Upsets(self._node, self._namespace, self._processes.pop())
         command = [sys.executable, "-m", "uavugv_planner.cli.app", "console", "--namespace", self._namespace]
-        with subprocess.Popen([*command, "--terrain-of", str(path)]) as console:
+        with subprocess.Popen([*command, "--terrain-of", str(path)], stdin=subprocess.DEVNULL) as console:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: setattr(self, "_ending", True))
             try:
-                self._wait(lambda: self._ending or console.poll() is not None, None)
+                self._wait(lambda: self._ending or console.poll() is not None, None, upsets.follow)
             finally:
                 console.terminate()
         if console.returncode > 0:
@@ -98,10 +102,13 @@ class _Demo:
                 f"rover {energy.ugv.charge:4.0%}  drone {energy.uav.charge:4.0%}  {len(status.surveyed)} surveyed"
             )
 
-    def _wait(self, condition: Callable[[], bool], patience_s: float | None) -> None:
+    def _wait(
+        self, condition: Callable[[], bool], patience_s: float | None, meanwhile: Callable[[], None] = lambda: None
+    ) -> None:
         begun_s = time.monotonic()
         while not condition():
             rclpy.spin_once(self._node, timeout_sec=0.1)
+            meanwhile()
             for child in self._processes:
                 if child.process.poll() is not None and not self._ending:
                     raise NoPlanError(f"{child.log.stem} ended:\n{child.log.read_text()}")
@@ -109,11 +116,17 @@ class _Demo:
                 raise NoPlanError(f"the nodes did not answer in {patience_s:g} s; see {self._processes[0].log.parent}")
 
 
-def _keep_reports(journal: Path, output: Path) -> None:
-    for path in sorted(journal.parent.glob("report-*")):
-        shutil.copy(path, output)
-        if path.suffix == ".txt":
-            say(f"The run's report is {output / path.name}.")
+def _fresh_journal(output: Path) -> Path:
+    """The vehicles begin anew, so an earlier demo's run must not be taken up. Its journal is kept beside the new."""
+    journal = (output / "journal").absolute()
+    if journal.exists():
+        journal.replace(journal.with_name(f"journal-{datetime.fromtimestamp(journal.stat().st_mtime):%Y%m%d-%H%M%S}"))
+    return journal
+
+
+def _name_reports(output: Path, earlier: set[Path]) -> None:
+    for path in sorted(set(output.glob("report-*.html")) - earlier):
+        say(f"The run's report is {path}.")
 
 
 def demo(
@@ -126,6 +139,9 @@ def demo(
         typer.Option(min=1, max=1000, help="Of time, at most: 30, or 5 with --console."),
     ] = None,
     console: Annotated[bool, typer.Option("--console", help="Run the mission yourself, from the console.")] = False,
+    actual: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A true figure, as for `uavugv simulate`.")
+    ] = None,
 ) -> None:
     """Plan a mission through planner_node, and carry it out on simulator_node."""
     path = mission_file or Path(get_package_share_directory("uavugv_planner"), "config", "drexel_park.yaml")
@@ -133,14 +149,16 @@ def demo(
     check_output_folder(output, [path, *(named_files(path) if path.is_file() else [])])
     if mission.datum is None:
         raise InputError(f"{path}: the demo needs a GPS base or datum; `uavugv simulate` does not")
+    with_actual(mission, actual or ())
+    figures = {"actual": ",".join(actual)} if actual else {}
     (logs := output / "logs").mkdir(parents=True, exist_ok=True)
     namespace, port = f"demo_{os.getpid()}", free_udp_port()
+    journal = _fresh_journal(output)
     with ExitStack() as stack:
-        journal = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
         nodes: dict[str, dict[str, Any]] = {
             "planner_node": {},
             "monitor_node": {},
-            "simulator_node": {"speedup": speedup or (5.0 if console else 30.0), "mavlink_port": port},
+            "simulator_node": {"speedup": speedup or (5.0 if console else 30.0), "mavlink_port": port} | figures,
             "executive_node": {
                 "allow_motion": True,
                 "wait_for_vehicles_s": _START_S,
@@ -150,7 +168,7 @@ def demo(
         }
         say(f"Starting {', '.join(nodes)}. Their logs go to {logs}.")
         processes = []
-        stack.callback(_keep_reports, journal, output)  # runs after the nodes have ended
+        stack.callback(_name_reports, output, set(output.glob("report-*.html")))  # runs after the nodes have ended
         for name, own in nodes.items():
             shared: dict[str, Any] = {"mission_file": path, "use_sim_time": True}
             processes.append(NodeProcess(name, namespace, logs / f"{name}.log", **shared | own))

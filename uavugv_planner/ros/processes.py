@@ -17,13 +17,24 @@ class NodeProcess:
     def __init__(
         self, executable: str, namespace: str, log: Path, env: Mapping[str, str] | None = None, **parameters: Any
     ) -> None:
-        self.log = log
+        self.log, self._env = log, env
         command = [str(Path(get_package_prefix("uavugv_planner"), "lib", "uavugv_planner", executable))]
         command += ["--ros-args", "-r", f"__ns:=/{namespace}"]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={json.dumps(value, default=str, ensure_ascii=False)}"]
-        with log.open("wb") as output:
-            self.process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=env)
+        self._command = command
+        log.write_bytes(b"")
+        self.process = self._start()
+
+    def restart(self) -> None:
+        """As after a crash: it gets no time to wind up."""
+        self.process.kill()
+        self.process.wait()
+        self.process = self._start()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self.log.open("ab") as output:
+            return subprocess.Popen(self._command, stdout=output, stderr=subprocess.STDOUT, env=self._env)
 
     def stop(self) -> int:
         """Ctrl-C, and the exit status."""

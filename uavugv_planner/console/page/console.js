@@ -9,6 +9,16 @@ function showBand(id, words) {
   for (const [tag, key] of Object.entries({ b: "headline", span: "why", i: "remedy" })) setText(byId(id).querySelector(tag), words?.[key] ?? "");
 }
 
+function showLegend(entries) {
+  for (const item of document.querySelectorAll(".legend .of-mission")) item.remove();
+  for (const [look, kind, label] of entries) {
+    const [item, sample] = [element("li", "of-mission"), element("i", look)];
+    sample.style.color = `var(--${kind})`;
+    item.append(sample, label);
+    byId("flown-key").before(item);
+  }
+}
+
 class View {
   link = new Link(() => this.refresh());
   ground = new LiveMap();
@@ -20,7 +30,6 @@ class View {
   target = {}; // tells the server which scene a command was given on
   statusOf = () => "remaining";
   #leftRun = null; // the ended run that the operator has turned away from
-  #dismissedS = null; // names a notice
   #seen = new Map();
 
   constructor() {
@@ -28,10 +37,7 @@ class View {
     byId("base-map").addEventListener("change", (event) => this.ground.showBase(event.target.value));
     byId("fit").addEventListener("click", () => this.ground.fit());
     byId("ahead").addEventListener("click", () => this.lookAhead());
-    byId("dismiss").addEventListener("click", () => {
-      [this.commands.trouble, this.#dismissedS] = [null, this.link.live.notice?.atS];
-      this.refresh();
-    });
+    byId("report").href = `report?token=${encodeURIComponent(token)}`;
     this.ground.map.on("click", ({ latlng, containerPoint }) => {
       if (byId("adding").hidden) this.work.choose(this.ground.siteNear(containerPoint)?.name);
       else this.commands.place(latlng);
@@ -45,9 +51,12 @@ class View {
     return this.link.ageS <= OLD_S;
   }
 
+  // Returns how to turn back.
   lookAhead() {
+    const before = this.#leftRun;
     this.#leftRun = this.link.live.state?.run;
     this.refresh();
+    return () => (this.#leftRun = before);
   }
 
   refresh() {
@@ -59,7 +68,7 @@ class View {
     this.#showRun(live);
     if (live.state) this.#showState(live.state);
     for (const kind of ["uav", "ugv"]) this.#showVehicle(kind, live, ageS);
-    showBand("notice", this.commands.trouble ?? (live.notice?.atS === this.#dismissedS ? null : live.notice));
+    showBand("notice", this.commands.trouble ?? live.notice);
     this.commands.refresh(ageS <= OLD_S ? live.state : null, live);
   }
 
@@ -95,13 +104,13 @@ class View {
     this.target = this.ofRun ? { run: state.run } : { revision: revisions.next };
     if (this.#changed("mode", this.ofRun)) this.commands.placing(false);
     if (this.#changed("scene", scene)) {
-      const fit = scene?.name !== this.scene?.name;
+      const fit = scene?.name !== this.scene?.name || scene?.arrival > this.scene?.arrival;
       this.scene = scene;
       this.ground.draw(scene?.drawing, { fit });
       this.work.list(scene?.drawing);
       setText(byId("name"), scene?.name ?? "No mission");
       byId("notes").replaceChildren(...(scene?.notes ?? []).map((note) => element("li", "", note)));
-      for (const item of document.querySelectorAll("[data-zone]")) item.hidden = !scene?.drawing.zones.some(({ kind }) => kind === item.dataset.zone);
+      showLegend(scene?.drawing.legend ?? []);
     }
     const planning = live.warmingUp ? "waiting for the planner to warm up…" : "planning…";
     const plan = live.planning ? planning : scene?.totalS ? `takes ${clock(scene.totalS)}` : "not planned yet";
@@ -113,15 +122,16 @@ class View {
   #showRun(live) {
     const [progress, log, trails] = ["progress", "log", "trails"].map((name) => this.#ofThisRun(this.link.parts[name]));
     if (this.#changed("progress", progress, this.scene)) {
-      const statuses = new Map(["remaining", "leftOut", "surveyed"].flatMap((status) => (progress?.[status] ?? []).map((name) => [name, status])));
-      this.statusOf = (name) => (progress ? (statuses.get(name) ?? "dropped") : "remaining");
+      const statuses = new Map(["remaining", "leftOut", "dropped", "surveyed"].flatMap((status) => (progress?.[status] ?? []).map((name) => [name, status])));
+      this.statusOf = (name) => statuses.get(name) ?? "remaining";
       this.ground.mark(this.statusOf);
       this.work.mark(this.statusOf, new Map(progress?.covered));
-      setText(byId("done"), progress ? `${progress.surveyed.length} of ${statuses.size}` : "–");
+      setText(byId("done"), progress ? `${progress.surveyed.length.toLocaleString("en")} of ${statuses.size.toLocaleString("en")}` : "–");
     }
     if (this.#changed("log", log)) {
       this.#showEvents(log);
       this.ground.flown.setLatLngs(log?.flown ?? []);
+      byId("flown-key").hidden = !log?.flown.length;
     }
     if (this.#changed("trails", trails)) this.ground.showSettled(trails?.tracks);
     if (this.#changed("recent", live, this.ofRun)) this.ground.showRecent(this.#ofThisRun(live.recent)?.tracks);

@@ -3,6 +3,7 @@
 const POLL_MS = 200;
 const GIVE_UP_MS = 3000;
 const PART_MS = 60000;
+const PLANNING = ["plan", "prepare", "skip_impossible"];
 const token = new URLSearchParams(location.search).get("token");
 const nowS = () => performance.now() / 1000;
 
@@ -46,7 +47,7 @@ class Link {
     this.#givenS = Math.max(nowS() + this.#aheadS, this.#givenS + 0.001);
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
     const body = JSON.stringify({ id, given_s: this.#givenS, verb, ...details });
-    return this.#ask("order", verb === "plan" ? 3600000 : 9000, { method: "POST", body });
+    return this.#ask("order", PLANNING.includes(verb) ? 3600000 : 9000, { method: "POST", body });
   }
 
   upload(files) {

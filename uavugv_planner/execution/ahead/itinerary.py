@@ -1,5 +1,6 @@
 """The plan of the rest of the mission: when it is made anew, and which tasks have been given up."""
 
+import math
 import threading
 from concurrent.futures import Executor, Future
 from contextlib import suppress
@@ -17,6 +18,8 @@ from uavugv_planner.execution.records.logbook import share_in_words
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.formats.results.plan_json import dump_plan, parse_plan
+from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.text import counted
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Polyline, length_m
 from uavugv_planner.model.mission import Mission
@@ -29,6 +32,7 @@ _MOVES_AMONG_SITES, _MOVES_AMONG_PASSES = 1_000, 200  # in a simulation, which m
 _BEARABLE = 2.0  # times a little; a plan that is later than this may be worth changing
 _REVIEW_S = 20.0
 _HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
+_NOT_MOVED_M = 3.0  # the check of the deck creeps less far
 _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 
@@ -39,9 +43,11 @@ class _Answer(NamedTuple):
 
 
 class Itinerary:
-    def __init__(self, run: Run, pool: Executor | None, shown: Plan | None) -> None:
+    def __init__(self, run: Run, pool: Executor | None, shown: Plan | None, *, asks: bool = False) -> None:
+        """If it `asks`, other paths than those `shown` need the operator's word for as long as nothing has moved."""
         self.forecast: Forecast | None = None
         self.forecast_s, self.sorties_before = 0.0, 0
+        self.forecast_at_s = 0.0  # by the run's clock, as `forecast_s` is by the executive's
         self.replans = 0
         self.abandoned: set[str] = set()
         self.outdated = True
@@ -61,6 +67,8 @@ class Itinerary:
         self._given_up: dict[str, str] = {}  # why each task was abandoned
         self._no_room = ""  # why the forecast leaves tasks out
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
+        self._asks, self._confirmed = asks, _paths_of(shown) if shown else None
+        self._start = run.rover.driver.position
         self._search_wanted = False  # even if the plan holds
 
     @property
@@ -103,6 +111,7 @@ class Itinerary:
             if error := job.exception():
                 raise NeedsOperatorError(problems.PLANNING_FAILED(f"planning failed: {error}"))
             self._adopt(*job.result())
+            self._ask_if_unconfirmed()
         return not self.outdated and self._job is None
 
     def holds(self) -> bool:
@@ -227,9 +236,25 @@ class Itinerary:
             text = f"to survey everything, the rover may come home with {new.mission.ugv.reserve:.0%}"
             run.tell("warning", "rover_reserve_used", text)
         self.forecast, self.forecast_s, self._reviewed_s = new, self._asked_s, run.now.t_s
+        self.forecast_at_s = run.record.elapsed_s(run.now.t_s) - (run.now.t_s - self._asked_s)
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans, self.sorties_before = self.replans + 1, run.record.sorties
         self.timetable.follow(new, self._asked_s, sorties_wanted)
+
+    def _ask_if_unconfirmed(self) -> None:
+        run, new = self._run, self.forecast
+        assert new
+        self._asks &= not run.record.sorties and math.dist(run.rover.driver.position, self._start) <= _NOT_MOVED_M
+        if not self._asks or _paths_of(new.plan) == self._confirmed:
+            return
+        text = "no work fits, so the rover would only drive home"
+        if new.plan:
+            sorties = counted(len(new.plan.sorties), "sortie")
+            text = f"the new plan has {sorties} and takes {clock(new.plan.total_time_s)}"
+        if self._confirmed is not None:
+            text = f"the plan that was confirmed does not hold: {new.change or self._no_room}; {text}"
+        self._confirmed = _paths_of(new.plan)
+        raise NeedsOperatorError(problems.PLAN_UNCONFIRMED(text))
 
     def _tell_no_room(self, new: Forecast) -> None:
         run = self._run
@@ -240,6 +265,11 @@ class Itinerary:
         names = ", ".join(_left_of(name, planned_m.get(name, 0.0), new, run) for name in new.left_out)
         run.tell("warning", "left_out", f"{verdict} {names}: {charges}{charger}")
         self._no_room = f"{verdict} it: {charges}{charger}"
+
+
+def _paths_of(plan: Plan | None) -> list[Polyline]:
+    """The drone's, which begin and end at the pads, and so stand for the rover's too."""
+    return [sortie.uav_path for sortie in plan.sorties] if plan else []
 
 
 def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:

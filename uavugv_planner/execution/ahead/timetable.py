@@ -33,7 +33,7 @@ class Timetable:
 
     def __init__(self, run: Run, shown: Plan | None) -> None:
         self.end_s = math.inf  # as last told
-        self._run, self._begun_s = run, run.now.t_s
+        self._run = run
         self._takeoffs: dict[Polyline, Takeoff] = {}  # as last told, by each sortie's flight path
         self._figures = run.mission  # those that the told times rest on
         self._causes: dict[str, str] = {}  # what has happened since the times were last compared
@@ -42,8 +42,13 @@ class Timetable:
         self._launched_s: float | None = None  # the forecast's first sortie
         self._keeps_margins = not (shown and broken_limits(run.mission, shown, limits_with_margins(run.mission)))
         if shown:
-            self._takeoffs = _takeoffs_of(run.mission, shown, self._begun_s)
-            self._promise(shown, self._begun_s)
+            self._takeoffs = _takeoffs_of(run.mission, shown, run.now.t_s)
+            self._promise(shown, run.now.t_s)
+
+    @property
+    def _begun_s(self) -> float:
+        now_s = self._run.now.t_s
+        return now_s - self._run.record.elapsed_s(now_s)
 
     @property
     def little_s(self) -> float:

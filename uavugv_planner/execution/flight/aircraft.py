@@ -29,7 +29,18 @@ class Aircraft:
         self._arming_s = -math.inf  # when it was last told to arm
         self._floors: Floors | None = None
         self._floors_s = -math.inf
-        energy.trusts_full = not gauge_fills_early(link.parameters())
+        self._judge_gauge()
+
+    def _judge_gauge(self) -> None:
+        """Until the parameters have been read, a full gauge is not trusted. So the pack is read again when they are."""
+        trusted, self._energy.trusts_full = self._energy.trusts_full, not gauge_fills_early(self.link.parameters())
+        if self._energy.trusts_full and not trusted and self._energy.known:
+            self._energy.read_anew()
+
+    def stand_by(self) -> None:
+        """Between runs, on every tick."""
+        if not self._energy.trusts_full:
+            self._judge_gauge()
 
     def watch_power(self, now: Snapshot) -> None:
         """A drone that was unheard on the ground may have been switched off, and given another pack."""

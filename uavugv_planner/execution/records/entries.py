@@ -18,7 +18,10 @@ _LISTED_STRETCH = ("name", "start", "first", "last")
 class PlannedSortie(NamedTuple):
     takeoff_s: float
     landing_s: float
-    uav_landing: float  # the share of the drone's battery
+    uav_landing: float  # this and the rest are shares of a battery
+    uav_takeoff: float | None = None  # the first two releases did not write these
+    ugv_takeoff: float | None = None
+    ugv_landing: float | None = None
 
 
 def step_fields(step: Step) -> dict[str, Any]:
@@ -47,6 +50,19 @@ def site_of(saved: Any) -> Site:
 
 def planned_sortie_of(saved: Any) -> PlannedSortie:
     return PlannedSortie(**_named(saved, PlannedSortie._fields))
+
+
+def planned_curves(entry: dict[str, Any], from_s: float) -> dict[str, list[tuple[float, float]]]:
+    """Of a `planned` entry: each battery's share at the start, at every take-off and landing, and at the end."""
+    if "starts" not in entry:
+        return {}
+    ugv, uav = ([(from_s, share)] for share in entry["starts"])
+    for each in entry["sorties"]:
+        for moment in ("takeoff", "landing"):
+            ugv.append((from_s + each[f"{moment}_s"], each[f"ugv_{moment}"]))
+            uav.append((from_s + each[f"{moment}_s"], each[f"uav_{moment}"]))
+    end_s = from_s + entry["total_time_s"]
+    return {"ugv": [*ugv, (end_s, entry["ugv_end"])], "uav": [*uav, (end_s, uav[-1][1])]}
 
 
 def _named(saved: Any, listed_keys: tuple[str, ...]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A run as its journal tells it, on one clock that begins at the start and goes on through restarts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -23,7 +23,9 @@ class Flown:
 
 class History:
     def __init__(self, entries: Sequence[Entry]) -> None:
-        self.moments = list(_moments(entries))
+        self.moments = [
+            Moment(each["at_s"], each.get("utc_s"), each.get("shares", (None, None)), each) for each in entries
+        ]
         self.sorties: list[Flown] = []
         self.worked: dict[str, tuple[Moment, int]] = {}  # the last work on each task, and its sortie
         for moment in self.moments:
@@ -38,13 +40,3 @@ class History:
 
     def all(self, event: str) -> list[Moment]:
         return [moment for moment in self.moments if moment.entry["event"] == event]
-
-
-def _moments(entries: Sequence[Entry]) -> Iterator[Moment]:
-    """`t_s` may begin anew with a restart, so the wall clock bridges that."""
-    at_s, last = 0.0, entries[0]
-    for entry in entries:
-        key = "utc_s" if entry["event"] == "restarted" else "t_s"
-        at_s += max(entry[key] - last[key], 0.0) if key in entry and key in last else 0.0
-        yield Moment(at_s, entry.get("utc_s"), entry.get("shares", (None, None)), entry)
-        last = entry

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from uavugv_planner.execution.records.entries import site_of, step_of
 from uavugv_planner.execution.records.lanes import Lanes, as_line
+from uavugv_planner.execution.records.track import Sample, Track
 from uavugv_planner.execution.status import Covered
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
@@ -42,10 +43,30 @@ class Logbook:
     homeward: bool = False
     ended: bool = False
     lanes: dict[str, Lanes] = field(default_factory=dict)  # of each line, and of each area once it has been planned
-    history: list[Entry] = field(default_factory=list)  # for the report
+    history: list[Entry] = field(default_factory=list)  # each entry gains `at_s`, the time of the run
+    told: list[Entry] = field(default_factory=list)  # those of the history that the operator was told
+    track: Track = field(default_factory=Track)
+    first_plan_text: str | None = None
+    _last: Entry = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.lanes = {line.name: Lanes(line.parts) for line in self.mission.lines} | self.lanes
+
+    @property
+    def begun_utc_s(self) -> float | None:
+        """It names the run, through any restart. A journal of the first release has none."""
+        return self.history[0].get("utc_s") if self.history else None
+
+    @property
+    def last_ending(self) -> Entry | None:
+        """The entry that ended the run, unless it has gone on since."""
+        return next(each for each in reversed(self.history) if each["event"] == "ended") if self.ended else None
+
+    def elapsed_s(self, t_s: float) -> float:
+        """The run's one clock, at this time of the executive's. It goes on through restarts, and stops at the end."""
+        if ending := self.last_ending:
+            return float(ending["at_s"])
+        return float(self._last.get("at_s", 0.0) + max(t_s - self._last.get("t_s", t_s), 0.0))
 
     @property
     def flown_m(self) -> float:
@@ -84,7 +105,17 @@ class Logbook:
         return [site for site in self.mission.sites if site.name not in self.surveyed and site.name not in self.dropped]
 
     def apply(self, entry: Entry) -> None:
+        entry = entry | {"at_s": self._time_of_run_s(entry)}
         match entry["event"]:
+            case "track":
+                for sample in (Sample(*row) for row in entry["samples"]):
+                    self.track.add(entry["at_s"] + sample.t_s - entry["t_s"], sample)
+            case "told":
+                self.told.append(entry)
+            case "restored":
+                self.dropped -= set(entry["sites"])
+            case "onward":
+                self.homeward = False
             case "added":
                 sites = [site_of(saved) for saved in entry["sites"]]
                 self.mission = with_sites(self.mission, sites)
@@ -98,6 +129,7 @@ class Logbook:
                 self.flight_began = ChargeCount(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
             case "plan":
                 self.plan_text = entry["plan_json"]
+                self.first_plan_text = self.first_plan_text or self.plan_text
             case "taken_over":
                 self.taken_over = True
             case "learned":
@@ -120,11 +152,19 @@ class Logbook:
                 self.homeward, self.ended = True, False
             case "ended":
                 self.ended = True
-            case "started" | "restarted" | "planned" | "told":
+            case "started" | "restarted" | "planned":
                 pass
             case unknown:
                 raise ValueError(f"unknown event {unknown!r}")
-        self.history.append({key: value for key, value in entry.items() if key not in _BULKY})
+        self._last = {key: entry[key] for key in ("at_s", "t_s", "utc_s") if key in entry}
+        if entry["event"] != "track":
+            self.history.append({key: value for key, value in entry.items() if key not in _BULKY})
+
+    def _time_of_run_s(self, entry: Entry) -> float:
+        """`t_s` may begin anew with a restart, so the wall clock bridges that."""
+        key, last = "utc_s" if entry["event"] == "restarted" else "t_s", self._last
+        passed_s = entry[key] - last[key] if key in entry and key in last else 0.0
+        return float(last.get("at_s", 0.0) + max(passed_s, 0.0))
 
 
 def share_in_words(name: str, done: float) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from uavugv_planner.formats.mission.build import build
 from uavugv_planner.formats.mission.file_heights import with_file_heights
 from uavugv_planner.formats.mission.layers import amended, calibrated
+from uavugv_planner.formats.mission.losses import warn_of_losses, warn_of_lost_standoffs
 from uavugv_planner.formats.mission.schema import NO_TERRAIN, MissionEntry
 from uavugv_planner.formats.mission.work import beside, gathered_work, gathered_zones, keys_reading, work_of
 from uavugv_planner.formats.reading import reading
@@ -21,7 +22,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
 
-_NO_WORK = dict.fromkeys(("sites", "areas", "lines", "other_sites"))
+_NO_WORK = dict.fromkeys(("sites", "areas", "lines"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,16 @@ def assembled(entry: MissionEntry, path: Path | None = None, amendments: Amendme
         with naming(path):
             work = _work(entry, folder, found, sites_path, given)
             mission = _on_its_ground(build(entry, work, zones, base), entry, folder, given.own)
+            _warn_of_losses(entry, mission, given)
             return with_file_heights(mission, work, is_bare=False)
+
+
+def _warn_of_losses(entry: MissionEntry, mission: Mission, given: Amendments) -> None:
+    if given.own:
+        warn_of_losses(given.own, mission, loses_terrain=bool(given.own.terrain) and not mission.terrain)
+    elif given.sites_file and isinstance(entry.sites, list):
+        marked = (site for site in entry.sites if site.standoff_m and not site.standoff_shrunk)
+        warn_of_lost_standoffs((site.name for site in marked if site.name), mission)
 
 
 def named_site_file(path: Path, near: GpsPoint | None, elsewhere: Collection[str], zones: list[ZoneRecord]) -> SiteFile:

@@ -7,6 +7,7 @@ from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry, UgvEnt
 from uavugv_planner.formats.mission.schema_places import SiteEntry
 from uavugv_planner.formats.mission.work import camera_of, listed_sites
 from uavugv_planner.formats.mission.zone_placing import placed_zones, point_of
+from uavugv_planner.formats.reading import by_flag
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
 from uavugv_planner.formats.text import naming, warn
 from uavugv_planner.model.approach import with_approach_for_work
@@ -52,7 +53,8 @@ class _Frame:
 def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
     base = new_base or (entry.base.position if entry.base else None)
     if base is None:
-        raise InputError("base is missing: say where the mission ends, in the mission or with --base LAT,LON")
+        where = f"in the mission{by_flag(' or with --base LAT,LON')}"
+        raise InputError(f"base is missing: say where the mission ends, {where}")
     others = listed_sites(entry.other_sites)
     corners = [corner for zone in zones if not zone.file for ring in zone.rings for corner in ring]
     frame = _Frame(_datum(entry, base, [*work.positions, *(site.position for site in others), *corners]))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uavugv_planner.formats.reading import by_flag
 from uavugv_planner.formats.sites.records import SiteFile
 from uavugv_planner.formats.text import listed, quoted, warn
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
@@ -64,8 +65,8 @@ def home_as_base(file: SiteFile) -> GpsPoint | None:
         "and may be left over from another place"
     )
     if away_m > MAX_DISTANCE_FROM_DATUM_M:
-        raise InputError(f"{fault}. Give the base with --base LAT,LON")
-    warn(f"{fault}. It is the base, unless you give one with --base LAT,LON")
+        raise InputError(fault + by_flag(". Give the base with --base LAT,LON"))
+    warn(f"{fault}. It is the base{by_flag(', unless you give one with --base LAT,LON')}")
     return file.home
 
 

@@ -8,7 +8,7 @@ from uavugv_planner.formats.sites.features import zones_of
 from uavugv_planner.formats.sites.opening import Content, open_content
 from uavugv_planner.formats.sites.own_output import is_own_output, of_kind
 from uavugv_planner.formats.sites.records import SiteFile, ZoneRecord
-from uavugv_planner.formats.text import naming, quoted, read_bytes, warn
+from uavugv_planner.formats.text import keyword, naming, quoted, read_bytes, silenced, warn
 from uavugv_planner.model.errors import InputError
 
 
@@ -43,6 +43,16 @@ def read_zone_file(
             zone = zone._replace(rule=rule or zone.rule, vehicle=vehicle or zone.vehicle, file=str(path))
             zones.append(zone._replace(name=own_name, width_m=width_m or zone.width_m))
         return zones
+
+
+def has_only_zones(path: Path) -> bool:
+    """Whether every feature of a map file has a zone's rule, or a ground station's file has only a geofence."""
+    with naming(path), silenced():
+        content = open_content(read_bytes(path), path)
+    if isinstance(content, SiteFile):
+        return bool(content.fence) and not (content.sites or content.areas or content.lines)
+    rules = [{key.strip().lower(): value for key, value in each.properties.items()}.get("rule") for each in content]
+    return bool(rules) and all(keyword(rule or "") in ("keep_out", "stay_in") for rule in rules)
 
 
 def _zones_in(content: Content, work: Collection[str]) -> list[ZoneRecord]:

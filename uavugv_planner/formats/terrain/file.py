@@ -1,5 +1,6 @@
 """Reads the part of a GeoTIFF that a mission needs."""
 
+import hashlib
 import math
 import stat
 from collections.abc import Sequence
@@ -148,3 +149,12 @@ def _check_cover(terrain: Terrain, mission: Mission) -> None:
     ground_m = terrain.elevations_m(*np.array([at for _, at in named]).T)
     if missed := list(dict.fromkeys(named[index][0] for index in np.flatnonzero(np.isnan(ground_m)))):
         raise InputError(f"has no elevation at {listed(missed)}: the raster ends short of there, or has a gap")
+
+
+def raster_sha256(path: Path) -> str:
+    """By which two computers can tell that they have the same ground."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()

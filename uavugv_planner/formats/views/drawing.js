@@ -12,6 +12,7 @@ const BASE_MAPS = {
   },
   Streets: {
     url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    needsReferer: true, // which a page that is opened from a file cannot send
     attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
   },
 };

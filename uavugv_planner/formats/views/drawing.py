@@ -75,11 +75,13 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
     discs, routes, passes = scene.standoff_discs(mission), scene.routes(plan, first), scene.passes(plan, first)
     pads = _paths_on_map(mission, [(sortie.takeoff, sortie.landing) for sortie in plan.sorties])
     west, south, east, north = extent = scene.extent(mission, plan)
+    relief = relief_data(mission, extent, datum, at)
     return {
         "onEarth": datum is not None,
         "bounds": along((Point(west, south), Point(east, north))),
         "colours": {kind: style.colour for kind, style in (scene.STYLES | scene.GROUND_STYLES).items()},
-        "relief": relief_data(mission, extent, datum, at),
+        "relief": relief,
+        "legend": _legend(mission, plan, relief),
         "standoffs": [
             {"at": center, "radiusM": disc.radius_m}
             for disc, center in zip(discs, along([disc.center for disc in discs]), strict=True)
@@ -124,3 +126,19 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
             for number, (s, (takeoff, landing)) in enumerate(zip(plan.sorties, pads, strict=True), first)
         ],
     }
+
+
+def _legend(mission: Mission, plan: Plan, relief: dict[str, Any] | None) -> list[tuple[str, str, str]]:
+    """Of this mission's work and ground: the classes of each sample, its colour's name, and its label."""
+    looks = {
+        "pass": "line pass" if any(sortie.passes for sortie in plan.sorties) else "",
+        "area": "area" if mission.areas else "",
+        "line": "line followed" if mission.lines else "",
+    }
+    looks |= dict.fromkeys(map(scene.zone_kind, mission.zones), "area")
+    entries = [(looks[kind], kind, style.label) for kind, style in scene.STYLES.items() if looks.get(kind)]
+    for kind, label in (relief["legend"] if relief else {}).items():
+        entries.append((f"{'line' if kind == 'contour' else 'area'} {kind}", kind, label))
+    if mission.standoffs:
+        entries.append(("area standoff", "standoff", scene.GROUND_STYLES["standoff"].label))
+    return entries

@@ -62,8 +62,8 @@ if (data.work) {
 // Being online may only mean the rover's Wi-Fi. A worker asks for one tile, as its failures stay out of the page's console.
 function addBaseMaps() {
   const ask = "onmessage = ({ data }) => fetch(data).then((reply) => postMessage(reply.ok), () => postMessage(false))";
-  const answers = Object.values(BASE_MAPS).map(({ url }) => new Promise((resolve) => {
-    if (!navigator.onLine) return resolve(false);
+  const answers = Object.values(BASE_MAPS).map(({ url, needsReferer }) => new Promise((resolve) => {
+    if (!navigator.onLine || (needsReferer && location.protocol === "file:")) return resolve(false);
     const worker = new Worker(URL.createObjectURL(new Blob([ask], { type: "text/javascript" })));
     worker.onmessage = (event) => resolve(event.data);
     worker.postMessage(L.Util.template(url, { x: 0, y: 0, z: 0 }));

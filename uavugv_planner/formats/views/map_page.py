@@ -38,10 +38,7 @@ def render_map(
 ) -> str:
     course = course or Course.of(mission, plan)
     trace = [*trace[: -1 : math.ceil(len(trace) / _MAX_TRACE_ROWS)], trace[-1]] if trace else []
-    kinds = {"ferry", "drive", "flight", *map(scene.zone_kind, mission.zones)}
-    kinds |= {
-        kind for kind, tasks in (("area", mission.areas), ("line", mission.lines), ("pass", mission.coverages)) if tasks
-    }
+    kinds = {"ferry", "drive", "flight"}
     kinds |= {"actual_ugv", "actual_uav"} if trace else set()
     if work:
         kinds |= {kind for kind, paths in (("done", work.flown), ("undone", work.unflown)) if paths}
@@ -62,7 +59,7 @@ def render_map(
             margins=margins_in_words(mission, plan, result),
             left=summary.left_in_words(work.rest) if work else None,
             rows=summary.sortie_rows(mission, plan),
-            legend=[kind for kind in scene.STYLES if kind in kinds],
+            routes=[kind for kind in scene.STYLES if kind in kinds],
             chart=_chart(mission, plan, course.frames, trace),
             data=_data(mission, plan, course, trace) | {"work": work and _work(mission, work)},
         )

@@ -63,7 +63,7 @@ function showSide({ sortie, phase, alongM, heightM, advancing }) {
   if (!aloft) return;
   // A leg is straight in space, so its height above the ground does not change evenly.
   const groundM = elevationAt(side.ground, alongM);
-  const elevationM = phase === "flight" && advancing ? elevationAt(side.flight, alongM) : groundM + heightM;
+  const elevationM = ["flight", "survey"].includes(phase) && advancing ? elevationAt(side.flight, alongM) : groundM + heightM;
   side.drone.setAttribute("cx", side.x(alongM));
   side.drone.setAttribute("cy", side.y(elevationM));
   byId("side-now").textContent = `now ${Math.round(elevationM - groundM)} m`;

@@ -81,9 +81,9 @@ def check_flying(instance: Instance) -> None:
         raise InfeasibleError("the drone's battery or max_flight_s allows little more than a take-off and a landing")
     if not charger.power_w and least.uav_wh > uav_spare_wh:
         fault = shortfall("with charger.power_w at 0, any plan", "drone", least.uav_wh, uav_spare_wh)
-        raise InfeasibleError(f"{fault}. {OUTINGS}")
+        raise InfeasibleError(fault).advising("outings", OUTINGS)
     least_w = min(ugv.idle_w, ugv.drive_w, ugv.ferry_w)
     charging_wh = max(least.uav_wh - uav_spare_wh, 0.0) / charger.efficiency
     driving_wh = (min(ugv.drive_w, ugv.ferry_w) - least_w) * _least_drive_m(instance) / ugv.speed_mps / SECONDS_PER_HOUR
     if (ugv_wh := charging_wh + driving_wh + least_w * least_time_s(instance) / SECONDS_PER_HOUR) > ugv_spare_wh:
-        raise InfeasibleError(f"{shortfall('any plan', 'rover', ugv_wh, ugv_spare_wh)}. {OUTINGS}")
+        raise InfeasibleError(shortfall("any plan", "rover", ugv_wh, ugv_spare_wh)).advising("outings", OUTINGS)

@@ -33,7 +33,8 @@ class LaneChoices:
         self._unseen = [self._over(area) for area in mission.areas]
         self._seen = [[next(each)] for each in self._unseen]
         if (count := len(self.ranked(0))) > MOST_PIECES:
-            raise TooLargeError(f"the areas and lines need {count:,} passes; the limit is {MOST_PIECES:,}. {OUTINGS}")
+            fault = f"the areas and lines need {count:,} passes; the limit is {MOST_PIECES:,}"
+            raise TooLargeError(fault).advising("outings", OUTINGS)
 
     def ranked(self, rank: int) -> list[Lane]:
         """With each area's best heading at rank 0, its next at 1, and so on for as long as it has more."""

@@ -51,11 +51,13 @@ class FreeSpace:
         self.air = space_of(mission, "uav", positions, fine)
         for what, point in (("the base", mission.base), ("the start", mission.origin)):
             if not ground.holds(point):
-                raise self._refusal(f"{what} is {self._where('ugv', point)}, where the rover may not be")
+                refusal = self._refusal(f"{what} is {self._where('ugv', point)}, where the rover may not be")
+                raise refusal.advising("move_base") if point == mission.base else refusal
         self.ground = ground.part_with(mission.base)
         if not self.ground.holds(mission.origin):
             barrier = self._barrier("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
-            raise self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
+            refusal = self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
+            raise refusal.advising("move_base")
         self.is_open = self.ground.is_open and self.air.is_open
         self.landable = pad_area(mission, self.ground, self.air.area, fine)
         if self.landable.is_empty and mission.terrain:

@@ -175,7 +175,7 @@ class _Splitter:
         what = task.label if is_whole else f"{size_of(shape_of(task))} of {task.label}"
         reason = f"no plan was found in which one charge of the rover gets to {what} and home"
         if self._on_left_out is None:
-            raise NoPlanError(f"{reason}. {SKIP}")
+            raise NoPlanError(reason).advising("skip_impossible", f". {SKIP}")
         self._on_left_out(left_out_note(reason))
 
     def _room_wh(self, mission: Mission, seed: Task) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from uavugv_planner import msg
-from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Vehicle
+from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Track, Vehicle
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.ros.messages import plan_from
@@ -26,7 +26,7 @@ def state_from(message: msg.RunState) -> State:
         ending=message.ending,
         allow_motion=message.allow_motion,
         simulated=message.simulated_time,
-        run=message.begun_s,
+        run=message.run,
         elapsed_s=message.elapsed_s,
         time_left_s=_known(status.time_left_s),
         sortie=status.sortie,
@@ -37,6 +37,11 @@ def state_from(message: msg.RunState) -> State:
         wind=wind if math.isfinite(sum(wind)) else None,
         ugv=_vehicle(message.ugv),
         uav=_vehicle(message.uav),
+        dropped=status.dropped,
+        homeward=status.homeward,
+        codes=[problem.code for problem in status.problems],
+        has_report=message.has_report,
+        checks_deck=message.checks_deck,
     )
 
 
@@ -46,7 +51,23 @@ def remedies_of(problems: Iterable[msg.Problem]) -> str:
 
 def missions_from(message: msg.RunPlan) -> Missions:
     running = planned_from(message)._replace(from_s=message.planned_at_s, sorties_before=message.sorties_before)
-    return Missions(message.own_yaml, message.own_warnings, message.begun_s, running if running.text else None)
+    return Missions(
+        own_text=message.own_yaml,
+        own_warnings=message.own_warnings,
+        run=message.run,
+        running=running if running.text else None,
+        rest_text=message.rest_yaml,
+        raster_sha256=message.raster_sha256,
+    )
+
+
+def track_from(message: msg.RunTrack) -> Track:
+    def pairs(field: str) -> list[tuple[float, float]]:
+        figures = getattr(message, field)
+        return list(zip(figures[::2], figures[1::2], strict=False))
+
+    places = {name: [Point(*pair) for pair in pairs(f"{name}_places")] for name in ("ugv", "uav")}
+    return Track(message.run, message.until_s, places, {name: pairs(f"{name}_shares") for name in places})
 
 
 def planned_from(message: msg.RunPlan | msg.PlannedMission) -> Planned:
@@ -57,7 +78,7 @@ def planned_from(message: msg.RunPlan | msg.PlannedMission) -> Planned:
 def log_from(message: msg.RunLog) -> Log:
     ends = [Point(end.x, end.y) for end in message.flown]
     events = [(event.elapsed_s, event.level, event.text) for event in message.events]
-    return Log(message.begun_s, events, message.earlier_events, list(zip(ends[::2], ends[1::2], strict=False)))
+    return Log(message.run, events, message.earlier_events, list(zip(ends[::2], ends[1::2], strict=False)))
 
 
 def _vehicle(message: msg.VehicleState) -> Vehicle:

@@ -11,9 +11,9 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from uavugv_planner.action import ExecuteMission
-from uavugv_planner.console.protocol import Log, Missions, NotDoneError, Order, Planned, State, UnansweredError
+from uavugv_planner.console.protocol import Log, Missions, NotDoneError, Order, Planned, State, Track, UnansweredError
 from uavugv_planner.model.frames import GpsPoint
-from uavugv_planner.msg import PlannedMission, RunLog, RunPlan, RunState, Site
+from uavugv_planner.msg import PlannedMission, RunLog, RunPlan, RunState, RunTrack, Site
 from uavugv_planner.ros import finding
 from uavugv_planner.ros.console import messages as console_messages
 from uavugv_planner.ros.running import LATCHED
@@ -23,6 +23,7 @@ _SPIN_S = 0.02
 _CALLBACKS = 4  # in one turn of the event loop
 _ANSWER_S = 1.0  # for the way back
 _SEARCH_S = 0.5
+_REPORT_S = 30.0
 _ALONE_S = 6.0  # on a busy computer, DDS may find one robot seconds after another
 _CHECK_LINK = "Check the link, and that it runs."
 _SERVICES = {
@@ -31,6 +32,7 @@ _SERVICES = {
     "drop_sites": DropSites,
     "plan_mission": PlanMission,
     "cancel_planning": Trigger,
+    "get_report": Trigger,
 }
 
 
@@ -42,6 +44,7 @@ class RosStation:
         self.state: State | None = None
         self.missions: Missions | None = None
         self.log: Log | None = None
+        self.track: Track | None = None
         self.offer: Planned | None = None
         self._node, self._clients = node, dict[str, Any]()
         self._goals: ActionClient | None = None
@@ -76,7 +79,29 @@ class RosStation:
     async def drop(self, name: str, within_s: float) -> None:
         await self._ask("drop_sites", within_s, names=[name])
 
+    async def restore(self, name: str, within_s: float) -> None:
+        await self._ask("drop_sites", within_s, names=[name], restore=True)
+
+    async def report(self) -> str:
+        response = await _answer(self._client("get_report", "executive_node").call_async(Trigger.Request()), _REPORT_S)
+        if not response.success:
+            raise NotDoneError(response.message)
+        return str(response.message)
+
     async def start(self, text: str, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:
+        await self._start(ExecuteMission.Goal(mission_yaml=text), within_s, on_refused)
+
+    async def start_asking(self, text: str, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:
+        await self._start(ExecuteMission.Goal(mission_yaml=text, asks=True), within_s, on_refused)
+
+    async def plan(self, text: str) -> Planned:
+        return await self._plan(PlanMission.Request(mission_yaml=text))
+
+    async def plan_measured(self, text: str, *, skip_impossible: bool) -> Planned:
+        request = PlanMission.Request(mission_yaml=text, is_measured=True, skip_impossible=skip_impossible)
+        return await self._plan(request)
+
+    async def _start(self, goal: Any, within_s: float, on_refused: Callable[[NotDoneError], None]) -> None:
         def on_result(future: Any) -> None:
             result = future.result().result
             if result.error_code in (result.BAD_INPUT, result.REFUSED):
@@ -84,23 +109,25 @@ class RosStation:
 
         if self._goals is None or not self._goals.server_is_ready():
             raise NotDoneError("executive_node cannot be reached", _CHECK_LINK)
-        goal = ExecuteMission.Goal(mission_yaml=text, deadline_s=self._deadline_s(within_s))
+        goal.deadline_s = self._deadline_s(within_s)
         handle = await _answer(self._goals.send_goal_async(goal), within_s)
         handle.get_result_async().add_done_callback(on_result)
 
-    async def plan(self, text: str) -> Planned:
+    async def _plan(self, request: Any) -> Planned:
         self._search_ended = False
         await _until(lambda: self._search_ended or not self.is_warming_up)
         if self._search_ended:
             raise NotDoneError("planner_node is still warming up", "Plan again, and wait for it.")
         client = self._client("plan_mission", "planner_node")
-        future = client.call_async(PlanMission.Request(mission_yaml=text))
+        future = client.call_async(request)
         await _until(lambda: future.done() or not client.service_is_ready())
         if not future.done():
             client.remove_pending_request(future)
             raise UnansweredError("planner_node went away before it answered", _CHECK_LINK)
         if (response := future.result()).error_code:
-            raise NotDoneError(response.error_msg)
+            refusal = NotDoneError(response.cause)
+            refusal.way_out = response.way_out or None
+            raise refusal
         # The topic has the mission as it was planned, with the measured charge.
         if not await _until(lambda: self._offered_stamp == response.plan.header.stamp, 10.0) or self.offer is None:
             raise UnansweredError("the plan did not arrive on planned_mission", "Plan again.")
@@ -127,6 +154,7 @@ class RosStation:
         node.create_subscription(RunState, f"{namespace}/run_state", self._on_state, 1)
         node.create_subscription(RunPlan, f"{namespace}/run_plan", self._on_plan, LATCHED)
         node.create_subscription(RunLog, f"{namespace}/run_log", self._on_log, LATCHED)
+        node.create_subscription(RunTrack, f"{namespace}/run_track", self._on_track, LATCHED)
         node.create_subscription(PlannedMission, f"{namespace}/planned_mission", self._on_offer, LATCHED)
         self._clients = {name: node.create_client(kind, f"{namespace}/{name}") for name, kind in _SERVICES.items()}
         self._goals = ActionClient(node, ExecuteMission, f"{namespace}/execute_mission")
@@ -140,6 +168,9 @@ class RosStation:
 
     def _on_log(self, message: RunLog) -> None:
         self.log = console_messages.log_from(message)
+
+    def _on_track(self, message: RunTrack) -> None:
+        self.track = console_messages.track_from(message)
 
     def _on_offer(self, message: PlannedMission) -> None:
         self.offer, self._offered_stamp = console_messages.planned_from(message), message.plan.header.stamp

@@ -22,7 +22,7 @@ from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import Covered, RefusedError, Status, not_now
-from uavugv_planner.formats.text import heard_warnings, quoted
+from uavugv_planner.formats.text import heard_warnings, naming, quoted, read_bytes
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
@@ -63,6 +63,7 @@ class ExecutiveNode(MissionNode):
         pool = ThreadPoolExecutor(1)
         warm_up = self.load_planner(pool)
         self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool)
+        self._executive.stand_by(self._own)
         self._drone.mission = self._executive.mission or self._own
         self._goals = MissionGoals(
             self, self._executive, self._start, self._status_message, warm_up, self._own, warnings
@@ -79,6 +80,7 @@ class ExecutiveNode(MissionNode):
             "pause": self._executive.pause,
             "resume": self._executive.resume,
             "return_home": self._executive.return_home,
+            "carry_on": self._executive.carry_on,
             "cancel_mission": self._executive.cancel,
         }
         self._offer_commands()
@@ -112,7 +114,8 @@ class ExecutiveNode(MissionNode):
         for name in self._commands:
             self._serve(Trigger, name, partial(self._command, name))
         self._serve(Command, "command", lambda request: self._command(request.name, request))
-        self._serve(DropSites, "drop_sites", lambda request: self._executive.drop_sites(request.names))
+        self._serve(DropSites, "drop_sites", self._drop_sites)
+        self._serve(Trigger, "get_report", self._get_report)
         self._serve(AddSites, "add_sites", self._add_sites)
 
     def _serve(self, kind: Any, name: str, act: Callable[[Any], str | None]) -> None:
@@ -134,13 +137,16 @@ class ExecutiveNode(MissionNode):
         """A goal that still waits is refused instead, so that nothing starts after a call to stop."""
         if name not in self._commands:
             raise InputError(f"there is no command {quoted(name)}; there are {', '.join(self._commands)}")
-        if name != "resume" and self._goals.withdraw(problems.CANCELLED(f"{name} was called before it began")):
+        if name not in ("resume", "carry_on") and self._goals.withdraw(
+            problems.CANCELLED(f"{name} was called before it began")
+        ):
             return "the goal that was waiting will not start"
         self._commands[name]()
         return None
 
     def _check_vehicles(self, settings: Settings, warm_up: Future[None], _: Any, response: Any) -> Any:
-        drone, mission = self._drone, self._executive.mission or self._own
+        drone = self._drone
+        mission = (self._own if self._executive.phase == "idle" else None) or self._executive.mission
         others = self._rover.problems | {"The compiled planner": planner_problem(warm_up)}
         checks = [
             *check_up(mission, self._rover.telemetry(), drone.telemetry(), drone.parameters(), drone.version, settings),
@@ -150,6 +156,15 @@ class ExecutiveNode(MissionNode):
         response.wall_s = Clock().now().nanoseconds / 1e9
         return response
 
+    def _drop_sites(self, request: DropSites.Request) -> None:
+        (self._executive.restore_sites if request.restore else self._executive.drop_sites)(request.names)
+
+    def _get_report(self, _: Any) -> str:
+        if (page := self._executive.report_page) is None:
+            raise not_now("there is no report until a run has ended")
+        with naming(page):
+            return read_bytes(page).decode(errors="replace")
+
     def _add_sites(self, request: AddSites.Request) -> None:
         mission = self._executive.mission
         if mission is None or mission.datum is None:
@@ -158,12 +173,12 @@ class ExecutiveNode(MissionNode):
             raise InputError("give at least one site, and a name for each")
         self._executive.add_sites([messages.site_from(site, mission.datum, mission.survey_s) for site in request.sites])
 
-    def _start(self, mission: Mission, plan: Plan | None) -> None:
+    def _start(self, mission: Mission, plan: Plan | None, asks: bool) -> None:
         if problem := self._rover.problem:
             raise RefusedError(problem)
         self._drone.mission = mission
         try:
-            self._executive.start(mission, plan)
+            self._executive.start(mission, plan, asks=asks)
         finally:
             self._drone.mission = self._executive.mission or self._own
 
@@ -215,6 +230,8 @@ class ExecutiveNode(MissionNode):
             surveyed=list(status.surveyed),
             remaining=list(status.remaining),
             left_out=list(status.left_out),
+            dropped=list(status.dropped),
+            homeward=status.homeward,
             time_left_s=messages.or_nan(status.time_left_s),
             replans=status.replans,
             link_age_s=self._drone.age_s,

@@ -65,7 +65,7 @@ class MissionGoals:
         self,
         node: MissionNode,
         executive: Executive,
-        start: Callable[[Mission, Plan | None], None],
+        start: Callable[[Mission, Plan | None, bool], None],
         as_message: Callable[[Status], MissionStatus],
         warm_up: Job[None],
         own_mission: Mission | None,
@@ -204,7 +204,7 @@ class MissionGoals:
         if goal.deadline_s is None:
             goal.deadline_s = time.monotonic() + self._wait_s
         try:
-            self._start(goal.mission, goal.plan)
+            self._start(goal.mission, goal.plan, goal.handle.request.asks)
             goal.waiting_for = ()
         except RefusedError as error:
             goal.waiting_for = error.problems

@@ -107,10 +107,10 @@ class PlannerNode(MissionNode):
             mission, plan = self._plan(request, cancel)
             with self._delivering:
                 return self._deliver(mission, plan)
-        except InputError as error:
-            return self._refusal(codes.BAD_INPUT, str(error))
-        except NoPlanError as error:
-            return self._refusal(codes.NO_PLAN, str(error))
+        except (InputError, NoPlanError) as error:
+            refusal = self._refusal(codes.BAD_INPUT if isinstance(error, InputError) else codes.NO_PLAN, str(error))
+            refusal.cause, refusal.way_out = error.cause, error.way_out or ""
+            return refusal
         except _NotSavedError as error:
             return self._refusal(codes.NOT_SAVED, str(error))
         except Exception as error:  # The caller must get an answer, and the next request must be served.
@@ -119,9 +119,10 @@ class PlannerNode(MissionNode):
 
     def _refusal(self, code: int, reason: str) -> PlanMission.Response:
         self.tell("warning", f"Refused: {reason}")
-        return PlanMission.Response(error_code=code, error_msg=reason)
+        return PlanMission.Response(error_code=code, error_msg=reason, cause=reason)
 
     def _plan(self, request: PlanMission.Request, cancel: threading.Event) -> tuple[Mission, Plan]:
+        from uavugv_planner.planning.impossible import possible_part
         from uavugv_planner.planning.planner import plan
 
         options = PlanOptions(
@@ -137,19 +138,19 @@ class PlannerNode(MissionNode):
         if messages.has_work_of(mission, self._mission):
             warnings += self._own_warnings
         heard_s, energy = self._energy
-        if time.monotonic() - heard_s <= _MONITOR_SILENT_S:
+        if request.is_measured:
+            mission = mission.with_measured_charge(mission.ugv.charge, mission.uav.charge)
+        elif time.monotonic() - heard_s <= _MONITOR_SILENT_S:
             mission = mission.with_measured_charge(_fresh_charge(energy.ugv), _fresh_charge(energy.uav))
         self.tell("info", f"Planning {mission.name} with {options.planner}.")
+        mission, left_out = possible_part(mission) if request.skip_impossible else (mission, ())
         result = plan(mission, options)
         with heard_warnings() as more:
             warn_of_plan(mission, result)
-        result = replace(result, notes=(*result.notes, *warnings, *more))
+        result = replace(result, notes=(*result.notes, *left_out, *warnings, *more))
         own_datum = self._mission.datum if self._mission else None
         if own_datum and mission.datum and (apart_m := own_datum.distance_m(mission.datum)) > _SAME_DATUM_M:
             note = f"This mission's datum is {apart_m:,.1f} m from the node's. Its paths are about its own datum."
-            result = replace(result, notes=(*result.notes, note))
-        if self._mission and self._mission.terrain and not mission.terrain:
-            note = "This mission has no terrain, so it is planned on level ground. The node's own mission has one."
             result = replace(result, notes=(*result.notes, note))
         return mission, result
 

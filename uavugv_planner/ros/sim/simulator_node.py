@@ -26,6 +26,7 @@ from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
 from uavugv_planner.simulation.judge import Judge
 from uavugv_planner.simulation.pair import SimulatedPair
+from uavugv_planner.srv import StrikeFault
 
 _STEP_S = 0.2
 _LONGEST_LEAD_S = 0.7  # over what the executive last reported to have heard
@@ -93,6 +94,7 @@ class SimulatorNode(MissionNode):
         self.create_subscription(Bool, names.charger_topic, lambda on: self._pair.rover.set_charging(on.data), LATCHED)
         self.create_subscription(MissionStatus, "mission_status", self._on_status, 1)
         self.create_service(SetBool, "simulator/emergency_stop", self._on_emergency_stop)
+        self.create_service(StrikeFault, "simulator/strike_fault", self._on_fault)
 
     def _on_status(self, status: MissionStatus) -> None:
         self._executive = status
@@ -107,6 +109,16 @@ class SimulatorNode(MissionNode):
 
     def _on_emergency_stop(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._pair.rover.emergency_stop, response.success = request.data, True
+        return response
+
+    def _on_fault(self, request: StrikeFault.Request, response: StrikeFault.Response) -> StrikeFault.Response:
+        try:
+            fault = parse_fault(f"{request.name}@0+{request.duration_s or math.inf}")
+        except InputError as error:
+            response.message = str(error)
+        else:
+            self._pair.faults.append(fault._replace(start_s=self._pair.t_s))
+            response.success, response.message = True, f"{fault.name} has begun"
         return response
 
     def _serve_mavlink(self) -> None:
