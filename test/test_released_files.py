@@ -90,6 +90,7 @@ def test_a_journal_that_was_cut_in_a_pass_is_carried_on_to_the_end(tmp_path):
     assert trial.executive.status().ending == "complete"
     assert not trial.told("learned anew")
     assert "fence" in trial.result().surveyed
+    journal.close()
     assert not any(trial.surveys().values())  # no site is flown again
 
 

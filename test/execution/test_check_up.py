@@ -47,6 +47,7 @@ def test_a_sound_set_up_has_no_problem():
         ("The datum", {"rover": ROVER._replace(fix=None)}, "wait for a fix"),
         ("The heading of map", {"rover": ROVER._replace(position=Point(TURNED.real, TURNED.imag))}, "2.0 degrees anti"),
         ("The emergency stop", {"rover": ROVER._replace(emergency_stop_age_s=9)}, "emergency_stop_topic"),
+        ("PX4's parameters", {"parameters": PX4_SETTINGS | {"NAV_ACC_RAD": 10}}, "cut corners"),
         ("The rover's battery", {"rover": ROVER._replace(charge=Charge())}, "ugv_battery_topic"),
         ("The MAVLink link", {"drone": DroneTelemetry()}, "mavlink_url"),
         ("The drone's position", {"drone": DRONE._replace(position=None, fix=AT)}, "wait for the drone's fix"),
@@ -69,6 +70,7 @@ def test_each_check_fails_alone_with_its_remedy(name, changes, remedy):
         ("PX4's version", {"version": None}, "QGroundControl"),
         ("PX4's version", {"version": (1, 17, 0)}, "SITL"),
         ("PX4's advised parameters", {"parameters": PX4_SETTINGS | {"EKF2_GPS_CHECK": 1023}}, "set it to 543"),
+        ("PX4's advised parameters", {"parameters": PX4_SETTINGS | {"NAV_ACC_RAD": 3}}, "metres early: set it to 2"),
         (
             "The heading of map",
             {"mission": replace(PARK, datum=ROVER.fix), "rover": ROVER._replace(position=Point(0, 0))},

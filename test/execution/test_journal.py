@@ -2,6 +2,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -123,9 +124,10 @@ def test_a_journal_of_the_first_release_opens_whole_and_is_carried_on(tmp_path, 
     record = recovered(tmp_path / "journal")
     assert (len(record.flights), list(record.surveyed), record.dropped) == (flights, surveyed, {"b"})
     assert record.mission == replace(PARK, sites=(*PARK.sites, Site("new", Point(-30, 40), 10)))
-    trial = Trial(record.mission, journal=Journal(tmp_path / "journal")).wait(5)
-    trial.executive.resume()
-    trial.until(trial.at_rest)
+    with closing(Journal(tmp_path / "journal")) as journal:
+        trial = Trial(record.mission, journal=journal).wait(5)
+        trial.executive.resume()
+        trial.until(trial.at_rest)
     assert set(trial.result().surveyed) == {"c", "new"} - set(surveyed)
     assert trial.executive.status().ending == "complete"
 

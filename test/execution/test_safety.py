@@ -103,3 +103,20 @@ def test_a_drone_that_hears_no_command_lands_on_the_rover_or_clear_of_it(motion,
         trial.until(lambda: trial.drone.in_air and trial.rover.speed_mps > 0).strike("rover-stall", stall_s)
     result = trial.finish()
     assert result.complete or (stall_s and result.on_ground)
+
+
+def test_one_lost_message_of_a_slow_emergency_stop_does_not_hold_the_rover(driving):
+    driving.rover.emergency_stop_heard = False
+    driving.wait(2 / 0.85)
+    assert (driving.rover.telemetry().speed_mps > 0.5, driving.executive.status().problems) == (True, ())
+
+
+def test_another_lock_pauses_the_mission_by_name_and_bars_resume(driving):
+    driving.rover.locks = ("joy_teleop/bt_quality_stop",)
+    driving.wait(5)
+    assert (driving.executive.phase, driving.executive.status().problems[0].code) == ("paused", "rover_locked")
+    with pytest.raises(RefusedError, match="locked by joy_teleop/bt_quality_stop"):
+        driving.executive.resume()
+    driving.rover.locks = ()
+    driving.wait(1).executive.resume()
+    assert driving.wait(5).executive.phase != "paused"

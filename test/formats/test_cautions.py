@@ -5,6 +5,7 @@ from support.cli import uavugv
 from support.layers import BASE, saved
 
 from uavugv_planner import InputError, plan
+from uavugv_planner.formats.mission.dump import dump_mission
 from uavugv_planner.formats.mission.file import parse_mission
 
 GROUP = [(0, 30), (40, 55), (30, -20)]
@@ -52,3 +53,26 @@ def test_a_rover_that_comes_to_a_site_is_offered_a_standoff(more, warns, tmp_pat
     run = uavugv("plan", path, "-o", tmp_path / "out", "--iterations", 10)
     assert run.status == 0
     assert ("within 1 m of site 'pylon'. If something stands there, add `standoff_m: 3`" in run.err) == warns
+
+
+@pytest.mark.parametrize(
+    ("work", "fitting", "said"),
+    [
+        ("sites: [{name: mast, x: 30, y: 0, gimbal_pitch_deg: -30}]", "gimbal", "pitched at site 'mast'"),
+        ("sites: [{name: mast, x: 30, y: 0, look_at: {x: 40, y: 0}}]", "gimbal", "pitched at site 'mast'"),
+        (
+            "lines: [{points: [{x: 0, y: 9}, {x: 90, y: 9}]}]\ncamera: {trigger: distance}",
+            "trigger_driver",
+            "no photos",
+        ),
+    ],
+)
+def test_what_a_stock_sentinel_cannot_do_is_said_unless_it_is_fitted(work, fitting, said, caplog):
+    parse_mission(f"{BASE}{work}")
+    (warning,) = caplog.messages
+    assert said in warning
+    assert warning.endswith(f"add {fitting} to uav.fitted")
+    caplog.clear()
+    fitted = parse_mission(f"{BASE}{work}\nuav: {{fitted: [{fitting}]}}")
+    assert parse_mission(dump_mission(fitted)).uav.fitted == (fitting,)
+    assert caplog.messages == []

@@ -64,10 +64,24 @@ def test_a_drone_with_the_px4_file_passes_the_preflight_check():
     assert executive.phase != "idle"
 
 
-def test_px4_1_14_gets_gps_checks_within_its_own_range():
-    assert "\tEKF2_GPS_CHECK\t21\t6\n" in settings_files(MISSION, "1.14")["px4.params"]
-    with pytest.raises(InputError, match=r"choose from 1\.14, 1\.16"):
+@pytest.mark.parametrize(("version", "checks"), [("1.14", 21), ("1.15", 21), ("1.16", 543), ("1.17", 1567)])
+def test_each_px4_keeps_its_own_gps_checks_but_those_at_rest_and_turns_near_its_corners(version, checks):
+    parameters = settings_files(MISSION, version)["px4.params"]
+    assert f"\tEKF2_GPS_CHECK\t{checks}\t6\n" in parameters
+    assert "\tNAV_ACC_RAD\t2\t9\n" in parameters
+
+
+def test_an_unknown_px4_or_ros_is_refused():
+    with pytest.raises(InputError, match=r"choose from 1\.14, 1\.15"):
         settings_files(MISSION, "1.12")
+    with pytest.raises(InputError, match="choose from humble, jazzy"):
+        settings_files(MISSION, ros_distro="foxy")
+
+
+@pytest.mark.parametrize(("sourced", "given", "is_local"), [("humble", None, "false"), ("humble", "jazzy", "true")])
+def test_humble_works_in_utm(monkeypatch, sourced, given, is_local):
+    monkeypatch.setenv("ROS_DISTRO", sourced)
+    assert f"use_local_cartesian: {is_local}" in settings_files(MISSION, ros_distro=given)["localization.yaml"]
 
 
 def test_a_mission_without_a_datum_has_no_settings():

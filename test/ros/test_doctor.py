@@ -12,13 +12,13 @@ from lifecycle_msgs.srv import GetState
 from nav_msgs.msg import Odometry
 from px4_msgs.msg import BatteryStatus
 from rclpy.qos import qos_profile_sensor_data as best_effort
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import Imu, NavSatFix
 from std_msgs.msg import Bool, Header, String
 from std_srvs.srv import SetBool
 from support.ros_graph import SMALL_MISSION, Rehearsal
 
 from uavugv_planner.formats.mission.file import parse_mission
-from uavugv_planner.formats.settings.localization import localization_settings
+from uavugv_planner.formats.settings.localization import fused, localization_settings
 from uavugv_planner.ros.processes import free_udp_port
 from uavugv_planner.simulation.fake_px4 import MavlinkAutopilot
 from uavugv_planner.simulation.pair import SimulatedPair
@@ -47,11 +47,14 @@ def test_a_sound_set_up_passes_nothing_moves_and_a_refused_start_has_the_same_wo
     run = Rehearsal(graph, wait_for_vehicles_s=0)
     for node in ("planner_node", "monitor_node"):
         graph.start(node, mission_file=run.mission_file, use_sim_time=True)
-    shipped = localization_settings(parse_mission(SMALL_MISSION).datum)["navsat_transform"]
-    graph.stand_in("navsat_transform", **shipped)
+    shipped = localization_settings(parse_mission(SMALL_MISSION).datum)
+    for name, parameters in shipped.items():
+        graph.stand_in(name, **parameters)
+    graph.repeat("sensors/imu_0/data", Imu())
     graph.wait(lambda: graph.logs().count("Ready.") == 2)
     status, checks = doctor(graph)
     assert (status, failed(checks)) == (0, {})
+    assert "faces 90 degrees" in checks["The heading on sensors/imu_0/data"][1]
     assert {"The datum", "PX4's parameters", "Topic odometry/global", "px4_msgs", "The clocks"} <= {
         name for name, (verdict, _) in checks.items() if verdict == "passed"
     }
@@ -100,6 +103,24 @@ def old_px4(graph):
         yield f"udpin://127.0.0.1:{port}"
 
 
+def test_an_a300_on_humble_passes_with_its_slow_emergency_stop_but_not_with_a_local_frame(graph, mission_file):
+    graph.start("executive_node", env=os.environ | {"ROS_DISTRO": "humble"}, **own_files(graph, mission_file))
+    graph.stand_in(
+        "navsat_transform", **localization_settings(parse_mission(SMALL_MISSION).datum, "jazzy")["navsat_transform"]
+    )
+    stop = graph.node.create_publisher(Bool, "platform/emergency_stop", best_effort)
+    graph.node.create_timer(1 / 0.85, lambda: stop.publish(Bool()))
+    graph.wait(lambda: "Ready." in graph.logs())
+    checks = doctor(graph, "--wait", "1")[1]
+    assert [checks[name][0] for name in ("Topic platform/emergency_stop", "The emergency stop")] == ["passed"] * 2
+    assert_failed(checks, {"navsat_transform's settings": ["on Humble", "set use_local_cartesian to false"]})
+
+
+def own_files(graph, mission_file):
+    url = f"udpin://127.0.0.1:{free_udp_port()}"
+    return {"mission_file": mission_file, "journal_file": graph.folder / "journal", "mavlink_url": url}
+
+
 def stock_navigation(graph):
     def inactive(_, response):
         response.current_state.label = "inactive"
@@ -113,6 +134,9 @@ def stock_navigation(graph):
     graph.stand_in("velocity_smoother", max_velocity=[0.26, 0.0, 1.0])
     turned = {"yaw_offset": 1.57, "use_local_cartesian": False}
     graph.stand_in("navsat_transform_node", wait_for_datum=False, datum=[39.961, -75.189, 0.0], **turned)
+    graph.stand_in("map_filter", imu0="imu", imu0_config=fused("yaw"), imu1="second_imu", imu1_config=fused("yaw"))
+    graph.repeat("imu", Imu(orientation_covariance=[-1.0] + [0.0] * 8))
+    graph.repeat("platform/safety_stop", Bool(data=True))
 
 
 def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mission_file, old_px4):
@@ -143,7 +167,10 @@ def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mi
         {
             "Node planner_node": ["2 of it are running: end all but one"],
             "Topic platform/bms/state": ["it is a std_msgs/msg/String, not a sensor_msgs/msg/BatteryState"],
-            "Topic platform/emergency_stop": ["have it published at 1 Hz or more"],
+            "Topic platform/emergency_stop": ["have it published at 0.67 Hz or more"],
+            "The heading on imu": ["it has no orientation"],
+            "Topic second_imu": ["nothing publishes it: start the IMU's driver"],
+            "The rover's other locks": ["locked by platform/safety_stop. Release"],
             "Topic deck": ["offers it, but nothing arrives"],
             "The clocks": ["nothing publishes /clock: set it to false", "odometry/global is stamped", "chrony"],
             "px4_msgs": ["Build the branch that matches the firmware"],

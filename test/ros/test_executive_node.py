@@ -33,17 +33,33 @@ def test_the_demo_carries_drexel_park_through(tmp_path):
     assert "5 of 5 surveyed" in next(tmp_path.glob("report-*.txt")).read_text()
 
 
-def test_the_demo_hands_its_plan_to_the_console_and_ends_on_ctrl_c(graph, tmp_path, mission_file):
+def test_the_demo_hands_its_plan_to_the_console_rehearses_trouble_and_keeps_its_files(graph, tmp_path, mission_file):
+    def shows(words):
+        state = client.live()["state"]
+        return words in f"{state['headline']}: {state['why']}"
+
+    def after_typing(line, words):
+        print(line, file=demo.stdin, flush=True)
+        graph.wait(lambda: shows(words))
+
     command = [sys.executable, "-m", "uavugv_planner.ros.demo", mission_file, "-o", tmp_path, "--console"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as demo:
         try:
             client = Client(next(line for line in demo.stdout if line.startswith("http://127.0.0.1:")).strip())
             graph.wait(lambda: "2 sites in " in client.request("GET", "/part/next")[1])
             assert client.live()["offered"] is None
+            graph.wait(lambda: client.live()["state"] and client.order("start")["done"])
+            graph.wait(lambda: client.live()["state"]["underWay"])
+            after_typing("link-loss 10", "link to the drone")
+            after_typing("restart", "restarted")
+            graph.wait(lambda: client.order("cancel_mission")["done"])
+            graph.wait(lambda: client.live()["state"]["hasReport"])
         finally:
             demo.send_signal(signal.SIGINT)
             demo.communicate()
     assert demo.returncode == 0
+    assert (tmp_path / "journal").exists()
+    assert "link to the drone is lost" in next(tmp_path.glob("report-*.html")).read_text()
 
 
 def test_nothing_moves_unless_motion_is_allowed_but_the_monitor_hears_the_drone_by_mavlink(graph):

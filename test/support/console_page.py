@@ -1,12 +1,14 @@
 """The console's page before a simulated run, and what an operator does on it."""
 
-from contextlib import closing
+import re
+from contextlib import closing, contextmanager
 
 import pytest
 from playwright.sync_api import Locator, expect
 from support.browser import PATIENCE_MS
 from support.console import Relay, console
 from support.ros_graph import SMALL_MISSION, Rehearsal, open_graph
+from uavugv_planner.srv import StrikeFault
 
 # The first stay is long enough for a slow browser to pause it.
 MISSION = SMALL_MISSION.replace("y: 0, survey_s: 8", "y: 0, survey_s: 45").replace(
@@ -15,14 +17,20 @@ MISSION = SMALL_MISSION.replace("y: 0, survey_s: 8", "y: 0, survey_s: 45").repla
 BASE = "base: {lat: 39.96, lon: -75.189}\n"
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    with open_graph(tmp_path_factory.mktemp("console")) as graph:
-        rehearsal = Rehearsal(graph, {"speedup": 15}, mission=MISSION, wait_for_vehicles_s=4)
+@contextmanager
+def running_system(folder, mission, *console_options, **simulator):
+    with open_graph(folder) as graph:
+        rehearsal = Rehearsal(graph, {"speedup": 15} | simulator, mission=mission, wait_for_vehicles_s=4)
         graph.start("planner_node", mission_file=rehearsal.mission_file, time_limit_s=0.5)
-        with console("--namespace", graph.namespace) as rehearsal.console:
+        with console("--namespace", graph.namespace, *console_options) as rehearsal.console:
             graph.wait(lambda: graph.logs().count("Ready.") == 2)
             yield rehearsal
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    with running_system(tmp_path_factory.mktemp("console"), MISSION) as rehearsal:
+        yield rehearsal
 
 
 @pytest.fixture
@@ -89,10 +97,14 @@ def look_ahead(page):
 
 def load(page, **files):
     look_ahead(page)
-    chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": t.encode()} for n, t in files.items()]
+    chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": as_bytes(t)} for n, t in files.items()]
     with page.expect_file_chooser() as chooser:
         press(page, "Load a file")
     chooser.value.set_files(chosen)
+
+
+def as_bytes(content):
+    return content if isinstance(content, bytes) else content.encode()
 
 
 def site(page, name):
@@ -108,3 +120,43 @@ def start_and_pause(page, run):
     expect(button(page, "Return home")).to_be_enabled()
     press(page, "Pause")
     expect(page.locator("#headline")).to_have_text("Paused")
+
+
+def restart_executive(run):
+    """As after a crash. It returns once the console hears the new one."""
+    readies = events(run, "Ready.")
+    run.executive.restart()
+    run.graph.wait(lambda: events(run, "Ready.") > readies and run.console.live()["state"]["ageS"] < 0.5)
+
+
+def strike(run, fault, duration_s):
+    assert run.graph.call(StrikeFault, "simulator/strike_fault", name=fault, duration_s=float(duration_s)).success
+
+
+@contextmanager
+def opened_report(page):
+    with page.context.expect_page() as opening:
+        page.get_by_role("link", name="Open the report").click()
+    with closing(opening.value) as report:
+        expect(report.locator("#surveyed")).to_be_visible()
+        yield report
+
+
+def actual(report, row):
+    return report.locator("#against-the-plan tr").filter(has_text=row).locator("td").last.inner_text()
+
+
+def assert_agrees_with_its_report(page):
+    """The batteries go on changing after the end, by a point or two while the report is opened."""
+    expect(page.get_by_role("link", name="Open the report")).to_be_visible()
+    ugv, uav = (percent(page.inner_text(f"#{kind} .charge")) for kind in ("ugv", "uav"))
+    with opened_report(page) as report:
+        expect(page.locator("#done")).to_have_text(report.inner_text("#surveyed").removesuffix(" surveyed"))
+        expect(page.locator("#elapsed")).to_have_text(actual(report, re.compile("^Time")))
+        expect(page.locator("#facts")).to_contain_text(f"Sorties so far: {actual(report, 'Sorties')}")
+        ended = [percent(actual(report, f"{name}'s battery at the end")) for name in ("Rover", "Drone")]
+        assert [ugv, uav] == pytest.approx(ended, abs=2)
+
+
+def percent(text):
+    return int(text.removesuffix("%"))

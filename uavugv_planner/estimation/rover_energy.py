@@ -26,6 +26,7 @@ _STRETCH_S = 10.0
 _JUMP = 0.05
 _GIFT_SIGMA, _SMALL_GIFT = 0.2, 0.002
 _RECOVERY_S = 5 * _GAUGE_LAG_S  # of a gauge that has felt a load which was too brief to measure
+_MOST_SAG = 0.35
 
 
 class RoverEnergy:
@@ -46,6 +47,7 @@ class RoverEnergy:
         self._ratio, self._model_w = 1.0, ugv.idle_w
         self._lightest_w = self._lightest_before_w = math.inf
         self._share_before, self._sags_until_s = 0.0, -math.inf
+        self._recent_share = 0.0
         self._lagged_w = self._lagged_j = self._charger_j = self._odd = 0.0
 
     def observe(
@@ -119,6 +121,11 @@ class RoverEnergy:
             self._lightest_w = self._lightest_before_w = saved["lightest_w"]
             self._share_before = self.share
 
+    def recall(self, share: float, ago_s: float) -> None:
+        """The estimate from before a restart. So soon after a drive, it is better than a gauge that still sags."""
+        if 0 <= ago_s <= _RECOVERY_S:
+            self._recent_share = share - self._stated.ferry_w * ago_s / self._battery_j
+
     def restated(self, ugv: Ugv) -> "RoverEnergy":
         """A copy for another mission of the same rover."""
         copy = deepcopy(self)
@@ -148,6 +155,8 @@ class RoverEnergy:
             # The gauge may not have felt this load yet, so its sag is credited only up to the share before a restart.
             sag = max(self._extra_load(self._lagged_w), 0.0) * self._filter.mean[_SAG]
             share = min(median.share + sag, max(self._share_before, median.share))
+            if share < self._recent_share < share + _MOST_SAG:
+                share, self._sags_until_s = self._recent_share, t_s + _RECOVERY_S
             self._filter.reset(_SHARE, share, math.hypot(_GAUGE_SIGMA, sag / 2))
             self._refresh()
 

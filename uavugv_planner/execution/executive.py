@@ -171,6 +171,8 @@ class Executive:
             self._machine.tick(t_s)
             self._reporter.follow(self._machine)
         elif self._standby:
+            if self._settings.allow_motion:  # a charger that was left on would make the pack read far too full
+                self._standby.rover.switch_charger(False)
             self._standby.observe(t_s)
         if self.state in (State.IDLE, State.ENDED) and (watching := self._watching):
             watching.drone.stand_by()

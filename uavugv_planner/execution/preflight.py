@@ -15,7 +15,13 @@ from uavugv_planner.model.margins import operating_reserve
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.protocols import DroneTelemetry, RoverTelemetry
-from uavugv_planner.vehicles.px4.parameters import AT_REST_CHECKS, DEFAULT_V_CHARGED, PX4_ADVISED, PX4_PARAMETERS
+from uavugv_planner.vehicles.px4.parameters import (
+    ACCEPTANCE_M,
+    AT_REST_CHECKS,
+    DEFAULT_V_CHARGED,
+    PX4_ADVISED,
+    PX4_PARAMETERS,
+)
 from uavugv_planner.vehicles.px4.parameters import PX4_SETTINGS as PX4_SETTINGS  # a released name
 
 _HEADWAY = 0.99  # the share of its airspeed that a wind may have if the drone is to advance
@@ -26,6 +32,7 @@ _ROVER_BATTERY_STALE = problems.ROVER_BATTERY_UNHEARD("the rover's battery readi
 _DRONE_BATTERY_STALE = problems.DRONE_BATTERY_UNHEARD("the drone's battery reading is stale")
 _NO_LINK = problems.NO_LINK("there is no link to the drone")
 _DRONE_NO_FIX = problems.DRONE_NO_FIX("the drone has no GPS fix")
+_CUTS_CORNERS = "the drone would cut corners by more than its clearance from zones"
 
 Checks = dict[str, list[Problem] | None]  # the problems of each subject; None if another's problem hides it
 
@@ -36,6 +43,7 @@ def rover_checks(mission: Mission, rover: RoverTelemetry, settings: Settings) ->
         "The rover's position": _unless(heard, ROVER_UNHEARD),
         "The datum": [*_datum_problems(mission, rover, settings)] if heard and mission.datum else None,
         "The emergency stop": [*filter(None, [emergency_stop_problem(rover, settings)])],
+        "The rover's other locks": [*filter(None, [lock_problem(rover)])],
         "The rover's battery": _unless(rover.charge.age_s <= settings.battery_stale_s, _ROVER_BATTERY_STALE),
     }
 
@@ -46,7 +54,7 @@ def drone_checks(
     over_the_link = {
         "The drone's position": _unless(drone.position is not None, _DRONE_NO_FIX),
         "The drone's battery": _unless(drone.charge.age_s <= settings.battery_stale_s, _DRONE_BATTERY_STALE),
-        "PX4's parameters": [*_px4_problems(parameters, operating_reserve(mission.uav))],
+        "PX4's parameters": [*_px4_problems(parameters, mission.uav)],
     }
     if drone.other_autopilot:
         return {"The MAVLink link": [problems.TWO_AUTOPILOTS(drone.other_autopilot)], **dict.fromkeys(over_the_link)}
@@ -76,10 +84,14 @@ def _unless(passes: bool, problem: Problem) -> list[Problem]:
 def emergency_stop_problem(rover: RoverTelemetry, settings: Settings) -> Problem | None:
     if rover.emergency_stop:
         return problems.EMERGENCY_STOP("the rover's emergency stop is pressed")
-    if rover.emergency_stop_age_s > settings.stale_s:
+    if rover.emergency_stop_age_s > max(settings.emergency_stop_stale_s, settings.stale_s):
         text = "the rover's emergency stop is not being heard; if it has none, set has_emergency_stop to false"
         return problems.EMERGENCY_STOP_UNHEARD(text)
     return None
+
+
+def lock_problem(rover: RoverTelemetry) -> Problem | None:
+    return problems.ROVER_LOCKED(f"the rover is locked by {' and '.join(rover.locks)}") if rover.locks else None
 
 
 def most_wind_mps(uav: Uav) -> float:
@@ -123,11 +135,16 @@ def drone_elsewhere(apart_m: float, *, sensed: bool) -> Problem:
 
 
 def advice(parameters: Mapping[str, float] | None) -> Iterator[Problem]:
-    """What does not bar a mission, but will slow it."""
+    """What does not bar a mission, but will slow it or make its work worse."""
     if (checks := int((parameters or {}).get("EKF2_GPS_CHECK", 0))) & AT_REST_CHECKS:
         yield problems.PARAMETER_ADVISED(
             f"PX4's EKF2_GPS_CHECK is {checks}, so it may reject GPS while it is ferried, and each take-off then "
             f"waits for its position to catch up: set it to {checks & ~AT_REST_CHECKS}"
+        )
+    if (turns_early_m := (parameters or {}).get("NAV_ACC_RAD", 0.0)) > ACCEPTANCE_M:
+        yield problems.PARAMETER_ADVISED(
+            f"PX4's NAV_ACC_RAD is {turns_early_m:g}, so each pass and each stay begins that many metres early: "
+            f"set it to {ACCEPTANCE_M:g}"
         )
     if gauge_fills_early(parameters):
         yield problems.PARAMETER_ADVISED(
@@ -172,13 +189,14 @@ def _datum_problems(mission: Mission, rover: RoverTelemetry, settings: Settings)
         )
 
 
-def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Iterator[Problem]:
+def _px4_problems(parameters: Mapping[str, float] | None, uav: Uav) -> Iterator[Problem]:
     if parameters is None:
         yield problems.PARAMETERS_UNREAD("the drone's PX4 parameters have not been read yet")
         return
     if missing := [name for name in PX4_PARAMETERS if name not in parameters and name not in PX4_ADVISED]:
         yield problems.PARAMETERS_MISSING(f"PX4 did not report {', '.join(missing)}")
         return
+    reserve, turns_early_m = operating_reserve(uav), parameters.get("NAV_ACC_RAD", 0.0)
     checks = (
         ("RTL_TYPE", parameters["RTL_TYPE"] == 1, "to 1", "a return would fly to where the rover was"),
         ("BAT1_CAPACITY", parameters["BAT1_CAPACITY"] <= 0, "to -1", "a recharge would go unseen"),
@@ -186,6 +204,7 @@ def _px4_problems(parameters: Mapping[str, float] | None, reserve: float) -> Ite
         ("BAT_CRIT_THR", parameters["BAT_CRIT_THR"] < reserve, f"below {reserve:g}", "a planned sortie would trip it"),
         ("NAV_DLL_ACT", parameters["NAV_DLL_ACT"] == 0, "to 0", "the drone would leave its mission on a lost link"),
         ("COM_DISARM_LAND", parameters["COM_DISARM_LAND"] > 0, "to 2", "the drone would stay armed on deck"),
+        ("NAV_ACC_RAD", turns_early_m <= max(ACCEPTANCE_M, uav.clearance_m), f"to {ACCEPTANCE_M:g}", _CUTS_CORNERS),
     )
     for name, passes, remedy, harm in checks:
         if not passes:

@@ -62,6 +62,9 @@ OTHER = Kind("other", None)
 # The rover.
 EMERGENCY_STOP = Kind("emergency_stop", "ugv", "See that the rover's way is clear, and release its emergency stop.")
 EMERGENCY_STOP_UNHEARD = Kind("emergency_stop_unheard", "ugv", "Start the rover's platform nodes.")
+ROVER_LOCKED = Kind(
+    "rover_locked", "ugv", "Release the rover's safety stop, or bring its game controller near and switch it on."
+)
 ROVER_UNHEARD = Kind("rover_unheard", "ugv", "Start robot_localization's global filter.")
 ROVER_WRONG_FRAME = Kind("rover_wrong_frame", "ugv", "Have the executive listen to the filter of the map's frame.")
 ROVER_NO_FIX = Kind("rover_no_fix", "ugv", "Move the rover into the open and wait for a fix.")
@@ -94,7 +97,7 @@ DRONE_FAULT = Kind("drone_fault", "uav", "See in the ground station what PX4 rep
 PARAMETERS_UNREAD = Kind(
     "parameters_unread", "uav", "Wait a few seconds. If it stays so, what is sent does not reach the drone."
 )
-PARAMETERS_MISSING = Kind("parameters_missing", "uav", "Flash a PX4 from 1.14 to 1.16 that has these parameters.")
+PARAMETERS_MISSING = Kind("parameters_missing", "uav", "Flash a PX4 from 1.14 to 1.17 that has these parameters.")
 PARAMETER_HARMFUL = Kind("parameter_harmful", "uav")
 PARAMETER_ADVISED = Kind("parameter_advised", "uav")
 GAUGE_TRIPS_EARLY = Kind("gauge_trips_early", "uav")

@@ -1,5 +1,6 @@
 """The parts that serve one mission, and the snapshot of the present tick."""
 
+import time
 from concurrent.futures import Executor
 
 from uavugv_planner.estimation.learning import Learner
@@ -105,4 +106,6 @@ class Run:
                 "warning", "figures_lost", "the journal's learned figures cannot be read, so they are learned anew"
             )
             return Learner(self.mission, self.settings.patience_s)
+        if (last := self.record.track.shares["ugv"].last) and self.record.last_utc_s:
+            learner.rover.recall(share=last[1], ago_s=time.time() - self.record.last_utc_s)
         return learner

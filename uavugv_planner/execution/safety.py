@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.deck.watch import Seated
-from uavugv_planner.execution.preflight import DECK_SENSOR_SILENT, drone_elsewhere, emergency_stop_problem
+from uavugv_planner.execution.preflight import DECK_SENSOR_SILENT, drone_elsewhere, emergency_stop_problem, lock_problem
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import ALOFT, CARRYING, Intent, State
@@ -66,6 +66,8 @@ def _rover_hazards(run: Run, state: State) -> Iterator[Hazard]:
         yield Hazard(problems.EMERGENCY_STOP("the rover's emergency stop was pressed"), pauses=True)
     elif unheard := emergency_stop_problem(rover, settings):
         yield Hazard(unheard)
+    if locked := lock_problem(rover):
+        yield Hazard(locked, pauses=True)
     if driver.pose.lost:
         # One code, so that a pose that jumps and then falls silent is one hazard. The remedy is still the cause's.
         stopped = driver.pose.lost.after("the rover is stopped")

@@ -22,6 +22,7 @@ DEFAULT_SURVEY_S = 30.0
 DEFAULT_SIDE_OVERLAP, DEFAULT_FRONT_OVERLAP = 0.7, 0.8
 
 _ALTITUDE = "Height above the ground. Default: uav.altitude_m"
+DOWN_DEG = -90.0  # the camera's pitch
 _PHOTO_EVERY = "Default: from the camera, the height and front_overlap"
 _SIDE_OVERLAP = f"Share of a photo that the next lane repeats. Default: {DEFAULT_SIDE_OVERLAP}"
 _FRONT_OVERLAP = f"Share of a photo that the next one repeats. Default: {DEFAULT_FRONT_OVERLAP}"

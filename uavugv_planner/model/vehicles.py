@@ -21,6 +21,7 @@ from uavugv_planner.model.errors import InputError
 VehicleName = Literal["ugv", "uav"]
 ChargeSource = Literal["mission", "measured"]
 Chemistry = Literal["lipo", "li_ion"]
+Fitting = Literal["gimbal", "trigger_driver"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,9 +111,13 @@ class Uav(Vehicle):
     unscaled_times_s: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     # Where `approach_s` followed the speed and the work: what a plan under the first two rules took.
     unscaled_approach_s: float | None = field(default=None, compare=False, repr=False)
+    fitted: tuple[Fitting, ...] = ()  # what it has that a stock Sentinel lacks
 
     def __post_init__(self) -> None:
         check_fields(self, "uav.")
+        object.__setattr__(self, "fitted", tuple(self.fitted))
+        if unknown := [each for each in self.fitted if each not in get_args(Fitting)]:
+            raise InputError(f"uav.fitted may have {' and '.join(get_args(Fitting))}, not {unknown[0]!r}")
         if self.max_range_m == 0:
             raise InputError("uav.max_range_m should be greater than 0; leave it out for no limit")
         if self.chemistry not in get_args(Chemistry):

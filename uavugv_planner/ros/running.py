@@ -44,6 +44,14 @@ class CannotServeError(Exception):
     """Ends the node with this reason and status 1."""
 
 
+def _valid_topic(parameter: str, name: str) -> str:
+    try:
+        validate_topic_name(name)
+    except InvalidTopicNameException:
+        raise InputError(f"parameter {parameter}: {name!r} is not a valid topic name") from None
+    return name
+
+
 class MissionNode(Node):
     """Callbacks run one at a time, on the thread that called `run`."""
 
@@ -68,12 +76,11 @@ class MissionNode(Node):
     def topic(self, name: str, default: str) -> str:
         """A parameter that names a topic. One that is empty by default is optional."""
         value = self.parameter(name, default)
-        try:
-            if value or default:
-                validate_topic_name(value)
-        except InvalidTopicNameException:
-            raise InputError(f"parameter {name}: {value!r} is not a valid topic name") from None
-        return value
+        return _valid_topic(name, value) if value or default else value
+
+    def topics(self, name: str, default: str) -> list[str]:
+        """A parameter that names any number of topics, with commas between them."""
+        return [_valid_topic(name, each) for each in self.parameter(name, default).replace(",", " ").split()]
 
     def settings(self, defaults: Any) -> dict[str, Any]:
         """A parameter for each field of a dataclass."""

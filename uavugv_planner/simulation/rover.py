@@ -49,6 +49,7 @@ class SimulatedRover(Chassis):
         self.charging = True
         self.emergency_stop = False
         self.emergency_stop_heard = True
+        self.locks: tuple[str, ...] = ()
         self.strayed = False  # it has left its path, which no software could have prevented
         self.goals = 0
         self._truth, self._random, self._conditions = truth, random, conditions
@@ -80,6 +81,7 @@ class SimulatedRover(Chassis):
             goal=self._goal,
             refusal=self._refusal,
             emergency_stop_age_s=self._stop_age_s,
+            locks=self.locks,
             has_deck_sensor=has_sensor,
             heading_rad=heading_rad,
         )
@@ -124,7 +126,7 @@ class SimulatedRover(Chassis):
         pitch_rad = math.atan((self.ground.uphill * cmath.rect(1, -self.heading_rad)).real)
         self.top_speed_mps = self._wheel_mps * math.cos(pitch_rad)
         slips = math.degrees(pitch_rad) > self._traction_deg and not spinning
-        moving_s = self.move(dt_s, held=stalled or slips or self.emergency_stop or self.pack.flat)
+        moving_s = self.move(dt_s, held=stalled or slips or self.emergency_stop or bool(self.locks) or self.pack.flat)
         lift_j = max(self.ground.move_to(self.at), 0.0) * ugv.climb_wh_per_m * SECONDS_PER_HOUR
         self._own_w = ugv.idle_w + (motors_w(ugv, loaded=loaded, spinning=spinning) * moving_s + lift_j) / dt_s
         self._gps.advance(dt_s)

@@ -6,9 +6,8 @@ from itertools import pairwise
 
 from uavugv_planner.model import costs
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.tasks import DOWN_DEG
 from uavugv_planner.vehicles.steps import CameraAction, Step, Stretch
-
-DOWN_DEG = -90.0
 
 
 def with_camera(mission: Mission, steps: Sequence[Step], deck_m: float, top_mps: float | None = None) -> list[Step]:

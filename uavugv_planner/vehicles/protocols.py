@@ -41,6 +41,7 @@ class RoverTelemetry(NamedTuple):
     emergency_stop_age_s: float = 0.0  # stays 0 on a rover that is declared to have none
     has_deck_sensor: bool = False
     heading_rad: float = math.nan  # counter-clockwise from east
+    locks: tuple[str, ...] = ()  # what else than the emergency stop keeps the wheels from turning, by name
 
 
 class DroneTelemetry(NamedTuple):

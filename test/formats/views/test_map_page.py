@@ -1,22 +1,29 @@
 import io
 import math
 import re
+from dataclasses import replace
 
 import pytest
 from matplotlib.image import imread, imsave
 from playwright.sync_api import expect
 from support.browser import PATIENCE_MS
 from support.browser import browser as browser
+from support.hills import terrain_of
 from support.orchards import orchard, serpentine
 from support.plans import AWKWARD_NAMES, a_farm, drexel_park, late_trace, over_a_ridge, quick_plan, row_of_sites
 from support.rasters import ridge_m
 
-from uavugv_planner import Circle, GpsPoint, Point, Zone
+from uavugv_planner import Circle, GpsPoint, PlanOptions, Point, Zone
+from uavugv_planner import plan as make_plan
+from uavugv_planner.formats.results.plan_json import dump_plan, parse_plan
 from uavugv_planner.formats.results.summary import clock, saving
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.map_page import render_map
 from uavugv_planner.formats.views.scene import MANY_SORTIES
+from uavugv_planner.model.activities import ALOFT, plan_activities
+from uavugv_planner.model.frames import gps_to_enu
 from uavugv_planner.model.ground_rules import flight_of
+from uavugv_planner.model.replay import replay
 from uavugv_planner.model.spending import leg
 from uavugv_planner.model.timeline import timeline
 
@@ -199,3 +206,42 @@ def test_areas_lines_and_passes_are_drawn_from_above_and_from_the_side(show):
     assert "1.96 ha in 4 passes, 25 m apart" in page.inner_text("aside")
     assert f"{AWKWARD_NAMES[1]} (4 passes)" in page.inner_text("#sorties")
     assert page.evaluate("window.broken") is None
+
+
+def test_the_page_has_the_place_height_and_charge_of_plan_json_in_every_phase_and_pass(show):
+    mission = replace(a_farm()[0], terrain=terrain_of(ridge_m))
+    page = show(mission, made := make_plan(mission, PlanOptions(iterations=20, prove=False)))
+    plan = parse_plan(dump_plan(mission, made))
+    replayed, activities = replay(mission, plan), plan_activities(mission, plan)
+    kinds, battery_wh = set(), mission.uav.battery_wh
+
+    def shown_at(time_s):
+        slide(page, time_s)
+        state = page.evaluate("(timeS) => stateAt(data.planned, timeS)", time_s)
+        places = (gps_to_enu(GpsPoint(*state[kind]), mission.datum) for kind in ("ugv", "uav"))
+        height_m = float(page.inner_text("#side-now").removeprefix("now ").removesuffix(" m") or 0)
+        return *places, height_m, *(int(page.inner_text(f"#{kind}-charge")[:-1]) for kind in ("ugv", "uav"))
+
+    for index, (sortie, ledger) in enumerate(zip(plan.sorties, replayed.ledgers, strict=True)):
+        for time_s, pad, key in (
+            (sortie.takeoff_time_s, sortie.takeoff, "takeoff"),
+            (sortie.landing_time_s, sortie.landing, "landing"),
+        ):
+            ugv, uav, height_m, _, uav_percent = shown_at(time_s)
+            assert max(math.dist(ugv, pad), math.dist(uav, pad), height_m) < 0.1
+            assert uav_percent == pytest.approx(100 * getattr(ledger, f"uav_{key}_wh") / battery_wh, abs=0.6)
+        at, left_wh = flight_of(mission, sortie)[0], ledger.uav_takeoff_wh
+        for activity in (each for each in activities if each.sortie == index and each.kind in ALOFT):
+            if activity.place and activity.duration_s > 0.1:
+                kinds.add(activity.kind)
+                east_m, north_m, z_m = ((one + other) / 2 for one, other in zip(at, activity.place, strict=True))
+                _, uav, height_m, _, uav_percent = shown_at(activity.start_s + activity.duration_s / 2)
+                assert math.dist(uav, (east_m, north_m)) < 0.1
+                if activity.kind not in ("take_off", "land"):
+                    assert height_m == pytest.approx(z_m - mission.elevation_m(Point(east_m, north_m)), abs=1)
+                assert uav_percent == pytest.approx(100 * (left_wh - activity.uav_wh / 2) / battery_wh, abs=0.6)
+            at, left_wh = activity.place or at, left_wh - activity.uav_wh
+    assert {"leg", "pass", "survey"} <= kinds
+    ugv, _, _, ugv_percent, _ = shown_at(plan.total_time_s)
+    assert math.dist(ugv, mission.base) < 0.1
+    assert ugv_percent == pytest.approx(100 * replayed.ugv_end_wh / mission.ugv.battery_wh, abs=0.6)

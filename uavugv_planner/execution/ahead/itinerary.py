@@ -69,6 +69,7 @@ class Itinerary:
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
         self._asks, self._confirmed = asks, _paths_of(shown) if shown else None
         self._start = run.rover.driver.position
+        self._confirmed_from = shown.sorties[0].ferry_path[0] if shown and shown.sorties else None
         self._search_wanted = False  # even if the plan holds
 
     @property
@@ -245,15 +246,21 @@ class Itinerary:
         run, new = self._run, self.forecast
         assert new
         self._asks &= not run.record.sorties and math.dist(run.rover.driver.position, self._start) <= _NOT_MOVED_M
-        if not self._asks or _paths_of(new.plan) == self._confirmed:
+        moved_m = math.dist(run.rover.driver.position, self._confirmed_from or run.rover.driver.position)
+        if not self._asks or (_paths_of(new.plan) == self._confirmed and moved_m <= _NOT_MOVED_M):
             return
         text = "no work fits, so the rover would only drive home"
         if new.plan:
             sorties = counted(len(new.plan.sorties), "sortie")
             text = f"the new plan has {sorties} and takes {clock(new.plan.total_time_s)}"
         if self._confirmed is not None:
-            text = f"the plan that was confirmed does not hold: {new.change or self._no_room}; {text}"
-        self._confirmed = _paths_of(new.plan)
+            why = (
+                f"the rover is {moved_m:.0f} m from its start"
+                if moved_m > _NOT_MOVED_M
+                else new.change or self._no_room
+            )
+            text = f"the route is not the one that was confirmed: {text}. Why: {why}"
+        self._confirmed, self._confirmed_from = _paths_of(new.plan), None
         raise NeedsOperatorError(problems.PLAN_UNCONFIRMED(text))
 
     def _tell_no_room(self, new: Forecast) -> None:

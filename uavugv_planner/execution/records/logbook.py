@@ -58,6 +58,10 @@ class Logbook:
         return self.history[0].get("utc_s") if self.history else None
 
     @property
+    def last_utc_s(self) -> float | None:
+        return self._last.get("utc_s")
+
+    @property
     def last_ending(self) -> Entry | None:
         """The entry that ended the run, unless it has gone on since."""
         return next(each for each in reversed(self.history) if each["event"] == "ended") if self.ended else None

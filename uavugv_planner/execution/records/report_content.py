@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import zip_longest
 from typing import NamedTuple
 
-from uavugv_planner.execution.records.entries import planned_sortie_of
+from uavugv_planner.execution.records.entries import planned_curves, planned_sortie_of
 from uavugv_planner.execution.records.history import History, Moment
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.formats.mission.calibration_file import figure_text
@@ -43,10 +43,12 @@ def against_the_plan(history: History) -> Iterator[Table]:
     from_s = plan.at_s - plan.entry["ago_s"] if plan else 0.0
     planned = [planned_sortie_of(saved) for saved in plan.entry["sorties"]] if plan else []
     landed = [share for each in history.sorties if each.landing and (share := each.landing.shares[1]) is not None]
+    uav_curve = planned_curves(plan.entry, from_s).get("uav") if plan else None
     totals = [
         ("Time", _clock(plan and from_s + plan.entry["total_time_s"]), _clock(end.at_s)),
         ("Sorties", str(len(planned)) if plan else _NOTHING, str(len(history.sorties))),
         ("Rover's battery at the end", _percent(plan and plan.entry["ugv_end"]), _percent(end.shares[0])),
+        ("Drone's battery at the end", _percent(uav_curve[-1][1] if uav_curve else None), _percent(end.shares[1])),
         (
             "Drone's lowest at a landing",
             _percent(min((each.uav_landing for each in planned), default=None)),

@@ -17,7 +17,6 @@ _WHEEL_M, _TYRE_M, _WHEEL_KG = 0.165, 0.11, 2.6  # the radius, and the width
 _WHEELBASE_M, _TRACK_M = 0.512, 0.555
 _BOARD_M = 0.04
 _SIDEWAYS_GRIP = 0.5  # with more, it turns in jerks and wanders
-_SKID = 1.2  # the wheels skid in a turn, so they are driven as if they were this much further apart
 _ACCELERATION_MPS2, _TURN_RADPS2 = 1.25, 3.0
 _PACK_V = 24.0
 _YELLOW, _BLACK, _GREY = (0.95, 0.75, 0.05, 1.0), (0.08, 0.08, 0.08, 1.0), (0.6, 0.6, 0.62, 1.0)
@@ -57,7 +56,7 @@ def add_rover(world: Element, mission: Mission, pose: tuple[float, ...], *, batt
         "diff-drive",
         "DiffDrive",
         topic=COMMAND_TOPIC,
-        wheel_separation=_TRACK_M * _SKID,
+        wheel_separation=_TRACK_M,  # these tyres slide sideways so easily that no skid needs allowing for
         wheel_radius=_WHEEL_M,
         min_linear_acceleration=-_ACCELERATION_MPS2,
         max_linear_acceleration=_ACCELERATION_MPS2,

@@ -118,7 +118,8 @@ def _path_from(folder: Path | None, source: Path) -> str:
 def vehicle_figures(vehicle: Vehicle) -> dict[str, Any]:
     """Each figure that the vehicle has and that a mission file has a key for."""
     keys = (UgvEntry if isinstance(vehicle, Ugv) else UavEntry).model_fields
-    return _given({key: value for key, value in asdict(vehicle).items() if key in keys})
+    figures = {key: value for key, value in asdict(vehicle).items() if key in keys}
+    return _given(figures | {"fitted": list(figures.get("fitted", ())) or None})
 
 
 def _site(mission: Mission, site: Site) -> _Written:

@@ -28,7 +28,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.plan import FIRST_RULES, RULES
 from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
 from uavugv_planner.model.tasks import Trigger
-from uavugv_planner.model.vehicles import Chemistry
+from uavugv_planner.model.vehicles import Chemistry, Fitting
 
 FORMAT = 1  # of a file that gives none. A key that such a mission leaves out has no effect
 REALISTIC_FORMAT = 2  # a key that it leaves out takes the profile's realistic figure
@@ -98,6 +98,7 @@ class UavEntry(VehicleEntry):
     max_wind_mps: NonNegative | None = about("More wind is refused")
     max_flight_s: Positive | None = about("Take-off, flight and landing together")
     chemistry: Annotated[Chemistry, Keyword] | None = about("Of the pack's cells. Default: lipo")
+    fitted: list[Annotated[Fitting, Keyword]] | None = about("What it has that a stock Sentinel lacks")
 
 
 class ChargerEntry(Entry):

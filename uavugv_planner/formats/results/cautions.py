@@ -9,6 +9,8 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, REALISTIC_UAV
+from uavugv_planner.model.tasks import DOWN_DEG
+from uavugv_planner.model.vehicles import Fitting
 
 _CEILING = REALISTIC_UAV["max_altitude_m"]
 _TOUCHING_M = 1.0  # about the rover's length
@@ -22,11 +24,23 @@ def warn_of_mission(mission: Mission) -> None:
     places = [site.position for site in mission.sites]
     places += [Point(*task.shape.centroid.coords[0]) for task in mission.coverages.values()]
     warn_of_outliers([task.label for task in mission.tasks], places)
+    _warn_of_missing_fittings(mission)
 
 
 def warn_of_plan(mission: Mission, plan: Plan) -> None:
     _warn_of_high_returns(mission, plan)
     _warn_of_touched_sites(mission, plan)
+
+
+def _warn_of_missing_fittings(mission: Mission) -> None:
+    def lacks(fitting: Fitting, what: str, outcome: str) -> None:
+        if fitting not in mission.uav.fitted:
+            warn(f"a stock Sentinel has no {what}, so {outcome}. If your drone has one, add {fitting} to uav.fitted")
+
+    if aimed := [site.label for site in mission.sites if site.look_at or site.gimbal_pitch_deg not in (None, DOWN_DEG)]:
+        lacks("gimbal", "gimbal", f"its camera would not be pitched at {listed(aimed, 3)}")
+    if mission.coverages and mission.camera.trigger == "distance":
+        lacks("trigger_driver", "driver that triggers by distance", "its passes would take no photos")
 
 
 def _warn_of_high_returns(mission: Mission, plan: Plan) -> None:

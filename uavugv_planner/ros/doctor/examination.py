@@ -15,7 +15,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import RunPlan
 from uavugv_planner.ros import finding
-from uavugv_planner.ros.doctor.navigation import nav2_settings, navsat_settings
+from uavugv_planner.ros.doctor.navigation import imu_topics, nav2_settings, navsat_settings
 from uavugv_planner.ros.doctor.probe import Probe
 from uavugv_planner.ros.doctor.topics import Listener
 from uavugv_planner.ros.nav2.names import RoverNames
@@ -46,8 +46,9 @@ def examine(node: Node, namespace: str | None, patience_s: float) -> Iterator[Fi
         else:
             yield _node(probe, name, found, name in ours)
     executive: dict[str, Any] = _DEFAULTS | ours.get("executive_node", {})
-    listener = Listener(probe, executive)
+    listener = Listener(probe, executive, imu_topics(probe, executive["odometry_topic"]))
     yield from listener.rates()
+    yield from listener.compasses()
     answer = probe.ask(CheckVehicles, "check_vehicles") if "executive_node" in ours else None
     rover_ahead_s = answer.wall_s - time.time() if answer else 0.0
     yield Finding.of("The clocks", *_clock_problems(probe, ours), *listener.clock_problems())
@@ -63,7 +64,7 @@ def examine(node: Node, namespace: str | None, patience_s: float) -> Iterator[Fi
         )
     mission = _mission(probe) if answer else None
     yield nav2_settings(probe, executive["follow_path_action"], mission)
-    yield navsat_settings(probe, mission.datum if mission else None)
+    yield navsat_settings(probe, mission.datum if mission else None, answer.ros_distro if answer else "")
 
 
 def _find(node: Node, patience_s: float) -> str:

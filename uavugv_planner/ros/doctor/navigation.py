@@ -1,12 +1,14 @@
 """The settings of Nav2 and of robot_localization, as their running nodes have them."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lifecycle_msgs.srv import GetState
 
 from uavugv_planner.execution.check_up import Finding
+from uavugv_planner.formats.settings.localization import has_local_cartesian
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
@@ -16,12 +18,13 @@ _TOP_SPEEDS = ("desired_linear_vel", "max_linear_vel", "max_vel_x", "vx_max")  #
 _SLOWEST_SHARE = 0.95
 _GOAL_TOLERANCE_M = 0.25
 _SAME_DATUM_M = 0.1
+_YAW = 5  # its place in the state of robot_localization
 
 
 def nav2_settings(probe: Probe, action: str, mission: Mission | None) -> Finding:
     name = "Nav2's settings"
     offers = probe.node.get_publishers_info_by_topic(f"{probe.resolve(action)}/_action/status")
-    servers = [f"{offer.node_namespace.rstrip('/')}/{offer.node_name}" for offer in offers]
+    servers = [*map(_whole_name, offers)]
     if any(server.endswith("/simulator_node") for server in servers):
         return Finding(name, "simulator_node stands in for Nav2")
     # A controller_server that is not configured yet has no action.
@@ -37,13 +40,30 @@ def nav2_settings(probe: Probe, action: str, mission: Mission | None) -> Finding
     return Finding.of(name, *problems, found=server)
 
 
-def navsat_settings(probe: Probe, datum: GpsPoint | None) -> Finding:
+def navsat_settings(probe: Probe, datum: GpsPoint | None, ros_distro: str) -> Finding:
     name = "navsat_transform's settings"
     if not (nodes := probe.nodes("navsat_transform")):
         return Finding(name, "no such node runs")
     if datum is None or (settings := probe.parameters(nodes[0])) is None:
         return Finding.hidden(name)
-    return Finding.of(name, *_navsat_problems(settings, datum), found=nodes[0])
+    return Finding.of(name, *_navsat_problems(settings, datum, ros_distro), found=nodes[0])
+
+
+def imu_topics(probe: Probe, odometry_topic: str) -> list[str]:
+    """Those from which the filter that locates the rover takes its heading."""
+    offers = probe.node.get_publishers_info_by_topic(probe.resolve(odometry_topic))
+    filters = {*map(_whole_name, offers), *probe.nodes("map_filter")}
+    topics = []
+    for settings in filter(None, map(probe.parameters, sorted(filters))):
+        for key, topic in settings.items():
+            fused = settings.get(f"{key}_config") or ()
+            if re.fullmatch(r"imu\d+", key) and topic and len(fused) > _YAW and fused[_YAW]:
+                topics.append(topic)
+    return [*dict.fromkeys(topics)]
+
+
+def _whole_name(offer: Any) -> str:
+    return f"{offer.node_namespace.rstrip('/')}/{offer.node_name}"
 
 
 def _controller_problems(settings: Mapping[str, Any]) -> Iterator[str]:
@@ -75,14 +95,17 @@ def _costmap_problems(probe: Probe) -> Iterator[str]:
                 yield f"the local costmap waits for a map on {topic}, so every goal aborts: remove its {layer}"
 
 
-def _navsat_problems(settings: Mapping[str, Any], datum: GpsPoint) -> Iterator[str]:
+def _navsat_problems(settings: Mapping[str, Any], datum: GpsPoint, ros_distro: str) -> Iterator[str]:
     if not settings.get("wait_for_datum"):
         yield "map is anchored anew at each start: set wait_for_datum to true"
     for key in ("magnetic_declination_radians", "yaw_offset"):
         if turn_rad := settings.get(key):
             yield f"{key} is {turn_rad:g}, which turns map: set it to 0, and correct the compass in its own driver"
-    if settings.get("use_local_cartesian") is False:
-        yield "map has UTM's north and metre, not the true ones: set use_local_cartesian to true"
+    is_local, may_be_local = settings.get("use_local_cartesian"), has_local_cartesian(ros_distro)
+    if is_local and not may_be_local:
+        yield f"on {ros_distro.title()} it would put the rover far off the map: set use_local_cartesian to false"
+    elif is_local is False and may_be_local:
+        yield "map has UTM's metre, not the true one: set use_local_cartesian to true"
     given = list(settings.get("datum") or ())
     try:
         apart_m = datum.distance_m(GpsPoint(*given[:2])) if len(given) == 3 else math.inf

@@ -1,6 +1,7 @@
 """The `Rover` protocol over Nav2's FollowPath and the Husky's topics."""
 
 import math
+from functools import partial
 
 from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
@@ -19,6 +20,7 @@ from uavugv_planner.ros.running import LATCHED, MissionNode
 from uavugv_planner.vehicles.protocols import RoverTelemetry
 
 _DECK_SENSOR_SILENT_S = 2.0
+_LOCK_TOPICS = "platform/safety_stop,joy_teleop/bt_quality_stop"  # of Clearpath's twist_mux on Jazzy
 
 
 class Nav2Rover:
@@ -41,6 +43,7 @@ class Nav2Rover:
             (BatteryState, names.ugv_battery_topic, self._on_battery),
             (Bool, names.emergency_stop_topic, self._on_emergency_stop),
             (Bool, deck_topic, self._on_deck_sensor),
+            *((Bool, topic, partial(self._on_lock, topic)) for topic in node.topics("lock_topics", _LOCK_TOPICS)),
         ):
             if topic:
                 node.create_subscription(kind, topic, callback, qos_profile_sensor_data)
@@ -97,7 +100,7 @@ class Nav2Rover:
         self._wrong_frame = "" if frame == self._names.frame_id else frame or "(none)"
         at, speed_mps = Point(pose.position.x, pose.position.y), math.hypot(velocity.x, velocity.y)
         if not self._wrong_frame and math.isfinite(at.x + at.y + speed_mps):
-            self._seen = self._seen._replace(position=at, speed_mps=speed_mps, heading_rad=_yaw_rad(pose.orientation))
+            self._seen = self._seen._replace(position=at, speed_mps=speed_mps, heading_rad=yaw_rad(pose.orientation))
             self._pose_s = self._node.now_s()
 
     def _on_fix(self, fix: NavSatFix) -> None:
@@ -113,11 +116,16 @@ class Nav2Rover:
     def _on_emergency_stop(self, pressed: Bool) -> None:
         self._seen, self._stop_s = self._seen._replace(emergency_stop=pressed.data), self._node.now_s()
 
+    def _on_lock(self, topic: str, locked: Bool) -> None:
+        """As in twist_mux, a lock holds until it is released, however long it is silent."""
+        others = tuple(each for each in self._seen.locks if each != topic)
+        self._seen = self._seen._replace(locks=tuple(sorted((*others, topic))) if locked.data else others)
+
     def _on_deck_sensor(self, seen: Bool) -> None:
         self._seen, self._deck_s = self._seen._replace(drone_on_deck=seen.data), self._node.now_s()
 
 
-def _yaw_rad(q: Quaternion) -> float:
+def yaw_rad(q: Quaternion) -> float:
     """NaN for the zeros of a source that has no orientation."""
     east, north = q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z, 2 * (q.w * q.z + q.x * q.y)
     return math.atan2(north, east) if east or north else math.nan

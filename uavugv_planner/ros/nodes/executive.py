@@ -22,6 +22,7 @@ from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.status import Covered, RefusedError, Status, not_now
+from uavugv_planner.formats.settings.localization import own_ros_distro
 from uavugv_planner.formats.text import heard_warnings, naming, quoted, read_bytes
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
@@ -153,7 +154,7 @@ class ExecutiveNode(MissionNode):
             *(Finding.of(name, problem) for name, problem in others.items()),
         ]
         response.checks = [_check_message(check) for check in checks]
-        response.wall_s = Clock().now().nanoseconds / 1e9
+        response.wall_s, response.ros_distro = Clock().now().nanoseconds / 1e9, own_ros_distro()
         return response
 
     def _drop_sites(self, request: DropSites.Request) -> None:

@@ -7,6 +7,7 @@ from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.flight import USUAL_RETURN_M
 
 RETURN_ALTITUDE = "RTL_RETURN_ALT"
+ACCEPTANCE_M = 2.0  # NAV_ACC_RAD of a stock multirotor. A VOXL 2 skips those defaults, and may have 10.
 # Values that pass, for a reserve above 7%.
 PX4_SETTINGS = {
     "RTL_TYPE": 1.0,
@@ -18,10 +19,12 @@ PX4_SETTINGS = {
     "EKF2_GPS_CHECK": 543.0,  # without the checks for a vehicle at rest, which a ferried one fails
     "BAT1_V_CHARGED": 4.2,
     "BAT1_V_EMPTY": 3.5,
+    "NAV_ACC_RAD": ACCEPTANCE_M,
     RETURN_ALTITUDE: USUAL_RETURN_M,
 }
 PX4_PARAMETERS = tuple(PX4_SETTINGS)
-PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED", "BAT1_V_EMPTY", RETURN_ALTITUDE)  # a mission does without these
+# A mission does without these.
+PX4_ADVISED = ("EKF2_GPS_CHECK", "BAT1_V_CHARGED", "BAT1_V_EMPTY", "NAV_ACC_RAD", RETURN_ALTITUDE)
 AT_REST_CHECKS = 0b111100000  # the bits of EKF2_GPS_CHECK for drift and speed, which a ferried drone fails
 DEFAULT_V_CHARGED = 4.05  # at which a LiPo is only about 83% full
 LI_ION_EMPTY_V = 2.8  # under load. With a LiPo's value, PX4 lands a lithium-ion pack that is half full.
@@ -32,10 +35,11 @@ PX4_FLOAT_PARAMETERS = (
     "BAT_CRIT_THR",
     "BAT_EMERGEN_THR",
     "COM_DISARM_LAND",
+    "NAV_ACC_RAD",
     *("MPC_XY_CRUISE", "MPC_XY_VEL_MAX", "MPC_Z_V_AUTO_UP", "MPC_Z_VEL_MAX_UP", "MPC_Z_V_AUTO_DN", "MPC_Z_VEL_MAX_DN"),
     RETURN_ALTITUDE,
 )
-_GPS_CHECKS = {"1.14": 21.0, "1.16": PX4_SETTINGS["EKF2_GPS_CHECK"]}
+_DEFAULT_GPS_CHECKS = {"1.14": 245, "1.15": 245, "1.16": 1023, "1.17": 2047}
 _TOP_SPEED_MPS = 12.0  # PX4's own MPC_XY_VEL_MAX
 
 
@@ -50,9 +54,9 @@ def empty_v(gauge_span_v: float) -> float:
 
 
 def settings_for(uav: Uav, px4_version: str = "1.16") -> dict[str, float]:
-    if px4_version not in _GPS_CHECKS:
-        raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_GPS_CHECKS)}")
-    values = PX4_SETTINGS | {"EKF2_GPS_CHECK": _GPS_CHECKS[px4_version]}
+    if px4_version not in _DEFAULT_GPS_CHECKS:
+        raise InputError(f"there are no settings for PX4 {px4_version!r}; choose from {', '.join(_DEFAULT_GPS_CHECKS)}")
+    values = PX4_SETTINGS | {"EKF2_GPS_CHECK": float(_DEFAULT_GPS_CHECKS[px4_version] & ~AT_REST_CHECKS)}
     if uav.chemistry == "li_ion":
         values["BAT1_V_EMPTY"] = LI_ION_EMPTY_V
     else:
