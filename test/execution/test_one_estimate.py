@@ -31,10 +31,10 @@ def test_the_estimate_outlasts_the_last_drive():
         assert_near_the_truth(trial.wait(5))
 
 
-@pytest.mark.parametrize("after_s", [30, 120, 200])
-def test_a_restart_does_not_take_a_sagging_gauge_for_the_charge(tmp_path, after_s):
+@pytest.mark.parametrize(("after_s", "charge"), [(30, 1), (120, 1), (200, 1), (40, 0.38), (125, 0.38)])
+def test_a_restart_does_not_take_a_sagging_battery_for_a_low_one(tmp_path, after_s, charge):
     with closing(Journal(tmp_path / "journal")) as journal:
-        trial = Trial(PARK, journal=journal).start().wait(after_s)
+        trial = Trial(PARK, f"uav.charge={charge}", journal=journal).start().wait(after_s)
     trial.executive = None
     with closing(Journal(tmp_path / "journal")) as journal:
         trial.wait(5).boot(journal=journal)
@@ -48,3 +48,15 @@ def test_the_operator_is_asked_again_only_if_the_rover_is_not_where_the_confirme
     trial.executive.start(mission, first_plan(PARK), asks=True)
     assert trial.wait(10).executive.phase == phase
     assert trial.told("9 m from its start") == (phase == "paused")
+
+
+@pytest.mark.parametrize("other", [0.2, 0.95])
+def test_another_pack_after_a_restart_is_not_taken_for_the_recalled_one(tmp_path, other):
+    with closing(Journal(tmp_path / "journal")) as journal:
+        trial = Trial(PARK, "uav.charge=0.6", journal=journal).start().until_phase("landing").until_phase("ferry")
+    swapped = Trial(PARK, f"uav.charge={other}")
+    with closing(Journal(tmp_path / "journal")) as journal:
+        assert journal.recovered.last_estimate.uav_share == pytest.approx(trial.executive.shares[1], abs=0.02)
+        swapped.boot(journal=journal)
+        assert swapped.wait(2).executive.shares[1] < other + 0.1
+        assert swapped.wait(60).executive.shares[1] == pytest.approx(other, abs=0.05)

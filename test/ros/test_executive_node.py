@@ -34,13 +34,9 @@ def test_the_demo_carries_drexel_park_through(tmp_path):
 
 
 def test_the_demo_hands_its_plan_to_the_console_rehearses_trouble_and_keeps_its_files(graph, tmp_path, mission_file):
-    def shows(words):
-        state = client.live()["state"]
-        return words in f"{state['headline']}: {state['why']}"
-
     def after_typing(line, words):
         print(line, file=demo.stdin, flush=True)
-        graph.wait(lambda: shows(words))
+        graph.wait(lambda: words in client.request("GET", "/part/log")[1])
 
     command = [sys.executable, "-m", "uavugv_planner.ros.demo", mission_file, "-o", tmp_path, "--console"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as demo:
@@ -50,8 +46,8 @@ def test_the_demo_hands_its_plan_to_the_console_rehearses_trouble_and_keeps_its_
             assert client.live()["offered"] is None
             graph.wait(lambda: client.live()["state"] and client.order("start")["done"])
             graph.wait(lambda: client.live()["state"]["underWay"])
-            after_typing("link-loss 10", "link to the drone")
-            after_typing("restart", "restarted")
+            after_typing("link-loss 10", "link to the drone is back")
+            after_typing("restart", "Restarted in the middle")
             graph.wait(lambda: client.order("cancel_mission")["done"])
             graph.wait(lambda: client.live()["state"]["hasReport"])
         finally:

@@ -31,6 +31,7 @@ _NOT_LOW = 0.15  # of the autopilot's gauge
 _REFILLED = 0.9
 _PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
 _WEAK_DRAIN = 1.05
+_RECALLED_S, _RECALLED_SIGMA = 120.0, 0.02
 
 
 class DroneEnergy:
@@ -54,6 +55,7 @@ class DroneEnergy:
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
         self._silence: Silence | None = None
+        self._recalled: tuple[float, float] | None = None  # a share, and the autopilot's count of mAh at that time
         self._flown_down_to = 1.0  # the lowest share at which the autopilot's gauge was seen not to be low
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
         self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
@@ -177,6 +179,11 @@ class DroneEnergy:
         self._learn_powers()
         self.read_anew()
 
+    def recall(self, share: float, consumed_mah: float, ago_s: float) -> None:
+        """The estimate from before a restart. Soon after a flight or a charge, it is better than the voltage."""
+        if 0 <= ago_s <= _RECALLED_S:
+            self._recalled = share, consumed_mah
+
     def restated(self, uav: Uav) -> "DroneEnergy":
         """A copy for another mission of the same drone and charger."""
         copy = deepcopy(self)
@@ -187,7 +194,7 @@ class DroneEnergy:
         """Forgets the charge. For what may be another pack, also all that was learned but the worst."""
         if may_be_another:
             self._pack.suspect_another()
-            self._flew_another |= self._flown
+            self._flew_another, self._recalled = self._flew_another or self._flown, None
             self._flown, self._charged, self._flown_down_to = False, 0.0, 1.0
         self.known, self._opening, self._unread, self._silence = False, Opening(), self._pack.saved(), None
         self._tally.clear()
@@ -206,8 +213,21 @@ class DroneEnergy:
             self._pack.restore(self._unread)  # an earlier median may have been a glitch
             gauge_share = median.share if self.trusts_full or math.isnan(median.voltage_v) else min(median.share, 0.99)
             self._pack.read(median.voltage_v, gauge_share, power_w, self._offered_w(median.share))
+            self._count_on_from_recalled(median._replace(consumed_mah=reading.consumed_mah))
             self.known = True
             self._publish()
+
+    def _count_on_from_recalled(self, reading: Charge) -> None:
+        """Without a count that goes on, this may be another pack. The recalled share is then only an upper limit."""
+        if self._recalled is None:
+            return
+        (share, before_mah), kalman = self._recalled, self._pack.filter
+        level = share * kalman.mean[TOP]
+        if 0 < before_mah <= reading.consumed_mah and reading.voltage_v > 0:
+            used_j = 3.6 * (reading.consumed_mah - before_mah) * reading.voltage_v
+            kalman.reset(LEVEL, max(level - kalman.mean[DRAIN] * used_j / self._battery_j, 0.0), _RECALLED_SIGMA)
+        elif level < kalman.mean[LEVEL]:
+            kalman.reset(LEVEL, level, 2 * _RECALLED_SIGMA)
 
     def _begin_silence(self, t_s: float, last: Charge, activity: DroneActivity) -> None:
         self._change(activity, charging=False)

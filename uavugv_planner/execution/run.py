@@ -106,6 +106,7 @@ class Run:
                 "warning", "figures_lost", "the journal's learned figures cannot be read, so they are learned anew"
             )
             return Learner(self.mission, self.settings.patience_s)
-        if (last := self.record.track.shares["ugv"].last) and self.record.last_utc_s:
-            learner.rover.recall(share=last[1], ago_s=time.time() - self.record.last_utc_s)
+        if last := self.record.last_estimate:
+            learner.rover.recall(last.ugv_share, ago_s := time.time() - last.utc_s)
+            learner.drone.recall(last.uav_share, last.consumed_mah, ago_s)
         return learner

@@ -25,6 +25,15 @@ class ChargeCount(NamedTuple):
     voltage_v: float
 
 
+class Estimate(NamedTuple):
+    """Of both batteries, at some moment."""
+
+    utc_s: float
+    ugv_share: float
+    uav_share: float
+    consumed_mah: float  # by the drone's own count; 0 if it has none
+
+
 @dataclass
 class Logbook:
     """The state of one mission. Only `apply` changes it, live and when the journal is read."""
@@ -46,6 +55,7 @@ class Logbook:
     history: list[Entry] = field(default_factory=list)  # each entry gains `at_s`, the time of the run
     told: list[Entry] = field(default_factory=list)  # those of the history that the operator was told
     track: Track = field(default_factory=Track)
+    last_estimate: Estimate | None = None
     first_plan_text: str | None = None
     _last: Entry = field(default_factory=dict)
 
@@ -56,10 +66,6 @@ class Logbook:
     def begun_utc_s(self) -> float | None:
         """It names the run, through any restart. A journal of the first release has none."""
         return self.history[0].get("utc_s") if self.history else None
-
-    @property
-    def last_utc_s(self) -> float | None:
-        return self._last.get("utc_s")
 
     @property
     def last_ending(self) -> Entry | None:
@@ -114,6 +120,9 @@ class Logbook:
             case "track":
                 for sample in (Sample(*row) for row in entry["samples"]):
                     self.track.add(entry["at_s"] + sample.t_s - entry["t_s"], sample)
+                if None not in entry.get("shares", [None]):
+                    ugv_share, uav_share = entry["shares"]
+                    self.last_estimate = Estimate(entry["utc_s"], ugv_share, uav_share, (entry.get("tally") or [0])[0])
             case "told":
                 self.told.append(entry)
             case "restored":

@@ -52,7 +52,7 @@ class Recorder:
         self._samples.append(self._sample(now))
         if last or not is_moving or now.t_s - self._samples[0].t_s >= _BATCH_S:
             samples, self._samples = self._samples, []
-            self.note("track", samples=samples)
+            self.note("track", samples=samples, tally=self._tally())
 
     def _sample(self, now: Snapshot) -> Sample:
         ugv, uav = now.rover.position if now.rover.age_s <= self._stale_s else None, now.linked and now.drone.position
@@ -66,9 +66,12 @@ class Recorder:
             uav_share=_rounded(uav_share, 4),
         )
 
-    def note_flight(self, flight: Flight) -> None:
+    def _tally(self) -> list[float] | None:
         charge = self._now().drone.charge
         counted = math.isfinite(charge.consumed_mah + charge.voltage_v) and charge.age_s <= self._stale_s
+        return [charge.consumed_mah, charge.voltage_v] if counted else None
+
+    def note_flight(self, flight: Flight) -> None:
         self.note(
             "flight",
             steps=[step_fields(step) for step in flight.steps],
@@ -76,7 +79,7 @@ class Recorder:
             speed_mps=flight.speed_mps,
             return_m=flight.return_m,
             charge=self._learner.drone.share,
-            tally=[charge.consumed_mah, charge.voltage_v] if counted else None,
+            tally=self._tally(),
         )
 
     def note_outline(self, mission: Mission, plan: Plan, begun_s: float) -> None:
