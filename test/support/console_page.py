@@ -39,7 +39,7 @@ def page(browser, run):
     page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
     page.set_default_timeout(PATIENCE_MS)
     with closing(Relay(run.console.url)) as page.relay:
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda r: r.url.startswith((f"{page.relay.url.origin()}/", "data:")) or faults.append(r.url))
         page.goto(str(page.relay.url))
         expect(button(page, "Start")).to_be_enabled()
