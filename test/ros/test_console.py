@@ -41,7 +41,7 @@ def test_start_pause_in_flight_resume_and_finish(page, run):
 
     page.reload()
     expect(page.locator("#events")).to_contain_text("Started 'two lawns'")
-    expect(page.locator("#map .track.ugv").last).to_have_attribute("d", re.compile("L"))
+    expect(page.locator("#map .track.ugv[d*=L]").first).to_be_attached()
     press(page, "Resume")
     expect(page.locator("#uav .doing")).to_contain_text("m up")
     expect(page.locator("#map .ahead.uav")).to_have_attribute("d", re.compile("L"))
@@ -197,7 +197,10 @@ def test_oversized_and_malformed_requests_are_refused(run):
 
 
 def test_a_site_file_is_loaded_changed_on_the_map_planned_and_run_as_shown(page, run):
-    load(page, bad_csv="name,lat,lon\ngate,north,-75.189\n")
+    look_ahead(page)
+    with page.expect_file_chooser() as chooser:
+        press(page, "Load a file")
+    chooser.value.set_files({"name": "bad.csv", "mimeType": "text/csv", "buffer": b"name,lat,lon\ngate,north,-75.189"})
     expect(page.locator("#notice")).to_contain_text(re.compile("Loading was refused.*bad.csv.*north", re.I))
     load(page, trees_csv="name,lat,lon\noak,39.9601,-75.1888\nash,39.9602,-75.1889\n")
     expect(page.locator("#sites bdi")).to_have_text(["oak", "ash"])

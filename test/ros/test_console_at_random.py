@@ -11,10 +11,10 @@ from support.browser import browser as browser
 from support.console_page import (
     MISSION,
     assert_agrees_with_its_report,
-    percent,
     press,
     restart_executive,
     running_system,
+    shown_percent,
     start,
     strike,
 )
@@ -45,11 +45,11 @@ def assert_batteries_are_true(page, run):
     page.wait_for_function(
         "(before) => view.link.live.nowS > before + 0.3 && !document.body.matches('.stale')", arg=drawn
     )
-    shown = {kind: page.inner_text(f"#{kind} .charge") for kind in VEHICLES}
+    shown = {kind: shown_percent(page, kind) for kind in VEHICLES}
     run.graph.catch_up()
     for kind, vehicle in VEHICLES.items():
         true = [100 * getattr(truth, f"{kind}_wh") / vehicle.battery_wh for truth in run.truths[first:]]
-        assert min(true) - 5 <= percent(shown[kind]) <= max(true) + 5, run.graph.logs()
+        assert min(true) - 5 <= shown[kind] <= max(true) + 5, run.graph.logs()
 
 
 def tap(page, random):

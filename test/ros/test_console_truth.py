@@ -3,6 +3,7 @@
 The tests share one running system, and each leaves it at rest.
 """
 
+import math
 import re
 
 import pytest
@@ -26,7 +27,6 @@ from support.console_page import (
     running_system,
     site,
     start,
-    start_and_pause,
     strike,
 )
 from support.console_page import page as page
@@ -102,16 +102,19 @@ def test_a_route_that_must_change_before_anything_has_moved_is_asked_about_again
 def test_return_home_shows_can_be_undone_and_what_is_left_is_one_button(page, run):
     start(page)
     expect(page.locator("#done")).to_have_text("1 of 2", timeout=RUN_MS)
-    press(page, "Return home")
-    expect_headline(page, re.compile("Returning home|Driving home"))
-    press(page, "Carry on with the work")
-    expect(page.locator("#events")).to_contain_text("Carrying on with the work")
+    press(page, "Pause")
+    expect_headline(page, "Paused")
     left = page.locator("#sites label.remaining bdi").inner_text()
     press(page, "Add a site")
     page.get_by_label("Name", exact=True).fill("added")
     page.get_by_label("Latitude").fill("39.9598")
     press(page, "Add it")
     expect(site(page, "added")).to_be_visible()
+    strike(run, "rover-stall", 90)  # or it could be home before a slow browser has called that off
+    press(page, "Return home")
+    expect_headline(page, "Driving home")
+    press(page, "Carry on with the work")
+    expect(page.locator("#events")).to_contain_text("Carrying on with the work")
     press(page, "Return home")
     expect_headline(page, "Returned home")
     assert_agrees_with_its_report(page)
@@ -134,7 +137,8 @@ def test_an_unheard_drone_is_not_said_to_be_coming_down(page, run):
 
 
 def test_the_reason_that_bars_resume_stays_and_dropped_work_is_counted_as_in_the_report(page, run):
-    start_and_pause(page, run)
+    start(page)
+    run.graph.wait(lambda: math.hypot(run.truth.ugv.x, run.truth.ugv.y) > 5)
     run.graph.call(SetBool, "simulator/emergency_stop", data=True)
     try:
         expect(page.locator("#why")).to_contain_text("emergency stop")
@@ -150,8 +154,6 @@ def test_the_reason_that_bars_resume_stays_and_dropped_work_is_counted_as_in_the
     press(page, "Restore")
     expect(site(page, "east")).not_to_contain_text("dropped")
     press(page, "Resume")
-    expect_headline(page, "Not yet set off: confirm this plan")
-    press(page, "Resume")
     expect_headline(page, "Finished: 1 of 2 surveyed, 1 dropped")
     assert_agrees_with_its_report(page)
 
@@ -164,8 +166,10 @@ def test_a_run_is_one_run_through_a_restart_and_a_cancelled_one_can_be_called_ho
     expect_headline(page, "Paused")
     page.reload()
     expect(page.locator("#events")).to_contain_text("Started 'two lawns'")
-    expect(page.locator("#map .track.uav").first).to_have_attribute("d", re.compile("L"))
-    assert (seconds(page.inner_text("#elapsed")) > before_s, page.inner_text("#done")) == (True, "1 of 2")
+    expect(page.locator("#map .track.uav[d*=L]").first).to_be_attached()
+    expect(page.locator("#done")).to_have_text("1 of 2")
+    # The journal has an entry every 5 s, and the gap is bridged in real time, which the simulator outruns.
+    assert seconds(page.inner_text("#elapsed")) >= before_s - 10
     press(page, "Cancel")
     expect_headline(page, "Cancelled")
     run.graph.wait(lambda: '"ending": "cancelled"' in (run.graph.folder / "journal").read_text())

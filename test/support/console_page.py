@@ -43,6 +43,7 @@ def page(browser, run):
         page.on("request", lambda r: r.url.startswith((f"{page.relay.url.origin()}/", "data:")) or faults.append(r.url))
         page.goto(str(page.relay.url))
         expect(button(page, "Start")).to_be_enabled()
+        run.graph.catch_up()
         yield page
         page.close()
     if not run.console.live()["state"]["atRest"]:
@@ -98,9 +99,8 @@ def look_ahead(page):
 def load(page, **files):
     look_ahead(page)
     chosen = [{"name": n.replace("_", "."), "mimeType": "text/plain", "buffer": as_bytes(t)} for n, t in files.items()]
-    with page.expect_file_chooser() as chooser:
-        press(page, "Load a file")
-    chooser.value.set_files(chosen)
+    expect(button(page, "Load a file")).to_be_enabled()
+    page.set_input_files("#files", chosen)
 
 
 def as_bytes(content):
@@ -149,13 +149,19 @@ def actual(report, row):
 def assert_agrees_with_its_report(page):
     """The batteries go on changing after the end, by a point or two while the report is opened."""
     expect(page.get_by_role("link", name="Open the report")).to_be_visible()
-    ugv, uav = (percent(page.inner_text(f"#{kind} .charge")) for kind in ("ugv", "uav"))
+    ugv, uav = (shown_percent(page, kind) for kind in ("ugv", "uav"))
     with opened_report(page) as report:
         expect(page.locator("#done")).to_have_text(report.inner_text("#surveyed").removesuffix(" surveyed"))
         expect(page.locator("#elapsed")).to_have_text(actual(report, re.compile("^Time")))
         expect(page.locator("#facts")).to_contain_text(f"Sorties so far: {actual(report, 'Sorties')}")
         ended = [percent(actual(report, f"{name}'s battery at the end")) for name in ("Rover", "Drone")]
         assert [ugv, uav] == pytest.approx(ended, abs=2)
+
+
+def shown_percent(page, kind):
+    """A new executive has no estimate for its first moments."""
+    expect(page.locator(f"#{kind} .charge")).to_contain_text("%")
+    return percent(page.inner_text(f"#{kind} .charge"))
 
 
 def percent(text):
