@@ -113,8 +113,7 @@ def test_one_lost_message_of_a_slow_emergency_stop_does_not_hold_the_rover(drivi
 
 def test_another_lock_pauses_the_mission_by_name_and_bars_resume(driving):
     driving.rover.locks = ("joy_teleop/bt_quality_stop",)
-    driving.wait(5)
-    assert (driving.executive.phase, driving.executive.status().problems[0].code) == ("paused", "rover_locked")
+    assert driving.until_phase("paused").executive.status().problems[0].code == "rover_locked"
     with pytest.raises(RefusedError, match="locked by joy_teleop/bt_quality_stop"):
         driving.executive.resume()
     driving.rover.locks = ()

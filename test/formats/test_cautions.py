@@ -1,11 +1,11 @@
 import json
+import re
 
 import pytest
 from support.cli import uavugv
 from support.layers import BASE, saved
 
-from uavugv_planner import InputError, plan
-from uavugv_planner.formats.mission.dump import dump_mission
+from uavugv_planner import InputError, load_mission, plan
 from uavugv_planner.formats.mission.file import parse_mission
 
 GROUP = [(0, 30), (40, 55), (30, -20)]
@@ -67,12 +67,11 @@ def test_a_rover_that_comes_to_a_site_is_offered_a_standoff(more, warns, tmp_pat
         ),
     ],
 )
-def test_what_a_stock_sentinel_cannot_do_is_said_unless_it_is_fitted(work, fitting, said, caplog):
-    parse_mission(f"{BASE}{work}")
-    (warning,) = caplog.messages
-    assert said in warning
-    assert warning.endswith(f"add {fitting} to uav.fitted")
-    caplog.clear()
-    fitted = parse_mission(f"{BASE}{work}\nuav: {{fitted: [{fitting}]}}")
-    assert parse_mission(dump_mission(fitted)).uav.fitted == (fitting,)
-    assert caplog.messages == []
+def test_planning_says_what_a_stock_sentinel_cannot_do_unless_it_is_fitted(work, fitting, said, tmp_path):
+    def warnings(more):
+        (path := tmp_path / "m.yaml").write_text(f"format: 2\n{BASE}{work}\n{more}")
+        return uavugv("plan", path, "-o", tmp_path / "out", "--iterations", "20").err
+
+    assert re.search(f"{said}.*add {fitting} to uav.fitted", " ".join(warnings("").split()))
+    assert "Sentinel" not in warnings(f"uav: {{fitted: [{fitting}]}}")
+    assert load_mission(tmp_path / "out/mission-as-planned.yaml").uav.fitted == (fitting,)

@@ -5,8 +5,9 @@ from support.cli import uavugv
 from support.missions import DATUM
 
 from uavugv_planner import load_mission
-from uavugv_planner.formats.mission.draft import parse_draft, read_upload
+from uavugv_planner.formats.mission.draft import parse_draft
 from uavugv_planner.formats.mission.file import dump_mission, dump_request, parse_mission, restore_mission
+from uavugv_planner.formats.mission.upload import Own, read_upload
 
 MISSION = "base: {lat: 39.96, lon: -75.189}\nsites: [{name: oak, x: 50, y: 9}]\n"
 TREES = "name,lat,lon\noak,39.9601,-75.1888\n"
@@ -20,8 +21,8 @@ def test_it_survives_a_dump_a_request_and_a_draft(keys, margins):
     assert mission.margins is margins
     assert restore_mission(dump_mission(mission), source="journal") == mission
     assert parse_mission(parse_draft(request).text) == mission
-    assert read_upload({"m.yaml": (MISSION + keys).encode()}).mission.margins is margins
-    assert read_upload({"trees.csv": TREES.encode()}, request).mission.margins is margins
+    assert read_upload({"m.yaml": (MISSION + keys).encode()}).content.mission.margins is margins
+    assert read_upload({"trees.csv": TREES.encode()}, Own(parse_draft(request))).content.mission.margins is margins
 
 
 @pytest.mark.parametrize(("keys", "margins"), CASES.items())

@@ -50,7 +50,8 @@ def test_a_sound_set_up_passes_nothing_moves_and_a_refused_start_has_the_same_wo
     shipped = localization_settings(parse_mission(SMALL_MISSION).datum)
     for name, parameters in shipped.items():
         graph.stand_in(name, **parameters)
-    graph.repeat("sensors/imu_0/data", Imu())
+    graph.repeat("sensors/imu_0/data", imu := Imu())
+    graph.node.create_timer(0.05, lambda: setattr(imu, "header", run.truth.header))
     graph.wait(lambda: graph.logs().count("Ready.") == 2)
     status, checks = doctor(graph)
     assert (status, failed(checks)) == (0, {})
@@ -167,7 +168,7 @@ def test_each_fault_of_a_bad_set_up_is_named_with_its_remedy(graph, tmp_path, mi
         {
             "Node planner_node": ["2 of it are running: end all but one"],
             "Topic platform/bms/state": ["it is a std_msgs/msg/String, not a sensor_msgs/msg/BatteryState"],
-            "Topic platform/emergency_stop": ["have it published at 0.67 Hz or more"],
+            "Topic platform/emergency_stop": ["have it published at 0.8 Hz or more"],
             "The heading on imu": ["it has no orientation"],
             "Topic second_imu": ["nothing publishes it: start the IMU's driver"],
             "The rover's other locks": ["locked by platform/safety_stop. Release"],

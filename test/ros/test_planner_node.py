@@ -150,7 +150,7 @@ def test_call_plans_on_the_nodes_terrain_and_a_node_without_one_refuses(park, tm
     with open_graph(tmp_path) as graph:
         graph.start("planner_node", mission_file=ridge)
         level = plan(graph, mission_yaml="terrain: none", planner="naive")
-        assert "planned on level ground" in level.plan.notes[-1]
+        assert sum("planned on level ground" in note for note in level.plan.notes) == 1
         done = call(graph.namespace)
     assert done.returncode == 0, done.stderr
     saved = load_plan(tmp_path / "out/plan.json")

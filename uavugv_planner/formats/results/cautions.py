@@ -24,12 +24,12 @@ def warn_of_mission(mission: Mission) -> None:
     places = [site.position for site in mission.sites]
     places += [Point(*task.shape.centroid.coords[0]) for task in mission.coverages.values()]
     warn_of_outliers([task.label for task in mission.tasks], places)
-    _warn_of_missing_fittings(mission)
 
 
 def warn_of_plan(mission: Mission, plan: Plan) -> None:
     _warn_of_high_returns(mission, plan)
     _warn_of_touched_sites(mission, plan)
+    _warn_of_missing_fittings(mission)
 
 
 def _warn_of_missing_fittings(mission: Mission) -> None:
