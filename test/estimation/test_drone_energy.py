@@ -230,3 +230,14 @@ def test_a_drone_that_is_first_met_in_flight_and_unheard_has_its_stated_figures(
     energy = DroneEnergy(STATED, Charger())
     energy.observe(0.0, Charge(), "hover", False)
     assert energy.uav().battery_wh == pytest.approx(55.5)
+
+
+def test_a_pack_is_never_planned_with_as_larger_than_stated():
+    bench = Bench(replace(STATED, battery_wh=66.0)).run(4).run(700, "hover").run(60)
+    assert bench.energy.uav().battery_wh == pytest.approx(55.5)
+
+
+def test_a_pack_that_turns_out_nearly_empty_after_a_flight_is_taken_to_hold_less():
+    bench = Bench().run(4).run(600, "hover")
+    bench.pack.energy_wh = 0.04 * 55.5
+    assert bench.run(20).energy.uav().battery_wh < 0.8 * 55.5

@@ -122,3 +122,20 @@ def test_after_a_restart_the_drone_is_not_aimed_at_one_noisy_pose(seed, tmp_path
     journal.close()
     assert all(math.dist(aim, trial.rover.position) < 0.6 for aim in set(aims) - {aims[0]})
     assert trial.judge.broken_rules == []
+
+
+@pytest.mark.parametrize(("survey_s", "waits"), [(200, True), (660, False)])
+def test_over_a_rover_that_never_leaves_its_pad_only_a_short_flight_has_a_spare_wait(survey_s, waits):
+    trial = Trial(Mission(sites=sites_at((20, 0), survey_s=survey_s), datum=PARK.datum)).start()
+    flight = trial.until_motion("climb").drone.flight
+    assert math.dist(flight.landing, trial.rover.position) < 0.3
+    assert (flight.steps[flight.wait_step].hold_s > 24) == waits
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pack_that_came_down_unheard_is_not_expected_to_rebound(seed):
+    li_ion = replace(FULL_SORTIE, uav=replace(FULL_SORTIE.uav, chemistry="li_ion"))
+    trial = Trial(li_ion, "uav.hover_w=185", "uav.cruise_w=196", "uav.battery_wh=52", seed=seed).start()
+    trial.until_motion("climb").wait(10).strike("link-loss").until_motion("off").wait(60).pair.faults.clear()
+    trial.until(lambda: events(trial, "landed")).wait(12)
+    assert trial.executive.shares[1] - trial.drone.pack.energy_wh / 52 < 0.04

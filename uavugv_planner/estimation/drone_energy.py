@@ -31,6 +31,7 @@ _NOT_LOW = 0.15  # of the autopilot's gauge
 _REFILLED = 0.9
 _PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
 _WEAK_DRAIN = 1.05
+_SHOWS_CAPACITY = 0.3  # of the pack, used in one flight
 _RECALLED_S, _RECALLED_SIGMA = 120.0, 0.02
 
 
@@ -51,6 +52,7 @@ class DroneEnergy:
         self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
         self._activity: DroneActivity = "rest"
         self._flown = self._flew_another = self._charging = False
+        self._takeoff_level = 0.0  # of the last flight
         self._charged = 0.0  # the share that the charger is believed to have added
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
@@ -126,7 +128,7 @@ class DroneEnergy:
         """The drone as learned, such that a landing share predicted from it is `caution` standard deviations low."""
         stated, sigma = self._stated, self.share_sigma * self.known
         charge = min(max(self.share - caution * sigma, 0.0), 1.0)
-        drain = self._share_per_j * self._battery_j
+        drain = self._planned_drain
         if self._flown:
             # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
             longest = max(self.share - stated.reserve, 0.3) / drain
@@ -139,7 +141,7 @@ class DroneEnergy:
     def sure_share(self, flight_wh: float, caution: float) -> float:
         """What is left after a flight, `caution` standard deviations low. An unflown pack's size is in doubt too."""
         used = flight_wh / self._stated.battery_wh
-        return self.share - flight_wh * SECONDS_PER_HOUR * self._share_per_j - caution * self._sigma(used)
+        return self.share - used * self._planned_drain - caution * self._sigma(used)
 
     def know_gauge(self, empty_v: float, charged_v: float) -> None:
         """The cell voltages at which the autopilot's gauge reads 0 and 1."""
@@ -196,9 +198,15 @@ class DroneEnergy:
             self._pack.suspect_another()
             self._flew_another, self._recalled = self._flew_another or self._flown, None
             self._flown, self._charged, self._flown_down_to = False, 0.0, 1.0
+        self._takeoff_level = 0.0
         self.known, self._opening, self._unread, self._silence = False, Opening(), self._pack.saved(), None
         self._tally.clear()
         self._publish()
+
+    @property
+    def _planned_drain(self) -> float:
+        """The stated capacity over the true one. A flat curve can make a pack seem larger, which is never relied on."""
+        return max(self._share_per_j * self._battery_j, 1.0)
 
     def _sigma(self, used: float) -> float:
         powers = [power.sigma for power in self._powers.values() if power.known]
@@ -253,7 +261,7 @@ class DroneEnergy:
             self._charger.took_off()
             if self._charger.power_w:  # what the taper showed does not hold for the next charge
                 self._pack.filter.reset(CHARGER, self._charger.ratio, 0.2)
-            self._flight_s = 0.0
+            self._flight_s, self._takeoff_level = 0.0, float(self._pack.filter.mean[LEVEL]) * self.known
             if not self._pack.flown_s and self.known:  # a charger's small steps have shown little of the sag in flight
                 self._pack.filter.forget_resistance()
             self._flown = True
@@ -281,7 +289,10 @@ class DroneEnergy:
             pack.weigh_gauge(gauge_share, stretch, may_rise=flying or jumped or self._blind > 0)
         kalman.advance(stretch)
         if jumped and not math.isnan(pack_v):
+            counted = self._takeoff_level - float(kalman.mean[LEVEL])
             pack.read(tally.voltage.value, tally.gauge.value, tally.energy_j / duration_s, offered_w, refilled)
+            if counted > _SHOWS_CAPACITY and not refilled:
+                kalman.judge_by_fall((self._takeoff_level - float(kalman.mean[LEVEL])) / counted)
         if refilled and pack.cells and kalman.mean[LEVEL] > _REFILLED * kalman.mean[TOP]:
             kalman.mark_full()  # such a charger cannot stop short
         if kalman.doubts or refilled:

@@ -27,6 +27,7 @@ _COLD_SIGMA_V, _WARMING, _COOLING_S = 0.06, 0.12, 1200.0  # a pack warms as this
 _LEAST_DRAIN = 0.8  # no pack holds much more than is stated
 _DRAIN_PER_V = 5.0  # how much less a pack holds for each volt by which it sags more than a healthy one
 _DRAIN, _DRAIN_SIGMA = 1.03, 0.11
+_MOST_OVER_COUNTED = 1.5
 # How far a pack may read from the table: everywhere alike, over a quarter of the curve, and at one knot.
 _SENSOR_SIGMA_V, _SHAPE_SIGMA_V, _RIPPLE_SIGMA_V = 0.01, 0.014, 0.008
 _REST_NOISE_V, _LOAD_NOISE_V, _UNMEASURED_NOISE_V = 0.002, 0.012, 0.02
@@ -125,6 +126,11 @@ class PackFilter(Kalman):
         alike[OFFSETS:] = (1 - self._coldness * np.exp(-used / _WARMING)) * self._load
         alike[OFFSETS:] *= np.linspace(0, 1, KNOTS) < self.mean[LEVEL]
         self.covariance += np.outer(alike, alike) * (1.5 * excess_v) ** 2
+
+    def judge_by_fall(self, over_counted: float) -> None:
+        """The voltage has shown that a flight took this many times what was counted. So the pack holds less."""
+        if over_counted > 1:
+            self.reset(DRAIN, self.mean[DRAIN] * min(over_counted, _MOST_OVER_COUNTED), _DRAIN_SIGMA)
 
     def weigh(self, stretch: Stretch) -> bool:
         """Correct the state at the start of the stretch by its voltage. False if the level has jumped for good."""

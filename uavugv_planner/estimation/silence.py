@@ -7,12 +7,14 @@ nothing is learned from it.
 import math
 from typing import Any, NamedTuple
 
+from uavugv_planner.estimation.pack_state import SLOW_V
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.vehicles.protocols import Charge
 
 _JOULES_PER_MAH_V = 3.6
 _UNDER_LOAD = 0.95  # of the voltage at rest
 _UNSURE_SHARE = 0.3  # of the counted energy, which is taken to be as doubtful as a modelled one
+_REBOUND_DOUBT = 0.3
 _LEAST_FLYING = 0.5  # of the expected power; a count that shows less for a drone in the air is wrong
 
 
@@ -34,7 +36,9 @@ class Silence(NamedTuple):
         if counted:
             pack.filter.advance(pack.stretch(flight_s, used_j, _UNSURE_SHARE * used_j, 0.0, mean_v))
         if not flying and duration_s > flight_s:
-            # Without a count it may have landed only just now, and its voltage is then still low: the safe side.
             pack.filter.advance(pack.stretch(duration_s - flight_s, 0.0, 0.0, 0.0, math.nan))
+        if not flying:
+            # It may have been down for longer. A rebound that is expected and never comes would flatter the pack.
+            pack.filter.reset(SLOW_V, 0.0, _REBOUND_DOUBT * abs(pack.filter.mean[SLOW_V]))
         if not counted:
             pack.read_level(reading.voltage_v, reading.share)

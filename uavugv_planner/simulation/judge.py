@@ -28,6 +28,7 @@ OVER_A_SITE_M = 2.5
 PASSING_S = 3.0  # a drone that stops over a site is within OVER_A_SITE_M of it this much longer
 _NEAR_THE_DECK = ("armed", "climb", "descent", "landed")
 _AFTER_A_LANDING_M, _AFTER_A_FAULT_M = 3.0, 15.0  # how far the rover may drive before it has stopped
+_OFF_ROUTE_M, _AFTER_STRAYING_M = 2.5, 8.0  # a rover that veers only slightly is on its route for long
 _REACTION_S = 4.0  # to a pilot or a failsafe
 _WHEELS_M = 0.5  # from the rover's centre
 # The executive is held to the true power after this long in one flight, and to the true capacity after this share.
@@ -53,7 +54,7 @@ class Judge:
         self._t_s, self._driven_m, self._uav_wh = pair.t_s, pair.rover.driven_m, pair.drone.pack.energy_wh
         self._motion, self._takeoffs = pair.drone.motion, pair.drone.takeoffs
         self._on_deck, self._landed_off, self._biased = True, False, False
-        self._alone_m = self._lost_m = self._taken_over_s = 0.0
+        self._alone_m = self._lost_m = self._strayed_m = self._taken_over_s = 0.0
         self._heard_s = self._heard_wh = 0.0  # of this flight
         self._power_shown = self._capacity_shown = False
         self._wind_shown_mps = 0.0
@@ -101,9 +102,11 @@ class Judge:
             self._alone_m, self._landed_off = 0.0, drone.in_air
         if not moved_m:
             return
-        lost = pair.faults and any(map(pair.active, ("pose-jump", "rover-silent", "rover-strays")))
+        lost = pair.faults and any(map(pair.active, ("pose-jump", "rover-silent")))
         self._lost_m = self._lost_m + moved_m if lost else 0.0
-        if self._lost_m > _AFTER_A_FAULT_M:
+        strays = pair.faults and pair.active("rover-strays") and rover.off_path_m > _OFF_ROUTE_M
+        self._strayed_m = self._strayed_m + moved_m if strays else 0.0
+        if self._lost_m > _AFTER_A_FAULT_M or self._strayed_m > _AFTER_STRAYING_M:
             yield "rule 6: the rover drove on without knowing where it was"
         # Nobody can foresee what a pilot or a failsafe does, nor hear of it without a link.
         excused = (drone.failsafe or drone.returned) and (self._taken_over_s <= _REACTION_S or self._unheard())

@@ -28,6 +28,8 @@ class TrueRover(Protocol):
 
     @property
     def position(self) -> Point: ...
+    @property
+    def off_path_m(self) -> float: ...
 
 
 class TrueDrone(Protocol):

@@ -5,6 +5,8 @@ import math
 from collections.abc import Collection
 from random import Random
 
+import shapely
+
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline, length_m
 from uavugv_planner.model.mission import Mission
@@ -52,6 +54,7 @@ class SimulatedRover(Chassis):
         self.locks: tuple[str, ...] = ()
         self.strayed = False  # it has left its path, which no software could have prevented
         self.goals = 0
+        self._path: list[complex] = []  # of the last goal
         self._truth, self._random, self._conditions = truth, random, conditions
         self.trap_rad = _TRAP_RAD if self._conditions.sharp_corners_trap else math.inf
         self._gps = GpsError(self._conditions.gps_error_m, random)
@@ -99,9 +102,18 @@ class SimulatedRover(Chassis):
         else:
             if self._goal != "pending":
                 self._begin_drive()
-            self._goal, self._refusal = "pending", ""
+            self._goal, self._refusal, self._path = "pending", "", corners
             if not self._veering:
                 self.set_path(corners[1:] or corners, self._short_m)
+
+    @property
+    def off_path_m(self) -> float:
+        corners = [(corner.real, corner.imag) for corner in self._path]
+        return (
+            float(shapely.distance(shapely.LineString([*corners, corners[-1]]), shapely.Point(self.position)))
+            if corners
+            else 0.0
+        )
 
     def stop(self) -> None:
         if self._goal == "pending":

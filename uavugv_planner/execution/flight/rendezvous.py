@@ -229,6 +229,9 @@ class Situation:
         soonest_s = earliest_s(self.position, steps, top_mps(self.mission, self.uav)) - self.held_s
         rover_behind_s = min(_SLOW_ROVER * meeting.rover_s - soonest_s - late_s, 0.0)
         lead_s, spare_s = _ROVER_LEAD_S + rover_behind_s, spare_wait_s(meeting.drone_s)
+        if not meeting.rover_s:
+            # A rover that is there cannot be late. The wait only shows that an unheard flight was flown to its end.
+            spare_s = min(spare_s, sure_s - doubt / self.hover_share(1.0))
         likely_s = sure_s + doubt / self.hover_share(1.0) * (1.0 if meeting.drone_s < _NEARLY_THERE_S else 0.5)
         return late_s + max(min(lead_s, likely_s), min(spare_s, sure_s), 0.0)
 

@@ -12,7 +12,7 @@ from uavugv_planner.vehicles.protocols import STILL_MPS, RoverTelemetry
 _MOVING_MPS = 0.15  # odometry's noise must not make a parked rover look moving
 _SETTLE_S, _LONGEST_SETTLE_S = 0.3, 5.0
 _SURE_M = 0.08  # the standard error of a parked position
-_MEMORY, _FEWEST_PAIRS = 40, 2  # poses
+_MEMORY, _FEWEST_PAIRS = 40, 4  # poses
 
 
 class Pose:
