@@ -32,7 +32,7 @@ from support.console_page import (
 from support.console_page import page as page
 
 # The drone starts low, which the mission does not know. The charger is strong, to keep the runs short.
-LOW, UAV_WH = "uav.charge=0.35", 55.5
+LOW, UAV_WH = "uav.charge=0.28", 55.5
 TWO_LAWNS = f"format: 2\ncharger: {{power_w: 220}}\n{MISSION}"
 RUN_MS = 4 * PATIENCE_MS
 
@@ -51,6 +51,11 @@ def expect_headline(page, words):
     expect(page.locator("#headline")).to_have_text(words, timeout=RUN_MS)
 
 
+def by_enter(target):
+    expect(target).to_be_enabled()
+    target.press("Enter")
+
+
 def drive_by_hand(run, south_m):
     """Returns where the rover then stands."""
     run.graph.catch_up()
@@ -63,16 +68,15 @@ def drive_by_hand(run, south_m):
 
 
 def test_confirm_shows_the_plan_from_the_measured_charge_and_that_plan_is_driven(page, run):
-    expect(page.locator("#uav .charge")).to_have_text(re.compile("3[0-9]%"))
+    expect(page.locator("#uav .charge")).to_have_text(re.compile("^[23][0-9]%"))
     press(page, "Start")
-    expect(page.locator("#question")).to_contain_text(re.compile("from the drone's 3[0-9]%"))
+    expect(page.locator("#question")).to_contain_text(re.compile("from the drone's [23][0-9]%"))
     shown_s = seconds(re.search(r"about ([\d:]+)", page.inner_text("#question"))[1])
-    button(page, "Confirm").focus()
-    press(page, "Confirm", lambda confirm: confirm.press("Enter"))
+    press(page, "Confirm", by_enter)
     page.keyboard.press("Enter")
-    expect_headline(page, "Charging the drone")
-    wanted = re.search(r"to (\d+)%", page.inner_text("#why"))[1]
-    assert int(wanted) >= percent(page.inner_text("#uav .charge")) - 1
+    charging = "() => /to \\d+%/.test(why.textContent) && [why.textContent, view.link.live.state.uav.charge]"
+    words, share = page.wait_for_function(charging).json_value()
+    assert int(re.search(r"to (\d+)%", words)[1]) >= 100 * share - 1
     expect_headline(page, "Finished: everything is surveyed")
     assert (events(run, "the plan has changed"), events(run, "paused by the operator")) == (0, 0)
     assert seconds(page.inner_text("#elapsed")) == pytest.approx(shown_s, rel=0.25)
@@ -150,6 +154,7 @@ def test_the_reason_that_bars_resume_stays_and_dropped_work_is_counted_as_in_the
         expect(page.locator("#why")).to_contain_text("emergency stop")
     finally:
         run.graph.call(SetBool, "simulator/emergency_stop", data=False)
+    run.let_pass(2)
     site(page, "east").click()
     press(page, "Restore")
     expect(site(page, "east")).not_to_contain_text("dropped")

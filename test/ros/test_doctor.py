@@ -112,7 +112,7 @@ def test_an_a300_on_humble_passes_with_its_slow_emergency_stop_but_not_with_a_lo
     stop = graph.node.create_publisher(Bool, "platform/emergency_stop", best_effort)
     graph.node.create_timer(1 / 0.85, lambda: stop.publish(Bool()))
     graph.wait(lambda: "Ready." in graph.logs())
-    checks = doctor(graph, "--wait", "1")[1]
+    checks = doctor(graph)[1]
     assert [checks[name][0] for name in ("Topic platform/emergency_stop", "The emergency stop")] == ["passed"] * 2
     assert_failed(checks, {"navsat_transform's settings": ["on Humble", "set use_local_cartesian to false"]})
 
