@@ -292,6 +292,7 @@ def test_the_keyboard_alone_runs_it(page, run):
 def test_pause_is_one_tap_away_and_every_button_fits_a_finger(page, size):
     page.set_viewport_size({"width": size[0], "height": size[1]})
     press(page, "Start")
+    expect(button(page, "Confirm")).to_be_enabled()
     press(page, "Add a site")
     box = button(page, "Pause").bounding_box()
     at = [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]

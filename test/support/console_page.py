@@ -49,7 +49,7 @@ def page(browser, run):
     if not run.console.live()["state"]["atRest"]:
         run.command("cancel_mission")
         run.graph.wait(lambda: run.console.live()["state"]["atRest"])
-    assert run.console.order("unload")["done"]
+    run.graph.wait(lambda: run.console.order("unload")["done"])  # refused while a plan is being made
     assert faults == []
 
 
