@@ -13,7 +13,7 @@ from uavugv_planner.estimation.opening import Opening
 from uavugv_planner.estimation.pack_state import CHARGER, DRAIN, LEVEL, TOP
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.estimation.power import MeanPower
-from uavugv_planner.estimation.silence import Silence
+from uavugv_planner.estimation.silence import JOULES_PER_MAH_V, Silence
 from uavugv_planner.estimation.tally import FRESH_S, Tally
 from uavugv_planner.model.margins import charges_at_once
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav
@@ -232,7 +232,7 @@ class DroneEnergy:
         (share, before_mah), kalman = self._recalled, self._pack.filter
         level = share * kalman.mean[TOP]
         if 0 < before_mah <= reading.consumed_mah and reading.voltage_v > 0:
-            used_j = 3.6 * (reading.consumed_mah - before_mah) * reading.voltage_v
+            used_j = JOULES_PER_MAH_V * (reading.consumed_mah - before_mah) * reading.voltage_v
             kalman.reset(LEVEL, max(level - kalman.mean[DRAIN] * used_j / self._battery_j, 0.0), _RECALLED_SIGMA)
         elif level < kalman.mean[LEVEL]:
             kalman.reset(LEVEL, level, 2 * _RECALLED_SIGMA)

@@ -11,7 +11,7 @@ from uavugv_planner.estimation.pack_state import SLOW_V
 from uavugv_planner.estimation.pack_tracker import PackTracker
 from uavugv_planner.vehicles.protocols import Charge
 
-_JOULES_PER_MAH_V = 3.6
+JOULES_PER_MAH_V = 3.6
 _UNDER_LOAD = 0.95  # of the voltage at rest
 _UNSURE_SHARE = 0.3  # of the counted energy, which is taken to be as doubtful as a modelled one
 _REBOUND_DOUBT = 0.3
@@ -27,7 +27,7 @@ class Silence(NamedTuple):
         """Puts the drone's own count of its charge in the place of ours. `reading` is the first after the silence."""
         duration_s = t_s - self.began_s
         mean_v = (self.last.voltage_v + reading.voltage_v * (1.0 if flying else _UNDER_LOAD)) / 2
-        used_j = (reading.consumed_mah - self.last.consumed_mah) * mean_v * _JOULES_PER_MAH_V
+        used_j = (reading.consumed_mah - self.last.consumed_mah) * mean_v * JOULES_PER_MAH_V
         counted = used_j > (_LEAST_FLYING * flight_w * duration_s if flying else 0.0)  # not NaN, nor begun anew
         if flying and not counted:
             return  # it did fly all the while

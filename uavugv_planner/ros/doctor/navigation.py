@@ -8,7 +8,7 @@ from typing import Any
 from lifecycle_msgs.srv import GetState
 
 from uavugv_planner.execution.check_up import Finding
-from uavugv_planner.formats.settings.localization import has_local_cartesian
+from uavugv_planner.formats.settings.localization import fused, has_local_cartesian
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
@@ -18,7 +18,7 @@ _TOP_SPEEDS = ("desired_linear_vel", "max_linear_vel", "max_vel_x", "vx_max")  #
 _SLOWEST_SHARE = 0.95
 _GOAL_TOLERANCE_M = 0.25
 _SAME_DATUM_M = 0.1
-_YAW = 5  # its place in the state of robot_localization
+_YAW = fused("yaw").index(True)  # its place in the state of robot_localization
 
 
 def nav2_settings(probe: Probe, action: str, mission: Mission | None) -> Finding:
@@ -56,8 +56,8 @@ def imu_topics(probe: Probe, odometry_topic: str) -> list[str]:
     topics = []
     for settings in filter(None, map(probe.parameters, sorted(filters))):
         for key, topic in settings.items():
-            fused = settings.get(f"{key}_config") or ()
-            if re.fullmatch(r"imu\d+", key) and topic and len(fused) > _YAW and fused[_YAW]:
+            config = settings.get(f"{key}_config") or ()
+            if re.fullmatch(r"imu\d+", key) and topic and len(config) > _YAW and config[_YAW]:
                 topics.append(topic)
     return [*dict.fromkeys(topics)]
 
