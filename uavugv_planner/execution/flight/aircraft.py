@@ -25,6 +25,7 @@ class Aircraft:
         self.pack_doubt = ""  # why its pack may be another, until the operator has looked
         self._was_heard = self._unheard = False
         self._heard_s = self._boot_s = self._uptime_s = math.nan
+        self._unheard_uptime_s = math.nan  # in the last message of a drone that counted as unheard
         self._reserve, self._energy, self._settings = operating_reserve(uav), energy, settings
         self._arming_s = -math.inf  # when it was last told to arm
         self._floors: Floors | None = None
@@ -47,7 +48,11 @@ class Aircraft:
         drone, had_gap = now.drone, self._unheard
         self._unheard = not now.linked and self._was_heard
         if not now.linked:
+            self._unheard_uptime_s = drone.uptime_s
             return
+        # When our own clock leaps, fresh messages look old. The autopilot's clock then shows that none was missed.
+        if 0 <= drone.uptime_s - self._unheard_uptime_s < self._settings.stale_s / 2:
+            had_gap = False
         boot_s = now.t_s - drone.uptime_s  # NaN if it is not reported
         rebooted = drone.uptime_s < self._uptime_s - _CLOCK_SLACK_S
         stayed_on = abs(boot_s - self._boot_s) <= _CLOCK_SLACK_S + _CLOCK_DRIFT * (now.t_s - self._heard_s)
