@@ -139,3 +139,30 @@ def test_a_pack_that_came_down_unheard_is_not_expected_to_rebound(seed):
     trial.until_motion("climb").wait(10).strike("link-loss").until_motion("off").wait(60).pair.faults.clear()
     trial.until(lambda: events(trial, "landed")).wait(12)
     assert trial.executive.shares[1] - trial.drone.pack.energy_wh / 52 < 0.04
+
+
+def test_a_leap_of_our_own_clock_is_no_gap_in_the_link():
+    trial = Trial(PARK).start().until_phase("ferry")
+    telemetry = trial.drone.telemetry
+    trial.drone.telemetry = lambda: telemetry()._replace(age_s=3.0)
+    trial.executive.tick()
+    del trial.drone.telemetry
+    trial.executive.tick()
+    assert events(trial, "link_lost")
+    assert trial.wait(20).executive.status().pause_reason == ""
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_a_noisy_pose_a_drone_that_slides_off_as_the_rover_parks_is_never_armed(seed):
+    trial = Trial(PARK, "ugv.pose_noise_m=0.4", seed=seed).start()
+    trial.until(lambda: trial.rover.driven_m > 20 and trial.rover.left_m < 0.4).strike("drone-off-deck", 5)
+    trial.until(trial.at_rest)
+    assert trial.drone.takeoffs == 0
+
+
+def test_with_a_noisy_pose_the_rover_parks_on_its_pad_and_not_short_of_it():
+    missed_m = []
+    for seed in range(12):
+        trial = Trial(PARK, "ugv.pose_noise_m=0.4", seed=seed).start().until_phase("launch")
+        missed_m.append(math.dist(trial.rover.position, trial.executive.plan.sorties[0].takeoff))
+    assert max(missed_m) < 0.6

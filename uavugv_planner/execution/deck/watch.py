@@ -107,7 +107,8 @@ class DeckWatch:
             self._seat_m, self._rest, self._slips = offset_m, fix, _SURE_SLIPS if slipped else 0
         elif pose.parked:
             self._slips = _SURE_SLIPS if self._has_left_its_rest(dt_s, fix) else 0
-            self._seat_m += (offset_m - self._seat_m) * min(dt_s / _MEMORY_S, 1.0)
+            if not self._slips:  # the drone has not moved, so the rover's mean pose tells its seat ever better
+                self._seat_m = offset_m
         else:
             allowed_m = 2 * self._settings.deck_radius_m + GPS_DOUBT_M + pose.speed_mps * _FIX_LAG_S + noise_m
             # A drone that slides off during a turn on the spot may lie right in the rover's way.

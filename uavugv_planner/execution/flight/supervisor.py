@@ -113,7 +113,7 @@ class Supervisor:
         run, driver, landing = self._run, self._run.rover.driver, self.tracker.landing
         deaf = not run.now.linked or self._diversion.deaf
         astray = driver.arrived and self._diversion.aims_at_deck() and math.dist(driver.position, landing) > ALIGNED_M
-        if deaf and astray and self.tracker.earliest_descent_s() - run.now.t_s > LEAD_S:
+        if deaf and astray and self.tracker.earliest_descent_s() - run.now.t_s > _GOOD_TIME_S:
             driver.set_route((driver.position, landing))
 
     def _releasing(self) -> bool:

@@ -19,7 +19,7 @@ from uavugv_planner.vehicles.protocols import STILL_MPS, Rover, RoverTelemetry
 STALL_S = 8.0
 ARRIVED_M = 0.5
 _GOAL_TOLERANCE_M = 0.25
-_PARKS_SHORT_M = 0.2  # of a goal, with that tolerance
+_PARKS_SHORT_M = 0.2  # of a goal, with that tolerance; a noisy pose seems to be there sooner still
 _NEAR_ENOUGH_M = 1.5  # to the end of a leg, for a goal that Nav2 calls done
 _ON_ROUTE_M, _REROUTE_M = 0.15, 1.0
 _SHORTEST_GOAL_M = 2.5  # the controllers slow down within a metre or so of a goal's end
@@ -174,7 +174,7 @@ class Driver:
         if self.off_route_m > _REROUTE_M:  # Nav2 sees only the poses near the rover
             path = (self.position, *path)
         if whole:
-            path = (*path, _beyond(path, _PARKS_SHORT_M))
+            path = (*path, _beyond(path, _PARKS_SHORT_M + self.pose.noise_m))
         self._rover.follow(path if whole else split_path(path, goal_m)[0])
         self._goal_end_m, self._sent_s = 0.0 if whole else self._leg_left_m - goal_m, self._t_s
         self._set_off = True

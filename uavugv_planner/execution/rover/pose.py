@@ -11,6 +11,7 @@ from uavugv_planner.vehicles.protocols import STILL_MPS, RoverTelemetry
 
 _MOVING_MPS = 0.15  # odometry's noise must not make a parked rover look moving
 _SETTLE_S, _LONGEST_SETTLE_S = 0.3, 5.0
+_LONGEST_AIM_S = 25.0  # a drone waits no longer for a sure position to aim at
 _SURE_M = 0.08  # the standard error of a parked position
 _MEMORY, _FEWEST_PAIRS = 40, 4  # poses
 
@@ -38,7 +39,7 @@ class Pose:
     def is_settling(self) -> bool:
         """Just after a start, a parked position rests on too few poses for a drone to aim at."""
         is_sure = self._pairs >= _FEWEST_PAIRS and self.sigma_m <= _SURE_M
-        return self.parked and not is_sure and self._still_s < 2 * _LONGEST_SETTLE_S and self._pairs < _MEMORY
+        return self.parked and not is_sure and self._still_s < _LONGEST_AIM_S and self._pairs < _MEMORY
 
     def trust_the_next(self) -> None:
         """On the operator's word, who may have had the rover carried."""
