@@ -81,6 +81,7 @@ _MOVED = {
     "formats.yaml_tree": "formats.mission.yaml_tree",
     "formats.zone_placing": "formats.mission.zone_placing",
     "planning.coverage.draft": "planning.coverage.pieces",
+    "planning.coverage.parts": "model.area_parts",
     "planning.ground": "planning.freespace",
     "planning.ground.terrain": "planning.freespace.free_space _retired",
     "planning.refined.anneal": "planning.refined.annealing.anneal",

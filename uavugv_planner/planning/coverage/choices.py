@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import shapely
 
+from uavugv_planner.model.area_parts import size_of
 from uavugv_planner.model.coverage import COVERED_SHARE, Segment, segments_of, shortcoming
 from uavugv_planner.model.errors import InputError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
@@ -12,7 +13,6 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area, Line
 from uavugv_planner.planning.coverage.headings import patterns
 from uavugv_planner.planning.coverage.lanes import Lane, clipped, line_lanes
-from uavugv_planner.planning.coverage.parts import size_of
 from uavugv_planner.planning.coverage.patches import fitted
 from uavugv_planner.planning.coverage.pieces import MOST_PIECES
 from uavugv_planner.planning.feasibility import OUTINGS

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import shapely
 
+from uavugv_planner.model.area_parts import areas_of, lines_of, named, size_of
 from uavugv_planner.model.errors import NoPlanError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Coverage, Line
 from uavugv_planner.planning.coverage.choices import LaneChoices
-from uavugv_planner.planning.coverage.parts import areas_of, lines_of, named, size_of
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.freespace.space import inset
 from uavugv_planner.planning.instance import Instance

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from uavugv_planner.model.area_parts import named, size_of
 from uavugv_planner.model.errors import CancelledError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Outing, Plan
 from uavugv_planner.model.tasks import Area, Line, Site, Task
 from uavugv_planner.planning.coverage.bound import pass_reach_m
-from uavugv_planner.planning.coverage.parts import named, size_of
 from uavugv_planner.planning.feasibility import check_wind
 from uavugv_planner.planning.freespace.space import space_of
 from uavugv_planner.planning.impossible import SKIP, left_out_note, possible_part, refusal_of_work

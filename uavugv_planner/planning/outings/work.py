@@ -10,13 +10,13 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from uavugv_planner.model.area_parts import areas_of, lines_of
 from uavugv_planner.model.coverage import unseen
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Line, Site, Task
 from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.lanes import heading_of_deg
-from uavugv_planner.planning.coverage.parts import areas_of, lines_of
 from uavugv_planner.planning.coverage.reach import alone
 from uavugv_planner.planning.freespace.space import Space
 from uavugv_planner.planning.instance import Instance
