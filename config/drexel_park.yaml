@@ -7,6 +7,7 @@ name: Drexel Park
 
 base: {lat: 39.95968, lon: -75.18945}
 
+pass_altitude_m: 50  # for any area or line that is added
 survey_s: 20
 sites:
   - {name: west lawn, lat: 39.96008, lon: -75.18948}
@@ -34,6 +35,7 @@ zones:
     rule: keep_out
     vehicle: both
     circle: {center: {lat: 39.96030, lon: -75.18886}, radius_m: 6}
+    top_m: 25  # the drone may pass over them, clearance_m above this
   - name: flower bed (unsurveyed)
     rule: keep_out
     vehicle: ugv

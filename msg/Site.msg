@@ -11,3 +11,4 @@ float64[<=1] heading_deg       # of the drone's nose, clockwise from north
 float64[<=1] gimbal_pitch_deg  # -90 is straight down
 Place[<=1] look_at             # a region of interest; only its latitude and longitude are read
 float64 look_at_height_m       # above the ground there
+string view_of                 # the object that it is a view of; empty: none

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from uavugv_planner.formats.mission.file import load_mission
     from uavugv_planner.formats.results.output import write_outputs
     from uavugv_planner.formats.results.plan_json import load_plan
+    from uavugv_planner.model.corridors import Corridor, in_lanes
     from uavugv_planner.model.environment import Terrain, Wind
     from uavugv_planner.model.errors import (
         BrokenPlanError,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
     from uavugv_planner.model.geometry import Point
     from uavugv_planner.model.mission import Mission
+    from uavugv_planner.model.objects import Object, with_objects
     from uavugv_planner.model.plan import Outing, Pass, Plan, Sortie
     from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
     from uavugv_planner.model.replay import replay
@@ -45,12 +47,14 @@ __all__ = [
     "CancelledError",
     "Charger",
     "Circle",
+    "Corridor",
     "GpsPoint",
     "InfeasibleError",
     "InputError",
     "Line",
     "Mission",
     "NoPlanError",
+    "Object",
     "Outing",
     "Pass",
     "Plan",
@@ -69,6 +73,7 @@ __all__ = [
     "Zone",
     "enu_to_gps",
     "gps_to_enu",
+    "in_lanes",
     "load_mission",
     "load_plan",
     "plan",
@@ -79,6 +84,7 @@ __all__ = [
     "uav_from_profile",
     "ugv_from_profile",
     "warm_up",
+    "with_objects",
     "write_outputs",
 ]
 
@@ -88,7 +94,7 @@ _HOMES = (
         f"model.{name}"
         for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")
     ),
-    *("model.environment", "model.plan", "model.replay"),
+    *("model.environment", "model.objects", "model.corridors", "model.plan", "model.replay"),
     *("planning.options", "formats.mission.file", "formats.results.plan_json", "formats.results.output"),
     *("planning.own_route", "planning.planner", "planning.impossible", "planning.outings.split"),
 )

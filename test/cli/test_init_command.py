@@ -28,7 +28,8 @@ def test_each_commented_key_can_be_switched_on(tmp_path):
     (tmp_path / "calibration.yaml").write_text("uav: {hover_w: 200}")
     path.write_text(re.sub(r"(?m)^( *)# (\w+: |- \{name)", r"\1\2", path.read_text()))
     after = load_mission(path)
-    assert (after.ugv, after.uav.max_range_m, after.start, len(after.zones)) == (before.ugv, 200, (10, 0), 2)
+    assert (after.ugv, after.uav.max_range_m, after.start, len(after.zones)) == (before.ugv, 200, (10, 0), 3)
+    assert [site.view_of for site in after.sites].count("mast") == 4
     assert (after.charger, after.standoff_m, after.wind.speed_mps) == (before.charger, before.standoff_m, 4)
     assert after.elevation_m(after.base) == pytest.approx(300)
 

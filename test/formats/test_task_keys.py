@@ -21,7 +21,7 @@ def unusual(kind):
         if key.value_type is float:
             values[key.name] = 0.5 if key.limits["le"] < 1 else 21.0 + number
         elif key.value_type is str:
-            values[key.name] = next(choice for choice in key.choices if choice != key.default)
+            values[key.name] = next((choice for choice in key.choices if choice != key.default), "a: b, c")
         else:
             values[key.name] = Point(70, 80) if key.value_type is Point else not key.default
     return values

@@ -50,7 +50,7 @@ def first_layout(seed):
         return instance, free_space, merged(instance, free_space, np.arange(len(mission.sites) + 2))
     mission = replace(mission, areas=[FIELD], lines=[FENCE])
     instance, free_space = Instance.of(mission), free_space_of(mission)
-    jobs = toured(mission, LaneChoices(mission, free_space.air).ranked(0), instance.range_m, seed)
+    jobs = toured(mission, LaneChoices(mission, free_space.sky).ranked(0), instance.range_m, seed)
     pieces = Pieces(instance, split(instance, free_space, jobs), np.random.default_rng(seed))
     return pieces.instance, free_space.for_visits_of(pieces.instance), pieces.layout
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from uavugv_planner.console.board import Board
@@ -11,12 +10,13 @@ from uavugv_planner.console.scenes import scene
 from uavugv_planner.console.trails import Predictions, Trails
 from uavugv_planner.console.words import sentence
 from uavugv_planner.formats.mission.draft import Draft, parse_draft
+from uavugv_planner.formats.terrain.file import RasterFiles
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.drawing import on_map
 
 
 class CurrentRun:
-    def __init__(self, station: Station, board: Board, terrain: Callable[[], Path | None]) -> None:
+    def __init__(self, station: Station, board: Board, terrain: Callable[[], RasterFiles | None]) -> None:
         self.draft: Draft | None = None
         self.draft_run: float | None = None  # the run that `draft` belongs to
         self.trails, self._predicted = Trails(0.0), Predictions(0.0)

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from uavugv_planner.console.board import Board
@@ -23,6 +22,7 @@ from uavugv_planner.console.protocol import (
 )
 from uavugv_planner.console.ways_out import checked_place, offers_of
 from uavugv_planner.console.words import sentence, state_in_words
+from uavugv_planner.formats.terrain.file import RasterFiles
 from uavugv_planner.formats.text import tidy
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.frames import GpsPoint
@@ -51,7 +51,7 @@ _log = logging.getLogger("uavugv_planner")
 class Desk:
     """`terrain` is a copy of the nodes' raster, to shade the map with."""
 
-    def __init__(self, station: Station, terrain: Path | None = None) -> None:
+    def __init__(self, station: Station, terrain: RasterFiles | None = None) -> None:
         self.board = Board()
         self._station, self._orders = station, Orders()
         self._next = NextMission(station, self.board, terrain)

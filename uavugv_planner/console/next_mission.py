@@ -3,7 +3,6 @@
 import asyncio
 from collections import deque
 from collections.abc import Mapping
-from pathlib import Path
 
 from uavugv_planner.console.board import Board
 from uavugv_planner.console.choice import Choice, as_measured, cautions, chosen, is_same_work
@@ -13,7 +12,7 @@ from uavugv_planner.console.ways_out import checked_place, with_way_out
 from uavugv_planner.formats.mission import changes
 from uavugv_planner.formats.mission.draft import Draft, parse_draft
 from uavugv_planner.formats.mission.upload import Own, read_upload
-from uavugv_planner.formats.terrain.file import raster_sha256
+from uavugv_planner.formats.terrain.file import RasterFiles, raster_sha256
 from uavugv_planner.formats.text import counted, heard_warnings, printable
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
@@ -26,7 +25,7 @@ _OTHER_RASTER = "the console's copy of the terrain is not the raster that the no
 class NextMission:
     """It is the part `next` of the board, whose revision tells what the operator was looking at."""
 
-    def __init__(self, station: Station, board: Board, terrain: Path | None) -> None:
+    def __init__(self, station: Station, board: Board, terrain: RasterFiles | None) -> None:
         self.planning = False
         self.terrain = terrain  # a copy of the nodes' raster; None once it has turned out to be another
         self._station, self._board = station, board

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from uavugv_planner.console.protocol import Planned
 from uavugv_planner.console.words import sentence
 from uavugv_planner.formats.mission.draft import Draft
 from uavugv_planner.formats.results import summary
-from uavugv_planner.formats.terrain.file import with_terrain
+from uavugv_planner.formats.terrain.file import RasterFiles, with_terrain
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError
 
 
-def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: Path | None) -> dict[str, Any]:
+def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: RasterFiles | None) -> dict[str, Any]:
     """`terrain` is a copy of the node's own raster."""
     mission, plan = draft.mission, planned.plan if planned else None
     if terrain and draft.on_own_terrain and mission.terrain is None:

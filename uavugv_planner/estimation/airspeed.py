@@ -18,9 +18,9 @@ def wind_factor(velocity_mps: Point, wind: Wind, cruise_mps: float) -> float:
     return _relative_power(math.dist(velocity_mps, wind.velocity_mps)) / _relative_power(cruise_mps)
 
 
-def leg_in_wind(mission: Mission, a: Waypoint, b: Waypoint) -> tuple[float, float]:
+def leg_in_wind(mission: Mission, a: Waypoint, b: Waypoint, slow_mps: float | None = None) -> tuple[float, float]:
     """The seconds and the watt-hours of one straight leg, with its climb."""
-    leg, factor = spending.leg(mission, a, b), 1.0
+    leg, factor = spending.leg(mission, a, b, slow_mps), 1.0
     if leg.time_s and mission.wind.speed_mps:
         velocity_mps = Point((b.x - a.x) / leg.time_s, (b.y - a.y) / leg.time_s)
         factor = wind_factor(velocity_mps, mission.wind, mission.uav.speed_mps)

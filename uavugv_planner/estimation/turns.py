@@ -34,7 +34,8 @@ class Turns:
             place = Waypoint(*step.position, flight.height_m(step))
             if self._since and step.site is None:
                 due_s, (x, y, z) = self._since
-                self._since = due_s + costs.leg_s(place.x - x, place.y - y, place.z - z, air), place
+                on_leg = air._replace(speed_mps=step.slow_mps or air.speed_mps)
+                self._since = due_s + costs.leg_s(place.x - x, place.y - y, place.z - z, on_leg), place
             else:
                 self._since = None
             if step.stretch and step.stretch.last:

@@ -23,7 +23,6 @@ from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.records.logbook import Logbook, with_sites
 from uavugv_planner.execution.records.reporter import Reporter
 from uavugv_planner.execution.records.writer import JournalWriter
-from uavugv_planner.execution.routes import is_free
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.settings import Settings
 from uavugv_planner.execution.states import ALOFT, PHASES, Intent, State, Trigger
@@ -261,8 +260,7 @@ class Executive:
                 raise InputError(f"site {site.name!r} is already in the mission")
             if math.isnan(run.mission.elevation_m(site.position)):
                 raise InputError(f"site {site.name!r} is beyond the terrain that was read for the mission")
-            if not is_free(run.mission, "uav", site.position):
-                zone = run.mission.zone_rules("uav").broken_by([site.position])[0]
+            for zone in run.mission.zones_at_site(site):
                 raise InputError(f"site {site.name!r} is where zone {zone.name!r} forbids the drone to fly")
         larger = with_sites(run.mission, sites)  # refuses what a mission would
         for what, path in (("the base", [run.mission.base]), ("the rover", [run.rover.driver.position])):

@@ -6,10 +6,10 @@ import shapely
 
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m, split_path
 from uavugv_planner.model.ground_rules import SLACK_DEG, clearances_m, rover_faults, too_near
-from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.planning.heights import lifted
-from uavugv_planner.planning.routing import nearest_free_point, shortest_path
+from uavugv_planner.planning.routing import cheapest_flight, nearest_free_point, shortest_path
 
 _PARKING_M = 0.6  # a planned pad lies on a limit, and the rover parks only so near it
 _OUTLINE_M = 12.0  # paths keep up to this far from ground that is too steep
@@ -18,15 +18,25 @@ _JOINING_M = 3.0
 
 
 def has_obstacles(mission: Mission) -> bool:
-    return bool(mission.zones or mission.standoffs or mission.terrain)
+    return bool(mission.zones or mission.standoffs or mission.terrain or mission.posts)
 
 
 def is_free(mission: Mission, vehicle: VehicleName, *path: Point) -> bool:
+    """For the drone: at some height."""
     if mission.zones and mission.zone_rules(vehicle).broken_by(path):
         return False
     if vehicle == "ugv":
         return not any(rover_faults(mission, path))
     return mission.terrain is None or not math.isnan(clearances_m(mission, [Waypoint(*at, 0.0) for at in path])[0])
+
+
+def can_come_down(mission: Mission, point: Point) -> bool:
+    """Whether the drone's zones leave it the climb from this point, and the descent to it."""
+    return is_free(mission, "uav", point) and not (mission.airspace.obstacles and mission.zones_at_pad(point))
+
+
+def can_survey(mission: Mission, site: Site) -> bool:
+    return is_free(mission, "uav", site.position) and not mission.zones_at_site(site)
 
 
 def suits_landing(mission: Mission, point: Point) -> bool:
@@ -72,13 +82,15 @@ def rejoined(mission: Mission, path: Polyline, position: Point) -> Polyline | No
 
 
 def find_flight(mission: Mission, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
-    """Round the zones, and over the ground between the altitude limits."""
+    """Round or over the zones, and over the ground between the altitude limits."""
+    if mission.airspace.obstacles and (flight := cheapest_flight(mission, start, goal)):
+        return flight
     path = find_route(mission, "uav", start.point, goal.point)
     return lifted(mission, path, start.z, goal.z) if path else None
 
 
 def _edge(mission: Mission, vehicle: VehicleName, point: Point) -> Point | None:
-    edge = nearest_free_point(mission, point, (vehicle,))
+    edge = nearest_free_point(mission, point, (vehicle,), aloft=True)
     if edge is None or math.dist(edge, point) <= mission.vehicle(vehicle).clearance_m + 1:
         return edge
     return edge if math.dist(edge, point) <= _OUTLINE_M and is_free(mission, vehicle, point, edge) else None

@@ -32,6 +32,7 @@ Notice = Literal[
     "work_put_off",
     "work_taken_up",
     "rover_late",
+    "return_not_clear",
     "landing_moved",
     "ground_landing",
     "cleared",

@@ -1,6 +1,8 @@
 """The work of a file or a mission as a table, which reads back as the same work."""
 
-from uavugv_planner.formats.mission.file_heights import Heights, on_level_ground_m
+from dataclasses import replace
+
+from uavugv_planner.formats.mission.file_heights import Heights, object_of, on_level_ground_m
 from uavugv_planner.formats.mission.work import work_of
 from uavugv_planner.formats.sites.csv_file import dump_csv
 from uavugv_planner.formats.sites.plausible import warn_of_outliers
@@ -10,6 +12,7 @@ from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.objects import with_objects
 from uavugv_planner.model.tasks import Area
 
 
@@ -31,13 +34,23 @@ def list_file(found: SiteFile) -> str:
         with_names(told_apart(found.areas, taken), "area"),
         with_names(told_apart(found.lines, taken), "line"),
     )
-    text = dump_csv(map(site, found.sites), map(coverage, areas), map(coverage, lines))
+    views = (view for record in with_names(found.objects, "object") for view in _views(record))
+    text = dump_csv([*map(site, found.sites), *views], map(coverage, areas), map(coverage, lines))
     heights.report()
     points = [site.position for site in found.sites if isinstance(site.position, GpsPoint)]
     if all(points[0].distance_m(point) <= MAX_DISTANCE_FROM_DATUM_M for point in points):
         labels = [f"site {quoted(site.name)}" for site in found.sites]
         warn_of_outliers(labels, [gps_to_enu(point, points[0]) for point in points])
     return text
+
+
+def _views(record: SiteRecord) -> list[SiteRecord]:
+    """Those of an object with nothing else near, for the default drone."""
+    assert isinstance(record.position, GpsPoint)
+    each = object_of(record, datum := record.position)
+    each = replace(each, altitude_m=each.altitude_m or (record.height and on_level_ground_m(record.height)))
+    mission = Mission(sites=tuple(each.sites(0.0)), datum=datum)
+    return work_of(with_objects(mission, [each]).mission).sites
 
 
 def list_mission(mission: Mission) -> str:

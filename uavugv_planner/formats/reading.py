@@ -4,10 +4,12 @@ import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from uavugv_planner.formats.text import quoted
 from uavugv_planner.model.errors import InputError
+
+Reads = Literal["work", "objects", "zones"]
 
 
 class Manner(NamedTuple):
@@ -15,6 +17,9 @@ class Manner(NamedTuple):
     # To judge a plan of the first release: a site is a name, a place and a time, and only polygons are zones.
     first_rules: bool = False
     from_a_page: bool = False  # whose user can give no flag
+    # To judge a plan of the first two releases: files give no speeds, tilts, corridors, objects or smoothed tracks.
+    second_rules: bool = False
+    reads: Reads = "work"  # what the rows of a table are, and so which of its columns count
 
 
 _manner = ContextVar("manner", default=Manner())  # noqa: B039 (a tuple cannot change)
@@ -25,12 +30,25 @@ def manner() -> Manner:
 
 
 @contextmanager
-def reading(encoding: str | None = None, *, first_rules: bool = False, from_a_page: bool = False) -> Iterator[None]:
+def reading(
+    encoding: str | None = None,
+    *,
+    first_rules: bool = False,
+    from_a_page: bool = False,
+    second_rules: bool = False,
+    reads: Reads | None = None,
+) -> Iterator[None]:
     """What an enclosing `reading` has set stays."""
     if encoding is not None and not is_encoding(encoding):
         raise InputError(f"the encoding {quoted(encoding)} is unknown. Give one such as cp1252, latin2 or shift_jis")
     outer = manner()
-    inner = Manner(outer.encoding or encoding, outer.first_rules or first_rules, outer.from_a_page or from_a_page)
+    inner = Manner(
+        encoding=outer.encoding or encoding,
+        first_rules=outer.first_rules or first_rules,
+        from_a_page=outer.from_a_page or from_a_page,
+        second_rules=outer.second_rules or second_rules or first_rules,
+        reads=reads or outer.reads,
+    )
     token = _manner.set(inner)
     try:
         yield

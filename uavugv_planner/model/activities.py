@@ -63,6 +63,7 @@ class Stop(NamedTuple):
     survey_s: float | None = None  # the hover over the sites here, with the approach to each; None without a site
     passes_begun: int = 0  # each costs `approach_s` here
     in_pass: bool = False  # whether the leg that ends here is part of a pass
+    pass_mps: float | None = None  # the speed that is set on that leg; None: the drone's own
 
 
 class Cost(NamedTuple):
@@ -165,7 +166,7 @@ def flight_activities(
         if before is None:
             hover("take_off", uav.takeoff_s)
         else:
-            leg = spending.leg(mission, before, here)
+            leg = spending.leg(mission, before, here, stop.pass_mps)
             add("pass" if stop.in_pass else "leg", leg.time_s, uav.energy_wh(cruise_s=leg.time_s) + leg.climb_wh)
         if stop.survey_s is not None:
             hover("survey", stop.survey_s)
@@ -184,9 +185,16 @@ def stops_of(mission: Mission, sortie: Sortie | SortiePaths) -> list[Stop]:
     for name, corner in zip(sortie.sites, corners, strict=True):
         sites_at[corner].append(name)
     begun = Counter(each.first for each in sortie.passes)
-    in_pass = {corner for each in sortie.passes for corner in range(each.first + 1, each.last + 1)}
+    speeds_mps = {name: mission.pass_mps(mission.coverages[name]) for name in {each.name for each in sortie.passes}}
+    pass_mps = {at: speeds_mps[each.name] for each in sortie.passes for at in range(each.first + 1, each.last + 1)}
     return [
-        Stop(place, mission.over_sites_s(sites_at[at]) if at in sites_at else None, begun.get(at, 0), at in in_pass)
+        Stop(
+            place,
+            survey_s=mission.over_sites_s(sites_at[at]) if at in sites_at else None,
+            passes_begun=begun.get(at, 0),
+            in_pass=at in pass_mps,
+            pass_mps=pass_mps.get(at),
+        )
         for at, place in enumerate(flight)
     ]
 

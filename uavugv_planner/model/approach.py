@@ -33,7 +33,7 @@ def mean_approach_s(mission: Mission) -> float:
     turn_s = stop_s - _SETTLING_S
     losses_s = [stop_s] * len(mission.sites)
     losses_s += [share * turn_s for line in mission.lines for part in line.parts for share in _shares_of_a_stop(part)]
-    lanes = sum(math.sqrt(area.shape.area) / mission.spacing_m(area) for area in mission.areas)
+    lanes = sum(math.sqrt(area.shape.area) / mission.spacing_m(area) * area.sweeps for area in mission.areas)
     return round((sum(losses_s) + 2 * turn_s * lanes) / (len(losses_s) + lanes), 1)
 
 

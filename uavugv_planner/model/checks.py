@@ -13,6 +13,7 @@ MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 50_000
 MAX_FILE_BYTES = 50_000_000
 LARGEST_FIGURE = 1e9  # keeps every product of two figures well inside a float's precision
+LONGEST_LEG_M = 800.0  # of a PX4 mission, which is rejected if its first item is over 900 m from the drone
 LEAST_ALTITUDE_M = 2.0  # any lower, the drone does not clear the rover, its mast and the error of its own height
 
 Positive = Annotated[float, Field(allow_inf_nan=False, strict=True, gt=0, le=LARGEST_FIGURE)]
@@ -28,6 +29,7 @@ Pitch = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=-90, le=90)]
 Overlap = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=0.99)]
 NonNegativeOrInf = Annotated[float, Field(strict=True, ge=0)]
 RulesVersion = Annotated[int, Field(strict=True, ge=1, le=3)]
+Views = Annotated[int, Field(strict=True, ge=1, le=360)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 
 

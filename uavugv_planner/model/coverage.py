@@ -32,6 +32,25 @@ def unseen(mission: Mission, task: Coverage, segments: Sequence[Segment]) -> sha
 
 def shortcoming(mission: Mission, task: Coverage, segments: Sequence[Segment]) -> str | None:
     """What these passes leave of the area or line. None if they cover it."""
+    if not (isinstance(task, Area) and task.crosshatch and segments):
+        return _shortcoming(mission, task, segments)
+    along, across = by_heading(segments)
+    if fault := _shortcoming(mission, task, along) or _shortcoming(mission, task, across):
+        return f"in one of the two directions of its crosshatch, {fault}"
+    return None
+
+
+def by_heading(segments: Sequence[Segment]) -> tuple[list[Segment], list[Segment]]:
+    """Those that run more along the longest than across it, and the others."""
+    ways = [complex(*b) - complex(*a) for a, b in segments]
+    longest = max(ways, key=abs).conjugate()
+    along, across = list[Segment](), list[Segment]()
+    for segment, way in zip(segments, ways, strict=True):
+        (along if abs((way * longest).real) >= abs((way * longest).imag) else across).append(segment)
+    return along, across
+
+
+def _shortcoming(mission: Mission, task: Coverage, segments: Sequence[Segment]) -> str | None:
     left = unseen(mission, task, segments)
     if left.is_empty:
         return None

@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from uavugv_planner.model.airspace import Airspace, airspace
 from uavugv_planner.model.checks import (
     MAX_COVERAGE_CORNERS,
     MAX_DISTANCE_FROM_DATUM_M,
     MAX_SITES,
     MAX_ZONE_CORNERS,
     NonNegative,
+    Positive,
     RulesVersion,
     check_fields,
 )
@@ -27,11 +29,13 @@ from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.tasks import DEFAULT_SURVEY_S as DEFAULT_SURVEY_S
 from uavugv_planner.model.tasks import Area, Camera, Coverage, Line, Task
 from uavugv_planner.model.tasks import Site as Site
+from uavugv_planner.model.tracks import Tracks, tracks
 from uavugv_planner.model.vehicles import Charger, Uav, Ugv, Vehicle, VehicleName
 from uavugv_planner.model.zones import Circle, Zone, ZoneRules, zone_rules
 
 _SHRUNK_SHARE = 0.8  # of the way from a site to the base or the start
 _LEAST_STANDOFF_M = 0.1
+_POST_RADIUS_M = 0.5  # of what is taken to stand under a look_at point
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +61,7 @@ class Mission:
     standoff_shrinks: bool = False  # for a default that the user did not ask for
     other_sites: tuple[Site, ...] = ()  # not to be surveyed, but the rover keeps its stand-off from them
     margins: bool = False  # whether a new plan allows for the executive's margins; see `margins.limits_of`
+    pass_altitude_m: Positive | None = None  # for areas and lines that are read later and give no height
     plan_rules: RulesVersion = 1  # the version of the rules for a plan that states none; 3 in a file of format 2
 
     def __post_init__(self) -> None:
@@ -102,11 +107,23 @@ class Mission:
     def gsd_m(self, task: Task) -> float:
         return self.camera.gsd_m(self.altitude_of_m(task))
 
+    def swath_m(self, task: Coverage) -> float:
+        """The width of ground in a photo that is taken straight down."""
+        return self.camera.image_width_px * self.gsd_m(task)
+
     def spacing_m(self, area: Area) -> float:
-        return area.spacing_m or self.camera.image_width_px * self.gsd_m(area) * (1 - area.side_overlap)
+        return area.spacing_m or self.swath_m(area) * (1 - area.side_overlap)
 
     def photo_every_m(self, task: Coverage) -> float:
         return task.photo_every_m or self.camera.image_height_px * self.gsd_m(task) * (1 - task.front_overlap)
+
+    def pass_mps(self, task: Coverage) -> float:
+        """The speed that is set on its passes."""
+        for_camera_mps = self.photo_every_m(task) / least_s if (least_s := self.camera.min_interval_s) else math.inf
+        return float(min(self.uav.speed_mps, task.speed_mps or math.inf, for_camera_mps))
+
+    def is_slow(self, task: Coverage) -> bool:
+        return self.pass_mps(task) < self.uav.speed_mps
 
     def vehicle(self, vehicle: VehicleName) -> Vehicle:
         return self.ugv if vehicle == "ugv" else self.uav
@@ -115,9 +132,64 @@ class Mission:
         return tuple(zone for zone in self.zones if zone.binds(vehicle))
 
     def zone_rules(self, vehicle: VehicleName) -> ZoneRules:
+        """Of the zones that bind the vehicle at every height. The drone's others are in `airspace`."""
         if vehicle not in self._zone_rules:  # the shared cache hashes every corner on each call
-            self._zone_rules[vehicle] = zone_rules(self.zones_of(vehicle), self.vehicle(vehicle).clearance_m)
+            zones = tuple(zone for zone in self.zones_of(vehicle) if vehicle == "ugv" or not zone.has_heights)
+            self._zone_rules[vehicle] = zone_rules(zones, self.vehicle(vehicle).clearance_m)
         return self._zone_rules[vehicle]
+
+    @cached_property
+    def airspace(self) -> Airspace:
+        """The drone's zones that have heights, and the posts."""
+        return airspace((*(z for z in self.zones_of("uav") if z.has_heights), *self.posts), self.uav.clearance_m)
+
+    @cached_property
+    def posts(self) -> tuple[Zone, ...]:
+        """Something stands under a `look_at` point that is above the ground, so the drone keeps clear of it.
+
+        A post is left out if a site lies within its clearance: the user has then placed the drone there.
+        """
+        sites = (*self.sites, *self.other_sites)
+        tops = {
+            site.look_at: site for site in sorted(filter(self._has_post, sites), key=lambda site: site.look_at_height_m)
+        }
+        if not tops:
+            return ()
+        places = np.array([complex(*site.position) for site in sites])
+        heights_m, clearance_m = np.array([self.altitude_of_m(site) for site in sites]), self.uav.clearance_m
+        posts = []
+        for point, site in tops.items():
+            assert point
+            is_near = np.abs(places - complex(*point)) <= _POST_RADIUS_M + clearance_m
+            if not (heights_m[is_near] < site.look_at_height_m + clearance_m).any():
+                name = f"what {site.name} looks at"
+                posts.append(Zone(name, "keep_out", "uav", Circle(point, _POST_RADIUS_M), site.look_at_height_m))
+        return tuple(sorted(posts, key=lambda post: post.corners))
+
+    def drawn_heights_m(self, zone: Zone) -> tuple[float, float]:
+        """The bottom and the top of one of the drone's zones. One without a top is drawn `altitude_m` tall."""
+        bottom_m = zone.bottom_m or 0.0
+        return bottom_m, max(bottom_m + self.uav.altitude_m if zone.top_m is None else zone.top_m, 0.1)
+
+    def _has_post(self, site: Site) -> bool:
+        """An object needs none, since it has a keep-out of its name."""
+        return bool(site.look_at and site.look_at_height_m) and site.view_of not in self._zone_names
+
+    @cached_property
+    def _zone_names(self) -> frozenset[str]:
+        return frozenset(zone.name for zone in self.zones)
+
+    def zones_at(self, place: Point, from_m: float, to_m: float) -> list[Zone]:
+        """Those that bar the drone here, at any height above the ground from the one to the other."""
+        column = Waypoint(*place, from_m), Waypoint(*place, to_m)
+        return self.zone_rules("uav").broken_by([place]) + self.airspace.broken_by(column, None)
+
+    def zones_at_site(self, site: Site) -> list[Zone]:
+        return self.zones_at(site.position, self.altitude_of_m(site), self.altitude_of_m(site))
+
+    def zones_at_pad(self, pad: Point) -> list[Zone]:
+        """Those that bar the climb from it, and the descent to it."""
+        return self.zones_at(pad, 0.0, self.uav.altitude_m)
 
     @cached_property
     def _zone_rules(self) -> dict[VehicleName, ZoneRules]:
@@ -130,7 +202,15 @@ class Mission:
             return self.standoff_m
         room_m = min(math.dist(site.position, self.base), math.dist(site.position, self.origin), self.uav.range_limit_m)
         shrunk_m = min(self.standoff_m, _SHRUNK_SHARE * room_m)
+        if self.tracks and self.tracks.is_cut_by(site.position, shrunk_m):
+            shrunk_m = min(shrunk_m, self.tracks.away_m(site.position))
         return shrunk_m if shrunk_m >= _LEAST_STANDOFF_M else 0.0
+
+    @cached_property
+    def tracks(self) -> Tracks | None:
+        """What the rover's stay-in zones leave it. None without any."""
+        zones = tuple(zone for zone in self.zones_of("ugv") if zone.rule == "stay_in")
+        return tracks(zones, self.ugv.clearance_m) if zones else None
 
     @cached_property
     def standoffs(self) -> tuple[Zone, ...]:
@@ -154,7 +234,10 @@ class Mission:
     @cached_property
     def is_level(self) -> bool:
         """Whether every flight stays at one height."""
-        return self.terrain is None and all(self.altitude_of_m(task) == self.uav.altitude_m for task in self.tasks)
+        altitude_m = self.uav.altitude_m
+        if self.terrain or self.airspace.barring(altitude_m, altitude_m):
+            return False
+        return all(self.altitude_of_m(task) == altitude_m for task in self.tasks)
 
     @property
     def taper_wh(self) -> float:
@@ -204,9 +287,11 @@ class Mission:
         )
 
     def with_only(self, tasks: Sequence[Task]) -> "Mission":
-        """The same mission with this work. The rover still keeps its stand-off from the sites that go."""
+        """The same mission with this work. The sites that go leave their stand-offs and their posts behind."""
         kept = {task.name for task in tasks}
-        others = (site for site in self.sites if site.name not in kept and self.standoff_of_m(site))
+        others = (
+            site for site in self.sites if site.name not in kept and (self.standoff_of_m(site) or self._has_post(site))
+        )
         return replace(
             self,
             sites=tuple(task for task in tasks if isinstance(task, Site)),

@@ -10,7 +10,7 @@ from uavugv_planner.model.vehicles import ChargeSource
 # A plan this close to its lower bound counts as proven optimal.
 OPTIMAL_GAP = 1e-4
 RULES = 3  # today's, under which the planners plan
-SECOND_RULES = 2  # the default approach_s ignores the speed and the work
+SECOND_RULES = 2  # the default approach_s ignores the speed and the work, and a flight may cross a look_at point
 FIRST_RULES = 1  # as those; also, take-off and landing times ignore the height, and a detour may leave the range
 UNSTATED_RULES = 0  # the plan is judged by its mission's `plan_rules`
 

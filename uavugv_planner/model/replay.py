@@ -20,10 +20,17 @@ from uavugv_planner.model.activities import (
 )
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.coverage import coverage_faults, pass_faults
-from uavugv_planner.model.geometry import Point, Polyline, farthest_from_pads_m, length_m
-from uavugv_planner.model.ground_rules import SLACK_M, height_faults, rover_faults, site_corners
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint, farthest_from_pads_m, length_m
+from uavugv_planner.model.ground_rules import (
+    SLACK_HEIGHT_M,
+    SLACK_M,
+    flight_of,
+    height_faults,
+    rover_faults,
+    site_corners,
+)
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import FIRST_RULES, Plan, Sortie, as_judged, rules_of
+from uavugv_planner.model.plan import FIRST_RULES, SECOND_RULES, Plan, Sortie, as_judged, rules_of
 from uavugv_planner.model.vehicles import VehicleName
 
 SLACK_S = 0.01
@@ -68,6 +75,7 @@ def replay(mission: Mission, plan: Plan) -> Replay:
         faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
         faults += height_faults(mission, sortie)
         faults += pass_faults(mission, sortie)
+        faults += _obstacles(mission, sortie, with_posts=rules_of(mission, plan) > SECOND_RULES)
         if rules_of(mission, plan) > FIRST_RULES:
             faults += _detours(mission, sortie)
         broken += [f"sortie {number}: {fault}" for fault in faults]
@@ -191,6 +199,17 @@ def _zones(mission: Mission, vehicle: VehicleName, path: Polyline) -> Iterator[s
     for zone in mission.zone_rules(vehicle).broken_by(path) if mission.zones else ():
         who = "rover" if vehicle == "ugv" else "drone"
         yield f"the {who} does not keep its clearance {'from' if zone.rule == 'keep_out' else 'inside'} {zone.name!r}"
+
+
+def _obstacles(mission: Mission, sortie: Sortie, *, with_posts: bool) -> Iterator[str]:
+    """The climb from the deck and the descent to it count."""
+    if not mission.airspace.obstacles:
+        return
+    takeoff, landing = (Waypoint(*pad, mission.elevation_m(pad)) for pad in (sortie.takeoff, sortie.landing))
+    whole = takeoff, *flight_of(mission, sortie), landing
+    for zone in mission.airspace.broken_by(whole, mission.terrain, SLACK_HEIGHT_M):
+        if with_posts or zone not in mission.posts:
+            yield f"the drone does not keep its clearance from {zone.name!r} ({zone.heights_in_words})"
 
 
 def _timing(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[str]:

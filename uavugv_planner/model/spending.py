@@ -9,6 +9,7 @@ from uavugv_planner.model import costs
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.geometry import Point, Waypoint, length_m
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Coverage
 from uavugv_planner.model.vehicles import Ugv
 
 Heading = float | None  # degrees anticlockwise from east; None before the mission's first drive
@@ -71,14 +72,23 @@ def meeting_s(mission: Mission, alone: Drive) -> float:
     return alone.time_s + (mission.ugv.early_s if alone.moves else 0.0)
 
 
-def leg(mission: Mission, a: Waypoint, b: Waypoint) -> Cruise:
-    time_s = costs.leg_s(b.x - a.x, b.y - a.y, b.z - a.z, mission.air)
+def leg(mission: Mission, a: Waypoint, b: Waypoint, set_mps: float | None = None) -> Cruise:
+    """`set_mps` is the speed of a pass, in place of the drone's own."""
+    air = mission.air if set_mps is None else mission.air._replace(speed_mps=min(set_mps, mission.air.speed_mps))
+    time_s = costs.leg_s(b.x - a.x, b.y - a.y, b.z - a.z, air)
     return Cruise(time_s, mission.uav.climb_wh_per_m * max(b.z - a.z, 0.0))
 
 
-def cruise(mission: Mission, corners: Sequence[Waypoint]) -> Cruise:
-    legs = [leg(mission, a, b) for a, b in pairwise(corners)]
+def cruise(mission: Mission, corners: Sequence[Waypoint], set_mps: float | None = None) -> Cruise:
+    legs = [leg(mission, a, b, set_mps) for a, b in pairwise(corners)]
     return Cruise(sum(each.time_s for each in legs), sum(each.climb_wh for each in legs))
+
+
+def slowing_s(mission: Mission, task: Coverage, corners: Sequence[Waypoint]) -> float:
+    """How much longer a pass takes at its task's speed than at the drone's own."""
+    if not mission.is_slow(task):
+        return 0.0
+    return cruise(mission, corners, mission.pass_mps(task)).time_s - cruise(mission, corners).time_s
 
 
 def hover_s(mission: Mission, sites: Iterable[str], passes: int = 0) -> float:

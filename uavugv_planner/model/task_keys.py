@@ -15,8 +15,8 @@ class Key(NamedTuple):
     name: str
     about: str  # for the schema, and so for editors
     default: Any
-    value_type: type  # float, bool, str or Point
-    choices: tuple[str, ...]  # of a str
+    value_type: type  # float, int, bool, str or Point
+    choices: tuple[str, ...]  # of a str; none if it is free text
     limits: Mapping[str, float]  # of a float, by pydantic's names: gt, ge and le
     always_saved: bool
 
@@ -28,7 +28,7 @@ def key(default: Any, about: str, *, always_saved: bool = False) -> Any:
 
 @cache
 def keys_of(kind: type) -> Mapping[str, Key]:
-    """The keys of Site, Area or Line, by name."""
+    """The keys of a kind of task, or of an object or a corridor, by name."""
     hints = get_type_hints(kind, include_extras=True)
     return {
         each.name: Key(each.name, default=each.default, **each.metadata, **_values_of(hints[each.name]))

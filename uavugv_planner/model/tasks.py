@@ -9,7 +9,7 @@ from typing import ClassVar, Literal, get_args
 
 import shapely
 
-from uavugv_planner.model.checks import Bearing, Count, NonNegative, Overlap, Pitch, Positive, check_fields
+from uavugv_planner.model.checks import Bearing, Count, NonNegative, Overlap, Pitch, Positive, Speed, check_fields
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, length_m, polyline
 from uavugv_planner.model.task_keys import key
@@ -23,6 +23,8 @@ DEFAULT_SIDE_OVERLAP, DEFAULT_FRONT_OVERLAP = 0.7, 0.8
 
 _ALTITUDE = "Height above the ground. Default: uav.altitude_m"
 DOWN_DEG = -90.0  # the camera's pitch
+_SPEED = "On the passes, if slower than uav.speed_mps"
+_TILT = "On the passes: -90, the default, is straight down, and -60 looks ahead"
 _PHOTO_EVERY = "Default: from the camera, the height and front_overlap"
 _SIDE_OVERLAP = f"Share of a photo that the next lane repeats. Default: {DEFAULT_SIDE_OVERLAP}"
 _FRONT_OVERLAP = f"Share of a photo that the next one repeats. Default: {DEFAULT_FRONT_OVERLAP}"
@@ -37,6 +39,7 @@ class Camera:
     image_width_px: Count = 4000
     image_height_px: Count = 3000
     trigger: Trigger = "interval"  # a VOXL 2 has no driver that triggers by distance
+    min_interval_s: Positive | None = None  # between two photos; a pass is slowed to keep it
 
     def __post_init__(self) -> None:
         check_fields(self, "camera.")
@@ -61,6 +64,7 @@ class Site:
     gimbal_pitch_deg: Pitch | None = key(None, "-90 is straight down")
     look_at: Point | None = key(None, "A point that the camera looks at")
     look_at_height_m: NonNegative = key(0.0, "How far above the ground that point is. Default: 0")
+    view_of: str | None = key(None, "The object that it is a view of. One sortie takes all its views if one can")
 
     approaches: ClassVar[float] = 1.0  # released: how many times it costs `approach_s`
 
@@ -94,6 +98,9 @@ class Area:
     side_overlap: Overlap = key(DEFAULT_SIDE_OVERLAP, _SIDE_OVERLAP, always_saved=True)
     front_overlap: Overlap = key(DEFAULT_FRONT_OVERLAP, _FRONT_OVERLAP, always_saved=True)
     heading_deg: Bearing | None = key(None, "Of the lanes, clockwise from north. Default: the planner chooses")
+    speed_mps: Speed | None = key(None, _SPEED)
+    gimbal_pitch_deg: Pitch | None = key(None, _TILT)
+    crosshatch: bool = key(False, "Cover it twice, with lanes at right angles")
 
     def __post_init__(self) -> None:
         _check_task(self)
@@ -104,6 +111,11 @@ class Area:
     @property
     def label(self) -> str:
         return f"area {self.name!r}"
+
+    @property
+    def sweeps(self) -> int:
+        """How many times its ground is covered."""
+        return 2 if self.crosshatch else 1
 
     @property
     def corners(self) -> Polyline:
@@ -125,6 +137,8 @@ class Line:
     photo_every_m: Positive | None = key(None, _PHOTO_EVERY)
     altitude_m: Positive | None = key(None, _ALTITUDE)
     front_overlap: Overlap = key(DEFAULT_FRONT_OVERLAP, _FRONT_OVERLAP, always_saved=True)
+    speed_mps: Speed | None = key(None, _SPEED)
+    gimbal_pitch_deg: Pitch | None = key(None, _TILT)
 
     def __post_init__(self) -> None:
         _check_task(self)

@@ -20,6 +20,7 @@ from uavugv_planner.model.errors import InputError
 
 VehicleName = Literal["ugv", "uav"]
 ChargeSource = Literal["mission", "measured"]
+_FEWEST_ITEMS = 25
 Chemistry = Literal["lipo", "li_ion"]
 Fitting = Literal["gimbal", "trigger_driver"]
 
@@ -112,6 +113,8 @@ class Uav(Vehicle):
     # Where `approach_s` followed the speed and the work: what a plan under the first two rules took.
     unscaled_approach_s: float | None = field(default=None, compare=False, repr=False)
     fitted: tuple[Fitting, ...] = ()  # what it has that a stock Sentinel lacks
+    max_items: Count | None = None  # of one PX4 mission
+    radio_range_m: Positive | None = None  # between the two vehicles; a plan that goes farther gets a warning
 
     def __post_init__(self) -> None:
         check_fields(self, "uav.")
@@ -120,6 +123,8 @@ class Uav(Vehicle):
             raise InputError(f"uav.fitted may have {' and '.join(get_args(Fitting))}, not {unknown[0]!r}")
         if self.max_range_m == 0:
             raise InputError("uav.max_range_m should be greater than 0; leave it out for no limit")
+        if self.max_items is not None and self.max_items < _FEWEST_ITEMS:
+            raise InputError(f"uav.max_items should be at least {_FEWEST_ITEMS}, which the shortest sortie may need")
         if self.chemistry not in get_args(Chemistry):
             raise InputError(f"uav.chemistry should be {' or '.join(get_args(Chemistry))}, not {self.chemistry!r}")
 

@@ -16,6 +16,7 @@ from uavugv_planner.model.vehicles import VehicleName
 
 ZONE_SLACK_M = 0.01
 _ARC_ERROR_M = 0.002
+_HIGHEST_M = 100_000.0
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,14 @@ def check_polygon(label: str, polygon: Polygon) -> None:
 
 @dataclass(frozen=True)
 class Zone:
+    """With `top_m` the drone may fly over a keep-out, and with `bottom_m` under it. Both are above the ground."""
+
     name: str
     rule: Literal["keep_out", "stay_in"]
     vehicle: Literal["ugv", "uav", "both"]
     shape: Circle | Polygon
+    top_m: float | None = None
+    bottom_m: float | None = None
 
     def __post_init__(self) -> None:
         if self.rule not in ("keep_out", "stay_in"):
@@ -59,6 +64,29 @@ class Zone:
                 raise InputError(f"zone {self.name!r}: radius_m should be greater than 0, not {self.shape.radius_m}")
         else:
             check_polygon(f"zone {self.name!r}", self.shape)
+        if self.has_heights:
+            self._check_heights()
+
+    def _check_heights(self) -> None:
+        if self.rule == "stay_in":
+            raise InputError(
+                f"zone {self.name!r}: top_m and bottom_m are for a keep_out. For a ceiling, set uav.max_altitude_m"
+            )
+        for key, height_m in (("top_m", self.top_m), ("bottom_m", self.bottom_m)):
+            if height_m is not None and not 0 <= height_m <= _HIGHEST_M:
+                raise InputError(f"zone {self.name!r}: {key} should be from 0 to {_HIGHEST_M:,.0f}, not {height_m:g}")
+        if self.top_m is not None and self.bottom_m is not None and self.bottom_m >= self.top_m:
+            raise InputError(f"zone {self.name!r}: bottom_m, {self.bottom_m:g}, is not below top_m, {self.top_m:g}")
+
+    @property
+    def has_heights(self) -> bool:
+        return self.top_m is not None or self.bottom_m is not None
+
+    @property
+    def heights_in_words(self) -> str:
+        """Such as "up to 35 m". Empty without heights."""
+        ends = (("from", self.bottom_m), ("up to", self.top_m))
+        return " ".join(f"{word} {height_m:.4g} m" for word, height_m in ends if height_m is not None)
 
     @property
     def corners(self) -> Polyline:
@@ -94,7 +122,7 @@ def grown(shape: shapely.Geometry, margin_m: float, arc_error_m: float) -> shape
 
 
 class ZoneRules:
-    """The zones of one vehicle, with its clearance."""
+    """The zones of one vehicle, with its clearance. Each counts at every height; see `Airspace` for the others."""
 
     def __init__(self, zones: Sequence[Zone], clearance_m: float) -> None:
         margin_m = clearance_m - ZONE_SLACK_M

@@ -66,8 +66,8 @@ def refusal_of_work(mission: Mission, limits: Limits | None = None) -> NoPlanErr
     reasons = [fault.reason for fault in faults.values()] + trimmed(instance, free_space).cut_off
     if not reasons:
         return None
-    in_the_way = (mission.zone_rules("uav").broken_by([mission.sites_by_name[name].position]) for name in faults)
-    is_obstacle = any(zone.rule == "keep_out" for zones in in_the_way for zone in zones)
+    in_the_way = (mission.zones_at_site(mission.sites_by_name[name]) for name in faults)
+    is_obstacle = any(zone.rule == "keep_out" and not zone.has_heights for zones in in_the_way for zone in zones)
     ways_out = [_OBSTACLE, SKIP] if is_obstacle else [SKIP]
     kind = InfeasibleError if any(fault.is_proven for fault in faults.values()) else NoPlanError
     if len(reasons) == 1:

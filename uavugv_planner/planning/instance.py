@@ -20,6 +20,7 @@ from uavugv_planner.model.margins import Limits, limits_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.replay import SLACK_M, SLACK_S, SLACK_WH
 from uavugv_planner.model.tasks import Coverage, Site, Task
+from uavugv_planner.planning.item_count import ItemCount
 
 NO_LANE, NO_MATE = 0, -1
 
@@ -35,6 +36,7 @@ class Visit(NamedTuple):
     hover_s: float  # the approach and the survey; each end of a piece has half of the approach to its pass
     lane: int = NO_LANE  # counted from 1
     mate: int = NO_MATE  # the index, among the visits, of the piece's other end
+    tie: int = 0  # counted from 1; one sortie takes all the visits that have it
 
     @staticmethod
     def of_site(mission: Mission, site: Site) -> "Visit":
@@ -102,6 +104,24 @@ class Instance:
         """The points of a tour: the start, each visit, and the base. So stop i + 1 is visit i."""
         points = [self.mission.origin, *(visit.place for visit in self.visits), self.mission.base]
         return np.array([complex(point[0], point[1]) for point in points])
+
+    @cached_property
+    def ties(self) -> dict[int, tuple[int, ...]]:
+        """The indices of the visits that have each tie."""
+        ties: dict[int, tuple[int, ...]] = {}
+        for index, visit in enumerate(self.visits):
+            if visit.tie:
+                ties[visit.tie] = (*ties.get(visit.tie, ()), index)
+        return ties
+
+    def are_bound(self, one: int, other: int) -> bool:
+        """Whether these two visits must be in one sortie."""
+        visit = self.visits[one]
+        return visit.mate == other or 0 < visit.tie == self.visits[other].tie
+
+    @cached_property
+    def item_count(self) -> ItemCount:
+        return ItemCount(self.mission)
 
     def loosened(self) -> "Instance":
         """With the rounding that the replay forgives. Only what rules this out proves that there is no plan."""

@@ -17,6 +17,13 @@ def first_fault(instance: Instance, plan: Plan) -> str | None:
     result = replay(instance.mission, plan)
     if result.broken_rules:
         return str(result.broken_rules[0])
+    for number, sortie in enumerate(plan.sorties, 1):
+        if not instance.item_count.fits(sortie.uav_path, sortie.sites, (each.name for each in sortie.passes)):
+            return f"sortie {number} may have more items than uav.max_items"
+    sortie_of = {name: at for at, sortie in enumerate(plan.sorties) for name in sortie.sites} if instance.ties else {}
+    for views in instance.ties.values():
+        if len({sortie_of[instance.visits[index].task.name] for index in views}) > 1:
+            return f"{instance.visits[views[0]].label} is not in one sortie with the other views of its object"
     return next((str(each) for each in excesses_of(instance.limits, plan, result) if each.by_wh > SLACK_WH), None)
 
 

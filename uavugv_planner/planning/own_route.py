@@ -13,8 +13,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Pass, Plan, Sortie, SortiePaths, StartCharge
 from uavugv_planner.model.replay import malformations
 from uavugv_planner.model.vehicles import VehicleName
-from uavugv_planner.planning.heights import lifted
-from uavugv_planner.planning.routing import shortest_path
+from uavugv_planner.planning.routing import cheapest_flight, shortest_path
 from uavugv_planner.planning.schedule import schedule
 
 Corners = Sequence[Sequence[float]]
@@ -116,9 +115,9 @@ def _flight(
     stops = [mission.over_pad(takeoff), *sites, mission.over_pad(landing)]
     flight: list[Waypoint] = stops[:1]
     for start, goal in pairwise(stops):
-        path = _way(mission, "uav", start.point, goal.point)
-        if math.isnan(start.z + goal.z) or (legs := lifted(mission, path, start.z, goal.z)) is None:
-            raise NoPlanError("the flight crosses ground that the terrain does not have")
+        _way(mission, "uav", start.point, goal.point)  # names two points that are parted
+        if math.isnan(start.z + goal.z) or (legs := cheapest_flight(mission, start, goal)) is None:
+            raise NoPlanError("the flight crosses ground that the terrain does not have, or where no height is free")
         flight += legs[1:]
     heights_m = tuple(corner.z - flight[0].z + mission.uav.altitude_m for corner in flight)
     return tuple(corner.point for corner in flight), heights_m if len(set(heights_m)) > 1 else None

@@ -18,12 +18,14 @@ from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.options import PlanOptions, Progress
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
+from uavugv_planner.planning.ties import with_ties
 from uavugv_planner.planning.warming import load, parts_to_load
 from uavugv_planner.planning.what_would_fit import explained
 
 _CANCELLED = "The search was cancelled; this is the best plan so far."
 _BRIEF_MOVES = 1_000
 _SIMPLE = "The time limit passed without a plan, so this is the first that was found. More time gives a shorter one."
+_UNTIED = "No plan was found in which one sortie takes all the views of each object, so some are parted."
 _MOST_SITES = {"dfs": 16, "brute-force": 7}
 
 
@@ -117,7 +119,15 @@ def _plan(instance: Instance, options: PlanOptions) -> Plan:
         limit_s = default_limit_s(mission)
     clock = Clock(options, limit_s)
     run = plan_coverage if mission.coverages else plan_refined if refined else plan_by_paper
-    found = run(instance, free_space_of(mission, instance.limits), options, clock)
+    free_space = free_space_of(mission, instance.limits)
+    tied = with_ties(instance, free_space) if refined and any(site.view_of for site in mission.sites) else instance
+    try:
+        found = run(tied, free_space, options, clock)
+    except NoPlanError as error:
+        if type(error) is not NoPlanError or not tied.ties:
+            raise
+        found = run(instance, free_space, options, clock := Clock(options, limit_s))
+        found = replace(found, notes=(*found.notes, _UNTIED))
     if fault := first_fault(instance, found):
         raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {fault}")
     return replace(

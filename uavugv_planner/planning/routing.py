@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from uavugv_planner.model.geometry import Point, Polyline
+from uavugv_planner.model.geometry import Point, Polyline, Waypoint
 from uavugv_planner.model.ground_rules import rover_faults
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
-from uavugv_planner.planning.freespace.space import Space, inset, nearest_in, pad_area, space_of
+from uavugv_planner.planning.freespace.sky import Sky
+from uavugv_planner.planning.freespace.space import Space, inset, nearest_in, pad_area, space_of, walls_of
 
 
 def shortest_path(mission: Mission, vehicle: VehicleName, start: Point, goal: Point) -> Polyline | None:
@@ -20,15 +21,31 @@ def shortest_path(mission: Mission, vehicle: VehicleName, start: Point, goal: Po
     return None
 
 
+def cheapest_flight(mission: Mission, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
+    """Round or over the zones, and over the ground. None if there is no way, or if an end is inside a wall."""
+    ends = start.point, goal.point
+    for fine in (False, True):
+        sky = Sky(mission, ends, fine)
+        if all(map(sky.air.holds, ends)) and (flight := sky.flight(start, goal)):
+            return flight
+    return None
+
+
 def nearest_free_point(
-    mission: Mission, point: Point, vehicles: Sequence[VehicleName] = ("ugv", "uav")
+    mission: Mission, point: Point, vehicles: Sequence[VehicleName] = ("ugv", "uav"), *, aloft: bool = False
 ) -> Point | None:
-    """The nearest point that is free for all of `vehicles`: for both, a pad. The rover can reach the base from it."""
+    """The nearest point that is free for all of `vehicles`: for both, a pad. The rover can reach the base from it.
+
+    The drone can come down there, or if it is only to be there `aloft`, is free at some height.
+    """
     point = Point(*point)
     spaces: dict[VehicleName, Space] = {}
     for vehicle in vehicles:
         needed = (mission.base, point) if is_allowed(mission, vehicle, point) else (mission.base,)
-        space = space_of(mission, vehicle, needed, fine=False)
+        zones = None
+        if vehicle == "uav" and not aloft:
+            zones = tuple(dict.fromkeys(walls_of(mission) + mission.airspace.barring(0.0, mission.uav.altitude_m)))
+        space = space_of(mission, vehicle, needed, fine=False, zones=zones)
         spaces[vehicle] = space.part_with(mission.base) if vehicle == "ugv" else space
     is_pad = len(spaces) == 2
     if all(space.holds(point) for space in spaces.values()) and not (is_pad and _is_too_steep_to_land(mission, point)):

@@ -47,7 +47,9 @@ class SortieMaker:
         self._mission, self._free_space, self._here, self._heading_deg = mission, free_space, here, heading_deg
         self._survey = SurveyPath.of(instance, free_space, group)
         self._places = [instance.visits[index].place for index in group]
-        self._fixed_s = self._survey.hover_s + spending.cruise(mission, self._survey.flight).time_s
+        self._fixed_s = (
+            self._survey.hover_s + self._survey.slowing_s + spending.cruise(mission, self._survey.flight).time_s
+        )
 
     def paths(self, takeoff: Point, landing: Point, keep_points: bool) -> SortiePaths:
         drive = path_between(self._free_space.ground, takeoff, landing)
@@ -68,11 +70,16 @@ class SortieMaker:
         if not (self._serves(takeoff) and self._serves(landing)):
             return False
         flight, range_m = self._flight(takeoff, landing)[0], self._instance.range_m + 1e-3
-        if farthest_from_pads_m((corner.point for corner in flight), takeoff, landing) > range_m:
+        survey, path = self._survey, [corner.point for corner in flight]
+        if farthest_from_pads_m(path, takeoff, landing) > range_m:
+            return False
+        if len(survey.sites) > (self._mission.uav.max_sites_per_sortie or math.inf):
+            return False
+        if not self._instance.item_count.fits(path, survey.sites, (each.name for each in survey.passes)):
             return False
         flown = spending.cruise(self._mission, flight)
         level_wh = self._instance.usable_wh(sortie_index) - flown.climb_wh
-        return flown.time_s < self._instance.most_cruise_s(self._survey.hover_s, level_wh)
+        return flown.time_s + survey.slowing_s < self._instance.most_cruise_s(survey.hover_s, level_wh)
 
     def heading_after(self, paths: SortiePaths) -> spending.Heading:
         return self._heading_along(paths.ferry_path + paths.ugv_path[1:]) if self._mission.ugv.turn_dps else None

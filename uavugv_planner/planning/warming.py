@@ -83,7 +83,7 @@ def parts_to_load(mission: Mission | None = None, planner: str = "refined") -> l
     """Those that planning this mission takes, or any mission, and that this process does not have yet."""
     is_needed = dict.fromkeys(PARTS, planner == "refined") | {"paper": True}
     if mission:
-        is_needed["zones"] = bool(mission.zones or mission.standoffs or mission.terrain)
+        is_needed["zones"] = bool(mission.zones or mission.standoffs or mission.terrain or mission.posts)
         is_needed["passing"] &= len(mission.sites) >= SCOUTING.fewest_visits
         is_needed["large"] = len(mission.sites) + 2 > MOST_TABLED_STOPS
     return [part for part in PARTS if is_needed[part] and part not in _loaded]

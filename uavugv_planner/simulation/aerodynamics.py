@@ -101,9 +101,9 @@ class Performance:
         ahead_mps = math.sqrt(max(self.airspeed_mps**2 - wind.imag**2, 0.0))
         return min(self._uav.speed_mps, max(wind.real + ahead_mps, _CRAWL_MPS))
 
-    def line_speed_mps(self, way: complex, rise_m: float) -> float:
+    def line_speed_mps(self, way: complex, rise_m: float, set_mps: float = math.inf) -> float:
         """Along a line in three dimensions, which PX4 keeps to by slowing whichever motion is ahead."""
-        length_m, speed_mps = math.hypot(abs(way), rise_m), self.ground_speed_mps(way)
+        length_m, speed_mps = math.hypot(abs(way), rise_m), min(self.ground_speed_mps(way), set_mps)
         if not rise_m:
             return speed_mps
         steep_mps = (self.climb_mps if rise_m > 0 else self.descent_mps) * length_m / abs(rise_m)

@@ -57,6 +57,7 @@ class Airframe(Body):
         self._timer_s, self._elapsed_s = math.inf, 0.0  # of the present motion
         self._leg, self._from, self._course = Leg.of(0, 0, 1, 0), 0j, 0j
         self._to_z_m = self._from_z_m = self._steepness = self._rise_mps = 0.0
+        self._slow_mps = math.inf  # as the mission's last change of speed has set it
         self._way_back: list[Waypoint] = []  # what is left of a return
         self._site: Step | None = None  # the one that it holds over
 
@@ -201,6 +202,8 @@ class Airframe(Body):
         assert self.flight
         steps = self.flight.steps
         while not steps[self.step].is_place:
+            if steps[self.step].action in ("speed", "pass_speed"):
+                self._slow_mps = steps[self.step].value or math.inf
             self.camera.carry_out(steps[self.step])
             self.step += 1
         step = steps[self.step]
@@ -234,9 +237,9 @@ class Airframe(Body):
     def _fly_to(self, target: Waypoint, then: Waypoint | None) -> None:
         way, rise_m = self._aim(target.point) - self.at, target.z - self.z_m
         rise_m *= abs(rise_m) > 1e-6
-        length_m = math.hypot(abs(way), rise_m)
+        length_m, set_mps = math.hypot(abs(way), rise_m), self._slow_mps if self.on_mission else math.inf
         course, steepness = (way / length_m, rise_m / length_m) if length_m else (0j, 0.0)
-        top_mps, exit_mps = self.performance.line_speed_mps(way, rise_m) * self._pace, 0.0
+        top_mps, exit_mps = self.performance.line_speed_mps(way, rise_m, set_mps) * self._pace, 0.0
         if then and then != target:
             onward, onward_m = complex(*then.point) - complex(*target.point), then.z - target.z
             straight = ((onward * course.conjugate()).real + onward_m * steepness) / math.dist(then, target)

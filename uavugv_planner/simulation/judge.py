@@ -14,6 +14,7 @@ from uavugv_planner.model.zones import zone_rules
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.ground_judge import GroundJudge
 from uavugv_planner.simulation.observed import TruePair
+from uavugv_planner.simulation.obstacle_judge import ObstacleJudge
 from uavugv_planner.simulation.photo_judge import PhotoJudge
 from uavugv_planner.simulation.sortie_energy import stated_sortie_wh, true_sortie_wh
 
@@ -60,10 +61,12 @@ class Judge:
         self._wind_shown_mps = 0.0
         self._ground, self.photos = GroundJudge(mission, pair), PhotoJudge(pair)
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
+        self._walls = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights)
+        zones = {"ugv": mission.zones_of("ugv"), "uav": self._walls}
         self._zones = {
-            name: zone_rules(mission.zones_of(name), mission.vehicle(name).clearance_m - _TRACKING_M)
-            for name in vehicles
+            name: zone_rules(zones[name], mission.vehicle(name).clearance_m - _TRACKING_M) for name in vehicles
         }
+        self.obstacles = ObstacleJudge(mission, pair)
 
     def observe(self) -> None:
         pair, drone = self._pair, self._pair.drone
@@ -71,7 +74,7 @@ class Judge:
         self.flat_battery |= pair.rover.pack.flat or (drone.pack.flat and not drone.on_deck)
         self._taken_over_s = self._taken_over_s + dt_s if drone.motion != "off" and not drone.on_mission else 0.0
         own = *self._rover_breaches(moved_m), *self._drone_breaches()
-        for breach in (*own, *self._ground.breaches(moved_m), *self.photos.breaches()):
+        for breach in (*own, *self._ground.breaches(moved_m), *self.photos.breaches(), *self.obstacles.breaches()):
             if breach not in self._kinds:
                 self._kinds.add(breach)
                 self.broken_rules.append(f"{breach}, at {pair.t_s:.0f} s")
@@ -144,7 +147,7 @@ class Judge:
         self._biased = drone.in_air and (self._biased or bool(drone.gps_bias_m))
         if self._zones and drone.on_mission and drone.motion in ("cruise", "hold"):
             # The clearance is there to take up a GPS error. The zone itself stays forbidden.
-            rules = zone_rules(self._mission.zones_of("uav"), 0.0) if self._biased else self._zones["uav"]
+            rules = zone_rules(self._walls, 0.0) if self._biased else self._zones["uav"]
             if rules.broken_by([drone.position]):
                 yield "the drone entered a zone"
 

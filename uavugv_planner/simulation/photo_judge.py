@@ -16,6 +16,7 @@ _TRACK_M = 1.0  # GPS error, and the half metre that a pass may lie beside a lin
 _BIAS_M = 2.0  # more, in a run with the fault gps-bias
 _HEIGHT_SHARE, _HEIGHT_M = 0.2, 1.5
 _SAMPLE_M = 0.5
+_PITCH_DEG = 0.01
 _COVERED_SHARE = 0.99
 _VIDEO_S = 3.0  # by which it may be shorter than the stay
 
@@ -59,8 +60,13 @@ class PhotoJudge:
         return [(x, y) for x, y in np.delete(samples, seen, axis=0).tolist()]
 
     def _photos(self, mission: Mission, task: Coverage) -> np.ndarray:
-        """The places of those that were taken straight down, from the task's height."""
-        rows = [(at.real, at.imag, z_m) for at, z_m, pitch_deg in self._camera.photos if pitch_deg == -90]
+        """The places of those that were taken at the task's pitch, from its height."""
+        wanted_deg = -90 if task.gimbal_pitch_deg is None else task.gimbal_pitch_deg
+        rows = [
+            (at.real, at.imag, z_m)
+            for at, z_m, pitch_deg in self._camera.photos
+            if abs(pitch_deg - wanted_deg) < _PITCH_DEG
+        ]
         photos, terrain, wanted_m = np.reshape(rows, (-1, 3)), self._pair.mission.terrain, mission.altitude_of_m(task)
         heights_m = photos[:, 2] - (terrain.elevations_m(photos[:, 0], photos[:, 1]) if terrain else 0.0)
         return photos[abs(heights_m - wanted_m) <= _HEIGHT_SHARE * wanted_m + _HEIGHT_M, :2]

@@ -1,4 +1,4 @@
-"""Where in a flight the camera is pointed, and switched on and off."""
+"""Where in a flight the camera is pointed, and switched on and off, and where the drone slows for it."""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +21,12 @@ def with_camera(mission: Mission, steps: Sequence[Step], deck_m: float, top_mps:
     return script.steps
 
 
+def slow_mps(mission: Mission, name: str) -> float | None:
+    """The speed on the passes of this area or line, if that is not the drone's own."""
+    task = mission.coverages[name]
+    return mission.pass_mps(task) if mission.is_slow(task) else None
+
+
 class _Script:
     """PX4 carries a camera item out as soon as it has reached the place before it."""
 
@@ -29,15 +35,18 @@ class _Script:
         self._mission, self._deck_m, self._top_mps = mission, deck_m, top_mps
         self._by_distance = mission.camera.trigger == "distance"
         self._pitch_deg: float | None = None
+        self._slow_mps: float | None = None  # while the drone is slowed for a pass
         self._every = 0.0  # metres or seconds; 0 while the camera is off
         self._has_triggered = False  # in this flight, or in the one that it replaces
 
     def add(self, step: Step, then: Step, *, aloft: bool) -> None:
         if step.stretch:
-            self._shoot_along(step, step.stretch)
-            self.steps.append(step)
+            stretch = step.stretch._replace(speed_mps=slow_mps(self._mission, step.stretch.name))
+            self._shoot_along(step, stretch)
+            self.steps.append(step._replace(stretch=stretch))
             return
         self._end_pass()
+        self._slow_to(None)
         if step.action == "land_start" and self._has_triggered:
             # PX4 1.14 resumes a paused trigger with the next mission, and a return on 1.16 repeats the last photo.
             self._do("trigger_off" if self._by_distance else "interval_off")
@@ -87,20 +96,24 @@ class _Script:
             self._pitch_deg = None
 
     def _shoot_along(self, step: Step, stretch: Stretch) -> None:
-        if self._pitch_deg != DOWN_DEG:
+        task = self._mission.coverages[stretch.name]
+        pitch_deg = DOWN_DEG if task.gimbal_pitch_deg is None else task.gimbal_pitch_deg
+        if self._pitch_deg != pitch_deg:
             # Before the leg to the pass, if there is one, which gives the gimbal time.
             lead_in = [self.steps.pop()] if self.steps[-1].action == "waypoint" and not self.steps[-1].task else []
-            self._point(DOWN_DEG)
+            self._point(pitch_deg)
             self.steps += lead_in
+        self._slow_to(stretch.speed_mps)
         self._has_triggered = True
-        every = self._mission.photo_every_m(self._mission.coverages[stretch.name])
+        every = self._mission.photo_every_m(task)
         if self._by_distance:
             if stretch.first or not self._every:
                 self._do("every_m", every)
             self._every = every
             return
         east_m, north_m = (to - at for to, at in zip(step.position, stretch.start, strict=True))
-        every /= self._top_mps or costs.ground_speed_mps(east_m, north_m, self._mission.air)
+        speed_mps = self._top_mps or costs.ground_speed_mps(east_m, north_m, self._mission.air)
+        every = max(every / min(speed_mps, stretch.speed_mps or math.inf), self._mission.camera.min_interval_s or 0.0)
         if not self._every or (stretch.first and not math.isclose(every, self._every)):
             if self._every:  # a camera that is busy may refuse to start
                 self._do("interval_off")
@@ -115,6 +128,13 @@ class _Script:
             self._do("interval_off")
             self._do("photo")
         self._every = 0.0
+
+    def _slow_to(self, speed_mps: float | None) -> None:
+        if speed_mps != self._slow_mps:
+            self.steps.append(
+                Step("pass_speed", self.steps[-1].position, value=speed_mps or self._mission.uav.speed_mps)
+            )
+        self._slow_mps = speed_mps
 
     def _point(self, pitch_deg: float) -> None:
         if not any(step.action == "take_gimbal" for step in self.steps):

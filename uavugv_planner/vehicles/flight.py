@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from uavugv_planner.model import costs
+from uavugv_planner.model.checks import LONGEST_LEG_M
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between
 from uavugv_planner.model.ground_rules import site_corners
@@ -11,8 +13,8 @@ from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.vehicles import Uav
-from uavugv_planner.vehicles.camera import with_camera
-from uavugv_planner.vehicles.returning import least_return_m
+from uavugv_planner.vehicles.camera import slow_mps, with_camera
+from uavugv_planner.vehicles.returning import Returns
 from uavugv_planner.vehicles.steps import Action as Action
 from uavugv_planner.vehicles.steps import Step as Step
 from uavugv_planner.vehicles.steps import Stretch
@@ -20,9 +22,10 @@ from uavugv_planner.vehicles.steps import Stretch
 # MAVLink carries positions in 1e-7 degrees and times as float32.
 _SAME_M = 0.05
 _SAME_S = 0.05
-_LONGEST_LEG_M = 800.0  # PX4 rejects a mission whose first item is over 900 m from the drone
 USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
 _GATES_TRIED = 5  # corners that are tried as the start of a return; see `returning`
+_WORTH_A_HIGH_WAIT_M = 15.0  # of a return's climb
+_LEAST_HIGH_WAIT_S = 25.0  # the way up to a high wait and back is taken off it, but never off this much
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Flight:
     altitude_m: float
     speed_mps: float
     return_m: float = 0.0  # the least RTL_RETURN_ALT that clears the ground; it is no part of the autopilot's mission
+    return_meets: tuple[str, ...] = ()  # the zones with heights that a return may enter all the same
 
     @property
     def landing(self) -> Point:
@@ -42,6 +46,13 @@ class Flight:
     def wait_step(self) -> int:
         """The loiter over the landing point, which the executive skips once the rover is parked there."""
         return len(self.steps) - 3
+
+    def is_on_last_leg(self, at: int) -> bool:
+        """Whether a drone on this step flies straight to the place above the landing point, or waits there."""
+        step, over = self.steps[at], self.steps[-2]
+        is_over = step.position == over.position and self.height_m(step) == self.height_m(over)
+        nothing_between = all(each.action == "land_start" for each in self.steps[at + 1 : self.wait_step])
+        return at == self.wait_step or (at < self.wait_step and is_over and step.task is None and nothing_between)
 
     def height_m(self, step: Step) -> float:
         """Above the take-off point. A step that gives none is flown as over level ground."""
@@ -81,7 +92,9 @@ def sortie_waypoints(mission: Mission, sortie: Sortie) -> list[Step]:
     heights_m: Sequence[float | None] = sortie.uav_heights_m or [None] * len(sortie.uav_path)
     corners = [Step("waypoint", at, height_m=z_m) for at, z_m in zip(sortie.uav_path, heights_m, strict=True)]
     stretches = {
-        at: Stretch(each.name, sortie.uav_path[at - 1], first=at == each.first + 1, last=at == each.last)
+        at: Stretch(
+            each.name, sortie.uav_path[at - 1], at == each.first + 1, at == each.last, slow_mps(mission, each.name)
+        )
         for each in sortie.passes
         for at in range(each.first + 1, each.last + 1)
     }
@@ -162,22 +175,39 @@ def flight_over_ground(
 
 def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float) -> Flight:
     """A return begins at the landing point, or at a corner after the last task if it need then climb less."""
-    if mission.terrain is None:
+    if mission.terrain is None and not mission.airspace.obstacles:
         return flight
     steps = [step for step in flight.steps if step.action != "land_start"]
     places = {at: Waypoint(*step.position, deck_m + flight.height_m(step)) for at, step in enumerate(steps)}
     route = [start, *(places[at] for at, step in enumerate(steps[:-1]) if step.is_place)]
-    wait, pad_m = len(steps) - 3, places[len(steps) - 1].z
+    wait, returns = len(steps) - 3, Returns(mission, route, pad_m=places[len(steps) - 1].z)
     first = 1 + max(at for at, step in enumerate(steps) if step.task is not None or step.action == "speed")
     least_m, gate = math.inf, wait
     for at in range(wait, first - 1, -math.ceil((wait - first + 1) / _GATES_TRIED)):
-        return_m = least_return_m(mission.terrain, route, places[at], pad_m, mission.altitude_limits_m[0])
-        if return_m < least_m:
+        if (return_m := returns.least_m(places[at])) < least_m:
             least_m, gate = return_m, at
         if least_m <= USUAL_RETURN_M:
             break
+    place, high = places[gate], returns.high_gate(places[wait])
+    if high and max(return_m := returns.least_m(high), USUAL_RETURN_M) + _WORTH_A_HIGH_WAIT_M < least_m:
+        steps = _with_high_wait(mission, steps, high.z - deck_m, high.z - places[wait].z)
+        least_m, gate, place = return_m, len(steps) - 3, high
     steps.insert(gate, Step("land_start", steps[gate].position))
-    return replace(flight, steps=tuple(steps), return_m=least_m)
+    least_m = returns.bearable_m(place, least_m)
+    meets = returns.zones_met(place, max(least_m, USUAL_RETURN_M))
+    return replace(flight, steps=tuple(steps), return_m=least_m, return_meets=meets)
+
+
+def _with_high_wait(mission: Mission, steps: list[Step], height_m: float, rise_m: float) -> list[Step]:
+    """Beside a tall obstacle, a return that slopes down to the usual wait would meet it.
+
+    The drone still arrives at its usual height, so a flight whose wait is skipped never climbs.
+    """
+    *way, wait, over, land = steps
+    up_and_down_s = costs.vertical_s(rise_m, mission.air) + costs.vertical_s(-rise_m, mission.air)
+    hold_s = max(math.ceil(wait.hold_s - up_and_down_s), min(wait.hold_s, _LEAST_HIGH_WAIT_S))
+    arrival = [] if way[-1] == over else [over]
+    return [*way, *arrival, wait._replace(height_m=height_m, hold_s=float(hold_s)), over, land]
 
 
 def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = None) -> Flight:
@@ -190,7 +220,8 @@ def planned_flight(mission: Mission, sortie: Sortie, landing_wh: float | None = 
     aloft_s = sortie.landing_time_s - sortie.takeoff_time_s - uav.takeoff_s - uav.landing_s
     wait_s = math.floor(min(spare_wait_s(max(aloft_s, 0.0)), spare_wh / uav.energy_wh(hover_s=1.0)))
     flight = flight_over_ground(mission, sortie.takeoff, sortie_waypoints(mission, sortie), sortie.landing, wait_s)
-    if wait_s >= 1:
+    wait, over = flight.steps[flight.wait_step : flight.wait_step + 2]
+    if wait_s >= 1 or wait.height_m != over.height_m:  # a return needs a high one
         return flight
     return replace(flight, steps=flight.steps[: flight.wait_step] + flight.steps[flight.wait_step + 1 :])
 
@@ -202,7 +233,7 @@ def landing_charges_wh(mission: Mission, plan: Plan) -> list[float | None]:
 
 def _in_short_legs(here: Step, waypoints: Iterable[Step], level_m: float) -> Iterator[Step]:
     for step in waypoints:
-        parts = math.ceil(math.dist(here.position, step.position) / _LONGEST_LEG_M)
+        parts = math.ceil(math.dist(here.position, step.position) / LONGEST_LEG_M)
         from_m, to_m = (level_m if end.height_m is None else end.height_m for end in (here, step))
         stretch = step.stretch
         for part in range(1, parts):

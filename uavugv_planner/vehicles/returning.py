@@ -1,4 +1,4 @@
-"""How high PX4's return must fly to clear the ground.
+"""How high PX4's return must fly to clear the ground and the obstacles.
 
 A return climbs on the spot, flies straight to the first item after DO_LAND_START, which is here called the gate, and
 follows the mission from there. It never descends first. PX4 1.14 climbs to RTL_RETURN_ALT above the gate and flies
@@ -7,16 +7,110 @@ level. From 1.15 it climbs to RTL_RETURN_ALT above the landing item, and its lin
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
+from uavugv_planner.model.airspace import Obstacle
 from uavugv_planner.model.environment import Floats, Terrain
-from uavugv_planner.model.geometry import Waypoint
+from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M
+from uavugv_planner.model.mission import Mission
 
 _START_SPACING_M, _MOST_STARTS = 15.0, 200
 _GROUND_SPACING_M, _MOST_SAMPLES = 5.0, 300
+_LEAST_SHARE_LEFT = 1e-3
+_USUAL_CEILING_M = 120.0
+
+
+class _Passing(NamedTuple):
+    """Returns from one leg of the route that come within the clearance of an obstacle, seen from above."""
+
+    obstacle: Obstacle
+    lowest_ground_m: float
+    highest_ground_m: float
+    start_m: float  # the lowest elevation from which one of them starts
+    share: float  # the most of its way that one of them has then come
+
+    @property
+    def floor_m(self) -> float:
+        return self.highest_ground_m + self.obstacle.high_m - SLACK_HEIGHT_M
+
+
+class Returns:
+    """From anywhere on one route. `pad_m` is the elevation of its landing."""
+
+    def __init__(self, mission: Mission, route: Sequence[Waypoint], pad_m: float) -> None:
+        self._mission, self._route, self._pad_m = mission, route, pad_m
+        self._ceiling_m = mission.uav.max_altitude_m or _USUAL_CEILING_M
+        self._passings = cache(self._find_passings)
+
+    def least_m(self, gate: Waypoint) -> float:
+        """The RTL_RETURN_ALT that clears the ground, and each obstacle that can be flown over."""
+        climbs_m = [self._climb_m(each, gate) for each in self._passings(gate.point) if self._is_passable(each)]
+        return float(math.ceil(max([self._over_ground_m(gate), *climbs_m])))
+
+    def bearable_m(self, gate: Waypoint, least_m: float) -> float:
+        """An obstacle never sends a return above the ceiling. Only the ground does."""
+        return least_m if least_m <= self._ceiling_m else max(self._over_ground_m(gate), self._ceiling_m)
+
+    def high_gate(self, over_pad: Waypoint) -> Waypoint | None:
+        """Straight above the pad, and as high as every obstacle on the way. None if that is not needed, or not free."""
+        floors_m = [each.floor_m for each in self._passings(over_pad.point) if self._is_passable(each)]
+        high = over_pad._replace(z=max(floors_m, default=-math.inf) + SLACK_HEIGHT_M)
+        if not over_pad.z < high.z <= self._pad_m + self._ceiling_m:
+            return None
+        return None if self._mission.airspace.broken_by([over_pad, high], self._mission.terrain) else high
+
+    def zones_met(self, gate: Waypoint, return_m: float) -> tuple[str, ...]:
+        """The names of those whose clearance a return may break with RTL_RETURN_ALT at `return_m`."""
+        top_m = max(gate.z + return_m, *(place.z for place in self._route))
+        names = []
+        for each in self._passings(gate.point):
+            is_under = top_m <= each.lowest_ground_m + each.obstacle.low_m
+            # From beneath an obstacle, the climb on the spot leads through it.
+            starts_under = each.start_m < each.highest_ground_m + each.obstacle.low_m and self._is_overhead(each)
+            is_over = each.obstacle.high_m < math.inf and self._climb_m(each, gate) <= return_m and not starts_under
+            if not (is_under or is_over):
+                names.append(each.obstacle.zone.name)
+        return tuple(dict.fromkeys(names))
+
+    def _is_overhead(self, passing: _Passing) -> bool:
+        crossings = (self._mission.airspace.crossings(a.point, b.point) for a, b in pairwise(self._route))
+        return any(each.obstacle is passing.obstacle for leg in crossings for each in leg)
+
+    def _is_passable(self, passing: _Passing) -> bool:
+        return passing.obstacle.high_m <= self._ceiling_m
+
+    def _over_ground_m(self, gate: Waypoint) -> float:
+        terrain, above_m = self._mission.terrain, self._mission.altitude_limits_m[0]
+        return least_return_m(terrain, self._route, gate, self._pad_m, above_m) if terrain else 0.0
+
+    def _climb_m(self, passing: _Passing, gate: Waypoint) -> float:
+        """For both kinds of return."""
+        level_m = passing.floor_m
+        sloping_m = max(level_m, (level_m - gate.z * passing.share) / max(1 - passing.share, _LEAST_SHARE_LEFT))
+        level_climb_m = level_m - gate.z if level_m > passing.start_m else 0.0
+        return max(level_climb_m, sloping_m - self._pad_m if sloping_m > passing.start_m else 0.0)
+
+    def _find_passings(self, gate: Point) -> list[_Passing]:
+        """The returns from one leg fill the triangle between it and the gate."""
+        mission, passings = self._mission, []
+        for a, b in pairwise(self._route) if mission.airspace.obstacles else ():
+            farthest_m = max(math.dist(a.point, gate), math.dist(b.point, gate))
+            fan = shapely.multipoints([a.point, b.point, gate]).convex_hull
+            for obstacle, common in mission.airspace.overlapping(fan) if farthest_m else ():
+                ground_m = np.zeros(1)
+                if mission.terrain:
+                    outline = shapely.get_coordinates(common.segmentize(_GROUND_SPACING_M))
+                    ground_m = mission.terrain.elevations_m(*outline.T)
+                    ground_m = np.nan_to_num(ground_m, nan=self._pad_m)
+                share = 1 - common.distance(shapely.Point(gate)) / farthest_m
+                passings.append(_Passing(obstacle, ground_m.min(), ground_m.max(), min(a.z, b.z), share))
+        return passings
 
 
 def least_return_m(terrain: Terrain, route: Sequence[Waypoint], gate: Waypoint, pad_m: float, above_m: float) -> float:

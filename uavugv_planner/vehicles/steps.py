@@ -18,7 +18,8 @@ CameraAction = Literal[
     "every_s",  # a photo now, and then every `value` seconds
     "interval_off",
 ]
-Action = Literal["takeoff", "speed", "waypoint", "land_start", "land"] | CameraAction
+# "speed" sets the flight's own at its start, and "pass_speed" sets `value` from there on.
+Action = Literal["takeoff", "speed", "pass_speed", "waypoint", "land_start", "land"] | CameraAction
 
 _CAMERA_ACTIONS = frozenset(get_args(CameraAction))
 
@@ -30,6 +31,7 @@ class Stretch(NamedTuple):
     start: Point
     first: bool = True  # the pass begins with this leg
     last: bool = True  # the pass ends with it, as planned
+    speed_mps: float | None = None  # if it is slower than the flight's own
 
 
 class Step(NamedTuple):
@@ -51,6 +53,11 @@ class Step(NamedTuple):
     @property
     def is_camera(self) -> bool:
         return self.action in _CAMERA_ACTIONS
+
+    @property
+    def slow_mps(self) -> float | None:
+        """The speed on the way here, if that is a slow pass."""
+        return self.stretch.speed_mps if self.stretch else None
 
     @property
     def task(self) -> str | None:

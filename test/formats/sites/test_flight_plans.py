@@ -249,10 +249,9 @@ def test_what_surrounds_a_survey_is_not_lost_in_silence(tmp_path, caplog):
     plan["mission"]["items"][:0] = item(22, 0, 50), item(16, 10, 30), item(205, params=(-45, 0, 0, 0))
     plan["mission"]["items"].append(item(203))
     plan["geoFence"] = {"circles": [{"inclusion": True, "circle": {"center": HOME[:2], "radius": 500}}]}
-    assert bare(tmp_path, json.dumps(plan)).sites[0].action == "none"
-    assert (
-        "a take-off to above the first waypoint (item 2); oblique photos (item 4); "
-        "a photo that follows no waypoint (item 5)"
-    ) in caplog.text
+    mission = bare(tmp_path, json.dumps(plan))
+    assert mission.sites[0].action == "none"
+    assert mission.areas[0].gimbal_pitch_deg == -45
+    assert "a take-off to above the first waypoint (item 2); a photo that follows no waypoint (item 5)" in caplog.text
     mission_of(tmp_path, "areas: [{file: job}]")
     assert ("passes over 1 site" in caplog.text, "geofence or zones are not used" in caplog.text) == (True, True)

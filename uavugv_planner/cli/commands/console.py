@@ -27,5 +27,7 @@ def command(
     """Serve the operator's page, and print its URL. Ctrl-C ends the console, and not the mission. Needs ROS 2."""
     with options.needs_ros("console"):
         from uavugv_planner.ros.console.main import run_console
+    from uavugv_planner.formats.terrain.file import files_of
+
     terrain = options.read_mission(terrain_of).terrain if terrain_of else None
-    run_console(namespace, host, port, terrain.source if terrain else None)
+    run_console(namespace, host, port, files_of(terrain) or None)

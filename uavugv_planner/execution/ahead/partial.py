@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from uavugv_planner.execution.records.lanes import as_line, in_pieces, joined, lanes_of
-from uavugv_planner.execution.routes import is_free
+from uavugv_planner.execution.routes import can_survey
 from uavugv_planner.model.activities import flight_activities, stops_of, total
 from uavugv_planner.model.coverage import segments_of, shortcoming
 from uavugv_planner.model.errors import InfeasibleError, NoPlanError
@@ -39,7 +39,7 @@ def laid(mission: Mission, earlier: Plan | None) -> dict[str, list[Polyline]]:
     for area in mission.areas:
         try:
             alone = mission.with_only([area])
-            choices = LaneChoices(alone, free_space_of(alone).air)
+            choices = LaneChoices(alone, free_space_of(alone).sky)
         except NoPlanError:
             continue
         lanes[area.name] = lanes_of(
@@ -53,7 +53,7 @@ def as_much_as_fits(mission: Mission, attempt: Callable[[Mission], Plan | None])
     pieces = [
         replace(line, points=segment, more_parts=())
         for line in mission.lines
-        for segment in in_pieces(line, _PIECE_S * mission.uav.speed_mps)
+        for segment in in_pieces(line, _PIECE_S * mission.pass_mps(line))
     ]
     work: list[Site | Line] = [*(site for site in mission.sites if _possible_alone(mission, site)), *pieces]
     queue = list(_cheapest_first(mission, work))
@@ -107,7 +107,7 @@ def _possible_alone(mission: Mission, site: Site) -> bool:
         check_batteries(replace(mission, sites=(site,), areas=(), lines=()))
     except InfeasibleError:
         return False
-    return is_free(mission, "uav", site.position)
+    return can_survey(mission, site)
 
 
 def _cheapest_first(mission: Mission, work: list[Site | Line]) -> Iterator[int]:

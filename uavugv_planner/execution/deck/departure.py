@@ -9,7 +9,7 @@ from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.flight.rendezvous import Situation, top_mps
 from uavugv_planner.execution.preflight import drone_elsewhere
 from uavugv_planner.execution.problems import Problem
-from uavugv_planner.execution.routes import is_free, suits_landing
+from uavugv_planner.execution.routes import can_come_down, suits_landing
 from uavugv_planner.execution.run import Run
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.plan import Sortie
@@ -87,7 +87,7 @@ def _lags(behind_m: float) -> Problem:
 def _from_here(run: Run, sortie: Sortie) -> Sortie:
     """The rover may stand a little off the pad. If it is to stay, the drone lands where it stands."""
     here = run.rover.driver.position
-    if not (is_free(run.mission, "uav", here) and suits_landing(run.mission, here)):
+    if not (can_come_down(run.mission, here) and suits_landing(run.mission, here)):
         return replace(sortie, ugv_path=(here, *sortie.ugv_path))
     if length_m(sortie.ugv_path) <= AT_THE_PAD_M:
         return replace(sortie, takeoff=here, landing=here, ugv_path=(here,))

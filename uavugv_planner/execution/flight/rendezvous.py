@@ -9,7 +9,7 @@ from typing import NamedTuple
 from uavugv_planner.estimation.airspeed import leg_in_wind
 from uavugv_planner.estimation.figures import measured, measured_mission
 from uavugv_planner.execution.flight.floors import Floors
-from uavugv_planner.execution.routes import find_flight, has_obstacles, is_free, suits_landing
+from uavugv_planner.execution.routes import can_come_down, find_flight, has_obstacles, is_free, suits_landing
 from uavugv_planner.model import spending
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline, Waypoint, between, length_m, split_path
@@ -77,7 +77,8 @@ def earliest_s(start: Point, steps: Sequence[Step], speed_mps: float) -> float:
     here, time_s = start, 0.0
     for step in steps:
         if step.action == "waypoint":
-            here, time_s = step.position, time_s + math.dist(here, step.position) / (_FASTER * speed_mps) + step.hold_s
+            leg_s = math.dist(here, step.position) / (_FASTER * (step.slow_mps or speed_mps))
+            here, time_s = step.position, time_s + leg_s + step.hold_s
     return time_s
 
 
@@ -138,7 +139,7 @@ class Situation:
             hover_s = max(hover_s - self.held_s, 0.0) if len(outlooks) == 1 else hover_s
             if step.stretch and step.stretch.first and len(outlooks) > 1:  # a first waypoint's pass has begun
                 hover_s = self.uav.approach_s
-            outlooks.append(self._after(outlooks[-1], self.place_of(step), hover_s))
+            outlooks.append(self._after(outlooks[-1], self.place_of(step), hover_s, step.slow_mps))
         return outlooks
 
     def place_of(self, step: Step) -> Waypoint:
@@ -201,7 +202,7 @@ class Situation:
         ]
         nearest = nearest_free_point(mission, self.position) if has_obstacles(mission) else None
         places = [landing, *([nearest] if nearest else []), self.position, *ring]
-        places = [p for p in places if math.dist(p, rover) >= clear_m and is_free(mission, "uav", p)]
+        places = [p for p in places if math.dist(p, rover) >= clear_m and can_come_down(mission, p)]
         places.sort(key=lambda place: (not is_free(mission, "ugv", place), not suits_landing(mission, place)))
         for kept, last, floor in (*self._cuts(waypoints), ((), self.now, -math.inf)):
             if floor == -math.inf:
@@ -241,7 +242,7 @@ class Situation:
         first_m = min(_BRAKING_M * max(self.rover_mps, 1.0) ** 2, route_m) if moving else 0.0
         spots = sorted({first_m + (route_m - first_m) * n / _SAMPLES for n in range(_SAMPLES)} | {route_m})
         drives = [(along_m, split_path(route, along_m)[0]) for along_m in spots]
-        pads = [(along_m, drive, drive[-1]) for along_m, drive in drives if is_free(mission, "uav", drive[-1])]
+        pads = [(along_m, drive, drive[-1]) for along_m, drive in drives if can_come_down(mission, drive[-1])]
         if not pads and (edge := nearest_free_point(mission, route[-1], ("uav",))):
             pads = [(route_m, route, edge)] if math.dist(edge, route[-1]) <= _SNAP_M else []
         for along_m, drive, point in pads:
@@ -286,8 +287,8 @@ class Situation:
         corners = self.corners(last.place, self.mission.over_pad(landing))
         return None if corners is None else self.meeting((*kept, *corners), landing, rover_path)
 
-    def _after(self, last: Outlook, place: Waypoint, hover_s: float) -> Outlook:
-        leg_s, leg_wh = leg_in_wind(self.learned, last.place, place)
+    def _after(self, last: Outlook, place: Waypoint, hover_s: float, slow_mps: float | None = None) -> Outlook:
+        leg_s, leg_wh = leg_in_wind(self.learned, last.place, place, slow_mps)
         if not self.prices_wind:
             leg_wh = self.uav.energy_wh(cruise_s=leg_s) + spending.leg(self.learned, last.place, place).climb_wh
         spent = leg_wh / self.uav.battery_wh + self.hover_share(hover_s)

@@ -7,6 +7,7 @@ from uavugv_planner.execution.flight.diversion import ALIGNED_M, LEAD_S, Diversi
 from uavugv_planner.execution.flight.tracking import Tracker
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Intent, State, Trigger
+from uavugv_planner.formats.text import listed
 from uavugv_planner.model.geometry import Point
 
 _GOOD_TIME_S = 6.0  # the rover is parked at least this long before the drone can begin to land
@@ -26,6 +27,7 @@ class Supervisor:
         self._order: Order = "survey"
         self._released_s = -math.inf
         self._began_s = run.now.t_s
+        self._warned_of: set[str] = set()  # zones that a return may meet
 
     @property
     def overdue_s(self) -> float:
@@ -85,6 +87,10 @@ class Supervisor:
         tracker.observe()
         if tracker.down:
             return Trigger.DOWN
+        if names := [name for name in tracker.flight.return_meets if name not in self._warned_of]:
+            self._warned_of.update(names)
+            text = f"a return by a pilot or a failsafe may not keep clear of {listed([*map(repr, names)], 3)}"
+            run.tell("warning", "return_not_clear", f"{text}; to call the drone back, pause the mission")
         if run.now.linked:
             return None
         if run.now.intent is Intent.CANCEL and self.overdue_s > _LATE_LANDING_S:
@@ -104,8 +110,8 @@ class Supervisor:
         self._diversion.tick(order, deck_ready=deck_ready)
         # Rule 2: the wait over the landing point is skipped only for a parked rover.
         near = math.dist(tracker.position, tracker.landing) < _RELEASE_S * run.learner.uav_speed.mps
-        if deck_ready and near and tracker.step == tracker.flight.wait_step and not self._diversion.busy:
-            run.drone.link.skip_to(tracker.step + 1)
+        if deck_ready and near and tracker.flight.is_on_last_leg(tracker.step) and not self._diversion.busy:
+            run.drone.link.skip_to(tracker.flight.wait_step + 1)
             self._released_s = run.now.t_s
 
     def _line_up(self) -> None:

@@ -122,7 +122,9 @@ class Tracker:
         elif known and drone.position is not None and (seen_s := run.now.t_s - drone.age_s) > self.seen_s:
             # PX4 1.14 rewinds the mission on touchdown.
             step = max(min(drone.step, len(self.flight.steps) - 1), self.step)
-            while self.flight.steps[step].is_camera:  # PX4 is through with it at once
+            while (
+                self.flight.steps[step].is_camera or self.flight.steps[step].action == "pass_speed"
+            ):  # PX4 is through with it at once
                 step += 1
             self._advance(step, drone.position, seen_s)
             self._passes.confirm(seen_s - _MODE_LAG_S)
@@ -224,7 +226,7 @@ class Tracker:
             self.held_s = self._most_held_s if unseen_s < math.inf else 0.0
         elif step != self.step or not self._over:
             self.held_s = self._most_held_s = 0.0
-        if gap:
+        if gap or target.slow_mps:
             self._leg.interrupt()
         elif target.action == "waypoint":
             top_mps = max(run.now.drone.speed_mps, self.flight.speed_mps)

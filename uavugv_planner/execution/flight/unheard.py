@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from uavugv_planner.estimation.airspeed import path_in_wind_wh
+from uavugv_planner.estimation.airspeed import leg_in_wind, path_in_wind_wh
 from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.execution.records.logbook import ChargeCount
 from uavugv_planner.execution.run import Run
@@ -51,7 +51,7 @@ def flown_unheard(
         hover_s += step.hold_s + uav.approach_s if step.site else step.hold_s
         if step.stretch:  # the drone stops at each end of a pass
             hover_s += stop_s * [step.stretch.first, step.stretch.last].count(True)
-        flown_wh += path_in_wind_wh(mission, [before, here])
+        flown_wh += leg_in_wind(mission, before, here, step.slow_mps)[1]
         return_s = _RETURN_S_PER_M * (return_m + abs(way_back[0].z - here.z))
         back_wh = path_in_wind_wh(mission, [here, *way_back]) + uav.energy_wh(hover_s=hover_s + return_s)
         if used_wh <= (1 + doubt) * (flown_wh + back_wh + return_m * uav.climb_wh_per_m):

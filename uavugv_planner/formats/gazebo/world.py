@@ -22,6 +22,8 @@ from uavugv_planner.model.tasks import Area
 WORLD_NAME = "uavugv"
 ROVERS = ("own", "clearpath")
 
+Heights = tuple[float, float]  # the bottom and the top of a wall, above the ground
+
 _SYSTEMS = {
     "physics": "Physics",
     "user-commands": "UserCommands",
@@ -128,25 +130,27 @@ def _add_drawings(world: Element, mission: Mission, ground: WorldGround) -> None
         link = _add_model(world, name, (*at, float(np.nan_to_num(ground.z_m(*at)))))
         add_visual(link, (0, 0, 0.01, 0, 0, 0), colour, "cylinder", radius=1.0, length=0.02)
 
-    def draw(name: str, paths: Iterable[shapely.Geometry], height_m: float, colour: Colour) -> None:
+    def draw(name: str, paths: Iterable[shapely.Geometry], heights_m: Heights, colour: Colour) -> None:
         link = _add_model(world, name)
         for path in paths:
-            _add_wall(link, ground, shapely.segmentize(path, _DRAPE_M) if mission.terrain else path, height_m, colour)
+            _add_wall(link, ground, shapely.segmentize(path, _DRAPE_M) if mission.terrain else path, heights_m, colour)
 
     for number, task in enumerate(mission.coverages.values(), 1):
         kind, split = ("area", shapely.get_rings) if isinstance(task, Area) else ("line", shapely.get_parts)
-        draw(_model_name(kind, number, task.name), split(task.shape), _PAINT_M, _WORK)
+        draw(_model_name(kind, number, task.name), split(task.shape), (0.0, _PAINT_M), _WORK)
     for number, zone in enumerate(mission.zones, 1):
-        # A kerb along each edge; for the drone, a glass wall up to its altitude.
-        height_m, opacity = (mission.uav.altitude_m, 0.15) if zone.binds("uav") else (_KERB_M, 1.0)
+        # A kerb along each edge; for the drone, a glass wall, which is less clear if it has a real top.
+        heights_m, opacity = (mission.drawn_heights_m(zone), 0.15) if zone.binds("uav") else ((0.0, _KERB_M), 1.0)
+        if zone.binds("uav") and zone.top_m is not None:
+            opacity = 0.5
         rings = shapely.get_rings(zone.outline(arc_error_m=0.2))
-        draw(_model_name("zone", number, zone.name), rings, height_m, (*_ZONE_COLOURS[zone.rule], opacity))
+        draw(_model_name("zone", number, zone.name), rings, heights_m, (*_ZONE_COLOURS[zone.rule], opacity))
 
 
-def _add_wall(link: Element, ground: WorldGround, path: shapely.Geometry, height_m: float, colour: Colour) -> None:
-    corners = shapely.get_coordinates(path)
+def _add_wall(link: Element, ground: WorldGround, path: shapely.Geometry, heights_m: Heights, colour: Colour) -> None:
+    corners, middle_m, height_m = shapely.get_coordinates(path), sum(heights_m) / 2, heights_m[1] - heights_m[0]
     for a, b in pairwise(np.column_stack([corners, ground.z_m(*corners.T)]).tolist()):
         if (length_m := math.dist(a, b)) > 0:  # and not NaN, as beyond the terrain
             x_m, y_m, z_m = ((one + other) / 2 for one, other in zip(a, b, strict=True))
             angles = 0, -math.asin((b[2] - a[2]) / length_m), math.atan2(b[1] - a[1], b[0] - a[0])
-            add_visual(link, (x_m, y_m, z_m + height_m / 2, *angles), colour, "box", size=(length_m, 0.2, height_m))
+            add_visual(link, (x_m, y_m, z_m + middle_m, *angles), colour, "box", size=(length_m, 0.2, height_m))

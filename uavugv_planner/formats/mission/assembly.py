@@ -5,24 +5,26 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from uavugv_planner.formats.mission.build import build
-from uavugv_planner.formats.mission.file_heights import with_file_heights
+from uavugv_planner.formats.mission.file_heights import objects_of, with_file_heights
 from uavugv_planner.formats.mission.layers import amended, calibrated
 from uavugv_planner.formats.mission.losses import warn_of_losses, warn_of_lost_standoffs
 from uavugv_planner.formats.mission.schema import NO_TERRAIN, MissionEntry
+from uavugv_planner.formats.mission.shorthands import with_corridors, with_holes, with_views
 from uavugv_planner.formats.mission.work import beside, gathered_work, gathered_zones, keys_reading, work_of
 from uavugv_planner.formats.reading import reading
 from uavugv_planner.formats.sites.plausible import home_as_base
 from uavugv_planner.formats.sites.reader import read_site_file
 from uavugv_planner.formats.sites.records import KINDS, SiteFile, SiteRecord, ZoneRecord, degrees_of
-from uavugv_planner.formats.terrain.file import margin_of_m, with_terrain
+from uavugv_planner.formats.terrain.file import files_of, has_sea, margin_of_m, with_terrain
 from uavugv_planner.formats.terrain.grid import read_grid
-from uavugv_planner.formats.text import keyword, naming, warn
+from uavugv_planner.formats.text import naming, warn
+from uavugv_planner.model.approach import with_approach_for_work
 from uavugv_planner.model.checks import MAX_DISTANCE_FROM_DATUM_M
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
 
-_NO_WORK = dict.fromkeys(("sites", "areas", "lines"))
+_NO_WORK = dict.fromkeys(("sites", "areas", "lines", "objects"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,17 @@ def assembled(entry: MissionEntry, path: Path | None = None, amendments: Amendme
             work = _work(entry, folder, found, sites_path, given)
             mission = _on_its_ground(build(entry, work, zones, base), entry, folder, given.own)
             _warn_of_losses(entry, mission, given)
-            return with_file_heights(mission, work, is_bare=False)
+            return finished(mission, entry, work, is_bare=False)
+
+
+def finished(mission: Mission, entry: MissionEntry, work: SiteFile, *, is_bare: bool) -> Mission:
+    """With all that depends on the ground: the heights that files give, and what follows from the heights."""
+    mission = with_file_heights(mission, work, is_bare)
+    mission = with_views(mission, objects_of(mission, work))
+    widened = with_corridors(mission, work.lines)
+    if widened is not mission and entry.takes_approach_from_work:
+        widened = with_approach_for_work(widened)
+    return with_holes(widened)
 
 
 def _warn_of_losses(entry: MissionEntry, mission: Mission, given: Amendments) -> None:
@@ -71,7 +83,7 @@ def _warn_of_losses(entry: MissionEntry, mission: Mission, given: Amendments) ->
 def named_site_file(path: Path, near: GpsPoint | None, elsewhere: Collection[str], zones: list[ZoneRecord]) -> SiteFile:
     """A site file that a mission or a flag names. Warns if its own zones are not among the mission's `zones`."""
     found = read_site_file(path, near=near, elsewhere=elsewhere)
-    for kind in KINDS:
+    for kind in (*KINDS, "objects"):
         setattr(found, kind, [each._replace(where=f"{path}: {each.where}") for each in getattr(found, kind)])
     if found.fence and not _corners(found.fence) <= _corners(zones):
         what = "geofence is" if found.is_route else "zones are"
@@ -94,7 +106,7 @@ def _with_layers(entry: MissionEntry, folder: Path, given: Amendments) -> Missio
 def _work(
     entry: MissionEntry, folder: Path, found: SiteFile | None, sites_path: Path | None, given: Amendments
 ) -> SiteFile:
-    has_work = (entry.sites, entry.areas, entry.lines) != (None, None, None) or found or given.sites
+    has_work = any(getattr(entry, key) is not None for key in _NO_WORK) or found or given.sites
     if given.own and not has_work:
         return work_of(given.own)
     work = gathered_work(entry, folder, found, sites_path)
@@ -110,9 +122,10 @@ def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mis
         if entry.terrain is not None:
             raise InputError("has both terrain and terrain_grid; keep one")
         return replace(mission, terrain=read_grid(entry.terrain_grid))
-    if entry.terrain_file is not None:
-        return with_terrain(mission, beside(folder, entry.terrain_file), margin_m)
-    if entry.terrain and keyword(entry.terrain) == NO_TERRAIN:
+    if entry.terrain_files:
+        files = tuple(beside(folder, name) for name in entry.terrain_files)
+        return with_terrain(mission, files, margin_m, has_sea=bool(entry.terrain_has_sea))
+    if entry.terrain_word == NO_TERRAIN:
         return mission
     if own is None or own.terrain is None:
         if entry.terrain:
@@ -121,9 +134,9 @@ def _on_its_ground(mission: Mission, entry: MissionEntry, folder: Path, own: Mis
                 "copy it to the node's host, and name it as `terrain` in the node's mission_file"
             )
         return mission
-    if own.terrain.source:
+    if files := files_of(own.terrain):
         try:
-            return with_terrain(mission, own.terrain.source, margin_m or margin_of_m(own.terrain))
+            return with_terrain(mission, files, margin_m or margin_of_m(own.terrain), has_sea=has_sea(own.terrain))
         except InputError as error:
             raise InputError(f"the node's {error}. For level ground, say `terrain: none`") from None
     if mission.datum != own.datum:

@@ -3,20 +3,24 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from uavugv_planner.formats.mission.file_heights import object_of
 from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry, UgvEntry
 from uavugv_planner.formats.mission.schema_places import SiteEntry
 from uavugv_planner.formats.mission.work import camera_of, listed_sites
 from uavugv_planner.formats.mission.zone_placing import placed_zones, point_of
 from uavugv_planner.formats.reading import by_flag
 from uavugv_planner.formats.sites.records import CoverageRecord, Position, SiteFile, SiteRecord, ZoneRecord, with_names
+from uavugv_planner.formats.sites.walked import mended
 from uavugv_planner.formats.text import naming, warn
 from uavugv_planner.model.approach import with_approach_for_work
+from uavugv_planner.model.corridors import Corridor
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
+from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.model.tasks import Area, Line
 from uavugv_planner.model.vehicles import Charger
 from uavugv_planner.model.zones import Polygon
@@ -42,12 +46,13 @@ class _Frame:
     def area(self, record: CoverageRecord) -> Area:
         with naming(record.where):
             outline, *holes = self.paths(record.paths, f"area {record.name!r}")
-            return Area(record.name, Polygon(outline, tuple(holes)), **record.figures)
+            return Area(record.name, mended(f"area {record.name!r}", Polygon(outline, tuple(holes))), **record.figures)
 
     def line(self, record: CoverageRecord) -> Line:
         with naming(record.where):
             first, *more = self.paths(record.paths, f"line {record.name!r}")
-            return Line(record.name, first, more_parts=tuple(more), **record.figures)
+            keys = {name: value for name, value in record.figures.items() if name not in keys_of(Corridor)}
+            return Line(record.name, first, more_parts=tuple(more), **keys)
 
 
 def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base: GpsPoint | None) -> Mission:
@@ -61,21 +66,26 @@ def build(entry: MissionEntry, work: SiteFile, zones: list[ZoneRecord], new_base
     survey_s = DEFAULT_SURVEY_S if entry.survey_s is None else entry.survey_s
     if survey_s < 0:
         raise InputError(f"survey_s should be at least 0, not {survey_s:g}")
+    figures = _figures(entry)
+    # The views are placed for good once the zones and the ground are known.
+    objects = (object_of(record, frame.datum) for record in work.objects)
+    views = [view for each in objects for view in each.sites(figures["uav"].clearance_m)]
     mission = Mission(
         base=frame.point(base, "base"),
         start=frame.point(entry.start.position, "start") if entry.start else None,
         datum=frame.datum,
         survey_s=survey_s,
-        sites=tuple(frame.site(site, survey_s) for site in with_names(work.sites)),
+        sites=(*(frame.site(site, survey_s) for site in with_names(work.sites)), *views),
         areas=tuple(map(frame.area, work.areas)),
         lines=tuple(map(frame.line, work.lines)),
         camera=camera_of(entry, work),
         other_sites=tuple(frame.site(site, survey_s) for site in with_names(others)),
-        **_figures(entry),
+        pass_altitude_m=entry.pass_altitude_m,
+        **figures,
     )
     mission = replace(mission, zones=placed_zones(mission, zones, entry.zone_margin_m)) if zones else mission
     mission = _with_derived_spacings(mission, entry)
-    if entry.realistic and (entry.uav is None or entry.uav.approach_s is None):
+    if entry.takes_approach_from_work:
         mission = with_approach_for_work(mission)
     return _with_shrinking(mission if entry.name is None else replace(mission, name=entry.name), entry)
 

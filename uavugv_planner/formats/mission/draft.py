@@ -7,7 +7,6 @@ from uavugv_planner.formats.mission.assembly import assembled
 from uavugv_planner.formats.mission.dump import dump_on_own_terrain, dump_request
 from uavugv_planner.formats.mission.file import parse_entry
 from uavugv_planner.formats.mission.schema import OWN_TERRAIN, MissionEntry
-from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 
@@ -41,4 +40,4 @@ def parse_draft(text: str) -> Draft:
 
 
 def asks_for_own_terrain(entry: MissionEntry) -> bool:
-    return keyword(entry.terrain or "") == OWN_TERRAIN
+    return entry.terrain_word == OWN_TERRAIN

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from uavugv_planner.formats.mission.schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, UavEntry, UgvEntry
-from uavugv_planner.formats.terrain.file import margin_of_m
+from uavugv_planner.formats.terrain.file import files_of, has_sea, margin_of_m
 from uavugv_planner.formats.terrain.grid import dump_grid
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.geometry import Point, Polyline
@@ -55,8 +55,8 @@ _Dumper.add_representer(_Name, lambda dumper, name: dumper.represent_scalar("tag
 
 def dump_mission(mission: Mission, folder: Path | None = None) -> str:
     """Spells out every figure, and names no file but the terrain's. `folder` is where the text is to be saved."""
-    source = mission.terrain and mission.terrain.source
-    return _dump(mission, _Name(_path_from(folder, source)) if source else None)
+    names = [_Name(_path_from(folder, file)) for file in files_of(mission.terrain)]
+    return _dump(mission, names if len(names) > 1 else next(iter(names), None))
 
 
 def dump_request(mission: Mission) -> str:
@@ -71,7 +71,7 @@ def dump_on_own_terrain(mission: Mission, margin_m: float | None) -> str:
     return _dump(mission, OWN_TERRAIN, margin_m)
 
 
-def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) -> str:
+def _dump(mission: Mission, terrain: str | list[_Name] | None, margin_m: float | None = None) -> str:
     """In format 1, where a limit that is left out does not apply. Points are x and y, so they read back exactly."""
     document = {
         "format": FORMAT,
@@ -86,11 +86,13 @@ def _dump(mission: Mission, terrain: str | None, margin_m: float | None = None) 
         "plan_rules": mission.plan_rules if mission.plan_rules != FIRST_RULES else None,
         "terrain": terrain,
         "terrain_margin_m": margin_of_m(mission.terrain) if mission.terrain else margin_m,
+        "terrain_has_sea": has_sea(mission.terrain) or None,
+        "pass_altitude_m": mission.pass_altitude_m,
         "wind": asdict(mission.wind) if mission.wind != Wind() else None,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
         "charger": asdict(mission.charger),
-        "camera": asdict(mission.camera) if mission.coverages or mission.camera != Camera() else None,
+        "camera": _given(asdict(mission.camera)) if mission.coverages or mission.camera != Camera() else None,
         "sites": _Block(_site(mission, site) for site in mission.sites),
         "areas": [_area(mission, area) for area in mission.areas] or None,
         "lines": [_line(line) for line in mission.lines] or None,
@@ -126,7 +128,7 @@ def _site(mission: Mission, site: Site) -> _Written:
     entry = {**site.position._asdict(), **saved_keys(site)}
     if site.standoff_m is None and (shrunk_m := mission.standoff_of_m(site)) != mission.standoff_m:
         entry |= {"standoff_m": shrunk_m, "standoff_shrunk": True}  # for readers that do not know how it shrinks
-    pairs = ", ".join(f"{key}: {_value(value)}" for key, value in entry.items())
+    pairs = ", ".join(f"{key}: {_quoted(value) if key == 'view_of' else _value(value)}" for key, value in entry.items())
     return _Written(f"{{name: {_quoted(site.name)}, {pairs}}}")
 
 
@@ -156,7 +158,9 @@ def _zone(zone: Zone) -> _Written:
     else:
         holes = f", holes: [{', '.join(map(_points, zone.shape.holes))}]" if zone.shape.holes else ""
         shape = f"polygon: {_points(zone.shape.corners)}{holes}"
-    return _Written(f"{{name: {_quoted(zone.name)}, rule: {zone.rule}, vehicle: {zone.vehicle}, {shape}}}")
+    given = _given({"top_m": zone.top_m, "bottom_m": zone.bottom_m})
+    heights = "".join(f"{key}: {_number(height_m)}, " for key, height_m in given.items())
+    return _Written(f"{{name: {_quoted(zone.name)}, rule: {zone.rule}, vehicle: {zone.vehicle}, {heights}{shape}}}")
 
 
 def _quoted(name: str) -> str:

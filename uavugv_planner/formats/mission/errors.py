@@ -13,6 +13,7 @@ from uavugv_planner.formats.text import quoted
 from uavugv_planner.model.errors import InputError
 
 _FAULTS_SHOWN = 5
+_LIST_OR_PATH = ("sites", "objects", "terrain")
 _ENTRIES: dict[str, type[Entry]] = {
     "": schema.MissionEntry,
     "sites": places.SiteEntry,
@@ -20,6 +21,7 @@ _ENTRIES: dict[str, type[Entry]] = {
     "terrain_grid": schema.GridEntry,
     "areas": places.AreaEntry,
     "lines": places.LineEntry,
+    "objects": places.ObjectEntry,
     "camera": schema.CameraEntry,
     "zones": places.ZoneEntry,
     "circle": places.CircleEntry,
@@ -49,8 +51,8 @@ def checked_entry(tree: Any) -> schema.MissionEntry:
     try:
         return schema.MissionEntry.model_validate(tree)
     except ValidationError as error:
-        # `sites` may be a list or a path; a faulty list is no faulty path as well.
-        faults = [fault for fault in error.errors() if fault["loc"] != ("sites", "str")]
+        # A faulty list is no faulty path as well.
+        faults = [fault for fault in error.errors() if fault["loc"] not in [(key, "str") for key in _LIST_OR_PATH]]
         lines = [_worded(tree, fault) for fault in faults[:_FAULTS_SHOWN]]
         if len(faults) > _FAULTS_SHOWN:
             lines.append(f"and {len(faults) - _FAULTS_SHOWN:,} more")
@@ -58,7 +60,7 @@ def checked_entry(tree: Any) -> schema.MissionEntry:
 
 
 def _worded(tree: Any, fault: ErrorDetails) -> str:
-    steps = [step for index, step in enumerate(fault["loc"]) if (index, fault["loc"][0]) != (1, "sites")]
+    steps = [step for index, step in enumerate(fault["loc"]) if index != 1 or fault["loc"][0] not in _LIST_OR_PATH]
     if fault["type"] == "extra_forbidden":
         line, place = _locate(tree, steps)[0], _locate(tree, steps[:-1])[1]
         reason = _unknown_key(steps, fault["input"])
@@ -86,7 +88,7 @@ def _locate(tree: Any, steps: list[int | str]) -> tuple[str, str]:
             continue
         node = node[step]
         line = getattr(node, "line", line)
-        if place in ("sites", "areas", "lines", "zones"):
+        if place in ("sites", "areas", "lines", "objects", "zones"):
             name = node.get("name") if isinstance(node, dict) else None
             place = f"{place[:-1]} {quoted(name) if isinstance(name, str) else step + 1}:"
         else:

@@ -7,11 +7,10 @@ from os import PathLike
 from pathlib import Path
 
 from uavugv_planner.formats.decoding import decode
-from uavugv_planner.formats.mission.assembly import Amendments, assembled, named_site_file
+from uavugv_planner.formats.mission.assembly import Amendments, assembled, finished, named_site_file
 from uavugv_planner.formats.mission.build import build
 from uavugv_planner.formats.mission.dump import dump_mission, dump_request
 from uavugv_planner.formats.mission.errors import checked_entry
-from uavugv_planner.formats.mission.file_heights import with_file_heights
 from uavugv_planner.formats.mission.schema import FORMAT, REALISTIC_FORMAT, MissionEntry
 from uavugv_planner.formats.mission.work import (
     beside,
@@ -31,7 +30,7 @@ from uavugv_planner.formats.text import check_size, naming, read_bytes, warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import FIRST_RULES, RULES, UNSTATED_RULES
+from uavugv_planner.model.plan import FIRST_RULES, RULES, SECOND_RULES, UNSTATED_RULES
 
 __all__ = [
     "dump_mission",
@@ -84,7 +83,7 @@ def _load(path: Path, amendments: Amendments, rules: int, *, realistic: bool) ->
         if entry and entry.realistic and rules == FIRST_RULES:
             warn("is read as format 1, so the keys that it leaves out have no effect")
             entry = entry.model_copy(update={"format": FORMAT})
-    with reading(first_rules=rules == FIRST_RULES):
+    with reading(first_rules=rules == FIRST_RULES, second_rules=rules == SECOND_RULES):
         if entry is None:
             mission = _from_site_file(path, data, amendments.sites_file, amendments.base, realistic)
         else:
@@ -109,7 +108,7 @@ def _from_site_file(
         found = named_site_file(sites_file, base, (), zones)
     with naming(path):
         work = gathered_work(entry, path.parent, found, None)
-        return with_file_heights(build(entry, work, zones, base or home_as_base(found)), work, is_bare=True)
+        return finished(build(entry, work, zones, base or home_as_base(found)), entry, work, is_bare=True)
 
 
 def mission_of_entry(
@@ -133,8 +132,8 @@ def is_mission_file(path: Path, data: bytes) -> bool:
         return False
     if suffix in (".yaml", ".yml"):
         return not is_nav2(text.decode(errors="ignore").lstrip("\ufeff").replace("\r", "\n"))
-    keys = set(re.findall(rb'(?m)(?:^|")(sites|areas|lines|base|fileType|coordinates)"? ?:', text))
-    return bool(keys) and keys <= {b"sites", b"areas", b"lines", b"base"}
+    keys = set(re.findall(rb'(?m)(?:^|")(sites|areas|lines|objects|base|fileType|coordinates)"? ?:', text))
+    return bool(keys) and keys <= {b"sites", b"areas", b"lines", b"objects", b"base"}
 
 
 def parse_mission(

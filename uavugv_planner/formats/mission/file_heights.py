@@ -3,18 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
+from uavugv_planner.formats.mission.zone_placing import point_of
 from uavugv_planner.formats.sites.records import CoverageRecord, Height, SiteFile, SiteRecord
-from uavugv_planner.formats.text import listed, warn
+from uavugv_planner.formats.text import listed, naming, warn
 from uavugv_planner.model.checks import LEAST_ALTITUDE_M
-from uavugv_planner.model.frames import gps_to_enu
+from uavugv_planner.model.frames import GpsPoint, gps_to_enu
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.objects import Object
 from uavugv_planner.model.profiles import uav_from_profile
 from uavugv_planner.model.tasks import Area, Line, Site, Task
+from uavugv_planner.model.zones import Polygon
 
-SURVEY_ALTITUDE_M = 50.0  # for a file of areas or lines that gives none: 2.6 cm a pixel with the default camera
+# Of areas and lines that give none, in a file by itself and in a new mission: 2.6 cm a pixel with the default camera.
+SURVEY_ALTITUDE_M = 50.0
 
 _Task = TypeVar("_Task", Site, Area, Line)
 
@@ -55,14 +60,15 @@ def on_level_ground_m(height: Height) -> float | None:
 def with_file_heights(mission: Mission, work: SiteFile, is_bare: bool) -> Mission:
     """`work` has the mission's tasks in order. With `is_bare` there is no mission file, so the drone's follow them."""
     records: list[SiteRecord | CoverageRecord] = [*work.sites, *work.areas, *work.lines]
-    if not any(record.height for record in records) and not (is_bare and mission.coverages):
+    has_default = mission.coverages and (is_bare or mission.pass_altitude_m)
+    if not (has_default or any(record.height for record in records)):
         return mission
     heights = Heights(mission.altitude_limits_m[0])
 
     def lifted(task: _Task, record: SiteRecord | CoverageRecord) -> _Task:
         at = task.position if isinstance(task, Site) else Point(*task.shape.representative_point().coords[0])
         own_m = task.altitude_m or heights.kept_m(task.label, record.height, lambda h: _above_ground_m(mission, h, at))
-        return replace(task, altitude_m=own_m)
+        return replace(task, altitude_m=own_m or (None if isinstance(task, Site) else mission.pass_altitude_m))
 
     def aimed(site: Site, record: SiteRecord) -> Site:
         if not (site.look_at and record.look_at_height):
@@ -75,7 +81,27 @@ def with_file_heights(mission: Mission, work: SiteFile, is_bare: bool) -> Missio
     heights.report()
     if is_bare:
         mission = _with_fitting_drone(mission, [*sites, *areas, *lines], records)
-    return replace(mission, sites=sites, areas=areas, lines=lines)
+    return replace(mission, sites=(*sites, *mission.sites[len(sites) :]), areas=areas, lines=lines)
+
+
+def object_of(record: SiteRecord, datum: GpsPoint | None) -> Object:
+    with naming(record.where):
+        keys: dict[str, Any] = {**record.figures} | ({} if record.survey_s is None else {"survey_s": record.survey_s})
+        label = f"object {record.name!r}"
+        if "outline" in keys:
+            keys["outline"] = Polygon(tuple(point_of(corner, datum, label) for corner in keys["outline"]))
+        return Object(record.name, point_of(record.position, datum, label), **keys)
+
+
+def objects_of(mission: Mission, work: SiteFile) -> list[Object]:
+    """With the heights of their views, where a file gives those."""
+    heights, objects = Heights(mission.altitude_limits_m[0]), []
+    for record in work.objects:
+        each = object_of(record, mission.datum)
+        told_m = heights.kept_m(each.label, record.height, partial(_above_ground_m, mission, at=each.position))
+        objects.append(replace(each, altitude_m=each.altitude_m or told_m))
+    heights.report()
+    return objects
 
 
 def _above_ground_m(mission: Mission, height: Height, at: Point) -> float | None:

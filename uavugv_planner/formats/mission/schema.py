@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, WithJsonSchema, model_validator
 
-from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry
+from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, ObjectEntry, SiteEntry, ZoneEntry
 from uavugv_planner.formats.mission.schema_places import CircleEntry as CircleEntry
 from uavugv_planner.formats.mission.schema_values import (
     Bearing,
@@ -34,6 +34,7 @@ FORMAT = 1  # of a file that gives none. A key that such a mission leaves out ha
 REALISTIC_FORMAT = 2  # a key that it leaves out takes the profile's realistic figure
 FORMATS = FORMAT, REALISTIC_FORMAT
 NO_TERRAIN, OWN_TERRAIN = "none", "own"
+MOST_TILES = 64
 
 
 class VehicleEntry(Entry):
@@ -99,6 +100,8 @@ class UavEntry(VehicleEntry):
     max_flight_s: Positive | None = about("Take-off, flight and landing together")
     chemistry: Annotated[Chemistry, Keyword] | None = about("Of the pack's cells. Default: lipo")
     fitted: list[Annotated[Fitting, Keyword]] | None = about("What it has that a stock Sentinel lacks")
+    max_items: Count | None = about("Of one PX4 mission. Many boards hold 500. Default: unlimited")
+    radio_range_m: Positive | None = about("A plan that parts the two vehicles by more gets a warning")
 
 
 class ChargerEntry(Entry):
@@ -117,6 +120,7 @@ class CameraEntry(Entry):
     image_width_px: Count | None = None
     image_height_px: Count | None = None
     trigger: Annotated[Trigger, Keyword] | None = about("How PX4 times the photos of a pass. Default: interval")
+    min_interval_s: Positive | None = about("The least time between two photos. A pass is slowed to keep it")
 
 
 class WindEntry(Entry):
@@ -153,6 +157,10 @@ class MissionEntry(Entry):
     )
     areas: list[AreaEntry] | None = about("Polygons that the drone covers in lanes")
     lines: list[LineEntry] | None = about("Lines that the drone follows with the camera on")
+    objects: list[ObjectEntry] | str | None = about(
+        "Things to photograph from all round, or the path of a file of them"
+    )
+    pass_altitude_m: Positive | None = about("Of each area and line that gives no height. Default: uav.altitude_m")
     camera: CameraEntry | None = None
     standoff_m: NonNegative | None = about("The rover keeps this far from each site that gives none")
     standoff_shrinks: bool | None = about("Shrink standoff_m for a site near the base or the start")
@@ -163,7 +171,10 @@ class MissionEntry(Entry):
     other_sites: Annotated[list[SiteEntry], Field(max_length=MAX_SITES)] | None = about(
         "Not surveyed, but the rover keeps its stand-off from them"
     )
-    terrain: str | None = about("A GeoTIFF of the ground's elevation, relative to this file. Default: level ground")
+    terrain: Annotated[list[str], Field(min_length=1, max_length=MOST_TILES)] | str | None = about(
+        "One or several GeoTIFF or SRTM files of the ground's elevation, relative to this file. Default: level ground"
+    )
+    terrain_has_sea: bool | None = about("Its cells of exactly 0 are real, even behind a step. Default: they are a gap")
     terrain_margin_m: Positive | None = about("How far round the work the terrain is read. Default: 500 to 3,000")
     terrain_grid: GridEntry | None = None
     wind: WindEntry | None = None
@@ -187,14 +198,37 @@ class MissionEntry(Entry):
         return self.plan_rules or (RULES if self.realistic else FIRST_RULES)
 
     @property
+    def takes_approach_from_work(self) -> bool:
+        return self.realistic and (self.uav is None or self.uav.approach_s is None)
+
+    @property
+    def terrain_word(self) -> str | None:
+        """NO_TERRAIN or OWN_TERRAIN, if it says so in place of naming a file."""
+        word = keyword(self.terrain) if isinstance(self.terrain, str) else None
+        return word if word in (NO_TERRAIN, OWN_TERRAIN) else None
+
+    @property
+    def terrain_files(self) -> list[str]:
+        if self.terrain is None or self.terrain_word:
+            return []
+        return [self.terrain] if isinstance(self.terrain, str) else self.terrain
+
+    @property
     def terrain_file(self) -> str | None:
-        return None if self.terrain is None or keyword(self.terrain) in (NO_TERRAIN, OWN_TERRAIN) else self.terrain
+        """The first."""
+        return next(iter(self.terrain_files), None)
+
+    @property
+    def object_entries(self) -> list[ObjectEntry]:
+        return [ObjectEntry(file=self.objects)] if isinstance(self.objects, str) else self.objects or []
 
     @property
     def files(self) -> list[str]:
         """The names of all that the mission reads."""
-        shapes = (shape.file for given in (self.areas, self.lines, self.zones) for shape in given or ())
-        names = self.sites, self.terrain_file, self.calibration, *shapes
+        shapes = (
+            shape.file for given in (self.areas, self.lines, self.zones, self.object_entries) for shape in given or ()
+        )
+        names = self.sites, *self.terrain_files, self.calibration, *shapes
         return [name for name in names if isinstance(name, str)]
 
 

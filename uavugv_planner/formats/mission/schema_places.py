@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal
 from pydantic import create_model, model_validator
 
 from uavugv_planner.formats.mission.schema_values import (
+    Count,
     Entry,
     Keyword,
     Name,
+    NonNegative,
     Number,
     PointEntry,
     Positive,
@@ -15,8 +17,10 @@ from uavugv_planner.formats.mission.schema_values import (
     ranged,
 )
 from uavugv_planner.model.checks import LARGEST_FIGURE
+from uavugv_planner.model.corridors import Corridor
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.objects import Object
 from uavugv_planner.model.task_keys import Key, keys_of
 from uavugv_planner.model.tasks import Area, Line, Site
 
@@ -27,9 +31,11 @@ def _value_type(key: Key) -> Any:
     if key.value_type is float:
         limits = {_RANGE_WORDS[word]: limit for word, limit in key.limits.items() if limit != LARGEST_FIGURE}
         return Annotated[Number, ranged(**limits)]
+    if key.value_type is int:
+        return Count
     if key.choices:
         return Annotated[Literal[key.choices], Keyword]
-    return PointEntry if key.value_type is Point else key.value_type
+    return {Point: PointEntry, str: Name}.get(key.value_type, key.value_type)
 
 
 def _with_keys_of(kind: type, base: type[Entry]) -> Any:
@@ -62,7 +68,8 @@ class CoverageEntry(Entry):
 
 _SiteKeys: Any = _with_keys_of(Site, _NamedPoint)
 _AreaKeys: Any = _with_keys_of(Area, CoverageEntry)
-_LineKeys: Any = _with_keys_of(Line, CoverageEntry)
+_LineKeys: Any = _with_keys_of(Corridor, _with_keys_of(Line, CoverageEntry))
+_ObjectKeys: Any = _with_keys_of(Object, _NamedPoint)
 
 
 class SiteEntry(_SiteKeys):
@@ -102,6 +109,21 @@ class LineEntry(_LineKeys):
         return self
 
 
+class ObjectEntry(_ObjectKeys):
+    """A thing that the drone photographs from all round, and that both vehicles keep clear of."""
+
+    name: Name | None = about("Unique in the mission. Default: object N")
+    file: str | None = about("In place of a position: a file of them. The other keys apply to all that it holds")
+
+    @model_validator(mode="after")
+    def _one_whole_pair(self) -> "ObjectEntry":
+        if self.file is None:
+            self.check_pair()
+        elif (self.lat, self.lon, self.x, self.y) != (None,) * 4:
+            raise InputError("has both a position and a file; keep one")
+        return self
+
+
 class CircleEntry(Entry):
     center: PointEntry
     radius_m: Positive
@@ -122,6 +144,8 @@ class ZoneEntry(Entry):
     file: str | None = about("A map file or a geofence, relative to this file")
     layer: Name | None = about("Of a GeoPackage or zipped shapefiles. Default: all")
     width_m: Positive | None = about("Of each line, with round ends, and the diameter of each point")
+    top_m: NonNegative | None = about("Of a keep-out, above the ground. The drone may fly over it. Default: no top")
+    bottom_m: NonNegative | None = about("Of a keep-out, above the ground. The drone may fly under it")
 
     @model_validator(mode="after")
     def _one_shape(self) -> "ZoneEntry":

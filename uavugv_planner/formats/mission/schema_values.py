@@ -65,10 +65,13 @@ class PointEntry(Entry):
 
     @model_validator(mode="after")
     def _one_whole_pair(self) -> "PointEntry":
+        self.check_pair()
+        return self
+
+    def check_pair(self) -> None:
         given = [key for key in ("lat", "lon", "x", "y") if getattr(self, key) is not None]
         if given not in (["lat", "lon"], ["x", "y"]):
             raise InputError(f"needs either lat and lon, or x and y, but has {' and '.join(given) or 'neither'}")
-        return self
 
     @property
     def position(self) -> Position:

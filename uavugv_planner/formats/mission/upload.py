@@ -16,7 +16,7 @@ from uavugv_planner.formats.mission.schema import MissionEntry
 from uavugv_planner.formats.reading import reading
 from uavugv_planner.formats.sites.records import ZoneRecord
 from uavugv_planner.formats.sites.zone_file import has_only_zones, read_zone_file
-from uavugv_planner.formats.terrain.file import with_terrain
+from uavugv_planner.formats.terrain.file import RasterFiles, with_terrain
 from uavugv_planner.formats.text import heard_warnings, listed, naming, quoted, warn
 from uavugv_planner.model.errors import InputError
 
@@ -30,7 +30,7 @@ class Own(NamedTuple):
     """The node's own mission."""
 
     draft: Draft
-    raster_copy: Path | None = None  # on this computer
+    raster_copy: RasterFiles | None = None  # on this computer
     raster_sha256: str = ""  # of the node's; empty if it is not known
 
 
@@ -76,7 +76,7 @@ def _read(folder: Path, files: Mapping[str, bytes], own: Own | None) -> Draft | 
         with naming(path.name):
             entry = _among(entries[path.name], files)
             if entry.terrain_file and own:
-                _check_raster(_last_part(entry.terrain_file), files, own)
+                _check_raster([*map(_last_part, entry.terrain_files)], files, own)
         return _draft(entry, path, own, Amendments())
     if has_only_zones(path):
         return read_zone_file(path, None, None, None)
@@ -100,12 +100,13 @@ def _draft(entry: MissionEntry, path: Path, own: Own | None, given: Amendments) 
     return Draft(drafted, takes_own or entry.terrain_file is not None, margin_m)
 
 
-def _check_raster(name: str, files: Mapping[str, bytes], own: Own) -> None:
+def _check_raster(names: list[str], files: Mapping[str, bytes], own: Own) -> None:
     """ROS does not carry a raster, so the plan is made on the node's."""
+    name = ", ".join(names)
     how = "Copy it to the rover, and name it as `terrain` in the mission that the nodes are launched with"
     if not own.draft.on_own_terrain:
         raise InputError(f"its terrain {quoted(name)} cannot be used, since the nodes have none. {how}")
-    if own.raster_sha256 not in ("", hashlib.sha256(files[name]).hexdigest()):
+    if own.raster_sha256 not in ("", hashlib.sha256(b"".join(files[each] for each in names)).hexdigest()):
         raise InputError(f"its terrain {quoted(name)} is not the raster that the nodes plan on. {how}")
 
 
@@ -115,10 +116,12 @@ def _among(entry: MissionEntry, files: Mapping[str, bytes]) -> MissionEntry:
         raise InputError(f"names {listed([*map(quoted, missing)])}; choose the mission and its files together")
     if len(set(entry.files)) > len(set(map(_last_part, entry.files))):
         raise InputError("names two files of one name in different folders; rename one")
-    named = {"sites": entry.sites, "terrain": entry.terrain_file, "calibration": entry.calibration}
+    named = {"sites": entry.sites, "objects": entry.objects, "calibration": entry.calibration}
     update: dict[str, object] = {key: f"./{_last_part(name)}" for key, name in named.items() if isinstance(name, str)}
-    for key in ("areas", "lines", "zones"):
-        if shapes := getattr(entry, key):
+    if entry.terrain_files:
+        update["terrain"] = [f"./{_last_part(name)}" for name in entry.terrain_files]
+    for key in ("areas", "lines", "objects", "zones"):
+        if isinstance(shapes := getattr(entry, key), list):
             update[key] = [s.model_copy(update={"file": f"./{_last_part(s.file)}"}) if s.file else s for s in shapes]
     return entry.model_copy(update=update)
 

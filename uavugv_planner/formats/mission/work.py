@@ -9,7 +9,7 @@ from typing import Any
 from uavugv_planner.formats.mission.schema import MissionEntry
 from uavugv_planner.formats.mission.schema_places import AreaEntry, LineEntry, SiteEntry, ZoneEntry, given_keys
 from uavugv_planner.formats.mission.schema_values import PointEntry
-from uavugv_planner.formats.sites.reader import read_coverages
+from uavugv_planner.formats.sites.reader import read_coverages, read_objects
 from uavugv_planner.formats.sites.records import (
     CoverageRecord,
     Kind,
@@ -22,13 +22,16 @@ from uavugv_planner.formats.sites.records import (
 )
 from uavugv_planner.formats.sites.zone_file import read_zone_file
 from uavugv_planner.formats.text import listed, warn
+from uavugv_planner.model.corridors import Corridor
 from uavugv_planner.model.frames import enu_to_gps
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.objects import Object
 from uavugv_planner.model.task_keys import saved_keys
 from uavugv_planner.model.tasks import Area, Camera, Coverage, Line, Site
 
 _SPACING_OF = {"side_overlap": "spacing_m", "front_overlap": "photo_every_m"}
+_NO_OPTICS = {"trigger", "min_interval_s"}  # of the camera's keys
 
 
 def beside(folder: Path, name: str) -> Path:
@@ -61,14 +64,29 @@ def gathered_work(entry: MissionEntry, folder: Path, found: SiteFile | None, sit
             records += told_apart(_as_the_mission_says(read, each, path), taken)
         records += told_apart(getattr(found, kind), taken) if found else []
         setattr(work, kind, _for_the_camera(with_names(records, kind[:-1]), entry))
+    work.objects = with_names(_gathered_objects(entry, folder, found), "object")
     return work
+
+
+def _gathered_objects(entry: MissionEntry, folder: Path, found: SiteFile | None) -> list[SiteRecord]:
+    own = entry.object_entries
+    records, taken = list[SiteRecord](), {each.name for each in own if each.name and not each.file}
+    for each in own:
+        keys = given_keys(each, Object)
+        if each.file is None:
+            records.append(SiteRecord(each.name or "", each.position).with_keys(**keys))
+            continue
+        path = beside(folder, each.file)
+        read = [record._replace(where=f"{path}: {record.where}").with_keys(**keys) for record in read_objects(path)]
+        records += told_apart(read, taken)
+    return records + (told_apart(found.objects, taken) if found else [])
 
 
 def camera_of(entry: MissionEntry, work: SiteFile) -> Camera:
     """The mission's, or else that of the first survey that names one."""
     given = entry.camera.model_dump(exclude_none=True) if entry.camera else {}
     cameras = [record.camera for record in (*work.areas, *work.lines) if record.camera]
-    return replace(cameras[0], **given) if cameras and given.keys() <= {"trigger"} else Camera(**given)
+    return replace(cameras[0], **given) if cameras and given.keys() <= _NO_OPTICS else Camera(**given)
 
 
 def gathered_zones(entry: MissionEntry, folder: Path, sites_path: Path | None = None) -> list[ZoneRecord]:
@@ -79,9 +97,10 @@ def gathered_zones(entry: MissionEntry, folder: Path, sites_path: Path | None = 
             continue
         path = beside(folder, zone.file)
         work = keys_reading(entry, folder, path, sites_path)
-        records += read_zone_file(
+        read = read_zone_file(
             path, zone.name, zone.rule, zone.vehicle, width_m=zone.width_m, layer=zone.layer, work=work
         )
+        records += [record._replace(**_heights(zone)) for record in read]
     return records
 
 
@@ -116,14 +135,27 @@ def _listed_coverage(entry: AreaEntry | LineEntry) -> CoverageRecord:
 
 
 def _figures(entry: AreaEntry | LineEntry) -> dict[str, Any]:
-    return given_keys(entry, Area if isinstance(entry, AreaEntry) else Line)
+    if isinstance(entry, AreaEntry):
+        return given_keys(entry, Area)
+    return given_keys(entry, Line) | given_keys(entry, Corridor)
+
+
+def _heights(zone: ZoneEntry) -> dict[str, Any]:
+    return zone.model_dump(include={"top_m", "bottom_m"}, exclude_none=True)
 
 
 def _listed_zone(zone: ZoneEntry) -> ZoneRecord:
     rings = [[zone.circle.center]] if zone.circle else [zone.points or zone.polygon or [], *(zone.holes or ())]
     radius_m = zone.circle.radius_m if zone.circle else None
     return ZoneRecord(
-        zone.name or "", _positions(rings), radius_m, zone.rule, zone.vehicle, bool(zone.points), zone.width_m
+        zone.name or "",
+        _positions(rings),
+        radius_m,
+        zone.rule,
+        zone.vehicle,
+        bool(zone.points),
+        zone.width_m,
+        **_heights(zone),
     )
 
 
@@ -155,8 +187,10 @@ def _without_spacings(record: CoverageRecord, overlaps: set[str]) -> dict[str, f
 
 def _for_the_camera(records: list[CoverageRecord], entry: MissionEntry) -> list[CoverageRecord]:
     """Spacings for another camera than the mission's would not give the overlaps that the file asks for."""
-    given = entry.camera.model_dump(exclude_none=True, exclude={"trigger"}) if entry.camera else {}
-    stale = [given and record.camera not in (None, Camera(**given)) for record in records]
+    given = entry.camera.model_dump(exclude_none=True, exclude=_NO_OPTICS) if entry.camera else {}
+    stale = [
+        given and record.camera and replace(record.camera, min_interval_s=None) != Camera(**given) for record in records
+    ]
     if names := [repr(record.name) for record, is_stale in zip(records, stale, strict=True) if is_stale]:
         warn(
             f"the overlaps of {listed(names, 3)} are kept, but the spacings follow the mission's camera, not the file's"

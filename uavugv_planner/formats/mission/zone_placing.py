@@ -190,7 +190,7 @@ def _zone(record: ZoneRecord) -> Zone:
         error_m = min(0.02 * half_m, 0.1)
         shape = _polygon(grown(shapely.LineString(outline), half_m + error_m * (record.rule == "keep_out"), error_m))
     with naming(record.file):
-        return Zone(record.name, record.rule, record.vehicle, shape)
+        return Zone(record.name, record.rule, record.vehicle, shape, record.top_m, record.bottom_m)
 
 
 def _rings(polygon: shapely.Polygon) -> list[Polyline]:

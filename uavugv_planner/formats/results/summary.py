@@ -10,10 +10,11 @@ from uavugv_planner.formats.results.surroundings import surroundings
 from uavugv_planner.formats.text import counted, listed, printable
 from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import length_m
+from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import Replay, accounts
-from uavugv_planner.model.tasks import Area, Coverage
+from uavugv_planner.model.tasks import DOWN_DEG, Area, Coverage
 from uavugv_planner.model.vehicles import Vehicle
 
 _SORTIES_SHOWN = 20
@@ -83,7 +84,8 @@ def headline(mission: Mission, plan: Plan) -> str:
 
 def work_in_words(mission: Mission) -> str:
     """Such as "3 sites, 1 area and 2 lines"."""
-    kinds = (mission.sites, "site"), (mission.areas, "area"), (mission.lines, "line")
+    sites, objects = [s for s in mission.sites if not s.view_of], {s.view_of for s in mission.sites if s.view_of}
+    kinds = (sites, "site"), (objects, "object"), (mission.areas, "area"), (mission.lines, "line")
     return _with_and([counted(len(tasks), kind) for tasks, kind in kinds if tasks])
 
 
@@ -121,6 +123,12 @@ def coverage_in_words(mission: Mission, plan: Plan, tasks: Sequence[Coverage]) -
         size = f"{hectares:,.{1 if hectares >= 10 else 2}f} ha in {passes}, {apart} apart"
     else:
         size = f"{sum(task.shape.length for task in tasks):,.0f} m in {passes}"
+    extras = [f"at {span([*map(mission.pass_mps, tasks)], 'm/s')}"] if any(map(mission.is_slow, tasks)) else []
+    if pitches_deg := [task.gimbal_pitch_deg for task in tasks if task.gimbal_pitch_deg not in (None, DOWN_DEG)]:
+        extras.append(f"with the camera at {span(pitches_deg, 'degrees')}")
+    size += "".join(f", {extra}" for extra in extras) + (
+        ", crosshatched" if any(area.crosshatch for area in areas) else ""
+    )
     return (
         f"{size}; about {counted(sum(photos(mission, plan, task) for task in tasks), 'photo')} "
         f"from {span([*map(mission.altitude_of_m, tasks)], 'm')}, "
@@ -132,9 +140,25 @@ def coverage_facts(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
     for label, tasks in (("Areas", mission.areas), ("Lines", mission.lines)):
         if tasks:
             yield label, coverage_in_words(mission, plan, tasks)
+    if mission.terrain and mission.coverages:
+        yield "Overlap", _least_overlap(mission, plan)
     actions = Counter(site.action for site in mission.sites if site.action != "none")
     if actions:
         yield "At sites", " and ".join(counted(count, action) for action, count in sorted(actions.items()))
+
+
+def _least_overlap(mission: Mission, plan: Plan) -> str:
+    """Where a pass is lowest over the ground, its photos are smallest."""
+    sides, fronts, camera = [], [], mission.camera
+    for sortie in plan.sorties:
+        flight = flight_of(mission, sortie)
+        for each in sortie.passes:
+            task = mission.coverages[each.name]
+            gsd_m = camera.gsd_m(max(clearances_m(mission, flight[each.first : each.last + 1])[0], 1e-3))
+            fronts.append(1 - mission.photo_every_m(task) / (camera.image_height_px * gsd_m))
+            sides += [1 - mission.spacing_m(task) / (camera.image_width_px * gsd_m)] if isinstance(task, Area) else []
+    least = [f"{max(min(each), 0):.0%} {way}" for way, each in (("sideways", sides), ("ahead", fronts)) if each]
+    return f"the terrain leaves at least {' and '.join(least)}"
 
 
 def _passes(count: int) -> str:

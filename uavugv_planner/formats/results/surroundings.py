@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from uavugv_planner.formats.results.sight import sight_of
+from uavugv_planner.formats.terrain.file import files_of
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
@@ -33,8 +35,10 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
             limits.append(f"at most {highest_m:g}")
         allowed = f" (allowed: {', '.join(limits)})" if limits else ""
         yield "Heights", heights_in_words(min(least_m), max(most_m)) + allowed
+    yield "Sight", _sight(mission, plan)
     if (return_m := max(return_heights_m(mission, plan), default=0.0)) > USUAL_RETURN_M:
-        yield "Return", f"clears the ground with RTL_RETURN_ALT at {return_m:.0f} m; set that to fly the .plan files"
+        cleared = "the ground and the obstacles" if mission.airspace.obstacles else "the ground"
+        yield "Return", f"clears {cleared} with RTL_RETURN_ALT at {return_m:.0f} m; set that to fly the .plan files"
     if mission.wind.speed_mps:
         yield "Wind", f"{wind_in_words(mission.wind)} ({mission.wind.from_deg:.0f} degrees); {_headwind(mission)}"
     costs = {
@@ -48,8 +52,17 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def return_heights_m(mission: Mission, plan: Plan) -> list[float]:
-    """For each sortie, the RTL_RETURN_ALT with which a return clears the ground. Empty over level ground."""
-    return [planned_flight(mission, sortie).return_m for sortie in plan.sorties] if mission.terrain else []
+    """For each sortie, the RTL_RETURN_ALT with which a return keeps clear. Empty over level, open ground."""
+    has_relief = mission.terrain or mission.airspace.obstacles
+    return [planned_flight(mission, sortie).return_m for sortie in plan.sorties] if has_relief else []
+
+
+def _sight(mission: Mission, plan: Plan) -> str:
+    sight = sight_of(mission, plan)
+    apart = f"the two are at most {sight.farthest_m:,.0f} m apart"
+    if sight.hidden_s:
+        return f"{apart}; the ground hides one from the other for up to {sight.hidden_s:.0f} s"
+    return f"{apart}; the ground never hides one from the other" if mission.terrain else apart
 
 
 def _ground(mission: Mission, plan: Plan) -> str:
@@ -58,7 +71,7 @@ def _ground(mission: Mission, plan: Plan) -> str:
     paths = [plan.return_path, *(path for s in plan.sorties for path in (s.ferry_path, s.ugv_path))]
     pad_deg = max(terrain.steepest_deg([pad]) for s in plan.sorties for pad in (s.takeoff, s.landing))
     return (
-        f"{f'{terrain.source.name}, ' if terrain.source else ''}cells of {terrain.cell_m:.3g} m; "
+        f"{''.join(f'{file.name}, ' for file in files_of(terrain))}cells of {terrain.cell_m:.3g} m; "
         f"the rover climbs {sum(map(terrain.climb_m, paths)):,.0f} m; "
         f"slopes up to {max(map(terrain.steepest_deg, paths)):.1f} degrees, {pad_deg:.1f} at pads"
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
-from uavugv_planner.formats.numbers import parse_number
+from uavugv_planner.formats.numbers import parse_number, plain
 from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.text import quoted, warn
 from uavugv_planner.model.errors import InputError
@@ -49,6 +49,9 @@ _SECONDS_PER = (
     | {"ms": 0.001}
 )
 TIME_WORDS = set(_SECONDS_PER)
+FOOT_M = 0.3048
+_FEET = {"ft", "feet", "foot"}
+UNITS = _FEET | {"m", "metres", "meters", "in"}  # of a length, as in "height in ft"
 
 
 def words(heading: str) -> list[str]:
@@ -131,6 +134,13 @@ def parse_survey_s(value: str, heading: str) -> float | None:
     if not 0 <= seconds <= 1e9:
         raise InputError(f"the survey time should be from 0 to 1e9 seconds, not {quoted(value)}")
     return seconds
+
+
+def length_m(value: str, heading: str = "") -> float:
+    """A unit beside the number goes before the heading's."""
+    match = re.fullmatch(r"(?i)(.*\d) ?(m|ft|feet)", plain(value))
+    in_feet = match[2].lower() in _FEET if match else bool(_FEET & set(words(heading)))
+    return parse_number(match[1] if match else value) * (FOOT_M if in_feet else 1.0)
 
 
 def warn_if_bare_survey(heading: str) -> None:

@@ -76,6 +76,8 @@ def _wkt(kind: str, paths: list[list[Position]]) -> str:
 
 
 def _cell(value: str | float | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if not isinstance(value, str):
         return "" if value is None else _decimal(value)
     text = re.sub("[^\t\n]+", lambda run: printable(run[0]), value)

@@ -5,6 +5,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from uavugv_planner.formats.numbers import parse_gps, plain
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites.features import add_work, gps_of
 from uavugv_planner.formats.sites.mavlink_items import PHOTOS_ON_THE_WAY, UNFILLED, optional_number
 from uavugv_planner.formats.sites.records import Height, SiteFile, SiteRecord
@@ -12,6 +13,7 @@ from uavugv_planner.formats.sites.xml_features import placemark_feature
 from uavugv_planner.formats.text import naming, quoted
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
+from uavugv_planner.model.tasks import DEFAULT_FRONT_OVERLAP, DEFAULT_SIDE_OVERLAP, DOWN_DEG
 
 _FRAMES = {
     "relativetostartpoint": "above_home_m",
@@ -19,6 +21,7 @@ _FRAMES = {
     "realtimefollowsurface": "above_ground_m",
     "egm96": "above_sea_m",
 }
+_MOST_OVERLAP = 0.99
 _ELLIPSOID = "wgs84"  # up to 100 m from the sea's level
 _PHOTOS = ("takephoto", "orientedshoot", "accurateshoot")
 _INTERVALS = {"multipledistance": PHOTOS_ON_THE_WAY, "multipletiming": "photos at intervals of time"}
@@ -79,24 +82,61 @@ def _drawn_height(folder: Element, placemark: Element | None) -> Height | None:
 
 
 def _add_survey(result: SiteFile, folder: Element) -> None:
-    kind = _text(folder, "templatetype")
     for placemark in folder.iter("placemark"):
         feature = placemark_feature(placemark)
         with naming(feature.where):
-            told = {"heading_deg": "direction", "side_overlap": "orthocameraoverlapw"}
-            told["front_overlap"] = "orthocameraoverlaph"
-            feature.properties |= {key: _text(placemark, tag) for key, tag in told.items()}
-            shoot_m = _number(folder, "globalshootheight")
-            feature.heights = [*filter(None, [Height(shoot_m) if shoot_m else _drawn_height(folder, placemark)])]
+            height, closer = _survey_height(result, folder, placemark, feature.where)
+            feature.heights = [height] if height else []
+            keys = _overlaps(placemark, closer) | {"speed_mps": _number(folder, "autoflightspeed") or None}
+            keys["gimbal_pitch_deg"] = (
+                pitch_deg if (pitch_deg := _number(placemark, "gimbalpitchangle")) != DOWN_DEG else None
+            )
+            sides_m = [_number(placemark, tag) or 0.0 for tag in ("leftextend", "rightextend")]
+            if feature.polygons:
+                keys["heading_deg"] = _number(placemark, "direction")
+            elif any(sides_m) and _text(placemark, "singlelineenable") != "1" and not manner().second_rules:
+                keys["width_m"] = 2 * max(sides_m)
+            else:
+                del keys["side_overlap"]
+            feature.properties |= {key: f"{value:.12g}" for key, value in keys.items() if value is not None}
             add_work(result, feature, ("areas", "lines"))
-            if (
-                kind.lower() == "mapping3d"
-                or _text(placemark, "smartobliqueenable") == "1"
-                or _number(placemark, "gimbalpitchangle") not in (None, -90)
-            ):
+            if _text(folder, "templatetype").lower() == "mapping3d" or _text(placemark, "smartobliqueenable") == "1":
                 result.lose("oblique photos", feature.where)
-            if any(_number(placemark, tag) for tag in ("margin", "leftextend", "rightextend")):
+            if _number(placemark, "margin"):
                 result.lose("the margin beside the survey", feature.where)
+
+
+def _survey_height(result: SiteFile, folder: Element, placemark: Element, where: str) -> tuple[Height | None, float]:
+    """The route's, and the share of it that lies between the camera and what it maps, such as a roof."""
+    shoot_m, route = _number(folder, "globalshootheight"), _drawn_height(folder, placemark)
+    if not shoot_m or shoot_m < 0:
+        return route, 1.0
+    route_m = route and (route.above_ground_m or route.above_home_m)
+    if route_m and route_m > shoot_m and not manner().second_rules:
+        return route, shoot_m / route_m
+    if route and route.above_sea_m and _number(placemark, "height"):
+        result.lose("the route's height above the sea, so that the survey is flown at its globalShootHeight", where)
+    return Height(shoot_m), 1.0
+
+
+def _overlaps(placemark: Element, closer: float) -> dict[str, float | None]:
+    """On the ground, such that a surface at `closer` times the height below the camera gets the file's."""
+    told = {
+        "side_overlap": ("orthocameraoverlapw", DEFAULT_SIDE_OVERLAP),
+        "front_overlap": ("orthocameraoverlaph", DEFAULT_FRONT_OVERLAP),
+    }
+    overlaps = {}
+    for key, (tag, usual) in told.items():
+        percent = _number(placemark, tag)
+        share = usual if percent is None else percent / 100
+        overlaps[key] = percent if closer == 1 else min(1 - (1 - share) * closer, _MOST_OVERLAP)
+    return overlaps
+
+
+def _spans(group: Element, index: float | None) -> bool:
+    """Whether a group of actions acts on reaching this later waypoint too."""
+    is_at_points = _text(group, "actiontriggertype").lower() == "reachpoint"
+    return is_at_points and index is not None and index <= (_number(group, "actiongroupendindex") or -1)
 
 
 class _Wayline:
@@ -107,6 +147,7 @@ class _Wayline:
     def read(self) -> None:
         placemarks = sorted(self._folder.findall("placemark"), key=lambda mark: _number(mark, "index") or 0)
         drawn = {_number(mark, "index"): mark for mark in self._drawn.findall("placemark")}
+        groups: list[Element] = []  # that still act at the waypoints to come
         for placemark in placemarks:
             with naming(where := f"waypoint {len(self._result.sites) + 1}"):
                 feature = placemark_feature(placemark)
@@ -117,7 +158,8 @@ class _Wayline:
                 self._result.add(site.with_keys(**self._lasting | self._aim(placemark)))
                 if _number(placemark, "waypointspeed") or _number(self._folder, "autoflightspeed"):
                     self._result.lose("speeds", where)
-                for group in placemark.iter("actiongroup"):
+                groups = [group for group in groups if _spans(group, _number(placemark, "index"))]
+                for group in (groups := [*groups, *placemark.iter("actiongroup")]):
                     self._act(group, where)
 
     def _height(self, placemark: Element, drawn: Element | None, where: str) -> Height | None:
@@ -139,7 +181,10 @@ class _Wayline:
         own = placemark.find("waypointheadingparam")
         told = self._folder.find("globalwaypointheadingparam") if own is None else own
         mode, aim = _text(told, "waypointheadingmode").lower(), dict[str, Any]()
-        if mode in ("smoothtransition", "fixed"):
+        before_deg = self._result.sites[-1].figures.get("heading_deg") if self._result.sites else None
+        if mode == "fixed" and before_deg is not None:  # it keeps the heading with which it left the last waypoint
+            aim["heading_deg"] = before_deg
+        elif mode in ("smoothtransition", "fixed"):
             aim["heading_deg"] = (_number(told, "waypointheadingangle") or 0.0) % 360
         if told is not None and mode == "towardpoi" and (target := _triple(told, "waypointpoipoint")):
             aim |= {"look_at": target[0], "look_at_height": Height(above_home_m=target[1])}

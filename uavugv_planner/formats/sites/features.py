@@ -1,16 +1,19 @@
 """What the map formats have in common: named features with points, lines, polygons or other shapes."""
 
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
-from uavugv_planner.formats.numbers import parse_gps
+from uavugv_planner.formats.numbers import parse_gps, parse_number
 from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites import columns
-from uavugv_planner.formats.sites.figures import figures_of, key_of, length_m
+from uavugv_planner.formats.sites.figures import figures_of
+from uavugv_planner.formats.sites.obstacle_figures import zone_figures
 from uavugv_planner.formats.sites.records import (
     MAX_FILE_CORNERS,
     CoverageRecord,
@@ -22,13 +25,15 @@ from uavugv_planner.formats.sites.records import (
     SiteRecord,
     ZoneRecord,
 )
-from uavugv_planner.formats.text import counted, keyword, listed, naming, quoted, tidy, warn
+from uavugv_planner.formats.sites.walked import smoothed
+from uavugv_planner.formats.text import counted, listed, naming, quoted, tidy, warn
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 
 # Longitude, latitude and perhaps a height, as the file has them. Parsed only when used.
 LonLat = Sequence[object]
 SHAPE_OF: dict[Kind, str] = {"sites": "point", "areas": "polygon", "lines": "line"}
+_PAST_THE_DATE_LINE_DEG = 182
 
 
 @dataclass
@@ -42,6 +47,8 @@ class Feature:
     heights: list[Height] = field(default_factory=list)  # each that its corners have, if they are flight heights
     layer: str = ""
     in_route: bool = False
+    is_recorded: bool = False  # its lines are a receiver's fixes, with their jitter
+    top: Height | None = None  # of a shape that is drawn down to the ground
 
     def _property(self, role: columns.Role) -> tuple[str, str]:
         keys = tuple(key for key, value in self.properties.items() if tidy(value))
@@ -91,8 +98,10 @@ def sites_of(features: Iterable[Feature]) -> SiteFile:
 
 
 def add_work(result: SiteFile, feature: Feature, kinds: Collection[Kind]) -> None:
-    def keys(kind: Kind) -> dict[str, Height | None]:
+    def keys(kind: Kind) -> dict[str, Any]:
         found = figures_of(feature.properties, kind, result, feature.where)
+        if manner().reads == "objects":
+            return ({"height_m": feature.top.above_ground_m} if feature.top else {}) | found
         if "height" not in found and feature.heights:
             found["height"] = highest(feature.heights, result, feature.where)
         return found
@@ -100,6 +109,8 @@ def add_work(result: SiteFile, feature: Feature, kinds: Collection[Kind]) -> Non
     def add(records: list[CoverageRecord], kind: Kind, paths: list[list[LonLat]]) -> None:
         result.count_corners(sum(len(path) - (kind == "areas") for path in paths))
         corners: list[list[Position]] = [[*(ring_of if kind == "areas" else path_of)(path)] for path in paths]
+        if kind == "lines" and feature.is_recorded and not manner().second_rules:
+            corners = smoothed(corners)
         figures = keys(kind)
         records.append(CoverageRecord(feature.name, corners, figures, feature.where, figures.pop("height", None)))
 
@@ -127,7 +138,15 @@ def warn_of_empty(features: Sequence[Feature]) -> None:
 def gps_of(point: LonLat) -> GpsPoint:
     if not isinstance(point, list | tuple) or not 2 <= len(point) <= 4:
         raise InputError(f"a point should be a longitude, a latitude and perhaps a height, not {quoted(point)}")
-    return parse_gps(point[1], point[0])
+    return parse_gps(point[1], _within_180(point[0]))
+
+
+def _within_180(lon: object) -> object:
+    """A shape across the date line is often written with longitudes that run on past it."""
+    with suppress(InputError):
+        if 180 < abs(degrees := parse_number(lon)) <= _PAST_THE_DATE_LINE_DEG:
+            return math.remainder(degrees, 360)
+    return lon
 
 
 def path_of(points: Sequence[LonLat]) -> GpsPath:
@@ -156,17 +175,19 @@ def zones_of(features: Iterable[Feature], work: Collection[str] = ()) -> list[Zo
     paths = (path for f in features for path in (f.points, *f.lines, *(r[1:] for rings in f.polygons for r in rings)))
     if sum(map(len, paths)) > MAX_FILE_CORNERS:
         raise InputError(f"has more than the limit of {MAX_FILE_CORNERS:,} corners")
-    zones: list[ZoneRecord] = []
+    zones, without_heights = list[ZoneRecord](), list[str]()
     for feature in features:
-        told = {key.strip().lower(): value for key, value in feature.properties.items()}
-        rule, vehicle = (keyword(told[key]) or None if key in told else None for key in ("rule", "vehicle"))
         lines = [] if "lines" in work else feature.lines
         points = [] if "sites" in work else [[point] for point in feature.points]
         with naming(feature.label):
-            for rings in feature.polygons:
-                zones.append(ZoneRecord(feature.name, [*map(ring_of, rings or [[]])], None, rule, vehicle))
-            for path in (*lines, *points):
-                zones.append(ZoneRecord(feature.name, [path_of(path)], None, rule, vehicle, True, _width_m(feature)))
+            figures = zone_figures(feature.properties)
+            if feature.top and feature.top.above_ground_m:
+                figures.setdefault("top_m", feature.top.above_ground_m)
+            if "unread" in figures or (feature.top and "top_m" not in figures):
+                without_heights.append(feature.label)
+            zones += [zone_record(feature.name, [*map(ring_of, rings or [[]])], figures) for rings in feature.polygons]
+            zones += [zone_record(feature.name, [path_of(path)], figures, is_path=True) for path in (*lines, *points)]
+    warn_of_unread_heights(without_heights)
     warn_of_empty(features)
     if others := [feature for feature in features if feature.others]:
         shapes = shapes_in_words(others, but=("point", "line", "polygon"))
@@ -180,10 +201,18 @@ def warn_of_layers(features: Sequence[Feature]) -> None:
         warn(f"its layers {listed([*map(quoted, layers)])} are all used. `layer` beside `file` in a mission picks one")
 
 
-def _width_m(feature: Feature) -> float | None:
-    with naming("width_m"):
-        widths = (length_m(v) for key, v in feature.properties.items() if key_of(key) == "width_m" and tidy(v))
-        return next(widths, None)
+def zone_record(name: str, rings: Sequence[Any], figures: Mapping[str, Any], *, is_path: bool = False) -> ZoneRecord:
+    """`figures` are as `zone_figures` gives them. A point with a radius is a circle."""
+    told = {key: figures.get(key) for key in ("rule", "vehicle", "top_m", "bottom_m")}
+    if is_path and len(rings[0]) == 1 and "radius_m" in figures:
+        return ZoneRecord(name, rings, figures["radius_m"], **told)  # type: ignore[arg-type]
+    width_m = figures.get("width_m", 2 * figures.get("radius_m", 0.0) or None) if is_path else None
+    return ZoneRecord(name, rings, is_path=is_path, width_m=width_m, **told)  # type: ignore[arg-type]
+
+
+def warn_of_unread_heights(labels: Sequence[str]) -> None:
+    if labels:
+        warn(f"a height must be a number above the ground, so the drone goes round and not over {listed(labels, 3)}")
 
 
 def _warn_of_guesses(points: list[Feature]) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from uavugv_planner.formats.json_text import expect
 from uavugv_planner.formats.numbers import parse_gps, parse_number
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites.columns import parse_survey_s
 from uavugv_planner.formats.sites.records import Height, SiteFile, SiteRecord
 from uavugv_planner.formats.text import naming
@@ -21,6 +22,9 @@ _LOITER_TIME, _SPLINE_WAYPOINT = 19, 82
 _HOLDING = (WAYPOINT, _LOITER_TIME, _SPLINE_WAYPOINT)  # param1 is a time in seconds
 _VISITING = (*_HOLDING, 17, 18, 31)  # the other loiters: unlimited, by turns, and to an altitude
 _TAKEOFFS = (22, 84)
+_CHANGE_SPEED, _SET_HOME = 178, 179
+_RADIUS_OF_ORBIT = {18: 3, 34: 1}  # the parameter that has it, in a loiter by turns and in DO_ORBIT
+_LEAST_ORBIT_M, _VIEWS_OF_AN_ORBIT = 8.0, 8
 _YAW, _LOOK_AT, _LOOK_AHEAD, _OLD_LOOK_AT, _SHUTTER, _MOUNT, _GIMBAL = 115, 195, 197, 201, 203, 205, 1000
 _START_PHOTOS, _START_VIDEO, _STOP_VIDEO = 2000, 2500, 2501
 # Returns, landings, the camera's mode, the end of photos and a VTOL's transition. A plan has its own.
@@ -90,9 +94,12 @@ class Route:
         self._lasting: dict[str, Any] = {}  # what holds for the waypoints to come
         self._is_at_waypoint = False
         self._takeoff_m = 0.0
+        self._speed: tuple[float, str] | None = None  # and where it was set
 
     def take(self, item: Item) -> None:
         with naming(item.where):
+            if not manner().second_rules and self._take_since_third_rules(item):
+                return
             if item.command in _VISITING:
                 self._visit(item)
             elif item.command in _TAKEOFFS and item.has_point:
@@ -105,16 +112,47 @@ class Route:
             elif lost := self._shoot(item):
                 self._result.lose(lost, item.where)
 
-    def pass_pattern(self, where: str) -> None:
-        """An area or a line comes next, on which the camera points down."""
+    def _take_since_third_rules(self, item: Item) -> bool:
+        """Whether the item is a home, a speed or an orbit, and has been taken."""
+        if item.command == _SET_HOME and item.has_point and not item.param(1):
+            self._result.home = self._result.home or item.point
+        elif item.command == _CHANGE_SPEED and item.param(1) in (0, 1) and (speed_mps := item.param(2) or 0) > 0:
+            self._speed = speed_mps, item.where
+        else:
+            return item.command in _RADIUS_OF_ORBIT and self._orbit(item)
+        return True
+
+    def _orbit(self, item: Item) -> bool:
+        """What it circles is taken to be as high as the flight. A tight one is only a way to wait at a waypoint."""
+        radius_m, height = abs(item.param(_RADIUS_OF_ORBIT[item.command]) or 0.0), item.has_point and item.height
+        if (
+            not height
+            or radius_m < _LEAST_ORBIT_M
+            or (height_m := height.above_ground_m or height.above_home_m or 0) <= 0
+        ):
+            return False
+        keys = {"height_m": height_m, "distance_m": radius_m, "views": _VIEWS_OF_AN_ORBIT, "look_at_height_m": 0.0}
+        self._result.objects.append(SiteRecord("", item.point, None, item.where, keys, height=height))
+        self._result.lose(f"an orbit's turns, in place of which {_VIEWS_OF_AN_ORBIT} photos are taken", item.where)
         self._is_at_waypoint = False
-        if self._lasting.get("look_at") or self._lasting.get("gimbal_pitch_deg") not in (None, -90):
+        return True
+
+    def pass_pattern(self, where: str) -> dict[str, float]:
+        """An area or a line comes next. Returns the keys that the items before it have set."""
+        self._is_at_waypoint, pitch_deg = False, self._lasting.get("gimbal_pitch_deg")
+        keys = {"speed_mps": self._speed[0]} if self._speed else {}
+        if self._lasting.get("look_at") or (pitch_deg not in (None, -90) and manner().second_rules):
             self._result.lose("oblique photos", where)
+        elif pitch_deg not in (None, -90):
+            keys["gimbal_pitch_deg"] = pitch_deg
+        return keys
 
     def _visit(self, item: Item) -> None:
         height = item.height
         if (point := item.point) == UNFILLED:
             raise InputError("the waypoint is at 0, 0. Give it a position or delete it")
+        if self._speed:  # only a pass has a speed of its own
+            self._result.lose(_NOT_KEPT[_CHANGE_SPEED], self._speed[1])
         hold = item.param(1) if item.command in _HOLDING else None
         hold_s = parse_survey_s("" if hold is None else str(hold), "")
         yaw_deg = item.param(4) if item.command == WAYPOINT else None

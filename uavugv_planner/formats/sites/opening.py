@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from uavugv_planner.formats.decoding import decode
 from uavugv_planner.formats.json_text import parse_json
+from uavugv_planner.formats.sites.airspace import with_airspace
 from uavugv_planner.formats.sites.containers import parse_xml, unzip
 from uavugv_planner.formats.sites.csv_file import read_csv
 from uavugv_planner.formats.sites.dji import is_dji, read_dji
@@ -84,7 +85,7 @@ def kmz_features(parts: dict[str, bytes]) -> Iterator[Feature]:
 
 def _xml_roots(parts: dict[str, bytes]) -> dict[str, Element]:
     roots = {}
-    for name in (name for name in parts if name.lower().endswith((".kml", ".wpml"))):
+    for name in (name for name in parts if name.lower().endswith((".kml", ".wpml", "taskdata.xml"))):
         with naming(name):
             roots[name] = parse_xml(decode(parts[name]))
     if not roots:
@@ -112,7 +113,9 @@ def _text(text: str, fence_only: bool) -> Content:
         return read_nav2(text)
     if re.match(r"(//.*\s*)*(\{|\[\s*[][{])", start):
         document: Any = parse_json(text)
-        return read_qgc_plan(document, fence_only) if is_qgc_plan(document) else geojson_features(document)
+        return (
+            read_qgc_plan(document, fence_only) if is_qgc_plan(document) else geojson_features(with_airspace(document))
+        )
     if start.startswith("QGC WPL"):
         return read_wpl(text, fence_only)
     return polygon_text_features(text) if is_polygon_text(text) else read_csv(text)

@@ -15,7 +15,7 @@ from uavugv_planner.formats.sites.mavlink_items import (
     lat_lon,
     optional_number,
 )
-from uavugv_planner.formats.sites.qgc_patterns import ABOVE_TERRAIN, add_pattern
+from uavugv_planner.formats.sites.qgc_patterns import ABOVE_TERRAIN, add_pattern, add_structure
 from uavugv_planner.formats.sites.records import SiteFile
 from uavugv_planner.formats.text import naming, quoted
 from uavugv_planner.model.checks import MAX_ZONE_CORNERS
@@ -72,7 +72,7 @@ def read_wpl(text: str, fence_only: bool = False) -> SiteFile:
         elif not fence_only:
             route.take(item)
     result.fence = [] if manner().first_rules else fence_of(fence)
-    if not result.sites and not fence_only:
+    if not result.positions and not fence_only:
         hint = ". Its fence can serve as zones" if fence else ""
         raise InputError(f"has no waypoints; the home, take-off, landing, return and camera items are not sites{hint}")
     return result
@@ -95,8 +95,12 @@ def _add_complex(result: SiteFile, route: Route, where: str, pattern: dict[str, 
     inner = expect(expect(pattern.get("TransectStyleComplexItem", {}), dict, where).get("Items") or [], list, where)
     items = (_item(f"{where}.{step}", expect(simple, dict, where)) for step, simple in enumerate(inner, 1))
     with naming(where):
+        if not manner().second_rules and add_structure(result, where, pattern):
+            return
         if not manner().first_rules and add_pattern(result, where, pattern, items):
-            route.pass_pattern(where)
+            keys = route.pass_pattern(where)
+            for record in (record for record in (*result.areas, *result.lines) if record.where == where):
+                record.figures.update(keys)
             return
     if not inner:
         raise InputError(

@@ -1,4 +1,4 @@
-"""QGroundControl's surveys as areas, and its corridor scans as lines."""
+"""QGroundControl's surveys as areas, its corridor scans as lines, and its structure scans as objects."""
 
 import math
 from collections.abc import Iterable
@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 
 from uavugv_planner.formats.json_text import expect
+from uavugv_planner.formats.reading import manner
 from uavugv_planner.formats.sites.features import highest
 from uavugv_planner.formats.sites.mavlink_items import TRIGGER_BY_DISTANCE, WAYPOINT, Item, lat_lon, optional_number
-from uavugv_planner.formats.sites.records import CoverageRecord, Height, Position, SiteFile
+from uavugv_planner.formats.sites.records import CoverageRecord, Height, Position, SiteFile, SiteRecord
+from uavugv_planner.model.corridors import MOST_LANES
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point
@@ -19,7 +21,7 @@ from uavugv_planner.model.tasks import Camera
 
 _ABOVE_SEA, ABOVE_TERRAIN = 2, 3  # QGroundControl's altitude modes
 _SAME_LANE_M = 0.5
-_MOST_LANES = 100  # of a corridor
+_FEWEST_VIEWS, _MOST_VIEWS = 4, 72  # of a structure
 # The oldest surveys keep their figures under `grid` and `camera`.
 _OLD_KEYS = {
     "spacing": "AdjustedFootprintSide",
@@ -52,6 +54,39 @@ def add_pattern(result: SiteFile, where: str, pattern: dict[str, Any], items: It
     if told.get("Refly90Degrees"):
         across = record.figures | {"heading_deg": (record.figures.get("heading_deg", 0.0) + 90) % 360}
         result.areas.append(record._replace(figures=across))
+    return True
+
+
+def add_structure(result: SiteFile, where: str, pattern: dict[str, Any]) -> bool:
+    """Its views lie round the circle that holds its outline. False for any other pattern."""
+    if str(pattern.get("complexItemType")).lower() != "structurescan" or not pattern.get("polygon"):
+        return False
+    result.count_corners(len(outline := expect(pattern["polygon"], list, "its outline")))
+    corners = [lat_lon(corner) for corner in outline]
+    shape = shapely.MultiPoint([gps_to_enu(corner, corners[0]) for corner in corners])
+    center, radius_m = shapely.minimum_bounding_circle(shape).centroid, float(shapely.minimum_bounding_radius(shape))
+    told = pattern | expect(pattern.get("CameraCalc") or {}, dict, "CameraCalc")
+    if (
+        not radius_m
+        or not (top_m := _number(told, "StructureHeight"))
+        or not (away_m := _number(told, "DistanceToSurface"))
+    ):
+        raise InputError("a structure scan needs an outline, a StructureHeight and a DistanceToSurface")
+    middle_m, distance_m = ((_number(told, "ScanBottomAlt") or 0.0) + top_m) / 2, radius_m + away_m
+    views = math.ceil(math.tau * distance_m / max(_number(told, "AdjustedFootprintSide") or away_m, _SAME_LANE_M))
+    if (_number(told, "Layers") or 1) > 1:
+        result.lose("a structure scan's layers, in place of which one ring is flown halfway up", where)
+    if _number(told, "GimbalPitch"):
+        result.lose("a structure scan's gimbal pitch, since the camera looks level at the structure", where)
+    keys: dict[str, Any] = {
+        "height_m": top_m,
+        "radius_m": radius_m,
+        "distance_m": distance_m,
+        "look_at_height_m": middle_m,
+    }
+    keys |= {"views": min(max(views, _FEWEST_VIEWS), _MOST_VIEWS), "outline": corners}
+    place = enu_to_gps(Point(center.x, center.y), corners[0])
+    result.objects.append(SiteRecord("", place, None, where, keys, height=Height(above_home_m=middle_m)))
     return True
 
 
@@ -98,6 +133,7 @@ def _camera(told: dict[str, Any]) -> Camera | None:
         focal_length_mm=focal_mm,
         image_width_px=int(width_px),
         image_height_px=int(height_px),
+        min_interval_s=None if manner().second_rules else _number(told, "MinTriggerInterval") or None,
     )
 
 
@@ -116,8 +152,8 @@ def _corridor(record: CoverageRecord, corners: list[GpsPoint], width_m: float, r
     figures = {key: value for key, value in record.figures.items() if key in ("photo_every_m", "front_overlap")}
     if len(set(corners)) < 2 or (lanes := math.ceil(width_m / spacing_m)) <= 1:
         return record._replace(figures=figures)
-    if lanes > _MOST_LANES:
-        raise InputError(f"the corridor has {lanes:,} lanes; the limit is {_MOST_LANES}. Draw it as a survey")
+    if lanes > MOST_LANES:
+        raise InputError(f"the corridor has {lanes:,} lanes; the limit is {MOST_LANES}. Draw it as a survey")
     result.count_corners((lanes - 1) * len(corners))
     middle = shapely.LineString([gps_to_enu(corner, corners[0]) for corner in corners])
     offsets_m = (np.arange(lanes) + 0.5) * spacing_m - width_m / 2

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from uavugv_planner.formats.reading import manner
+from uavugv_planner.formats.reading import manner, reading
 from uavugv_planner.formats.sites.features import (
     SHAPE_OF,
     Feature,
@@ -41,8 +42,11 @@ __all__ = [
     "kmz_features",
     "parse_site_file",
     "read_coverages",
+    "read_objects",
     "read_site_file",
 ]
+
+_CLOSED_M = 10.0  # between the two ends of a path
 
 SITE_SUFFIXES = (
     *(".csv", ".tsv", ".xlsx", ".geojson", ".kml", ".kmz", ".gpx", ".gpkg", ".shp", ".zip"),
@@ -90,6 +94,8 @@ def read_coverages(path: Path, kind: Kind, layer: str | None, elsewhere: Collect
     """Its areas or its lines. Where it has no lines, its points in their order make one."""
     with naming(path):
         content = open_content(read_bytes(path), path, layer)
+        if kind == "areas" and isinstance(content, list) and not any(each.polygons for each in content):
+            content = [*map(_with_closed_lines_filled, content)]
         has_lines = bool(content.lines) if isinstance(content, SiteFile) else any(each.lines for each in content)
         is_route = kind == "lines" and not has_lines
         result = _picked(content, ["sites" if is_route else kind], elsewhere)
@@ -97,10 +103,36 @@ def read_coverages(path: Path, kind: Kind, layer: str | None, elsewhere: Collect
             result.lines = [_route_as_line(result)]
         if not (records := result.areas if kind == "areas" else result.lines):
             raise InputError(f"has no {SHAPE_OF[kind]}s, so no {kind}")
+        if result.objects and "sites" not in elsewhere:
+            warn(f"passes over {counted(len(result.objects), 'object')}{_how_to_get(['objects'])}")
         if result.fence and "zones" not in elsewhere:
             warn("its geofence or zones are not used. To keep to them, add the file to the mission's zones")
         _report_losses(result)
         return records
+
+
+def read_objects(path: Path) -> list[SiteRecord]:
+    """Its points, or a ground station's structure scans and orbits."""
+    with naming(path), reading(reads="objects"):
+        result = _picked(open_content(read_bytes(path), path), ["sites"], ())
+        if result.is_route and result.objects and result.sites:
+            warn(f"passes over {counted(len(result.sites), 'waypoint')}{_how_to_get(['sites'])}")
+        if not (records := result.objects if result.is_route else result.sites):
+            raise InputError("has no points, structure scans or orbits, so no objects")
+        check_spread(result, None)
+        _report_losses(result)
+        return records
+
+
+def _with_closed_lines_filled(feature: Feature) -> Feature:
+    """A boundary is often drawn or walked as a path that ends where it began."""
+    with naming(feature.label):
+        is_closed = [
+            len(line) > 3 and gps_of(line[0]).distance_m(gps_of(line[-1])) <= _CLOSED_M for line in feature.lines
+        ]
+    polygons = [[line] for line, closed in zip(feature.lines, is_closed, strict=True) if closed]
+    lines = [line for line, closed in zip(feature.lines, is_closed, strict=True) if not closed]
+    return replace(feature, polygons=polygons, lines=lines)
 
 
 def _picked(content: list[Feature] | SiteFile, kinds: Sequence[Kind], elsewhere: Collection[str]) -> SiteFile:
@@ -135,7 +167,7 @@ def _from_map(features: list[Feature], kinds: Sequence[Kind], elsewhere: Collect
     return result
 
 
-def _how_to_get(kinds: Sequence[Kind]) -> str:
+def _how_to_get(kinds: Sequence[str]) -> str:
     return f". To survey that too, name the file under `{'` and `'.join(kinds)}` in a mission" if kinds else ""
 
 
@@ -152,6 +184,7 @@ def _tie_heights_to_home(file: SiteFile) -> None:
     file.sites = [
         site._replace(height=tied(site.height), look_at_height=tied(site.look_at_height)) for site in file.sites
     ]
+    file.objects = [each._replace(height=tied(each.height)) for each in file.objects]
     file.areas, file.lines = ([r._replace(height=tied(r.height)) for r in each] for each in (file.areas, file.lines))
 
 

@@ -85,6 +85,8 @@ class ZoneRecord(NamedTuple):
     is_path: bool = False  # a line or a point, which its width makes a zone
     width_m: float | None = None
     file: str = ""  # empty for a zone that the mission itself lists
+    top_m: float | None = None
+    bottom_m: float | None = None
 
 
 @dataclass
@@ -99,13 +101,14 @@ class SiteFile:
     is_route: bool = False  # whether its sites are waypoints, in the order of a flight
     photo_every_m: float | None = None  # along that route
     lost: dict[str, list[str]] = field(default_factory=dict)  # what would change the flight and is not kept, and where
+    objects: list[SiteRecord] = field(default_factory=list)  # whose figures are the keys of an object
     _corners: int = 0
 
     @property
     def positions(self) -> list[Position]:
         """Of all the work."""
         corners = [corner for record in (*self.areas, *self.lines) for path in record.paths for corner in path]
-        return [site.position for site in self.sites] + corners
+        return [site.position for site in (*self.sites, *self.objects)] + corners
 
     def add(self, site: SiteRecord) -> None:
         if len(self.sites) == MAX_SITES:

@@ -195,7 +195,7 @@ class _Layout:
         others = (text for index, text in enumerate(self.headings) if text and index not in self.at.values())
         unused = [quoted(text) for text in others if not is_mentioned(text)]
         missing = [label for role, label in (("name", "name"), ("survey", "survey_s")) if role not in self.at]
-        if unused and missing and has_sites and not self.litchi:
+        if unused and missing and has_sites and not self.litchi and manner().reads == "work":
             warn(f"has no {' or '.join(missing)} column, and these are not used: {listed(unused)}")
 
     def _angle(self, row: Row, role: Role) -> str:

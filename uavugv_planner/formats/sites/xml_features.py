@@ -1,4 +1,4 @@
-"""The features of KML and GPX."""
+"""The features of KML, GPX and ISOXML."""
 
 import re
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from uavugv_planner.formats.text import naming, quoted
 from uavugv_planner.model.errors import InputError
 
 _HEIGHT_FRAMES = {"relativetoground": "above_ground_m", "absolute": "above_sea_m"}
+_FIELD_BOUNDARY, _OUTLINE, _HOLE = "1", "1", "2"  # ISOXML's types of a polygon, and of its lines
 
 
 def xml_features(root: Element) -> Iterator[Feature]:
@@ -19,7 +20,9 @@ def xml_features(root: Element) -> Iterator[Feature]:
         return _gpx(root)
     if root.tag in ("kml", "document", "folder", "placemark"):
         return _kml(root)
-    raise InputError(f"is XML, but neither KML nor GPX: it begins with {quoted(root.tag)}")
+    if root.tag in ("iso11783_taskdata", "xfc"):
+        return _isoxml(root)
+    raise InputError(f"is XML, but neither KML nor GPX nor ISOXML: it begins with {quoted(root.tag)}")
 
 
 def _where(element: Element) -> str:
@@ -47,7 +50,27 @@ def _gpx(root: Element) -> Iterator[Feature]:
         ]
         # A handset begins a new segment at each loss of its fix, so some hold a single point.
         lines = [part for part in parts if len(set(map(tuple, part))) > 1]
-        yield Feature(_where(track), {"name": _text(track.find("name"))}, lines=lines, others=["track"] * (not lines))
+        properties = {"name": _text(track.find("name"))}
+        yield Feature(_where(track), properties, lines=lines, others=[] if lines else ["track"], is_recorded=True)
+
+
+def _isoxml(root: Element) -> Iterator[Feature]:
+    """The boundary of each field. ISO 11783 names its attributes by letters."""
+
+    def rings(polygon: Element, kind: str) -> list[list[LonLat]]:
+        lines = (line for line in polygon.iterfind("lsg") if line.get("a") == kind)
+        return [[(point.get("d"), point.get("c")) for point in line.iterfind("pnt")] for line in lines]
+
+    for field in root.iter("pfd"):
+        feature = Feature(_where(field), {"name": field.get("c", "")})
+        for polygon in field.iterfind("pln"):
+            if polygon.get("a") != _FIELD_BOUNDARY:
+                feature.others.append("obstacle or other shape")
+            elif len(outlines := rings(polygon, _OUTLINE)) == 1:
+                feature.polygons.append([*outlines, *rings(polygon, _HOLE)])
+            else:
+                feature.polygons += [[outline] for outline in outlines]
+        yield feature
 
 
 def _kml(root: Element) -> Iterator[Feature]:
@@ -81,7 +104,8 @@ def placemark_feature(placemark: Element) -> Feature:
     feature.lines += [[_text(at).split() for at in track.iter("coord")] for track in placemark.iter("track")]
     feature.others = ["model" for _ in placemark.iter("model")]
     with naming(feature.label):
-        feature.heights = _heights(placemark)
+        feature.heights, feature.top = _heights(placemark), _top(placemark)
+    feature.is_recorded = placemark.find(".//track") is not None
     return feature
 
 
@@ -94,6 +118,17 @@ def _heights(placemark: Element) -> list[Height]:
             told = {corner[2] for corner in _tuples(shape.find(".//coordinates")) if len(corner) > 2}
             heights += [Height()._replace(**{frame: z_m}) for z_m in map(parse_number, told) if z_m]  # type: ignore[arg-type]
     return heights
+
+
+def _top(placemark: Element) -> Height | None:
+    """Of the shapes that are drawn down to the ground. One above the sea goes before any other."""
+    tops = []
+    for shape in (shape for tag in ("point", "linestring", "polygon") for shape in placemark.iter(tag)):
+        frame = _HEIGHT_FRAMES.get(_text(shape.find("altitudemode")).strip().lower())
+        if frame and _text(shape.find("extrude")).strip() in ("1", "true"):
+            corners = (corner for ring in shape.iter("coordinates") for corner in _tuples(ring) if len(corner) > 2)
+            tops += [(frame, z_m) for corner in corners if (z_m := parse_number(corner[2])) > 0]
+    return Height()._replace(**dict([max(tops)])) if tops else None  # type: ignore[arg-type]
 
 
 def _tuples(coordinates: Element | None) -> list[LonLat]:

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from uavugv_planner.formats.reading import manner
-from uavugv_planner.formats.sites.features import zones_of
+from uavugv_planner.formats.reading import manner, reading
+from uavugv_planner.formats.sites.features import warn_of_unread_heights, zone_record, zones_of
 from uavugv_planner.formats.sites.opening import Content, open_content
 from uavugv_planner.formats.sites.own_output import is_own_output, of_kind
-from uavugv_planner.formats.sites.records import SiteFile, ZoneRecord
-from uavugv_planner.formats.text import keyword, naming, quoted, read_bytes, silenced, warn
+from uavugv_planner.formats.sites.records import CoverageRecord, SiteFile, SiteRecord, ZoneRecord
+from uavugv_planner.formats.text import keyword, listed, naming, quoted, read_bytes, silenced, warn
 from uavugv_planner.model.errors import InputError
 
 
@@ -24,7 +24,8 @@ def read_zone_file(
 ) -> list[ZoneRecord]:
     """The arguments are what the mission says of the whole file. `work` is what else the mission takes from it."""
     with naming(path):
-        content = open_content(read_bytes(path), path, layer, fence_only=True)
+        with reading(reads="zones"):
+            content = open_content(read_bytes(path), path, layer, fence_only=True)
         found = _zones_in(content, ("sites", "lines") if manner().first_rules else work)
         if not found:
             raise InputError("has no polygons, lines, points or geofence, so no zones")
@@ -42,7 +43,15 @@ def read_zone_file(
                 raise InputError(f"zone {quoted(own_name)} is {zone.rule} in this file but {rule} in the mission")
             zone = zone._replace(rule=rule or zone.rule, vehicle=vehicle or zone.vehicle, file=str(path))
             zones.append(zone._replace(name=own_name, width_m=width_m or zone.width_m))
-        return zones
+        return _with_heights_of_keep_outs(zones)
+
+
+def _with_heights_of_keep_outs(zones: list[ZoneRecord]) -> list[ZoneRecord]:
+    if names := [
+        quoted(z.name) for z in zones if z.rule == "stay_in" and z.vehicle != "ugv" and (z.top_m or z.bottom_m)
+    ]:
+        warn(f"a stay_in zone has no heights, so those of {listed(names, 3)} are not used. Set uav.max_altitude_m")
+    return [zone._replace(top_m=None, bottom_m=None) if zone.rule == "stay_in" else zone for zone in zones]
 
 
 def has_only_zones(path: Path) -> bool:
@@ -60,7 +69,11 @@ def _zones_in(content: Content, work: Collection[str]) -> list[ZoneRecord]:
         return zones_of(of_kind(content, "zone") if is_own_output(content) else content, work)
     if content.is_route:
         return content.fence
-    zones = [ZoneRecord(area.name, area.paths) for area in content.areas]
-    paths = [(line.name, part) for line in content.lines if "lines" not in work for part in line.paths]
-    paths += [(site.name, [site.position]) for site in content.sites if "sites" not in work]
-    return zones + [ZoneRecord(name, [path], is_path=True) for name, path in paths]
+    records: tuple[SiteRecord | CoverageRecord, ...] = (*content.sites, *content.areas, *content.lines)
+    warn_of_unread_heights([record.where for record in records if "unread" in record.figures])
+    zones = [zone_record(area.name, area.paths, area.figures) for area in content.areas]
+    for line in () if "lines" in work else content.lines:
+        zones += [zone_record(line.name, [part], line.figures, is_path=True) for part in line.paths]
+    for site in () if "sites" in work else content.sites:
+        zones.append(zone_record(site.name, [[site.position]], site.figures, is_path=True))
+    return zones

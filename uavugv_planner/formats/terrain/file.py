@@ -1,4 +1,4 @@
-"""Reads the part of a GeoTIFF that a mission needs."""
+"""Reads the part of a raster that a mission needs."""
 
 import hashlib
 import math
@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from uavugv_planner.formats.terrain.fill import filled_cells
 from uavugv_planner.formats.terrain.raster import Raster, open_raster
 from uavugv_planner.formats.text import listed, naming, warn
 from uavugv_planner.model.environment import Bounds, Floats, Terrain
@@ -27,39 +28,84 @@ _LEAST_MARGIN_M = 10.0  # the slope at a point needs the ground round it
 _CELLS_AT_ONCE = 2_000_000
 
 
+_SEA = "If they are a real sea, add `terrain_has_sea: true` to the mission"
+
+RasterFiles = str | PathLike[str] | tuple[Path, ...]  # one file, or the tiles of one ground
+
+
 @dataclass(frozen=True, eq=False)
 class _Window(Terrain):
     margin_m: float | None = None  # if the mission gave one
+    files: tuple[Path, ...] = ()  # `source` is the first
+    has_sea: bool = False  # if the mission said so
+    has_fill: bool = False  # whether some zeros were taken for a gap
 
 
 # Missions that read the same window share it. So they are equal, and the planner outlines its slopes once.
-_in_use: "WeakValueDictionary[object, Terrain]" = WeakValueDictionary()
+_in_use: "WeakValueDictionary[object, _Window]" = WeakValueDictionary()
 
 
 def with_terrain(
-    mission: Mission, path: str | PathLike[str], margin_m: float | None = None, also: Sequence[Point] = ()
+    mission: Mission,
+    path: RasterFiles,
+    margin_m: float | None = None,
+    also: Sequence[Point] = (),
+    *,
+    has_sea: bool = False,
 ) -> Mission:
-    """The mission on this GeoTIFF's ground, as far as `margin_m` round its work and round the points in `also`."""
-    with naming(f"terrain {path}"):
+    """The mission on this raster's ground, as far as `margin_m` round its work and round the points in `also`."""
+    paths = _each(path)
+    with naming(f"terrain {', '.join(map(str, paths))}"):
         if mission.datum is None:
             raise InputError("cannot be placed: the mission needs a datum, or a base with lat and lon")
         bounds = _wanted(mission, margin_m, also)
         try:
-            source = Path(path).resolve()
-            file = source.stat()
-            if not stat.S_ISREG(file.st_mode):
-                raise InputError("is not a file")
-            key = source, file.st_size, file.st_mtime_ns, file.st_ctime_ns, mission.datum, bounds, margin_m
+            files = tuple(each.resolve() for each in paths)
+            key = (*map(_identity, files), mission.datum, mission.base, bounds, margin_m, has_sea)
             if (terrain := _in_use.get(key)) is None:
-                with open_raster(source, mission.datum) as raster:
+                with open_raster(files, mission.datum) as raster:
                     read = _read(raster, bounds)
-                terrain = _in_use[key] = _Window(read.cells, read.bounds, read.to_cell, source, margin_m)
+                has_fill = not has_sea and _clear_fill(read, mission.base)
+                terrain = _Window(read.cells, read.bounds, read.to_cell, files[0], margin_m, files, has_sea, has_fill)
+                _in_use[key] = terrain
         except InputError:
             raise
         except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+            which = f"{Path(name).name} " if len(paths) > 1 and (name := getattr(error, "filename", None)) else ""
+            raise InputError(f"{which}cannot be read: {getattr(error, 'strerror', None) or error}") from None
         _check_cover(terrain, mission)
+        if terrain.has_fill:
+            warn(f"its cells of exactly 0 behind a step are taken for a gap, which both vehicles keep off. {_SEA}")
     return replace(mission, terrain=terrain)
+
+
+def _each(files: RasterFiles) -> tuple[Path, ...]:
+    return files if isinstance(files, tuple) else (Path(files),)
+
+
+def _identity(path: Path) -> tuple[object, ...]:
+    if not stat.S_ISREG((file := path.stat()).st_mode):
+        raise InputError("is not a file")
+    return path, file.st_size, file.st_mtime_ns, file.st_ctime_ns
+
+
+def _clear_fill(terrain: Terrain, base: Point) -> bool:
+    """Zeros on which the base stands are its ground: all else is then flown as that much higher, which is safe."""
+    if terrain.elevation_m(base) == 0 or (filled := filled_cells(terrain.cells)) is None:
+        return False
+    terrain.cells[filled] = np.nan
+    return True
+
+
+def files_of(terrain: Terrain | None) -> tuple[Path, ...]:
+    """Empty for level ground, and for ground that a program made."""
+    if isinstance(terrain, _Window):
+        return terrain.files
+    return (terrain.source,) if terrain and terrain.source else ()
+
+
+def has_sea(terrain: Terrain | None) -> bool:
+    return isinstance(terrain, _Window) and terrain.has_sea
 
 
 def widened(mission: Mission, points: Sequence[Point]) -> Mission:
@@ -69,7 +115,7 @@ def widened(mission: Mission, points: Sequence[Point]) -> Mission:
         return mission
     if shapely.box(*terrain.bounds).buffer(-_LEAST_MARGIN_M).covers(shapely.MultiPoint(points)) or not points:
         return mission
-    return with_terrain(mission, terrain.source, margin_of_m(terrain), points)
+    return with_terrain(mission, files_of(terrain), margin_of_m(terrain), points, has_sea=has_sea(terrain))
 
 
 def margin_of_m(terrain: Terrain) -> float | None:
@@ -142,19 +188,21 @@ def _overlap(bounds: Bounds, points: Floats) -> Bounds | None:
     return (west, south, east, north) if west < east and south < north else None
 
 
-def _check_cover(terrain: Terrain, mission: Mission) -> None:
+def _check_cover(terrain: _Window, mission: Mission) -> None:
     places = {"the base": mission.base} | ({"the start": mission.start} if mission.start else {})
     places |= {f"site {site.name!r}": site.position for site in mission.sites}
     named = [*places.items(), *((task.label, at) for task in mission.coverages.values() for at in task.corners)]
     ground_m = terrain.elevations_m(*np.array([at for _, at in named]).T)
     if missed := list(dict.fromkeys(named[index][0] for index in np.flatnonzero(np.isnan(ground_m)))):
-        raise InputError(f"has no elevation at {listed(missed)}: the raster ends short of there, or has a gap")
+        fill = f". Its cells of exactly 0 behind a step are taken for a gap. {_SEA}" if terrain.has_fill else ""
+        raise InputError(f"has no elevation at {listed(missed)}: the raster ends short of there, or has a gap{fill}")
 
 
-def raster_sha256(path: Path) -> str:
+def raster_sha256(path: RasterFiles) -> str:
     """By which two computers can tell that they have the same ground."""
     digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
+    for each in _each(path):
+        with each.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
     return digest.hexdigest()

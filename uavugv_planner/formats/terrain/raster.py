@@ -1,12 +1,9 @@
-"""One GeoTIFF of elevations: where its cells lie in a mission's frame, and what they hold in metres.
-
-GDAL is given one local file and one driver, so a raster cannot lead it to another file or to the network.
-"""
+"""A raster of elevations, or several tiles as one: where its cells lie in a mission's frame, and what they hold."""
 
 import math
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +12,15 @@ import pyproj
 from numpy.typing import ArrayLike, NDArray
 
 from uavugv_planner.formats.sites.crs import offline
-from uavugv_planner.formats.text import quoted, warn
+from uavugv_planner.formats.terrain.packed import open_dataset
+from uavugv_planner.formats.text import naming, quoted, warn
 from uavugv_planner.model.environment import Floats
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GDAL = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "GDAL_CACHEMAX": 64 << 20}
 _MOST_BLOCK_CELLS = 50_000_000  # GDAL unpacks a whole block to read any of it
+_MOST_MOSAIC_SIDE = 10_000_000  # cells
 _ON_EARTH_M = -500.0, 9_000.0  # anything else marks a gap, such as a -9999 that the file does not declare
 _UNITS_M = (
     dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
@@ -34,18 +32,19 @@ _UNITS_M = (
 
 
 @contextmanager
-def open_raster(path: Path, datum: GpsPoint) -> Iterator["Raster"]:
-    """`path` is absolute, and names a regular file."""
+def open_raster(path: Path | Sequence[Path], datum: GpsPoint) -> Iterator["Raster"]:
+    """Each path is absolute, and names a regular file."""
     import rasterio  # slow to load, and level ground does without
 
-    with path.open("rb") as file:
-        if file.read(4) not in _TIFF_MARKS or str(path).startswith("/vsi"):
-            raise InputError("is not a GeoTIFF. Unzip it, or convert it with gdal_translate or QGIS")
+    paths = [path] if isinstance(path, Path) else path
     try:
-        with offline(), rasterio.Env(**_GDAL), warnings.catch_warnings():
+        with offline(), rasterio.Env(**_GDAL), warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL") as dataset:
-                yield Raster(dataset, datum)
+            tiles = []
+            for each in paths:
+                with naming(each.name if len(paths) > 1 else ""):
+                    tiles.append(Raster(stack.enter_context(open_dataset(each)), datum))
+            yield tiles[0] if len(tiles) == 1 else _Mosaic(tiles, datum, stack)
     except (rasterio.errors.CRSError, pyproj.exceptions.ProjError):
         raise InputError("has a CRS that is not tied to the Earth. Reproject it, to UTM say") from None
     except (rasterio.errors.RasterioError, UnicodeError) as error:
@@ -83,9 +82,12 @@ class Raster:
 
     def elevations_m(self, rows: tuple[int, int], columns: tuple[int, int]) -> NDArray[np.float32]:
         """From the first row and column up to the second. NaN where there is no data."""
+        return self._in_metres(self._dataset.read(1, window=(rows, columns), masked=True))
+
+    def _in_metres(self, read: Any) -> NDArray[np.float32]:
         dataset = self._dataset
         with np.errstate(over="ignore", invalid="ignore"):
-            cells = dataset.read(1, window=(rows, columns), masked=True).astype(np.float32).filled(np.nan)
+            cells: NDArray[np.float32] = read.astype(np.float32).filled(np.nan)
             cells *= dataset.scales[0] * self._unit_m
             cells += dataset.offsets[0] * self._unit_m
             cells[(cells < _ON_EARTH_M[0]) | (cells > _ON_EARTH_M[1])] = np.nan
@@ -99,6 +101,38 @@ class Raster:
     @property
     def _middle(self) -> Any:
         return _mapped(self._dataset.transform, self.shape[1] / 2, self.shape[0] / 2)
+
+
+class _Mosaic(Raster):
+    """On the grid of the finest tile, drawn out to hold them all. Where two overlap, the one named first counts."""
+
+    def __init__(self, tiles: list[Raster], datum: GpsPoint, stack: ExitStack) -> None:
+        from rasterio import Affine
+        from rasterio.vrt import WarpedVRT
+
+        finest = max(tiles, key=lambda tile: np.nan_to_num(np.ptp(tile.cells_at([0, 1], [0, 1]), axis=1).max()))
+        corners = []
+        for tile in tiles:
+            rows, columns = np.meshgrid(*(np.linspace(-0.5, side - 0.5, 9) for side in tile.shape))
+            corners.append(finest.cells_at(*tile.points_at(rows.ravel(), columns.ravel())) + 0.5)
+        if not np.isfinite(edges := np.hstack(corners)).all() or np.ptp(edges, axis=1).max() > _MOST_MOSAIC_SIDE:
+            raise InputError("its tiles lie too far apart to be one ground. Name only those of the mission")
+        first, last = np.floor(edges.min(axis=1) + 0.01), np.ceil(edges.max(axis=1) - 0.01)
+        at = finest._dataset.transform
+        west, north = _mapped(at, first[1], first[0])
+        height, width = (last - first).astype(int).tolist()
+        grid = {"crs": finest._dataset.crs, "transform": Affine(at.a, at.b, west, at.d, at.e, north)}
+        # The nearest cell, so that no height is blended with a gap that the file does not declare.
+        grid |= {"width": width, "height": height, "dtype": "float32", "nodata": math.nan}
+        self._tiles = [(tile, stack.enter_context(WarpedVRT(tile._dataset, **grid))) for tile in tiles]
+        super().__init__(self._tiles[0][1], datum)
+
+    def elevations_m(self, rows: tuple[int, int], columns: tuple[int, int]) -> NDArray[np.float32]:
+        cells = np.full((rows[1] - rows[0], columns[1] - columns[0]), np.nan, np.float32)
+        for tile, on_grid in self._tiles:
+            own_m = tile._in_metres(on_grid.read(1, window=(rows, columns), masked=True))
+            cells = np.where(np.isnan(cells) | ((cells == 0) & ~np.isnan(own_m)), own_m, cells)
+        return cells
 
 
 def _mapped(affine: Any, x: Any, y: Any) -> Any:

@@ -110,7 +110,7 @@ def drawing(mission: Mission, plan: Plan | None, sorties_before: int = 0, from_s
         ],
         "zones": [
             {
-                "name": f"{printable(zone.name)}: {scene.STYLES[scene.zone_kind(zone)].label.lower()}",
+                "name": f"{printable(zone.name)}: {scene.zone_in_words(zone)}",
                 "kind": scene.zone_kind(zone),
                 "rings": [along(ring) for ring in scene.zone_rings(zone)],
             }

@@ -55,6 +55,7 @@ def _local_features(mission: Mission, plan: Plan) -> Iterator[_Feature]:
     told: dict[str, Any]
     for zone in mission.zones:
         told = {"name": zone.name, "kind": "zone", "rule": zone.rule, "vehicle": zone.vehicle}
+        told |= {key: getattr(zone, key) for key in ("top_m", "bottom_m") if getattr(zone, key) is not None}
         yield _Feature("Zones", "Polygon", scene.zone_rings(zone), STYLES[scene.zone_kind(zone)].colour, told)
     for task in mission.coverages.values():
         figures = saved_keys(task)

@@ -1,12 +1,13 @@
 """Each sortie seen from the side: the flight, and the ground below it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
 from uavugv_planner.formats.results.surroundings import heights_in_words
 from uavugv_planner.formats.views.batteries import MUTED, tidy_axes
@@ -19,6 +20,8 @@ from uavugv_planner.model.plan import Plan, Sortie
 
 _GROUND_POINTS = 20_000  # for all sorties together
 _CROWDED_SORTIES = 30
+_OBSTACLE_POINTS = 12
+_SKY_SHOWN = 0.5  # of the flight's greatest height, above that
 _LIMIT = STYLES["keep_out_both"].colour
 
 
@@ -31,14 +34,19 @@ class SideView(NamedTuple):
     least_m: float  # above the ground, between take-off and landing
     most_m: float
     passes: Sequence[Floats] = ()
+    obstacles: Sequence[
+        tuple[str, Floats]
+    ] = ()  # the name and the outline of each that the flight passes over or under
 
 
 def side_views(mission: Mission, plan: Plan) -> list[SideView]:
     """Empty if every flight is level over level ground, since there is then nothing to see."""
-    if mission.terrain is None and not any(sortie.uav_heights_m for sortie in plan.sorties):
+    is_level = mission.terrain is None and not any(sortie.uav_heights_m for sortie in plan.sorties)
+    if is_level and not mission.airspace.obstacles:
         return []
     points = min(max(_GROUND_POINTS // len(plan.sorties), 20), 600)
-    return [_side_view(mission, sortie, points) for sortie in plan.sorties]
+    views = [_side_view(mission, sortie, points) for sortie in plan.sorties]
+    return [] if is_level and not any(view.obstacles for view in views) else views
 
 
 def _side_view(mission: Mission, sortie: Sortie, points: int) -> SideView:
@@ -49,7 +57,26 @@ def _side_view(mission: Mission, sortie: Sortie, points: int) -> SideView:
     whole = np.vstack((ground[0], corners, ground[-1]))
     sites = corners[site_corners(mission, sortie)]
     passes = [corners[each.first : each.last + 1] for each in sortie.passes]
-    return SideView(_thinned(ground, points), whole, sites, *clearances_m(mission, flight), passes)
+    obstacles = list(_obstacles(mission, sortie.uav_path, along_m, ground, corners[:, 1].max()))
+    return SideView(_thinned(ground, points), whole, sites, *clearances_m(mission, flight), passes, obstacles)
+
+
+def _obstacles(
+    mission: Mission, path: Polyline, along_m: Sequence[float], ground: Floats, highest_m: float
+) -> Iterator[tuple[str, Floats]]:
+    """Each is drawn wherever the flight is within its clearance, seen from above."""
+    for (a, b), (a_m, b_m) in zip(pairwise(path), pairwise(along_m), strict=True):
+        for obstacle, *shares in mission.airspace.crossings(a, b) if b_m > a_m else ():
+            zone, (from_m, to_m) = obstacle.zone, (a_m + share * (b_m - a_m) for share in shares)
+            at_m = np.linspace(from_m, to_m, _OBSTACLE_POINTS if mission.terrain else 2)
+            ground_m = np.interp(at_m, *ground.T)
+            lower_m = ground_m + (zone.bottom_m or 0.0)
+            if lower_m.min() < (sky_m := highest_m + _SKY_SHOWN * (highest_m - ground[:, 1].min())):
+                upper_m = np.minimum(ground_m + (math.inf if zone.top_m is None else zone.top_m), sky_m)
+                outline = np.column_stack(
+                    (np.append(at_m, at_m[::-1]), np.append(lower_m, np.maximum(upper_m, lower_m)[::-1]))
+                )
+                yield f"{zone.name}, {zone.heights_in_words}", outline
 
 
 def _ground(mission: Mission, path: Polyline, along_m: Sequence[float]) -> Floats:
@@ -91,6 +118,11 @@ def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> Non
         if 0 < limit_m < top_m - low_m:
             label = f"{word} height allowed, {limit_m:g} m"
             axes.plot(along_m, ground_m + limit_m, color=_LIMIT, linewidth=0.9 * pen, linestyle=dashes, label=label)
+    outlines = [
+        np.add(rows, (at_m, 0)) for view, at_m in zip(views, starts_m, strict=False) for _, rows in view.obstacles
+    ]
+    if outlines:
+        axes.add_collection(PolyCollection(outlines, facecolor=_LIMIT + "66", edgecolor="none", label="Zone"))
     axes.plot(*flight, color=STYLES["flight"].colour, linewidth=1.8 * pen)
     apart = [
         np.vstack([row for rows in view.passes for row in (rows, np.full(2, math.nan))] or [np.empty((0, 2))])
@@ -106,7 +138,7 @@ def draw_heights(axes: Axes, mission: Mission, views: Sequence[SideView]) -> Non
     title = f"Each sortie from the side: {heights_in_words(least_m, most_m)}"
     axes.set_title(title, loc="left", fontsize=10.5, color=INK)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, frameon=False, fontsize=8.5, borderaxespad=0)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=3, frameon=False, fontsize=8.5, borderaxespad=0)
 
 
 def _numbers(starts_m: Sequence[float], gap_m: float) -> tuple[list[float], list[str]]:

@@ -13,6 +13,7 @@ import shapely
 from matplotlib.image import imsave
 
 from uavugv_planner.formats.results.surroundings import heights_in_words
+from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.heights import SideView
 from uavugv_planner.formats.views.relief import pixel_centers, relief
 from uavugv_planner.model.environment import Bounds, Floats
@@ -69,6 +70,7 @@ def side_view_data(mission: Mission, views: Sequence[SideView]) -> dict[str, Any
     sorties = [
         {"ground": rows(v.ground), "flight": rows(v.flight), "sites": rows(v.sites)}
         | {"passes": [*map(rows, v.passes)], "told": heights_in_words(v.least_m, v.most_m)}
+        | {"obstacles": [{"name": printable(name), "outline": rows(outline)} for name, outline in v.obstacles]}
         for v in views
     ]
     limits_m = [limit_m if 0 < limit_m < math.inf else None for limit_m in mission.altitude_limits_m]

@@ -114,6 +114,10 @@ def zone_kind(zone: Zone) -> str:
     return f"{zone.rule}_{zone.vehicle}"
 
 
+def zone_in_words(zone: Zone) -> str:
+    return ", ".join(filter(None, (STYLES[zone_kind(zone)].label.lower(), zone.heights_in_words)))
+
+
 def zone_rings(zone: Zone) -> list[Polyline]:
     """Closed rings: the outline anticlockwise, then the holes clockwise."""
     if isinstance(zone.shape, Polygon):

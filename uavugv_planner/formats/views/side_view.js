@@ -16,7 +16,7 @@ function ticks(low, high, most) {
 
 let side = null;
 function drawSide(number) {
-  const { ground, flight, sites, passes, told } = data.sides.sorties[number - 1];
+  const { ground, flight, sites, passes, obstacles, told } = data.sides.sorties[number - 1];
   const { width, height } = byId("side").getBoundingClientRect();
   const [lowM, highM] = [Math.min(...ground.map((row) => row[1])), Math.max(...flight.map((row) => row[1]))];
   const [bottomM, topM] = [lowM - 0.08 * (highM - lowM), highM + 0.25 * (highM - lowM)];
@@ -38,6 +38,11 @@ function drawSide(number) {
   data.sides.limitsM.forEach((limitM, index) => {
     if (limitM) shapes.push(svg("polyline", { class: `limit ${index ? "most" : "least"}`, points: points(ground, limitM) }));
   });
+  for (const { name, outline } of obstacles) {
+    const shape = svg("polygon", { class: "obstacle", points: points(outline) });
+    shape.append(svg("title", {}, name));
+    shapes.push(shape);
+  }
   shapes.push(svg("polyline", { class: "flown", points: points(flight) }));
   shapes.push(...passes.map((rows) => svg("polyline", { class: "shot", points: points(rows) })));
   let freeX = 0;

@@ -33,9 +33,9 @@ def least_flying(instance: Instance) -> LeastFlying:
         # A line can fold back on itself, so only the span of each part is certain.
         span_m = max(2 * shapely.minimum_bounding_radius(shapely.LineString(part)) for part in line.parts)
         needs_m.append((span_m * math.sqrt(3) / 2, 2 * LINE_REACH_M))
-    least = LeastFlying(0, math.inf, math.inf)
+    least, fastest_mps = LeastFlying(0, math.inf, math.inf), max(map(mission.pass_mps, mission.coverages.values()))
     for sorties in range(1, 100_000):
-        cruise_s = max(length_m - sorties * spared_m for length_m, spared_m in needs_m) / uav.speed_mps
+        cruise_s = max(length_m - sorties * spared_m for length_m, spared_m in needs_m) / fastest_mps
         hover_s = over_sites_s + sorties * (uav.takeoff_s + uav.landing_s) + uav.approach_s * len(mission.coverages)
         uav_wh = uav.energy_wh(cruise_s=cruise_s, hover_s=hover_s)
         usable_wh = loose.first_usable_wh + (sorties - 1) * loose.most_later_usable_wh

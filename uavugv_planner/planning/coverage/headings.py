@@ -1,6 +1,7 @@
 """Chooses the headings and offsets at which an area's lanes take the least of the drone's energy."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -33,14 +34,20 @@ def patterns(mission: Mission, area: Area, *, hurried: bool = False) -> list[Pat
 
     If `hurried` there is one, along the longest side of the least rectangle round the area.
     """
+    if area.crosshatch:
+        plain = replace(area, crosshatch=False)
+        both = (_with_crossing(mission, plain, each, hurried) for each in patterns(mission, plain, hurried=hurried))
+        return sorted(both)
     if hurried:
         box = polyline(shapely.get_coordinates(shapely.oriented_envelope(area.shape)))
         along_deg = heading_of_deg(*max(pairwise(box), key=lambda side: math.dist(*side)))
         heading_deg = along_deg if area.heading_deg is None else area.heading_deg
-        spacing_m, bridge_m = mission.spacing_m(area), _bridge_m(mission, area)
+        spacing_m, bridge_m = mission.spacing_m(area), bridge_of_m(mission, area)
         return [Pattern(0.0, parallel_segments(area.shape, spacing_m, heading_deg, _SHIFTS[0], bridge_m))]
     spacing_m, gradients = mission.spacing_m(area), _gradients(mission, area)
-    s_per_m = {heading_deg: _s_per_m(mission, heading_deg, gradients) for heading_deg in _headings_deg(mission, area)}
+    s_per_m = {
+        heading_deg: _s_per_m(mission, area, heading_deg, gradients) for heading_deg in _headings_deg(mission, area)
+    }
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(area.shape)]
     edges_m = np.vstack([np.diff(ring, axis=0) for ring in rings])
     turn_s = mission.uav.approach_s + spacing_m / 2 / mission.uav.speed_mps
@@ -54,7 +61,7 @@ def patterns(mission: Mission, area: Area, *, hurried: bool = False) -> list[Pat
     for heading_deg in sorted(s_per_m, key=roughly_s):
         if len(chosen) < _LAID_OUT and all(abs(math.remainder(heading_deg - h, 180)) > _ALIKE_DEG for h in chosen):
             chosen.append(heading_deg)
-    bridge_m = _bridge_m(mission, area)
+    bridge_m = bridge_of_m(mission, area)
     laid = [
         [parallel_segments(area.shape, spacing_m, heading_deg, shift, bridge_m) for shift in _SHIFTS]
         for heading_deg in chosen
@@ -65,7 +72,13 @@ def patterns(mission: Mission, area: Area, *, hurried: bool = False) -> list[Pat
     )
 
 
-def _bridge_m(mission: Mission, area: Area) -> float:
+def _with_crossing(mission: Mission, area: Area, along: Pattern, hurried: bool) -> Pattern:
+    turned = replace(area, heading_deg=(heading_of_deg(*along.segments[0]) + 90) % 180)
+    across = patterns(mission, turned, hurried=hurried)[0]
+    return Pattern(along.cruise_s + across.cruise_s, along.segments + across.segments)
+
+
+def bridge_of_m(mission: Mission, area: Area) -> float:
     """A gap in a lane that is shorter than this is flown through."""
     return max(mission.uav.approach_s * mission.uav.speed_mps, mission.spacing_m(area))
 
@@ -94,11 +107,12 @@ def _gradients(mission: Mission, area: Area) -> Floats:
     return np.nan_to_num(np.column_stack(rises_m)) / (2 * arm_m) if inside.any() else np.zeros((1, 2))
 
 
-def _s_per_m(mission: Mission, heading_deg: float, gradients: Floats) -> float:
+def _s_per_m(mission: Mission, area: Area, heading_deg: float, gradients: Floats) -> float:
     """Energy, as seconds of cruise, for a metre of lane. Half of the lanes are flown each way."""
     east, north = math.sin(math.radians(heading_deg)), math.cos(math.radians(heading_deg))
     rises_m, uav = gradients @ (east, north), mission.uav
-    times_s = [costs.leg_s(way * east, way * north, way * rise_m, mission.air) for rise_m in rises_m for way in (1, -1)]
+    air = mission.air._replace(speed_mps=mission.pass_mps(area))
+    times_s = [costs.leg_s(way * east, way * north, way * rise_m, air) for rise_m in rises_m for way in (1, -1)]
     return float(np.mean(times_s) + np.abs(rises_m).mean() / 2 * uav.climb_wh_per_m / uav.energy_wh(cruise_s=1.0))
 
 

@@ -41,16 +41,22 @@ def line_lanes(line: Line) -> list[Lane]:
 
 
 def parallel_segments(
-    shape: shapely.Geometry, spacing_m: float, heading_deg: float, shift: float, bridge_m: float
+    shape: shapely.Geometry,
+    spacing_m: float,
+    heading_deg: float,
+    shift: float,
+    bridge_m: float,
+    whole: shapely.Geometry | None = None,
 ) -> list[Segment]:
     """`heading_deg` is clockwise from north. A lane goes on across a gap of up to `bridge_m`.
 
     The lanes together are wider than the shape. `shift` is the share of that excess which lies on one side; outside
-    0 to 1 it counts in spacings, and takes one more lane.
+    0 to 1 it counts in spacings, and takes one more lane. With `whole`, they lie where the lanes over that would.
     """
     along = cmath.rect(1, math.radians(90 - heading_deg))
     turned = shapely.transform(shape, lambda corners: _turned(corners, along.conjugate()))
-    west, south, east, north = turned.bounds
+    spanned = turned if whole is None else shapely.transform(whole, lambda corners: _turned(corners, along.conjugate()))
+    west, south, east, north = spanned.bounds
     count = max(math.ceil((north - south) / spacing_m - _ROUNDING), 1)
     excess_m = count * spacing_m - (north - south)
     first_m = south - (excess_m * shift if shift <= 1 else spacing_m * (shift - 1))

@@ -12,7 +12,16 @@ import numpy as np
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.planning.compiled import as_point
-from uavugv_planner.planning.coverage.pieces import LEAST_PIECE_M, Job, LaneLayout, LanePart, cut, ends_of, piece_m
+from uavugv_planner.planning.coverage.pieces import (
+    LEAST_PIECE_M,
+    Job,
+    LaneLayout,
+    LanePart,
+    cut,
+    ends_of,
+    items_of,
+    piece_m,
+)
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 
@@ -44,6 +53,7 @@ def _farthest(instance: Instance, takeoff: complex, steps: Iterable[Job], sortie
     """How many of the steps one sortie can fly, which is at least one, and where it then lands."""
     mission, best = instance.mission, (1, takeoff)
     here, last, hover_s, flown, sites = mission.over_pad(as_point(takeoff)), None, 0.0, np.zeros(2), 0
+    items = 0.0
 
     def fits(cruise: spending.Cruise) -> bool:
         cruise_s, climb_wh = flown + cruise
@@ -54,13 +64,15 @@ def _farthest(instance: Instance, takeoff: complex, steps: Iterable[Job], sortie
             height_m = mission.altitude_of_m(step.lane.task)
             points = map(as_point, (step.start, step.end))
             stops = [Waypoint(*point, mission.elevation_m(point) + height_m) for point in points]
-            hover_s += 0.0 if _goes_on(last, step) else mission.uav.approach_s
+            flown[0] += spending.slowing_s(mission, step.lane.task, stops)
+            if not _goes_on(last, step):
+                hover_s, items = hover_s + mission.uav.approach_s, items + items_of(instance, step)
         else:
             stops, sites = [instance.visits[step].place], sites + 1
-            hover_s += instance.visits[step].hover_s
+            hover_s, items = hover_s + instance.visits[step].hover_s, items + items_of(instance, step)
         flown += spending.cruise(mission, [here, *stops])
         here, last, way = stops[-1], step, complex(*stops[-1].point) - takeoff
-        too_many = sites > (mission.uav.max_sites_per_sortie or math.inf)
+        too_many = sites > (mission.uav.max_sites_per_sortie or math.inf) or items > instance.item_count.room
         if too_many or abs(way) > instance.range_m or not fits(spending.Cruise(0.0, 0.0)):
             break
         driving_s = flown[0] + hover_s - mission.ugv.early_s - spending.driving_s(mission.ugv, 1.0, 90.0)

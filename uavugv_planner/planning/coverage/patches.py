@@ -1,6 +1,7 @@
 """Fits lanes to the drone's free space. Where a zone cuts a lane, short extra ones see the ground beside it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -21,7 +22,8 @@ def fitted(mission: Mission, area: Area, segments: list[Segment], air: shapely.G
     kept = clipped(segments, air)
     if kept == segments:
         return kept
-    spacing_m = mission.spacing_m(area)
+    # One sweep of a crosshatch must cover the area by itself, and so must keep its heading.
+    spacing_m, may_turn, area = mission.spacing_m(area), not area.crosshatch, replace(area, crosshatch=False)
     left = list(shapely.get_parts(unseen(mission, area, kept)))
     left_m2, allowed_m2 = shapely.area(left).sum(), 0.9 * (1 - COVERED_SHARE) * area.shape.area
     for _ in range(_MOST_PATCHES):
@@ -30,7 +32,7 @@ def fitted(mission: Mission, area: Area, segments: list[Segment], air: shapely.G
         part = left.pop(int(np.argmax(shapely.area(left))))
         if left_m2 < allowed_m2 and part.area < _WORTH_A_PATCH * spacing_m**2 and not shortcoming(mission, area, kept):
             break
-        if patch := _best_patch(mission, part, spacing_m, heading_of_deg(*segments[0]), air):
+        if patch := _best_patch(mission, part, spacing_m, heading_of_deg(*segments[0]), air, may_turn):
             kept.append(patch)
             rest = part.difference(swath([patch], spacing_m / 2))
             left += [each for each in shapely.get_parts(rest) if each.area]
@@ -39,11 +41,17 @@ def fitted(mission: Mission, area: Area, segments: list[Segment], air: shapely.G
 
 
 def _best_patch(
-    mission: Mission, part: shapely.Geometry, spacing_m: float, heading_deg: float, air: shapely.Geometry
+    mission: Mission,
+    part: shapely.Geometry,
+    spacing_m: float,
+    heading_deg: float,
+    air: shapely.Geometry,
+    may_turn: bool,
 ) -> Segment | None:
     """The one that sees the most of this part for its time."""
     box = polyline(shapely.get_coordinates(shapely.oriented_envelope(part)))
-    headings_deg = {heading_deg, *(heading_of_deg(*box[at : at + 2]) for at in range(min(2, len(box) - 1)))}
+    sides = range(min(2, len(box) - 1) if may_turn else 0)
+    headings_deg = {heading_deg, *(heading_of_deg(*box[at : at + 2]) for at in sides)}
     tried = [
         segment
         for each_deg in sorted(headings_deg)

@@ -37,8 +37,9 @@ class LaneLayout(NamedTuple):
 
 def piece_m(instance: Instance, lanes_m: float) -> float:
     """Short enough that sorties can be filled well, and that one fits the range with room to spare."""
-    uav = instance.mission.uav
-    flight_m = instance.most_cruise_s(uav.approach_s, instance.later_usable_wh) * uav.speed_mps
+    mission = instance.mission
+    slowest_mps = min(map(mission.pass_mps, mission.coverages.values()), default=mission.uav.speed_mps)
+    flight_m = instance.most_cruise_s(mission.uav.approach_s, instance.later_usable_wh) * slowest_mps
     wanted_m = min(flight_m / _PIECES_A_SORTIE, instance.range_m / 2)
     return max(wanted_m, 2 * lanes_m / MOST_PIECES, LEAST_PIECE_M)
 
@@ -122,3 +123,9 @@ def without_a_sortie(instance: Instance, layout: LaneLayout, random: np.random.G
 
 def ends_of(instance: Instance, job: Job) -> tuple[complex, complex]:
     return (job.start, job.end) if isinstance(job, LanePart) else (complex(*instance.visits[job].position),) * 2
+
+
+def items_of(instance: Instance, job: Job) -> float:
+    """Of a PX4 mission."""
+    count = instance.item_count
+    return 2 * count.of_visit(job.lane.task) if isinstance(job, LanePart) else count.of_visit(instance.visits[job].task)

@@ -12,7 +12,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.tasks import Area, Coverage, Line
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.freespace.free_space import FreeSpace
-from uavugv_planner.planning.freespace.space import inset
+from uavugv_planner.planning.freespace.space import Space, inset
 from uavugv_planner.planning.instance import Instance
 
 _WITHIN_REACH = 0.9  # of the reach: a pass has two ends, and one pad must serve both
@@ -53,7 +53,7 @@ def _flyable_parts(instance: Instance, free_space: FreeSpace, task: Coverage) ->
     near = task.shape.intersection(served)
     causes = ["is too far from any ground that the rover can reach"] * (not served.covers(task.shape))
     parts = _parts(task, near)
-    for shape in _clear_of_zones(free_space, near, spacing_m):
+    for shape in _clear_of_zones(free_space.sky.at_height(mission.altitude_of_m(task)), near, spacing_m):
         if all(_has_lanes(mission, free_space, part) for part in parts):
             break
         parts, causes = _parts(task, shape), list(dict.fromkeys([*causes, _no_fly(mission, task)]))
@@ -72,8 +72,8 @@ def _served(free_space: FreeSpace, task: Coverage, reach_m: float) -> shapely.Ge
     return shapely.union_all([*served, around.difference(free_space.air.area)])
 
 
-def _clear_of_zones(free_space: FreeSpace, shape: shapely.Geometry, spacing_m: float) -> Iterator[shapely.Geometry]:
-    air = inset(inset(free_space.air.area)).intersection(shape.envelope.buffer(2 * spacing_m + 1))
+def _clear_of_zones(space: Space, shape: shapely.Geometry, spacing_m: float) -> Iterator[shapely.Geometry]:
+    air = inset(inset(space.area)).intersection(shape.envelope.buffer(2 * spacing_m + 1))
     for overhang in _OVERHANGS if spacing_m else (0.0,):
         yield shape.intersection(air.buffer(overhang * spacing_m))
 
@@ -88,10 +88,11 @@ def alone(mission: Mission, task: Coverage) -> Mission:
 
 
 def _has_lanes(mission: Mission, free_space: FreeSpace, task: Coverage) -> bool:
-    if free_space.air.is_open or free_space.air.area.covers(task.shape.buffer(_margin_m(mission, task))):
+    air = free_space.sky.at_height(mission.altitude_of_m(task))
+    if air.is_open or air.area.covers(task.shape.buffer(_margin_m(mission, task))):
         return True
     try:
-        LaneChoices(alone(mission, task), free_space.air)
+        LaneChoices(alone(mission, task), free_space.sky)
     except NoPlanError:
         return False
     return True
@@ -105,7 +106,14 @@ def _margin_m(mission: Mission, task: Coverage) -> float:
 
 def _no_fly(mission: Mission, task: Coverage) -> str:
     near = task.shape.buffer(mission.uav.clearance_m)
-    for zone in mission.zones_of("uav"):
+    height_m = mission.altitude_of_m(task)
+    walls = (zone for zone in mission.zones_of("uav") if not zone.has_heights)
+    for zone in (*walls, *mission.airspace.barring(height_m, height_m)):
         if zone.outline().intersects(near) if zone.rule == "keep_out" else not zone.outline().covers(near):
-            return f"lies where the drone may not fly, as by {zone.rule} zone {zone.name!r}"
+            over = (
+                ""
+                if zone.top_m is None
+                else f", which an altitude_m of {zone.top_m + mission.uav.clearance_m:g} clears"
+            )
+            return f"lies where the drone may not fly, as by {zone.rule} zone {zone.name!r}{over}"
     return "lies where the terrain has no ground"

@@ -43,8 +43,10 @@ def plan_coverage(instance: Instance, free_space: FreeSpace, options: PlanOption
     check_size(mission)
     check_flying(instance)
     _warn_of_short_limit(mission, clock)
-    choices = LaneChoices(mission, free_space.air, lambda: clock.is_past(LANES.laying_share))
+    choices = LaneChoices(mission, free_space.sky, lambda: clock.is_past(LANES.laying_share))
     ranked = [choices.ranked(rank) for rank in range(1 if clock.is_past(LANES.laying_share) else LANES.headings)]
+    if not clock.is_past(LANES.laying_share) and (shared := choices.shared()):
+        ranked.insert(0, shared)
     # With no time left, more threads would only hold up the first plan.
     count = 1 if clock.is_past() else options.thread_count
     threads = SearchThreads(count - 1, lambda: clock.cancelled)

@@ -14,7 +14,7 @@ from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Area
 from uavugv_planner.planning.compiled import Points, as_point, as_points
 from uavugv_planner.planning.coverage.lanes import Lane
-from uavugv_planner.planning.coverage.pieces import LEAST_PIECE_M, Job, LaneLayout, LanePart, cut, piece_m
+from uavugv_planner.planning.coverage.pieces import LEAST_PIECE_M, Job, LaneLayout, LanePart, cut, items_of, piece_m
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.tour.shortest import local_tour, straight_distances_m
@@ -104,10 +104,11 @@ class _Filling:
     def with_job(self, job: Job) -> "_Filling":
         mission, last = self._mission, self.jobs[-1] if self.jobs else None
         fuller = _Filling(self._instance, self._sortie_index)
-        fuller.jobs, fuller._hover_s = [*self.jobs, job], self._hover_s
+        fuller.jobs, fuller._hover_s, slowing_s = [*self.jobs, job], self._hover_s, 0.0
         if isinstance(job, LanePart):
             points, height_m = (as_point(job.start), as_point(job.end)), mission.altitude_of_m(job.lane.task)
             stops = [Waypoint(*point, mission.elevation_m(point) + height_m) for point in points]
+            slowing_s = spending.slowing_s(mission, job.lane.task, stops)
             if isinstance(last, LanePart) and (last.lane, last.end) == (job.lane, job.start):
                 fuller.jobs[-2:] = [last._replace(end=job.end)]
             else:
@@ -115,10 +116,8 @@ class _Filling:
         else:
             stops = [mission.over_site(mission.sites[job])]
             fuller._hover_s += mission.over_sites_s([mission.sites[job].name])
-        fuller._stops, fuller._flown = (
-            self._stops + stops,
-            self._flown + spending.cruise(mission, self._stops[-1:] + stops),
-        )
+        fuller._stops = self._stops + stops
+        fuller._flown = self._flown + spending.cruise(mission, self._stops[-1:] + stops) + (slowing_s, 0.0)
         return fuller
 
     def pad(self, free_space: FreeSpace) -> complex:
@@ -133,6 +132,10 @@ class _Filling:
             sum(not isinstance(job, LanePart) for job in self.jobs) <= (uav.max_sites_per_sortie or math.inf)
             and max(math.dist(stop[:2], over_pad[:2]) for stop in self._stops) < self._instance.range_m
             and cruise_s < _FILL * self._instance.most_cruise_s(self._hover_s, level_wh)
+            and (
+                not uav.max_items
+                or sum(items_of(self._instance, job) for job in self.jobs) <= self._instance.item_count.room
+            )
         )
 
 

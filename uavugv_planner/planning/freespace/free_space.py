@@ -12,11 +12,13 @@ from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.tasks import Site
 from uavugv_planner.model.vehicles import VehicleName
 from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Points, Records, as_points
 from uavugv_planner.planning.freespace.outlines import WORLD
 from uavugv_planner.planning.freespace.sketch import sketch
+from uavugv_planner.planning.freespace.sky import Sky
 from uavugv_planner.planning.freespace.space import Space, nearest_in, pad_area, space_of
 from uavugv_planner.planning.freespace.walls import build_walls, find_nearest_walls, move_into_free_space, rings_of
 from uavugv_planner.planning.heights import lifted
@@ -48,7 +50,7 @@ class FreeSpace:
         self._flights: dict[tuple[object, ...], tuple[Waypoint, ...] | None] = {}
         positions = [visit.position for visit in instance.visits]
         ground = space_of(mission, "ugv", (mission.origin, mission.base), fine)
-        self.air = space_of(mission, "uav", positions, fine)
+        self.sky = Sky(mission, positions, fine)
         for what, point in (("the base", mission.base), ("the start", mission.origin)):
             if not ground.holds(point):
                 refusal = self._refusal(f"{what} is {self._where('ugv', point)}, where the rover may not be")
@@ -58,26 +60,52 @@ class FreeSpace:
             barrier = self._barrier("ugv", nearest_in(self.ground.area, mission.origin) or mission.origin)
             refusal = self._refusal(f"the rover cannot get from the start to the base: {barrier} is in the way")
             raise refusal.advising("move_base")
-        self.is_open = self.ground.is_open and self.air.is_open
+        self.is_open = self.ground.is_open and self.air.is_open and not mission.airspace.obstacles
         self.landable = pad_area(mission, self.ground, self.air.area, fine)
         if self.landable.is_empty and mission.terrain:
             raise self._refusal("no ground that the rover can reach is within ugv.max_pad_slope_deg")
         self._seat_visits()
+
+    @property
+    def air(self) -> Space:
+        """In which the searches route the drone."""
+        return self.sky.air
 
     def for_visits_of(self, instance: Instance) -> "FreeSpace":
         """For another instance of the same mission."""
         twin = copy.copy(self)
         twin.landable_walls, twin.rough_ground = self.landable_walls, self.rough_ground
         twin._instance = instance
+        if self._mission.airspace.obstacles:  # a pass may end above an obstacle that is otherwise gone round
+            twin.sky = self.sky.holding([visit.position for visit in instance.visits])
         twin._seat_visits()
         return twin
 
     def _seat_visits(self) -> None:
         for visit in self._instance.visits:
-            if not self.air.holds(visit.position):
+            if zone := self._obstacle_at(visit):
+                self._rule_out(visit, self._amid(visit, zone))
+            elif not self.air.holds(visit.position):
                 self._rule_out(visit, f"is {self._where('uav', visit.position)}, where the drone may not fly")
         # For each visit, the landing place from which it is the shortest flight.
         self.pads: Points = self._instance.stops[1:-1] if self.is_open else as_points(self._find_pads())
+
+    def _obstacle_at(self, visit: Visit) -> Zone | None:
+        if not (isinstance(visit.task, Site) and self._mission.airspace.obstacles):
+            return None
+        return next((zone for zone in self._mission.zones_at_site(visit.task) if zone.has_heights), None)
+
+    def _amid(self, visit: Visit, zone: Zone) -> str:
+        mission, clearance_m = self._mission, self._mission.uav.clearance_m
+        (lowest_m, highest_m), free = mission.altitude_limits_m, []
+        if zone.top_m is not None and zone.top_m + clearance_m <= highest_m:
+            free.append(f"from {zone.top_m + clearance_m:g} m up")
+        if zone.bottom_m and zone.bottom_m - clearance_m > lowest_m:
+            free.append(f"up to {zone.bottom_m - clearance_m:g} m")
+        return (
+            f"is at {mission.altitude_of_m(visit.task):g} m, within uav.clearance_m ({clearance_m:g} m) of keep_out "
+            f"zone {zone.name!r}. There the drone may fly {' or '.join(free) or 'at no height that its limits allow'}"
+        )
 
     def _rule_out(self, visit: Visit, reason: str) -> None:
         if self._is_strict:
@@ -104,7 +132,7 @@ class FreeSpace:
     def is_nearly_open(self) -> bool:
         """Whether a search can overlook all walls, because moving clear of them afterwards changes little."""
         mission = self._mission
-        if self.is_open or mission.zones or mission.terrain:
+        if self.is_open or mission.zones or mission.terrain or mission.posts:
             return self.is_open
         return self.rough_ground.is_open and mission.standoff_index[1].max() <= mission.uav.range_limit_m / 4
 
@@ -114,7 +142,7 @@ class FreeSpace:
 
     def for_another_thread(self) -> "FreeSpace":
         twin = copy.copy(self)
-        twin.ground, twin.air = self.ground.for_another_thread(), self.air.for_another_thread()
+        twin.ground, twin.sky = self.ground.for_another_thread(), self.sky.for_another_thread()
         twin.landable = shapely.from_wkb(self.landable.wkb)
         twin.rough_ground = self.rough_ground.for_another_thread()
         twin.landable_walls, twin._flights = self.landable_walls, {}
@@ -133,14 +161,13 @@ class FreeSpace:
         return feet, normals
 
     def flight(self, start: Waypoint, goal: Waypoint) -> tuple[Waypoint, ...] | None:
-        """The way round the zones and over the ground."""
+        """The way round or over the zones, and over the ground."""
         if self.is_open:
             return start, goal
         if (start, goal) not in self._flights:
             if len(self._flights) > _REMEMBERED_FLIGHTS:
                 self._flights.clear()
-            path = self.air.path(start.point, goal.point)
-            self._flights[start, goal] = lifted(self._mission, path, start.z, goal.z) if path else None
+            self._flights[start, goal] = self.sky.flight(start, goal)
         return self._flights[start, goal]
 
     def pass_flight(self, start: Waypoint, goal: Waypoint, height_m: float) -> tuple[Waypoint, ...] | None:

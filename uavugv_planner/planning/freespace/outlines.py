@@ -39,6 +39,11 @@ def free_area(zones: tuple[Zone, ...], clearance_m: float, needed: Sequence[Poin
     return _free_area(zones, clearance_m, fine_fence, frozenset(redrawn.items()))
 
 
+def coarse_outlines(keep_outs: tuple[Zone, ...], clearance_m: float) -> shapely.STRtree:
+    """Each lies just outside its zone's clearance."""
+    return _coarse(keep_outs, clearance_m)[1]
+
+
 @lru_cache(maxsize=8)
 def _free_area(
     zones: tuple[Zone, ...], clearance_m: float, fine_fence: bool, redrawn: frozenset[tuple[int, float]]

@@ -9,12 +9,14 @@ import shapely
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import VehicleName
+from uavugv_planner.model.zones import Zone
 from uavugv_planner.planning.compiled import Floats, Points, as_point, as_points
 from uavugv_planner.planning.freespace.outlines import WORLD, free_area
 from uavugv_planner.planning.freespace.paths import GOAL, START, Roadmap, measure_paths
 from uavugv_planner.planning.freespace.sketch import smoothed
 from uavugv_planner.planning.freespace.slopes import ground_within
 from uavugv_planner.planning.freespace.walls import NUDGE_M
+from uavugv_planner.planning.heights import passing_limits_m
 
 
 class Space:
@@ -64,15 +66,28 @@ class Space:
         return lengths_m
 
 
+def walls_of(mission: Mission) -> tuple[Zone, ...]:
+    """The drone's zones that it can pass neither over nor under."""
+    walls = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights)
+    return walls + mission.airspace.spanning(*passing_limits_m(mission)) if mission.airspace.obstacles else walls
+
+
 def space_of(
-    mission: Mission, vehicle: VehicleName, needed: Sequence[Point], fine: bool, is_rough: bool = False
+    mission: Mission,
+    vehicle: VehicleName,
+    needed: Sequence[Point],
+    fine: bool,
+    is_rough: bool = False,
+    *,
+    zones: tuple[Zone, ...] | None = None,
 ) -> Space:
     """The space holds each `needed` point that the rules allow. A `fine` one has every gap that they allow, too.
 
-    A rough one reaches a little into the stand-offs.
+    A rough one reaches a little into the stand-offs. `zones` are by default all the rover's, or the drone's walls.
     """
-    zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m
-    areas = [free_area(zones, clearance_m, needed, fine)] if zones else []
+    if zones is None:
+        zones = mission.zones_of("ugv") if vehicle == "ugv" else walls_of(mission)
+    areas = [free_area(zones, mission.vehicle(vehicle).clearance_m, needed, fine)] if zones else []
     if vehicle == "ugv" and mission.standoffs:
         clear = free_area(mission.standoffs, 0.0, needed, fine)
         areas.append(smoothed(clear, float(np.median(mission.standoff_index[1])) / 2) if is_rough else clear)
@@ -88,6 +103,8 @@ def space_of(
 def pad_area(mission: Mission, ground: Space, air: shapely.Geometry, fine: bool) -> shapely.Geometry:
     """Where the drone may take off and land."""
     areas = [ground.area, air]
+    if overhead := mission.airspace.barring(0.0, mission.uav.altitude_m):
+        areas.append(free_area(overhead, mission.uav.clearance_m, (), fine))
     if mission.terrain and mission.ugv.max_pad_slope_deg:
         areas.append(ground_within(mission.terrain, mission.ugv.max_pad_slope_deg, fine))
     return shapely.from_wkb(_inset_common_wkb(*(area for area in areas if area is not WORLD)))  # a copy for this thread

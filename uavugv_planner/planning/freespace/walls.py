@@ -4,7 +4,18 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from uavugv_planner.planning.compiled import Points, Record, Records, cross, dot, inner, kernel, norm, record_type
+from uavugv_planner.planning.compiled import (
+    Points,
+    Record,
+    Records,
+    cross,
+    dot,
+    inlined,
+    inner,
+    kernel,
+    norm,
+    record_type,
+)
 
 # Points are kept this far from walls, so that no test hangs on rounding.
 NUDGE_M = 2e-4
@@ -78,9 +89,15 @@ def _spread(values: np.ndarray, first: np.ndarray) -> np.ndarray:
 @inner
 def blocking_ring(walls: Records, a: complex, b: complex) -> int:
     """A ring that the straight line from a to b touches, or CLEAR."""
+    at = next_crossing(walls, a, b, 0)[0]
+    return walls[at].ring if at < len(walls) else CLEAR
+
+
+@inlined
+def next_crossing(walls: Records, a: complex, b: complex, at: int) -> tuple[int, float]:
+    """The first wall from `at` on that the line from a to b touches, and at what share of it. Past the last if none."""
     middle, half = (a + b) * 0.5, (b - a) * 0.5
     half_x, half_y = abs(half.real), abs(half.imag)
-    at = 0
     while at < len(walls):
         box = walls[at]
         offset, size = box.center - middle, box.half_size
@@ -94,9 +111,10 @@ def blocking_ring(walls: Records, a: complex, b: complex) -> int:
         at += 1
         if box.skip == at and cross(half, box.start - a) * cross(half, box.end - a) <= 0:
             along = box.end - box.start
-            if cross(along, a - box.start) * cross(along, b - box.start) < 0:
-                return box.ring
-    return CLEAR
+            a_side, b_side = cross(along, a - box.start), cross(along, b - box.start)
+            if a_side * b_side < 0:
+                return at - 1, a_side / (a_side - b_side)
+    return at, 0.0
 
 
 @inner

@@ -17,7 +17,7 @@ from uavugv_planner.model.plan import Outing, Plan
 from uavugv_planner.model.tasks import Area, Line, Site, Task
 from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.feasibility import check_wind
-from uavugv_planner.planning.freespace.space import space_of
+from uavugv_planner.planning.freespace.sky import Sky
 from uavugv_planner.planning.impossible import SKIP, left_out_note, possible_part, refusal_of_work
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.options import PlanOptions, Progress
@@ -63,7 +63,7 @@ def plan_outings(
 class _Splitter:
     def __init__(self, mission: Mission, options: PlanOptions, on_left_out: Callable[[str], None] | None) -> None:
         self._mission, self._options, self._on_left_out = mission, options, on_left_out
-        self._cutter, self._started_s = Cutter(mission, space_of(mission, "uav", (), False)), time.monotonic()
+        self._cutter, self._started_s = Cutter(mission, Sky(mission, (), fine=False)), time.monotonic()
         self._tasks = [part for task in mission.tasks for part in self._cutter.workable(task)]
         self._all_wh = self._left_wh = sum(uav_wh(mission, task) for task in self._tasks)
         self._luck = 1.0  # what fitted into the last outing, over what `_room_wh` expected

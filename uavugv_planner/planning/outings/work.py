@@ -18,7 +18,7 @@ from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.coverage.choices import LaneChoices
 from uavugv_planner.planning.coverage.lanes import heading_of_deg
 from uavugv_planner.planning.coverage.reach import alone
-from uavugv_planner.planning.freespace.space import Space
+from uavugv_planner.planning.freespace.sky import Sky
 from uavugv_planner.planning.instance import Instance
 
 _LEAST_BAND_M = 600.0
@@ -57,17 +57,18 @@ def uav_wh(mission: Mission, task: Task) -> float:
         sorties = 1 / (uav.max_sites_per_sortie or math.inf)
         return uav.energy_wh(hover_s=uav.approach_s + task.survey_s + sorties * (uav.takeoff_s + uav.landing_s))
     if isinstance(task, Line):
-        return uav.energy_wh(cruise_s=task.shape.length / uav.speed_mps, hover_s=uav.approach_s)
+        return uav.energy_wh(cruise_s=task.shape.length / mission.pass_mps(task), hover_s=uav.approach_s)
     spacing_m, around_m = mission.spacing_m(task), task.shape.length
     lanes_m, lanes = task.shape.area / spacing_m, 1 + around_m / 4 / spacing_m
-    return uav.energy_wh(cruise_s=(lanes_m + around_m / 4) / uav.speed_mps, hover_s=lanes * uav.approach_s)
+    cruise_s = lanes_m / mission.pass_mps(task) + around_m / 4 / uav.speed_mps
+    return task.sweeps * uav.energy_wh(cruise_s=cruise_s, hover_s=lanes * uav.approach_s)
 
 
 class Cutter:
     """Cuts an area between two of its lanes, so that its parts need no more lanes than the whole."""
 
-    def __init__(self, mission: Mission, air: Space) -> None:
-        self._mission, self._air = mission, air
+    def __init__(self, mission: Mission, sky: Sky) -> None:
+        self._mission, self._sky = mission, sky
 
     def workable(self, task: Task) -> list[Task]:
         """A line's parts, or an area in bands that are each about as long as the drone can reach."""
@@ -108,9 +109,10 @@ class Cutter:
 
     def _laid(self, area: Area) -> tuple[Area, complex]:
         """With its heading fixed, and without the specks under zones that no lane sees: a part could not spare them."""
-        lanes = [lane.segment for lane in LaneChoices(alone(self._mission, area), self._air).ranked(0)]
+        lanes = [lane.segment for lane in LaneChoices(alone(self._mission, area), self._sky).ranked(0)]
         heading_deg = heading_of_deg(*lanes[0]) if area.heading_deg is None else area.heading_deg
-        seen = [] if self._air.is_open else areas_of(area, area.shape - unseen(self._mission, area, lanes))
+        is_open = self._sky.at_height(self._mission.altitude_of_m(area)).is_open
+        seen = [] if is_open else areas_of(area, area.shape - unseen(self._mission, area, lanes))
         area = replace(seen[0] if len(seen) == 1 else area, heading_deg=heading_deg)
         return area, cmath.rect(1, math.radians(90 - heading_deg))
 

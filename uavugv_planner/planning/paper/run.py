@@ -51,7 +51,7 @@ def plan_by_paper(instance: Instance, free_space: FreeSpace, options: PlanOption
 
 
 def _obstacles(mission: Mission) -> str:
-    kinds = {"zones": mission.zones, "stand-offs": mission.standoffs, "hills": mission.terrain}
+    kinds = {"zones": mission.zones or mission.posts, "stand-offs": mission.standoffs, "hills": mission.terrain}
     return " and ".join(name for name, given in kinds.items() if given) or "stops and heights"
 
 

@@ -30,6 +30,7 @@ class Rates(NamedTuple):
     ferry_credit: float  # 1, but for a charger so slow that waiting is priced as a broken rule
     range_m: float
     most_sites: int
+    most_items: float  # of a PX4 mission, for the visits of one sortie
     may_share: bool  # whether a sortie can have more than one visit
     # The cost is the mission time blended with the rover's energy, which is linear in these four.
     time_weight: float
@@ -86,6 +87,7 @@ def rates_of(
         ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,
         range_m=instance.range_m,
         most_sites=min(uav.max_sites_per_sortie or len(instance.visits), len(instance.visits)),
+        most_items=instance.item_count.room * (1.0 - held_back),
         may_share=bool(mission.coverages) or min(uav.max_sites_per_sortie or 2, len(instance.visits)) > 1,
         time_weight=1 - ugv_energy_weight + per_w * ugv.idle_w,
         ferry_weight=per_w * (ugv.ferry_w - ugv.idle_w),

@@ -24,7 +24,7 @@ def default_limit_s(mission: Mission) -> float:
 
 
 def _coverage_s(mission: Mission) -> float:
-    lanes_m = sum(area.shape.area / mission.spacing_m(area) for area in mission.areas)
+    lanes_m = sum(area.sweeps * area.shape.area / mission.spacing_m(area) for area in mission.areas)
     lanes_m += sum(line.shape.length for line in mission.lines)
     # Where a short range or flight makes many sorties, saving one is worth much, and takes long to find.
     uav = mission.uav

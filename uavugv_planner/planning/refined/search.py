@@ -18,6 +18,7 @@ from uavugv_planner.planning.options import PlanOptions
 from uavugv_planner.planning.refined.annealing.annealer import Quota
 from uavugv_planner.planning.refined.bounds.proof import Proof
 from uavugv_planner.planning.refined.incumbent import Incumbent
+from uavugv_planner.planning.refined.placement.mend import gathered, mended
 from uavugv_planner.planning.refined.placement.polish import Polisher
 from uavugv_planner.planning.refined.placement.program import Scaled
 from uavugv_planner.planning.refined.start import carried_over, merged, tour_round_zones
@@ -45,7 +46,10 @@ class ParallelSearch:
         self._threads = SearchThreads(count, self._must_stop)
         self._is_over = self._threads.is_over
         self._earlier = carried_over(mission, free_space, options.earlier_plan) if options.earlier_plan else None
-        self._start = merged(instance, free_space, tour_round_zones(instance, free_space, tour, clock, 0.3))
+        start = merged(instance, free_space, tour_round_zones(instance, free_space, tour, clock, 0.3))
+        if mission.uav.max_items:
+            start = mended(instance, free_space, start) or start
+        self._start = gathered(instance, free_space, start)
         neighbours = nearest_stops(distance_m, THREADS.neighbours)
         shared = SharedStart(Scaled(instance), instance.stops, tour, neighbours, self._start)
         polishes_once = visits >= max(THREADS.parted_from_visits, THREADS.polished_visits_per_s * clock.limit_s)

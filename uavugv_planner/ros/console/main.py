@@ -3,15 +3,15 @@
 import asyncio
 import signal
 from contextlib import suppress
-from pathlib import Path
 
 from uavugv_planner.formats.terminal import complain, say
+from uavugv_planner.formats.terrain.file import RasterFiles
 from uavugv_planner.ros.client import client_node
 from uavugv_planner.ros.console.station import RosStation
 from uavugv_planner.ros.running import needs_field_extra
 
 
-def run_console(namespace: str | None, host: str, port: int | None, terrain: Path | None) -> None:
+def run_console(namespace: str | None, host: str, port: int | None, terrain: RasterFiles | None) -> None:
     with needs_field_extra():
         from uavugv_planner.console.desk import Desk
         from uavugv_planner.console.guard import is_loopback

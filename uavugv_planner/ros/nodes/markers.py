@@ -31,6 +31,7 @@ _COLOURS = {
 }
 _FLOWN_M = 0.5  # above the ground, so that it is not hidden in a line
 _MOST_SITE_NAMES = 2_000  # each is a marker of its own, and more would hide the plan
+_BARS = 8  # of a zone's cage
 _WHITE = (1.0, 1.0, 1.0)
 
 
@@ -74,12 +75,11 @@ def plan_markers(
     for task in whole.coverages.values():
         label("area and line names", task.name, Point(*task.shape.representative_point().coords[0]))
     for zone in mission.zones:
-        label("zone names", zone.name, zone.corners[0])
+        label("zone names", ", ".join(filter(None, (zone.name, zone.heights_in_words))), zone.corners[0])
     return MarkerArray(markers=markers)
 
 
 def _lines(mission: Mission, plan: Plan) -> Iterator[tuple[str, list[list[PointMessage]]]]:
-    altitude_m = mission.uav.altitude_m
     yield "ferrying", _on_ground([*(sortie.ferry_path for sortie in plan.sorties), plan.return_path])
     yield "driving alone", _on_ground(sortie.ugv_path for sortie in plan.sorties)
     flights: list[list[PointMessage]] = []
@@ -94,7 +94,7 @@ def _lines(mission: Mission, plan: Plan) -> Iterator[tuple[str, list[list[PointM
     for rule in ("keep_out", "stay_in"):
         yield (
             f"{rule} zones",
-            [ring for zone in mission.zones if zone.rule == rule for ring in _rings(zone, altitude_m)],
+            [ring for zone in mission.zones if zone.rule == rule for ring in _rings(mission, zone)],
         )
 
 
@@ -110,11 +110,19 @@ def _aloft(mission: Mission, sortie: Sortie) -> list[PointMessage]:
     return [points([at.point], at.z - mission.elevation_m(at.point))[0] for at in flight_of(mission, sortie)]
 
 
-def _rings(zone: Zone, altitude_m: float) -> list[list[PointMessage]]:
-    """The zone's outline and holes, at the height of each vehicle that it binds."""
+def _rings(mission: Mission, zone: Zone) -> list[list[PointMessage]]:
+    """The zone's outline and holes, at the height of each vehicle that it binds. One with heights is a cage."""
     outline = zone.outline(arc_error_m=0.05)
-    heights_m = {"ugv": [0.0], "uav": [altitude_m], "both": [0.0, altitude_m]}[zone.vehicle]
-    return [points(polyline(ring.coords), z_m) for ring in (outline.exterior, *outline.interiors) for z_m in heights_m]
+    rings = [polyline(ring.coords) for ring in (outline.exterior, *outline.interiors)]
+    heights_m, bars = [0.0] if zone.binds("ugv") else [], []
+    if zone.binds("uav") and zone.has_heights:
+        ends_m = mission.drawn_heights_m(zone)
+        heights_m += [z_m for z_m in ends_m if z_m not in heights_m]
+        corners = rings[0][:: math.ceil(len(rings[0]) / _BARS)]
+        bars = [[points([corner], z_m)[0] for z_m in ends_m] for corner in corners]
+    elif zone.binds("uav"):
+        heights_m.append(mission.uav.altitude_m)
+    return [points(ring, z_m) for ring in rings for z_m in heights_m] + bars
 
 
 def _on_ground(paths: Iterable[Polyline]) -> list[list[PointMessage]]:

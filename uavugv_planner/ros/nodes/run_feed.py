@@ -15,7 +15,7 @@ from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.states import State
 from uavugv_planner.execution.status import Status
 from uavugv_planner.formats.mission.file import dump_request
-from uavugv_planner.formats.terrain.file import raster_sha256
+from uavugv_planner.formats.terrain.file import files_of, raster_sha256
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import MissionStatus, Place, RunEvent, RunLog, RunPlan, RunState, RunTrack, VehicleState
@@ -184,7 +184,7 @@ class RunFeed:
 
     @cached_property
     def _raster_sha256(self) -> str:
-        source = self._own and self._own.terrain and self._own.terrain.source
+        source = self._own and files_of(self._own.terrain)
         return raster_sha256(source) if source else ""
 
     def _text_of(self, mission: Mission | None) -> str:

@@ -2,6 +2,7 @@
 
 PX4 1.14 allows a point that is in any inclusion area, later releases only one that is in all. So the
 fence has at most one: the connected part of the stay-in zones that the sortie flies in.
+Its areas have no heights, so a zone that the drone may pass over or under stays out of it.
 """
 
 import logging
@@ -47,7 +48,8 @@ class _Area(NamedTuple):
 
 def sortie_fence(mission: Mission, uav_path: Sequence[Point]) -> list[FencePolygon | FenceCircle]:
     """Warns if PX4 has too little room for the zones, and the fence has to be laxer than they are."""
-    zones = mission.zones_of("uav")
+    impassable = mission.airspace.spanning(0.0, mission.altitude_limits_m[1])
+    zones = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights) + impassable
     if not zones:
         return []
     areas = _areas(zones, shapely.Point(uav_path[0]))

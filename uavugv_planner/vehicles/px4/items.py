@@ -96,8 +96,8 @@ def mission_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) -
         yaw_deg = math.nan if step.heading_deg is None else step.heading_deg
         place = yaw_deg, lat, lon, flight.height_m(step)
         item = MissionItem(seq, Frame.GLOBAL_RELATIVE_ALT.value, Command.NAV_WAYPOINT.value, 0.0, 0.0, 0.0, *place)
-        if step.action == "speed":
-            speed = _GROUND_SPEED, flight.speed_mps, _UNCHANGED
+        if step.action in ("speed", "pass_speed"):
+            speed = _GROUND_SPEED, step.value or flight.speed_mps, _UNCHANGED
             item = MissionItem(seq, Frame.MISSION.value, Command.DO_CHANGE_SPEED.value, *speed)
         elif step.action == "land_start":
             item = MissionItem(seq, Frame.MISSION.value, Command.DO_LAND_START.value)

@@ -1,4 +1,4 @@
-"""Raises PX4's RTL_RETURN_ALT for a flight among hills, and puts the operator's own value back after it."""
+"""Raises PX4's RTL_RETURN_ALT for a flight among hills or obstacles, and then puts the operator's value back."""
 
 from mavsdk.plugins.param import ParamError
 
@@ -11,7 +11,7 @@ _EXCHANGE_S = 2.0  # to read the parameter and set it, on a slow radio
 
 
 class ReturnAltitude:
-    """Only one thread may call the methods. Over level ground the parameter is never written."""
+    """Only one thread may call the methods. Over level, open ground the parameter is never written."""
 
     def __init__(self, link: MavlinkLink) -> None:
         self._link = link
@@ -45,5 +45,5 @@ class ReturnAltitude:
                 self._link.param.set_param_float(RETURN_ALTITUDE, wanted_m)
         except ParamError:
             raise UavUgvError(
-                f"{RETURN_ALTITUDE} could not be set to the {least_m:g} m that clear the ground"
+                f"{RETURN_ALTITUDE} could not be set to the {least_m:g} m that clear the ground and the obstacles"
             ) from None

@@ -61,11 +61,14 @@ def flight_items(flight: Flight, datum: GpsPoint, precision_landing: int = 0) ->
 
 def flight_of(items: Sequence[WireItem], datum: GpsPoint, default_speed_mps: float) -> Flight:
     """Raises InputError for items that are no flight of ours, such as those that another tool left on board."""
-    steps, speed_mps = [], default_speed_mps
+    steps, speed_mps = list[Step](), default_speed_mps
     for item in items:
         if item.command == Command.DO_CHANGE_SPEED and item.frame == Frame.MISSION and 0 < item.param2 < math.inf:
-            steps.append(Step("speed", Point(0.0, 0.0)))
-            speed_mps = item.param2
+            if any(step.action == "speed" for step in steps):
+                steps.append(Step("pass_speed", Point(0.0, 0.0), value=item.param2))
+            else:
+                steps.append(Step("speed", Point(0.0, 0.0)))
+                speed_mps = item.param2
         elif item.command == Command.DO_LAND_START and item.frame == Frame.MISSION:
             steps.append(Step("land_start", Point(0.0, 0.0)))
         elif item.frame == Frame.MISSION and (camera_step := _camera_step(item)):

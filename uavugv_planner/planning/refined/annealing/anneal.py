@@ -121,9 +121,9 @@ def _propose(
     if kind <= moves.SWAP:
         nearby = state.neighbours[now[here].stop, random_below(state.neighbours.shape[1])]
         there = state.place[nearby] if np.random.random() > _FAR_SHARE else random_below(len(now))
-        pieces = moves.pick_pieces(kind, here, there, proposal.pieces)
+        pieces = moves.pick_pieces(kind, now, here, there, proposal.pieces)
         first, last = moves.span_of(proposal.pieces, pieces)
-        if not pieces or first < low or last > high or moves.parts_a_pass(now, proposal.pieces, pieces):
+        if not pieces or first < low or last > high or moves.parts_a_pass_or_views(now, proposal.pieces, pieces):
             return kind, bucket
         added_legs = moves.added_tour_m(now, proposal.pieces, pieces) / state.leg_m
         bucket = int(min(max(_BUCKETS_PER_LEG * added_legs + 4, 0), _BUCKETS - 1))

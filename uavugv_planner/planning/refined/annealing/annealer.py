@@ -18,6 +18,7 @@ from uavugv_planner.planning.refined.annealing.relief import Relief
 from uavugv_planner.planning.refined.annealing.reseat import reseated
 from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
 from uavugv_planner.planning.refined.incumbent import Incumbent
+from uavugv_planner.planning.refined.placement.mend import gathered
 from uavugv_planner.planning.refined.placement.polish import MANY_SITES, Polisher
 from uavugv_planner.planning.refined.rates import rates_of
 from uavugv_planner.planning.tuning import ANNEALING
@@ -43,7 +44,8 @@ class Annealer:
         self._instance, mission = instance, instance.mission
         self._mission, self._free_space, self._neighbours, self._clock = mission, free_space, neighbours, clock
         walls = free_space.landable_walls[: 0 if free_space.is_nearly_open else None]
-        self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, Relief.of(mission))
+        relief = Relief.of(mission, free_space.sky.hurdles)
+        self._land = Land(free_space.rough_ground.roadmap, free_space.air.roadmap, walls, relief)
         # Pads are moved out of overlooked stand-offs afterwards. Among many, some would then be out of range.
         is_pushed = free_space.is_nearly_open and mission.standoffs and len(instance.visits) >= MANY_SITES
         self._range_m = instance.range_m - (mission.standoff_index[1].max() / 2 if is_pushed else 0.0)
@@ -116,9 +118,9 @@ class Annealer:
         return self._estimated_s
 
     def hand_over(self, polisher: Polisher, layout: Layout) -> None:
-        """Anneals see the hills only roughly. Where they overfill a sortie, later ones leave more room."""
+        """Anneals see hills and hurdles only roughly. Where they overfill a sortie, later ones leave more room."""
         fits = polisher.polish(layout)
-        if self._mission.terrain:
+        if self._mission.terrain or self._mission.airspace.obstacles or self._mission.uav.max_items:
             self._held_back = (
                 self._held_back * 0.7
                 if fits
@@ -134,6 +136,7 @@ class Annealer:
         return self.anneal(layout, left, stops, max(ANNEALING.heats[0] * self.heat_share(quota), ANNEALING.cool))
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = ANNEALING.cool) -> Layout:
+        layout = gathered(self._instance, self._free_space, layout)
         state = AnnealState.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
         allowed = 0.03 * self._random.random()

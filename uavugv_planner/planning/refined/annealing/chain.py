@@ -13,7 +13,7 @@ from uavugv_planner.model import costs
 from uavugv_planner.planning.compiled import Record, Records, as_record, dot, inlined, inner, norm, record_type
 from uavugv_planner.planning.freespace.paths import Roadmap
 from uavugv_planner.planning.refined.annealing.legs import DUAL_SHRINK, LEG, drive_s, find_bends, pad_flight_s
-from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, ground_m
+from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, ground_m, has_ridges
 from uavugv_planner.planning.refined.rates import STEEPEST_TAPER, Rates
 
 FERRY, OUT, BACK, DRIVE = range(4)  # the legs of a sortie
@@ -26,7 +26,7 @@ _BROKEN_RULE_WEIGHT = 10.0
 SORTIE = record_type(
     complex128="takeoff landing takeoff_was landing_was takeoff_step landing_step",
     float64="deficit_s deficit_was_s deficit_step_s inner_s inner_climb_m over_s used_s flight_s deck_cost cost "
-    "turnaround_s takeoff_z_m landing_z_m least_deficit_s most_deficit_s",
+    "turnaround_s takeoff_z_m landing_z_m least_deficit_s most_deficit_s items",
     int64="first_visit last_visit",
 )
 _HINGE = record_type(complex128="away", float64="value radius dual")
@@ -69,6 +69,7 @@ def reroute(chain: Chain, visits: Records, land: Land, first: int, last: int) ->
             if len(relief.elevations_m):
                 sortie.takeoff_z_m = ground_m(relief, sortie.takeoff)
                 sortie.landing_z_m = ground_m(relief, sortie.landing)
+            if has_ridges(relief):
                 find_ridge(legs[at, OUT], relief, sortie.takeoff, sortie.takeoff_z_m, head.position, head.z_m)
                 find_ridge(legs[at, BACK], relief, tail.position, tail.z_m, sortie.landing, sortie.landing_z_m)
 
@@ -128,6 +129,7 @@ def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> fl
     sortie = chain.sorties[at]
     usable_s = sortie.most_deficit_s - sortie.least_deficit_s
     excess = rates.battery_penalty * max(sortie.used_s - usable_s, sortie.flight_s - rates.flight_limit_s, 0.0)
+    excess += rates.battery_penalty * max(sortie.items - rates.most_items, 0.0)
     if rates.range_m < np.inf:
         excess += max(chain.hinges[at, RANGE].value, 0.0) + max(chain.hinges[at, RANGE + 2].value, 0.0)
     return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)

@@ -8,7 +8,13 @@ from uavugv_planner.planning.compiled import Ints, Record, Records, inlined, inn
 from uavugv_planner.planning.freespace.paths import route
 from uavugv_planner.planning.freespace.walls import nearest_free
 from uavugv_planner.planning.refined.annealing.chain import Land
-from uavugv_planner.planning.refined.annealing.visits import find_link_ridge, is_in_a_pass, sortie_end, sortie_start
+from uavugv_planner.planning.refined.annealing.visits import (
+    find_link_ridge,
+    is_in_a_pass,
+    is_tied,
+    sortie_end,
+    sortie_start,
+)
 from uavugv_planner.planning.refined.rates import Rates
 
 REVERSE, SHIFT, SWAP, TOGGLE, SLIDE, RECUT, THROW = range(7)
@@ -33,10 +39,14 @@ def pick_kind() -> int:
 
 
 @inner
-def pick_pieces(kind: int, here: int, there: int, pieces: Ints) -> int:
+def pick_pieces(kind: int, now: Records, here: int, there: int, pieces: Ints) -> int:
     """Rearrange the tour so that visit `here` comes next to visit `there`. Returns the number of pieces."""
     side = 1 if np.random.random() < 0.5 else -1
+    is_among_views = now[here].tie > 0 and now[here].tie == now[there].tie  # else an object's views move as one
+    if not is_among_views:
+        there = _last_view(now, there, side)
     if kind == REVERSE:
+        here = here if is_among_views else _last_view(now, here, side)
         first, last = min(here, there) + (side > 0), max(here, there) - (side < 0)
         pieces[0, 0], pieces[0, 1] = last, first
         return 1 if first < last else 0
@@ -50,6 +60,8 @@ def pick_pieces(kind: int, here: int, there: int, pieces: Ints) -> int:
     far = here + onward * int(-1.5 * np.log(1 - np.random.random()))
     if np.random.random() < 0.2:
         far = here + onward * random_below(30)
+    if not is_among_views and 0 <= far < len(now):
+        here, far = _last_view(now, here, -onward), _last_view(now, far, onward)
     first, last = min(here, far), max(here, far)
     gap = there + (side > 0)  # the piece goes in before this visit
     if first <= gap <= last + 1 or first <= there <= last:
@@ -58,6 +70,14 @@ def pick_pieces(kind: int, here: int, there: int, pieces: Ints) -> int:
     pieces[moved, 0], pieces[moved, 1] = (here, far) if side > 0 else (far, here)
     pieces[passed, 0], pieces[passed, 1] = (last + 1, gap - 1) if gap > last else (gap, first - 1)
     return 2
+
+
+@inlined
+def _last_view(now: Records, at: int, way: int) -> int:
+    """Of the views that are tied to this visit, going forwards if `way` is 1 and backwards if it is -1."""
+    while now[at].tie > 0 and now[at + way].tie == now[at].tie:
+        at += way
+    return at
 
 
 @inner
@@ -69,10 +89,15 @@ def span_of(pieces: Ints, count: int) -> tuple[int, int]:
 
 
 @inlined
-def parts_a_pass(now: Records, pieces: Ints, count: int) -> bool:
+def parts_a_pass_or_views(now: Records, pieces: Ints, count: int) -> bool:
+    """The views of an object may change places among themselves."""
+    first, last = span_of(pieces, count)
+    is_among_views = now[first].tie > 0 and now[first].tie == now[last].tie
     for piece in range(count):
         low, high = min(pieces[piece, 0], pieces[piece, 1]), max(pieces[piece, 0], pieces[piece, 1])
         if is_in_a_pass(now, low) or is_in_a_pass(now, high + 1):
+            return True
+        if not is_among_views and (is_tied(now, low) or is_tied(now, high + 1)):
             return True
     return False
 
@@ -140,7 +165,7 @@ def _join(proposal: Proposal, at: int, one_flown: int, other_flown: int, rates: 
 
 @inlined
 def _set_link(proposal: Proposal, at: int, flown: int) -> None:
-    proposal.visits[at].is_flown = flown
+    proposal.visits[at].is_flown = 1 if is_tied(proposal.visits, at) else flown
     proposal.joints[0] += 1
     proposal.joints[proposal.joints[0]], proposal.is_turned[proposal.joints[0]] = at, 0
 
@@ -149,6 +174,8 @@ def _set_link(proposal: Proposal, at: int, flown: int) -> None:
 def change_cuts(kind: int, now: Records, proposal: Proposal, here: int, low: int, high: int) -> None:
     """Change links between visits `low` and `high`, near `here`."""
     here += is_in_a_pass(now, here)
+    while is_tied(now, here):
+        here += 1
     if not low < here <= high:
         return
     if kind == TOGGLE:
@@ -177,7 +204,7 @@ def _recut(now: Records, proposal: Proposal, start: int, high: int) -> None:
     part, share = 1, (end - start) / parts
     cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)
     for at in range(start + 1, min(end, high + 1)):
-        flown = 0 if at >= cut and part < parts and not is_in_a_pass(now, at) else 1
+        flown = 0 if at >= cut and part < parts and not (is_in_a_pass(now, at) or is_tied(now, at)) else 1
         if not flown:
             part += 1
             cut = start + int(share * (part + 0.6 * np.random.random() - 0.3) + 0.5)

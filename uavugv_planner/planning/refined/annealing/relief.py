@@ -1,4 +1,4 @@
-"""The terrain as the annealer sees it: a coarse grid, and at most one ridge on each leg of a flight."""
+"""The terrain and the hurdles as the annealer sees them: at most one ridge on each leg of a flight."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from uavugv_planner.model import costs
+from uavugv_planner.model.airspace import Obstacle
 from uavugv_planner.model.costs import Air
 from uavugv_planner.model.environment import Terrain
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.planning.compiled import Floats, Record, inner
+from uavugv_planner.planning.compiled import Floats, Record, Records, inlined, inner
+from uavugv_planner.planning.freespace.walls import build_walls, next_crossing, rings_of
 from uavugv_planner.planning.heights import HEADROOM_M
 
 _MOST_NODES_A_SIDE = 400
 _RIDGE_SAMPLES = 10
+_INSIDE_M = 0.2
 
 
 class Relief(NamedTuple):
@@ -23,12 +26,23 @@ class Relief(NamedTuple):
     south_west: complex
     step_m: float
     floor_m: float  # the least height above the ground, less `altitude_m`
+    hurdles: Records  # the walls round the obstacles that flights climb over
+    hurdle_floors_m: Floats  # as `floor_m`, for each ring of those walls
 
     @staticmethod
-    def of(mission: Mission) -> "Relief":
-        if mission.terrain is None:
-            return Relief(np.zeros((0, 0)), 0j, 1.0, 0.0)
-        return Relief(*_sampled(mission.terrain), float(mission.altitude_limits_m[0] - mission.uav.altitude_m))
+    def of(mission: Mission, hurdles: tuple[Obstacle, ...] = ()) -> "Relief":
+        walls, tops_m = _walls_round(hurdles, mission.uav.clearance_m)
+        grid = _sampled(mission.terrain) if mission.terrain else (np.zeros((0, 0)), 0j, 1.0)
+        altitude_m = mission.uav.altitude_m
+        return Relief(*grid, float(mission.altitude_limits_m[0] - altitude_m), walls, tops_m - altitude_m)
+
+
+@lru_cache(maxsize=2)
+def _walls_round(hurdles: tuple[Obstacle, ...], clearance_m: float) -> tuple[Records, Floats]:
+    """They lie a little inside the clearance, so that a pad on its edge is outside them."""
+    rings = [rings_of(each.zone.outline(clearance_m - _INSIDE_M, _INSIDE_M)) for each in hurdles]
+    tops_m = [each.high_m for each, own in zip(hurdles, rings, strict=True) for _ in own]
+    return build_walls([ring for own in rings for ring in own]), np.array(tops_m, float)
 
 
 @lru_cache(maxsize=2)
@@ -59,13 +73,29 @@ def ground_m(relief: Relief, point: complex) -> float:
 def find_ridge(leg: Record, relief: Relief, start: complex, start_z_m: float, goal: complex, goal_z_m: float) -> None:
     """Set the leg's `ridge_share` of the way, and `ridge_m`: how far above its straight line it must pass there."""
     leg.ridge_share = leg.ridge_m = 0.0
-    for sample in range(1, _RIDGE_SAMPLES):
+    for sample in range(1, _RIDGE_SAMPLES if len(relief.elevations_m) else 0):
         share = sample / _RIDGE_SAMPLES
         line_m = start_z_m + share * (goal_z_m - start_z_m)
         short_m = ground_m(relief, start + share * (goal - start)) + relief.floor_m - line_m
         if short_m > leg.ridge_m:
             leg.ridge_share, leg.ridge_m = share, short_m
-    leg.ridge_m += min(leg.ridge_m, HEADROOM_M)
+    at, share = next_crossing(relief.hurdles, start, goal, 0)
+    while at < len(relief.hurdles):
+        short_m = relief.hurdle_floors_m[relief.hurdles[at].ring] - start_z_m - share * (goal_z_m - start_z_m)
+        if len(relief.elevations_m):
+            short_m += ground_m(relief, start + share * (goal - start))
+        # Of two crossings that are equally high, the one nearer to an end leaves less room for its slope.
+        is_tighter = abs(share - 0.5) > abs(leg.ridge_share - 0.5)
+        if short_m > leg.ridge_m - 1e-6 * is_tighter and short_m > 0:
+            leg.ridge_share, leg.ridge_m = share, short_m
+        at, share = next_crossing(relief.hurdles, start, goal, at + 1)
+    if len(relief.elevations_m):
+        leg.ridge_m += min(leg.ridge_m, HEADROOM_M)
+
+
+@inlined
+def has_ridges(relief: Relief) -> bool:
+    return len(relief.elevations_m) > 0 or len(relief.hurdles) > 0
 
 
 @inner

@@ -5,12 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from uavugv_planner.model import spending
+from uavugv_planner.model.tasks import Site
 from uavugv_planner.planning.compiled import Record, Records, dot, inner, norm, record_type
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.chain import Chain, broken_rule_cost
-from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, flight_s
+from uavugv_planner.planning.refined.annealing.relief import Relief, climb_m, find_ridge, flight_s, has_ridges
 from uavugv_planner.planning.refined.rates import Rates, cruise_s
 from uavugv_planner.planning.survey_path import JOINED_M
 
@@ -20,8 +21,8 @@ from uavugv_planner.planning.survey_path import JOINED_M
 VISIT = record_type(
     complex128="position pad takeoff landing",
     float64="z_m over_s flight_m ridge_share ridge_m pass_s pass_climb_m "
-    "takeoff_deficit_s landing_deficit_s deck_cost cost",
-    int64="stop is_flown mate lane",
+    "takeoff_deficit_s landing_deficit_s deck_cost cost items",
+    int64="stop is_flown mate lane tie",
 )
 
 
@@ -44,13 +45,16 @@ def visits_of(instance: Instance, free_space: FreeSpace, layout: Layout) -> Reco
     visits["is_flown"][lasts - sizes + 1] = 0
     flown = np.flatnonzero(visits["is_flown"])
     visits["flight_m"][flown] = free_space.air.lengths_m(visits["position"][flown - 1], visits["position"][flown])
-    visits["mate"] = -1
+    visits["mate"], visits["tie"][1:-1] = -1, [instance.visits[index].tie for index in order]
+    if mission.uav.max_items:
+        visits["items"][1:-1] = [instance.item_count.of_visit(instance.visits[index].task) for index in order]
     for at, index in enumerate(order if mission.coverages else (), 1):
         if not (end := instance.visits[index]).is_site:
             ends = instance.visits[end.mate].place, end.place
             flight = free_space.pass_flight(*ends, mission.altitude_of_m(end.task)) or ends
             visits[["mate", "lane"]][at] = end.mate + 1, end.lane
-            visits["pass_s"][at] = spending.cruise(mission, flight).time_s
+            assert not isinstance(end.task, Site)
+            visits["pass_s"][at] = spending.cruise(mission, flight, mission.pass_mps(end.task)).time_s
             visits["pass_climb_m"][at] = sum(max(b.z - a.z, 0.0) for a, b in pairwise(flight))
     capacity_s = cruise_s(mission, instance.later_usable_wh)
     visits["landing_deficit_s"] = 0.9 * capacity_s
@@ -73,6 +77,12 @@ def layout_of(visits: Records) -> Layout:
 def is_in_a_pass(visits: Records, at: int) -> bool:
     """Whether the link to this visit joins the two ends of a piece, which no move may part."""
     return bool(visits[at].mate == visits[at - 1].stop)
+
+
+@inner
+def is_tied(visits: Records, at: int) -> bool:
+    """Whether the link to this visit joins two views of one object, which stay in one sortie."""
+    return bool(visits[at].tie > 0 and visits[at].tie == visits[at - 1].tie)
 
 
 @inner
@@ -105,10 +115,11 @@ def load(chain: Chain, first: int, visits: Records, start: int, end: int, rates:
         sortie.most_deficit_s = rates.first_capacity_s if start == 1 else rates.capacity_s
         sortie.deficit_s = visits[after - 1].landing_deficit_s if rates.wait_price else sortie.most_deficit_s
         sortie.inner_s, sortie.inner_climb_m, sortie.over_s = 0.0, 0.0, visits[start].over_s
-        sortie.turnaround_s = rates.turnaround_s
+        sortie.turnaround_s, sortie.items = rates.turnaround_s, visits[start].items
         for visit in range(start + 1, after):
             _add_link(sortie, visits[visit - 1], visits[visit], rates)
             sortie.over_s += visits[visit].over_s
+            sortie.items += visits[visit].items
         start, at = after, at + 1
     closing = chain.sorties[at]
     closing.takeoff, closing.deficit_s, closing.used_s = visits[end].takeoff, visits[end].takeoff_deficit_s, 0.0
@@ -124,6 +135,7 @@ def _add_link(sortie: Record, before: Record, visit: Record, rates: Rates) -> No
         return
     if visit.lane and visit.lane == before.lane and visit.flight_m < JOINED_M:  # one pass, and so one approach
         sortie.over_s -= 2 * visit.over_s
+        sortie.items -= 2 * visit.items
         return
     if rates.is_level_and_calm:
         sortie.inner_s += visit.flight_m * rates.uav_s_per_m
@@ -135,7 +147,7 @@ def _add_link(sortie: Record, before: Record, visit: Record, rates: Rates) -> No
 
 @inner
 def find_link_ridge(visits: Records, at: int, relief: Relief) -> None:
-    if len(relief.elevations_m) and visits[at].is_flown and not is_in_a_pass(visits, at):
+    if has_ridges(relief) and visits[at].is_flown and not is_in_a_pass(visits, at):
         before, visit = visits[at - 1], visits[at]
         find_ridge(visit, relief, before.position, before.z_m, visit.position, visit.z_m)
 

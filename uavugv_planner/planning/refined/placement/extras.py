@@ -80,14 +80,16 @@ def _flight(
 ) -> tuple[float, ...]:
     """A row of `Flights` with which the program prices this flight as the replay does."""
     mission = scaled.mission
-    sites = SurveyPath.of(scaled.instance, free_space, group).flight
+    survey = SurveyPath.of(scaled.instance, free_space, group)
+    sites = survey.flight
     takeoff, landing = mission.over_pad(out[-1]), mission.over_pad(back[-1])
     legs = (
         flight_through(free_space, takeoff, sites[0])[:-1] + sites + flight_through(free_space, sites[-1], landing)[1:]
     )
     flown = spending.cruise(mission, legs)
     least_s = [costs.vertical_s(rise_m, mission.air) for rise_m in (sites[0].z - takeoff.z, landing.z - sites[-1].z)]
-    fixed_s, cushion_s = flown.time_s, flown.time_s * _TERRAIN_CUSHION * bool(mission.terrain)
+    fixed_s = flown.time_s + survey.slowing_s
+    cushion_s = flown.time_s * _TERRAIN_CUSHION if mission.terrain or mission.airspace.obstacles else 0.0
     for path, arm, vertical_s in zip((out, back), (out[:-3:-1], back[-2:]), least_s, strict=True):
         arm_s = spending.cruise(mission, [Waypoint(*corner, 0.0) for corner in arm]).time_s
         fixed_s -= max(arm_s + (length_m(path) - math.dist(*arm)) / mission.uav.speed_mps, vertical_s)

@@ -1,6 +1,10 @@
-"""Among hundreds of sorties, a few break a limit by what the annealer overlooks. That must not cost them all."""
+"""Mends the sorties of a layout that cannot be flown, or that part the views of an object.
+
+Among hundreds of sorties, a few break a limit by what the annealer overlooks. That must not cost them all.
+"""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -10,6 +14,7 @@ from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.sortie_maker import SortieMaker
 from uavugv_planner.planning.survey_path import NoPathError
+from uavugv_planner.planning.ties import pad_amid
 
 _Sortie = tuple[tuple[int, ...], complex, complex]
 
@@ -26,6 +31,26 @@ def mended(instance: Instance, free_space: FreeSpace, layout: Layout) -> Layout 
     return Layout(groups, np.array(takeoffs), np.array(landings))
 
 
+def gathered(instance: Instance, free_space: FreeSpace, layout: Layout) -> Layout:
+    """With the tied views of each object one after the other, in the sortie that has the first of them."""
+    if not instance.ties:
+        return layout
+    runs = [
+        (tie, tuple(run), at)
+        for at, group in enumerate(layout.groups)
+        for tie, run in groupby(group, lambda i: instance.visits[i].tie)
+    ]
+    if sum(tie > 0 for tie, _, _ in runs) == len(instance.ties):
+        return layout
+    groups: dict[int, tuple[int, ...]] = {}
+    left = dict(instance.ties)
+    for tie, run, at in runs:
+        if taken := left.pop(tie, ()) if tie else run:
+            groups[at] = groups.get(at, ()) + (run if len(run) == len(taken) else taken)
+    whole = Layout(tuple(groups.values()), layout.takeoffs[list(groups)], layout.landings[list(groups)])
+    return mended(instance, free_space, whole) or whole
+
+
 def _flyable(
     instance: Instance, free_space: FreeSpace, index: int, group: tuple[int, ...], takeoff: complex, landing: complex
 ) -> Iterator[_Sortie]:
@@ -39,11 +64,16 @@ def _flyable(
                 return
     except NoPathError:
         pass
-    if len(group) == 1:
+    cuts = [at for at in range(1, len(group)) if not instance.are_bound(group[at - 1], group[at])]
+    if cuts:
+        cut = min(cuts, key=lambda at: abs(at - len(group) // 2))
+        yield from _flyable(instance, free_space, index, group[:cut], takeoff, takeoff)
+        yield from _flyable(instance, free_space, index + 1, group[cut:], landing, landing)
+    elif tie := instance.visits[group[0]].tie:
+        pad = pad_amid(instance, free_space, group)
+        yield instance.ties[tie], pad, pad
+    else:
         yield group, free_space.pads[group[0]], free_space.pads[group[0]]
-        return
-    yield from _flyable(instance, free_space, index, group[: len(group) // 2], takeoff, takeoff)
-    yield from _flyable(instance, free_space, index + 1, group[len(group) // 2 :], landing, landing)
 
 
 def _pads_to_try(

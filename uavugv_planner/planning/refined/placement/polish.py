@@ -15,7 +15,7 @@ from uavugv_planner.planning.layout import Groups, Layout, realise
 from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
-from uavugv_planner.planning.refined.placement.mend import mended
+from uavugv_planner.planning.refined.placement.mend import gathered, mended
 from uavugv_planner.planning.refined.placement.pins import Pins
 from uavugv_planner.planning.refined.placement.program import Scaled, SortieProgram
 from uavugv_planner.planning.survey_path import NoPathError
@@ -53,7 +53,7 @@ class Polisher:
 
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
-        mission = self._mission
+        mission, layout = self._mission, gathered(self._instance, self._free_space, layout)
         if len(self._instance.visits) < MANY_SITES or mission.coverages:
             return self._polish(layout)
         if self._polish(layout, most_turns=1):

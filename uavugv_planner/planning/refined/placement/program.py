@@ -8,6 +8,7 @@ The program states every convex cost itself. The others come as `Extras`; withou
 
 import math
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -54,7 +55,8 @@ class Scaled:
         self.taper = mission.taper_wh / self.unit_wh
         self.wind = complex(*mission.wind.velocity_mps) / ugv.speed_mps
         self.airspeed_ratio = mission.air.airspeed_mps / ugv.speed_mps
-        self.is_level_and_calm = mission.is_level and not mission.air.is_hindered
+        is_slowed = mission.air.is_hindered or any(map(mission.is_slow, mission.coverages.values()))
+        self.is_level_and_calm = mission.is_level and not is_slowed
         self.lanes = np.array([visit.lane for visit in instance.visits])
         self.straight_flight = lru_cache(maxsize=4096)(self._straight_flight)
 
@@ -97,13 +99,18 @@ class Scaled:
         mission = self.mission
         stops = [self.instance.visits[index].place for index in group]
         inner = spending.cruise(mission, stops)
+        inner_s = inner.time_s
+        for before, index in pairwise(group if mission.coverages else ()):
+            if (end := self.instance.visits[index]).mate == before:
+                ends = self.instance.visits[before].place, end.place
+                inner_s += spending.slowing_s(mission, mission.coverages[end.task.name], ends)
         # Over terrain the pads' elevations are not known, so nothing is assumed of the climb from and to them.
         pad_m = mission.uav.altitude_m
         rises_m = (0.0, 0.0) if mission.terrain else (stops[0].z - pad_m, pad_m - stops[-1].z)
         climb_wh = inner.climb_wh + mission.uav.climb_wh_per_m * max(rises_m[0], 0.0)
         climb_wh += mission.uav.climb_wh_per_m * max(rises_m[1], 0.0)
         out_s, back_s = (costs.vertical_s(rise_m, mission.air) for rise_m in rises_m)
-        return inner.time_s / self.unit_s, out_s / self.unit_s, back_s / self.unit_s, climb_wh / self.unit_wh
+        return inner_s / self.unit_s, out_s / self.unit_s, back_s / self.unit_s, climb_wh / self.unit_wh
 
 
 class Bends(NamedTuple):
