@@ -81,15 +81,19 @@ class Sky:
         if not self._passable:
             return self._lifted(self.air.path(start.point, goal.point), start, goal)
         path = _path(self.air, start, goal)
-        ways = [usual := self._lifted(path, start, goal)]
-        level_s = spending.leg(self._mission, start, goal).time_s
-        if self._cost_s(usual) > level_s + _WORTH_ANOTHER_WAY_S:
-            detour_m = length_m(path) - math.dist(start.point, goal.point) if path else math.inf
-            if self._gone_round and detour_m > _WORTH_ANOTHER_WAY_S * self._mission.uav.speed_mps:
-                ways.append(self._lifted(_path(self._space("over", ()), start, goal), start, goal))
-            if usual is None or self._meets_a_hurdle(usual, start, goal):
-                ways.append(self._lifted(_path(self._round_all(), start, goal), start, goal))
-        return min(ways, key=self._cost_s)
+        best = self._lifted(path, start, goal)
+        best_s, speed_mps = self._cost_s(best), self._mission.uav.speed_mps
+        if best_s <= spending.leg(self._mission, start, goal).time_s + _WORTH_ANOTHER_WAY_S:
+            return best
+        detour_m = length_m(path) - math.dist(start.point, goal.point) if path else math.inf
+        spaces = [self._space("over", ())] if self._gone_round and detour_m > _WORTH_ANOTHER_WAY_S * speed_mps else []
+        if best is None or self._meets_a_hurdle(best, start, goal):
+            spaces.append(self._round_all())
+        for other in (_path(space, start, goal) for space in spaces):
+            if other and other != path and length_m(other) / speed_mps < best_s:  # lifting a long way is slow
+                best = min(best, self._lifted(other, start, goal), key=self._cost_s)
+                best_s = self._cost_s(best)
+        return best
 
     def _lifted(self, path: Polyline | None, start: Waypoint, goal: Waypoint) -> Flight | None:
         return lifted(self._mission, path, start.z, goal.z) if path else None

@@ -14,7 +14,7 @@ from uavugv_planner.model.area_parts import named, size_of
 from uavugv_planner.model.errors import CancelledError, NoPlanError, TooLargeError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Outing, Plan
-from uavugv_planner.model.tasks import Area, Line, Site, Task
+from uavugv_planner.model.tasks import Site, Task
 from uavugv_planner.planning.coverage.bound import pass_reach_m
 from uavugv_planner.planning.feasibility import check_wind
 from uavugv_planner.planning.freespace.sky import Sky
@@ -60,6 +60,15 @@ def plan_outings(
     return _Splitter(mission, options, on_left_out).outings()
 
 
+def _between_objects(tasks: list[Task], count: int) -> int:
+    """The most tasks up to `count` that part the views of no object; or if that is none, the first object's."""
+    objects = [task.view_of if isinstance(task, Site) else None for task in tasks]
+    cuts = [at for at in range(1, len(tasks)) if objects[at] is None or objects[at] != objects[at - 1]] + [len(tasks)]
+    if count in cuts or objects[count] is None:
+        return count
+    return max((at for at in cuts if at < count), default=cuts[0])
+
+
 class _Splitter:
     def __init__(self, mission: Mission, options: PlanOptions, on_left_out: Callable[[str], None] | None) -> None:
         self._mission, self._options, self._on_left_out = mission, options, on_left_out
@@ -97,6 +106,7 @@ class _Splitter:
 
         def attempt(wanted_wh: float, effort: int = 1) -> _Filled | None:
             whole = int(np.searchsorted(sums_wh, wanted_wh * (1 + 1e-9), "right"))
+            whole = _between_objects(tasks, whole)
             cut = Cut([], tasks[whole : whole + 1])
             if whole < len(tasks) and not (whole and isinstance(tasks[whole], Site)):
                 own_wh = uav_wh(mission, tasks[whole])
@@ -126,19 +136,11 @@ class _Splitter:
     def _with_only(self, mission: Mission, tasks: tuple[Task, ...]) -> Mission:
         """The rover keeps its stand-off from the sites of other outings too."""
         sites = tuple(task for task in tasks if isinstance(task, Site))
-        own, counts = set(sites), Counter(task.name for task in tasks)
-        others = [site for site in mission.sites if site not in own and mission.standoff_of_m(site)]
+        counts = Counter(task.name for task in tasks)
         both = [task for task in tasks if not isinstance(task, Site)]
         whole = [task for task in both if task == mission.coverages[task.name] and counts[task.name] == 1]
         both = whole + named([task for task in both if task not in whole], set(self._names))
-        return replace(
-            mission,
-            name=f"{mission.name}, outing {len(self._done) + 1}",
-            sites=sites,
-            areas=tuple(task for task in both if isinstance(task, Area)),
-            lines=tuple(task for task in both if isinstance(task, Line)),
-            other_sites=(*mission.other_sites, *others),
-        )
+        return replace(mission.with_only([*sites, *both]), name=f"{mission.name}, outing {len(self._done) + 1}")
 
     def _tried(self, mission: Mission, limit_s: float, effort: int) -> Outing | None:
         if self._options.cancelled and self._options.cancelled():

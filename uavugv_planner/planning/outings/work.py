@@ -47,7 +47,11 @@ def in_order(mission: Mission, tasks: list[Task], far_first: bool) -> list[Task]
         bias_m[order[-1]] = math.inf
         order.append(int(np.argmin(apart_m + bias_m)))
         apart_m = np.minimum(apart_m, shapely.distance(shapes, shapes[order[-1]]))
-    return [tasks[at] for at in order]
+    together: dict[object, list[Task]] = {}  # the views of an object follow one another
+    for at in order:
+        task = tasks[at]
+        together.setdefault(task.view_of or at if isinstance(task, Site) else at, []).append(task)
+    return [task for group in together.values() for task in group]
 
 
 def uav_wh(mission: Mission, task: Task) -> float:
