@@ -14,6 +14,7 @@ from uavugv_planner.model.geometry import Point, Waypoint, between
 from uavugv_planner.model.zones import ZONE_SLACK_M, Circle, Zone
 
 _ON_THE_SPOT_M = 1e-9
+_REMEMBERED_LEGS = 20_000
 
 
 class Obstacle(NamedTuple):
@@ -52,6 +53,7 @@ class Airspace:
         boxes = np.reshape([zone.bounds for zone in zones], (-1, 4)) + abs(clearance_m) * np.array([-1, -1, 1, 1])
         self._boxes = shapely.STRtree(shapely.box(*boxes.T))
         self._outline = cache(lambda index: zones[index].outline(self._margin_m))
+        self._remembered = lru_cache(_REMEMBERED_LEGS)(lambda a, b: tuple(self._crossings(a, b)))
 
     def barring(self, from_m: float, to_m: float) -> tuple[Zone, ...]:
         """The zones that bar any height from the one to the other."""
@@ -71,9 +73,10 @@ class Airspace:
             if not (common := shape.intersection(self._outline(index))).is_empty:
                 yield self.obstacles[index], common
 
-    def crossings(self, a: Point, b: Point) -> Iterator[Crossing]:
-        if not self.obstacles:
-            return
+    def crossings(self, a: Point, b: Point) -> tuple[Crossing, ...]:
+        return self._remembered(a, b) if self.obstacles else ()
+
+    def _crossings(self, a: Point, b: Point) -> Iterator[Crossing]:
         is_leg = math.dist(a, b) > _ON_THE_SPOT_M
         track = shapely.linestrings([a, b]) if is_leg else shapely.points(a)
         for index in sorted(self._boxes.query(track, predicate="intersects").tolist()):

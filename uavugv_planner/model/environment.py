@@ -129,7 +129,23 @@ class Terrain:
         return {}
 
     def section(self, a: Point, b: Point) -> tuple[Floats, Floats]:
-        """Shares of the way from a to b, and the elevations there. They miss no ridge between two cells."""
+        """Shares of the way from a to b, and the elevations there. They miss no ridge between two cells.
+
+        The arrays are shared, since a planner and its replays ask for each leg many times.
+        """
+        if (found := self._sections.get(key := (a[0], a[1], b[0], b[1]))) is None:
+            if len(self._sections) > _REMEMBERED_PATHS:
+                self._sections.clear()
+            found = self._sections[key] = self._section(a, b)
+            for array in found:
+                array.flags.writeable = False
+        return found
+
+    @cached_property
+    def _sections(self) -> dict[tuple[float, ...], tuple[Floats, Floats]]:
+        return {}
+
+    def _section(self, a: Point, b: Point) -> tuple[Floats, Floats]:
         steps = math.ceil(math.dist(a[:2], b[:2]) / min(_PATH_STEP_M, self.cell_m / 2))
         shares = np.linspace(0, 1, steps + 1) if steps else np.array([0.0, 1.0])
         crossings = [shares]

@@ -124,7 +124,7 @@ def _plan(instance: Instance, options: PlanOptions) -> Plan:
     try:
         found = run(tied, free_space, options, clock)
     except NoPlanError as error:
-        if type(error) is not NoPlanError or not tied.ties:
+        if type(error) is not NoPlanError or not (tied.ties and options.prove):
             raise
         found = run(instance, free_space, options, clock := Clock(options, limit_s))
         found = replace(found, notes=(*found.notes, _UNTIED))

@@ -14,7 +14,7 @@ DUAL_SHRINK = 0.1
 # `s_per_m` is how the time grows with the length, and `drift` what wind and heights add to its gradient at the pad.
 LEG = record_type(
     complex128="span dual start_pull goal_pull first_bend last_bend drift",
-    float64="length_m start_arm_m goal_arm_m middle_m time_s s_per_m ridge_share ridge_m",
+    float64="length_m start_arm_m goal_arm_m middle_m time_s s_per_m ridge_share ridge_span ridge_m",
     bool_="is_bent",
 )
 

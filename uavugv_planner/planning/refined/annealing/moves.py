@@ -150,7 +150,8 @@ def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates)
     mirror_s = rates.capacity_s + min(max(was.takeoff_deficit_s, 0.0), knee_s)  # stays clear of the taper
     visit.takeoff_deficit_s = mirror_s - was.landing_deficit_s
     visit.landing_deficit_s = mirror_s - was.takeoff_deficit_s
-    visit.ridge_share, visit.ridge_m = 1 - link.ridge_share, link.ridge_m
+    visit.ridge_share = 1 - link.ridge_share - link.ridge_span
+    visit.ridge_span, visit.ridge_m = link.ridge_span, link.ridge_m
     visit.is_flown, visit.flight_m, visit.deck_cost = link.is_flown, link.flight_m, link.deck_cost
 
 

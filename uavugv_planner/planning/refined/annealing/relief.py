@@ -71,8 +71,11 @@ def ground_m(relief: Relief, point: complex) -> float:
 
 @inner
 def find_ridge(leg: Record, relief: Relief, start: complex, start_z_m: float, goal: complex, goal_z_m: float) -> None:
-    """Set the leg's `ridge_share` of the way, and `ridge_m`: how far above its straight line it must pass there."""
-    leg.ridge_share = leg.ridge_m = 0.0
+    """Set the leg's `ridge_m`: how far above its straight line it must pass, from `ridge_share` of the way on.
+
+    Over a hurdle it stays that high for `ridge_span` of the way.
+    """
+    leg.ridge_share = leg.ridge_span = leg.ridge_m = 0.0
     for sample in range(1, _RIDGE_SAMPLES if len(relief.elevations_m) else 0):
         share = sample / _RIDGE_SAMPLES
         line_m = start_z_m + share * (goal_z_m - start_z_m)
@@ -84,10 +87,10 @@ def find_ridge(leg: Record, relief: Relief, start: complex, start_z_m: float, go
         short_m = relief.hurdle_floors_m[relief.hurdles[at].ring] - start_z_m - share * (goal_z_m - start_z_m)
         if len(relief.elevations_m):
             short_m += ground_m(relief, start + share * (goal - start))
-        # Of two crossings that are equally high, the one nearer to an end leaves less room for its slope.
-        is_tighter = abs(share - 0.5) > abs(leg.ridge_share - 0.5)
-        if short_m > leg.ridge_m - 1e-6 * is_tighter and short_m > 0:
-            leg.ridge_share, leg.ridge_m = share, short_m
+        if short_m > 0:
+            last = max(share, leg.ridge_share + leg.ridge_span)
+            leg.ridge_share = min(share, leg.ridge_share) if leg.ridge_m else share
+            leg.ridge_span, leg.ridge_m = last - leg.ridge_share, max(short_m, leg.ridge_m)
         at, share = next_crossing(relief.hurdles, start, goal, at + 1)
     if len(relief.elevations_m):
         leg.ridge_m += min(leg.ridge_m, HEADROOM_M)
@@ -102,11 +105,13 @@ def has_ridges(relief: Relief) -> bool:
 def flight_s(leg: Record, span: complex, rise_m: float, air: Air) -> float:
     if not leg.ridge_m:
         return costs.leg_s(span.real, span.imag, rise_m, air)
-    up, down, up_m = span * leg.ridge_share, span * (1 - leg.ridge_share), rise_m * leg.ridge_share + leg.ridge_m
-    return costs.leg_s(up.real, up.imag, up_m, air) + costs.leg_s(down.real, down.imag, rise_m - up_m, air)
+    up, along, down = span * leg.ridge_share, span * leg.ridge_span, span * (1 - leg.ridge_share - leg.ridge_span)
+    up_m, along_m = rise_m * leg.ridge_share + leg.ridge_m, rise_m * leg.ridge_span
+    time_s = costs.leg_s(up.real, up.imag, up_m, air) + costs.leg_s(down.real, down.imag, rise_m - up_m - along_m, air)
+    return time_s + costs.leg_s(along.real, along.imag, along_m, air) if leg.ridge_span else time_s
 
 
 @inner
 def climb_m(leg: Record, rise_m: float) -> float:
-    up_m = rise_m * leg.ridge_share + leg.ridge_m
-    return float(max(up_m, 0.0) + max(rise_m - up_m, 0.0))
+    up_m, along_m = rise_m * leg.ridge_share + leg.ridge_m, rise_m * leg.ridge_span
+    return float(max(up_m, 0.0) + max(along_m, 0.0) + max(rise_m - up_m - along_m, 0.0))

@@ -20,7 +20,7 @@ from uavugv_planner.planning.survey_path import JOINED_M
 # the time and climb of the pass from there; see `Visit`.
 VISIT = record_type(
     complex128="position pad takeoff landing",
-    float64="z_m over_s flight_m ridge_share ridge_m pass_s pass_climb_m "
+    float64="z_m over_s flight_m ridge_share ridge_span ridge_m pass_s pass_climb_m "
     "takeoff_deficit_s landing_deficit_s deck_cost cost items",
     int64="stop is_flown mate lane tie",
 )

@@ -12,7 +12,7 @@ from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Points
 from uavugv_planner.planning.freespace.free_space import FreeSpace
 from uavugv_planner.planning.layout import Groups, Layout, realise
-from uavugv_planner.planning.limit_check import first_fault
+from uavugv_planner.planning.limit_check import broken_limits, first_fault
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram
 from uavugv_planner.planning.refined.placement.extras import Paths, detours_of, extras_of
 from uavugv_planner.planning.refined.placement.mend import gathered, mended
@@ -54,7 +54,8 @@ class Polisher:
     def polish(self, layout: Layout) -> bool:
         """Returns False if no points were found with which the layout's sorties can be flown."""
         mission, layout = self._mission, gathered(self._instance, self._free_space, layout)
-        if len(self._instance.visits) < MANY_SITES or mission.coverages:
+        is_roughly_priced = len(self._instance.visits) >= MANY_SITES or (mission.terrain and mission.airspace.obstacles)
+        if mission.coverages or not is_roughly_priced:
             return self._polish(layout)
         if self._polish(layout, most_turns=1):
             return True
@@ -91,12 +92,18 @@ class Polisher:
             plan = realise(self._instance, self._free_space, layout, keep_points)
             if plan and plan.total_time_s >= self.time_s:
                 return plan.total_time_s
-            if plan and not first_fault(self._instance, plan):
+            if plan and self._is_valid(plan):
                 self.plan, self.layout, self.solver_failed = plan, layout, solver_failed
                 return plan.total_time_s
             if plan and np.abs(np.subtract(Layout.of(self._mission, plan)[1:], layout[1:])).max() < 1e-9:
                 break  # no meeting was moved
         return math.inf
+
+    def _is_valid(self, plan: Plan) -> bool:
+        """Over hills the replay is dear, and most plans that fail it overdraw a battery, which is quick to see."""
+        if self._mission.terrain and any(broken_limits(self._mission, plan, self._instance.limits)):
+            return False
+        return not first_fault(self._instance, plan)
 
     def _polish_in_the_open(self, layout: Layout) -> bool:
         if self._clock.is_past():
