@@ -137,7 +137,8 @@ class Logbook:
                 self.dropped |= set(entry["sites"])
             case "flight":
                 steps = tuple(step_of(saved) for saved in entry["steps"])
-                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], entry.get("return_m", 0.0)))
+                returns = entry.get("return_m", 0.0), tuple(entry.get("return_meets", ()))
+                self.flights.append(Flight(steps, entry["altitude_m"], entry["speed_mps"], *returns))
                 self.takeoff_share = max(self.takeoff_share, entry["charge"])
                 self.flight_began = ChargeCount(entry["t_s"], *entry["tally"]) if entry.get("tally") else None
             case "plan":

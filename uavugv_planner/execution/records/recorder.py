@@ -78,6 +78,7 @@ class Recorder:
             altitude_m=flight.altitude_m,
             speed_mps=flight.speed_mps,
             return_m=flight.return_m,
+            return_meets=list(flight.return_meets),
             charge=self._learner.drone.share,
             tally=self._tally(),
         )
