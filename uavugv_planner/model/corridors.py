@@ -28,7 +28,7 @@ class Corridor:
 
 
 def in_lanes(mission: Mission, line: Line, corridor: Corridor) -> Line:
-    """A line that has a part for each lane. Every point of the strip is within half a spacing of one."""
+    """A line that has a part for each lane. Together they are as wide as the strip, or a little wider."""
     spacing_m = corridor.spacing_m or mission.swath_m(line) * (1 - corridor.side_overlap)
     if (count := math.ceil((corridor.width_m or 0.0) / spacing_m - _ROUNDING)) <= 1:
         return line

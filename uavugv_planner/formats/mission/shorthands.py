@@ -53,12 +53,10 @@ def with_holes(mission: Mission) -> Mission:
     areas, taken = list[Area](), {task.name for task in mission.tasks}
     for area in mission.areas:
         height_m = mission.altitude_of_m(area)
-        barring = set(map(id, mission.airspace.barring(height_m, height_m)))
+        barring = set(mission.airspace.barring(height_m, height_m))
         near = (zones[at] for at in sorted(boxes.query(area.shape, "dwithin", mission.uav.clearance_m).tolist()))
         inside = [
-            z
-            for z in near
-            if (id(z) in barring if z.has_heights else area.shape.contains(z.outline(0.0, _ARC_ERROR_M)))
+            z for z in near if (z in barring if z.has_heights else area.shape.contains(z.outline(0.0, _ARC_ERROR_M)))
         ]
         outlines = [zone.outline(mission.uav.clearance_m + _ARC_ERROR_M, _ARC_ERROR_M) for zone in inside]
         barred = shapely.union_all(outlines).intersection(area.shape)

@@ -44,8 +44,8 @@ class Sky:
     def __init__(self, mission: Mission, needed: Sequence[Point], fine: bool) -> None:
         self._mission, self._needed, self._fine = mission, needed, fine
         self._walls = walls_of(mission)
-        barred = {id(zone) for zone in self._walls}
-        self._passable = tuple(each for each in mission.airspace.obstacles if id(each.zone) not in barred)
+        barred = set(self._walls)
+        self._passable = tuple(each for each in mission.airspace.obstacles if each.zone not in barred)
         self._spaces: dict[object, Space] = {}
         self._gone_round = self._zones_to_go_round() if self._passable else ()
         self.air = self._space("usual", self._gone_round)
@@ -65,10 +65,10 @@ class Sky:
     @property
     def hurdles(self) -> tuple[Obstacle, ...]:
         """What a flight through `air` may have to climb over."""
-        mission, gone_round = self._mission, set(map(id, self._gone_round))
+        mission, gone_round = self._mission, set(self._gone_round)
         from_m = mission.altitude_limits_m[0] if mission.terrain else _working_m(mission)[0]
         in_the_way = (each for each in self._passable if each.bars(from_m, mission.uav.altitude_m))
-        return tuple(each for each in in_the_way if each.high_m < math.inf and id(each.zone) not in gone_round)
+        return tuple(each for each in in_the_way if each.high_m < math.inf and each.zone not in gone_round)
 
     def at_height(self, height_m: float) -> Space:
         """Where the drone is free at this height above the ground, as on a pass."""
@@ -162,8 +162,8 @@ def _clusters(
     airspace: Airspace, clearance_m: float, altitude_m: float, limits_m: tuple[float, float]
 ) -> tuple[list[_Cluster], shapely.STRtree]:
     """The small ones among the obstacles that bar `altitude_m`, and their hulls."""
-    walls = set(map(id, airspace.spanning(*limits_m)))
-    tall = [each for each in airspace.obstacles if each.bars(altitude_m, altitude_m) and id(each.zone) not in walls]
+    walls = set(airspace.spanning(*limits_m))
+    tall = [each for each in airspace.obstacles if each.bars(altitude_m, altitude_m) and each.zone not in walls]
     clusters = []
     if tall:
         outlines = coarse_outlines(tuple(each.zone for each in tall), clearance_m)
