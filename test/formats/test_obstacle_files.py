@@ -345,3 +345,18 @@ def test_the_summary_and_the_warnings_tell_of_sight_range_overlap_and_a_hurried_
     assert "Overlap       the terrain leaves at least 6" in out
     for words in ("beyond uav.radio_range_m, 200", "the ground hides the drone", "few cameras take photos under 1 s"):
         assert words in " ".join(err.split())
+
+
+def test_the_table_of_sorties_names_an_object_and_not_each_view(tmp_path):
+    mission_of(tmp_path, "objects: [{name: mast, x: 80, y: 0, height_m: 25}]")
+    out = uavugv("plan", tmp_path / "m.yaml", "--iterations", 50, "-o", tmp_path / "out").out
+    assert "mast (4 views)" in out
+    assert "mast (4 views)" in (tmp_path / "out" / "map.html").read_text()
+
+
+def test_a_sortie_of_more_items_than_many_boards_hold_gets_a_warning(tmp_path):
+    plots = "polygon: [{x: 10, y: 10}, {x: 30, y: 10}, {x: 30, y: 330}, {x: 10, y: 330}], spacing_m: 3, heading_deg: 90"
+    for keys, is_warned in (("", True), (", max_items: 500", False)):
+        mission_of(tmp_path, f"uav: {{battery_wh: 300{keys}}}\nareas: [{{{plots}}}]")
+        err = uavugv("plan", tmp_path / "m.yaml", "--iterations", 50, "-o", tmp_path / "out").err
+        assert ("500 mission items" in " ".join(err.split())) == is_warned

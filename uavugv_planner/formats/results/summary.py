@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from uavugv_planner.formats.results.limiting import margins_in_words, time_shares
@@ -29,7 +30,7 @@ class SortieRow(NamedTuple):
     charge_wh: float
     uav_takeoff: float  # shares of the drone's battery
     uav_landing: float
-    sites: tuple[str, ...]
+    sites: tuple[str, ...]  # an object stands for its views, as "mast (4 views)"
     passes: tuple[str, ...] = ()  # such as "field (3 passes)"
 
 
@@ -71,11 +72,19 @@ def _rows(mission: Mission, plan: Plan, result: Replay) -> list[SortieRow]:
             sortie.charge_wh,
             ledger.uav_takeoff_wh / full_wh,
             ledger.uav_landing_wh / full_wh,
-            sortie.sites,
+            _sites_and_objects(mission, sortie.sites),
             tuple(f"{name} ({_passes(count)})" for name, count in Counter(each.name for each in sortie.passes).items()),
         )
         for number, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=True), 1)
     ]
+
+
+def _sites_and_objects(mission: Mission, names: tuple[str, ...]) -> tuple[str, ...]:
+    words = list[str]()
+    for object_name, run in groupby(names, lambda name: mission.sites_by_name[name].view_of):
+        in_a_row = list(run)
+        words += [f"{object_name} ({counted(len(in_a_row), 'view')})"] if object_name else in_a_row
+    return tuple(words)
 
 
 def headline(mission: Mission, plan: Plan) -> str:
@@ -191,7 +200,9 @@ def summarize(mission: Mission, plan: Plan) -> str:
         *(("Note", note) for note in plan.notes),
     ]
     lines = [f"{mission.name}: {headline(mission, plan)}", "", *(f"{label:<14}{fact}" for label, fact in facts)]
-    return "\n".join(map(printable, [*lines, "", *_table(rows)]))
+    return "\n".join(
+        map(printable, [*lines, "", *_table(rows, has_objects=any(site.view_of for site in mission.sites))])
+    )
 
 
 def time_in_words(result: Replay) -> str:
@@ -212,13 +223,13 @@ def _battery(vehicle: Vehicle, start: StartCharge | None, lowest: float) -> str:
     return f"starts at {charge:.0%} ({told}), lowest {abs(lowest):.0%}, reserve {vehicle.reserve:.0%}"
 
 
-def _table(rows: list[SortieRow]) -> list[str]:
+def _table(rows: list[SortieRow], *, has_objects: bool) -> list[str]:
     work = "Work" if any(row.passes for row in rows) else "Sites"
     lines = [f"Sortie  Take-off   Landing    Flown   Charged  Drone battery  {work}"]
     for row in rows[:_SORTIES_SHOWN]:
         sites = ", ".join(row.sites)
         if len(sites) > _SITES_WIDTH and len(row.sites) > 2:
-            sites = f"{row.sites[0]}, ..., {row.sites[-1]} ({len(row.sites)} sites)"
+            sites = f"{row.sites[0]}, ..., {row.sites[-1]} ({len(row.sites)} {'in all' if has_objects else 'sites'})"
         sites = ", ".join(filter(None, (sites, listed(row.passes, 3))))
         lines.append(
             f"{row.number:>6}  {clock(row.takeoff_time_s):>8}  {clock(row.landing_time_s):>8}  {row.flown_m:>5.0f} m"
