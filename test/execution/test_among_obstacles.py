@@ -87,3 +87,12 @@ def test_slow_tilted_crosshatched_passes_are_flown_as_planned(trigger, fault):
     if fault != "pilot-return":
         assert result.complete
         assert result.time_s == pytest.approx(first_plan(mission).total_time_s, rel=0.1)
+
+
+def test_an_error_in_working_out_a_new_flight_leaves_the_drone_its_own(monkeypatch):
+    trial = beyond_the_wires()
+    monkeypatch.setattr("uavugv_planner.execution.flight.diversion.answer", lambda _: 1 / 0)
+    trial.executive.return_home()
+    assert trial.finish().home
+    assert trial.drone.on_deck
+    assert len(events(trial, "planning_failed")) == 1

@@ -63,7 +63,10 @@ class Diversion:
                 self._job = submit(run.router, answer, question), question, tracker.step
         if self._job and self._job[0].done():
             (job, question, step), self._job = self._job, None
-            if (choice := job.result()) and step == tracker.step and run.now.t_s - self._thought_s <= _FRESH_S:
+            if error := job.exception():  # the flight on board still ends at a pad, and the rover still drives there
+                if self._is_news(text := f"no new flight could be worked out: {error!r}"):
+                    run.report("error", problems.PLANNING_FAILED(text))
+            elif (choice := job.result()) and step == tracker.step and run.now.t_s - self._thought_s <= _FRESH_S:
                 self._adopt(question, *choice)
         if self._due and (run.writer.settled or run.writer.problem or run.now.t_s - self._thought_s > _JOURNAL_S):
             tracker.send(self._due)
