@@ -1,6 +1,5 @@
 """The plan of the rest of the mission: when it is made anew, and which tasks have been given up."""
 
-import math
 import threading
 from concurrent.futures import Executor, Future
 from contextlib import suppress
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.ahead.allowance import Allowance, allowance
+from uavugv_planner.execution.ahead.confirmation import Confirmation
 from uavugv_planner.execution.ahead.forecast import Forecast
 from uavugv_planner.execution.ahead.keeping import Pace, wanted_sorties
 from uavugv_planner.execution.ahead.replanning import as_measured, forecast
@@ -18,8 +18,6 @@ from uavugv_planner.execution.records.logbook import share_in_words
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.formats.results.plan_json import dump_plan, parse_plan
-from uavugv_planner.formats.results.summary import clock
-from uavugv_planner.formats.text import counted
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Polyline, length_m
 from uavugv_planner.model.mission import Mission
@@ -32,7 +30,6 @@ _MOVES_AMONG_SITES, _MOVES_AMONG_PASSES = 1_000, 200  # in a simulation, which m
 _BEARABLE = 2.0  # times a little; a plan that is later than this may be worth changing
 _REVIEW_S = 20.0
 _HEADWAY_M = 2.0  # a sortie that flew less than this of its passes has surveyed nothing
-_NOT_MOVED_M = 3.0  # the check of the deck creeps less far
 _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 
@@ -67,9 +64,7 @@ class Itinerary:
         self._given_up: dict[str, str] = {}  # why each task was abandoned
         self._no_room = ""  # why the forecast leaves tasks out
         self._extra_reserve, self._flown_m = 0.0, run.record.flown_m
-        self._asks, self._confirmed = asks, _paths_of(shown) if shown else None
-        self._start = run.rover.driver.position
-        self._confirmed_from = shown.sorties[0].ferry_path[0] if shown and shown.sorties else None
+        self._confirmation = Confirmation(run, shown) if asks else None
         self._search_wanted = False  # even if the plan holds
 
     @property
@@ -111,8 +106,10 @@ class Itinerary:
             job, self._job = self._job, None
             if error := job.exception():
                 raise NeedsOperatorError(problems.PLANNING_FAILED(f"planning failed: {error}"))
-            self._adopt(*job.result())
-            self._ask_if_unconfirmed()
+            answer = job.result()
+            self._adopt(*answer)
+            if self._confirmation:
+                self._confirmation.check(answer.forecast.plan, answer.forecast.change or self._no_room)
         return not self.outdated and self._job is None
 
     def holds(self) -> bool:
@@ -242,27 +239,6 @@ class Itinerary:
         self.replans, self.sorties_before = self.replans + 1, run.record.sorties
         self.timetable.follow(new, self._asked_s, sorties_wanted)
 
-    def _ask_if_unconfirmed(self) -> None:
-        run, new = self._run, self.forecast
-        assert new
-        self._asks &= not run.record.sorties and math.dist(run.rover.driver.position, self._start) <= _NOT_MOVED_M
-        moved_m = math.dist(run.rover.driver.position, self._confirmed_from or run.rover.driver.position)
-        if not self._asks or (_paths_of(new.plan) == self._confirmed and moved_m <= _NOT_MOVED_M):
-            return
-        text = "no work fits, so the rover would only drive home"
-        if new.plan:
-            sorties = counted(len(new.plan.sorties), "sortie")
-            text = f"the new plan has {sorties} and takes {clock(new.plan.total_time_s)}"
-        if self._confirmed is not None:
-            why = (
-                f"the rover is {moved_m:.0f} m from its start"
-                if moved_m > _NOT_MOVED_M
-                else new.change or self._no_room
-            )
-            text = f"the route is not the one that was confirmed: {text}. Why: {why}"
-        self._confirmed, self._confirmed_from = _paths_of(new.plan), None
-        raise NeedsOperatorError(problems.PLAN_UNCONFIRMED(text))
-
     def _tell_no_room(self, new: Forecast) -> None:
         run = self._run
         charges = f"the rover has {new.mission.ugv.charge:.0%} and the drone {run.learner.drone.share:.0%}"
@@ -272,11 +248,6 @@ class Itinerary:
         names = ", ".join(_left_of(name, planned_m.get(name, 0.0), new, run) for name in new.left_out)
         run.tell("warning", "left_out", f"{verdict} {names}: {charges}{charger}")
         self._no_room = f"{verdict} it: {charges}{charger}"
-
-
-def _paths_of(plan: Plan | None) -> list[Polyline]:
-    """The drone's, which begin and end at the pads, and so stand for the rover's too."""
-    return [sortie.uav_path for sortie in plan.sorties] if plan else []
 
 
 def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:
