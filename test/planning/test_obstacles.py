@@ -33,9 +33,11 @@ from uavugv_planner import (
     ugv_from_profile,
     with_objects,
 )
+from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.vehicles.flight import planned_flight
 from uavugv_planner.vehicles.px4.fence import sortie_fence
+from uavugv_planner.vehicles.returning import Returns
 
 QUICK = PlanOptions(iterations=600, prove=False)
 UAV = uav_from_profile(realistic=True)
@@ -229,3 +231,12 @@ def test_a_return_under_a_low_ceiling_is_named():
 def test_senseless_heights_are_refused(figures, words):
     with pytest.raises(InputError, match=words):
         strip("wires", 0, **figures)
+
+
+def test_a_return_along_the_last_leg_itself_clears_an_obstacle_on_a_slope():
+    """The returns from that leg fill a triangle that has next to no area."""
+    terrain = Terrain.of_grid(np.tile(np.arange(60.0), (60, 1)), Point(-600, 600), 20.0)
+    mission = replace(beyond(Zone("mast", "keep_out", "uav", Circle(Point(-8, 205), 12), top_m=60)), terrain=terrain)
+    leg = [Waypoint(-345.006090554286, 179.0529273870642, 40), Waypoint(35.712067343872945, 207.01592443870865, 40)]
+    gate = Waypoint(144.53731326213997, 215.00892389940418, 60)
+    assert Returns(mission, leg, pad_m=40).least_m(gate) >= 65 + 29 - 40  # its clearance and its ground, above the pad

@@ -105,7 +105,8 @@ class Returns:
             for obstacle, common in mission.airspace.overlapping(fan) if farthest_m else ():
                 ground_m = np.zeros(1)
                 if mission.terrain:
-                    outline = shapely.get_coordinates(common.segmentize(_GROUND_SPACING_M))
+                    # GEOS can make nothing of a sliver that it segmentizes, so its own corners count too.
+                    outline = shapely.get_coordinates([common, common.segmentize(_GROUND_SPACING_M)])
                     ground_m = mission.terrain.elevations_m(*outline.T)
                     ground_m = np.nan_to_num(ground_m, nan=self._pad_m)
                 share = 1 - common.distance(shapely.Point(gate)) / farthest_m
