@@ -124,6 +124,19 @@ def test_after_a_restart_the_drone_is_not_aimed_at_one_noisy_pose(seed, tmp_path
     assert trial.judge.broken_rules == []
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_after_a_restart_over_the_pad_one_noisy_pose_does_not_move_the_landing(seed, tmp_path):
+    journal, noisy = Journal(tmp_path / "journal"), Conditions(pose_noise_m=0.4, deck_sensor=True)
+    trial = Trial(Mission(sites=sites_at((60, 0)), datum=PARK.datum), seed=seed, conditions=noisy, journal=journal)
+    trial.start().until(lambda: trial.executive.status().surveyed)
+    aim, trial.executive = trial.drone.flight.landing, None
+    journal.close()
+    trial.until_motion("hold").boot(journal=(journal := Journal(journal.path)))
+    trial.until(lambda: not trial.drone.in_air)
+    journal.close()
+    assert math.dist(trial.drone.flight.landing, trial.rover.position) < math.dist(aim, trial.rover.position) + 0.2
+
+
 @pytest.mark.parametrize(("survey_s", "waits"), [(200, True), (660, False)])
 def test_over_a_rover_that_never_leaves_its_pad_only_a_short_flight_has_a_spare_wait(survey_s, waits):
     trial = Trial(Mission(sites=sites_at((20, 0), survey_s=survey_s), datum=PARK.datum)).start()

@@ -102,7 +102,8 @@ class Diversion:
         stuck = driver.stalled_s > (STALL_S / 2 if near else STALL_S) or held or order == "pinned"
         rover_drives_on = not stuck and (order in ("survey", "recall") or self.rover_needed or near)
         lost = bool(driver.pose.lost) and not driver.parked
-        if driver.pose.is_settling and left_s > 2 * LEAD_S and not lost:
+        may_be_aligned = math.dist(driver.position, tracker.landing) <= ALIGNED_M + driver.pose.doubt_m
+        if driver.pose.is_settling and (left_s > 2 * LEAD_S or may_be_aligned) and not lost:
             return None
         better = None
         if sound and (deck_ready or (rover_path and rover_drives_on and self._rover_in_time(current))):

@@ -13,6 +13,7 @@ _MOVING_MPS = 0.15  # odometry's noise must not make a parked rover look moving
 _SETTLE_S, _LONGEST_SETTLE_S = 0.3, 5.0
 _LONGEST_AIM_S = 25.0  # a drone waits no longer for a sure position to aim at
 _SURE_M = 0.08  # the standard error of a parked position
+_UNKNOWN_DOUBT_M = 1.0  # until the noise has been seen
 _MEMORY, _FEWEST_PAIRS = 40, 4  # poses
 
 
@@ -40,6 +41,11 @@ class Pose:
         """Just after a start, a parked position rests on too few poses for a drone to aim at."""
         is_sure = self._pairs >= _FEWEST_PAIRS and self.sigma_m <= _SURE_M
         return self.parked and not is_sure and self._still_s < _LONGEST_AIM_S and self._pairs < _MEMORY
+
+    @property
+    def doubt_m(self) -> float:
+        """How far from `position` a parked rover may well be."""
+        return 3 * self.sigma_m if self._pairs >= _FEWEST_PAIRS else _UNKNOWN_DOUBT_M
 
     def trust_the_next(self) -> None:
         """On the operator's word, who may have had the rover carried."""
