@@ -78,6 +78,7 @@ def print_runs(seeds: range, runs: list[tuple[Result, float, str]]) -> None:
                 "Flat battery": result.flat_battery,
                 "A pilot's return among the faults": "pilot-return" in faults,
                 "Warned that a return may not keep clear": any(e.code == "return_not_clear" for e in result.events),
+                "Planning raised an error": any(e.code == "planning_failed" for e in result.events),
                 "Home with everything surveyed": result.complete,
             }
         )

@@ -41,6 +41,16 @@ def test_a_pilots_return_clears_the_wires(version):
     assert trial.drone.flight.return_m <= 50
 
 
+@pytest.mark.parametrize("version", PX4_VERSIONS)
+def test_a_pilots_return_passes_between_the_wires_and_a_ceiling(version):
+    ceiling = Zone("airspace", "keep_out", "uav", Circle(Point(0, 0), 900), bottom_m=70)
+    trial = Trial(replace(BESIDE_WIRES, zones=(WIRES, YARD, ceiling)), conditions=Conditions(px4_version=version))
+    trial.start().until(lambda: trial.drone.position.x > 200).strike("pilot-return", 5).finish()
+    assert trial.drone.returned
+    assert trial.judge.obstacles.nearest_m > 4
+    assert not events(trial, "return_not_clear")
+
+
 def test_a_recall_clears_the_wires():
     trial = beyond_the_wires()
     trial.executive.return_home()
@@ -59,10 +69,12 @@ def test_the_judge_sees_a_flight_through_the_wires():
     assert any("hit 'wires'" in rule for rule in Rehearsal(BESIDE_WIRES).run_blindly(unaware).broken_rules)
 
 
-def test_the_operator_is_warned_of_a_return_that_would_break_a_ceiling():
+@pytest.mark.parametrize(("version", "own_m", "warnings"), [("1.14", 30, 1), ("1.16", 30, 0), ("1.16", 60, 1)])
+def test_the_operator_is_warned_of_a_return_that_would_break_a_ceiling(version, own_m, warnings):
     ceiling = Zone("airspace", "keep_out", "uav", Circle(Point(0, 0), 900), bottom_m=40)
-    trial = Trial(replace(BESIDE_WIRES, zones=(ceiling, YARD))).start().until_motion("cruise").wait(2)
-    assert len(events(trial, "return_not_clear")) == 1
+    trial = Trial(replace(BESIDE_WIRES, zones=(ceiling, YARD)), conditions=Conditions(px4_version=version))
+    trial.drone.px4_parameters["RTL_RETURN_ALT"] = own_m
+    assert len(events(trial.start().until_motion("cruise").wait(2), "return_not_clear")) == warnings
 
 
 def test_a_site_is_added_above_the_wires_but_not_among_them():

@@ -19,6 +19,8 @@ from uavugv_planner.execution.states import Intent
 from uavugv_planner.execution.status import Notice, Severity, Tell
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.vehicles.protocols import Drone, Rover
+from uavugv_planner.vehicles.px4.parameters import RETURN_ALTITUDE
+from uavugv_planner.vehicles.returning import USUAL_RETURN_M, ReturnSetUp
 
 
 class Run:
@@ -76,6 +78,10 @@ class Run:
 
     def floors(self) -> Floors:
         return self.drone.floors(self.now.t_s)
+
+    def return_set_up(self) -> ReturnSetUp:
+        parameters = self.drone.link.parameters() or {}
+        return ReturnSetUp(self.now.drone.px4_version, parameters.get(RETURN_ALTITUDE, USUAL_RETURN_M))
 
     def wind_problem(self) -> Problem | None:
         return wind_problem(self.learner.wind, self.mission.uav, measured=True)

@@ -162,6 +162,7 @@ class SimulatedDrone(Airframe):
                 lean=Point(lean.real, lean.imag),
                 photos=len(self.camera.photos),
                 uptime_s=self.uptime_s,
+                px4_version=tuple(map(int, self.conditions.px4_version.split("."))),
             )
 
     def _lean(self, dt_s: float) -> complex:

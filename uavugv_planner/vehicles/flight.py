@@ -14,7 +14,8 @@ from uavugv_planner.model.plan import Plan, Sortie
 from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.vehicles.camera import slow_mps, with_camera
-from uavugv_planner.vehicles.returning import Returns
+from uavugv_planner.vehicles.returning import ANY_PX4, Returns, ReturnSetUp
+from uavugv_planner.vehicles.returning import USUAL_RETURN_M as USUAL_RETURN_M  # released here
 from uavugv_planner.vehicles.steps import Action as Action
 from uavugv_planner.vehicles.steps import Step as Step
 from uavugv_planner.vehicles.steps import Stretch
@@ -22,7 +23,6 @@ from uavugv_planner.vehicles.steps import Stretch
 # MAVLink carries positions in 1e-7 degrees and times as float32.
 _SAME_M = 0.05
 _SAME_S = 0.05
-USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
 _GATES_TRIED = 5  # corners that are tried as the start of a return; see `returning`
 _WORTH_A_HIGH_WAIT_M = 15.0  # of a return's climb
 _LEAST_HIGH_WAIT_S = 25.0  # the way up to a high wait and back is taken off it, but never off this much
@@ -154,6 +154,7 @@ def flight_over_ground(
     aloft: Waypoint | None = None,
     *,
     top_mps: float | None = None,
+    px4: ReturnSetUp = ANY_PX4,
 ) -> Flight:
     """PX4 counts heights from `takeoff`, also in a flight that is uploaded while the drone is `aloft`.
 
@@ -169,18 +170,18 @@ def flight_over_ground(
         start_m=aloft.z - deck_m if aloft else None,
         landing_m=pad_m - deck_m,
     )
-    flight = _with_clear_return(mission, flight, start, deck_m)
+    flight = _with_clear_return(mission, flight, start, deck_m, px4)
     return replace(flight, steps=tuple(with_camera(mission, flight.steps, deck_m, top_mps)))
 
 
-def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float) -> Flight:
+def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float, px4: ReturnSetUp) -> Flight:
     """A return begins at the landing point, or at a corner after the last task if it need then climb less."""
     if mission.terrain is None and not mission.airspace.obstacles:
         return flight
     steps = [step for step in flight.steps if step.action != "land_start"]
     places = {at: Waypoint(*step.position, deck_m + flight.height_m(step)) for at, step in enumerate(steps)}
     route = [start, *(places[at] for at, step in enumerate(steps[:-1]) if step.is_place)]
-    wait, returns = len(steps) - 3, Returns(mission, route, pad_m=places[len(steps) - 1].z)
+    wait, returns = len(steps) - 3, Returns(mission, route, pad_m=places[len(steps) - 1].z, px4=px4.version)
     first = 1 + max(at for at, step in enumerate(steps) if step.task is not None or step.action == "speed")
     least_m, gate = math.inf, wait
     for at in range(wait, first - 1, -math.ceil((wait - first + 1) / _GATES_TRIED)):
@@ -194,7 +195,7 @@ def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m
         least_m, gate, place = return_m, len(steps) - 3, high
     steps.insert(gate, Step("land_start", steps[gate].position))
     least_m = returns.bearable_m(place, least_m)
-    meets = returns.zones_met(place, max(least_m, USUAL_RETURN_M))
+    meets = returns.zones_met(place, max(least_m, px4.own_m))
     return replace(flight, steps=tuple(steps), return_m=least_m, return_meets=meets)
 
 

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, Protocol
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.vehicles.flight import Flight
+from uavugv_planner.vehicles.returning import Px4Version
 
 STILL_MPS = 0.04  # a slower rover stands still
 
@@ -64,6 +65,7 @@ class DroneTelemetry(NamedTuple):
     photos: int = 0  # how many the autopilot or the camera has been heard to report
     uptime_s: float = math.nan  # since the autopilot booted
     other_autopilot: str = ""  # in words, if another is heard that could be taken for this one
+    px4_version: Px4Version | None = None  # it decides how a return flies
 
 
 class Rover(Protocol):

@@ -3,6 +3,7 @@
 A return climbs on the spot, flies straight to the first item after DO_LAND_START, which is here called the gate, and
 follows the mission from there. It never descends first. PX4 1.14 climbs to RTL_RETURN_ALT above the gate and flies
 level. From 1.15 it climbs to RTL_RETURN_ALT above the landing item, and its line slopes to the gate.
+A height that suits both is higher than either needs, and may reach a ceiling. So the version counts where it is known.
 """
 
 import math
@@ -24,6 +25,21 @@ _START_SPACING_M, _MOST_STARTS = 15.0, 200
 _GROUND_SPACING_M, _MOST_SAMPLES = 5.0, 300
 _LEAST_SHARE_LEFT = 1e-3
 _USUAL_CEILING_M = 120.0
+_FIRST_TO_SLOPE = 1, 15
+
+USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
+
+Px4Version = tuple[int, ...]  # such as (1, 14, 3)
+
+
+class ReturnSetUp(NamedTuple):
+    """What is known of the autopilot."""
+
+    version: Px4Version | None = None  # None: any
+    own_m: float = USUAL_RETURN_M  # its RTL_RETURN_ALT, which is only ever raised
+
+
+ANY_PX4 = ReturnSetUp()
 
 
 class _Passing(NamedTuple):
@@ -41,10 +57,14 @@ class _Passing(NamedTuple):
 
 
 class Returns:
-    """From anywhere on one route. `pad_m` is the elevation of its landing."""
+    """From anywhere on one route. `pad_m` is the elevation of its landing. Without `px4`, for any version."""
 
-    def __init__(self, mission: Mission, route: Sequence[Waypoint], pad_m: float) -> None:
+    def __init__(
+        self, mission: Mission, route: Sequence[Waypoint], pad_m: float, px4: Px4Version | None = None
+    ) -> None:
         self._mission, self._route, self._pad_m = mission, route, pad_m
+        self._may_be_level = px4 is None or px4 < _FIRST_TO_SLOPE
+        self._may_slope = px4 is None or px4 >= _FIRST_TO_SLOPE
         self._ceiling_m = mission.uav.max_altitude_m or _USUAL_CEILING_M
         self._passings = cache(self._find_passings)
 
@@ -59,6 +79,8 @@ class Returns:
 
     def high_gate(self, over_pad: Waypoint) -> Waypoint | None:
         """Straight above the pad, and as high as every obstacle on the way. None if that is not needed, or not free."""
+        if not self._may_slope:
+            return None
         floors_m = [each.floor_m for each in self._passings(over_pad.point) if self._is_passable(each)]
         high = over_pad._replace(z=max(floors_m, default=-math.inf) + SLACK_HEIGHT_M)
         if not over_pad.z < high.z <= self._pad_m + self._ceiling_m:
@@ -67,7 +89,8 @@ class Returns:
 
     def zones_met(self, gate: Waypoint, return_m: float) -> tuple[str, ...]:
         """The names of those whose clearance a return may break with RTL_RETURN_ALT at `return_m`."""
-        top_m = max(gate.z + return_m, *(place.z for place in self._route))
+        climbs_from_m = max(gate.z, self._pad_m) if self._may_be_level else self._pad_m
+        top_m = max(climbs_from_m + return_m, gate.z, *(place.z for place in self._route))
         names = []
         for each in self._passings(gate.point):
             is_under = top_m <= each.lowest_ground_m + each.obstacle.low_m
@@ -90,11 +113,12 @@ class Returns:
         return least_return_m(terrain, self._route, gate, self._pad_m, above_m) if terrain else 0.0
 
     def _climb_m(self, passing: _Passing, gate: Waypoint) -> float:
-        """For both kinds of return."""
         level_m = passing.floor_m
         sloping_m = max(level_m, (level_m - gate.z * passing.share) / max(1 - passing.share, _LEAST_SHARE_LEFT))
-        level_climb_m = level_m - gate.z if level_m > passing.start_m else 0.0
-        return max(level_climb_m, sloping_m - self._pad_m if sloping_m > passing.start_m else 0.0)
+        return max(
+            level_m - gate.z if self._may_be_level and level_m > passing.start_m else 0.0,
+            sloping_m - self._pad_m if self._may_slope and sloping_m > passing.start_m else 0.0,
+        )
 
     def _find_passings(self, gate: Point) -> list[_Passing]:
         """The returns from one leg fill the triangle between it and the gate."""

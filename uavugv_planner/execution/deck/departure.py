@@ -60,7 +60,8 @@ class Departure:
     def flight(self) -> Flight:
         run, sortie = self._run, self.sortie
         route = sortie.takeoff, self._waypoints, sortie.landing
-        return flight_over_ground(run.mission, *route, self._wait_s, top_mps=top_mps(run.mission, run.learner.uav()))
+        fastest_mps = top_mps(run.mission, run.learner.uav())
+        return flight_over_ground(run.mission, *route, self._wait_s, top_mps=fastest_mps, px4=run.return_set_up())
 
     def _price(self) -> None:
         run, sortie, uav = self._run, self.sortie, self._run.learner.uav(LAUNCH_CAUTION)

@@ -147,6 +147,7 @@ class Diversion:
             wind=run.learner.wind,
             rover_heading_deg=run.now.rover_heading_deg,
             flown_s=tracker.flown_s,
+            px4=run.return_set_up(),
         )
 
     def _rover_in_time(self, current: Meeting) -> bool:

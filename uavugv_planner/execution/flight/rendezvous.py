@@ -19,6 +19,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Uav
 from uavugv_planner.planning.routing import nearest_free_point
 from uavugv_planner.vehicles.flight import Flight, Step, flight_over_ground, spare_wait_s
+from uavugv_planner.vehicles.returning import ANY_PX4, ReturnSetUp
 
 HOLD_S = 30.0  # the drone waits this long for the rover before it goes to meet it
 _GROUND_WAIT_S = 120.0  # before a landing on the ground, in case the rover comes free
@@ -104,6 +105,7 @@ class Situation:
     rover_heading_deg: spending.Heading = field(default=None, kw_only=True)
     prices_wind: bool = field(default=True, kw_only=True)  # False: the wind changes only the time of a leg
     flown_s: float = field(default=0.0, kw_only=True)  # since the take-off began
+    px4: ReturnSetUp = field(default=ANY_PX4, kw_only=True)
 
     @cached_property
     def learned(self) -> Mission:
@@ -165,7 +167,8 @@ class Situation:
     def flight(self, meeting: Meeting, wait_s: float) -> Flight:
         """To replace the one on board."""
         mission, route = self.mission, (self.takeoff or self.position, meeting.waypoints, meeting.landing)
-        return flight_over_ground(mission, *route, wait_s, self.now.place, top_mps=top_mps(mission, self.uav))
+        fastest_mps = top_mps(mission, self.uav)
+        return flight_over_ground(mission, *route, wait_s, self.now.place, top_mps=fastest_mps, px4=self.px4)
 
     def on_deck(self, waypoints: Sequence[Step], route: Polyline, *, moving: bool, soonest: bool) -> Meeting | None:
         """Keeps as much work as the battery allows, and lands on the rover somewhere along its `route`.

@@ -104,6 +104,7 @@ class MavlinkDrone:
             photos=max(link.photo_reports.values()),
             uptime_s=link.latest["ATTITUDE"].fields.get("time_boot_ms", math.nan) / 1000,
             other_autopilot=other,
+            px4_version=self.version,
         )
 
     def parameters(self) -> Mapping[str, float] | None:
