@@ -33,6 +33,7 @@ from uavugv_planner import (
     ugv_from_profile,
     with_objects,
 )
+from uavugv_planner.estimation.figures import measured, measured_mission
 from uavugv_planner.model.geometry import Waypoint
 from uavugv_planner.model.ground_rules import flight_of
 from uavugv_planner.vehicles.flight import planned_flight
@@ -240,3 +241,11 @@ def test_a_return_along_the_last_leg_itself_clears_an_obstacle_on_a_slope():
     leg = [Waypoint(-345.006090554286, 179.0529273870642, 40), Waypoint(35.712067343872945, 207.01592443870865, 40)]
     gate = Waypoint(144.53731326213997, 215.00892389940418, 60)
     assert Returns(mission, leg, pad_m=40).least_m(gate) >= 65 + 29 - 40  # its clearance and its ground, above the pad
+
+
+def test_a_learned_figure_may_be_a_number_of_numpys():
+    sites = tuple(Site(f"s{n}", Point(150 * n, 90 * (n % 2)), 30) for n in range(1, 5))
+    mission = Mission(sites=sites, ugv=ugv_from_profile(realistic=True), uav=replace(UAV, max_range_m=100))
+    learned = measured(mission.uav, turnaround_s=np.float64(mission.uav.turnaround_s))
+    found = plan(measured_mission(mission, uav=learned, ugv=mission.ugv, wind=mission.wind), QUICK)
+    assert found.total_time_s == pytest.approx(plan(mission, QUICK).total_time_s)

@@ -134,7 +134,8 @@ class Returns:
                     ground_m = mission.terrain.elevations_m(*outline.T)
                     ground_m = np.nan_to_num(ground_m, nan=self._pad_m)
                 share = 1 - common.distance(shapely.Point(gate)) / farthest_m
-                passings.append(_Passing(obstacle, ground_m.min(), ground_m.max(), min(a.z, b.z), share))
+                lowest_m, highest_m = float(ground_m.min()), float(ground_m.max())
+                passings.append(_Passing(obstacle, lowest_m, highest_m, min(a.z, b.z), share))
         return passings
 
 

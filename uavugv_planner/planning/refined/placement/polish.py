@@ -77,7 +77,8 @@ class Polisher:
             if turn and (self._clock.is_past() or is_settled or math.inf > time_s > _OUT_OF_THE_RUNNING * self.time_s):
                 break
             # The replay is dear, so it sees the trials best first, until one passes.
-            trials = sorted([*self._descend(own, pins), *[own] * (time_s == math.inf)], key=lambda each: each.time_s)
+            fallback = [own] if time_s == math.inf else []
+            trials = sorted([*self._descend(own, pins), *fallback], key=lambda each: each.time_s)
             if len(self._instance.visits) >= MANY_SITES and self._clock.is_past():  # the others would likely fail alike
                 trials = trials[:1]
             for trial in trials:
