@@ -77,7 +77,8 @@ def test_the_markers_replace_the_old_ones_and_show_sites_and_zones(park):
     mission = load_mission(DREXEL_PARK)
     assert first.action == Marker.DELETEALL
     assert {marker.ns for marker in markers if marker.points} >= {"flight", "keep_out zones", "stay_in zones"}
-    assert {marker.text for marker in markers} >= {each.name for each in (*mission.sites, *mission.zones)}
+    names = {each.name for each in (*mission.sites, *mission.zones)} - {"tall trees (unsurveyed)"}
+    assert {marker.text for marker in markers} >= {*names, "tall trees (unsurveyed), up to 25 m"}
 
 
 def test_requested_sites_replace_the_missions_and_take_its_survey_time(park):
