@@ -131,17 +131,27 @@ class Mission:
     def zones_of(self, vehicle: VehicleName) -> tuple[Zone, ...]:
         return tuple(zone for zone in self.zones if zone.binds(vehicle))
 
+    def zones_at_every_height(self, vehicle: VehicleName) -> tuple[Zone, ...]:
+        """All the rover's, or those of the drone's that are not in `airspace`."""
+        return tuple(zone for zone in self.zones_of(vehicle) if vehicle == "ugv" or not zone.has_heights)
+
     def zone_rules(self, vehicle: VehicleName) -> ZoneRules:
-        """Of the zones that bind the vehicle at every height. The drone's others are in `airspace`."""
+        """Of its `zones_at_every_height`."""
         if vehicle not in self._zone_rules:  # the shared cache hashes every corner on each call
-            zones = tuple(zone for zone in self.zones_of(vehicle) if vehicle == "ugv" or not zone.has_heights)
-            self._zone_rules[vehicle] = zone_rules(zones, self.vehicle(vehicle).clearance_m)
+            self._zone_rules[vehicle] = zone_rules(
+                self.zones_at_every_height(vehicle), self.vehicle(vehicle).clearance_m
+            )
         return self._zone_rules[vehicle]
 
     @cached_property
     def airspace(self) -> Airspace:
         """The drone's zones that have heights, and the posts."""
         return airspace((*(z for z in self.zones_of("uav") if z.has_heights), *self.posts), self.uav.clearance_m)
+
+    @property
+    def has_relief(self) -> bool:
+        """Whether there are hills or obstacles for a flight to pass over or under."""
+        return bool(self.terrain or self.airspace.obstacles)
 
     @cached_property
     def posts(self) -> tuple[Zone, ...]:

@@ -176,7 +176,7 @@ def flight_over_ground(
 
 def _with_clear_return(mission: Mission, flight: Flight, start: Waypoint, deck_m: float, px4: ReturnSetUp) -> Flight:
     """A return begins at the landing point, or at a corner after the last task if it need then climb less."""
-    if mission.terrain is None and not mission.airspace.obstacles:
+    if not mission.has_relief:
         return flight
     steps = [step for step in flight.steps if step.action != "land_start"]
     places = {at: Waypoint(*step.position, deck_m + flight.height_m(step)) for at, step in enumerate(steps)}

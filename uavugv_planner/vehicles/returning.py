@@ -20,11 +20,11 @@ from uavugv_planner.model.environment import Floats, Terrain
 from uavugv_planner.model.geometry import Point, Waypoint
 from uavugv_planner.model.ground_rules import SLACK_HEIGHT_M
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.profiles import REALISTIC_UAV
 
 _START_SPACING_M, _MOST_STARTS = 15.0, 200
 _GROUND_SPACING_M, _MOST_SAMPLES = 5.0, 300
 _LEAST_SHARE_LEFT = 1e-3
-_USUAL_CEILING_M = 120.0
 _FIRST_TO_SLOPE = 1, 15
 
 USUAL_RETURN_M = 30.0  # PX4's own RTL_RETURN_ALT for a multicopter
@@ -65,7 +65,7 @@ class Returns:
         self._mission, self._route, self._pad_m = mission, route, pad_m
         self._may_be_level = px4 is None or px4 < _FIRST_TO_SLOPE
         self._may_slope = px4 is None or px4 >= _FIRST_TO_SLOPE
-        self._ceiling_m = mission.uav.max_altitude_m or _USUAL_CEILING_M
+        self._ceiling_m = mission.uav.max_altitude_m or REALISTIC_UAV["max_altitude_m"].value
         self._passings = cache(self._find_passings)
 
     def least_m(self, gate: Waypoint) -> float:

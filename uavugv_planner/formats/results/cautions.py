@@ -68,7 +68,7 @@ def warn_of_plan(mission: Mission, plan: Plan) -> None:
 
 def _flights_of_note(mission: Mission, plan: Plan) -> dict[int, Flight]:
     """By number. Over level, open ground only a long one can be worth a warning."""
-    has_relief, most = mission.terrain or mission.airspace.obstacles, mission.uav.max_items or _USUAL_ITEMS
+    has_relief, most = mission.has_relief, mission.uav.max_items or _USUAL_ITEMS
     sorties = {n: s for n, s in enumerate(plan.sorties, 1) if has_relief or _ITEMS_A_CORNER * len(s.uav_path) > most}
     return {number: planned_flight(mission, sortie) for number, sortie in sorties.items()}
 

@@ -53,8 +53,7 @@ def surroundings(mission: Mission, plan: Plan) -> Iterator[tuple[str, str]]:
 
 def return_heights_m(mission: Mission, plan: Plan) -> list[float]:
     """For each sortie, the RTL_RETURN_ALT with which a return keeps clear. Empty over level, open ground."""
-    has_relief = mission.terrain or mission.airspace.obstacles
-    return [planned_flight(mission, sortie).return_m for sortie in plan.sorties] if has_relief else []
+    return [planned_flight(mission, sortie).return_m for sortie in plan.sorties] if mission.has_relief else []
 
 
 def _sight(mission: Mission, plan: Plan) -> str:

@@ -107,7 +107,7 @@ def _margin_m(mission: Mission, task: Coverage) -> float:
 def _no_fly(mission: Mission, task: Coverage) -> str:
     near = task.shape.buffer(mission.uav.clearance_m)
     height_m = mission.altitude_of_m(task)
-    walls = (zone for zone in mission.zones_of("uav") if not zone.has_heights)
+    walls = mission.zones_at_every_height("uav")
     for zone in (*walls, *mission.airspace.barring(height_m, height_m)):
         if zone.outline().intersects(near) if zone.rule == "keep_out" else not zone.outline().covers(near):
             over = (

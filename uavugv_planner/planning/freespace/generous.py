@@ -22,10 +22,8 @@ _SLACK_M = 3 * ZONE_SLACK_M
 
 
 def generous_space(mission: Mission, vehicle: VehicleName, width_m: float) -> Space:
-    zones, clearance_m = mission.zones_of(vehicle), mission.vehicle(vehicle).clearance_m - _SLACK_M
+    zones, clearance_m = mission.zones_at_every_height(vehicle), mission.vehicle(vehicle).clearance_m - _SLACK_M
     area = WORLD
-    if vehicle == "uav":  # it may pass over or under the others
-        zones = tuple(zone for zone in zones if not zone.has_heights)
     if fences := [zone for zone in zones if zone.rule == "stay_in"]:
         outlines, errors_m = zip(*map(_outline, fences), strict=True)
         area = _moved(shapely.union_all(outlines), -1, clearance_m - max(errors_m))

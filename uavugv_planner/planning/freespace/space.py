@@ -68,7 +68,7 @@ class Space:
 
 def walls_of(mission: Mission) -> tuple[Zone, ...]:
     """The drone's zones that it can pass neither over nor under."""
-    walls = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights)
+    walls = mission.zones_at_every_height("uav")
     return walls + mission.airspace.spanning(*passing_limits_m(mission)) if mission.airspace.obstacles else walls
 
 

@@ -49,7 +49,7 @@ class _Area(NamedTuple):
 def sortie_fence(mission: Mission, uav_path: Sequence[Point]) -> list[FencePolygon | FenceCircle]:
     """Warns if PX4 has too little room for the zones, and the fence has to be laxer than they are."""
     impassable = mission.airspace.spanning(0.0, mission.altitude_limits_m[1])
-    zones = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights) + impassable
+    zones = mission.zones_at_every_height("uav") + impassable
     if not zones:
         return []
     areas = _areas(zones, shapely.Point(uav_path[0]))

@@ -120,7 +120,7 @@ class Annealer:
     def hand_over(self, polisher: Polisher, layout: Layout) -> None:
         """Anneals see hills and hurdles only roughly. Where they overfill a sortie, later ones leave more room."""
         fits = polisher.polish(layout)
-        if self._mission.terrain or self._mission.airspace.obstacles or self._mission.uav.max_items:
+        if self._mission.has_relief or self._mission.uav.max_items:
             self._held_back = (
                 self._held_back * 0.7
                 if fits

@@ -89,7 +89,7 @@ def _flight(
     flown = spending.cruise(mission, legs)
     least_s = [costs.vertical_s(rise_m, mission.air) for rise_m in (sites[0].z - takeoff.z, landing.z - sites[-1].z)]
     fixed_s = flown.time_s + survey.slowing_s
-    cushion_s = flown.time_s * _TERRAIN_CUSHION if mission.terrain or mission.airspace.obstacles else 0.0
+    cushion_s = flown.time_s * _TERRAIN_CUSHION if mission.has_relief else 0.0
     for path, arm, vertical_s in zip((out, back), (out[:-3:-1], back[-2:]), least_s, strict=True):
         arm_s = spending.cruise(mission, [Waypoint(*corner, 0.0) for corner in arm]).time_s
         fixed_s -= max(arm_s + (length_m(path) - math.dist(*arm)) / mission.uav.speed_mps, vertical_s)
