@@ -1,5 +1,6 @@
 """The MAVSDK drone and the fake PX4, joined by UDP on loopback."""
 
+import math
 import select
 import socket
 import time
@@ -36,6 +37,7 @@ class Bench:
         self.px4.missions.fence_delay_s = 0.0  # since time stands still during a command
         self._others = []
         self.connect()
+        self.run(lambda seen: seen.charge.age_s < math.inf, step_s=0.02)  # a start is refused without it
 
     def add_drone(self, place, system_id):
         """Another autopilot that sends to the same port."""
