@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from uavugv_planner.model.geometry import Point
     from uavugv_planner.model.mission import Mission
     from uavugv_planner.model.objects import Object, with_objects
-    from uavugv_planner.model.plan import Outing, Pass, Plan, Sortie
+    from uavugv_planner.model.packs import Packs
+    from uavugv_planner.model.plan import Outing, PackCharge, Pass, Plan, Sortie
     from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
     from uavugv_planner.model.replay import replay
     from uavugv_planner.model.tasks import Area, Camera, Line, Site
@@ -56,6 +57,8 @@ __all__ = [
     "NoPlanError",
     "Object",
     "Outing",
+    "PackCharge",
+    "Packs",
     "Pass",
     "Plan",
     "PlanOptions",
@@ -94,7 +97,7 @@ _HOMES = (
         f"model.{name}"
         for name in ("errors", "geometry", "vehicles", "profiles", "frames", "zones", "tasks", "mission")
     ),
-    *("model.environment", "model.objects", "model.corridors", "model.plan", "model.replay"),
+    *("model.environment", "model.packs", "model.objects", "model.corridors", "model.plan", "model.replay"),
     *("planning.options", "formats.mission.file", "formats.results.plan_json", "formats.results.output"),
     *("planning.own_route", "planning.planner", "planning.impossible", "planning.outings.split"),
 )

@@ -22,6 +22,7 @@ from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.paper.chords import Chords, level_radii_m
 from uavugv_planner.planning.refined.annealing.anneal import AnnealState, Round, anneal
 from uavugv_planner.planning.refined.annealing.chain import Land
+from uavugv_planner.planning.refined.annealing.pack_turns import PackTurns
 from uavugv_planner.planning.refined.annealing.relief import Relief
 from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
 from uavugv_planner.planning.refined.placement.cone import ConeProgram
@@ -75,7 +76,9 @@ def detours_climb_wh(mission, found):
 def test_the_annealer(seed):
     instance, free_space, layout = first_layout(seed)
     mission = instance.mission
-    state = AnnealState.of(visits_of(instance, free_space, layout), nearest_points(instance.stops, 5), 100.0)
+    state = AnnealState.of(
+        visits_of(instance, free_space, layout), nearest_points(instance.stops, 5), 100.0, PackTurns.of(instance, False)
+    )
     land = Land(free_space.ground.roadmap, free_space.air.roadmap, free_space.landable_walls, Relief.of(mission))
     for blur, moves in ((0.3, 0), (0.03, 200), (3e-3, 0), (3e-4, 0), (3e-5, 0)):
         this_round = Round((1, len(instance.visits)), 0.0, moves, 2, seed)

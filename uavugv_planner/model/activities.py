@@ -4,25 +4,29 @@ This is the one place where a sortie's time and energy are put together. The rep
 executive's forecasts all read these lists.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Polyline, Waypoint
 from uavugv_planner.model.ground_rules import flight_of, site_corners
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie, SortiePaths, as_judged
+from uavugv_planner.model.packs import FIRST_PACK
+from uavugv_planner.model.plan import PackCharge, Plan, Sortie, SortiePaths, as_judged, swaps_of
 
 Kind = Literal[
     # The rover does exactly one of these at any time.
     "ferry",  # drives with the drone on deck
     "park",  # stands before a turnaround, which a planner has it do only for the charger
+    "swap",  # stands while the drone gets another pack
     "turn_round",  # stands while the drone is made ready
     "drive",  # drives alone
     "wait",  # stands while the drone is aloft
+    "charge",  # of one pack; a spare may charge during a flight
     # The drone does at most one of these at any time.
-    "charge",
     "take_off",
     "leg",  # flies straight, with the camera off
     "approach",  # turns into a pass
@@ -30,7 +34,8 @@ Kind = Literal[
     "survey",  # comes to a stop over a site, and hovers there
     "land",
 ]
-ON_DECK: tuple[Kind, ...] = ("ferry", "park", "turn_round")
+ON_DECK: tuple[Kind, ...] = ("ferry", "park", "swap", "turn_round")
+PARKED: tuple[Kind, ...] = ON_DECK[1:]
 ALONE: tuple[Kind, ...] = ("drive", "wait")
 LEGS: tuple[Kind, ...] = ("leg", "pass")
 HOVERS: tuple[Kind, ...] = ("approach", "survey")
@@ -44,12 +49,13 @@ class Activity(NamedTuple):
     start_s: float
     duration_s: float
     ugv_wh: float = 0.0  # taken from the rover's battery
-    uav_wh: float = 0.0  # taken from the drone's battery; negative for a charge
+    uav_wh: float = 0.0  # taken from the pack; negative for a charge
     sortie: int = 0  # its index; the way home has the index after the last
     path: Polyline = ()  # of a ferry or a drive
     heading_deg: spending.Heading = None  # of the rover, after a ferry or a drive
     stop: int = 0  # aloft: the index of the stop that the drone flies to, or is at
     place: Waypoint | None = None  # aloft: where that stop is
+    pack: int = FIRST_PACK  # of a charge
 
     @property
     def end_s(self) -> float:
@@ -73,16 +79,17 @@ class Cost(NamedTuple):
 
 
 class TimeSpent(NamedTuple):
-    """Where a mission's time goes. The four add up to all of it."""
+    """Where a mission's time goes. The five add up to all of it."""
 
     flying_s: float  # from the start of each take-off to the end of its landing
-    charging_s: float  # parked for the charger; what it gives during the other two on deck costs no time
+    charging_s: float  # parked for the charger; what it gives during the others costs no time
     ferrying_s: float
     turning_round_s: float
+    swapping_s: float
 
 
 def time_spent(activities: Sequence[Activity]) -> TimeSpent:
-    kinds: tuple[tuple[Kind, ...], ...] = (ALOFT, ("park",), ("ferry",), ("turn_round",))
+    kinds: tuple[tuple[Kind, ...], ...] = (ALOFT, ("park",), ("ferry",), ("turn_round",), ("swap",))
     return TimeSpent(*(max(total(activities, *each).duration_s, 0.0) for each in kinds))
 
 
@@ -112,19 +119,29 @@ def by_sortie(activities: Iterable[Activity]) -> list[list[Activity]]:
 def plan_activities(mission: Mission, plan: Plan) -> list[Activity]:
     """All that a plan has the vehicles do, sortie by sortie. The plan must be well formed, but may break rules."""
     mission = as_judged(mission, plan)
-    activities: list[Activity] = []
+    swaps, groups = swaps_of(mission, plan), list[list[Activity]]()
     landed_s, uav_wh, heading_deg = 0.0, mission.uav.start_wh, None
     for index, sortie in enumerate(plan.sorties):
         ferry = ferry_activity(mission, sortie.ferry_path, heading_deg, start_s=landed_s, sortie=index)
-        parked = _before_takeoff(mission, ferry, sortie.takeoff_time_s - ferry.end_s)
-        charge = _charge(mission, ferry, sortie, uav_wh)
+        parked = _before_takeoff(mission, ferry, sortie.takeoff_time_s - ferry.end_s, swaps=index in swaps)
+        charge = [_implied_charge(mission, ferry, sortie, uav_wh)] if plan.charges is None else []
         flight = flight_activities(mission, stops_of(mission, sortie), start_s=sortie.takeoff_time_s, sortie=index)
         alone = _under_the_flight(mission, sortie.ugv_path, ferry.heading_deg, flight[0], sortie.landing_time_s)
-        activities += [ferry, *parked, charge, *flight, *alone]
+        groups.append([ferry, *parked, *charge, *flight, *alone])
         uav_wh += sortie.charge_wh - total(flight).uav_wh
         landed_s, heading_deg = sortie.landing_time_s, first_of(alone, "drive").heading_deg
     way_home = ferry_activity(mission, plan.return_path, heading_deg, start_s=landed_s, sortie=len(plan.sorties))
-    return [*activities, way_home]
+    for each in _listed_charges(mission, plan, [total(group, *ALOFT).uav_wh for group in groups]):
+        groups[each.sortie].append(each)
+    return [*(each for group in groups for each in group), way_home]
+
+
+def pack_events(plan: Plan, pack: int) -> list[PackCharge | int]:
+    """In the order of time: the pack's listed charges, and the index of each sortie that it flies."""
+    charges = [(each.start_s + each.end_s, each) for each in plan.charges or () if each.pack == pack]
+    flights = [(s.takeoff_time_s + s.landing_time_s, index) for index, s in enumerate(plan.sorties) if s.pack == pack]
+    timed: list[tuple[float, PackCharge | int]] = [*charges, *flights]
+    return [event for _, event in sorted(timed, key=lambda each: each[0])]
 
 
 def quickest_activities(mission: Mission, paths: SortiePaths, heading_deg: spending.Heading = None) -> list[Activity]:
@@ -212,18 +229,42 @@ def _standing(mission: Mission, kind: Kind, start_s: float, duration_s: float, s
     return Activity(kind, start_s, duration_s, mission.ugv.energy_wh(parked_s=duration_s), sortie=sortie)
 
 
-def _before_takeoff(mission: Mission, ferry: Activity, parked_s: float) -> list[Activity]:
-    turning_s = mission.uav.turnaround_s
-    park = _standing(mission, "park", ferry.end_s, parked_s - turning_s, ferry.sortie)
-    return [park, _standing(mission, "turn_round", park.end_s, turning_s, ferry.sortie)]
+def _before_takeoff(mission: Mission, ferry: Activity, parked_s: float, *, swaps: bool = False) -> list[Activity]:
+    turning_s, swap_s = mission.uav.turnaround_s, mission.swap_s if swaps else 0.0
+    standing = [_standing(mission, "park", ferry.end_s, parked_s - swap_s - turning_s, ferry.sortie)]
+    if swaps:
+        standing.append(_standing(mission, "swap", standing[-1].end_s, swap_s, ferry.sortie))
+    return [*standing, _standing(mission, "turn_round", standing[-1].end_s, turning_s, ferry.sortie)]
 
 
-def _charge(mission: Mission, ferry: Activity, sortie: Sortie, uav_wh: float) -> Activity:
+def _listed_charges(mission: Mission, plan: Plan, flights_wh: list[float]) -> Iterator[Activity]:
+    """A charge is cut at each take-off and landing, so that every part belongs to one side of one sortie."""
+    if not plan.charges:
+        return
+    cuts_s = sorted(t_s for sortie in plan.sorties for t_s in (sortie.takeoff_time_s, sortie.landing_time_s))
+    for pack in mission.packs_by_number.values():
+        held_wh = pack.start_wh
+        for event in pack_events(plan, pack.number):
+            if isinstance(event, int):
+                held_wh -= flights_wh[event]
+                continue
+            start_s, to_wh = event.start_s, held_wh + event.wh
+            end_s = min(start_s + spending.charging_s(mission, held_wh, to_wh, pack), max(event.end_s, start_s))
+            within_s = cuts_s[bisect_right(cuts_s, start_s) : bisect_left(cuts_s, end_s)]
+            for from_s, to_s in pairwise([start_s, *within_s, end_s]):
+                after_wh = spending.charged_wh(mission, held_wh, to_s - from_s, pack) if to_s < end_s else to_wh
+                sortie = min(bisect_right(cuts_s, from_s) // 2, len(plan.sorties) - 1)
+                wh, held_wh = after_wh - held_wh, after_wh
+                ugv_wh = wh / mission.charger.efficiency
+                yield Activity("charge", from_s, to_s - from_s, ugv_wh, -wh, sortie, pack=pack.number)
+
+
+def _implied_charge(mission: Mission, ferry: Activity, sortie: Sortie, uav_wh: float) -> Activity:
     """The charger runs from the landing on, until the drone has the sortie's charge."""
     on_deck_s = max(sortie.takeoff_time_s - ferry.start_s, ferry.duration_s)
     duration_s = min(spending.charging_s(mission, uav_wh, uav_wh + sortie.charge_wh), on_deck_s)
     ugv_wh = sortie.charge_wh / mission.charger.efficiency
-    return Activity("charge", ferry.start_s, duration_s, ugv_wh, -sortie.charge_wh, ferry.sortie)
+    return Activity("charge", ferry.start_s, duration_s, ugv_wh, -sortie.charge_wh, ferry.sortie, pack=sortie.pack)
 
 
 def _under_the_flight(

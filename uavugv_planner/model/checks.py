@@ -11,6 +11,7 @@ MAX_SITES = 10_000
 MAX_DISTANCE_FROM_DATUM_M = 100_000.0
 MAX_COVERAGE_CORNERS = 50_000
 MAX_ZONE_CORNERS = 50_000
+MAX_SPARE_PACKS = 24
 MAX_FILE_BYTES = 50_000_000
 LARGEST_FIGURE = 1e9  # keeps every product of two figures well inside a float's precision
 LONGEST_LEG_M = 800.0  # of a PX4 mission, which is rejected if its first item is over 900 m from the drone
@@ -30,6 +31,7 @@ Overlap = Annotated[float, Field(allow_inf_nan=False, strict=True, ge=0, le=0.99
 NonNegativeOrInf = Annotated[float, Field(strict=True, ge=0)]
 RulesVersion = Annotated[int, Field(strict=True, ge=1, le=3)]
 Views = Annotated[int, Field(strict=True, ge=1, le=360)]
+Spares = Annotated[int, Field(strict=True, ge=0, le=MAX_SPARE_PACKS)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 
 

@@ -11,6 +11,7 @@ from uavugv_planner.model.geometry import Point, Polyline, Waypoint, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Sortie, SortiePaths
 
+SLACK_S, SLACK_WH = 0.01, 0.001
 SLACK_M = 0.01
 SLACK_HEIGHT_M = 0.25
 SLACK_DEG = 0.5

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from uavugv_planner.model.margins import Limits, limits_of
+from uavugv_planner.model.margins import Limits, limits_of, limits_of_pack
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import SLACK_WH, Replay, accounts
@@ -29,14 +29,20 @@ def broken_limits(
 
     The model's rules are for `replay` to check, which also says if a plan is too malformed to have any figures.
     """
-    found = excesses_of(limits or limits_of(mission), plan, accounts(mission, plan))
+    found = excesses_of(mission, limits or limits_of(mission), plan, accounts(mission, plan))
     return tuple(each for each in found if each.by_wh > slack_wh)
 
 
-def excesses_of(limits: Limits, plan: Plan, result: Replay) -> Iterator[BrokenLimit]:
+def excesses_of(mission: Mission, limits: Limits, plan: Plan, result: Replay) -> Iterator[BrokenLimit]:
     """Each limit at each place where it applies. One that is kept has no positive `by_wh`."""
+    of_packs = {number: limits_of_pack(mission, limits, pack) for number, pack in mission.packs_by_number.items()}
+    flown: set[int] = set()
     for index, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=False)):
+        first_floor_wh, floor_wh, ceiling_wh = of_packs[sortie.pack]
         # Only what the charger adds counts against the ceiling.
-        yield BrokenLimit("uav_ceiling", index, min(ledger.uav_takeoff_wh - limits.uav_ceiling_wh, sortie.charge_wh))
-        yield BrokenLimit("uav_floor", index, limits.uav_floor_of_wh(index) - ledger.uav_landing_wh)
+        yield BrokenLimit("uav_ceiling", index, min(ledger.uav_takeoff_wh - ceiling_wh, sortie.charge_wh))
+        yield BrokenLimit(
+            "uav_floor", index, (floor_wh if sortie.pack in flown else first_floor_wh) - ledger.uav_landing_wh
+        )
+        flown.add(sortie.pack)
     yield BrokenLimit("ugv_floor", None, limits.ugv_floor_wh - result.ugv_end_wh)

@@ -1,8 +1,10 @@
 """What is kept in hand on each battery. The planner plans within these limits, and the executive launches by them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import Pack
 from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 
 SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
@@ -30,13 +32,32 @@ _LATER_SORTIE_SHARE = 0.6  # of the first, which has a fuller pack and a lower f
 class Limits:
     """The levels that a plan keeps each battery between. None is below the vehicle's reserve, or above full."""
 
-    uav_first_floor_wh: float  # at the landing of the plan's first sortie; at most `uav_floor_wh`
+    uav_first_floor_wh: float  # at the first landing of the pack that starts in the drone; at most `uav_floor_wh`
     uav_floor_wh: float  # at each later landing
     uav_ceiling_wh: float  # the charger adds nothing above this, though a pack may start fuller
     ugv_floor_wh: float  # back at the base
+    spare_first_floor_wh: float | None = None  # at the first landing of a spare that starts full; None: `uav_floor_wh`
 
     def uav_floor_of_wh(self, sortie_index: int) -> float:
         return self.uav_floor_wh if sortie_index else self.uav_first_floor_wh
+
+
+class PackLimits(NamedTuple):
+    """The drone's `Limits` for one pack."""
+
+    first_floor_wh: float
+    floor_wh: float
+    ceiling_wh: float
+
+
+def limits_of_pack(mission: Mission, limits: Limits, pack: Pack) -> PackLimits:
+    """`limits` are for the pack that starts in the drone. One of another size keeps the same shares."""
+    if pack.number == mission.pack_in_drone.number:
+        return PackLimits(limits.uav_first_floor_wh, limits.uav_floor_wh, limits.uav_ceiling_wh)
+    first_wh, size = limits.spare_first_floor_wh, pack.battery_wh / mission.uav.battery_wh
+    if first_wh is None or pack.charge < _FULL_FROM:
+        first_wh = limits.uav_floor_wh
+    return PackLimits(size * first_wh, size * limits.uav_floor_wh, size * limits.uav_ceiling_wh)
 
 
 def limits_of(mission: Mission) -> Limits:
@@ -58,7 +79,8 @@ def bare_limits(mission: Mission) -> Limits:
 def limits_with_margins(mission: Mission) -> Limits:
     """The limits that allow for all that the executive will ask."""
     uav, ugv = mission.uav, mission.ugv
-    first, later = _FULL_PACK_MARGIN + late_rover_wh(uav) / uav.battery_wh, _DOUBTED_PACK_MARGIN[uav.chemistry]
+    full = _FULL_PACK_MARGIN + late_rover_wh(uav) / uav.battery_wh
+    first, later = full, _DOUBTED_PACK_MARGIN[uav.chemistry]
     if uav.charge < _FULL_FROM:
         first = later = _UNFLOWN_PACK_MARGIN
     if charges_at_once(uav, mission.charger):
@@ -70,6 +92,7 @@ def limits_with_margins(mission: Mission) -> Limits:
         uav_floor_wh=uav.battery_wh * min(reserve + later, 1.0),
         uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
+        spare_first_floor_wh=uav.battery_wh * min(reserve + full + wind, 1.0),
     )
 
 

@@ -25,6 +25,7 @@ from uavugv_planner.model.environment import Floats, Terrain, Wind
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Waypoint
+from uavugv_planner.model.packs import FIRST_PACK, Pack, Packs
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.tasks import DEFAULT_SURVEY_S as DEFAULT_SURVEY_S
 from uavugv_planner.model.tasks import Area, Camera, Coverage, Line, Task
@@ -54,6 +55,7 @@ class Mission:
     ugv: Ugv = field(default_factory=ugv_from_profile)
     uav: Uav = field(default_factory=uav_from_profile)
     charger: Charger = field(default_factory=Charger)
+    packs: Packs | None = None  # None: only the one in the drone
     zones: tuple[Zone, ...] = ()
     terrain: Terrain | None = None  # None: level ground
     wind: Wind = field(default_factory=Wind)
@@ -100,6 +102,24 @@ class Mission:
     @property
     def tasks(self) -> tuple[Task, ...]:
         return (*self.sites, *self.areas, *self.lines)
+
+    @property
+    def pack_in_drone(self) -> Pack:
+        """At the start."""
+        return Pack(self.packs.in_drone if self.packs else FIRST_PACK, self.uav.battery_wh, self.uav.charge)
+
+    @property
+    def spares(self) -> tuple[Pack, ...]:
+        return self.packs.spares(self.uav.battery_wh) if self.packs else ()
+
+    @property
+    def packs_by_number(self) -> dict[int, Pack]:
+        """All of them, the one in the drone first."""
+        return {pack.number: pack for pack in (self.pack_in_drone, *self.spares)}
+
+    @property
+    def swap_s(self) -> float:
+        return self.packs.swap_s if self.packs else 0.0
 
     def altitude_of_m(self, task: Task) -> float:
         return task.altitude_m or self.uav.altitude_m
@@ -251,8 +271,8 @@ class Mission:
 
     @property
     def taper_wh(self) -> float:
-        """How far below full the charger's power begins to fall. An instant charger has no taper."""
-        return 0.0 if math.isinf(self.charger.power_w) else self.uav.battery_wh * (1 - self.charger.taper_from)
+        """Of the pack in the drone."""
+        return self.charger.taper_wh(self.uav.battery_wh)
 
     @property
     def altitude_limits_m(self) -> tuple[float, float]:
@@ -311,8 +331,9 @@ class Mission:
         )
 
     def recharged(self) -> "Mission":
-        """The same mission from the base, with both batteries full."""
-        return replace(self, start=None, ugv=replace(self.ugv, charge=1.0), uav=replace(self.uav, charge=1.0))
+        """The same mission from the base, with every battery full."""
+        ugv, uav = replace(self.ugv, charge=1.0), replace(self.uav, charge=1.0)
+        return replace(self, start=None, ugv=ugv, uav=uav, packs=self.packs and replace(self.packs, charge=1.0))
 
     def _check_sizes(self) -> None:
         if not self.tasks:

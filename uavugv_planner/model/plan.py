@@ -1,10 +1,12 @@
 """A plan: the sorties in order, and the way home. Times count from the start of the mission."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.vehicles import ChargeSource
 
 # A plan this close to its lower bound counts as proven optimal.
@@ -30,6 +32,15 @@ class Pass(NamedTuple):
     last: int
 
 
+class PackCharge(NamedTuple):
+    """A time that one pack spends on the charger, in the drone or in a bay."""
+
+    pack: int
+    start_s: float
+    end_s: float
+    wh: float
+
+
 class SortiePaths(NamedTuple):
     """A sortie before it is timed. The fields are those of `Sortie`."""
 
@@ -53,7 +64,7 @@ class SortiePaths(NamedTuple):
 class Sortie:
     sites: tuple[str, ...]
     ferry_path: Polyline  # the drive to this take-off
-    charge_wh: float  # what the drone gains before this take-off
+    charge_wh: float  # what its pack has gained since it last flew
     takeoff: Point
     landing: Point
     takeoff_time_s: float  # start of take-off
@@ -62,6 +73,7 @@ class Sortie:
     uav_path: Polyline  # has every site as a corner
     uav_heights_m: tuple[float, ...] | None = None  # of each corner, above the take-off; None: altitude_m throughout
     passes: tuple[Pass, ...] = ()
+    pack: int = FIRST_PACK  # the number of the one that flies
 
     @property
     def paths(self) -> SortiePaths:
@@ -85,6 +97,18 @@ class Plan:
     uav_start: StartCharge | None = None
     notes: tuple[str, ...] = ()  # what the operator should know, such as a cancelled search
     rules: int = UNSTATED_RULES  # see `rules_of`
+    charges: tuple[PackCharge, ...] | None = None  # None: the drone gets each `charge_wh` from the landing before on
+    one_more_pack_s: float | None = None  # the time that these paths would take with one more spare
+    one_more_bay_s: float | None = None
+
+    @property
+    def rota(self) -> tuple[int, ...]:
+        """The number of the pack that flies each sortie."""
+        return tuple(sortie.pack for sortie in self.sorties)
+
+    def timed_as(self, other: "Plan") -> "Plan":
+        """With the times, packs and charges of another plan of the same paths."""
+        return replace(self, sorties=other.sorties, total_time_s=other.total_time_s, charges=other.charges)
 
     @property
     def proven_gap(self) -> float | None:
@@ -100,11 +124,22 @@ class Plan:
         return self.proven_gap is not None and self.proven_gap <= OPTIMAL_GAP
 
 
+class Swap(NamedTuple):
+    taken_out: int
+    put_in: int
+
+
 class Outing(NamedTuple):
     """What one charge of the rover does of a larger mission."""
 
     mission: Mission
     plan: Plan
+
+
+def swaps_of(mission: Mission, plan: Plan) -> dict[int, Swap]:
+    """By the index of the sortie that each comes before."""
+    flown = pairwise((mission.pack_in_drone.number, *plan.rota))
+    return {index: Swap(old, new) for index, (old, new) in enumerate(flown) if old != new}
 
 
 def rules_of(mission: Mission, plan: Plan) -> int:

@@ -12,6 +12,7 @@ from uavugv_planner.model.activities import (
     HOVERS,
     LEGS,
     ON_DECK,
+    PARKED,
     Activity,
     by_sortie,
     first_of,
@@ -29,12 +30,12 @@ from uavugv_planner.model.ground_rules import (
     rover_faults,
     site_corners,
 )
+from uavugv_planner.model.ground_rules import SLACK_S as SLACK_S  # this and the next are released from here
+from uavugv_planner.model.ground_rules import SLACK_WH as SLACK_WH
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.pack_rules import charge_faults, unknown_packs
 from uavugv_planner.model.plan import FIRST_RULES, SECOND_RULES, Plan, Sortie, as_judged, rules_of
 from uavugv_planner.model.vehicles import VehicleName
-
-SLACK_S = 0.01
-SLACK_WH = 0.001
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,13 @@ class SortieLedger:
     cruise_s: float
     over_sites_s: float  # with the approach to each pass
     drive_s: float  # the rover's drive while the drone is aloft
-    uav_takeoff_wh: float
+    uav_takeoff_wh: float  # this and the next are of the pack that flies
     uav_landing_wh: float
     ugv_takeoff_wh: float
     ugv_landing_wh: float
     meeting_s: float = 0.0  # the drive, and the time that the rover is to be early
     heading_deg: spending.Heading = None  # of the rover at the landing
+    swap_s: float = 0.0  # the part of `parked_s` that a swap takes
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,12 @@ def replay(mission: Mission, plan: Plan) -> Replay:
         return result
     ledgers, ugv_end_wh = result.ledgers, result.ugv_end_wh
     broken = [*_coverage(mission, plan), *coverage_faults(mission, plan)]
-    here = mission.origin
+    here, packs = mission.origin, mission.packs_by_number
     for number, (sortie, ledger) in enumerate(zip(plan.sorties, ledgers, strict=True), 1):
-        faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger), *_charge(mission, sortie, ledger)]
+        faults = [*_paths(mission, sortie, here), *_timing(mission, sortie, ledger)]
+        faults += _implied_charge(mission, sortie, ledger) if plan.charges is None else ()
+        if (short_wh := mission.uav.reserve * packs[sortie.pack].battery_wh - ledger.uav_landing_wh) > SLACK_WH:
+            faults.append(f"the drone lands {short_wh:.3f} Wh below its reserve")
         faults += height_faults(mission, sortie)
         faults += pass_faults(mission, sortie)
         faults += _obstacles(mission, sortie, with_posts=rules_of(mission, plan) > SECOND_RULES)
@@ -80,6 +85,8 @@ def replay(mission: Mission, plan: Plan) -> Replay:
             faults += _detours(mission, sortie)
         broken += [f"sortie {number}: {fault}" for fault in faults]
         here = sortie.landing
+    if plan.charges is not None:
+        broken += charge_faults(mission, plan, [each.uav_takeoff_wh - each.uav_landing_wh for each in ledgers])
     if not _joins(plan.return_path, here, mission.base):
         broken.append("return_path does not lead from the last landing to the base")
     faults = [*_zones(mission, "ugv", plan.return_path), *rover_faults(mission, plan.return_path)]
@@ -101,7 +108,7 @@ def accounts(mission: Mission, plan: Plan) -> Replay:
         return Replay(malformed, (), mission.ugv.start_wh, mission.uav.start_wh)
     activities = plan_activities(mission, plan)
     *sorties, way_home = by_sortie(activities)
-    ledgers = tuple(_ledgers(mission, sorties))
+    ledgers = tuple(_ledgers(mission, plan, sorties))
     ugv_end_wh = ledgers[-1].ugv_landing_wh - total(way_home).ugv_wh
     return Replay((), ledgers, ugv_end_wh, ledgers[-1].uav_landing_wh, tuple(activities))
 
@@ -110,7 +117,8 @@ def malformations(mission: Mission, plan: Plan) -> Iterator[str]:
     """Faults that leave nothing to replay. NaN would pass every later comparison."""
     if not plan.sorties:
         yield "the plan has no sorties"
-    numbers = [plan.total_time_s, plan.lower_bound_s or 0.0]
+    yield from unknown_packs(mission, plan)
+    numbers = [plan.total_time_s, plan.lower_bound_s or 0.0, *(value for each in plan.charges or () for value in each)]
     paths = [plan.return_path]
     for number, sortie in enumerate(plan.sorties, 1):
         numbers += [sortie.charge_wh, sortie.takeoff_time_s, sortie.landing_time_s, *sortie.takeoff, *sortie.landing]
@@ -133,17 +141,21 @@ def malformations(mission: Mission, plan: Plan) -> Iterator[str]:
         yield "the plan has a number that is not finite"
 
 
-def _ledgers(mission: Mission, sorties: Iterable[list[Activity]]) -> Iterator[SortieLedger]:
-    ugv_wh, uav_wh = mission.ugv.start_wh, mission.uav.start_wh
-    for activities in sorties:
+def _ledgers(mission: Mission, plan: Plan, sorties: Iterable[list[Activity]]) -> Iterator[SortieLedger]:
+    ugv_wh, packs_wh = mission.ugv.start_wh, {number: pack.start_wh for number, pack in mission.packs_by_number.items()}
+    for sortie, activities in zip(plan.sorties, sorties, strict=True):
+        spares = [each for each in activities if each.kind == "charge" and each.pack != sortie.pack]
+        charged_aloft_wh = total(each for each in spares if each.start_s >= sortie.takeoff_time_s).ugv_wh
         on_deck, aloft = total(activities, *ON_DECK, "charge"), total(activities, *ALOFT, *ALONE)
-        ugv_takeoff_wh, uav_takeoff_wh = ugv_wh - on_deck.ugv_wh, uav_wh - on_deck.uav_wh
-        ugv_wh, uav_wh = ugv_takeoff_wh - aloft.ugv_wh, uav_takeoff_wh - aloft.uav_wh
+        ugv_takeoff_wh = ugv_wh - on_deck.ugv_wh + charged_aloft_wh
+        uav_takeoff_wh = packs_wh[sortie.pack] + sortie.charge_wh
+        ugv_wh = ugv_takeoff_wh - aloft.ugv_wh - charged_aloft_wh
+        uav_wh = packs_wh[sortie.pack] = uav_takeoff_wh - aloft.uav_wh
         drive = first_of(activities, "drive")
         moves = length_m(drive.path) > STILL_M
         yield SortieLedger(
             ferry_s=total(activities, "ferry").duration_s,
-            parked_s=total(activities, "park", "turn_round").duration_s,
+            parked_s=total(activities, *PARKED).duration_s,
             cruise_s=total(activities, *LEGS).duration_s,
             over_sites_s=total(activities, *HOVERS).duration_s,
             drive_s=drive.duration_s,
@@ -153,6 +165,7 @@ def _ledgers(mission: Mission, sorties: Iterable[list[Activity]]) -> Iterator[So
             ugv_landing_wh=ugv_wh,
             meeting_s=spending.meeting_s(mission, spending.Drive(drive.duration_s, 0.0, drive.heading_deg, moves)),
             heading_deg=drive.heading_deg,
+            swap_s=total(activities, "swap").duration_s,
         )
 
 
@@ -216,8 +229,9 @@ def _timing(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[
     uav = mission.uav
     if ledger.parked_s < -SLACK_S:
         yield f"the take-off is {-ledger.parked_s:.2f} s before the rover can be there"
-    elif ledger.parked_s < uav.turnaround_s - SLACK_S:
-        yield f"the rover is parked for {ledger.parked_s:.2f} s before the take-off, less than turnaround_s"
+    elif ledger.parked_s < uav.turnaround_s + ledger.swap_s - SLACK_S:
+        least = "turnaround_s and swap_s" if ledger.swap_s else "turnaround_s"
+        yield f"the rover is parked for {ledger.parked_s:.2f} s before the take-off, less than {least}"
     aloft_s = ledger.cruise_s + ledger.over_sites_s
     if ledger.drive_s > aloft_s + SLACK_S:
         yield f"the drone reaches the landing point {ledger.drive_s - aloft_s:.2f} s before the rover"
@@ -230,12 +244,10 @@ def _timing(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[
         yield f"landing_time_s is {sortie.landing_time_s:.2f} but the drone is down at {landed_s:.2f}"
 
 
-def _charge(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[str]:
+def _implied_charge(mission: Mission, sortie: Sortie, ledger: SortieLedger) -> Iterator[str]:
     on_deck_s = max(ledger.ferry_s + ledger.parked_s, 0.0)
     needed_s = spending.charging_s(mission, ledger.uav_takeoff_wh - sortie.charge_wh, ledger.uav_takeoff_wh - SLACK_WH)
     if sortie.charge_wh < -SLACK_WH or needed_s > on_deck_s + SLACK_S:
         yield f"the charger cannot deliver {sortie.charge_wh:.3f} Wh in {on_deck_s:.1f} s on deck"
     if ledger.uav_takeoff_wh > mission.uav.battery_wh + SLACK_WH:
         yield f"the drone is charged {ledger.uav_takeoff_wh - mission.uav.battery_wh:.3f} Wh past full"
-    if ledger.uav_landing_wh < mission.uav.reserve_wh - SLACK_WH:
-        yield f"the drone lands {mission.uav.reserve_wh - ledger.uav_landing_wh:.3f} Wh below its reserve"

@@ -9,6 +9,7 @@ from uavugv_planner.model import costs
 from uavugv_planner.model.costs import STILL_M
 from uavugv_planner.model.geometry import Point, Waypoint, length_m
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import Pack
 from uavugv_planner.model.tasks import Coverage
 from uavugv_planner.model.vehicles import Ugv
 
@@ -100,13 +101,14 @@ def sortie_wh(mission: Mission, flown: Cruise, over_sites_s: float) -> float:
     return mission.uav.sortie_wh(flown.time_s, over_sites_s) + flown.climb_wh
 
 
-def charging_s(mission: Mission, from_wh: float, to_wh: float) -> float:
-    """The time on deck to bring the drone's battery from one level to the other. Infinite if it never gets there."""
-    full_wh = mission.uav.battery_wh
-    return mission.charger.duration_s(costs.charge_offer(full_wh - from_wh, full_wh - to_wh, mission.taper_wh))
+def charging_s(mission: Mission, from_wh: float, to_wh: float, pack: Pack | None = None) -> float:
+    """The time to bring a pack, by default the drone's, from one level to another. Infinite if it never gets there."""
+    charger, full_wh = mission.charger, (pack or mission.uav).battery_wh
+    return charger.duration_s(costs.charge_offer(full_wh - from_wh, full_wh - to_wh, charger.taper_wh(full_wh)))
 
 
-def charged_wh(mission: Mission, from_wh: float, on_deck_s: float) -> float:
-    """The level of the drone's battery after this long on the charger."""
-    full_wh, offer_wh = mission.uav.battery_wh, mission.charger.deliverable_wh(on_deck_s)
-    return full_wh - costs.deficit_after(full_wh - from_wh, offer_wh, mission.taper_wh)
+def charged_wh(mission: Mission, from_wh: float, on_deck_s: float, pack: Pack | None = None) -> float:
+    """The level of a pack, by default the drone's, after this long on the charger."""
+    charger, full_wh = mission.charger, (pack or mission.uav).battery_wh
+    offer_wh = charger.deliverable_wh(on_deck_s)
+    return full_wh - costs.deficit_after(full_wh - from_wh, offer_wh, charger.taper_wh(full_wh))

@@ -151,9 +151,14 @@ class Charger:
     power_w: NonNegativeOrInf = 55.0
     efficiency: Efficiency = 0.9
     taper_from: Share = 1.0  # above this share of the battery, the power falls in a straight line to 0 at full
+    bays: Count = 1  # this many packs charge at once, each at `power_w`; the one in the drone counts
 
     def __post_init__(self) -> None:
         check_fields(self, "charger.")
+
+    def taper_wh(self, battery_wh: float) -> float:
+        """How far below full its power begins to fall. An instant charger has no taper."""
+        return 0.0 if math.isinf(self.power_w) else battery_wh * (1 - self.taper_from)
 
     def deliverable_wh(self, on_deck_s: float) -> float:
         """At full power, as is `duration_s`. `spending` applies the taper."""

@@ -96,7 +96,9 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, for_linking(function, _INNER_OPTIONS | {"forceinline": True}))
 
 
-for _cost in (costs.ground_speed_mps, costs.vertical_s, costs.leg_s, costs.taper_loss, costs.deficit_after):
+_OF_A_LEG = costs.ground_speed_mps, costs.vertical_s, costs.leg_s
+_OF_A_CHARGE = costs.taper_loss, costs.charge_offer, costs.deficit_after
+for _cost in (*_OF_A_LEG, *_OF_A_CHARGE):
     register_jitable(**_INNER_OPTIONS)(_cost)  # compiled code can now call it
 
 

@@ -21,6 +21,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.replay import SLACK_M, SLACK_S, SLACK_WH
 from uavugv_planner.model.tasks import Coverage, Site, Task
 from uavugv_planner.planning.item_count import ItemCount
+from uavugv_planner.planning.packs.pool import Pool
 
 NO_LANE, NO_MATE = 0, -1
 
@@ -63,15 +64,17 @@ class Visit(NamedTuple):
 def binding_limits(mission: Mission, limits: Limits | None = None) -> Limits:
     """By default the mission's own. The reserves and a full battery bind whatever `limits` says."""
     limits, uav = limits or limits_of(mission), mission.uav
-    if not all(map(math.isfinite, vars(limits).values())):
+    if not all(map(math.isfinite, (value or 0.0 for value in vars(limits).values()))):
         raise InputError(f"limits should be finite numbers, not {limits}")
     if limits.uav_first_floor_wh > limits.uav_floor_wh:
         raise InputError(f"limits: uav_first_floor_wh should be at most uav_floor_wh in {limits}")
+    floor_wh, spare_wh = max(limits.uav_floor_wh, uav.reserve_wh), limits.spare_first_floor_wh
     return Limits(
         uav_first_floor_wh=max(limits.uav_first_floor_wh, uav.reserve_wh),
-        uav_floor_wh=max(limits.uav_floor_wh, uav.reserve_wh),
+        uav_floor_wh=floor_wh,
         uav_ceiling_wh=min(limits.uav_ceiling_wh, uav.battery_wh) if mission.charger.power_w else uav.battery_wh,
         ugv_floor_wh=max(limits.ugv_floor_wh, mission.ugv.reserve_wh),
+        spare_first_floor_wh=None if spare_wh is None else min(max(spare_wh, uav.reserve_wh), floor_wh),
     )
 
 
@@ -123,6 +126,11 @@ class Instance:
     def item_count(self) -> ItemCount:
         return ItemCount(self.mission)
 
+    @cached_property
+    def pool(self) -> Pool | None:
+        """None without spares."""
+        return Pool.of(self.mission, self.limits) if self.mission.spares else None
+
     def loosened(self) -> "Instance":
         """With the rounding that the replay forgives. Only what rules this out proves that there is no plan."""
         limits = Limits(
@@ -130,6 +138,7 @@ class Instance:
             uav_floor_wh=self.limits.uav_floor_wh - SLACK_WH,
             uav_ceiling_wh=self.limits.uav_ceiling_wh + SLACK_WH,
             ugv_floor_wh=self.limits.ugv_floor_wh - SLACK_WH,
+            spare_first_floor_wh=self.limits.spare_first_floor_wh and self.limits.spare_first_floor_wh - SLACK_WH,
         )
         return replace(
             self, limits=limits, range_m=self.range_m + SLACK_M, flight_limit_s=self.flight_limit_s + SLACK_S
@@ -143,24 +152,34 @@ class Instance:
     @property
     def first_usable_wh(self) -> float:
         """The most that the first sortie can take. No other sortie can take more."""
+        if self.pool:
+            return self.pool.most_usable_wh
         return max(self.limits.uav_ceiling_wh, self.mission.uav.start_wh) - self.limits.uav_first_floor_wh
 
     @property
     def later_usable_wh(self) -> float:
         """The most that a later sortie can take, once the charger has filled the pack."""
+        if self.pool:
+            return self.pool.recharged_wh
         return max(self.limits.uav_ceiling_wh - self.limits.uav_floor_wh, 0.0)
 
     @property
     def most_later_usable_wh(self) -> float:
         """As `later_usable_wh`, for proofs: after a very short first sortie the pack may still be above the ceiling."""
+        if self.pool:
+            return self.pool.most_usable_wh
         uav = self.mission.uav
         return max(self.later_usable_wh, uav.start_wh - uav.sortie_wh(0.0, 0.0) - self.limits.uav_floor_wh)
 
     def usable_wh(self, sortie_index: int) -> float:
+        if sortie_index and self.pool and sortie_index < len(fresh_wh := self.pool.fresh_wh):
+            return fresh_wh[sortie_index]
         return self.later_usable_wh if sortie_index else self.first_usable_wh
 
     def uav_spare_wh(self, sorties: int = 1) -> float:
-        """What a plan of this many sorties can spend of the drone's first charge. Negative below the floor."""
+        """What a plan of this many sorties can spend of the packs' first charge. Negative below the floor."""
+        if self.pool:
+            return self.pool.spare_wh
         return self.mission.uav.start_wh - self.limits.uav_floor_of_wh(max(sorties - 1, 0))
 
     @property

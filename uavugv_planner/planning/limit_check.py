@@ -24,7 +24,10 @@ def first_fault(instance: Instance, plan: Plan) -> str | None:
     for views in instance.ties.values():
         if len({sortie_of[instance.visits[index].task.name] for index in views}) > 1:
             return f"{instance.visits[views[0]].label} is not in one sortie with the other views of its object"
-    return next((str(each) for each in excesses_of(instance.limits, plan, result) if each.by_wh > SLACK_WH), None)
+    return next(
+        (str(each) for each in excesses_of(instance.mission, instance.limits, plan, result) if each.by_wh > SLACK_WH),
+        None,
+    )
 
 
 def uses_slack(instance: Instance, plan: Plan) -> bool:

@@ -13,6 +13,7 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Pass, Plan, Sortie, SortiePaths, StartCharge
 from uavugv_planner.model.replay import malformations
 from uavugv_planner.model.vehicles import VehicleName
+from uavugv_planner.planning.packs.timing import THOROUGH
 from uavugv_planner.planning.routing import cheapest_flight, shortest_path
 from uavugv_planner.planning.schedule import schedule
 
@@ -39,7 +40,7 @@ class SortieRoute:
 def time_route(
     mission: Mission, sorties: Iterable[SortieRoute], return_path: Corners | None = None, *, planner: str = "own"
 ) -> Plan:
-    """The quickest timing of this route, with the charging that it needs within the mission's margins.
+    """The quickest timing of this route, with the charges and swaps that it needs within the mission's margins.
 
     The pads and the order of the work are kept as given, so the plan may break rules: `replay` lists those.
     Raises InputError for a route that cannot be timed, and NoPlanError if a path that is not given cannot be found.
@@ -55,7 +56,7 @@ def time_route(
     if faults := list(malformations(mission, _untimed(paths, way_home))):
         raise InputError("; ".join(faults))
     return replace(
-        schedule(mission, paths, way_home),
+        schedule(mission, paths, way_home, effort=THOROUGH),
         planner=planner,
         ugv_start=StartCharge(mission.ugv.charge, mission.ugv.charge_source),
         uav_start=StartCharge(mission.uav.charge, mission.uav.charge_source),

@@ -16,6 +16,7 @@ from uavugv_planner.planning.impossible import refusal_of_work
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.limit_check import first_fault
 from uavugv_planner.planning.options import PlanOptions, Progress
+from uavugv_planner.planning.packs.retiming import with_best_rota, with_one_more
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.refined.run import default_limit_s, plan_refined
 from uavugv_planner.planning.ties import with_ties
@@ -100,6 +101,8 @@ def get_ready(mission: Mission, options: PlanOptions) -> None:
             )
     if mission.coverages and options.planner != "refined":
         raise InputError(f"planner {options.planner} plans only sites. Areas and lines need planner refined")
+    if mission.spares and options.planner != "refined":
+        raise InputError(f"planner {options.planner} flies only one pack. Spare packs need planner refined")
     if parts := parts_to_load(mission, options.planner):
         if options.on_progress:
             options.on_progress(Progress("loading compiled code (about 20 s the first time)", 0.0, None, None))
@@ -128,6 +131,9 @@ def _plan(instance: Instance, options: PlanOptions) -> Plan:
             raise
         found = run(instance, free_space, options, clock := Clock(options, limit_s))
         found = replace(found, notes=(*found.notes, _UNTIED))
+    if mission.packs:
+        found = with_best_rota(instance, found)
+        found = with_one_more(instance, found) if options.prove else found
     if fault := first_fault(instance, found):
         raise BrokenPlanError(f"planner {options.planner} made a plan that breaks a rule: {fault}")
     return replace(

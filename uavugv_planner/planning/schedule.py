@@ -5,22 +5,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from uavugv_planner.model import costs, spending
-from uavugv_planner.model.activities import ALOFT, ON_DECK, ferry_activity, first_of, quickest_activities, total
+from uavugv_planner.model.activities import ferry_activity
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import RULES, Plan, Sortie
+from uavugv_planner.model.plan import RULES, PackCharge, Plan, Sortie
 from uavugv_planner.model.plan import SortiePaths as SortiePaths  # released from here
 from uavugv_planner.planning.instance import binding_limits
-
-
-class _Needs(NamedTuple):
-    """What a sortie takes if it waits for no charge."""
-
-    deck_s: float  # from the landing before to the take-off
-    aloft_s: float
-    uav_wh: float
-    ugv_wh: float
+from uavugv_planner.planning.needs import Needs, Timing, needs_of
+from uavugv_planner.planning.packs.timing import QUICK, time_packs
 
 
 class _Deck(NamedTuple):
@@ -31,26 +24,32 @@ class _Deck(NamedTuple):
 
 
 def schedule(
-    mission: Mission, sorties: Sequence[SortiePaths], return_path: Polyline, limits: Limits | None = None
+    mission: Mission,
+    sorties: Sequence[SortiePaths],
+    return_path: Polyline,
+    limits: Limits | None = None,
+    *,
+    rota: Sequence[int] = (),
+    effort: float = QUICK,
 ) -> Plan:
     """The quickest timing of these paths within `limits`, by default the mission's own.
 
     Whether the batteries allow it is for `replay` and `broken_limits` to say.
-
     Charge in hand is margin in the field. So the drone is charged as early and as fully as costs no time,
-    and as the rover can afford.
+    and as the rover can afford. With spares, `effort` goes into choosing each sortie's pack. At 0, `rota` is kept.
     """
     limits = binding_limits(mission, limits)
-    needs, heading_deg = _needs(mission, sorties)
-    decks = _decks(mission, limits, needs)
+    needs, heading_deg = needs_of(mission, sorties)
     way_home = ferry_activity(mission, return_path, heading_deg)
-    to_give_wh = _most_charge_wh(mission, limits, needs, decks, way_home.ugv_wh)
+    if mission.spares and needs:
+        timing = time_packs(mission, limits, needs, way_home.ugv_wh, rota, effort)
+    else:
+        timing = _time_one_pack(mission, limits, needs, way_home.ugv_wh)
+
     planned, landing_time_s = [], 0.0
-    for paths, need, deck in zip(sorties, needs, decks, strict=True):
-        takeoff_time_s = landing_time_s + deck.duration_s
+    for paths, need, deck_s, charge_wh, pack in zip(sorties, needs, *timing[:3], strict=True):
+        takeoff_time_s = landing_time_s + deck_s
         landing_time_s = takeoff_time_s + need.aloft_s
-        charge_wh = min(deck.charge_wh, to_give_wh)
-        to_give_wh -= charge_wh
         planned.append(
             Sortie(
                 **paths._asdict(),
@@ -59,24 +58,28 @@ def schedule(
                 landing=paths.landing,
                 takeoff_time_s=takeoff_time_s,
                 landing_time_s=landing_time_s,
+                pack=pack,
             )
         )
     home_s = landing_time_s + way_home.duration_s
-    return Plan(sorties=tuple(planned), return_path=return_path, total_time_s=home_s, rules=RULES)
+    return Plan(
+        sorties=tuple(planned), return_path=return_path, total_time_s=home_s, rules=RULES, charges=timing.charges
+    )
 
 
-def _needs(mission: Mission, sorties: Sequence[SortiePaths]) -> tuple[list[_Needs], spending.Heading]:
-    """Of each sortie; and the rover's heading after the last."""
-    needs, heading_deg = [], None
-    for paths in sorties:
-        activities = quickest_activities(mission, paths, heading_deg)
-        on_deck, aloft = total(activities, *ON_DECK), total(activities, *ALOFT)
-        needs.append(_Needs(on_deck.duration_s, aloft.duration_s, aloft.uav_wh, total(activities).ugv_wh))
-        heading_deg = first_of(activities, "drive").heading_deg
-    return needs, heading_deg
+def _time_one_pack(mission: Mission, limits: Limits, needs: list[Needs], way_home_wh: float) -> Timing:
+    decks, pack = _decks(mission, limits, needs), mission.pack_in_drone.number
+    to_give_wh = _most_charge_wh(mission, limits, needs, decks, way_home_wh)
+    charges, landed_s = [], 0.0
+    for need, deck in zip(needs, decks, strict=True):
+        charges.append(PackCharge(pack, landed_s, landed_s + deck.duration_s, min(deck.charge_wh, to_give_wh)))
+        to_give_wh -= charges[-1].wh
+        landed_s += deck.duration_s + need.aloft_s
+    listed = tuple(each for each in charges if each.wh) if mission.packs else None
+    return Timing([deck.duration_s for deck in decks], [each.wh for each in charges], [pack] * len(needs), listed)
 
 
-def _decks(mission: Mission, limits: Limits, needs: list[_Needs]) -> list[_Deck]:
+def _decks(mission: Mission, limits: Limits, needs: list[Needs]) -> list[_Deck]:
     decks, uav_wh = [], mission.uav.start_wh
     for need, wanted_wh in zip(needs, _worth_waiting_wh(mission, limits, needs), strict=True):
         charging_s = spending.charging_s(mission, uav_wh, wanted_wh)
@@ -87,7 +90,7 @@ def _decks(mission: Mission, limits: Limits, needs: list[_Needs]) -> list[_Deck]
     return decks
 
 
-def _worth_waiting_wh(mission: Mission, limits: Limits, needs: list[_Needs]) -> list[float]:
+def _worth_waiting_wh(mission: Mission, limits: Limits, needs: list[Needs]) -> list[float]:
     """For each take-off, the level that the pair would otherwise wait for then or later.
 
     Waiting for a later sortie's charge is free only below the taper.
@@ -106,7 +109,7 @@ def _worth_waiting_wh(mission: Mission, limits: Limits, needs: list[_Needs]) -> 
 
 
 def _most_charge_wh(
-    mission: Mission, limits: Limits, needs: list[_Needs], decks: list[_Deck], way_home_wh: float
+    mission: Mission, limits: Limits, needs: list[Needs], decks: list[_Deck], way_home_wh: float
 ) -> float:
     """All that the drone may be given: what the rover can spare, but no less than the sorties need."""
     waiting_s = sum(deck.duration_s - need.deck_s for need, deck in zip(needs, decks, strict=True))

@@ -6,16 +6,21 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.margins import limits_of
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.packs import Packs
 from uavugv_planner.model.zones import Circle, Zone
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.freespace.free_space import FreeSpace, free_space_of
 from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.needs import Needs
 from uavugv_planner.planning.options import PlanOptions, usable_cores
+from uavugv_planner.planning.packs.timing import QUICK, time_packs
 from uavugv_planner.planning.paper.run import plan_by_paper
 from uavugv_planner.planning.passing.search import PassingSearch
 from uavugv_planner.planning.refined.annealing.anneal import anneal
@@ -67,12 +72,18 @@ def _annealer() -> None:
     annealer.estimated_s(one_site_each(free_space, _TOUR))
 
 
+def _packs() -> None:
+    mission = replace(_OPEN, packs=Packs(spare=1))
+    time_packs(mission, limits_of(mission), [Needs(1.0, 1.0, 1.0, 1.0)], 0.0, (), QUICK)
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "annealer": _annealer,
     "paper": _paper,
     "zones": _zones,
     "bound": _bound,
     "passing": _passing,
+    "packs": _packs,
     "large": _large,
 }
 _lock = threading.Lock()
@@ -85,6 +96,7 @@ def parts_to_load(mission: Mission | None = None, planner: str = "refined") -> l
     if mission:
         is_needed["zones"] = bool(mission.zones or mission.standoffs or mission.terrain or mission.posts)
         is_needed["passing"] &= len(mission.sites) >= SCOUTING.fewest_visits
+        is_needed["packs"] = mission.packs is not None
         is_needed["large"] = len(mission.sites) + 2 > MOST_TABLED_STOPS
     return [part for part in PARTS if is_needed[part] and part not in _loaded]
 

@@ -36,10 +36,10 @@ def explained(error: NoPlanError, instance: Instance, attempt: Attempt, full_att
     ugv = replace(mission.ugv, battery_wh=_AMPLE * mission.ugv.battery_wh, charge=1.0, reserve=0.0)
     if found := attempt(replace(mission, ugv=ugv), replace(limits, ugv_floor_wh=0.0)):
         paths = [sortie.paths for sortie in found.sorties]
-        timed = schedule(mission, paths, found.return_path, limits)
+        timed = schedule(mission, paths, found.return_path, limits, rota=found.rota)
         if first_fault(instance, timed) is None:
             own_start = StartCharge(mission.ugv.charge, mission.ugv.charge_source)
-            return replace(found, sorties=timed.sorties, total_time_s=timed.total_time_s, ugv_start=own_start)
+            return replace(found.timed_as(timed), ugv_start=own_start)
         binding = _rover_battery(instance, mission.ugv.start_wh - accounts(mission, timed).ugv_end_wh)
     else:
         binding = _uncharged_drone(mission, limits, attempt)
@@ -74,6 +74,9 @@ def _uncharged_drone(mission: Mission, limits: Limits, attempt: Attempt) -> _Bin
     charger = replace(mission.charger, power_w=_SOME_CHARGER_W)
     if mission.charger.power_w or not attempt(replace(mission, charger=charger), limits):
         return None
-    spare_wh = mission.uav.start_wh - limits.uav_first_floor_wh
+    spare_wh = Instance.of(mission, limits).uav_spare_wh()
+    if mission.spares:
+        limit = f"the packs are the limit: with charger.power_w at 0, they have only {spare_wh:.1f} Wh to spare"
+        return _Binding(limit, "It would fit with a charger, and may with more packs")
     limit = f"the drone's battery is the limit: with charger.power_w at 0, it has only {spare_wh:.1f} Wh to spare"
     return _Binding(limit, "It would fit with a charger")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from uavugv_planner.formats.mission.file_heights import object_of
-from uavugv_planner.formats.mission.schema import MissionEntry, UavEntry, UgvEntry
+from uavugv_planner.formats.mission.schema import MissionEntry, PacksEntry, UavEntry, UgvEntry
 from uavugv_planner.formats.mission.schema_places import SiteEntry
 from uavugv_planner.formats.mission.work import camera_of, listed_sites
 from uavugv_planner.formats.mission.zone_placing import placed_zones, point_of
@@ -19,6 +19,7 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.mission import DEFAULT_SURVEY_S, Mission, Site
+from uavugv_planner.model.packs import Packs
 from uavugv_planner.model.profiles import REALISTIC_STANDOFF, realistic_charger, uav_from_profile, ugv_from_profile
 from uavugv_planner.model.task_keys import keys_of
 from uavugv_planner.model.tasks import Area, Line
@@ -101,12 +102,19 @@ def _figures(entry: MissionEntry) -> dict[str, Any]:
         "ugv": ugv_from_profile(realistic=entry.realistic, **(entry.ugv or UgvEntry()).figures()),
         "uav": uav,
         "charger": realistic_charger(**charger) if entry.realistic else Charger(**charger),
+        "packs": entry.packs and _packs(entry.packs),
         "wind": Wind(**entry.wind.model_dump()) if entry.wind else Wind(),
         "standoff_m": REALISTIC_STANDOFF.value if unasked else entry.standoff_m or 0.0,
         "standoff_shrinks": unasked if entry.standoff_shrinks is None else entry.standoff_shrinks,
         "margins": entry.realistic if entry.margins is None else entry.margins,
         "plan_rules": entry.rules_of_plans,
     }
+
+
+def _packs(entry: PacksEntry) -> Packs:
+    if entry.spare is None:
+        raise InputError("packs.spare is missing: say how many spare packs the rover carries")
+    return Packs(**entry.model_dump(exclude_none=True))
 
 
 def _with_derived_spacings(mission: Mission, entry: MissionEntry) -> Mission:

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from uavugv_planner.formats.mission.schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, UavEntry, UgvEntry
+from uavugv_planner.formats.mission.schema import FORMAT, NO_TERRAIN, OWN_TERRAIN, PacksEntry, UavEntry, UgvEntry
 from uavugv_planner.formats.terrain.file import files_of, has_sea, margin_of_m
 from uavugv_planner.formats.terrain.grid import dump_grid
 from uavugv_planner.model.environment import Wind
@@ -91,7 +91,8 @@ def _dump(mission: Mission, terrain: str | list[_Name] | None, margin_m: float |
         "wind": asdict(mission.wind) if mission.wind != Wind() else None,
         "ugv": vehicle_figures(mission.ugv),
         "uav": vehicle_figures(mission.uav),
-        "charger": asdict(mission.charger),
+        "charger": {key: value for key, value in asdict(mission.charger).items() if (key, value) != ("bays", 1)},
+        "packs": mission.packs and {key: getattr(mission.packs, key) for key in PacksEntry.model_fields},
         "camera": _given(asdict(mission.camera)) if mission.coverages or mission.camera != Camera() else None,
         "sites": _Block(_site(mission, site) for site in mission.sites),
         "areas": [_area(mission, area) for area in mission.areas] or None,

@@ -28,6 +28,7 @@ _ENTRIES: dict[str, type[Entry]] = {
     "ugv": schema.UgvEntry,
     "uav": schema.UavEntry,
     "charger": schema.ChargerEntry,
+    "packs": schema.PacksEntry,
     "wind": schema.WindEntry,
 }
 _EXPECTED = {

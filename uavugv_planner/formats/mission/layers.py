@@ -48,7 +48,7 @@ def amended(mission: Mission, changes: MissionEntry) -> MissionEntry:
         update["sites"] = [s.model_copy(update={"standoff_m": None}) if s.standoff_shrunk else s for s in whole.sites]
     if changes.areas is None and whole.areas:  # so that they follow a new camera or height
         update["areas"] = [a.model_copy(update={"spacing_m": None}) if a.spacing_derived else a for a in whole.areas]
-    update["camera"] = _over(whole.camera, changes.camera)
+    update["camera"], update["packs"] = _over(whole.camera, changes.camera), _over(whole.packs, changes.packs)
     return whole.model_copy(update=update | {"terrain": changes.terrain, "terrain_grid": changes.terrain_grid})
 
 

@@ -18,6 +18,7 @@ from uavugv_planner.formats.mission.schema_values import (
     Positive,
     Share,
     Unbounded,
+    Whole,
     about,
 )
 from uavugv_planner.formats.mission.schema_values import Latitude as Latitude
@@ -25,6 +26,7 @@ from uavugv_planner.formats.mission.schema_values import Longitude as Longitude
 from uavugv_planner.formats.text import keyword
 from uavugv_planner.model.checks import MAX_SITES
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.packs import SWAP_BY_HAND_S
 from uavugv_planner.model.plan import FIRST_RULES, RULES
 from uavugv_planner.model.profiles import UAV_PROFILES, UGV_PROFILES
 from uavugv_planner.model.tasks import Trigger
@@ -110,6 +112,15 @@ class ChargerEntry(Entry):
     power_w: Unbounded | None = about("Power that reaches the drone. .inf recharges instantly")
     efficiency: Share | None = about("Share of the rover's energy that reaches the drone")
     taper_from: Share | None = about("Above this share of the battery, the power falls in a straight line to 0")
+    bays: Count | None = about("This many packs charge at once, each at power_w. Default: 1")
+
+
+class PacksEntry(Entry):
+    """Spare packs on the rover. Each holds uav.battery_wh, and keeps uav.reserve."""
+
+    spare: Whole | None = about("How many there are, besides the one in the drone")
+    swap_s: NonNegative | None = about(f"The rover is parked this long for a swap. Default: {SWAP_BY_HAND_S:g}")
+    charge: Share | None = about("Share of each that is charged at the start. Default: 1")
 
 
 class CameraEntry(Entry):
@@ -182,6 +193,7 @@ class MissionEntry(Entry):
     ugv: UgvEntry | None = None
     uav: UavEntry | None = None
     charger: ChargerEntry | None = None
+    packs: PacksEntry | None = None
     zones: list[ZoneEntry] | None = None
     zone_margin_m: Positive | None = about(
         "Of a file of many zones, those this near to the work are kept. Default: 200"

@@ -32,6 +32,7 @@ Share = Annotated[Number, ranged(minimum=0, maximum=1)]
 Bearing = Annotated[Number, ranged(minimum=0, maximum=360)]
 Unbounded = Annotated[float, BeforeValidator(_number_or_inf), ranged(minimum=0)]
 Count = Annotated[int, BeforeValidator(parse_number), WithJsonSchema({"type": "integer", "minimum": 1})]
+Whole = Annotated[int, BeforeValidator(parse_number), WithJsonSchema({"type": "integer", "minimum": 0})]
 Keyword = BeforeValidator(lambda word: keyword(word) if isinstance(word, str) else word)
 Name = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 

@@ -28,7 +28,7 @@ def time_shares(activities: Sequence[Activity]) -> list[TimeShare]:
 
 def missed_margins(mission: Mission, plan: Plan, result: Replay) -> list[BrokenLimit]:
     """Where the plan leaves less in hand than the executive asks, whether or not it was made to allow for that."""
-    return [each for each in excesses_of(limits_with_margins(mission), plan, result) if each.by_wh > SLACK_WH]
+    return [each for each in excesses_of(mission, limits_with_margins(mission), plan, result) if each.by_wh > SLACK_WH]
 
 
 def margins_in_words(mission: Mission, plan: Plan, result: Replay) -> str:

@@ -16,11 +16,13 @@ from uavugv_planner.model.errors import BrokenPlanError, InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_degrees, enu_to_gps
 from uavugv_planner.model.geometry import Point, polyline
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import RULES, UNSTATED_RULES, Pass, Plan, Sortie, StartCharge, rules_of
+from uavugv_planner.model.packs import FIRST_PACK
+from uavugv_planner.model.plan import RULES, UNSTATED_RULES, PackCharge, Pass, Plan, Sortie, StartCharge, rules_of
 from uavugv_planner.model.vehicles import ChargeSource
 
 FORMAT = 1
 _OPTIONAL = ("uav_heights_m", "passes")  # left out of a sortie that has none
+_OF_PACKS = ("pack", "charges", "one_more_pack_s", "one_more_bay_s")  # left out of a plan that lists no charges
 _SLACK_M = 0.02
 _MAX_BYTES = 100_000_000  # 10,000 sorties that wind round zones can outgrow the limit on users' files
 
@@ -50,6 +52,13 @@ class _Pass(_Saved):
     last: Annotated[int, Field(strict=True)]
 
 
+class _Charge(_Saved):
+    pack: Annotated[int, Field(strict=True)]
+    start_s: _Number
+    end_s: _Number
+    wh: _Number
+
+
 class _Sortie(_Saved):
     sites: tuple[str, ...]
     ferry_path: _Path
@@ -62,6 +71,7 @@ class _Sortie(_Saved):
     uav_path: _Path
     uav_heights_m: tuple[_Number, ...] | None = None
     passes: tuple[_Pass, ...] = ()
+    pack: Annotated[int, Field(strict=True)] = FIRST_PACK
 
 
 class _Plan(_Saved):
@@ -77,6 +87,9 @@ class _Plan(_Saved):
     rules: Annotated[int, Field(strict=True, ge=1, le=RULES)] = UNSTATED_RULES
     sorties: list[_Sortie]
     return_path: _Path
+    charges: tuple[_Charge, ...] | None = None
+    one_more_pack_s: _Number | None = None
+    one_more_bay_s: _Number | None = None
 
 
 def dump_plan(mission: Mission, plan: Plan) -> str:
@@ -87,13 +100,14 @@ def dump_plan(mission: Mission, plan: Plan) -> str:
     def saved(value: Any) -> Any:
         if isinstance(value, Point):
             return value._asdict() | on_earth.get(value, {})
-        if isinstance(value, tuple) and value and isinstance(value[0], Pass):
+        if isinstance(value, tuple) and value and isinstance(value[0], Pass | PackCharge):
             return [each._asdict() for each in value]
         return value._asdict() if isinstance(value, StartCharge) else value
 
     document = {"format": FORMAT, "mission": mission.name, "datum": mission.datum and asdict(mission.datum)}
-    document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields}
-    keys = list(_Sortie.model_fields)
+    unused = _OF_PACKS if plan.charges is None else ()
+    document |= {key: saved(getattr(plan, key)) for key in _Plan.model_fields if key not in unused}
+    keys = [key for key in _Sortie.model_fields if key not in unused]
     sorties = [{key: saved(getattr(sortie, key)) for key in keys} for sortie in plan.sorties]
     sorties = [{key: value for key, value in sortie.items() if value or key not in _OPTIONAL} for sortie in sorties]
     return dump_json(document | {"rules": rules_of(mission, plan), "sorties": sorties}, indented_levels=3)
@@ -170,4 +184,6 @@ def _restored(value: Any) -> Any:
         return StartCharge(value.charge, value.source)
     if isinstance(value, tuple) and value and isinstance(value[0], _Pass):
         return tuple(Pass(each.name, each.first, each.last) for each in value)
+    if isinstance(value, tuple) and value and isinstance(value[0], _Charge):
+        return tuple(PackCharge(**dict(each)) for each in value)
     return polyline(value) if isinstance(value, list) else value

@@ -184,7 +184,7 @@ def summarize(mission: Mission, plan: Plan) -> str:
     for label, planner, time_s in (("MCTS plan", "mcts", plan.mcts_time_s), ("Naive plan", "naive", plan.naive_time_s)):
         if time_s and planner != plan.planner:
             facts.append((label, f"{_time(time_s)}; this plan saves {saving(plan, time_s)}"))
-        elif time_s is None and plan.planner == "refined" and not mission.coverages:
+        elif time_s is None and plan.planner == "refined" and not (mission.coverages or mission.spares):
             facts.append((label, "none found"))
     facts += [
         ("Time goes on", time_in_words(result)),

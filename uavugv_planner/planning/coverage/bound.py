@@ -49,10 +49,12 @@ def least_flying(instance: Instance) -> LeastFlying:
 
 
 def least_time_s(instance: Instance) -> float:
-    """The drone is either aloft or on deck, and on deck it must gain what its first charge lacks."""
+    """The drone is either aloft or on deck, and the packs must gain what their first charge lacks."""
     mission = instance.mission
     least, uav = least_flying(instance), mission.uav
     charging_s = mission.charger.duration_s(least.uav_wh - instance.loosened().uav_spare_wh(least.sorties))
+    if pool := instance.pool:  # a longer flight gives the spares more, but never more than time on deck would
+        charging_s = (charging_s - pool.charging_at_once(1) * least.aloft_s) / pool.charging_at_once(0)
     home_s = _least_drive_m(instance) / mission.ugv.speed_mps
     return max(least.aloft_s + max(charging_s, least.sorties * uav.turnaround_s), home_s)
 

@@ -10,11 +10,25 @@ from uavugv_planner.model import spending
 from uavugv_planner.model.costs import SECONDS_PER_HOUR, Air
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.planning.instance import Instance
+from uavugv_planner.planning.packs.pool import Pool
 
 _DEAREST_WAIT = 100.0
 _USUAL_TURN_DEG = 60.0  # at the start of a drive
 _STOP_RAMP = 0.3  # a drive costs half of a stop once it is this share of the stop's time long
 STEEPEST_TAPER = 10.0  # charging is never priced at more than this many times its time at full power
+
+
+class Spares(NamedTuple):
+    """With spare packs the deficit is that of all packs together, and a sortie must also fit into one of them."""
+
+    are_used: bool = False
+    pool_s: float = 0.0  # the deficit with every pack at its floor
+    start_deficit_s: float = 0.0
+    fresh_sorties: int = 0  # the first sorties, each on a pack as it came
+    fresh_s: float = 0.0  # what one of those may use
+    flight_credit: float = 0.0  # what the other packs gain in a second of flight
+    swap_s: float = 0.0  # on average, before each sortie but the first
+    swap_loss_s: float = 0.0  # what the two packs of a swap miss of their charge, likewise
 
 
 class Rates(NamedTuple):
@@ -52,6 +66,7 @@ class Rates(NamedTuple):
     climb_s_per_m: float
     is_level_and_calm: bool  # a flight's cost follows from its length alone
     air: Air
+    spares: Spares
 
 
 def rates_of(
@@ -61,15 +76,19 @@ def rates_of(
     ugv_energy_weight: float = 0.0,
     pays_for_charge: float = 1.0,
     held_back: float = 0.0,
+    swap_share: float = 0.0,
 ) -> Rates:
     """`blur` is a share of `worth_s`.
 
     `ugv_energy_weight` runs from 0, for the least time, to 1, for the least rover energy.
     `held_back` is the share of the drone's battery and flight time that is left for costs that the search cannot see.
+    `swap_share` is the share of the sorties that begin with a swap. At 0 the spares are left unused.
     """
     mission, limits = instance.mission, instance.limits
     ugv, uav, charger = mission.ugv, mission.uav, mission.charger
-    wait_price = min(uav.cruise_w / charger.power_w if charger.power_w else math.inf, _DEAREST_WAIT)
+    pool = instance.pool if swap_share and math.isfinite(charger.power_w) else None
+    deck_w = charger.power_w * (pool.charging_at_once(0) if pool else 1)
+    wait_price = min(uav.cruise_w / deck_w if deck_w else math.inf, _DEAREST_WAIT)
     charge_w = uav.cruise_w / charger.efficiency
     per_w = ugv_energy_weight / max(ugv.ferry_w, charge_w)
     blur_m, stop_s = blur * worth_s * min(ugv.speed_mps, uav.speed_mps), usual_stop_s(mission)
@@ -84,7 +103,7 @@ def rates_of(
         first_least_deficit_s=cruise_s(mission, min(limits.uav_ceiling_wh - uav.start_wh, 0.0)),
         headroom_s=cruise_s(mission, instance.headroom_wh),
         wait_price=wait_price,
-        ferry_credit=wait_price * charger.power_w / uav.cruise_w if wait_price else 0.0,
+        ferry_credit=wait_price * deck_w / uav.cruise_w if wait_price else 0.0,
         range_m=instance.range_m,
         most_sites=min(uav.max_sites_per_sortie or len(instance.visits), len(instance.visits)),
         most_items=instance.item_count.room * (1.0 - held_back),
@@ -107,6 +126,24 @@ def rates_of(
         climb_s_per_m=cruise_s(mission, uav.climb_wh_per_m),
         is_level_and_calm=mission.is_level and not mission.air.is_hindered,
         air=mission.air,
+        spares=_spares(mission, pool, swap_share, held_back) if pool else Spares(),
+    )
+
+
+def _spares(mission: Mission, pool: Pool, swap_share: float, held_back: float) -> Spares:
+    fresh_wh, rate = pool.fresh_wh, mission.charger.power_w / mission.uav.cruise_w
+    # A pack that is flown again keeps the later floor, and so has less of its first charge to give.
+    doubt_wh = sum(limits.floor_wh - limits.first_floor_wh for _, limits in pool.packs) if pool.charges else 0.0
+    idle_bays = pool.charging_at_once(0) - pool.charging_at_once(2)
+    return Spares(
+        are_used=True,
+        pool_s=cruise_s(mission, (pool.room_wh - pool.owed_wh + pool.spare_wh - doubt_wh) * (1 - held_back)),
+        start_deficit_s=cruise_s(mission, pool.room_wh),
+        fresh_sorties=len(fresh_wh),
+        fresh_s=cruise_s(mission, min(fresh_wh, default=0.0) * (1 - held_back)),
+        flight_credit=rate * pool.charging_at_once(1),
+        swap_s=swap_share * mission.swap_s,
+        swap_loss_s=swap_share * (mission.swap_s + mission.uav.turnaround_s) * rate * idle_bays,
     )
 
 

@@ -43,13 +43,13 @@ def plan_refined(instance: Instance, free_space: FreeSpace, options: PlanOptions
         return bool(is_slow) and clock.is_past(2 * _PAPER_SHARE)
 
     def plan_baselines() -> None:
-        for planner in (paper.mcts, paper.naive):
+        for planner in () if mission.spares else (paper.mcts, paper.naive):
             straight = None if is_too_late() else planner()
             baselines.append(None if is_too_late() else bent_round_zones(instance, free_space, straight))
 
     search = ParallelSearch(instance, free_space, options, clock, paper.distance_m, paper.tour)
     found = search.search(plan_baselines)
-    mcts, naive = baselines
+    mcts, naive = baselines or (None, None)
     best = min(filter(None, (found.plan, mcts, naive)), key=lambda plan: plan.total_time_s, default=None)
     if best is None:
         if clock.was_cancelled:

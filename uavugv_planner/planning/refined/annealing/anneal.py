@@ -9,6 +9,7 @@ from uavugv_planner.planning.refined.annealing import moves
 from uavugv_planner.planning.refined.annealing.chain import DRIVE, FERRY, Chain, Land, evaluate, reroute
 from uavugv_planner.planning.refined.annealing.moves import Proposal
 from uavugv_planner.planning.refined.annealing.newton import improve, restart
+from uavugv_planner.planning.refined.annealing.pack_turns import PackTurns, is_truly_affordable, settle_swaps
 from uavugv_planner.planning.refined.annealing.pricing import WINDOW, find_windows, is_affordable, load_windows
 from uavugv_planner.planning.refined.annealing.relief import ground_m
 from uavugv_planner.planning.refined.annealing.visits import find_link_ridge, load, sortie_end, sortie_start, store
@@ -19,6 +20,7 @@ _BUCKETS_PER_LEG = 6
 _PROPOSALS_PER_MOVE = 40
 _FAR_SHARE = 0.05  # of moves that look beyond a site's neighbours, as between clusters
 _LEAST_CHANCE = 0.01
+_POOLING_ERROR = 0.15  # of a full sortie, on average: a move may seem this much dearer than it is
 _SWEEP_SORTIES = 24
 _SWEEP_STEPS = 30
 
@@ -34,15 +36,18 @@ class AnnealState(NamedTuple):
     windows: Records
     move_counts: Floats  # moves priced and taken, by kind and by how much they lengthen the tour
     leg_m: float  # the usual distance between sites
+    turns: PackTurns
 
     @staticmethod
-    def of(visits: Records, neighbours: Ints, leg_m: float) -> "AnnealState":
+    def of(visits: Records, neighbours: Ints, leg_m: float, turns: PackTurns) -> "AnnealState":
         size = len(visits)
         joints = np.zeros(moves.MOST_JOINTS, np.int64)
         proposal = Proposal(visits.copy(), np.zeros((3, 2), np.int64), joints, joints.copy())
         chain, windows = Chain.with_room(size + 2 * moves.MOST_JOINTS), np.zeros(moves.MOST_JOINTS, WINDOW)
         move_counts = np.zeros((moves.KINDS, _BUCKETS, 2))
-        return AnnealState(visits, np.zeros(size, np.int64), neighbours, proposal, chain, windows, move_counts, leg_m)
+        return AnnealState(
+            visits, np.zeros(size, np.int64), neighbours, proposal, chain, windows, move_counts, leg_m, turns
+        )
 
 
 class Round(NamedTuple):
@@ -69,6 +74,8 @@ def anneal(state: AnnealState, rates: Rates, exact: Rates, land: Land, this_roun
     for at in range(len(state.visits)):
         find_link_ridge(state.visits, at, land.relief)
     _sweep(state.chain, state.visits, rates, land, this_round.span)
+    if len(state.turns.packs):
+        settle_swaps(state.turns, state.visits, rates)
     for at in range(len(state.visits)):
         state.proposal.visits[at] = state.visits[at]
         state.place[state.visits[at].stop] = at
@@ -150,7 +157,10 @@ def _decide(state: AnnealState, rates: Rates, land: Land, this_round: Round, mov
     windows = state.windows[: find_windows(state.proposal, state.windows, this_round.span, this_round.margin, rates)]
     allowance = -this_round.temperature_s * np.log(1 - np.random.random())
     priced = load_windows(state.chain, visits, windows, rates)
-    taken = priced and is_affordable(state.chain, now, visits, windows, rates, land, allowance)
+    leeway = -_POOLING_ERROR * rates.capacity_s * np.log(1 - np.random.random()) if len(state.turns.packs) else 0.0
+    taken = priced and is_affordable(state.chain, now, visits, windows, rates, land, allowance + leeway)
+    if taken and len(state.turns.packs):
+        taken = is_truly_affordable(state.turns, visits, windows[0].start, windows[-1].end, allowance, rates)
     for at in range(windows[0].start, windows[-1].end + 1):
         if taken:
             now[at] = visits[at]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavugv_planner.model.plan import Plan, swaps_of
 from uavugv_planner.planning.clock import Clock
 from uavugv_planner.planning.compiled import Ints
 from uavugv_planner.planning.freespace.free_space import FreeSpace
@@ -14,6 +15,7 @@ from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout
 from uavugv_planner.planning.refined.annealing.anneal import AnnealState, Round, Totals, anneal
 from uavugv_planner.planning.refined.annealing.chain import Land
+from uavugv_planner.planning.refined.annealing.pack_turns import MOST_SORTIES, PackTurns
 from uavugv_planner.planning.refined.annealing.relief import Relief
 from uavugv_planner.planning.refined.annealing.reseat import reseated
 from uavugv_planner.planning.refined.annealing.visits import layout_of, visits_of
@@ -53,11 +55,11 @@ class Annealer:
         ugv, uav = mission.ugv, mission.uav
         self._leg_m = max(leg_m, 1e-3)
         self._worth_s = self._leg_m / math.sqrt(ugv.speed_mps * uav.speed_mps) + (uav.takeoff_s + uav.landing_s) / 4
-        self._exact = rates_of(instance, self._worth_s, 1e-9)
+        self._swap_share = float(bool(instance.pool))  # see `rates_of`
         self._ugv_energy_weight, self._pays_for_charge, self._held_back = 0.0, 1.0, 0.0
         self._moves_per_s = math.inf
         self._span = (1, len(instance.visits))
-        self._sees_all, self._estimated_s = free_space.is_open and not ugv.has_stops, math.inf
+        self._sees_all, self._estimated_s = free_space.is_open and not (ugv.has_stops or instance.pool), math.inf
         self.moves_made = 0
 
     def keep_to(self, first_visit: int, last_visit: int) -> None:
@@ -70,7 +72,7 @@ class Annealer:
             other._pays_for_charge,
             other._held_back,
         )
-        self._moves_per_s, self.moves_made = other._moves_per_s, other.moves_made
+        self._moves_per_s, self.moves_made, self._swap_share = other._moves_per_s, other.moves_made, other._swap_share
 
     def restarts(
         self,
@@ -120,12 +122,21 @@ class Annealer:
     def hand_over(self, polisher: Polisher, layout: Layout) -> None:
         """Anneals see hills and hurdles only roughly. Where they overfill a sortie, later ones leave more room."""
         fits = polisher.polish(layout)
-        if self._mission.has_relief or self._mission.uav.max_items:
+        pool = self._instance.pool
+        if pool and polisher.plan:
+            self._swap_share = self._swap_share_after(polisher.plan)
+        # Without a charger, the sorties must also share the packs out among them.
+        if self._mission.has_relief or self._mission.uav.max_items or (pool and not pool.charges):
             self._held_back = (
                 self._held_back * 0.7
                 if fits
                 else min(self._held_back + ANNEALING.held_back_step, ANNEALING.most_held_back)
             )
+
+    def _swap_share_after(self, plan: Plan) -> float:
+        """As in the best plan so far. Where that has few swaps, anneals also try with none and with all."""
+        share = min(len(swaps_of(self._mission, plan)) / max(len(plan.sorties) - 1, 1), 1.0)
+        return share if share > 0.5 else float(self._random.choice([0.0, share, 1.0]))
 
     def reseated(self, layout: Layout) -> Layout:
         return reseated(self._instance, self._free_space, layout, self._random, self._clock)
@@ -137,7 +148,10 @@ class Annealer:
 
     def anneal(self, layout: Layout, quota: Quota, stops: Callable[[], bool], heat: float = ANNEALING.cool) -> Layout:
         layout = gathered(self._instance, self._free_space, layout)
-        state = AnnealState.of(visits_of(self._instance, self._free_space, layout), self._neighbours, self._leg_m)
+        self._exact = rates_of(self._instance, self._worth_s, 1e-9, swap_share=self._swap_share)
+        visits = visits_of(self._instance, self._free_space, layout, self._exact.spares)
+        turns = PackTurns.of(self._instance, self._exact.spares.are_used and len(layout.groups) <= MOST_SORTIES)
+        state = AnnealState.of(visits, self._neighbours, self._leg_m, turns)
         # Blurred points overstate the rover's energy a little, so anneals differ in how much they allow for that.
         allowed = 0.03 * self._random.random()
         ugv_wh = self._instance.ugv_spare_wh * (1 + allowed if self.moves_made else 1)
@@ -160,6 +174,8 @@ class Annealer:
             if not self._clock.is_past():
                 self._round(state, blur)
         self._estimated_s = float(state.visits["cost"].sum() + state.visits["deck_cost"].sum())
+        if len(turns.packs):
+            self._estimated_s = float(turns.cost[0])
         return layout_of(state.visits)
 
     def moves_in(self, quota: Quota) -> float:
@@ -186,7 +202,13 @@ class Annealer:
 
     def _round(self, state: AnnealState, blur: float, temperature: float = 0.0, moves: int = 0) -> Totals:
         rates = rates_of(
-            self._instance, self._worth_s, blur, self._ugv_energy_weight, self._pays_for_charge, self._held_back
+            self._instance,
+            self._worth_s,
+            blur,
+            self._ugv_energy_weight,
+            self._pays_for_charge,
+            self._held_back,
+            self._swap_share,
         )
         rates = rates._replace(range_m=float(self._range_m))
         state.move_counts[:] *= 0.8

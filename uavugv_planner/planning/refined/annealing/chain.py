@@ -23,11 +23,13 @@ _BROKEN_RULE_WEIGHT = 10.0
 
 # `inner_s` and `inner_climb_m` are of the flight from the first site to the last. Heights are as in `Relief`.
 # `deficit_s` is at the landing. The least is for the take-off, and the most for the landing.
+# `usable_s` is what the sortie's own pack can give. See `Spares` for the credit and the loss.
 SORTIE = record_type(
     complex128="takeoff landing takeoff_was landing_was takeoff_step landing_step",
     float64="deficit_s deficit_was_s deficit_step_s inner_s inner_climb_m over_s used_s flight_s deck_cost cost "
-    "turnaround_s takeoff_z_m landing_z_m least_deficit_s most_deficit_s items",
-    int64="first_visit last_visit",
+    "turnaround_s takeoff_z_m landing_z_m least_deficit_s most_deficit_s items usable_s "
+    "takeoff_deficit_s flight_credit swap_loss_s",
+    int64="first_visit last_visit is_fresh",
 )
 _HINGE = record_type(complex128="away", float64="value radius dual")
 _FRONT = as_record([("hessian", np.float64, (8, 8)), ("gradient", np.float64, (8,))])
@@ -101,8 +103,12 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
             if rates.wait_price:
                 past_floor_s = sortie.deficit_s - sortie.most_deficit_s
                 cost += _hinge(hinges[at, PAST_FLOOR], penalty * past_floor_s, rates, learn)
-            if rates.flight_limit_s < np.inf:
+            sortie.takeoff_deficit_s = sortie.deficit_s - sortie.used_s
+            if rates.spares.are_used:
+                _count_spares(sortie, rates)
+            if is_capped(rates):
                 beyond_s = sortie.flight_s - rates.flight_limit_s
+                beyond_s = max(beyond_s, sortie.used_s - sortie.usable_s) if rates.spares.are_used else beyond_s
                 cost += _hinge(hinges[at, PAST_FLIGHT], penalty * beyond_s, rates, learn)
             if rates.range_m < np.inf:
                 cost += _range_cost(hinges, at, RANGE, sortie.takeoff, sortie, visits, rates, learn)
@@ -113,10 +119,9 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
         deck_s = ferry_s + sortie.turnaround_s
         sortie.deck_cost = rates.time_weight * deck_s + rates.ferry_weight * ferry_s
         if rates.wait_price:
-            takeoff_deficit_s = sortie.deficit_s - sortie.used_s
-            offer_s = before.deficit_s - takeoff_deficit_s
-            if rates.taper_s:
-                offer_s += _taper_loss_s(takeoff_deficit_s, rates) - _taper_loss_s(before.deficit_s, rates)
+            offer_s = before.deficit_s - sortie.takeoff_deficit_s
+            if rates.taper_s and not rates.spares.are_used:
+                offer_s += _taper_loss_s(sortie.takeoff_deficit_s, rates) - _taper_loss_s(before.deficit_s, rates)
             short_s = rates.wait_price * offer_s - rates.ferry_credit * deck_s
             sortie.deck_cost += rates.time_weight * _hinge(hinges[at, WAIT], short_s, rates, learn)
         total += sortie.deck_cost
@@ -127,12 +132,28 @@ def evaluate(chain: Chain, visits: Records, rates: Rates, first: int, last: int,
 def broken_rule_cost(chain: Chain, visits: Records, rates: Rates, at: int) -> float:
     """On top of the hinges, so that the search never settles for a sortie that cannot be flown."""
     sortie = chain.sorties[at]
-    usable_s = sortie.most_deficit_s - sortie.least_deficit_s
-    excess = rates.battery_penalty * max(sortie.used_s - usable_s, sortie.flight_s - rates.flight_limit_s, 0.0)
+    excess = rates.battery_penalty * max(sortie.used_s - sortie.usable_s, sortie.flight_s - rates.flight_limit_s, 0.0)
     excess += rates.battery_penalty * max(sortie.items - rates.most_items, 0.0)
     if rates.range_m < np.inf:
         excess += max(chain.hinges[at, RANGE].value, 0.0) + max(chain.hinges[at, RANGE + 2].value, 0.0)
     return _BROKEN_RULE_WEIGHT * excess + rates.broken_cost * (excess > 0)
+
+
+@inlined
+def is_capped(rates: Rates) -> bool:
+    """Whether a sortie has a limit besides the deficit's."""
+    return rates.flight_limit_s < np.inf or rates.spares.are_used
+
+
+@inner
+def _count_spares(sortie: Record, rates: Rates) -> None:
+    """Moves the deficit at the take-off by what the flight spares the time on deck, and what it adds to it.
+
+    A pack that has flown before is charged just enough, so the taper's loss follows from the sortie's length.
+    """
+    sortie.takeoff_deficit_s += sortie.flight_credit * sortie.flight_s - sortie.swap_loss_s
+    if rates.taper_s and not sortie.is_fresh:
+        sortie.takeoff_deficit_s -= _taper_loss_s(rates.capacity_s - sortie.used_s, rates)
 
 
 @inlined

@@ -124,11 +124,13 @@ def splice(now: Records, proposal: Proposal, count: int, rates: Rates, span: tup
     for piece in range(count):
         entered, left = proposal.pieces[piece, 0], proposal.pieces[piece, 1]
         step_before, step = step, 1 if left >= entered else -1
+        # Pooled packs run down through the mission, so a stretch keeps the deficits at its two ends.
+        ends_s = now[min(entered, left)].takeoff_deficit_s + now[max(entered, left)].landing_deficit_s
         for old in range(entered, left + step, step):
             new = at + abs(old - entered)
             visits[new] = now[old]
             if step < 0:
-                _turn_round(visits, new, now, old, rates)
+                _turn_round(visits, new, now, old, ends_s, rates)
         _join(proposal, at, left_flown, visits[at].is_flown, rates, span)
         proposal.is_turned[proposal.joints[0]] = step_before < 0
         left_flown = now[left + (step > 0)].is_flown
@@ -142,17 +144,19 @@ def splice(now: Records, proposal: Proposal, count: int, rates: Rates, span: tup
 
 
 @inlined
-def _turn_round(visits: Records, new: int, now: Records, old: int, rates: Rates) -> None:
+def _turn_round(visits: Records, new: int, now: Records, old: int, ends_s: float, rates: Rates) -> None:
     """Flown backwards, a stretch costs about the same if its battery curve is turned upside down."""
     visit, was, link = visits[new], now[old], now[old + 1]
     visit.takeoff, visit.landing = was.landing, was.takeoff
     knee_s = max(rates.taper_s - rates.headroom_s, 0.0)
     mirror_s = rates.capacity_s + min(max(was.takeoff_deficit_s, 0.0), knee_s)  # stays clear of the taper
+    mirror_s = ends_s if rates.spares.are_used else mirror_s
     visit.takeoff_deficit_s = mirror_s - was.landing_deficit_s
     visit.landing_deficit_s = mirror_s - was.takeoff_deficit_s
     visit.ridge_share = 1 - link.ridge_share - link.ridge_span
     visit.ridge_span, visit.ridge_m = link.ridge_span, link.ridge_m
     visit.is_flown, visit.flight_m, visit.deck_cost = link.is_flown, link.flight_m, link.deck_cost
+    visit.ferry_s, visit.keeps_pack = link.ferry_s, link.keeps_pack
 
 
 @inlined
@@ -167,6 +171,7 @@ def _join(proposal: Proposal, at: int, one_flown: int, other_flown: int, rates: 
 @inlined
 def _set_link(proposal: Proposal, at: int, flown: int) -> None:
     proposal.visits[at].is_flown = 1 if is_tied(proposal.visits, at) else flown
+    proposal.visits[at].keeps_pack = at == 1
     proposal.joints[0] += 1
     proposal.joints[proposal.joints[0]], proposal.is_turned[proposal.joints[0]] = at, 0
 

@@ -26,6 +26,7 @@ from uavugv_planner.planning.refined.annealing.chain import (
     Chain,
     Land,
     evaluate,
+    is_capped,
     reroute,
     taper_slowing,
 )
@@ -108,17 +109,20 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
     relief = rates.time_weight * credit
     _add_leg(front, ferry, _BEFORE, _TAKEOFF, ferry_weight - relief * wait, ferry_weight - relief * wait_twin, rates)
     by_takeoff = by_landing = 0j  # the gradient of the energy that the sortie uses
-    slowing = taper_slowing(sortie.deficit_s - sortie.used_s, rates)
-    price, penalty = rates.wait_price * slowing, rates.battery_penalty
+    # The wait for each second less of deficit, and for each more that is used. With one pack they are the same.
+    slowing, is_pooled = taper_slowing(sortie.deficit_s - sortie.used_s, rates), rates.spares.are_used
+    price, use_price, penalty = rates.wait_price * slowing, rates.wait_price * slowing, rates.battery_penalty
+    if is_pooled:
+        slowing = 1.0 if sortie.is_fresh else taper_slowing(rates.capacity_s - sortie.used_s, rates)
+        price, use_price = rates.wait_price, rates.wait_price * (slowing - sortie.flight_credit)
     if not is_last:
         out, back, drive = chain.legs[at, OUT], chain.legs[at, BACK], chain.legs[at, DRIVE]
         air, ground = rates.uav_s_per_m, drive.s_per_m
         late, late_twin, late_curvature = _slopes(hinges[at, LATE])
         full, full_twin, full_curvature = _slopes(hinges[at, PAST_CEILING])
-        is_capped = rates.flight_limit_s < np.inf
-        long, long_twin, long_curvature = _slopes(hinges[at, PAST_FLIGHT]) if is_capped else (0.0, 0.0, 0.0)
-        used = rates.time_weight * (1 + price * wait) + rates.energy_weight + penalty * (full + long)
-        used_twin = rates.time_weight * (1 + price * wait_twin) + rates.energy_weight
+        long, long_twin, long_curvature = _slopes(hinges[at, PAST_FLIGHT]) if is_capped(rates) else (0.0, 0.0, 0.0)
+        used = rates.time_weight * (1 + use_price * wait) + rates.energy_weight + penalty * (full + long)
+        used_twin = rates.time_weight * (1 + use_price * wait_twin) + rates.energy_weight
         used_twin += penalty * (full_twin + long_twin)
         flown, flown_twin = used * (1 - late), used_twin * (1 - late_twin)
         _add_flight(front, out, _TAKEOFF, flown, flown_twin, rates)
@@ -129,13 +133,15 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
         late_by_takeoff, late_by_landing = drive.start_pull * ground - out_pull, drive.goal_pull * ground - back_pull
         _add_curvature(front, used_twin * late_curvature, 0j, 0.0, late_by_takeoff, late_by_landing, 0.0)
         by_takeoff, by_landing = out_pull + late_by_takeoff * late_twin, back_pull + late_by_landing * late_twin
-        full_curvature *= penalty**2
+        full_curvature, long_curvature = full_curvature * penalty**2, long_curvature * penalty**2
         if 1 < slowing < STEEPEST_TAPER:  # the taper bends the cost along the same line as a full battery does
-            full_curvature += rates.time_weight * wait_twin * price * slowing / rates.taper_s
+            bend = rates.time_weight * wait_twin * rates.wait_price * slowing * slowing / rates.taper_s
+            full_curvature += 0.0 if is_pooled else bend
+            long_curvature += bend if is_pooled else 0.0
         # With an instant charger the deficit stays at the capacity.
         _add_curvature(front, full_curvature, 0j, 0.0, by_takeoff, by_landing, -1.0 if price else 0.0)
-        if is_capped:
-            _add_curvature(front, penalty**2 * long_curvature, 0j, 0.0, by_takeoff, by_landing, 0.0)
+        if is_capped(rates):
+            _add_curvature(front, long_curvature, 0j, 0.0, by_takeoff, by_landing, 0.0)
         if price:
             reserve, _, reserve_curvature = _slopes(hinges[at, PAST_FLOOR])
             front.gradient[_DEFICIT] += penalty * (reserve - full) - rates.time_weight * price * wait
@@ -143,11 +149,11 @@ def _assemble(chain: Chain, rates: Rates, at: int, is_first: bool, is_last: bool
         for which in range(4 if rates.range_m < np.inf else 0):
             _add_range(front, hinges[at, RANGE + which], _TAKEOFF if which < 2 else _LANDING, rates)
     if price:
-        by_deficit = rates.wait_price * taper_slowing(chain.sorties[at - 1].deficit_s, rates)
+        by_deficit = rates.wait_price * (1.0 if is_pooled else taper_slowing(chain.sorties[at - 1].deficit_s, rates))
         front.gradient[_BEFORE + 2] += rates.time_weight * by_deficit * wait
-        before, takeoff = ferry.start_pull * -credit, by_takeoff * price - ferry.goal_pull * credit
+        before, takeoff = ferry.start_pull * -credit, by_takeoff * use_price - ferry.goal_pull * credit
         weight = rates.time_weight * wait_curvature
-        _add_curvature(front, weight, before, by_deficit, takeoff, by_landing * price, -price)
+        _add_curvature(front, weight, before, by_deficit, takeoff, by_landing * use_price, -price)
 
 
 @inner

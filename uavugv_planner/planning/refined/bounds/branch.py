@@ -22,6 +22,7 @@ class BranchAndBound:
         # With these ends and costs, a plan run backwards is as good, so half of all orders need no look.
         self._is_reversible = scaled.base == 0 and scaled.is_level_and_calm and not scaled.taper
         self._is_reversible &= scaled.start_deficit == scaled.headroom and scaled.first_spare == scaled.later_spare
+        self._is_reversible &= not scaled.instance.pool
         self._serial = count()
         # Lowest bound first. A node that has no layout yet still carries its parent's bound.
         self._open: list[tuple[float, int, Relaxation, Groups, Layout | None]] = []

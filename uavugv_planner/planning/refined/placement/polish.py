@@ -34,6 +34,7 @@ class _Trial:
     time_s: float
     layout: Layout
     solver_failed: bool = False  # when asked to improve it
+    rota: tuple[int, ...] = ()
 
 
 class Polisher:
@@ -70,7 +71,7 @@ class Polisher:
             return self._solved[layout.groups]
         if mission.ugv.has_stops:  # the replay would let a few millimetres pass for no drive
             layout = Pins.shorter_than(STILL_M, mission, free_space, layout).snapped(mission, free_space, layout)
-        time_s, own = math.inf, _Trial(self._roughly_s(layout), layout)
+        time_s, own = math.inf, self._rough_trial(layout)
         is_dear = mission.terrain or len(layout.groups) > _MANY_SORTIES or len(self._instance.visits) >= MANY_SITES
         for turn, pins in enumerate(islice(Pins.choices(mission, free_space, layout), most_turns)):
             is_settled = time_s < math.inf and (is_dear or not pins.parked.any())
@@ -109,9 +110,10 @@ class Polisher:
     def _polish_in_the_open(self, layout: Layout) -> bool:
         if self._clock.is_past():
             return self.consider(layout) < math.inf
+        rota = self._rough_trial(layout).rota if self._instance.pool else ()
         # A sortie that takes the whole battery leaves no room for a margin.
         for margin in (_MARGIN, 0.0):
-            program = SortieProgram(ConeProgram(), self._scaled, layout.groups, margin=margin)
+            program = SortieProgram(ConeProgram(), self._scaled, layout.groups, margin=margin, rota=rota)
             solved, bound_s = program.solve(limit_s=self._clock.left_s)
             if math.isfinite(bound_s) and bound_s * (1 - 1e-4) > self.time_s:
                 return True
@@ -124,37 +126,39 @@ class Polisher:
         trials, here = [], start
         if pins.parked.any():
             snapped = pins.snapped(self._mission, self._free_space, start.layout)
-            trials.append(here := _Trial(self._roughly_s(snapped), snapped))
+            trials.append(here := self._rough_trial(snapped))
         for radius in (math.inf,) * _OPEN_STEPS if self._free_space.is_open else _TRUST_RADII:
             if self._clock.is_past():
                 break
-            solved, bound_s = self._step(here.layout, pins, radius)
+            solved, bound_s = self._step(here, pins, radius)
             if solved is None:
                 if bound_s == math.inf:  # a smaller step has no more room
                     break
                 here.solver_failed = not self._clock.is_past()
                 continue
             solved = pins.snapped(self._mission, self._free_space, solved)
-            trials.append(trial := _Trial(self._roughly_s(solved), solved))
+            trials.append(trial := self._rough_trial(solved))
             if trial.time_s <= here.time_s * _MENDING:
                 here = trial
         return trials
 
-    def _roughly_s(self, layout: Layout) -> float:
-        """The layout's time with no point moved and no rule checked."""
+    def _rough_trial(self, layout: Layout) -> _Trial:
+        """The layout's time and packs, with no point moved and no rule checked."""
         plan = realise(self._instance, self._free_space, layout, keep_points=True)
-        return plan.total_time_s if plan else math.inf
+        return _Trial(plan.total_time_s, layout, rota=plan.rota) if plan else _Trial(math.inf, layout)
 
-    def _step(self, layout: Layout, pins: Pins, radius: float) -> tuple[Layout | None, float]:
+    def _step(self, start: _Trial, pins: Pins, radius: float) -> tuple[Layout | None, float]:
         """The program holds while legs bend at the same corners, so points move only a little, and stay off walls."""
-        scaled, free_space = self._scaled, self._free_space
+        scaled, free_space, layout = self._scaled, self._free_space, start.layout
         paths = Paths.of(self._instance, free_space, layout)
         try:
             extras = extras_of(scaled, free_space, layout, paths)
         except NoPathError:
             return None, math.inf
         detours = None if free_space.is_open else detours_of(scaled, free_space, layout, paths)
-        program = SortieProgram(ConeProgram(), scaled, layout.groups, detours=detours, margin=_MARGIN, extras=extras)
+        program = SortieProgram(
+            ConeProgram(), scaled, layout.groups, detours=detours, margin=_MARGIN, extras=extras, rota=start.rota
+        )
         pins.hold(program)
         if detours:
             self._confine(program.cone, program.takeoffs, layout.takeoffs, radius)

@@ -7,6 +7,7 @@ The program states every convex cost itself. The others come as `Extras`; withou
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
@@ -19,12 +20,11 @@ from uavugv_planner.planning.compiled import Floats, Ints, Points
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Groups, Layout
 from uavugv_planner.planning.refined.placement.cone import Affine, ConeProgram, total
+from uavugv_planner.planning.refined.placement.pack_terms import PackTerms, cover_taper_loss
 from uavugv_planner.planning.refined.rates import cruise_s
 from uavugv_planner.planning.survey_path import JOINED_M
 
 Goal = Literal["time_s", "ugv_wh", "uav_wh"]
-
-_FULL_SHARE = 1e-6  # of the taper: a battery this near to full needs no charge
 
 
 class Scaled:
@@ -161,7 +161,10 @@ class Unplaced(NamedTuple):
 
 
 class SortieProgram:
-    """`margin` is the share of each limit that is held back against the solver's tolerance."""
+    """`margin` is the share of each limit that is held back against the solver's tolerance.
+
+    With spares, `rota` is the pack of each sortie. Without it the packs are pooled, which gives a lower bound.
+    """
 
     def __init__(
         self,
@@ -172,6 +175,7 @@ class SortieProgram:
         detours: Detours | None = None,
         margin: float = 0.0,
         extras: Extras = Extras(),  # noqa: B008 (immutable)
+        rota: Sequence[int] = (),
     ) -> None:
         self.cone, self._scaled, self._groups, self._margin = cone, scaled, groups, margin
         self.solution: Floats | None = None
@@ -206,10 +210,11 @@ class SortieProgram:
         cone.nonnegative(self.cruise - flight - flights.fixed)
         cone.nonnegative(self.cruise + over - drive - extras.early - flights.cushion)
         if scaled.flight_limit < 1e6:
-            aloft = self.cruise + over + scaled.takeoff_landing + flights.cushion
-            cone.nonnegative(scaled.flight_limit * (1 - margin) - aloft)
+            longest = self.cruise + over + scaled.takeoff_landing + flights.cushion
+            cone.nonnegative(scaled.flight_limit * (1 - margin) - longest)
         self.ferry = self.gaps - unplaced.drive_in_gap + extras.ferry
-        deck = self.ferry + cone.variables(count + 1, nonnegative=True)
+        parked = cone.variables(count + 1, nonnegative=True)
+        deck = self.ferry + parked
         if scaled.turnaround:
             deck += (unplaced.sorties_in_gap + np.append(np.ones(count), 0.0)) * scaled.turnaround
         used = self.cruise + (over + scaled.takeoff_landing) * scaled.hover_ratio + flights.climb + flights.cushion
@@ -217,10 +222,22 @@ class SortieProgram:
         is_whole = len(order) == len(scaled.sites)
         least_over = own_over if is_whole else np.full(count, scaled.over.min())
         least_used = (least_over + scaled.takeoff_landing) * scaled.hover_ratio + flights.fixed * is_whole
-        charge = self._battery(used, used_in_gap, deck, least_used, is_whole)
+        aloft, aloft_in_gap = (
+            self.cruise + over + scaled.takeoff_landing,
+            unplaced.cruise_in_gap + unplaced.hover_in_gap,
+        )
+        if not (pool := scaled.instance.pool):
+            charge = self._battery(used, used_in_gap, deck, least_used, is_whole)
+        elif rota:
+            packs = PackTerms(cone, pool, scaled.mission, scaled.unit_s, scaled.unit_wh)
+            deck += packs.swaps(rota)
+            charge = packs.in_turn(rota, used, aloft, deck, least_used, margin * min(scaled.capacity, 1.0))
+        else:
+            packs = PackTerms(cone, pool, scaled.mission, scaled.unit_s, scaled.unit_wh)
+            charge = packs.pooled(used, used_in_gap, aloft, aloft_in_gap, deck, parked)
 
         ugv, efficiency = scaled.mission.ugv, scaled.mission.charger.efficiency
-        time = total(self.cruise + over + scaled.takeoff_landing, deck + unplaced.cruise_in_gap + unplaced.hover_in_gap)
+        time = total(aloft, deck + aloft_in_gap)
         ugv_energy = time * ugv.idle_w + total(self.ferry) * (ugv.ferry_w - ugv.idle_w)
         ugv_energy += total(drive, unplaced.drive_in_gap) * (ugv.drive_w - ugv.idle_w)
         ugv_energy = ugv_energy * (1 / scaled.mission.uav.cruise_w) + total(charge) * (1 / efficiency)
@@ -287,25 +304,11 @@ class SortieProgram:
             least_landing_deficits = least_takeoff_deficits[:-1] + least_used
             first = start_deficit if is_whole else min(start_deficit, least_landing_deficits[0])
             least_deficits = np.append(first, least_landing_deficits[:-1])
-            self._taper((deck * scaled.charge_rate - charge)[:-1], spent[:-1] + start_deficit, least_deficits)
+            unused, tapers = (deck * scaled.charge_rate - charge)[:-1], np.full(len(least_deficits), scaled.taper)
+            cover_taper_loss(cone, tapers, unused, spent[:-1] + start_deficit, least_deficits)
         spares = np.append(scaled.first_spare, np.full(len(least_used) - 1, scaled.later_spare))
         lowest = spares - self._margin * min(scaled.capacity, 1.0)
         if lowest[-1] < 1e6:
             cone.nonnegative(lowest - at_landing)
             cone.nonnegative(lowest[-1:] - spent[-1:])
         return charge
-
-    def _taper(self, unused: Affine, takeoff_deficits: Affine, least_deficits: Floats) -> None:
-        """What the charger offers but does not deliver covers `costs.taper_loss` at each take-off.
-
-        The loss up to where the charge begins is not owed. That part is not convex, so it is taken at its greatest,
-        which is for the least deficit that the drone can have there. That is exact after a sortie whose hovers
-        and inner legs alone take it below the knee.
-        """
-        taper, cone = self._scaled.taper, self.cone
-        owing = np.flatnonzero(least_deficits > _FULL_SHARE * taper)
-        if len(owing):
-            not_owed = np.array([costs.taper_loss(deficit, taper) for deficit in least_deficits[owing]])
-            shares = cone.variables(len(owing))  # the deficit over the taper's, where that is below 1
-            cone.nonnegative(takeoff_deficits[owing] * (1 / taper) - shares)
-            cone.below_log(shares - 1.0 - (unused[owing] + not_owed) * (1 / taper), shares)

@@ -1,0 +1,1 @@
+"""Spare packs: which flies each sortie, and which charges when."""
