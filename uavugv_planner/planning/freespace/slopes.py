@@ -19,6 +19,7 @@ from uavugv_planner.planning.compiled import Floats
 _MOST_NODES = 1_200_000
 _NODES_PER_QUERY = 100_000  # keeps the memory small
 _TRIALS = 20_000
+_EDGE_CHECKS = 3
 _UNKNOWN_DEG = 1e3
 _FINE_TOLERANCE_M = 0.2
 _COARSE_TOLERANCE_M = 0.7
@@ -51,7 +52,23 @@ def ground_within(terrain: Terrain, limit_deg: float | None, fine: bool) -> shap
     holes = shapely.polygons(_holes(area))
     patches = holes[shapely.minimum_bounding_radius(holes) < 4 * tolerance_m]
     patches = shapely.union_all(shapely.buffer(shapely.oriented_envelope(patches), 0.01, join_style="mitre"))
-    return outline.buffer(-tolerance_m, join_style="mitre", mitre_limit=2.0).difference(patches)
+    outline = outline.buffer(-tolerance_m, join_style="mitre", mitre_limit=2.0).difference(patches)
+    return outline if limit_deg is None else _without_steep_edges(outline, terrain, limit_deg, grid.step_m)
+
+
+def _without_steep_edges(area: shapely.Geometry, terrain: Terrain, limit_deg: float, step_m: float) -> shapely.Geometry:
+    """The margin covers nearly all of the grid's error. But paths hug the outline, and would find the rest."""
+    for _ in range(_EDGE_CHECKS):
+        if area.is_empty:
+            break
+        edge = shapely.get_coordinates(
+            shapely.segmentize(area.boundary, max(step_m / 5, area.length / _NODES_PER_QUERY))
+        )
+        steep = edge[terrain.slopes_deg(*edge.T) > limit_deg + 0.8 * SLACK_DEG]
+        if not len(steep):
+            break
+        area = area.difference(shapely.union_all(shapely.buffer(shapely.points(steep), step_m / 2, quad_segs=1)))
+    return area
 
 
 @lru_cache(maxsize=2)

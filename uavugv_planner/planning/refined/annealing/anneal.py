@@ -20,7 +20,7 @@ _BUCKETS_PER_LEG = 6
 _PROPOSALS_PER_MOVE = 40
 _FAR_SHARE = 0.05  # of moves that look beyond a site's neighbours, as between clusters
 _LEAST_CHANCE = 0.01
-_POOLING_ERROR = 0.15  # of a full sortie, on average: a move may seem this much dearer than it is
+_POOLING_ERROR = 0.03  # of a full sortie, on average: a move may seem this much dearer than it is
 _SWEEP_SORTIES = 24
 _SWEEP_STEPS = 30
 

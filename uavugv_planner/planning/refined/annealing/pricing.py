@@ -34,25 +34,11 @@ def find_windows(proposal: Proposal, windows: Records, span: tuple[int, int], ma
         for _ in range(margin):
             start = sortie_start(visits, start - 1) if start > low else start
             end = sortie_end(visits, end) if end <= high else end
-        if rates.spares.are_used:
-            end = max(end, min(_end_of_fresh_sorties(visits, start, rates), high + 1))
         if not count or start > windows[count - 1].end + reach:
             windows[count].start = start
             count += 1
-            windows[count - 1].end = end
-        windows[count - 1].end = max(windows[count - 1].end, end)
+        windows[count - 1].end = end
     return count
-
-
-@inner
-def _end_of_fresh_sorties(visits: Records, start: int, rates: Rates) -> int:
-    """A cut among the first sorties decides which of the next still gets a fresh pack, so that is priced too."""
-    at = 1
-    for sortie in range(rates.spares.fresh_sorties + 1):
-        if sortie == rates.spares.fresh_sorties and start >= at:
-            return start
-        at = sortie_end(visits, at) if at < len(visits) - 1 else at
-    return at
 
 
 @inner
