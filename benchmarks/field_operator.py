@@ -19,8 +19,11 @@ _UNHEARD_FOR_S = 60.0  # after the landing of the sortie that lost its link
 
 
 class Operator:
-    def __init__(self, trial: Rehearsal, link_lost: tuple[int, float] | None = None) -> None:
-        """`link_lost` is a sortie's number, and the time after its take-off."""
+    def __init__(
+        self, trial: Rehearsal, link_lost: tuple[int, float] | None = None, killed_in_swap: Fault | None = None
+    ) -> None:
+        """`link_lost` is a sortie's number, and the time after its take-off. The kill counts from the first swap."""
+        self._killed_in_swap = killed_in_swap
         self.resumes = self.ground_landings = 0
         self.lost_link = False
         self._trial, self._pair, self._link_lost = trial, trial.pair, link_lost
@@ -30,10 +33,14 @@ class Operator:
         trial = self._trial
         upsets = sorted((each for each in self._pair.faults if each.name in (KILL, PAUSE)), key=lambda f: f.start_s)
         with TemporaryDirectory() as folder:
-            journal = Journal(Path(folder, "journal")) if any(each.name == KILL for each in upsets) else None
+            is_killed = self._killed_in_swap or any(each.name == KILL for each in upsets)
+            journal = Journal(Path(folder, "journal")) if is_killed else None
             trial.boot(journal=journal).start(trial.mission, plan)
             if self._link_lost:
                 self._lose_link(*self._link_lost)
+            if kill := self._killed_in_swap:
+                self._go_on_until(lambda: trial.executive.phase == "swap")
+                upsets = [kill._replace(start_s=self._pair.t_s + kill.start_s)]
             for upset in upsets:
                 self._go_on_until(lambda start_s=upset.start_s: self._pair.t_s >= start_s)
                 if trial.executive.phase == "ended":

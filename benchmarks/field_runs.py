@@ -7,7 +7,7 @@ import argparse
 import math
 import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import lru_cache, partial
@@ -42,6 +42,7 @@ class Run(NamedTuple):
     avoidably_flat: bool = False
     last_words: str = ""  # of the executive
     faults: str = ""
+    late: float = math.nan  # as a share of the planned time
 
 
 @lru_cache(maxsize=1)
@@ -91,8 +92,8 @@ def was_avoidable(trial: Rehearsal) -> bool:
     return waited_s >= trial.pair.drone.performance.landing_s(height_m) - _TOUCHDOWN_S
 
 
-def print_table(runs: list[Run]) -> None:
-    columns = {kind: own for kind in (CALM, FAULTS, WORST) if (own := [run for run in runs if run.kind == kind])}
+def print_table(runs: list[Run], kinds: Iterable[str] = (CALM, FAULTS, WORST)) -> None:
+    columns = {kind: own for kind in kinds if (own := [run for run in runs if run.kind == kind])}
     counts = {
         "Runs": lambda run: True,
         "Flat battery": lambda run: run.result.flat_battery,

@@ -7,7 +7,8 @@ from field_missions import sortie_share
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.simulation.conditions import PX4_VERSIONS, Conditions
-from uavugv_planner.simulation.faults import FAULTS, Fault, conditions_of, with_actual
+from uavugv_planner.simulation.fault_names import ONE_PACK_FAULTS
+from uavugv_planner.simulation.faults import Fault, conditions_of, with_actual
 from uavugv_planner.simulation.monte_carlo import drawn_figures
 from uavugv_planner.simulation.pack import RECORDED_CURVE
 
@@ -53,7 +54,11 @@ def draw_faults(seed: int, planned: Plan) -> list[Fault]:
     """One to three, of 10 to 300 s, which may overlap. One run in five also loses its executive, or is paused."""
     random = Random(f"faults {seed}")
     faults = [
-        Fault(random.choice(FAULTS), round(random.uniform(0, planned.total_time_s)), round(random.uniform(10, 300)))
+        Fault(
+            random.choice(ONE_PACK_FAULTS),
+            round(random.uniform(0, planned.total_time_s)),
+            round(random.uniform(10, 300)),
+        )
         for _ in range(random.randint(1, 3))
     ]
     if random.random() < 0.2:

@@ -56,6 +56,7 @@ class DroneEnergy:
         self._charged = 0.0  # the share that the charger is believed to have added
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
+        self._opening_reading: Charge | None = None
         self._silence: Silence | None = None
         self._recalled: tuple[float, float] | None = None  # a share, and the autopilot's count of mAh at that time
         self._flown_down_to = 1.0  # the lowest share at which the autopilot's gauge was seen not to be low
@@ -203,6 +204,28 @@ class DroneEnergy:
         self._tally.clear()
         self._publish()
 
+    def learned_of_pack(self) -> dict[str, Any]:
+        """What stays true of the pack when it is taken out."""
+        return {"pack": self._pack.saved(), "flown": self._flown, "flown_down_to": self._flown_down_to}
+
+    def begin_with_new_pack(self) -> None:
+        """Reads a pack of which nothing is known. What was learned of the drone and the charger stays."""
+        self._pack = PackTracker(self._stated)
+        self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
+        self._charger.took_off()
+        self._flown = self._flew_another = False
+        self._recalled, self._charged, self._flown_down_to, self._blind = None, 0.0, 1.0, 0.0
+        self.read_anew()
+
+    def recognise_pack(self, learned: dict[str, Any]) -> None:
+        """The new pack, which has been read, is one that has been in the drone before."""
+        if not (learned["flown"] and self._opening_reading):
+            return
+        self._pack.take_up(learned["pack"], self.share)
+        self._flown, self._flown_down_to, self._unread = True, learned["flown_down_to"], self._pack.saved()
+        self._read(self._opening_reading)
+        self._publish()
+
     @property
     def _planned_drain(self) -> float:
         """The stated capacity over the true one. A flat curve can make a pack seem larger, which is never relied on."""
@@ -217,13 +240,16 @@ class DroneEnergy:
 
     def _start(self, t_s: float, reading: Charge) -> None:
         if median := self._opening.add(t_s, reading):
-            power_w = self._tally.open(median, self._model_w[self._activity])
             self._pack.restore(self._unread)  # an earlier median may have been a glitch
-            gauge_share = median.share if self.trusts_full or math.isnan(median.voltage_v) else min(median.share, 0.99)
-            self._pack.read(median.voltage_v, gauge_share, power_w, self._offered_w(median.share))
+            self._read(median)
             self._count_on_from_recalled(median._replace(consumed_mah=reading.consumed_mah))
             self.known = True
             self._publish()
+
+    def _read(self, reading: Charge) -> None:
+        self._opening_reading, power_w = reading, self._tally.open(reading, self._model_w[self._activity])
+        gauge_share = reading.share if self.trusts_full or math.isnan(reading.voltage_v) else min(reading.share, 0.99)
+        self._pack.read(reading.voltage_v, gauge_share, power_w, self._offered_w(reading.share))
 
     def _count_on_from_recalled(self, reading: Charge) -> None:
         """Without a count that goes on, this may be another pack. The recalled share is then only an upper limit."""

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Collection
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
@@ -11,6 +12,7 @@ from uavugv_planner.estimation.chemistry import real_taper_from
 from uavugv_planner.estimation.climb import Climb
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION, DroneActivity, DroneEnergy, RoverActivity, RoverEnergy
 from uavugv_planner.estimation.figures import measured
+from uavugv_planner.estimation.spares import Spares
 from uavugv_planner.estimation.speeds import DroneSpeeds, Speed
 from uavugv_planner.estimation.turns import Turns
 from uavugv_planner.estimation.wind import WindEstimate
@@ -46,6 +48,7 @@ class Learner:
     def __init__(self, mission: Mission, patience_s: float = 600.0) -> None:
         self.stated = mission
         self.drone, self.rover = DroneEnergy(mission.uav, mission.charger), RoverEnergy(mission.ugv)
+        self.spares = Spares(mission)
         self.uav_speeds, self.wind_estimate = DroneSpeeds(mission.air), WindEstimate(mission.wind)
         self.ugv_speed, self.uav_speed = Speed(mission.ugv.speed_mps), self.uav_speeds.ground
         self.charge_rate = ChargeRate(mission, patience_s)
@@ -81,9 +84,17 @@ class Learner:
         return max(self.drone.share - LAUNCH_CAUTION * self.drone.share_sigma, 0.0) if self.drone.known else 0.0
 
     def observe(
-        self, t_s: float, rover: RoverTelemetry, drone: DroneTelemetry, *, aloft: bool, charging: bool, driving: bool
+        self,
+        t_s: float,
+        rover: RoverTelemetry,
+        drone: DroneTelemetry,
+        *,
+        aloft: bool,
+        charging: bool,
+        driving: bool,
+        in_bays: Collection[int] = (),
     ) -> None:
-        """The flags tell what went on since the last call. A drone that is `aloft` and unheard counts as flying."""
+        """All from `aloft` on tells what went on since the last call. A drone that is aloft and unheard is flying."""
         dt_s, self._t_s = max(t_s - self._t_s, 0.0), t_s
         # After a gap only the new message tells what the drone does.
         last = self._drone if self._drone.age_s <= _LONGEST_GAP_S else drone
@@ -100,7 +111,8 @@ class Learner:
         factor = wind_factor(velocity_mps, self.wind, self.uav_speed.mps) if velocity_mps else 1.0
         self.drone.observe(t_s, drone.charge, flight if flying else "rest", charging, climb_w, rise_m, factor)
         self.charge_rate.observe(dt_s, self.drone, charging)
-        self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0)
+        spares_wh = self.spares.charge(in_bays, self.charger(), dt_s) if in_bays and dt_s else 0.0
+        self._observe_rover(dt_s, rover, aloft, driving, self.drone.share - share if charging else 0.0, spares_wh)
         self.wind_estimate.observe(dt_s, drone)
         self.uav_speeds.wind = self.wind
         self._drone = drone
@@ -140,11 +152,12 @@ class Learner:
             "takeoffs_s": list(self.takeoffs_s),
             "landings_s": list(self.landings_s),
             "turns_s": list(self.turns.lost_s),
-        }
+        } | ({"spares": self.spares.saved()} if self.stated.spares else {})
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.drone.restore(saved["drone"])
         self.rover.restore(saved["rover"])
+        self.spares.restore(saved.get("spares", {}))
         for speed, (distance_m, time_s) in zip((self.ugv_speed, self.uav_speed), saved["speeds"], strict=True):
             speed.add(distance_m, time_s)
         self.takeoffs_s.extend(saved["takeoffs_s"])
@@ -158,17 +171,20 @@ class Learner:
     def _limits(self) -> tuple[Speed, Speed, Speed]:
         return self.uav_speeds.airspeed, self.uav_speeds.climb, self.uav_speeds.descent
 
-    def _observe_rover(self, dt_s: float, rover: RoverTelemetry, aloft: bool, driving: bool, uav_gain: float) -> None:
+    def _observe_rover(
+        self, dt_s: float, rover: RoverTelemetry, aloft: bool, driving: bool, uav_gain: float, spares_wh: float
+    ) -> None:
         heard, stated = rover.age_s <= _LONGEST_GAP_S, self.stated
         moving = heard and rover.speed_mps >= STILL_MPS
         activity: RoverActivity = ("drive" if aloft else "ferry") if moving else "idle"
         if self.drone.is_charged_at_once:
-            self.rover.gave(max(uav_gain, 0.0) * stated.uav.battery_wh / stated.charger.efficiency)
+            self.rover.gave((max(uav_gain, 0.0) * stated.uav.battery_wh + spares_wh) / stated.charger.efficiency)
         elif dt_s:
             # A correction of the drone's estimate is no more than the charger can have drawn.
             draw_w = uav_gain * stated.uav.battery_wh * SECONDS_PER_HOUR / stated.charger.efficiency / dt_s
             most_w = self.drone.charger_w / stated.charger.efficiency
-            self._charger_w = min(max(draw_w, 0.0), most_w)
+            bays_w = spares_wh * SECONDS_PER_HOUR / stated.charger.efficiency / dt_s
+            self._charger_w = min(max(draw_w, 0.0), most_w) + bays_w
         climbs = moving and stated.terrain is not None and stated.ugv.climb_wh_per_m > 0
         climb_w = self._ugv_climb.power_w(dt_s, stated.elevation_m(rover.position) if climbs else math.nan)
         self.rover.observe(self._t_s, rover.charge, activity, self._charger_w, climb_w)

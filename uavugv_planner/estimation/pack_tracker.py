@@ -86,6 +86,17 @@ class PackTracker:
         self.filter.forget_pack()
         self.flown_s = min(self.flown_s, 1.0)
 
+    def take_up(self, saved: dict[str, Any], share: float) -> None:
+        """Goes on with a pack that has flown before, and now has about this share.
+
+        Its sag will be judged again, since nothing proves that it is the same pack.
+        """
+        charger = float(self.filter.mean[CHARGER])
+        self.restore(saved)
+        self.filter.reset(CHARGER, charger, 0.25)
+        self.filter.reset(LEVEL, share * float(self.filter.mean[TOP]), _GAUGE_SIGMA)
+        self.flown_s = min(self.flown_s, 1.0)
+
     def flew(self, duration_s: float, hover_share: float = 1.0) -> None:
         if self.cells and self.flown_s < _SAGGED_S <= self.flown_s + duration_s:
             self.filter.judge_by_sag(hover_share)

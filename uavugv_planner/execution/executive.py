@@ -10,6 +10,7 @@ from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.clock import SteadyClock
 from uavugv_planner.execution.deck.watch import Seated
 from uavugv_planner.execution.machine import Machine
+from uavugv_planner.execution.packs import orders
 from uavugv_planner.execution.preflight import (
     NO_MOTION,
     advice,
@@ -33,7 +34,7 @@ from uavugv_planner.model.geometry import Point, Polyline
 from uavugv_planner.model.ground_rules import too_near
 from uavugv_planner.model.mission import Mission, Site
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.vehicles.protocols import Drone, Rover
+from uavugv_planner.vehicles.protocols import Drone, Rack, Rover
 
 # Its vehicles are the default ones, and nothing else of it is used.
 _ANY_MISSION = Mission(sites=(Site("any", Point(0.0, 0.0), 0.0),))
@@ -43,7 +44,8 @@ class Executive:
     """Call `tick` several times a second, and everything from one thread.
 
     With `pool`, plans are made there, routes and the journal get a thread each, and no call blocks. The commands
-    raise RefusedError with the reason. With an unfinished journal it comes up paused.
+    raise RefusedError with the reason. With an unfinished journal it comes up paused. Without a `rack`, spare packs
+    are swapped by hand and their bays are not switched.
     """
 
     def __init__(
@@ -54,10 +56,11 @@ class Executive:
         settings: Settings | None = None,
         journal: Journal | None = None,
         pool: Executor | None = None,
+        rack: Rack | None = None,
     ) -> None:
         self.events: list[Event] = []
         self._rover, self._drone, self._clock, self._pool = rover, drone, SteadyClock(clock), pool
-        self._settings = settings or Settings()
+        self._settings, self._rack = settings or Settings(), rack
         self._writer = JournalWriter(journal, threaded=pool is not None)
         self._router = ThreadPoolExecutor(1) if pool else None
         self._reporter = Reporter(journal.path if journal else None, self._tell, threaded=pool is not None)
@@ -151,6 +154,8 @@ class Executive:
             problems=shown,
             dropped=tuple(sorted(run.record.dropped - run.record.surveyed.keys())),
             homeward=run.record.homeward and not ending,
+            packs=run.packs.statuses(deck_charges=run.rover.charging),
+            swap=None if ending else run.packs.swap_status(),
         )
 
     def flown(self) -> dict[str, list[Polyline]]:
@@ -172,6 +177,7 @@ class Executive:
         elif self._standby:
             if self._settings.allow_motion:  # a charger that was left on would make the pack read far too full
                 self._standby.rover.switch_charger(False)
+                self._standby.packs.switch_bays((), deck_charges=False)
             self._standby.observe(t_s)
         if self.state in (State.IDLE, State.ENDED) and (watching := self._watching):
             watching.drone.stand_by()
@@ -291,6 +297,22 @@ class Executive:
         run.recorder.note("restored", sites=names)
         self.replan(f"restored {', '.join(map(repr, names)) or 'nothing'}")
 
+    def confirm_swap(self, pack: int | None = None) -> None:
+        """The operator's word that the swap is made. `pack` is the one that is now in, if not the one asked for."""
+        orders.confirm_swap(self._under_way()[0], pack, self._clock())
+
+    def swap_pack(self, pack: int | None = None) -> None:
+        """Have this pack put in, or else the fullest: at once on deck, and otherwise after the landing."""
+        self.replan(orders.ask_for_swap(self._under_way()[0], pack))
+
+    def retire_pack(self, pack: int) -> None:
+        """It is neither flown nor charged again. If it is in the drone, it is swapped at the next chance."""
+        self.replan(orders.retire(self._under_way()[0], pack))
+
+    def reinstate_pack(self, pack: int) -> None:
+        """Undoes `retire_pack`."""
+        self.replan(orders.reinstate(self._under_way()[0], pack))
+
     def replan(self, reason: str) -> None:
         """At once on deck, and otherwise after the landing."""
         run, itinerary = self._under_way()
@@ -299,7 +321,11 @@ class Executive:
 
     def _go_on(self, machine: Machine, *, flying: bool) -> None:
         run, state = machine.run, machine.state
-        if machine.pause_reason or state is State.ENDED:
+        if run.record.swap:  # the drone may be off. The swap goes on, which moves nothing and checks the drone afresh
+            run.observe(self._clock())
+            self._preflight(run, flying=False, on_deck=True, aloft=True)
+            run.rover.driver.reset()
+        elif machine.pause_reason or state is State.ENDED:
             run.observe(self._clock())
             seated = run.drone.deck.seated is not Seated.IN_DOUBT and state is not State.ENDED
             self._preflight(run, flying=flying and state not in ALOFT, on_deck=seated, aloft=state in ALOFT)
@@ -336,7 +362,17 @@ class Executive:
 
     def _new_run(self, record: Logbook) -> Run:
         earlier = self._watching.learner if self._watching else None
-        run = Run(record, self._rover, self._drone, self._settings, self._writer, self._tell, self._router, earlier)
+        run = Run(
+            record,
+            self._rover,
+            self._drone,
+            self._settings,
+            self._writer,
+            self._tell,
+            self._router,
+            earlier,
+            self._rack,
+        )
         run.observe(self._clock())
         run.rover.driver.set_route((run.rover.driver.position,))
         return run

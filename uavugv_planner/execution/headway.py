@@ -10,7 +10,11 @@ from uavugv_planner.execution.states import CARRYING, State
 from uavugv_planner.formats.results.summary import clock
 
 # How often each may begin in one place without a take-off, and what it is called.
-_MOST_ROUNDS = {State.CHECKING_DECK: (6, "the deck has been checked"), State.LAUNCHING: (8, "a launch has begun")}
+_MOST_ROUNDS = {
+    State.CHECKING_DECK: (6, "the deck has been checked"),
+    State.LAUNCHING: (8, "a launch has begun"),
+    State.SWAPPING: (4, "the pack has been swapped"),
+}
 _ONE_PLACE_M = 10.0
 _OVERDUE = 3.0  # times what the next sortie was first forecast to take
 

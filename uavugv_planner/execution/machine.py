@@ -10,6 +10,7 @@ from uavugv_planner.execution.deck.check import CheckingDeck, off_deck
 from uavugv_planner.execution.deck.launch import Launch
 from uavugv_planner.execution.flight.supervisor import Supervisor
 from uavugv_planner.execution.headway import Headway
+from uavugv_planner.execution.packs.swap import Swapping
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.safety import Safety, deck_in_doubt
@@ -118,10 +119,13 @@ class Machine:
             self.pause(problems.DRONE_OVERDUE(text), "error")
         elif trigger is Trigger.AT_HEIGHT:
             run.recorder.note_learned()  # the climb has shown the drone's power
+        elif trigger is Trigger.SWAPPED and run.packs.confirmed:
+            self._headway.reset()  # the operator has been at the vehicles, and may have taken long
         elif trigger is Trigger.ON_DECK:
             self.itinerary.replan()
         elif self.state is State.ENDED and trigger is not Trigger.RECALL:
             self._end()
+        run.packs.awaits_operator, run.packs.confirmed = False, None
         self._headway.entered(self.state)
         run.rover.driver.last_stretch_m = run.settings.clear_m + 0.5 if self.state in ALOFT else 1.0
         self._decide = self._enter(self.state)
@@ -138,6 +142,8 @@ class Machine:
                 return Ferrying(run, itinerary).tick
             case State.WAITING:
                 return Waiting(run, itinerary).tick
+            case State.SWAPPING:
+                return Swapping(run, itinerary).tick
             case State.LAUNCHING:
                 return Launch(run, itinerary).tick
             case State.CHECKING_DECK:
@@ -161,6 +167,8 @@ class Machine:
             self.pause(reason, "error")
         if trigger := forced(self.state, run.now.intent):
             return trigger
+        if self.state is State.PLANNING and run.record.swap:  # before any creep: a hand may be on the deck
+            return Trigger.SWAP
         return Trigger.DECK_IN_DOUBT if deck_in_doubt(run, self.state) else None
 
     def _act(self) -> None:
@@ -169,7 +177,12 @@ class Machine:
             run.rover.driver.drive(run.mission, run.now.rover)
         else:
             run.rover.driver.halt(run.now.rover)
-        run.rover.switch_charger(self.decision.charge and run.now.linked)  # unheard, its pack may be being changed
+        deck_charges = self.decision.charge and run.now.linked  # unheard, its pack may be being changed
+        # Off before on, so that no more packs charge than there are bays.
+        run.rover.switch_charger(deck_charges and run.rover.charging)
+        goes_on = run.now.intent is Intent.GO and self.state is not State.ENDED
+        run.packs.switch_bays(self.itinerary.aims if goes_on else (), deck_charges=deck_charges)
+        run.rover.switch_charger(deck_charges)
 
     def _settle_sortie(self) -> None:
         run, supervisor, self.supervisor = self.run, self.supervisor, None

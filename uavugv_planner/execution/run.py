@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.flight.aircraft import Aircraft
 from uavugv_planner.execution.flight.floors import Floors as Floors  # released here
+from uavugv_planner.execution.packs.keeper import Keeper, NoRack
 from uavugv_planner.execution.preflight import drone_problems, rover_problems, wind_problem
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.records.logbook import Logbook
@@ -18,7 +19,7 @@ from uavugv_planner.execution.snapshot import Snapshot
 from uavugv_planner.execution.states import Intent
 from uavugv_planner.execution.status import Notice, Severity, Tell
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.vehicles.protocols import Drone, Rover
+from uavugv_planner.vehicles.protocols import Drone, Rack, Rover
 from uavugv_planner.vehicles.px4.parameters import RETURN_ALTITUDE
 from uavugv_planner.vehicles.returning import USUAL_RETURN_M, ReturnSetUp
 
@@ -36,6 +37,7 @@ class Run:
         tell: Tell,
         router: Executor | None = None,
         earlier: Learner | None = None,
+        rack: Rack | None = None,
     ) -> None:
         """`earlier` has watched the batteries until now."""
         self.record, self.writer, self.settings, self._tell = record, writer, settings, tell
@@ -46,6 +48,7 @@ class Run:
             self.learner.take_batteries_of(earlier)
         self.rover = Carrier(rover, settings, self.router)
         self.drone = Aircraft(drone, record.mission.uav, self.learner.drone, settings)
+        self.packs = Keeper(rack or NoRack(), record, self.learner)
         self.recorder = Recorder(record, writer, self.learner, lambda: self.now, settings.stale_s)
 
     @property
@@ -65,7 +68,9 @@ class Run:
         aloft = self.record.airborne or (bool(self.record.flights) and not linked)
         driver, charging = self.rover.driver, self.rover.charging
         self.drone.watch_power(self.now)
-        self.learner.observe(t_s, rover, drone, aloft=aloft, charging=charging, driving=driver.driving)
+        self.learner.observe(
+            t_s, rover, drone, aloft=aloft, charging=charging, driving=driver.driving, in_bays=self.packs.in_bays
+        )
         self.rover.observe(self.mission, self.now)
         self.drone.deck.observe(t_s, min(t_s - before.t_s, self.settings.stale_s), driver.pose, rover, drone, charging)
 

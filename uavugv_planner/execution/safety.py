@@ -45,6 +45,9 @@ def hazards(run: Run, state: State) -> Iterator[Hazard]:
     yield from _rover_hazards(run, state)
     if run.writer.problem:
         yield Hazard(run.writer.problem, pauses=True, holds=False)
+    if run.record.swap:  # the drone is switched off, and may be lifted. It is checked afresh afterwards
+        yield from _swap_hazards(run)
+        return
     if not run.now.linked:
         why = run.now.drone.other_autopilot
         yield Hazard(problems.LINK_LOST(": ".join(filter(None, ("the link to the drone is lost", why)))), holds=False)
@@ -108,6 +111,11 @@ def _deck_hazards(run: Run, state: State) -> Iterator[Hazard]:
     will_fly = state is not State.RETURNING and not run.record.homeward
     if (doubt := run.drone.pack_doubt) and linked and will_fly and run.record.wanted_names():
         yield Hazard(problems.PACK_UNKNOWN(f"{doubt}; see that its pack is the right one, then resume"), pauses=True)
+
+
+def _swap_hazards(run: Run) -> Iterator[Hazard]:
+    if run.now.linked and (run.now.drone.armed or run.now.drone.in_air):
+        yield Hazard(problems.DRONE_ARMED("the drone was armed during a swap; keep clear of it"), pauses=True)
 
 
 def _parked_apart_m(run: Run) -> float:

@@ -21,6 +21,7 @@ class Settings:
     creep_m: NonNegative = 0.8  # driven to see whether the drone comes along; 0 asks the operator instead
     search_s: Positive = 4.0  # for each plan that the executive makes itself
     emergency_stop_stale_s: Positive = 2.5  # most Clearpath robots tell it at 1 Hz ± 15%, and one message may be lost
+    step_back_s: NonNegative = 10.0  # after a swap by hand is confirmed, nothing moves or arms for this long
 
     def __post_init__(self) -> None:
         check_fields(self, "")

@@ -12,6 +12,7 @@ class State(Enum):
     PLANNING = auto()
     FERRYING = auto()
     WAITING = auto()  # parked at the pad, for charge or for an obstacle to clear
+    SWAPPING = auto()  # parked, while a person or a station changes the drone's pack
     LAUNCHING = auto()
     TAKING_OFF = auto()
     FLYING = auto()
@@ -32,6 +33,8 @@ class Trigger(Enum):
     NOTHING_LEFT = auto()
     OUTDATED = auto()
     ARRIVED = auto()
+    SWAP = auto()
+    SWAPPED = auto()
     READY = auto()
     HELD = auto()
     STARTED = auto()
@@ -57,6 +60,7 @@ class Intent(Enum):
 
 S, T = State, Trigger
 CARRYING = (S.PLANNING, S.FERRYING, S.WAITING, S.LAUNCHING, S.RETURNING)  # the drone is taken to be on deck
+ON_DECK = (*CARRYING, S.CHECKING_DECK, S.SWAPPING)
 ALOFT = (S.TAKING_OFF, S.FLYING, S.LANDING, S.RECOVERING)
 
 # From any of these states, on this trigger, to that state.
@@ -69,6 +73,8 @@ TRANSITIONS: tuple[tuple[tuple[State, ...], Trigger, State], ...] = (
     ((S.PLANNING,), T.NOTHING_LEFT, S.RETURNING),
     ((S.FERRYING, S.WAITING, S.LAUNCHING, S.RETURNING), T.OUTDATED, S.PLANNING),
     ((S.FERRYING,), T.ARRIVED, S.WAITING),
+    ((S.PLANNING, S.WAITING), T.SWAP, S.SWAPPING),
+    ((S.SWAPPING,), T.SWAPPED, S.CHECKING_DECK),
     ((S.WAITING,), T.READY, S.LAUNCHING),
     ((S.LAUNCHING,), T.HELD, S.WAITING),
     ((S.LAUNCHING,), T.STARTED, S.TAKING_OFF),
@@ -80,7 +86,7 @@ TRANSITIONS: tuple[tuple[tuple[State, ...], Trigger, State], ...] = (
     (ALOFT, T.DOWN, S.CHECKING_DECK),
     (CARRYING, T.DECK_IN_DOUBT, S.CHECKING_DECK),
     ((S.CHECKING_DECK,), T.ON_DECK, S.PLANNING),
-    ((*CARRYING, S.CHECKING_DECK), T.PAUSE, S.PAUSED),
+    (ON_DECK, T.PAUSE, S.PAUSED),
     ((S.PAUSED, S.ENDED), T.RESUME, S.PLANNING),
     ((S.RETURNING,), T.ARRIVED, S.ENDED),
     ((S.PAUSED, *ALOFT), T.GIVE_UP, S.ENDED),
@@ -89,8 +95,8 @@ _NEXT = {(state, trigger): after for states, trigger, after in TRANSITIONS for s
 
 # In any of these states, this intent forces that trigger. Aloft it forces none: the drone is brought down first.
 FORCED: tuple[tuple[tuple[State, ...], Intent, Trigger], ...] = (
-    ((*CARRYING, S.CHECKING_DECK), Intent.PAUSE, T.PAUSE),
-    ((*CARRYING, S.CHECKING_DECK), Intent.CANCEL, T.PAUSE),
+    (ON_DECK, Intent.PAUSE, T.PAUSE),
+    (ON_DECK, Intent.CANCEL, T.PAUSE),
     ((S.PAUSED,), Intent.CANCEL, T.GIVE_UP),
 )
 _FORCED = {(state, intent): trigger for states, intent, trigger in FORCED for state in states}
@@ -101,6 +107,7 @@ PHASES: dict[State, Phase] = {
     S.PLANNING: "planning",
     S.FERRYING: "ferry",
     S.WAITING: "charging",
+    S.SWAPPING: "swap",
     S.LAUNCHING: "launch",
     S.TAKING_OFF: "flight",
     S.FLYING: "flight",

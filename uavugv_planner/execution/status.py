@@ -8,7 +8,9 @@ from uavugv_planner.execution.problems import Problem
 from uavugv_planner.model.environment import Wind
 from uavugv_planner.model.errors import UavUgvError
 
-Phase = Literal["idle", "planning", "ferry", "charging", "launch", "flight", "landing", "returning", "paused", "ended"]
+Phase = Literal[
+    "idle", "planning", "ferry", "swap", "charging", "launch", "flight", "landing", "returning", "paused", "ended"
+]
 Ending = Literal["complete", "partial", "returned", "cancelled"]
 Severity = Literal["info", "warning", "error"]
 # The codes of the events that report no problem. The others have their problem's code.
@@ -35,6 +37,10 @@ Notice = Literal[
     "return_not_clear",
     "landing_moved",
     "ground_landing",
+    "swap",
+    "swapped",
+    "pack_retired",
+    "rota_changed",
     "cleared",
     "clock_stepped",
     "figures_lost",
@@ -92,6 +98,21 @@ class Covered(NamedTuple):
         return self.flown_m / self.length_m if self.length_m else 0.0
 
 
+class PackStatus(NamedTuple):
+    number: int
+    share: float  # measured in the drone, and a forecast elsewhere; NaN while it is being read
+    battery_wh: float  # as learned
+    in_drone: bool
+    charging: bool
+    retired: bool
+
+
+class SwapStatus(NamedTuple):
+    taken_out: int
+    put_in: int
+    awaits_operator: bool  # a person is to make the swap, and then to confirm it
+
+
 class Status(NamedTuple):
     phase: Phase
     message: str = ""
@@ -109,3 +130,5 @@ class Status(NamedTuple):
     problems: tuple[Problem, ...] = ()  # those that `message` names
     dropped: tuple[str, ...] = ()  # by the operator, and not surveyed all the same
     homeward: bool = False  # the operator has called the pair home
+    packs: tuple[PackStatus, ...] = ()  # none without spares
+    swap: SwapStatus | None = None  # the one that is under way

@@ -18,7 +18,7 @@ _DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
 _UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
 _UNRESTED_PACK_MARGIN = 0.15  # of one that is refilled before its voltage at rest has shown what a flight left
 _FULL_FROM = 0.97
-_CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
+CHARGE_CEILING = 0.96  # the last of a charge comes too slowly to wait for, and cannot be measured
 _INSTANT_C = 30.0  # the C-rate from which a charge is too quick to count, or to stop short of full
 _ROVER_MARGIN = 0.01
 # By momentum theory, for a full sortie of a small quadrotor.
@@ -90,7 +90,7 @@ def limits_with_margins(mission: Mission) -> Limits:
     return Limits(
         uav_first_floor_wh=uav.battery_wh * min(reserve + first + wind, 1.0),
         uav_floor_wh=uav.battery_wh * min(reserve + later, 1.0),
-        uav_ceiling_wh=uav.battery_wh * _CHARGE_CEILING,
+        uav_ceiling_wh=uav.battery_wh * CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
         spare_first_floor_wh=uav.battery_wh * min(reserve + full + wind, 1.0),
     )

@@ -6,11 +6,12 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from uavugv_planner.model import spending
-from uavugv_planner.model.activities import ALOFT, Activity, Kind, by_sortie, first_of, total
+from uavugv_planner.model.activities import ALOFT, PARKED, Activity, Kind, by_sortie, first_of, total
 from uavugv_planner.model.errors import BrokenPlanError
 from uavugv_planner.model.geometry import Point, between, length_m
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan, Sortie
+from uavugv_planner.model.pack_curves import PackCurves, pack_curves
+from uavugv_planner.model.plan import Plan, Sortie, swaps_of
 from uavugv_planner.model.replay import accounts
 
 Stretch = Literal["ferry", "parked", "takeoff", "flight", "survey", "landing", "return"]
@@ -50,7 +51,7 @@ def timeline(mission: Mission, plan: Plan, taper_steps: int = _TAPER_STEPS) -> l
     frames = [
         Keyframe(0.0, mission.origin, mission.origin, 0.0, mission.ugv.start_wh, mission.uav.start_wh, "ferry", 1)
     ]
-    *sorties, way_home = by_sortie(result.activities)
+    *sorties, way_home = by_sortie(each for each in result.activities if plan.charges is None or each.kind != "charge")
     heading_deg = None
     for number, (sortie, activities) in enumerate(zip(plan.sorties, sorties, strict=True), 1):
         ferry, drive = first_of(activities, "ferry"), first_of(activities, "drive")
@@ -58,7 +59,46 @@ def timeline(mission: Mission, plan: Plan, taper_steps: int = _TAPER_STEPS) -> l
         frames += _on_deck(mission, last, activities, _Track(mission, ferry, heading_deg), "ferry", taper_steps)
         frames += _aloft(mission, frames[-1], sortie, activities, _Track(mission, drive, ferry.heading_deg))
         heading_deg = drive.heading_deg
-    return frames + _on_deck(mission, frames[-1], way_home, _Track(mission, way_home[0], heading_deg), "return", 1)
+    frames += _on_deck(mission, frames[-1], way_home, _Track(mission, way_home[0], heading_deg), "return", 1)
+    if plan.charges is None:
+        return frames
+    return _with_listed_charges(mission, plan, frames, pack_curves(mission, plan, result.activities, taper_steps))
+
+
+def _with_listed_charges(mission: Mission, plan: Plan, frames: list[Keyframe], curves: PackCurves) -> list[Keyframe]:
+    """`frames` have no charge yet. A swap is two keyframes at one time, and `uav_wh` is of the pack in the drone."""
+    times_s = [frame.t_s for frame in frames]
+
+    def frame_at(t_s: float) -> Keyframe:
+        at = min(bisect_right(times_s, t_s), len(frames) - 1)
+        before, after = frames[at - 1], frames[at]
+        share = (t_s - before.t_s) / (after.t_s - before.t_s or 1.0)
+        return after._replace(
+            t_s=t_s,
+            ugv=between(before.ugv, after.ugv, share),
+            uav=between(before.uav, after.uav, share),
+            uav_z_m=before.uav_z_m + (after.uav_z_m - before.uav_z_m) * share,
+            ugv_wh=before.ugv_wh + (after.ugv_wh - before.ugv_wh) * share,
+        )
+
+    swaps_s = {
+        index: plan.sorties[index].takeoff_time_s - mission.uav.turnaround_s for index in swaps_of(mission, plan)
+    }
+    known_s = {round(t_s, 3) for t_s in times_s}
+    more = [frame_at(t_s) for t_s in curves.given[0] if round(t_s, 3) not in known_s and t_s < times_s[-1]]
+    # The rank orders frames of one time: the old pack's last, the new pack's first, and the take-off.
+    ranked = [((each.sortie, each.t_s, each.phase not in ("ferry", "parked")), 2, each) for each in (*frames, *more)]
+    for index, t_s in swaps_s.items():
+        parked = frame_at(t_s)._replace(phase="parked", sortie=index + 1)
+        ranked += [((index + 1, t_s, False), side, parked) for side in (3, 4)]
+    ranked.sort(key=lambda each: each[:2])
+
+    charged, pack = [], mission.pack_in_drone.number
+    for _, side, frame in ranked:
+        pack = plan.sorties[frame.sortie - 1].pack if side == 4 else pack
+        ugv_wh = frame.ugv_wh - curves.given_wh(frame.t_s) / mission.charger.efficiency
+        charged.append(frame._replace(ugv_wh=ugv_wh, uav_wh=curves.held_wh(pack, frame.t_s)))
+    return charged
 
 
 class _Track:
@@ -94,7 +134,7 @@ def _on_deck(
     mission: Mission, last: Keyframe, activities: list[Activity], track: _Track, driving: Stretch, taper_steps: int
 ) -> list[Keyframe]:
     drive_s = track.times_s[-1]
-    deck_s = drive_s + max(total(activities, "park", "turn_round").duration_s, 0.0)
+    deck_s = drive_s + max(total(activities, *PARKED).duration_s, 0.0)
     charge = total(activities, "charge")
     charged_s = deck_s if math.isclose(charge.duration_s, deck_s) else charge.duration_s
     times_s = {*track.times_s[1:], charged_s, deck_s}

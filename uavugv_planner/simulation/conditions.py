@@ -15,6 +15,7 @@ from uavugv_planner.simulation.pack_curve import PackCurve, made_up_curve
 PX4_VERSIONS = ("1.14", "1.16")
 
 _Metres = Annotated[float, Field(allow_inf_nan=False, ge=0, le=100)]
+_Health = Annotated[float, Field(allow_inf_nan=False, ge=0.3, le=1)]
 _Sag = Annotated[float, Field(allow_inf_nan=False, ge=0.01, le=0.6)]
 
 
@@ -30,6 +31,8 @@ class Conditions:
     range_sensor: bool = True  # without one, PX4 slows its descent by the height above its take-off
     deck_sensor: bool = False
     sharp_corners_trap: bool = False  # as they do DWB and MPPI
+    swap_station: bool = False  # otherwise a person swaps the packs
+    weakest_pack: _Health = 1.0  # each spare holds a share of `uav.battery_wh` that is drawn from this to 1
     given: frozenset[str] = frozenset()  # keys of the mission that are true even where they equal a default
 
     def __post_init__(self) -> None:
@@ -41,7 +44,8 @@ class Conditions:
         """The user's own figure is taken as true. A default is only the planner's guess, and gives None."""
         return value if key in self.given or value not in defaults else None
 
-    def drone_pack(self, truth: Mission, random: Random) -> DronePack:
+    def drone_pack(self, truth: Mission, random: Random, more_sag: float = 1.0) -> DronePack:
         knee = self.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
         curve = self.pack or made_up_curve(random, truth.uav.chemistry, self.sag_v)
+        curve = curve._replace(ohmic_v=more_sag * curve.ohmic_v, slow_v=more_sag * curve.slow_v)
         return DronePack(truth.uav, random, curve, self.reports_current, TAPER_FROM if knee is None else knee)

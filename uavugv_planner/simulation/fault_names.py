@@ -1,6 +1,6 @@
 """The simulator's faults by name, apart from it so that `uavugv --help` need not load it."""
 
-FAULTS = (
+ONE_PACK_FAULTS = (
     "rover-stall",
     "link-loss",
     "arm-refused",
@@ -19,3 +19,5 @@ FAULTS = (
     "reboot",
     "reboot-low-pack",
 )
+SWAP_FAULTS = ("swap-skipped", "pack-flat")  # each befalls the first swap while it lasts
+FAULTS = (*ONE_PACK_FAULTS, *SWAP_FAULTS)

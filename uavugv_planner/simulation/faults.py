@@ -24,6 +24,7 @@ _FIGURES = {
         *("min_altitude_m", "max_altitude_m", "max_wind_mps", "max_flight_s", "chemistry"),
     ),
     "charger": ("power_w", "efficiency", "taper_from"),
+    "packs": ("swap_s", "charge"),
     "wind": ("speed_mps", "from_deg"),
 }
 _CONDITIONS = {
@@ -33,6 +34,8 @@ _CONDITIONS = {
     "uav.range_sensor": "range_sensor",
     "ugv.pose_noise_m": "pose_noise_m",
     "ugv.deck_sensor": "deck_sensor",
+    "packs.station": "swap_station",
+    "packs.weakest": "weakest_pack",
     "gps.error_m": "gps_error_m",
 }
 ACTUAL_KEYS = (*(f"{part}.{figure}" for part, figures in _FIGURES.items() for figure in figures), *_CONDITIONS)
@@ -48,6 +51,13 @@ class Fault(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.name}@{self.start_s:g}+{self.duration_s:g}"
+
+
+def strikes_once(faults: Iterable[Fault], name: str, t_s: float, struck: set[Fault]) -> bool:
+    """Whether a fault of this name lasts now, and has not struck yet. It is then added to `struck`."""
+    due = next((each for each in faults if each.name == name and each.lasts_at(t_s) and each not in struck), None)
+    struck.update([due] if due else ())
+    return due is not None
 
 
 def split_words(text: str) -> list[str]:
@@ -77,6 +87,8 @@ def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
         if key not in _CONDITIONS:
             part, figure = key.split(".")
             changes[part][figure] = value
+    if changes["packs"] and not mission.packs:
+        raise InputError(f"packs.{next(iter(changes['packs']))} cannot be set: the mission has no spare packs")
     _keep_rover_powers_in_order(mission, changes["ugv"])
     if -360 <= changes["wind"].get("from_deg", 0) < 0:
         changes["wind"]["from_deg"] += 360
@@ -85,6 +97,7 @@ def with_actual(mission: Mission, assignments: Iterable[str]) -> Mission:
         ugv=replace(mission.ugv, **changes["ugv"]),
         uav=replace(mission.uav, **changes["uav"]),
         charger=replace(mission.charger, **changes["charger"]),
+        packs=mission.packs and replace(mission.packs, **changes["packs"]),
         wind=replace(mission.wind, **changes["wind"]),
     )
 

@@ -17,6 +17,7 @@ from uavugv_planner.simulation.observed import TruePair
 from uavugv_planner.simulation.obstacle_judge import ObstacleJudge
 from uavugv_planner.simulation.photo_judge import PhotoJudge
 from uavugv_planner.simulation.sortie_energy import stated_sortie_wh, true_sortie_wh
+from uavugv_planner.simulation.swap_judge import SwapJudge
 
 _GAUGE_ERROR = 0.01  # of the battery
 _ROVER_GAUGE_ERROR = 0.015
@@ -57,7 +58,7 @@ class Judge:
         self._on_deck, self._landed_off, self._biased = True, False, False
         self._alone_m = self._lost_m = self._strayed_m = self._taken_over_s = 0.0
         self._heard_s = self._heard_wh = 0.0  # of this flight
-        self._power_shown = self._capacity_shown = False
+        self._power_shown, self._packs_shown = False, set[int]()
         self._wind_shown_mps = 0.0
         self._ground, self.photos = GroundJudge(mission, pair), PhotoJudge(pair)
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
@@ -66,14 +67,14 @@ class Judge:
         self._zones = {
             name: zone_rules(zones[name], mission.vehicle(name).clearance_m - _TRACKING_M) for name in vehicles
         }
-        self.obstacles = ObstacleJudge(mission, pair)
+        self.obstacles, self._swaps = ObstacleJudge(mission, pair), SwapJudge(pair)
 
     def observe(self) -> None:
         pair, drone = self._pair, self._pair.drone
         dt_s, moved_m = pair.t_s - self._t_s, pair.rover.driven_m - self._driven_m
         self.flat_battery |= pair.rover.pack.flat or (drone.pack.flat and not drone.on_deck)
         self._taken_over_s = self._taken_over_s + dt_s if drone.motion != "off" and not drone.on_mission else 0.0
-        own = *self._rover_breaches(moved_m), *self._drone_breaches()
+        own = *self._rover_breaches(moved_m), *self._drone_breaches(), *self._swaps.breaches(moved_m)
         for breach in (*own, *self._ground.breaches(moved_m), *self.photos.breaches(), *self.obstacles.breaches()):
             if breach not in self._kinds:
                 self._kinds.add(breach)
@@ -159,11 +160,12 @@ class Judge:
         if drone.in_air and not (pair.faults and (self._unheard() or pair.active("battery-silent"))):
             self._heard_s, self._heard_wh = self._heard_s + dt_s, self._heard_wh + self._uav_wh - drone.pack.energy_wh
         elif not drone.in_air and self._heard_s:
-            self._capacity_shown |= self._heard_wh >= _CAPACITY_SHOWN * drone.pack.capacity_wh
+            if self._heard_wh >= _CAPACITY_SHOWN * drone.pack.capacity_wh:
+                self._packs_shown.add(pair.rack.in_drone)
             by_current = pair.conditions.reports_current and self._heard_s >= _POWER_SHOWN_S
             if self._heard_s >= _POWER_SHOWN_S:
                 self._wind_shown_mps = abs(drone.performance.wind_mps)
-            self._power_shown |= by_current or self._capacity_shown
+            self._power_shown |= by_current or bool(self._packs_shown)
             self._heard_s = self._heard_wh = 0.0
 
     def _rover_home_share(self) -> float:
@@ -178,7 +180,8 @@ class Judge:
         """What the flight on board takes. Each figure is the stated one until a flight has shown the true one."""
         flight = self._pair.drone.flight
         assert flight
-        capacity_wh = (self._pair.mission if self._capacity_shown else self._mission).uav.battery_wh
+        is_shown = self._pair.rack.in_drone in self._packs_shown
+        capacity_wh = self._pair.drone.pack.capacity_wh if is_shown else self._mission.uav.battery_wh
         if self._power_shown:
             return true_sortie_wh(flight, self._pair.drone.performance, self._mission.uav) / capacity_wh
         return stated_sortie_wh(flight, self._mission, self._pair.conditions) / capacity_wh

@@ -11,6 +11,7 @@ from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.ground import Ground
 from uavugv_planner.simulation.pack import DronePack, RoverPack
+from uavugv_planner.simulation.rack import SimulatedRack
 from uavugv_planner.vehicles.flight import Flight, Step
 
 Motion = Literal["off", "armed", "climb", "cruise", "hold", "descent", "landed"]
@@ -22,6 +23,7 @@ class TrueRover(Protocol):
     at: complex
     speed_mps: float
     driven_m: float
+    charging: bool  # the deck's charger is switched on
     strayed: bool  # a fault has taken it off its path
     ground: Ground
     pack: RoverPack
@@ -74,5 +76,8 @@ class TruePair(Protocol):
     def rover(self) -> TrueRover: ...
     @property
     def drone(self) -> TrueDrone: ...
+
+    @property
+    def rack(self) -> SimulatedRack: ...
 
     def active(self, fault: str) -> bool: ...

@@ -11,7 +11,8 @@ from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.drone import SimulatedDrone
-from uavugv_planner.simulation.faults import Fault
+from uavugv_planner.simulation.faults import Fault, strikes_once
+from uavugv_planner.simulation.rack import SimulatedRack
 from uavugv_planner.simulation.rover import SimulatedRover
 
 _GPS_BIAS_M = 2.0
@@ -41,6 +42,13 @@ class SimulatedPair:
         self.t_s = 0.0
         self.rover = SimulatedRover(mission, random, self.conditions)
         self.drone = SimulatedDrone(mission, random, self.conditions)
+        self.rack = SimulatedRack(
+            mission,
+            seed,
+            self.conditions,
+            self.drone,
+            lambda name: strikes_once(self.faults, name, self.t_s, self._struck),
+        )
         self._bias_m = cmath.rect(_GPS_BIAS_M, random.uniform(0, math.tau))
         self._grip_deg = (mission.ugv.max_pad_slope_deg or math.inf) + _GRIP_MARGIN_DEG
         self._struck: set[Fault] = set()  # of those that happen once
@@ -69,7 +77,7 @@ class SimulatedPair:
         if self.faults and self._active() != self._sensed:
             return 0.0
         faults_s = (fault.start_s - self.t_s + 1e-9 for fault in self.faults if fault.start_s > self.t_s)
-        return min(self.rover.next_event_s(), self.drone.next_event_s(), *faults_s)
+        return min(self.rover.next_event_s(), self.drone.next_event_s(), self.rack.next_event_s(), *faults_s)
 
     def advance(self, dt_s: float) -> None:
         if dt_s <= 0:
@@ -79,9 +87,10 @@ class SimulatedPair:
             self._strike()
         drone.gps_bias_m = self._bias_m if "gps-bias" in active else 0j
         docked = drone.on_deck and drone.motion == "off"
-        live = rover.charging and docked and "charger-dead" not in active and not rover.pack.flat
+        bay_w = 0.0 if "charger-dead" in active or rover.pack.flat else charger.power_w
         rover.advance(dt_s, stalled="rover-stall" in active, loaded=drone.on_deck, faults=active)
-        charged_wh = drone.advance(dt_s, rover.position, rover.heading_rad, charger.power_w if live else 0.0)
+        charged_wh = drone.advance(dt_s, rover.position, rover.heading_rad, bay_w if rover.charging and docked else 0.0)
+        charged_wh += self.rack.advance(dt_s, bay_w) if self.mission.packs else 0.0
         drone.settled_s = 0.0 if drone.in_air or (drone.on_deck and rover.speed_mps) else drone.settled_s + dt_s
         if drone.motion == "landed" and drone.on_deck and rover.ground.slope_deg > self._grip_deg:
             drone.slide_off(rover.at, rover.heading_rad)
@@ -110,7 +119,9 @@ class SimulatedPair:
                 self._struck.add(fault)
 
     def _is_off(self) -> bool:
-        return any(fault.name in _REBOOTS and fault.lasts_at(self.t_s) for fault in self._struck)
+        return self.rack.drone_is_off or any(
+            fault.name in _REBOOTS and fault.lasts_at(self.t_s) for fault in self._struck
+        )
 
     def _sense(self, dt_s: float, active: set[str]) -> None:
         heard, linked, self._sensed = "battery-silent" not in active, "link-loss" not in active, active

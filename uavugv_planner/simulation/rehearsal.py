@@ -44,6 +44,8 @@ class Rehearsal:
         self.pair = SimulatedPair(truth or mission, faults, seed, conditions)
         self.judge = Judge(mission, self.pair)
         self.executive: Executive | None = None  # None lets the vehicles run on by themselves
+        self.has_crew = True  # somebody is there to swap packs
+        self._is_swapping = False
         self.trace: list[TraceRow] = []
         record(self.pair, self.trace)
 
@@ -51,17 +53,32 @@ class Rehearsal:
         self, settings: Settings = _SETTINGS, journal: Journal | None = None, pool: Executor | None = None
     ) -> Executive:
         pair = self.pair
-        self.executive = Executive(pair.rover, pair.drone, lambda: pair.wall_clock_s, settings, journal, pool)
+        self.executive = Executive(
+            pair.rover, pair.drone, lambda: pair.wall_clock_s, settings, journal, pool, pair.rack
+        )
         return self.executive
 
     def step(self) -> None:
         """Steps end where a vehicle changes what it does, so the executive reacts as it would at 10 Hz."""
         if self.executive:
             self.executive.tick()
+            self._swap_by_hand(self.executive)
         longest_s = _BRISK_STEP_S if self.executive and self.executive.state in _BRISK_STATES else _LONGEST_STEP_S
         self.pair.advance(min(max(self.pair.next_event_s(), _SHORTEST_STEP_S), longest_s))
         self.judge.observe()
         record(self.pair, self.trace)
+
+    def _swap_by_hand(self, executive: Executive) -> None:
+        """A person makes the swap that the executive asks for, and confirms it once the pack is plugged in."""
+        swap = executive.status().swap if self.has_crew and executive.state is State.SWAPPING else None
+        if not (swap and swap.awaits_operator):
+            self._is_swapping = False
+        elif not self._is_swapping:
+            self._is_swapping = True
+            self.pair.rack.swap(swap.taken_out, swap.put_in, by_hand=True)
+        elif not self.pair.rack.handled:
+            self._is_swapping = False
+            executive.confirm_swap()
 
     def run_until(self, done: Callable[[], bool], limit_s: float = _LONGEST_RUN_S) -> bool:
         while not done():

@@ -9,7 +9,7 @@ from uavugv_planner.formats.results.limiting import margins_in_words, missed_mar
 from uavugv_planner.formats.results.summary import clock, headline
 from uavugv_planner.formats.text import counted, printable
 from uavugv_planner.model.mission import Mission
-from uavugv_planner.model.plan import Plan
+from uavugv_planner.model.plan import Plan, swaps_of
 from uavugv_planner.model.replay import accounts
 from uavugv_planner.simulation.monte_carlo import Trial, outcome, severity, trial_rows
 from uavugv_planner.simulation.result import Result
@@ -47,6 +47,11 @@ def describe_run(plan: Plan, result: Result, mission: Mission | None = None) -> 
         f"Outcome      {outcome(result)}",
         f"Time         {clock(result.time_s)}, against {clock(plan.total_time_s)} planned{_change(plan, result)}",
         f"Sorties      {result.sorties}, against {len(plan.sorties)} planned",
+        *(
+            [f"Swaps        {result.swaps}, against {len(swaps_of(mission, plan))} planned"]
+            if mission and mission.spares
+            else []
+        ),
         f"Surveyed     {len(result.surveyed)} of {work}{photos}",
         *([f"Left out     {', '.join(map(printable, result.missed))}"] if result.missed else []),
         f"Lowest       {lowest}{_planned_lowest(mission, plan) if mission else ''}",

@@ -32,6 +32,7 @@ class Result(NamedTuple):
     events: tuple[Event, ...] = ()
     misreported: tuple[str, ...] = ()  # the executive calls them surveyed, or a part of them, and they were not
     photos: int = 0
+    swaps: int = 0
 
     @property
     def safe(self) -> bool:
@@ -57,7 +58,7 @@ def record(pair: TruePair, trace: list[TraceRow]) -> None:
     ugv = rover.at.real, rover.at.imag, rover.pack.energy_wh
     uav = drone.at.real, drone.at.imag, drone.height_m, drone.pack.energy_wh
     lifting = drone.motion == "climb" and not drone.height_m and bool(trace) and trace[-1].uav_on_deck
-    trace.append(TraceRow(pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck or lifting))
+    trace.append(TraceRow(pair.t_s, *ugv, *uav, drone.reported_gauge, drone.on_deck or lifting, pair.rack.in_drone))
 
 
 def result_of(pair: TruePair, judge: Judge, trace: Sequence[TraceRow], account: Account) -> Result:
@@ -76,9 +77,10 @@ def result_of(pair: TruePair, judge: Judge, trace: Sequence[TraceRow], account: 
         on_ground=not drone.on_deck and not drone.in_air,
         failsafe=drone.failsafes > 0,
         lowest_ugv_share=min(row.ugv_wh for row in trace) / pair.mission.ugv.battery_wh,
-        lowest_uav_share=min(row.uav_wh for row in trace) / pair.mission.uav.battery_wh,
+        lowest_uav_share=min(row.uav_wh / pair.rack.packs[row.uav_pack].capacity_wh for row in trace),
         replans=account.replans,
         events=tuple(account.events),
         misreported=tuple(dict.fromkeys([*(name for name in account.surveyed if not surveys[name]), *gapped])),
         photos=len(drone.camera.photos),
+        swaps=pair.rack.swaps,
     )

@@ -106,3 +106,21 @@ class Drone(Protocol):
 
     def stop_camera(self) -> None:
         """For a flight with camera items that did not run to its end. Nothing confirms it."""
+
+
+class RackTelemetry(NamedTuple):
+    has_station: bool = False  # a machine swaps the packs; otherwise a person does
+    swap: CommandState = "done"
+    refusal: str = ""  # why the swap failed
+
+
+class Rack(Protocol):
+    """Where the spare packs ride. Packs go by their numbers in the mission."""
+
+    def telemetry(self) -> RackTelemetry: ...
+
+    def set_bays(self, packs: tuple[int, ...]) -> None:
+        """Charge these spares, and no others."""
+
+    def swap(self, taken_out: int, put_in: int) -> None:
+        """Have the station change the drone's pack. It is done at once if `put_in` is already in the drone."""

@@ -90,6 +90,8 @@ def command(
         mission, first_plan = options.read_planned(mission_file, plan_file, sites, base, encoding)
     else:
         mission = options.read_mission(mission_file, sites, base, None, encoding)
+    if blind and mission.spares:
+        raise InputError("--blind flies only one pack, and this mission has spares")
     options.check_output(output, mission_file, sites, encoding, of_a_run=True)
     with naming("--fault"):
         faults = [parse_fault(text) for text in fault or ()]

@@ -1,6 +1,6 @@
 """The limits on both batteries for the rest of a mission: the stated margins, and the doubt of the estimates."""
 
-from dataclasses import astuple, fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
@@ -10,6 +10,7 @@ from uavugv_planner.model.margins import Limits, late_rover_wh, limits_with_marg
 from uavugv_planner.model.mission import Mission
 
 _LAUNCH_SLACK = 0.003  # of the battery; a little more than the launch adds for its own seconds
+_FULL_SPARE_DOUBT = 0.01  # what `_doubt` will be, once such a pack is in the drone
 _HIGHEST_CHARGE = 0.99  # a charge that tapers never ends
 
 
@@ -20,8 +21,8 @@ class Allowance(NamedTuple):
 
     def with_share_of_margins(self, share: float) -> Limits:
         """From `least` at 0 to `planned` at 1."""
-        pairs = zip(fields(Limits), astuple(self.least), astuple(self.planned), strict=True)
-        return Limits(**{key.name: least + share * (planned - least) for key, least, planned in pairs})
+        pairs = ((key, least, getattr(self.planned, key)) for key, least in vars(self.least).items())
+        return Limits(**{key: least + share * (planned - least) for key, least, planned in pairs if least is not None})
 
 
 def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: bool) -> Allowance:
@@ -29,11 +30,13 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
     uav, ugv = mission.uav, mission.ugv
     floor_wh = (reserve + _LAUNCH_SLACK + _doubt(learner, reserve)) * uav.battery_wh
     floor_wh = min(floor_wh + late_rover_wh(uav), uav.battery_wh)
+    fresh_wh = min((reserve + _LAUNCH_SLACK + _FULL_SPARE_DOUBT) * uav.battery_wh + late_rover_wh(uav), floor_wh)
     least = Limits(
         uav_first_floor_wh=floor_wh,
         uav_floor_wh=floor_wh,
         uav_ceiling_wh=min(learner.charge_rate.ceiling, _HIGHEST_CHARGE) * uav.battery_wh,
         ugv_floor_wh=ugv.reserve_wh,
+        spare_first_floor_wh=fresh_wh,
     )
     began = replace(uav, charge=learner.stated.uav.charge) if has_flown else uav  # the margins go by the first charge
     stated = limits_with_margins(measured_mission(mission, uav=began, ugv=ugv, wind=mission.wind))
@@ -46,6 +49,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_floor_wh=later_wh,
         uav_ceiling_wh=min(stated.uav_ceiling_wh, least.uav_ceiling_wh),
         ugv_floor_wh=stated.ugv_floor_wh,
+        spare_first_floor_wh=max((stated.spare_first_floor_wh or 0.0) + raised_wh, fresh_wh),
     )
     return Allowance(planned, least, learner.drone.is_charged_at_once)
 

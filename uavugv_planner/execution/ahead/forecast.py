@@ -1,6 +1,7 @@
 """The plan of the rest of a mission, and what it expects of both batteries."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -8,9 +9,11 @@ import numpy as np
 
 from uavugv_planner.estimation.learning import Learner
 from uavugv_planner.execution.ahead.partial import planned_part
+from uavugv_planner.execution.packs.keeper import Aim
 from uavugv_planner.execution.records.lanes import lanes_of
 from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import Polyline
+from uavugv_planner.model.margins import CHARGE_CEILING
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.timeline import Keyframe, timeline
@@ -34,6 +37,11 @@ class Forecast:
     lanes: tuple[tuple[str, list[Polyline]], ...] = ()  # of each area that had none yet, by its name
     frames: tuple[Keyframe, ...] = ()  # to the end
     change: str = ""  # why its paths are not those of the earlier plan; empty if they are, or if there was none
+    aims: tuple[Aim, ...] = ()  # with spares: what to charge until the next landing, the most pressing first
+
+    @property
+    def next_pack(self) -> int:
+        return self.plan.sorties[0].pack if self.plan else self.mission.pack_in_drone.number
 
     def departure(self, learner: Learner, elapsed_s: float) -> str:
         """How the run has left this forecast since; empty if it has not."""
@@ -48,6 +56,8 @@ class Forecast:
         ugv_share = np.interp(elapsed_s, times_s, [frame.ugv_wh for frame in self.curve]) / mission.ugv.battery_wh
         if learner.rover.share < ugv_share - _UGV_OFF_CURVE - learner.rover.share_sigma:
             return "the rover's battery is below its predicted curve"
+        if mission.spares:  # a pack may wait for a bay, and is measured only once it is in
+            return ""
         uav_share = np.interp(elapsed_s, times_s, [frame.uav_wh for frame in self.curve]) / mission.uav.battery_wh
         if mission.charger.power_w:
             least = min(uav_share, _CURVE_TRUSTED_TO) - _UAV_OFF_CURVE
@@ -57,7 +67,7 @@ class Forecast:
 
     def takeoff_share(self, learner: Learner | None = None) -> float:
         """What the plan has the drone charged to before its next sortie. `learner` is for callers of release 0.1."""
-        return self.curve[-1].uav_wh / self.mission.uav.battery_wh
+        return self.curve[-1].uav_wh / self.mission.packs_by_number[self.next_pack].battery_wh
 
 
 def forecast_of(wanted: Mission, found: Plan) -> Forecast:
@@ -71,6 +81,21 @@ def forecast_of(wanted: Mission, found: Plan) -> Forecast:
     lanes = tuple((area.name, lanes_of(segments_of(found.sorties, area.name))) for area in mission.areas)
     frames = timeline(mission, found)
     on_deck = tuple(takewhile(lambda frame: frame.phase in ("ferry", "parked"), frames))
-    spare_wh = frames[-1].ugv_wh - mission.ugv.reserve_wh - mission.uav.battery_wh / mission.charger.efficiency
+    packs_wh = sum(pack.battery_wh for pack in mission.packs_by_number.values())
+    spare_wh = frames[-1].ugv_wh - mission.ugv.reserve_wh - packs_wh / mission.charger.efficiency
     has_plenty = spare_wh > _YET_NEEDED * (frames[0].ugv_wh - frames[-1].ugv_wh)
-    return Forecast(mission, found, left_out, on_deck, has_plenty, lanes=lanes, frames=tuple(frames))
+    aims = tuple(_aims(mission, found, tops_up=has_plenty)) if mission.spares else ()
+    return Forecast(mission, found, left_out, on_deck, has_plenty, lanes=lanes, frames=tuple(frames), aims=aims)
+
+
+def _aims(mission: Mission, plan: Plan, *, tops_up: bool) -> Iterator[Aim]:
+    """The plan's charges before each pack's next flight. A bay that those leave free may top a pack up."""
+    packs = mission.packs_by_number
+    shares = {number: pack.charge for number, pack in packs.items()}
+    takeoffs_s = {sortie.pack: sortie.takeoff_time_s for sortie in reversed(plan.sorties)}
+    for each in plan.charges or ():
+        if each.start_s < takeoffs_s[each.pack]:
+            shares[each.pack] += each.wh / packs[each.pack].battery_wh
+            yield Aim(each.pack, shares[each.pack])
+    if tops_up and mission.charger.power_w:
+        yield from (Aim(number, CHARGE_CEILING) for number in dict.fromkeys(plan.rota))

@@ -13,11 +13,13 @@ from uavugv_planner.execution.ahead.keeping import Pace, wanted_sorties
 from uavugv_planner.execution.ahead.replanning import as_measured, forecast
 from uavugv_planner.execution.ahead.timetable import Timetable
 from uavugv_planner.execution.background import submit
+from uavugv_planner.execution.packs.keeper import Aim
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.records.logbook import share_in_words
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
 from uavugv_planner.formats.results.plan_json import dump_plan, parse_plan
+from uavugv_planner.formats.text import listed
 from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.geometry import Polyline, length_m
 from uavugv_planner.model.mission import Mission
@@ -35,7 +37,7 @@ _MOST_TRIES = 4  # sorties that set out for one task without surveying anything
 
 class _Answer(NamedTuple):
     forecast: Forecast
-    sorties_wanted: int  # of the earlier plan
+    rota_before: tuple[int, ...]  # of the earlier plan's sorties that are still wanted
     plan_text: str | None  # for the journal, if that does not have these paths yet
 
 
@@ -72,6 +74,11 @@ class Itinerary:
         if self._run.record.homeward or self.forecast is None or self.forecast.plan is None:
             return None
         return self.forecast.plan.sorties[0]
+
+    @property
+    def aims(self) -> tuple[Aim, ...]:
+        """For the packs' charges."""
+        return self.forecast.aims if self.forecast and not self._run.record.homeward else ()
 
     @property
     def way_home(self) -> Polyline:
@@ -150,6 +157,10 @@ class Itinerary:
                 self._given_up[name] = f"{_MOST_TRIES} sorties had to turn back from it"
                 run.tell("warning", "left_out", f"giving up on {name!r}: {self._given_up[name]}")
 
+    def swapped(self) -> None:
+        self.unblocked()
+        self._extra_reserve, self.outdated = 0.0, True
+
     def fell_short(self, share: float) -> None:
         """The battery is as full as it gets, and the next sortie needs this much more."""
         if self._run.now.t_s - self.forecast_s > _REVIEW_S:
@@ -211,16 +222,16 @@ class Itinerary:
             threads=2 if self._pool else 1,  # the rover's other cores are navigating
             cancelled=self._job_cancelled.is_set,
         )
-        mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position)
+        mission = as_measured(run.mission, tasks, run.learner, run.rover.driver.position, run.packs.as_measured())
         reserve = run.floors().reserve + self._extra_reserve
-        allowed = allowance(mission, run.learner, reserve, has_flown=run.record.sorties > 0)
+        allowed = allowance(mission, run.learner, reserve, has_flown=run.record.pack in run.record.flown_packs)
         time_left_s = self.timetable.end_s - run.now.t_s
         pace = Pace(time_left_s, time_left_s + _BEARABLE * self.timetable.little_s, self._search_wanted)
         journalled = run.record.plan_text is not None if run.writer.keeps else None
         self._job = submit(self._pool, _answer, mission, allowed, options, pace, journalled)
         self._search_wanted = False
 
-    def _adopt(self, new: Forecast, sorties_wanted: int, plan_text: str | None) -> None:
+    def _adopt(self, new: Forecast, rota_before: tuple[int, ...], plan_text: str | None) -> None:
         run, old = self._run, self.forecast
         if new.left_out and (old is None or set(new.left_out) != set(old.left_out)):
             self._tell_no_room(new)
@@ -237,7 +248,9 @@ class Itinerary:
         self.forecast_at_s = run.record.elapsed_s(run.now.t_s) - (run.now.t_s - self._asked_s)
         self._earlier_plan = new.plan or self._earlier_plan
         self.replans, self.sorties_before = self.replans + 1, run.record.sorties
-        self.timetable.follow(new, self._asked_s, sorties_wanted)
+        if new.plan and run.mission.spares and rota_before not in (new.plan.rota, ()):
+            run.tell("info", "rota_changed", f"the packs now fly in the order {listed([*map(str, new.plan.rota)], 12)}")
+        self.timetable.follow(new, self._asked_s, len(rota_before))
 
     def _tell_no_room(self, new: Forecast) -> None:
         run = self._run
@@ -262,9 +275,11 @@ def _left_of(name: str, planned_m: float, new: Forecast, run: Run) -> str:
 def _answer(mission: Mission, allowed: Allowance, options: PlanOptions, pace: Pace, journalled: bool | None) -> _Answer:
     """`journalled` tells whether the journal has the earlier plan. It is None without a journal."""
     new, earlier = forecast(mission, options, allowance=allowed, pace=pace), options.earlier_plan
-    is_news = journalled is not None and (new.change or not journalled)
+    rota_before = tuple(sortie.pack for sortie in wanted_sorties(earlier, mission)) if earlier else ()
+    is_other = bool(new.change) or bool(mission.packs and new.plan and new.plan.rota != rota_before)
+    is_news = journalled is not None and (is_other or not journalled)
     plan_text = dump_plan(new.mission, new.plan) if new.plan and is_news else None
-    return _Answer(new, len(wanted_sorties(earlier, mission)) if earlier else 0, plan_text)
+    return _Answer(new, rota_before, plan_text)
 
 
 def _journalled_plan(run: Run) -> Plan | None:

@@ -11,18 +11,22 @@ from uavugv_planner.execution.ahead.allowance import Allowance
 from uavugv_planner.execution.ahead.forecast import Forecast, forecast_of
 from uavugv_planner.execution.ahead.partial import planned_part
 from uavugv_planner.execution.routes import find_route, rejoined
+from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.limit_check import BrokenLimit, broken_limits
+from uavugv_planner.model.margins import Limits
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan, Sortie, SortiePaths
 from uavugv_planner.model.replay import Replay, accounts, replay
 from uavugv_planner.model.tasks import Line
+from uavugv_planner.planning.packs.timing import THOROUGH
 from uavugv_planner.planning.schedule import schedule
 
 _FLOWN_TWICE_M = 1.0  # of each end of a pass; with more, its sortie is planned anew
 # A plan may use all of the rover's spare charge, its time and max_flight_s, and what is measured wavers.
 _UGV_GAUGE_DIP = 0.02  # of the rover's reserve
 _OVERTIME, _LATE_ROVER = 1.02, 1.03
-_NO_TIME_S = 1.0
+_NO_TIME_S, _NO_GAIN_S = 1.0, 20.0
+_WORTH_ANOTHER_ROTA = 0.02  # of the time that is left; a swap that is saved is always worth it
 
 
 class Pace(NamedTuple):
@@ -52,8 +56,12 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, pace: Pace) -
         return Rest(None, "the rover has no way to the next take-off")
     mission, paths = replace(mission, start=ferry[0]), [paths[0]._replace(ferry_path=ferry), *paths[1:]]
 
+    rota = [sortie.pack for sortie in wanted_sorties(earlier, mission)]
+    rota = _rota_to_fly(mission, paths, earlier.return_path, rota, allowance) if mission.spares else rota
+
     def timed_by(share_of_margins: float) -> Plan:
-        return schedule(mission, paths, earlier.return_path, allowance.with_share_of_margins(share_of_margins))
+        limits = allowance.with_share_of_margins(share_of_margins)
+        return schedule(mission, paths, earlier.return_path, limits, rota=rota, effort=0.0)
 
     # The margins are there to be used. A plan is given up only when it breaks what a launch insists on.
     for share in dict.fromkeys((_margins_on_time(timed_by, pace), 0.0)):
@@ -66,6 +74,25 @@ def rest_of(earlier: Plan, mission: Mission, allowance: Allowance, pace: Pace) -
     if planned_ferry is None:
         kept = replace(kept, change="the rover is not on the planned route, so it takes another to the next take-off")
     return Rest(kept, "the work that is left is not the plan's" if kept.left_out else "")
+
+
+def _rota_to_fly(
+    mission: Mission, paths: list[SortiePaths], way_home: Polyline, planned: list[int], allowance: Allowance
+) -> list[int]:
+    """The planned one, unless a pack falls short on it, or another is clearly quicker."""
+
+    def timed(limits: Limits, effort: float) -> tuple[float, list[int]]:
+        plan = schedule(mission, paths, way_home, limits, rota=planned, effort=effort)
+        is_short = any(each.sortie_index is not None for each in broken_limits(mission, plan, allowance.least))
+        return math.inf if is_short else plan.total_time_s, list(plan.rota)
+
+    for limits in (allowance.planned, allowance.least):
+        (kept_s, kept), (best_s, best) = timed(limits, 0.0), timed(limits, THOROUGH)
+        if best_s < kept_s - max(min(0.9 * mission.swap_s, _WORTH_ANOTHER_ROTA * best_s), _NO_GAIN_S):
+            return best
+        if kept_s < math.inf:
+            return kept
+    return kept
 
 
 def _margins_on_time(timed_by: Callable[[float], Plan], pace: Pace) -> float:
@@ -93,7 +120,8 @@ def _fault(mission: Mission, timed: Plan, paths: list[SortiePaths], allowance: A
     limit_s = mission.uav.flight_limit_s
     uav = replace(mission.uav, max_flight_s=limit_s * _OVERTIME if limit_s < math.inf else None)
     tolerant = replace(mission, ugv=ugv, uav=uav)
-    broken_rules = replay(tolerant, schedule(tolerant, paths, timed.return_path, allowance.least)).broken_rules
+    least_timed = schedule(tolerant, paths, timed.return_path, allowance.least, rota=timed.rota, effort=0.0)
+    broken_rules = replay(tolerant, least_timed).broken_rules
     return f"it would break a rule ({broken_rules[0]})" if broken_rules else ""
 
 

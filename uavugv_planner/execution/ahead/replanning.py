@@ -18,6 +18,7 @@ from uavugv_planner.model.errors import InfeasibleError, NoPlanError
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.margins import Limits, limits_of, operating_reserve
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.packs import Packs
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.tasks import Task
 from uavugv_planner.planning.options import PlanOptions
@@ -34,7 +35,9 @@ _LEAST_HEADWAY_MPS = 0.01
 _NO_HURRY = Pace(math.inf, math.inf)
 
 
-def as_measured(mission: Mission, sites: Sequence[Task], learner: Learner, position: Point) -> Mission:
+def as_measured(
+    mission: Mission, sites: Sequence[Task], learner: Learner, position: Point, packs: Packs | None = None
+) -> Mission:
     """With the learned figures and the present charges. `sites` is the work that is left, of every kind."""
     uav, ugv = learner.uav(), learner.ugv()
     # Above the limit no take-off is made, and the plan is for when the wind has dropped to it.
@@ -49,6 +52,7 @@ def as_measured(mission: Mission, sites: Sequence[Task], learner: Learner, posit
         uav=uav,
         ugv=replace(ugv, reserve=operating_reserve(ugv)),
         charger=learner.charger(),
+        packs=packs or mission.packs,
     )
 
 

@@ -14,6 +14,7 @@ from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.limit_check import broken_limits
 from uavugv_planner.model.margins import limits_with_margins
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.plan import Plan
 from uavugv_planner.model.replay import accounts
 
@@ -149,7 +150,7 @@ class Timetable:
         causes = [*self._causes.values(), *(_changed_figures(self._figures, new.mission) if new else ())]
         if new and self._figures is self._run.mission and not self._run.record.sorties:
             stated, measured = self._figures.uav.charge, new.mission.uav.charge
-            if abs(measured - stated) > _CHARGE_CHANGED:
+            if abs(measured - stated) > _CHARGE_CHANGED and self._run.record.pack == FIRST_PACK:
                 causes.append(f"the drone has {measured:.0%}, not {stated:.0%}")
         if not self._keeps_margins:
             causes.append("the plan does not keep the executive's margins")
@@ -163,7 +164,7 @@ def _takeoffs_of(
     lowest_wh = min(ledger.uav_landing_wh for ledger in ledgers)
     for sortie, ledger in zip(plan.sorties, ledgers, strict=True):
         for_later_wh = ledger.uav_landing_wh - lowest_wh if only_own_charge else 0.0
-        share = (ledger.uav_takeoff_wh - for_later_wh) / mission.uav.battery_wh
+        share = (ledger.uav_takeoff_wh - for_later_wh) / mission.packs_by_number[sortie.pack].battery_wh
         takeoffs[sortie.uav_path] = Takeoff(from_s + sortie.takeoff_time_s, share)
     return takeoffs
 
@@ -174,7 +175,11 @@ def _changed_figures(old: Mission, new: Mission) -> Iterator[str]:
         ("the rover draws {:.0f} W", old.ugv.drive_w, new.ugv.drive_w),
         ("the drone flies at {:.1f} m/s", old.uav.speed_mps, new.uav.speed_mps),
         ("the drone draws {:.0f} W", old.uav.cruise_w, new.uav.cruise_w),
-        ("the drone's battery holds {:.0f} Wh", old.uav.battery_wh, new.uav.battery_wh),
+        *(
+            (f"{name} holds {{:.0f}} Wh", old.packs_by_number.get(pack.number, old.uav).battery_wh, pack.battery_wh)
+            for pack in new.packs_by_number.values()
+            for name in [f"pack {pack.number}" if new.packs else "the drone's battery"]
+        ),
         ("the charger gives {:.0f} W", old.charger.power_w, new.charger.power_w),
     )
     for words, before, now in figures:

@@ -23,6 +23,8 @@ class Planning:
         run = self._run
         if run.rover.driver.pose.lost:
             return Decision("waiting for the rover's position", charge=run.rover.charging)
+        if run.packs.unplanned_swap() and run.learner.drone.known:
+            return Trigger.SWAP
         # The rover's gauge sags as soon as it drives, so both batteries are read first.
         if not run.learner.settled and run.now.t_s - self._began_s < run.settings.battery_stale_s:
             return Decision("reading the batteries")
@@ -64,6 +66,9 @@ class Waiting:
 
     def tick(self) -> Trigger | Decision:
         run, itinerary, departure = self._run, self._itinerary, self._departure
+        # A pack that has yet to be charged goes in at once too: in the drone, its charge can be measured.
+        if departure.sortie.pack != run.record.pack:
+            return Trigger.SWAP if itinerary.holds() else Trigger.OUTDATED
         # The deck's check will need a creep, after which the turnaround begins anew. So it comes first.
         if run.drone.deck.seated is not Seated.PROVEN and not _charger_can_tell(run):
             return Trigger.DECK_IN_DOUBT
@@ -125,4 +130,7 @@ def _wants_charge(run: Run, itinerary: Itinerary, needed_share: float) -> bool:
     ahead = itinerary.forecast
     assert ahead
     wanted = max(ahead.takeoff_share(), needed_share + 0.0025) - (0.0 if run.rover.charging else 0.002)
-    return ahead.rover_has_plenty or run.learner.drone.share < wanted
+    if not ahead.mission.spares:
+        return ahead.rover_has_plenty or run.learner.drone.share < wanted
+    is_needed = ahead.next_pack == run.record.pack and run.learner.drone.share < wanted
+    return is_needed or run.record.pack in run.packs.next_to_charge(ahead.aims)[: run.mission.charger.bays]

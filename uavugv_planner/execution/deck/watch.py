@@ -64,6 +64,12 @@ class DeckWatch:
     def prove(self) -> None:
         self.seated, self._seat_m, self._rest = Seated.PROVEN, self.offset_m, self.fix
 
+    def swapped(self) -> None:
+        """The drone has been handled, so all evidence is void."""
+        self.doubt()
+        self.answers, self.contact_s = False, -math.inf
+        self._recent_v.clear()
+
     def presume(self) -> None:
         """On the operator's word, as far as GPS agrees."""
         self.doubt()

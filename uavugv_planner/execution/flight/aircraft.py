@@ -64,6 +64,11 @@ class Aircraft:
                 self.deck.doubt()
         self._was_heard, self._heard_s, self._boot_s, self._uptime_s = True, now.t_s, boot_s, drone.uptime_s
 
+    def begin_with_new_pack(self) -> None:
+        self._energy.begin_with_new_pack()
+        self._floors = None
+        self._judge_gauge()
+
     def arm(self, t_s: float) -> None:
         self.link.arm()
         self._arming_s = t_s

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from uavugv_planner.formats.task_json import task_of_fields
 from uavugv_planner.model.geometry import Point
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.tasks import Site
 from uavugv_planner.vehicles.steps import Step, Stretch
 
@@ -22,6 +23,7 @@ class PlannedSortie(NamedTuple):
     uav_takeoff: float | None = None  # the first two releases did not write these
     ugv_takeoff: float | None = None
     ugv_landing: float | None = None
+    pack: int = FIRST_PACK
 
 
 def step_fields(step: Step) -> dict[str, Any]:

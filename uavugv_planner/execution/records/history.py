@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uavugv_planner.execution.records.logbook import Entry
+from uavugv_planner.model.packs import FIRST_PACK
 
 
 class Moment(NamedTuple):
@@ -17,6 +18,7 @@ class Moment(NamedTuple):
 @dataclass
 class Flown:
     takeoff: Moment
+    pack: int = FIRST_PACK
     landing: Moment | None = None
     names: dict[str, None] = field(default_factory=dict)  # an ordered set
 
@@ -28,10 +30,13 @@ class History:
         ]
         self.sorties: list[Flown] = []
         self.worked: dict[str, tuple[Moment, int]] = {}  # the last work on each task, and its sortie
+        pack = FIRST_PACK
         for moment in self.moments:
             event = moment.entry["event"]
-            if event == "airborne":
-                self.sorties.append(Flown(moment))
+            if event == "swapped":
+                pack = moment.entry["pack"]
+            elif event == "airborne":
+                self.sorties.append(Flown(moment, pack))
             elif event == "down" and self.sorties:
                 self.sorties[-1].landing = self.sorties[-1].landing or moment
             elif event in ("surveyed", "flown") and self.sorties:

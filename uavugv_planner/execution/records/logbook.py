@@ -9,6 +9,7 @@ from uavugv_planner.execution.records.track import Sample, Track
 from uavugv_planner.execution.status import Covered
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission, Site
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.tasks import Area, Task
 from uavugv_planner.vehicles.flight import Flight
 
@@ -34,6 +35,13 @@ class Estimate(NamedTuple):
     consumed_mah: float  # by the drone's own count; 0 if it has none
 
 
+class SwapUnderWay(NamedTuple):
+    taken_out: int
+    put_in: int
+    at_s: float  # when it began, by the run's clock
+    uptime_s: float | None  # the drone's then, if it was known
+
+
 @dataclass
 class Logbook:
     """The state of one mission. Only `apply` changes it, live and when the journal is read."""
@@ -57,6 +65,11 @@ class Logbook:
     track: Track = field(default_factory=Track)
     last_estimate: Estimate | None = None
     first_plan_text: str | None = None
+    pack: int = FIRST_PACK  # in the drone; during a swap, the one that was
+    flown_packs: set[int] = field(default_factory=set)
+    retired: set[int] = field(default_factory=set)
+    swap: SwapUnderWay | None = None
+    swap_asked: int | None = None  # the pack that the operator wants put in
     _last: Entry = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -150,6 +163,20 @@ class Logbook:
                 self.learned = entry["figures"]
             case "airborne":
                 self.airborne, self.sorties = True, self.sorties + 1
+                self.flown_packs.add(self.pack)
+            case "swap_asked":
+                self.swap_asked = entry["pack"]
+            case "swap_begun":
+                self.swap = SwapUnderWay(self.pack, entry["pack"], entry["at_s"], entry["uptime_s"])
+                self.swap_asked, self.learned = None, entry.get("figures")
+            case "swapped":
+                self.pack, self.swap, self.learned = entry["pack"], None, entry.get("figures")
+                self.last_estimate = None  # it was of the old pack
+            case "retired":
+                self.retired.add(entry["pack"])
+                self.swap_asked = None if self.swap_asked == entry["pack"] else self.swap_asked
+            case "reinstated":
+                self.retired.discard(entry["pack"])
             case "surveyed":
                 self.surveyed[entry["site"]] = None
             case "laid":

@@ -87,15 +87,16 @@ class Recorder:
         """Of the first plan, which the report holds the run against. Its times count from `begun_s`."""
         if not self._writer.keeps or any(entry["event"] == "planned" for entry in self._record.history):
             return
-        result, ugv_wh, uav_wh = accounts(mission, plan), mission.ugv.battery_wh, mission.uav.battery_wh
+        result, ugv_wh, packs = accounts(mission, plan), mission.ugv.battery_wh, mission.packs_by_number
         sorties = [
             PlannedSortie(
                 takeoff_s=float(sortie.takeoff_time_s),
                 landing_s=float(sortie.landing_time_s),
-                uav_takeoff=float(ledger.uav_takeoff_wh / uav_wh),
-                uav_landing=float(ledger.uav_landing_wh / uav_wh),
+                uav_takeoff=float(ledger.uav_takeoff_wh / packs[sortie.pack].battery_wh),
+                uav_landing=float(ledger.uav_landing_wh / packs[sortie.pack].battery_wh),
                 ugv_takeoff=float(ledger.ugv_takeoff_wh / ugv_wh),
                 ugv_landing=float(ledger.ugv_landing_wh / ugv_wh),
+                pack=sortie.pack,
             )._asdict()
             for sortie, ledger in zip(plan.sorties, result.ledgers, strict=True)
         ]
@@ -109,8 +110,12 @@ class Recorder:
         )
 
     def note_learned(self) -> None:
-        if self._writer.keeps:
-            self.note("learned", figures=self._learner.saved())
+        if self._writer.keeps and not self._record.swap:  # in a swap nobody knows whose figures they are
+            self.note_with_learned("learned")
+
+    def note_with_learned(self, event: str, **details: Any) -> None:
+        """In one entry, so that no restart finds the one without the other."""
+        self.note(event, **details, **({"figures": self._learner.saved()} if self._writer.keeps else {}))
 
 
 def _rounded(figure: float, digits: int) -> float | None:

@@ -8,18 +8,21 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import SECONDS_PER_HOUR
 from uavugv_planner.simulation.conditions import Conditions
-from uavugv_planner.simulation.faults import Fault, parse_fault, with_actual
+from uavugv_planner.simulation.fault_names import SWAP_FAULTS
+from uavugv_planner.simulation.faults import Fault, parse_fault, strikes_once, with_actual
 from uavugv_planner.simulation.gazebo.drone import AutopilotState, GazeboDrone
 from uavugv_planner.simulation.gazebo.pose import Pose
 from uavugv_planner.simulation.gazebo.rover import GazeboRover
+from uavugv_planner.simulation.rack import SimulatedRack
 
-FAULTS = ("rover-stall", "charger-dead", "drone-off-deck")
+FAULTS = ("rover-stall", "charger-dead", "drone-off-deck", *SWAP_FAULTS)
 _PUSH_AGAIN_S = 3.0
 # Every other figure comes out of Gazebo's physics, PX4 or Nav2.
 ACTUAL_KEYS = (
     *(f"ugv.{key}" for key in ("battery_wh", "charge", "drive_w", "ferry_w", "idle_w", "climb_wh_per_m")),
     *(f"uav.{key}" for key in ("battery_wh", "charge", "cruise_w", "hover_w", "climb_wh_per_m")),
     *("charger.power_w", "charger.efficiency", "charger.taper_from", "wind.speed_mps", "wind.from_deg"),
+    *("packs.swap_s", "packs.charge", "packs.station", "packs.weakest"),
 )
 
 
@@ -47,6 +50,10 @@ class GazeboPair:
         self.mission, self.faults, self.conditions, self.t_s = mission, faults, conditions, 0.0
         self.rover = GazeboRover(mission, random, rover)
         self.drone = GazeboDrone(mission, random, conditions, drone, rover)
+        self.rack = SimulatedRack(
+            mission, seed, conditions, self.drone, lambda name: strikes_once(self.faults, name, self.t_s, self._struck)
+        )
+        self._struck: set[Fault] = set()
         self._pushed: set[Fault] = set()
         self._push_s = -math.inf
 
@@ -69,8 +76,10 @@ class GazeboPair:
 
     def follow(self, dt_s: float, rover: Pose, drone: Pose, autopilot: AutopilotState, *, charging: bool) -> None:
         charger = self.mission.charger
-        live = charging and not self.active("charger-dead") and not self.rover.pack.flat
-        charged_wh = self.drone.follow(dt_s, drone, rover, autopilot, charger.power_w if live else 0.0)
+        bay_w = 0.0 if self.active("charger-dead") or self.rover.pack.flat else charger.power_w
+        self.rover.charging = charging
+        charged_wh = self.drone.follow(dt_s, drone, rover, autopilot, bay_w if charging else 0.0)
+        charged_wh += self.rack.advance(dt_s, bay_w)
         charger_w = charged_wh / charger.efficiency * SECONDS_PER_HOUR / dt_s
         self.rover.follow(dt_s, rover, loaded=self.drone.on_deck, charger_w=charger_w)
         self.t_s += dt_s

@@ -18,6 +18,7 @@ _ON_THE_SPOT_MPS = 0.1
 class GazeboRover(Body):
     def __init__(self, truth: Mission, random: Random, pose: Pose) -> None:
         self.at, self.speed_mps, self.driven_m, self.strayed = pose.at, 0.0, 0.0, False
+        self.charging = False
         self.off_path_m = 0.0  # no fault in Gazebo takes it off its path
         self.ground, self.pack = Ground(truth.terrain, self.at), RoverPack(truth.ugv, random)
         self._ugv = truth.ugv

@@ -109,7 +109,7 @@ class PackTerms:
         numbers = sorted(set(rota))
         flying, in_drone = np.array(rota), np.array([self._mission.pack_in_drone.number, *rota[:-1]])
         swapping = self._is_swapped(rota) * (self._swap + self._turnaround)
-        periods = deck - swapping, swapping, aloft
+        periods: tuple[Any, ...] = deck - swapping, swapping, aloft
 
         # The time that each pack has charged by the end of each period, in rows by pack.
         sorties, owners = np.tile(np.arange(count), len(numbers)), np.repeat(numbers, count)

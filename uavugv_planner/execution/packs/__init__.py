@@ -1,0 +1,1 @@
+"""Spare packs in a run: the bays, and the swaps."""
