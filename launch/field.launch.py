@@ -27,6 +27,7 @@ def generate_launch_description():
             argument("journal_file", "", "Where the run is recorded for a restart; default: below ROS_HOME"),
             argument("has_emergency_stop", "", "false for a rover that publishes no emergency stop"),
             argument("deck_sensor_topic", "", "A std_msgs/Bool that says whether the drone is on deck"),
+            argument("swap_action", "", "The SwapPack action of a swap station; default: packs are swapped by hand"),
             argument("respawn", "false", "Start a node of ours again if it is killed; the executive comes up paused"),
             argument("navigation", "false", "Start Nav2's controller with the mission's settings"),
             argument("localization", "false", "Start robot_localization at the mission's datum"),
@@ -41,6 +42,7 @@ def generate_launch_description():
                 journal_file=str,
                 has_emergency_stop=bool,
                 deck_sensor_topic=str,
+                swap_action=str,
             ),
         ]
     )

@@ -37,6 +37,7 @@ def generate_launch_description():
             argument("output_dir", "", "Keep the world, the logs, the plan and the verdict below this folder"),
             argument("speedup", "1", "At most this many times real time"),
             argument("deck_sensor", "true", "Let the executive read the deck's sensor"),
+            argument("swap_action", "", "Such as swap_pack, for a simulated station; default: packs are swapped by hand"),
             argument("faults", "", "Such as rover-stall@60+30,drone-off-deck@200"),
             argument("actual", "", "True figures that the executive is not told, such as uav.hover_w=200"),
             argument("pack", "", "A recorded flight from full to empty, which the drone's battery follows"),
@@ -51,7 +52,7 @@ def describe(context):
     set_up = SetUp(given)
     os.environ.update(set_up.environment())
     folder = set_up.folder
-    texts = {name: given[name] for name in ("faults", "actual", "pack")}
+    texts = {name: given[name] for name in ("faults", "actual", "pack", "swap_action")}
     texts |= {"mission_file": given["mission"], "journal_file": set_up.journal, "run_dir": folder / "run"}
     watcher = node(
         set_up,

@@ -45,6 +45,7 @@ def generate_launch_description():
                         px4_version=str,
                         pack=str,
                         deck_sensor_topic=str,
+                        swap_action=str,
                     ),
                 ]
             ),

@@ -10,3 +10,4 @@ float64 charge       # 0 to 1
 float64 energy_wh
 float64 time_left_s  # of driving or hovering, down to the reserve
 float64 age_s        # of the last usable reading, by time of receipt
+uint8 pack           # the drone's, by the executive's word; 0 if that is not known, and for the rover

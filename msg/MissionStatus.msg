@@ -1,6 +1,6 @@
 # What the executive is doing.
 std_msgs/Header header
-string phase          # idle, planning, ferry, charging, launch, flight, landing, returning, paused or ended
+string phase          # idle, planning, ferry, swap, charging, launch, flight, landing, returning, paused or ended
 string message        # when paused, why
 uint32 sortie         # how many have taken off
 string[] surveyed
@@ -15,3 +15,5 @@ Coverage[] coverage     # of each area and line; they are also named in surveyed
 Problem[] problems      # those that message names
 string[] dropped        # by the operator
 bool homeward           # the operator has called the pair home
+PackState[] packs       # none in a mission without spares
+PackSwap swap

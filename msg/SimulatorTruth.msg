@@ -7,3 +7,5 @@ float64 uav_wh
 string[] surveyed              # each of the mission's sites, as often as the drone has surveyed it
 string[] broken_rules
 uint32 photos                  # taken so far
+uint8 uav_pack                 # the one in the drone, which uav_wh is of
+bool swapping                  # hands or the station are at the drone

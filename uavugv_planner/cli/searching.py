@@ -52,7 +52,7 @@ def _first_ctrl_c(on_progress: Callable[[Progress], None]) -> Iterator[threading
 @contextmanager
 def _shown_progress() -> Iterator[Callable[[Progress], None]]:
     """A bar on a terminal; elsewhere a line now and then."""
-    from uavugv_planner.formats.results.summary import clock
+    from uavugv_planner.formats.text import clock
 
     with progress_bar() as bar:
         task = bar.add_task("starting", total=None)

@@ -14,14 +14,17 @@ from uavugv_planner.console.protocol import (
     FullStation,
     NotDoneError,
     Offer,
+    PackOrder,
+    PackState,
+    PackStation,
     State,
     Station,
     UnansweredError,
     UnsureError,
     Vehicle,
 )
-from uavugv_planner.console.ways_out import checked_place, offers_of
-from uavugv_planner.console.words import sentence, state_in_words
+from uavugv_planner.console.ways_out import checked_place, offers_of, pack_offers
+from uavugv_planner.console.words import pack_in_words, sentence, state_in_words
 from uavugv_planner.formats.terrain.file import RasterFiles
 from uavugv_planner.formats.text import tidy
 from uavugv_planner.model.errors import InputError, UavUgvError
@@ -29,6 +32,8 @@ from uavugv_planner.model.frames import GpsPoint
 
 _FOLLOW_S = 0.1
 _UNHEARD_S = 3.0
+_ANOTHER_RUN = "another run has begun since this one was shown", "Look at it again."
+_CANNOT = "this console's station cannot do that"
 _TITLES = {
     "return_home": "Return home",
     "cancel_mission": "Cancel",
@@ -43,6 +48,16 @@ _TITLES = {
     "move_base": "Moving the base",
     "prepare": "Planning",
     "skip_impossible": "Planning",
+    "confirm_swap": "Confirming the swap",
+    "swap_pack": "Swapping",
+    "retire_pack": "Retiring the pack",
+    "reinstate_pack": "Using the pack again",
+}
+_PACK_ORDERS: dict[str, PackOrder] = {
+    "confirm_swap": "confirm",
+    "swap_pack": "swap",
+    "retire_pack": "retire",
+    "reinstate_pack": "reinstate",
 }
 
 _log = logging.getLogger("uavugv_planner")
@@ -147,6 +162,8 @@ class Desk:
                 await self._start(request)
             case "add_site" | "drop" | "restore" if request.run is not None:
                 await self._change_run(request)
+            case verb if verb in _PACK_ORDERS:
+                await self._command_pack(request)
             case "end_search":
                 await station.end_search()
             case "dismiss":
@@ -173,7 +190,7 @@ class Desk:
         while self._heard().run == request.run != self._run.draft_run:
             await asyncio.sleep(min(_FOLLOW_S, request.left_s))
         if self._heard().run != request.run or self._run.draft is None:
-            raise NotDoneError("another run has begun since this one was shown", "Look at it again.")
+            raise NotDoneError(*_ANOTHER_RUN)
         mission = self._run.draft.mission
         if request.verb == "drop":
             await self._station.drop(task_name(mission, request.name), request.left_s)
@@ -183,6 +200,13 @@ class Desk:
             name, at = _site(request)
             checked_place(mission, at, f"site {name!r}", _again(request))
             await self._station.add_site(name, at, request.left_s)
+
+    async def _command_pack(self, request: Request) -> None:
+        if not isinstance(self._station, PackStation):
+            raise NotDoneError(_CANNOT)
+        if self._heard().run != request.run:
+            raise NotDoneError(*_ANOTHER_RUN)
+        await self._station.command_pack(_PACK_ORDERS[request.verb], request.pack, request.left_s)
 
     async def _change_next(self, request: Request) -> None:
         match request.verb:
@@ -211,7 +235,7 @@ class Desk:
 
     def _full_station(self) -> FullStation:
         if not isinstance(self._station, FullStation):
-            raise NotDoneError("this console's station cannot do that")
+            raise NotDoneError(_CANNOT)
         return self._station
 
     def _heard(self) -> State:
@@ -259,6 +283,7 @@ def _state(state: State, now_s: float) -> dict[str, Any]:
         "sortie": state.sortie,
         "hasReport": state.has_report,
         "wind": state.wind,
+        "packs": [_pack(pack, state) for pack in state.packs],
         "may": {
             "start": not busy,
             "resume": state.resumable,
@@ -268,6 +293,11 @@ def _state(state: State, now_s: float) -> dict[str, Any]:
         "ugv": _vehicle(state.ugv),
         "uav": _vehicle(state.uav),
     }
+
+
+def _pack(pack: PackState, state: State) -> dict[str, Any]:
+    offers = _offers(pack_offers(pack, state))
+    return {"number": pack.number, "charge": pack.charge, "where": pack_in_words(pack, state), "offers": offers}
 
 
 def _vehicle(vehicle: Vehicle) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from uavugv_planner.console.protocol import NotDoneError
 
 WITHIN_S = 5.0  # from the tap to the executive
 STOPS = ("pause", "return_home", "cancel_mission")
+_MOVES = ("start", "resume", "return_home", "carry_on", "confirm_swap")
 _REMEMBERED_S = 600.0
 
 Answer = dict[str, Any]
@@ -25,10 +26,12 @@ class Request(BaseModel):
         "start", "pause", "resume", "return_home", "carry_on", "cancel_mission",
         "add_site", "drop", "restore", "move_base", "undo", "unload", "take_offer", "take_rest",
         "plan", "prepare", "skip_impossible", "end_search", "dismiss",
+        "confirm_swap", "swap_pack", "retire_pack", "reinstate_pack",
     ]  # fmt: skip
     revision: int = 0  # of the next mission as it was shown
     run: float | None = None  # if it is meant for this run, and not for the next mission
     name: str = ""
+    pack: int = Field(0, ge=0, le=255)
     lat: float | None = None
     lon: float | None = None
     sure: bool = False  # the operator was asked about it, and has said yes
@@ -54,7 +57,7 @@ class Orders:
     def check_order(self, request: Request) -> None:
         if request.verb in STOPS:
             self._stopped_s = max(self._stopped_s, request.given_s)
-        if request.verb in ("start", "resume", "return_home", "carry_on") and request.given_s < self._stopped_s:
+        if request.verb in _MOVES and request.given_s < self._stopped_s:
             raise NotDoneError("a later command has overtaken it", "Look at the state, and give it again.")
 
     async def once(self, request: Request, act: Callable[[Request], Awaitable[Answer]]) -> Answer:

@@ -9,6 +9,7 @@ from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.plan import Plan
 
 Order = Literal["pause", "resume", "return_home", "carry_on", "cancel_mission"]
+PackOrder = Literal["confirm", "swap", "retire", "reinstate"]
 
 
 class Offer(NamedTuple):
@@ -46,6 +47,20 @@ class Vehicle(NamedTuple):
     route: Sequence[Point] = ()  # the next corners of its drive or flight
 
 
+class PackState(NamedTuple):
+    number: int
+    charge: float | None  # a forecast, unless it is in the drone
+    in_drone: bool
+    charging: bool
+    retired: bool
+
+
+class Swap(NamedTuple):
+    taken_out: int
+    put_in: int
+    awaits_operator: bool
+
+
 class State(NamedTuple):
     heard_s: float  # by time.monotonic
     phase: str = "idle"
@@ -73,6 +88,8 @@ class State(NamedTuple):
     codes: Sequence[str] = ()  # of the problems that `message` names
     has_report: bool = False
     checks_deck: bool = False  # the phase is then "landing", though the drone is down
+    packs: Sequence[PackState] = ()
+    swap: Swap | None = None
 
     @property
     def under_way(self) -> bool:
@@ -168,3 +185,10 @@ class FullStation(Protocol):
 
     async def report(self) -> str:
         """Of the last run, in HTML."""
+
+
+@runtime_checkable
+class PackStation(Protocol):
+    """What a station needs for missions with spare packs."""
+
+    async def command_pack(self, order: PackOrder, pack: int, within_s: float) -> None: ...

@@ -12,6 +12,7 @@ from uavugv_planner.formats.terrain.file import RasterFiles, with_terrain
 from uavugv_planner.formats.text import printable
 from uavugv_planner.formats.views.drawing import drawing
 from uavugv_planner.model.errors import InputError
+from uavugv_planner.model.plan import swaps_of
 
 
 def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: RasterFiles | None) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def scene(draft: Draft, planned: Planned | None, notes: Sequence[str], terrain: 
     return {
         "name": printable(mission.name),
         "work": summary.headline(mission, plan) if plan else summary.work_in_words(mission),
+        "swaps": len(swaps_of(mission, plan)) if plan else 0,
         "totalS": plan.total_time_s if plan else None,
         "notes": [*dict.fromkeys(map(sentence, notes))],
         "charges": {"ugv": mission.ugv.charge, "uav": mission.uav.charge},

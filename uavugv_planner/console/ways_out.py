@@ -1,6 +1,6 @@
 """What the page offers when something is refused or in doubt. It never advises a flag."""
 
-from uavugv_planner.console.protocol import Missions, NotDoneError, Offer, State, UnsureError
+from uavugv_planner.console.protocol import Missions, NotDoneError, Offer, PackState, State, UnsureError
 from uavugv_planner.formats.mission.changes import stray_m
 from uavugv_planner.formats.sites.plausible import distance_in_words
 from uavugv_planner.model.frames import GpsPoint, gps_to_enu
@@ -26,10 +26,25 @@ def with_way_out(refusal: NotDoneError, state: State | None) -> NotDoneError:
 
 
 def offers_of(state: State, missions: Missions | None) -> list[Offer]:
+    if state.swap and state.swap.awaits_operator:
+        return [Offer(f"Pack {state.swap.put_in} is in", "confirm_swap", {"pack": state.swap.put_in})]
     if state.homeward:
         return [Offer("Carry on with the work", "carry_on")]
     has_rest = missions and missions.run == state.run and missions.rest_text
     return [Offer("Run what is left", "take_rest")] if state.ending and has_rest and not state.waiting else []
+
+
+def pack_offers(pack: PackState, state: State) -> list[Offer]:
+    """During a swap by hand, the operator can also say that another pack has gone in."""
+    details, swap = {"pack": pack.number}, state.swap
+    if not state.under_way or (swap and not (swap.awaits_operator and pack.number != swap.put_in)):
+        return []
+    if pack.retired:
+        return [Offer("Use again", "reinstate_pack", details)]
+    if swap:
+        return [Offer("This one is in", "confirm_swap", details)]
+    put_in = [] if pack.in_drone or state.homeward else [Offer("Swap in", "swap_pack", details)]
+    return [*put_in, Offer("Retire", "retire_pack", details)]
 
 
 def checked_place(mission: Mission, at: GpsPoint, what: str, again: Offer | None) -> Point:

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from uavugv_planner.console.protocol import State
+from uavugv_planner.console.protocol import PackState, State
 from uavugv_planner.formats.text import printable
 
 _LONGEST = 600  # letters: a message may name 10,000 sites, which the page lists anyway
@@ -13,6 +13,7 @@ _PHASES = {
     "idle": "No mission is running",
     "planning": "Planning the rest",
     "ferry": "Driving to the take-off",
+    "swap": "Swapping the pack",
     "charging": "Charging the drone",
     "launch": "Preparing to take off",
     "flight": "The drone is flying",
@@ -56,6 +57,16 @@ def state_in_words(state: State) -> dict[str, str]:
     return words._replace(why=sentence(why))._asdict()
 
 
+def pack_in_words(pack: PackState, state: State) -> str:
+    """Only the pack in the drone is measured."""
+    swap, doing = state.swap, "charging" if pack.charging else ""
+    if swap and pack.number in (swap.taken_out, swap.put_in):
+        doing = "to go in" if pack.number == swap.put_in else "to come out"
+    return ", ".join(
+        filter(None, ("in the drone" if pack.in_drone else "forecast", "retired" if pack.retired else doing))
+    )
+
+
 def _words(state: State) -> Words:
     why, remedy = state.message, state.remedy
     if state.waiting:
@@ -68,6 +79,12 @@ def _words(state: State) -> Words:
         return Words(_PHASES["idle"], why, "", "rest")
     if state.phase in _ALOFT and not state.checks_deck:
         return _aloft(state)
+    if state.swap and state.swap.awaits_operator:
+        remedy = remedy or "The rover is parked and the charger is off. Confirm when it is done, and step back."
+        doubt = why.rpartition("; take pack")[0]
+        return Words(
+            f"Take pack {state.swap.taken_out} out, and put pack {state.swap.put_in} in", doubt, remedy, "attention"
+        )
     if "plan_unconfirmed" in state.codes:
         return Words("Not yet set off: confirm this plan", why, remedy, "attention")
     if state.pause_reason and state.resumable and remedy and "resume" not in remedy.lower():

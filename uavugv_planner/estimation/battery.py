@@ -120,6 +120,11 @@ class BatteryEstimator:
         self._record(t_s)
         return True
 
+    def begin_anew(self) -> None:
+        """For a battery that has been out of the vehicle. What was learned of it is kept, but not its charge."""
+        self._charge = self._heard_s = math.nan
+        self._level = AlarmLevel.OK
+
     def estimate(self, t_s: float) -> Estimate:
         if math.isnan(self._charge):
             return Estimate(AlarmLevel.STALE, math.nan, math.nan, math.nan, math.nan)

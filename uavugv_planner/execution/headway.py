@@ -7,7 +7,7 @@ from uavugv_planner.execution.ahead.itinerary import Itinerary
 from uavugv_planner.execution.problems import Problem
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import CARRYING, State
-from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.text import clock
 
 # How often each may begin in one place without a take-off, and what it is called.
 _MOST_ROUNDS = {

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from uavugv_planner.model.errors import BrokenPlanError
 from uavugv_planner.model.geometry import Point, between, length_m
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.pack_curves import PackCurves, pack_curves
+from uavugv_planner.model.packs import Pack
 from uavugv_planner.model.plan import Plan, Sortie, swaps_of
 from uavugv_planner.model.replay import accounts
 
@@ -65,6 +67,25 @@ def timeline(mission: Mission, plan: Plan, taper_steps: int = _TAPER_STEPS) -> l
     return _with_listed_charges(mission, plan, frames, pack_curves(mission, plan, result.activities, taper_steps))
 
 
+def packs_in_drone(mission: Mission, plan: Plan, frames: Sequence[Keyframe]) -> list[Pack]:
+    """The pack that each keyframe's `uav_wh` is of."""
+    packs, swapped_s = mission.packs_by_number, _swapped_s(mission, plan)
+    number, in_drone = mission.pack_in_drone.number, []
+    for frame in reversed(frames):  # of the keyframes at the time of a swap, the last that is parked has the new pack
+        index = frame.sortie - 1
+        if frame.phase not in ("ferry", "parked") or index not in swapped_s or frame.t_s > swapped_s[index]:
+            number = plan.rota[index]
+        in_drone.append(packs[number])
+        if frame.phase == "parked" and frame.t_s == swapped_s.get(index):
+            number = plan.rota[index - 1] if index else mission.pack_in_drone.number
+    return in_drone[::-1]
+
+
+def _swapped_s(mission: Mission, plan: Plan) -> dict[int, float]:
+    """When each swap ends, by the index of its sortie."""
+    return {index: plan.sorties[index].takeoff_time_s - mission.uav.turnaround_s for index in swaps_of(mission, plan)}
+
+
 def _with_listed_charges(mission: Mission, plan: Plan, frames: list[Keyframe], curves: PackCurves) -> list[Keyframe]:
     """`frames` have no charge yet. A swap is two keyframes at one time, and `uav_wh` is of the pack in the drone."""
     times_s = [frame.t_s for frame in frames]
@@ -81,24 +102,20 @@ def _with_listed_charges(mission: Mission, plan: Plan, frames: list[Keyframe], c
             ugv_wh=before.ugv_wh + (after.ugv_wh - before.ugv_wh) * share,
         )
 
-    swaps_s = {
-        index: plan.sorties[index].takeoff_time_s - mission.uav.turnaround_s for index in swaps_of(mission, plan)
-    }
     known_s = {round(t_s, 3) for t_s in times_s}
     more = [frame_at(t_s) for t_s in curves.given[0] if round(t_s, 3) not in known_s and t_s < times_s[-1]]
-    # The rank orders frames of one time: the old pack's last, the new pack's first, and the take-off.
-    ranked = [((each.sortie, each.t_s, each.phase not in ("ferry", "parked")), 2, each) for each in (*frames, *more)]
-    for index, t_s in swaps_s.items():
-        parked = frame_at(t_s)._replace(phase="parked", sortie=index + 1)
-        ranked += [((index + 1, t_s, False), side, parked) for side in (3, 4)]
-    ranked.sort(key=lambda each: each[:2])
-
-    charged, pack = [], mission.pack_in_drone.number
-    for _, side, frame in ranked:
-        pack = plan.sorties[frame.sortie - 1].pack if side == 4 else pack
-        ugv_wh = frame.ugv_wh - curves.given_wh(frame.t_s) / mission.charger.efficiency
-        charged.append(frame._replace(ugv_wh=ugv_wh, uav_wh=curves.held_wh(pack, frame.t_s)))
-    return charged
+    # Among keyframes of one time, those of a swap come after the others on deck, and before the take-off.
+    ranked = [((each.sortie, each.t_s, each.phase not in ("ferry", "parked")), each) for each in (*frames, *more)]
+    for index, t_s in _swapped_s(mission, plan).items():
+        ranked += [((index + 1, t_s, False), frame_at(t_s)._replace(phase="parked", sortie=index + 1))] * 2
+    frames = [frame for _, frame in sorted(ranked, key=lambda each: each[0])]
+    return [
+        frame._replace(
+            ugv_wh=frame.ugv_wh - curves.given_wh(frame.t_s) / mission.charger.efficiency,
+            uav_wh=curves.held_wh(pack.number, frame.t_s),
+        )
+        for frame, pack in zip(frames, packs_in_drone(mission, plan, frames), strict=True)
+    ]
 
 
 class _Track:

@@ -20,8 +20,8 @@ from rclpy.node import Node
 from uavugv_planner.action import ExecuteMission
 from uavugv_planner.formats.mission.file import load_mission, named_files
 from uavugv_planner.formats.results.output import check_output_folder, write_outputs
-from uavugv_planner.formats.results.summary import clock
 from uavugv_planner.formats.terminal import complain, report, say
+from uavugv_planner.formats.text import clock
 from uavugv_planner.model.errors import InputError, NoPlanError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.msg import EnergyStatus, MissionStatus, SimulatorTruth

@@ -20,10 +20,11 @@ from uavugv_planner.model.errors import InputError
 from uavugv_planner.model.frames import GpsPoint, enu_to_gps, gps_to_enu
 from uavugv_planner.model.geometry import Point, Polyline, between, length_m, polyline
 from uavugv_planner.model.mission import Mission, Site
-from uavugv_planner.model.plan import Pass, Plan, Sortie, StartCharge, rules_of
+from uavugv_planner.model.packs import FIRST_PACK
+from uavugv_planner.model.plan import PackCharge, Pass, Plan, Sortie, StartCharge, rules_of
 from uavugv_planner.model.replay import accounts
 from uavugv_planner.model.task_keys import keys_of
-from uavugv_planner.model.timeline import Keyframe
+from uavugv_planner.model.timeline import Keyframe, packs_in_drone
 from uavugv_planner.vehicles.flight import landing_charges_wh, planned_flight
 from uavugv_planner.vehicles.px4.items import mission_items
 
@@ -81,6 +82,13 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
         uav_charge_source=mission.uav.charge_source,
         notes=list(plan.notes),
         rules=rules_of(mission, plan),
+        lists_charges=plan.charges is not None,
+        charges=[
+            msg.PackCharge(pack=each.pack, start_s=float(each.start_s), end_s=float(each.end_s), wh=float(each.wh))
+            for each in plan.charges or ()
+        ],
+        one_more_pack_s=or_nan(plan.one_more_pack_s),
+        one_more_bay_s=or_nan(plan.one_more_bay_s),
         sorties=[
             msg.Sortie(
                 sites=list(sortie.sites),
@@ -94,6 +102,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
                 uav_path=points(sortie.uav_path),
                 uav_heights_m=[float(height_m) for height_m in sortie.uav_heights_m or ()],
                 passes=[msg.Pass(name=name, first=int(first), last=int(last)) for name, first, last in sortie.passes],
+                pack=sortie.pack,
             )
             for sortie in plan.sorties
         ],
@@ -102,6 +111,7 @@ def plan_message(header: Header, mission: Mission, plan: Plan) -> msg.MissionPla
 
 
 def plan_from(message: msg.MissionPlan) -> Plan:
+    charges = tuple(PackCharge(each.pack, each.start_s, each.end_s, each.wh) for each in message.charges)
     return Plan(
         planner=message.planner,
         planning_time_s=message.planning_time_s,
@@ -113,6 +123,9 @@ def plan_from(message: msg.MissionPlan) -> Plan:
         uav_start=StartCharge(message.uav_start_charge, message.uav_charge_source),
         notes=tuple(message.notes),
         rules=message.rules,
+        charges=charges if message.lists_charges else None,
+        one_more_pack_s=_or_none(message.one_more_pack_s) or None,
+        one_more_bay_s=_or_none(message.one_more_bay_s) or None,
         sorties=tuple(
             Sortie(
                 sites=tuple(sortie.sites),
@@ -126,6 +139,7 @@ def plan_from(message: msg.MissionPlan) -> Plan:
                 uav_path=_corners(sortie.uav_path),
                 uav_heights_m=tuple(sortie.uav_heights_m) or None,
                 passes=tuple(Pass(each.name, each.first, each.last) for each in sortie.passes),
+                pack=sortie.pack or FIRST_PACK,
             )
             for sortie in message.sorties
         ),
@@ -133,11 +147,13 @@ def plan_from(message: msg.MissionPlan) -> Plan:
     )
 
 
-def battery_curves(mission: Mission, frames: Sequence[Keyframe]) -> msg.BatteryCurves:
+def battery_curves(mission: Mission, frames: Sequence[Keyframe], plan: Plan | None = None) -> msg.BatteryCurves:
+    """`plan` is needed only where packs differ in size."""
+    packs = packs_in_drone(mission, plan, frames) if plan else [mission.pack_in_drone] * len(frames)
     return msg.BatteryCurves(
         times_s=[float(frame.t_s) for frame in frames],
         ugv=[float(frame.ugv_wh / mission.ugv.battery_wh) for frame in frames],
-        uav=[float(frame.uav_wh / mission.uav.battery_wh) for frame in frames],
+        uav=[float(frame.uav_wh / pack.battery_wh) for frame, pack in zip(frames, packs, strict=True)],
     )
 
 

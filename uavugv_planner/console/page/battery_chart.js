@@ -2,13 +2,6 @@
 
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-function shareAt(curve, timeS) {
-  const after = curve.findIndex(([at]) => at > timeS);
-  if (after < 1) return after ? curve.at(-1)?.[1] : curve[0][1];
-  const [[a, from], [b, to]] = [curve[after - 1], curve[after]];
-  return from + ((to - from) * (timeS - a)) / (b - a);
-}
-
 class BatteryChart {
   #paths = Object.fromEntries(["reserve", "frame", "predicted", "measured", "recent"].map((name) => [name, svg("path", { class: name })]));
   #now = svg("circle", { class: "now", r: 4 });

@@ -78,12 +78,13 @@ class Commands {
     for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
     byId("take_offer").title = live.offered ?? "";
     this.#showOffers("offers", view.ofRun ? live.offers : [], Boolean(state));
+    view.packs.forEach((pack, index) => this.#showOffers(`pack-offers-${index}`, pack.offers, Boolean(state)));
     this.#showOffers("ways-out", this.trouble ? [] : (live.notice?.offers ?? []), Boolean(state));
   }
 
   #showOffers(id, offers, isLive) {
     const key = JSON.stringify(offers);
-    if (this.#offered.get(id)?.key !== key) {
+    if (this.#offered.get(id)?.key !== key || byId(id).children.length !== offers.length) {
       this.#offered.set(id, { key, sinceS: nowS() });
       byId(id).replaceChildren(...offers.map((offer) => Object.assign(element("button", "", offer.label), { type: "button", onclick: ({ target }) => this.#take(offer, target) })));
     }

@@ -51,6 +51,10 @@ class View {
     return this.link.ageS <= OLD_S;
   }
 
+  get packs() {
+    return this.ofRun ? this.link.live.state.packs : NONE;
+  }
+
   // Returns how to turn back.
   lookAhead() {
     const before = this.#leftRun;
@@ -68,6 +72,7 @@ class View {
     this.#showRun(live);
     if (live.state) this.#showState(live.state);
     for (const kind of ["uav", "ugv"]) this.#showVehicle(kind, live, ageS);
+    showPacks(this.packs);
     showBand("notice", this.commands.trouble ?? live.notice);
     this.commands.refresh(ageS <= OLD_S ? live.state : null, live);
   }
@@ -115,7 +120,7 @@ class View {
     const planning = live.warmingUp ? "waiting for the planner to warm up…" : "planning…";
     const plan = live.planning ? planning : scene?.totalS ? `takes ${clock(scene.totalS)}` : "not planned yet";
     const wind = state?.wind && `Wind ${state.wind[0].toFixed(1)} m/s from ${Math.round(state.wind[1])}°`;
-    const ofNext = scene ? [scene.work, plan, scene.source && `from ${scene.source}`] : ["Load a mission or a site file."];
+    const ofNext = scene ? [scene.work, swapsInWords(scene), plan, scene.source && `from ${scene.source}`] : ["Load a mission or a site file."];
     setText(byId("facts"), (this.ofRun ? [`Sorties so far: ${state.sortie}`, wind] : ofNext).filter(Boolean).join(" · "));
   }
 

@@ -3,6 +3,8 @@
 const QUESTION_S = 60;
 const ARMING_S = 0.35; // so that the second half of a double tap cannot confirm
 
+const swapsInWords = ({ swaps }) => (swaps ? `${swaps} ${swaps > 1 ? "swaps" : "swap"} of the pack` : "");
+
 class Question {
   revision = null;
   #shownS = null; // null until the page has that revision
@@ -25,7 +27,7 @@ class Question {
     const { name, work, totalS, charges, notes } = scene;
     const from = `from the drone's ${percent(charges.uav)} and the rover's ${percent(charges.ugv)}`;
     const warned = notes.length ? ` Read the ${notes.length > 1 ? `${notes.length} warnings` : "warning"} first.` : "";
-    byId("question").textContent = `Run “${name}”: ${work}, about ${clock(totalS)} ${from}?${warned} Stand clear, and have the pilot ready.`;
+    byId("question").textContent = `Run “${name}”: ${[work, swapsInWords(scene)].filter(Boolean).join(" with ")}, about ${clock(totalS)} ${from}?${warned} Stand clear, and have the pilot ready.`;
     byId("asking").hidden = false;
     this.#shownS = nowS();
     byId("notes").scrollIntoView({ block: "nearest" });

@@ -5,8 +5,7 @@ import math
 from uavugv_planner.execution import problems
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import NeedsOperatorError
-from uavugv_planner.formats.results.summary import clock
-from uavugv_planner.formats.text import counted
+from uavugv_planner.formats.text import clock, counted
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.plan import Plan
 

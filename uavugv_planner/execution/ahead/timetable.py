@@ -7,8 +7,7 @@ from typing import NamedTuple
 from uavugv_planner.execution.ahead.forecast import Forecast
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.status import Severity
-from uavugv_planner.formats.results.summary import clock
-from uavugv_planner.formats.text import counted
+from uavugv_planner.formats.text import clock, counted
 from uavugv_planner.model import spending
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.limit_check import broken_limits

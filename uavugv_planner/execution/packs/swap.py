@@ -13,7 +13,7 @@ from uavugv_planner.execution.records.logbook import SwapUnderWay
 from uavugv_planner.execution.run import Run
 from uavugv_planner.execution.states import Decision, Trigger
 from uavugv_planner.execution.status import NeedsOperatorError
-from uavugv_planner.formats.results.summary import clock
+from uavugv_planner.formats.text import clock
 
 _POWER_OFF_S = 0.5  # for the charger and the bays, before anything touches a pack
 _CLOCK_SLACK_S = 1.0
@@ -143,9 +143,11 @@ class Swapping:
         old, share = self._swap.taken_out, self._run.learner.drone.share
         if self._put_in == old:
             return None
-        if self._has_stayed_on() and self._run.learner.spares.reads_as(share, old):
+        was_asked = self._doubt and self._doubt.is_a(problems.SWAP_IN_DOUBT)
+        is_untouched = self._has_stayed_on() and self._run.learner.spares.reads_as(share, old)
+        if is_untouched and not (was_asked and verdict == "expected"):
             return problems.SWAP_IN_DOUBT(f"the drone has not been off, so pack {old} is still in it")
-        if self._doubt and self._doubt.is_a(problems.SWAP_IN_DOUBT):
+        if was_asked:
             return None
         if verdict == "old":
             return problems.SWAP_IN_DOUBT(f"the pack in the drone has {share:.0%}, as pack {old} had")

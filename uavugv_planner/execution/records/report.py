@@ -1,6 +1,6 @@
 """The report of a run that has ended: as text and as a page, with the files that the next mission can start from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from uavugv_planner.estimation.calibration.fit import Calibrator
@@ -9,6 +9,7 @@ from uavugv_planner.execution.records.history import History
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.execution.records.report_content import Table
 from uavugv_planner.execution.records.report_page import report_page
+from uavugv_planner.execution.status import PackStatus
 from uavugv_planner.formats.mission.calibration_file import dump_calibration
 from uavugv_planner.formats.mission.dump import dump_mission
 from uavugv_planner.formats.text import printable
@@ -19,10 +20,14 @@ from uavugv_planner.vehicles.recordings import JournalLog, Recording
 _WIDEST = 40  # letters of a column; a longer cell pushes only its own row along
 
 
-def report_files(record: Logbook, folder: Path, stem: str) -> dict[str, str]:
+def report_files(record: Logbook, folder: Path, stem: str, packs: Sequence[PackStatus] = ()) -> dict[str, str]:
     """By name, the text first. `folder` is where they will be."""
     history, files = History(record.history), {}
-    parts: list[Table | str] = [*report_content.against_the_plan(history), *report_content.work(record, history)]
+    parts: list[Table | str] = [
+        *report_content.against_the_plan(history),
+        *report_content.packs(record, history, packs),
+        *report_content.work(record, history),
+    ]
     try:
         calibration = _learned(record, f"{stem}.txt")
     except InputError as error:

@@ -1,5 +1,6 @@
 """What the report of a run says, whichever form it is written in."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import zip_longest
@@ -8,11 +9,12 @@ from typing import NamedTuple
 from uavugv_planner.execution.records.entries import planned_curves, planned_sortie_of
 from uavugv_planner.execution.records.history import History, Moment
 from uavugv_planner.execution.records.logbook import Logbook
+from uavugv_planner.execution.status import PackStatus
 from uavugv_planner.formats.mission.calibration_file import figure_text
-from uavugv_planner.formats.results.summary import clock
-from uavugv_planner.formats.text import listed
+from uavugv_planner.formats.text import clock, listed
 from uavugv_planner.model.calibration import Calibration
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import FIRST_PACK
 
 _ENDINGS = {
     "complete": "finished",
@@ -56,15 +58,17 @@ def against_the_plan(history: History) -> Iterator[Table]:
         ),
     ]
     yield Table("Against the plan", ("", "Planned", "Actual"), totals)
-    rows = []
+    rows, has_swaps = [], bool(history.all("swapped")) or any(each.pack != FIRST_PACK for each in planned)
     for number, (ahead, flown) in enumerate(zip_longest(planned, history.sorties), 1):
         up, down = (flown.takeoff, flown.landing) if flown else (None, None)
         takeoff = _clock(from_s + ahead.takeoff_s if ahead else None), _clock(up and up.at_s)
         landing = _clock(from_s + ahead.landing_s if ahead else None), _clock(down and down.at_s)
         charge = _percent(ahead.uav_landing if ahead else None), _percent(down and down.shares[1])
         work = listed(list(flown.names)) if flown else ""
-        rows.append((str(number), *(" / ".join(pair) for pair in (takeoff, landing, charge)), work))
-    header = "Sortie", "Take-off, planned / actual", "Landing", "Drone's battery then", "Work done"
+        pack = [(str(ahead.pack) if ahead else _NOTHING, str(flown.pack) if flown else _NOTHING)] if has_swaps else []
+        rows.append((str(number), *(" / ".join(pair) for pair in (takeoff, landing, *pack, charge)), work))
+    pack_header = ["Pack"] if has_swaps else []
+    header = "Sortie", "Take-off, planned / actual", "Landing", *pack_header, "Drone's battery then", "Work done"
     yield Table("Sorties", header, rows)
 
 
@@ -86,6 +90,34 @@ def work(record: Logbook, history: History) -> Iterator[Table]:
             why = reasons.get(task.name) or f"the run was {_ENDINGS[end['ending']]}"
             undone.append((task.name, f"{min(share, 0.99):.0%} was flown; {why}" if share else why))
     yield Table("Work left undone", ("Not surveyed", "Why"), undone)
+
+
+def packs(record: Logbook, history: History, statuses: Sequence[PackStatus]) -> Iterator[Table]:
+    rows = []
+    for pack in statuses:
+        flights = [each for each in history.sorties if each.pack == pack.number]
+        lowest = min(
+            (s for each in flights if each.landing and (s := each.landing.shares[1]) is not None), default=None
+        )
+        size = f"{pack.battery_wh:.1f} Wh ({pack.battery_wh / record.mission.uav.battery_wh:.0%})"
+        now = _percent(None if math.isnan(pack.share) else pack.share)
+        where = ["in the drone" if pack.in_drone else "a forecast", *(["retired"] if pack.retired else [])]
+        rows.append(
+            (
+                str(pack.number),
+                str(len(flights)),
+                _percent(lowest),
+                size if flights else _NOTHING,
+                ", ".join([now, *where]),
+            )
+        )
+    yield Table("Packs", ("Pack", "Sorties", "Lowest at a landing", "Learned capacity", "Charge at the end"), rows)
+
+    swaps = []
+    for begun, made in zip(history.all("swap_begun"), history.all("swapped"), strict=False):
+        charge = f"{_percent(made.entry['expected'])} / {_percent(made.entry['charge'])}"
+        swaps.append((clock(begun.at_s), clock(made.at_s - begun.at_s), str(made.entry["pack"]), charge))
+    yield Table("Swaps", ("Swap at", "Took", "Pack put in", "Its charge, expected / measured"), swaps)
 
 
 def figures(mission: Mission, calibration: Calibration) -> Table:

@@ -1,5 +1,6 @@
 """Writes a run's report beside the journal when the run ends. A failure of this is told, and stops nothing."""
 
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import replace
@@ -10,7 +11,7 @@ from uavugv_planner.execution.background import submit
 from uavugv_planner.execution.machine import Machine
 from uavugv_planner.execution.records.logbook import Logbook
 from uavugv_planner.execution.records.report import report_files
-from uavugv_planner.execution.status import Tell
+from uavugv_planner.execution.status import PackStatus, Tell
 from uavugv_planner.formats.folder import write_files
 
 
@@ -34,9 +35,9 @@ class Reporter:
             self._reported = self.page = None
         elif self._journal and machine is not self._reported:
             self._reported, self.page, record = machine, None, machine.run.record
-            learned = machine.run.learner.saved()
+            learned, packs = machine.run.learner.saved(), machine.run.packs.statuses(deck_charges=False)
             ended = replace(record, history=list(record.history), track=deepcopy(record.track), learned=learned)
-            self._job = submit(self._pool, _write, ended, self._journal.parent, self._stem(machine))
+            self._job = submit(self._pool, _write, ended, self._journal.parent, self._stem(machine), packs)
         if self._job and self._job.done():
             job, self._job = self._job, None
             if error := job.exception():
@@ -58,5 +59,5 @@ class Reporter:
         return self._stems[1]
 
 
-def _write(record: Logbook, folder: Path, stem: str) -> Path:
-    return write_files(folder, report_files(record, folder, stem))[0]
+def _write(record: Logbook, folder: Path, stem: str, packs: Sequence[PackStatus]) -> Path:
+    return write_files(folder, report_files(record, folder, stem, packs))[0]

@@ -19,11 +19,12 @@ class TimeShare(NamedTuple):
 
 
 def time_shares(activities: Sequence[Activity]) -> list[TimeShare]:
-    """Flying, charging, ferrying and turning round, always in that order."""
+    """Flying, charging, ferrying and turning round, always in that order; then swapping, if there is any."""
     spent = time_spent(activities)
     whole_s = sum(spent) or 1.0
     keys = (name.removesuffix("_s") for name in spent._fields)
-    return [TimeShare(key, key.replace("_", " "), s, s / whole_s) for key, s in zip(keys, spent, strict=True)]
+    shares = [TimeShare(key, key.replace("_", " "), s, s / whole_s) for key, s in zip(keys, spent, strict=True)]
+    return shares if spent.swapping_s else shares[:-1]
 
 
 def missed_margins(mission: Mission, plan: Plan, result: Replay) -> list[BrokenLimit]:
@@ -37,6 +38,9 @@ def margins_in_words(mission: Mission, plan: Plan, result: Replay) -> str:
     ceiling, rover = percent(limits.uav_ceiling_wh / full_wh), percent(limits.ugv_floor_wh / mission.ugv.battery_wh)
     if not (missed := missed_margins(mission, plan, result)):
         drone = f"{first} or more at the first landing and {later} later" if plan.sorties[1:] else f"{first} or more"
+        if mission.spares and limits.spare_first_floor_wh:
+            fresh = percent(limits.spare_first_floor_wh / full_wh)
+            drone = f"{fresh} or more at the first landing of a full pack and {later} at the others"
         charger = f", and is charged to at most {ceiling}" if any(s.charge_wh for s in plan.sorties) else ""
         return f"kept: the drone has {drone}{charger}; the rover ends with {rover} or more"
     asked = {

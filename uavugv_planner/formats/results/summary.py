@@ -7,12 +7,15 @@ from itertools import groupby
 from typing import NamedTuple
 
 from uavugv_planner.formats.results.limiting import margins_in_words, time_shares
+from uavugv_planner.formats.results.packs import pack_facts
 from uavugv_planner.formats.results.surroundings import surroundings
+from uavugv_planner.formats.text import clock as clock  # released here
 from uavugv_planner.formats.text import counted, listed, printable
 from uavugv_planner.model.coverage import segments_of
 from uavugv_planner.model.geometry import length_m
 from uavugv_planner.model.ground_rules import clearances_m, flight_of
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.plan import Plan, StartCharge
 from uavugv_planner.model.replay import Replay, accounts
 from uavugv_planner.model.tasks import DOWN_DEG, Area, Coverage
@@ -32,12 +35,7 @@ class SortieRow(NamedTuple):
     uav_landing: float
     sites: tuple[str, ...]  # an object stands for its views, as "mast (4 views)"
     passes: tuple[str, ...] = ()  # such as "field (3 passes)"
-
-
-def clock(seconds: float) -> str:
-    """Such as 7:05 or 1:07:05."""
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{second:02d}" if minutes >= 60 else f"{minutes}:{second:02d}"
+    pack: int = FIRST_PACK
 
 
 def saving(plan: Plan, other_time_s: float | None) -> str | None:
@@ -62,7 +60,7 @@ def sortie_rows(mission: Mission, plan: Plan) -> list[SortieRow]:
 
 
 def _rows(mission: Mission, plan: Plan, result: Replay) -> list[SortieRow]:
-    full_wh = mission.uav.battery_wh
+    packs = mission.packs_by_number
     return [
         SortieRow(
             number,
@@ -70,10 +68,11 @@ def _rows(mission: Mission, plan: Plan, result: Replay) -> list[SortieRow]:
             sortie.landing_time_s,
             length_m(sortie.uav_path),
             sortie.charge_wh,
-            ledger.uav_takeoff_wh / full_wh,
-            ledger.uav_landing_wh / full_wh,
+            ledger.uav_takeoff_wh / packs[sortie.pack].battery_wh,
+            ledger.uav_landing_wh / packs[sortie.pack].battery_wh,
             _sites_and_objects(mission, sortie.sites),
             tuple(f"{name} ({_passes(count)})" for name, count in Counter(each.name for each in sortie.passes).items()),
+            sortie.pack,
         )
         for number, (sortie, ledger) in enumerate(zip(plan.sorties, result.ledgers, strict=True), 1)
     ]
@@ -194,15 +193,14 @@ def summarize(mission: Mission, plan: Plan) -> str:
             f"flies {sum(row.flown_m for row in rows):,.0f} m; {_battery(mission.uav, plan.uav_start, uav_lowest)}",
         ),
         ("Margins", margins_in_words(mission, plan, result)),
+        *pack_facts(mission, plan),
         *coverage_facts(mission, plan),
         *surroundings(mission, plan),
         ("Planner", f"{plan.planner or 'unknown'}, {plan.planning_time_s:.2f} s"),
         *(("Note", note) for note in plan.notes),
     ]
     lines = [f"{mission.name}: {headline(mission, plan)}", "", *(f"{label:<14}{fact}" for label, fact in facts)]
-    return "\n".join(
-        map(printable, [*lines, "", *_table(rows, has_objects=any(site.view_of for site in mission.sites))])
-    )
+    return "\n".join(map(printable, [*lines, "", *_table(mission, rows)]))
 
 
 def time_in_words(result: Replay) -> str:
@@ -223,17 +221,21 @@ def _battery(vehicle: Vehicle, start: StartCharge | None, lowest: float) -> str:
     return f"starts at {charge:.0%} ({told}), lowest {abs(lowest):.0%}, reserve {vehicle.reserve:.0%}"
 
 
-def _table(rows: list[SortieRow], *, has_objects: bool) -> list[str]:
+def _table(mission: Mission, rows: list[SortieRow]) -> list[str]:
+    has_objects = any(site.view_of for site in mission.sites)
     work = "Work" if any(row.passes for row in rows) else "Sites"
-    lines = [f"Sortie  Take-off   Landing    Flown   Charged  Drone battery  {work}"]
+    lines = [
+        f"Sortie  Take-off   Landing    Flown   Charged  Drone battery  {'Pack  ' if mission.spares else ''}{work}"
+    ]
     for row in rows[:_SORTIES_SHOWN]:
         sites = ", ".join(row.sites)
         if len(sites) > _SITES_WIDTH and len(row.sites) > 2:
             sites = f"{row.sites[0]}, ..., {row.sites[-1]} ({len(row.sites)} {'in all' if has_objects else 'sites'})"
         sites = ", ".join(filter(None, (sites, listed(row.passes, 3))))
+        pack = f"{row.pack:>4}  " if mission.spares else ""
         lines.append(
             f"{row.number:>6}  {clock(row.takeoff_time_s):>8}  {clock(row.landing_time_s):>8}  {row.flown_m:>5.0f} m"
-            f"  {row.charge_wh:>5.1f} Wh   {row.uav_takeoff:>4.0%} to {abs(row.uav_landing):>4.0%}  {sites}"
+            f"  {row.charge_wh:>5.1f} Wh   {row.uav_takeoff:>4.0%} to {abs(row.uav_landing):>4.0%}  {pack}{sites}"
         )
     if len(rows) > _SORTIES_SHOWN:
         lines.append(f"   ...  and {len(rows) - _SORTIES_SHOWN:,} more, in map.html and plan.json")

@@ -151,3 +151,11 @@ function placeLabels(map, labels, data) {
     }
   }
 }
+
+// A curve has straight lines between its points, which are seconds and a share.
+function shareAt(curve, timeS) {
+  const after = curve.findIndex(([at]) => at > timeS);
+  if (after < 1) return after ? curve.at(-1)?.[1] : curve[0][1];
+  const [[a, from], [b, to]] = [curve[after - 1], curve[after]];
+  return from + ((to - from) * (timeS - a)) / (b - a);
+}

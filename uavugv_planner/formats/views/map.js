@@ -123,6 +123,9 @@ function show(timeS) {
     const percent = (state) => `${Math.round(100 * state.charge[kind])}%`;
     byId(`${kind}-charge`).textContent = actual ? `${percent(actual)} (planned ${percent(planned)})` : percent(planned);
   }
+  data.packs.forEach(({ curve }, index) => {
+    byId("packs").children[index].lastChild.textContent = `${Math.round(100 * shareAt(curve, timeS))}%`;
+  });
   const home = timeS >= data.planned.at(-1)[0] - 0.001;
   const doing = home ? "Back at the base" : planned.phase === "return" ? "Ferrying home" : `Sortie ${planned.sortie}: ${PHASES[planned.phase]}`;
   byId("phase").textContent = actual ? `In the plan · ${doing}` : doing;

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from uavugv_planner.formats.results import summary
 from uavugv_planner.formats.results.limiting import margins_in_words, time_shares
+from uavugv_planner.formats.results.packs import pack_facts
 from uavugv_planner.formats.results.surroundings import wind_in_words
 from uavugv_planner.formats.results.trace import TraceRow
 from uavugv_planner.formats.results.work_done import WorkDone
@@ -21,8 +22,9 @@ from uavugv_planner.formats.views.drawing import drawing, on_map, templates
 from uavugv_planner.formats.views.map_ground import flown_m, side_view_data
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.model.mission import Mission
+from uavugv_planner.model.pack_curves import pack_curves
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.model.replay import accounts
+from uavugv_planner.model.replay import Replay, accounts
 from uavugv_planner.model.timeline import Keyframe
 
 _CHART_LEFT, _CHART_WIDTH = 0.1, 0.87  # shares of the chart's width; the page lays its time cursor over them
@@ -54,14 +56,15 @@ def render_map(
             optimality=summary.optimality(plan),
             wind=wind_in_words(mission.wind),
             actual_time_s=trace[-1].t_s if trace else None,
-            coverage=list(summary.coverage_facts(mission, plan)),
+            coverage=[*pack_facts(mission, plan), *summary.coverage_facts(mission, plan)],
             time_shares=time_shares(result.activities),
             margins=margins_in_words(mission, plan, result),
             left=summary.left_in_words(work.rest) if work else None,
             rows=summary.sortie_rows(mission, plan),
             routes=[kind for kind in scene.STYLES if kind in kinds],
             chart=_chart(mission, plan, course.frames, trace),
-            data=_data(mission, plan, course, trace) | {"work": work and _work(mission, work)},
+            data=_data(mission, plan, course, trace)
+            | {"work": work and _work(mission, work), "packs": _packs(mission, plan, result)},
         )
     )
 
@@ -90,6 +93,19 @@ def _data(mission: Mission, plan: Plan, course: Course, trace: Sequence[TraceRow
         ],
         "actual": actual,
     }
+
+
+def _packs(mission: Mission, plan: Plan, result: Replay) -> list[dict[str, Any]]:
+    """Each one's planned share over time."""
+    held = pack_curves(mission, plan, result.activities).held if mission.spares else {}
+    return [
+        {
+            "number": number,
+            "colour": scene.pack_colour(number),
+            "curve": np.round(np.column_stack((times_s, np.divide(held_wh, mission.uav.battery_wh))), 4).tolist(),
+        }
+        for number, (times_s, held_wh) in held.items()
+    ]
 
 
 def _work(mission: Mission, work: WorkDone) -> dict[str, Any]:

@@ -43,6 +43,8 @@ GROUND_STYLES = {
     "unknown": Style("Ground not known", "#cfd3d8"),
     "standoff": Style("Rover's stand-off", "#66717e"),
 }
+# Okabe and Ito's colours, which stay apart for colour-blind readers. More packs repeat them.
+_PACK_COLOURS = ("#e8710a", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#8a6d00", "#555555")
 INK = "#1d2733"
 MANY_SORTIES = 500  # beyond this, a chart has less than a pixel for each
 
@@ -107,6 +109,10 @@ def label_point(task: Coverage) -> Point:
 
 def standoff_discs(mission: Mission) -> list[Circle]:
     return [zone.shape for zone in mission.standoffs if isinstance(zone.shape, Circle)]
+
+
+def pack_colour(number: int) -> str:
+    return _PACK_COLOURS[(number - 1) % len(_PACK_COLOURS)]
 
 
 def zone_kind(zone: Zone) -> str:

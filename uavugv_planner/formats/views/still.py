@@ -4,8 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from uavugv_planner.formats.results.summary import clock
-from uavugv_planner.formats.text import printable
+from uavugv_planner.formats.text import clock, printable
 from uavugv_planner.formats.views import scene
 from uavugv_planner.model.geometry import Polyline
 from uavugv_planner.model.mission import Mission

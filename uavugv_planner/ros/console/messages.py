@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from uavugv_planner import msg
-from uavugv_planner.console.protocol import Curves, Log, Missions, Planned, State, Track, Vehicle
+from uavugv_planner.console.protocol import Curves, Log, Missions, PackState, Planned, State, Swap, Track, Vehicle
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.model.geometry import Point
 from uavugv_planner.ros.messages import plan_from
 
 
 def state_from(message: msg.RunState) -> State:
-    status = message.status
+    status, swap = message.status, message.status.swap
     wind = status.wind_speed_mps, status.wind_from_deg
     return State(
         heard_s=time.monotonic(),
@@ -42,6 +42,8 @@ def state_from(message: msg.RunState) -> State:
         codes=[problem.code for problem in status.problems],
         has_report=message.has_report,
         checks_deck=message.checks_deck,
+        packs=[PackState(p.number, _known(p.charge), p.in_drone, p.charging, p.retired) for p in status.packs],
+        swap=Swap(swap.in_drone, swap.put_in, swap.awaits_operator) if swap.put_in else None,
     )
 
 

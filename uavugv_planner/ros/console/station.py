@@ -11,13 +11,23 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from uavugv_planner.action import ExecuteMission
-from uavugv_planner.console.protocol import Log, Missions, NotDoneError, Order, Planned, State, Track, UnansweredError
+from uavugv_planner.console.protocol import (
+    Log,
+    Missions,
+    NotDoneError,
+    Order,
+    PackOrder,
+    Planned,
+    State,
+    Track,
+    UnansweredError,
+)
 from uavugv_planner.model.frames import GpsPoint
 from uavugv_planner.msg import PlannedMission, RunLog, RunPlan, RunState, RunTrack, Site
 from uavugv_planner.ros import finding
 from uavugv_planner.ros.console import messages as console_messages
 from uavugv_planner.ros.running import LATCHED
-from uavugv_planner.srv import AddSites, Command, DropSites, PlanMission
+from uavugv_planner.srv import AddSites, Command, DropSites, PackCommand, PlanMission
 
 _SPIN_S = 0.02
 _CALLBACKS = 4  # in one turn of the event loop
@@ -30,6 +40,7 @@ _SERVICES = {
     "command": Command,
     "add_sites": AddSites,
     "drop_sites": DropSites,
+    "pack_command": PackCommand,
     "plan_mission": PlanMission,
     "cancel_planning": Trigger,
     "get_report": Trigger,
@@ -81,6 +92,9 @@ class RosStation:
 
     async def restore(self, name: str, within_s: float) -> None:
         await self._ask("drop_sites", within_s, names=[name], restore=True)
+
+    async def command_pack(self, order: PackOrder, pack: int, within_s: float) -> None:
+        await self._ask("pack_command", within_s, name=order, pack=pack)
 
     async def report(self) -> str:
         response = await _answer(self._client("get_report", "executive_node").call_async(Trigger.Request()), _REPORT_S)

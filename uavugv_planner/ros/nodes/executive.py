@@ -21,13 +21,13 @@ from uavugv_planner.execution.check_up import Finding, check_up
 from uavugv_planner.execution.executive import Executive
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.settings import Settings
-from uavugv_planner.execution.status import Covered, RefusedError, Status, not_now
+from uavugv_planner.execution.status import Covered, PackStatus, RefusedError, Status, not_now
 from uavugv_planner.formats.settings.localization import own_ros_distro
 from uavugv_planner.formats.text import heard_warnings, naming, quoted, read_bytes
 from uavugv_planner.model.errors import InputError, UavUgvError
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.plan import Plan
-from uavugv_planner.msg import Check, Coverage, MissionStatus
+from uavugv_planner.msg import Check, Coverage, MissionStatus, PackState, PackSwap
 from uavugv_planner.ros import messages
 from uavugv_planner.ros.batteries import MAVLINK_BATTERY_TOPIC, battery_state
 from uavugv_planner.ros.nav2.rover import Nav2Rover
@@ -35,8 +35,9 @@ from uavugv_planner.ros.nodes.markers import plan_markers
 from uavugv_planner.ros.nodes.mission_goals import AT_REST, MissionGoals, check_deadline, planner_problem
 from uavugv_planner.ros.nodes.run_feed import RunFeed
 from uavugv_planner.ros.problems import problem_messages
+from uavugv_planner.ros.rack import SWAP_TOPIC, RosRack
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
-from uavugv_planner.srv import AddSites, CheckVehicles, Command, DropSites
+from uavugv_planner.srv import AddSites, CheckVehicles, Command, DropSites, PackCommand
 
 _TICK_S = 0.1
 _FEEDBACK_S = 0.5  # in real time
@@ -55,6 +56,7 @@ class ExecutiveNode(MissionNode):
             self._own = self.own_mission()
         settings = Settings(**self.settings(Settings()))
         self._rover = Nav2Rover(self)
+        self._rack = RosRack(self)
         self._frame_id = self.get_parameter("frame_id").value
         journal = Journal(Path(self.parameter("journal_file", "") or self._default_journal()).expanduser())
         url = self.parameter("mavlink_url", "udpin://127.0.0.1:14540")
@@ -63,7 +65,7 @@ class ExecutiveNode(MissionNode):
         self._drone = MavlinkDrone(url, self.now_s, self.precision_landing(), self.parameter("mavlink_system_id", 0))
         pool = ThreadPoolExecutor(1)
         warm_up = self.load_planner(pool)
-        self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool)
+        self._executive = Executive(self._rover, self._drone, self.now_s, settings, journal, pool, self._rack)
         self._executive.stand_by(self._own)
         self._drone.mission = self._executive.mission or self._own
         self._goals = MissionGoals(
@@ -74,6 +76,7 @@ class ExecutiveNode(MissionNode):
         self._events_told = 0
         self._discovered_s = time.monotonic() + _DISCOVERY_S
         self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
+        self._swaps, self._swap_told = self.create_publisher(PackSwap, SWAP_TOPIC, LATCHED), PackSwap()
         self._markers = self.create_publisher(MarkerArray, "run_markers", LATCHED)
         self._uav_battery = self.create_publisher(BatteryState, MAVLINK_BATTERY_TOPIC, qos_profile_sensor_data)
         self._feed = RunFeed(self, self._executive, self._rover, self._drone, self._own, warnings)
@@ -116,6 +119,8 @@ class ExecutiveNode(MissionNode):
             self._serve(Trigger, name, partial(self._command, name))
         self._serve(Command, "command", lambda request: self._command(request.name, request))
         self._serve(DropSites, "drop_sites", self._drop_sites)
+        self._serve(Trigger, "confirm_swap", lambda _: self._executive.confirm_swap())
+        self._serve(PackCommand, "pack_command", self._pack_command)
         self._serve(Trigger, "get_report", self._get_report)
         self._serve(AddSites, "add_sites", self._add_sites)
 
@@ -160,6 +165,18 @@ class ExecutiveNode(MissionNode):
     def _drop_sites(self, request: DropSites.Request) -> None:
         (self._executive.restore_sites if request.restore else self._executive.drop_sites)(request.names)
 
+    def _pack_command(self, request: PackCommand.Request) -> None:
+        executive, pack = self._executive, request.pack
+        commands = {
+            "confirm": partial(executive.confirm_swap, pack or None),
+            "swap": partial(executive.swap_pack, pack or None),
+            "retire": partial(executive.retire_pack, pack),
+            "reinstate": partial(executive.reinstate_pack, pack),
+        }
+        if request.name not in commands:
+            raise InputError(f"there is no pack command {quoted(request.name)}; there are {', '.join(commands)}")
+        commands[request.name]()
+
     def _get_report(self, _: Any) -> str:
         if (page := self._executive.report_page) is None:
             raise not_now("there is no report until a run has ended")
@@ -185,11 +202,15 @@ class ExecutiveNode(MissionNode):
 
     def _tick(self) -> None:
         self._rover.poll()
+        self._rack.poll()
         # After a restart MAVLink is heard well before DDS, and a rover that is not found yet would count as lost.
         if self._rover.telemetry().age_s < math.inf or time.monotonic() > self._discovered_s:
             self._executive.tick()
         status = self._executive.status()
         self._status.publish(message := self._status_message(status))
+        if message.swap != self._swap_told:
+            self._swap_told = message.swap
+            self._swaps.publish(message.swap)
         self._feed.publish(status, message, waiting=bool(self._goals.waiting_for))
         for event in self._executive.events[self._events_told :]:
             self.tell(event.level, event.text)
@@ -239,7 +260,20 @@ class ExecutiveNode(MissionNode):
             wind_speed_mps=float(status.wind.speed_mps) if status.wind else math.nan,
             wind_from_deg=float(status.wind.from_deg) if status.wind else math.nan,
             coverage=[Coverage(**each._asdict()) for each in status.coverage],
+            packs=[_pack_message(pack) for pack in status.packs],
+            swap=_swap_message(status),
         )
+
+
+def _pack_message(pack: PackStatus) -> PackState:
+    flags = {key: bool(getattr(pack, key)) for key in ("in_drone", "charging", "retired")}
+    return PackState(number=pack.number, charge=float(pack.share), battery_wh=float(pack.battery_wh), **flags)
+
+
+def _swap_message(status: Status) -> PackSwap:
+    if swap := status.swap:
+        return PackSwap(in_drone=swap.taken_out, put_in=swap.put_in, awaits_operator=swap.awaits_operator)
+    return PackSwap(in_drone=next((pack.number for pack in status.packs if pack.in_drone), 0))
 
 
 def _check_message(finding: Finding) -> Check:

@@ -11,10 +11,12 @@ from std_msgs.msg import Bool, Header
 from std_srvs.srv import Trigger
 
 from uavugv_planner.estimation.battery import AlarmLevel, AlarmSettings, BatteryEstimator, Estimate
+from uavugv_planner.model.packs import FIRST_PACK
 from uavugv_planner.model.profiles import uav_from_profile, ugv_from_profile
 from uavugv_planner.model.vehicles import Charger
-from uavugv_planner.msg import BatteryEstimate, EnergyStatus
+from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PackSwap
 from uavugv_planner.ros import batteries
+from uavugv_planner.ros.rack import SWAP_TOPIC
 from uavugv_planner.ros.running import LATCHED, MissionNode, run
 
 _PERIOD_S = 0.25
@@ -38,6 +40,9 @@ class MonitorNode(MissionNode):
             "ugv": BatteryEstimator(mission.ugv if mission else ugv_from_profile(), self._settings),
             "uav": BatteryEstimator(mission.uav if mission else uav_from_profile(), self._settings, charger),
         }
+        self._swap = PackSwap()
+        self._packs = {FIRST_PACK: self._estimators["uav"]}  # each of the drone's has its own
+        self._charger, self._swapped_s = charger, -math.inf
         self._topics = {
             "ugv": self.topic("ugv_battery_topic", batteries.UGV_BATTERY_TOPIC),
             "uav": self.topic("uav_battery_topic", batteries.UAV_BATTERY_TOPIC),
@@ -59,6 +64,7 @@ class MonitorNode(MissionNode):
             BatteryState, batteries.MAVLINK_BATTERY_TOPIC, self._on_mavlink, qos_profile_sensor_data
         )
         self.create_subscription(Bool, self.topic("charger_topic", "charger_enable"), self._on_charger, LATCHED)
+        self.create_subscription(PackSwap, SWAP_TOPIC, self._on_swap, LATCHED)
         self._energy = self.create_publisher(EnergyStatus, "energy_status", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "diagnostics", 10)
         self.create_service(Trigger, "check_px4_msgs", self._on_check)
@@ -81,6 +87,20 @@ class MonitorNode(MissionNode):
 
     def _on_charger(self, enable: Bool) -> None:
         self._charger_on = enable.data
+
+    def _on_swap(self, swap: PackSwap) -> None:
+        """Readings during a swap may be of either pack, so they go to an estimator that is then thrown away."""
+        before, self._swap = self._swap, swap
+        number, fresh = (
+            swap.in_drone or FIRST_PACK,
+            BatteryEstimator(self._estimators["uav"].vehicle, self._settings, self._charger),
+        )
+        if swap.put_in:
+            self._estimators["uav"] = fresh
+        elif before.put_in or number != (before.in_drone or FIRST_PACK):
+            self._estimators["uav"] = self._packs.setdefault(number, fresh)
+            self._estimators["uav"].begin_anew()
+            self._swapped_s = self.now_s()
 
     def _on_uav(self, message: Any) -> None:
         estimator, self._px4_since_s = self._estimators["uav"], math.inf
@@ -142,9 +162,13 @@ class MonitorNode(MissionNode):
         energy, diagnostics = EnergyStatus(header=header), DiagnosticArray(header=header)
         for vehicle, estimator in self._estimators.items():
             estimate = estimator.estimate(self.now_s())
-            text = self._describe(vehicle, estimate)
+            text, pack = self._describe(vehicle, estimate), self._swap.in_drone if vehicle == "uav" else 0
+            if vehicle == "uav" and self._is_swapping(estimate):  # its silence is no alarm
+                estimate, text = Estimate(AlarmLevel.OK, *[math.nan] * 4), "its pack is being swapped"
+            elif pack:
+                text = f"pack {pack}: {text}"
             figures = {name: float(value) for name, value in estimate._asdict().items() if name != "level"}
-            setattr(energy, vehicle, BatteryEstimate(level=int(estimate.level), message=text, **figures))
+            setattr(energy, vehicle, BatteryEstimate(level=int(estimate.level), message=text, pack=pack, **figures))
             diagnostics.status.append(
                 DiagnosticStatus(
                     level=bytes([estimate.level]),
@@ -159,6 +183,10 @@ class MonitorNode(MissionNode):
                 self.tell(_LOG_LEVELS[estimate.level], f"{vehicle} battery: {text}")
         self._energy.publish(energy)
         self._diagnostics.publish(diagnostics)
+
+    def _is_swapping(self, estimate: Estimate) -> bool:
+        awaits_reading = math.isnan(estimate.charge) and self.now_s() - self._swapped_s <= self._settings.stale_s
+        return bool(self._swap.put_in) or awaits_reading
 
     def _describe(self, vehicle: str, estimate: Estimate) -> str:
         if math.isnan(estimate.charge):

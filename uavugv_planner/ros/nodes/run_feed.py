@@ -179,7 +179,7 @@ class RunFeed:
         message.rest_yaml, message.raster_sha256 = self._text_of(rest), self._raster_sha256
         if ahead and ahead.plan:
             message.plan = messages.plan_message(header, ahead.mission, ahead.plan)
-            message.curves = messages.battery_curves(ahead.mission, ahead.frames)
+            message.curves = messages.battery_curves(ahead.mission, ahead.frames, ahead.plan)
         return message
 
     @cached_property

@@ -27,6 +27,7 @@ from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, 
 from uavugv_planner.ros.sim.gazebo_run import GazeboRun
 from uavugv_planner.ros.sim.gazebo_stages import DRONE_READY, NAV2_COMMANDS, ROVER_READY
 from uavugv_planner.ros.sim.simulated import located_mission, recorded_pack, words
+from uavugv_planner.ros.sim.simulated_rack import RackServer
 from uavugv_planner.simulation.airframe import DECK_RADIUS_M
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of
@@ -63,6 +64,7 @@ class GazeboNode(MissionNode):
         self._drone: Pose | None = None
         self._dropped_s, self._commanded_s, self._stage_s = math.inf, math.inf, time.monotonic()
         self._charging = False
+        self._rack = RackServer(self, lambda: self._pair.rack if self._pair else None)
         self._connect()
         self.every(0.5, self._check_start)
         threading.Thread(target=self._serve_mavlink, daemon=True).start()
@@ -116,6 +118,7 @@ class GazeboNode(MissionNode):
                 dt_s = self._drone.t_s - before.t_s
                 pair.follow(dt_s, self._rover, self._drone, self._link.state, charging=self._charging)
             self._link.report(pair.drone.reading())
+        self._rack.poll()
         charge = pair.rover.pack.reading()
         self._battery.publish(battery_state(header, charge.share, charge.voltage_v, charge.current_a))
         self._deck.publish(Bool(data=pair.drone.on_deck))

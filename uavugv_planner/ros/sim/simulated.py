@@ -46,4 +46,6 @@ def truth_message(header: Header, pair: TruePair, judge: Judge, mission: Mission
         surveyed=[name for name, count in judge.surveys(mission.sites).items() for _ in range(count)],
         broken_rules=list(judge.broken_rules),
         photos=len(drone.camera.photos),
+        uav_pack=pair.rack.in_drone,
+        swapping=bool(pair.rack.handled),
     )

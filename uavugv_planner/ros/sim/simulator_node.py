@@ -22,6 +22,7 @@ from uavugv_planner.ros.nav2.names import rover_names
 from uavugv_planner.ros.running import LATCHED, MissionNode, needs_field_extra, run
 from uavugv_planner.ros.sim.simulated import located_mission, recorded_pack, truth_message, words
 from uavugv_planner.ros.sim.simulated_nav2 import SimulatedNav2
+from uavugv_planner.ros.sim.simulated_rack import RackServer
 from uavugv_planner.simulation.conditions import Conditions
 from uavugv_planner.simulation.faults import conditions_of, parse_fault, with_actual
 from uavugv_planner.simulation.judge import Judge
@@ -57,6 +58,7 @@ class SimulatorNode(MissionNode):
         )
         self._judge = Judge(mission, self._pair)
         self._nav2 = SimulatedNav2(self, self._names, self._pair.rover)
+        self._rack = RackServer(self, lambda: self._pair.rack)
         self._autopilot = MavlinkAutopilot(self._pair, datum, port)
         self._drone_lock = threading.Lock()
         self._stepped_s = self._asked_s = -math.inf
@@ -105,6 +107,9 @@ class SimulatorNode(MissionNode):
         return self._hurried_s if self._is_busy() else max(self._hurried_s, _STEP_S / 4)
 
     def _is_busy(self) -> bool:
+        rack = self._pair.rack
+        if self._executive.swap.awaits_operator:  # once the hands are done, time waits for a real person
+            return bool(rack.handled) or rack.drone_is_off
         return self._executive.phase not in _SLOW_PHASES or self._pair.drone.in_air
 
     def _on_emergency_stop(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
@@ -129,7 +134,7 @@ class SimulatorNode(MissionNode):
 
     def _may_hurry(self) -> bool:
         lead_s = self._pair.t_s - Time.from_msg(self._executive.header.stamp).nanoseconds / 1e9
-        if not self._pair.active("link-loss"):
+        if self._pair.linked:
             lead_s += self._executive.link_age_s
         return self._is_busy() and lead_s <= _LONGEST_LEAD_S and time.monotonic() - self._asked_s > _TALK_S
 
@@ -147,6 +152,7 @@ class SimulatorNode(MissionNode):
         stamped = Header(stamp=Time(seconds=self._pair.wall_clock_s).to_msg(), frame_id=header.frame_id)
         self._publish_pose(stamped)
         self._nav2.poll()
+        self._rack.poll()
         self._steps += 1
         if self._steps % 3 == 0:
             self._publish_sensors(stamped)

@@ -22,7 +22,7 @@ ACTUAL_KEYS = (
     *(f"ugv.{key}" for key in ("battery_wh", "charge", "drive_w", "ferry_w", "idle_w", "climb_wh_per_m")),
     *(f"uav.{key}" for key in ("battery_wh", "charge", "cruise_w", "hover_w", "climb_wh_per_m")),
     *("charger.power_w", "charger.efficiency", "charger.taper_from", "wind.speed_mps", "wind.from_deg"),
-    *("packs.swap_s", "packs.charge", "packs.station", "packs.weakest"),
+    *("packs.swap_s", "packs.charge", "packs.weakest"),
 )
 
 
