@@ -37,7 +37,9 @@ def generate_launch_description():
             argument("output_dir", "", "Keep the world, the logs, the plan and the verdict below this folder"),
             argument("speedup", "1", "At most this many times real time"),
             argument("deck_sensor", "true", "Let the executive read the deck's sensor"),
-            argument("swap_action", "", "Such as swap_pack, for a simulated station; default: packs are swapped by hand"),
+            argument(
+                "swap_action", "", "Such as swap_pack, for a simulated station; default: packs are swapped by hand"
+            ),
             argument("faults", "", "Such as rover-stall@60+30,drone-off-deck@200"),
             argument("actual", "", "True figures that the executive is not told, such as uav.hover_w=200"),
             argument("pack", "", "A recorded flight from full to empty, which the drone's battery follows"),

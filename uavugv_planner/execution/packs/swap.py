@@ -17,7 +17,7 @@ from uavugv_planner.formats.text import clock
 
 _POWER_OFF_S = 0.5  # for the charger and the bays, before anything touches a pack
 _CLOCK_SLACK_S = 1.0
-_STATION_TRIES = 2
+_STATION_TRIES, _MOST_DOUBTS = 2, 3
 _LATE_S = 15.0  # a swap that overruns by more is named as a cause of delay
 
 _Stage = Callable[[], Trigger | Decision]
@@ -139,13 +139,14 @@ class Swapping:
         return f"step back: the rover may move in {math.ceil(left_s)} s" if left_s > 0 else activity
 
     def _doubt_of(self, verdict: Verdict) -> Problem | None:
-        """A pack that only reads like another is asked about once. After that its voltage is all that counts."""
+        """A doubt is not raised for ever: whichever pack it is, its voltage decides what it may fly."""
         old, share = self._swap.taken_out, self._run.learner.drone.share
         if self._put_in == old:
             return None
         was_asked = self._doubt and self._doubt.is_a(problems.SWAP_IN_DOUBT)
-        is_untouched = self._has_stayed_on() and self._run.learner.spares.reads_as(share, old)
-        if is_untouched and not (was_asked and verdict == "expected"):
+        # A drone on outside power can stay on through a swap, and then has the expected charge.
+        is_untouched = verdict != "expected" or (self._run.learner.spares.reads_as(share, old) and not was_asked)
+        if self._has_stayed_on() and is_untouched and self._tries <= _MOST_DOUBTS:
             return problems.SWAP_IN_DOUBT(f"the drone has not been off, so pack {old} is still in it")
         if was_asked:
             return None
