@@ -10,6 +10,7 @@ from upsets import KILL, PAUSE
 from uavugv_planner.execution.records.journal import Journal
 from uavugv_planner.execution.status import Event, RefusedError
 from uavugv_planner.model.plan import Plan
+from uavugv_planner.simulation.fault_names import SWAP_FAULTS
 from uavugv_planner.simulation.faults import Fault
 from uavugv_planner.simulation.rehearsal import Rehearsal, Result
 
@@ -83,7 +84,7 @@ class Operator:
         while trial.run_until(lambda: done() or trial.at_rest()) and not done():
             if trial.executive.phase == "ended" or self.resumes >= _MOST_RESUMES or trial.judge.flat_battery:
                 return
-            begun = (fault for fault in pair.faults if fault.start_s <= pair.t_s)
+            begun = (fault for fault in pair.faults if fault.start_s <= pair.t_s and fault.name not in SWAP_FAULTS)
             clear_s = max([_LOOK_S, *(fault.start_s + fault.duration_s + 5 - pair.t_s for fault in begun)])
             trial.let_pass(clear_s)
             if pair.drone.motion == "off" and not pair.drone.on_deck:

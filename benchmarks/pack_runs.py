@@ -60,8 +60,9 @@ def trial_of(seed: int) -> tuple[Rehearsal, Operator, Plan]:
     random, truth, conditions, faults = Random(f"swaps {seed}"), mission, Conditions(), []
     if kind != EXACT:
         truth, conditions = draw_truth(mission, seed)
-        truth = replace(truth, packs=replace(truth.packs, swap_s=mission.swap_s * random.uniform(0.7, 2)))
-        conditions = replace(conditions, weakest_pack=0.85)
+        packs = replace(truth.packs, swap_s=mission.swap_s * random.uniform(0.7, 2))
+        truth = replace(truth, packs=packs, uav=replace(truth.uav, battery_wh=mission.uav.battery_wh))
+        conditions = replace(conditions, weakest_pack=0.8)
     if kind == FAULTS:
         faults = draw_faults(seed, planned)
     if kind in (FAULTS, KILLED) and random.random() < 0.5:

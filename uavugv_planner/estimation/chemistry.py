@@ -15,6 +15,9 @@ class Cell(NamedTuple):
     table_v: tuple[float, ...]  # at rest, at evenly spaced levels from empty to full
     usual_sag_v: float  # in a hover
     healthy_sag_v: float  # a pack that sags more than this is old or cold, and holds less
+    # With a large resistance, a small error in it makes a pack on the charger seem much fuller.
+    charge_sag_sigma: float = 0.0  # of its resistance to a charge, as a share of that in flight
+    charge_sigma: float = 0.0  # of a share that a charge has brought it to
 
     def rest_v(self, level: float) -> float:
         """The ends go on straight, since a sensor may read high or low."""
@@ -62,6 +65,8 @@ CELLS: dict[Chemistry, Cell] = {
         ),
         usual_sag_v=0.26,
         healthy_sag_v=0.40,
+        charge_sag_sigma=0.2,
+        charge_sigma=0.022,
     ),
 }  # fmt: skip
 

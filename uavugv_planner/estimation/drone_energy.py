@@ -24,13 +24,14 @@ DroneActivity = Literal["rest", "hover", "cruise"]
 _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
 _UNFLOWN_CHARGE_SIGMA = 0.025  # until a flight has shown the resistance, the voltage on the charger can mislead
+_LONG_CHARGE = 0.3  # of the pack
 _SILENT_SIGMA = 0.05  # of the energy that is counted blind
 _UNMEASURED_POWER_SIGMA = 0.045
 _LONG_SILENCE_S = 15.0
 _NOT_LOW = 0.15  # of the autopilot's gauge
 _REFILLED = 0.9
 _PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
-_WEAK_DRAIN = 1.05
+WEAK_DRAIN = 1.05
 _SHOWS_CAPACITY = 0.3  # of the pack, used in one flight
 _RECALLED_S, _RECALLED_SIGMA = 120.0, 0.02
 
@@ -51,9 +52,10 @@ class DroneEnergy:
         self._powers = {"hover": MeanPower(), "cruise": MeanPower()}
         self._model_w = {"rest": 0.0, "hover": uav.hover_w, "cruise": uav.cruise_w}
         self._activity: DroneActivity = "rest"
-        self._flown = self._flew_another = self._charging = False
+        self._flown = self._flew_another = self._charging = self._has_just_flown = False
         self._takeoff_level = 0.0  # of the last flight
         self._charged = 0.0  # the share that the charger is believed to have added
+        self._recharged = 0.0  # the same, less what has been flown since
         self._t_s = math.inf
         self._opening, self._unread = Opening(), self._pack.saved()
         self._opening_reading: Charge | None = None
@@ -93,6 +95,7 @@ class DroneEnergy:
             tally.rise_m += rise_m
             share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
             self._charged += self._gain_per_s * dt_s
+            self._recharged = max(self._recharged + (self._gain_per_s - power_w * self._share_per_j) * dt_s, 0.0)
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
             if tally.duration_s >= self._due_s:
                 self._digest()
@@ -134,7 +137,7 @@ class DroneEnergy:
             # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
             longest = max(self.share - stated.reserve, 0.3) / drain
             drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
-        elif drain < _WEAK_DRAIN or not self._flew_another:
+        elif drain < WEAK_DRAIN or not self._flew_another:
             drain = 1.0  # a pack is taken at its word until it has flown, unless the one before it was weak
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
@@ -199,7 +202,7 @@ class DroneEnergy:
             self._pack.suspect_another()
             self._flew_another, self._recalled = self._flew_another or self._flown, None
             self._flown, self._charged, self._flown_down_to = False, 0.0, 1.0
-        self._takeoff_level = 0.0
+        self._takeoff_level = self._recharged = 0.0
         self.known, self._opening, self._unread, self._silence = False, Opening(), self._pack.saved(), None
         self._tally.clear()
         self._publish()
@@ -217,13 +220,15 @@ class DroneEnergy:
         self._recalled, self._charged, self._flown_down_to, self._blind = None, 0.0, 1.0, 0.0
         self.read_anew()
 
-    def recognise_pack(self, learned: dict[str, Any]) -> None:
-        """The new pack, which has been read, is one that has been in the drone before."""
-        if not (learned["flown"] and self._opening_reading):
-            return
-        self._pack.take_up(learned["pack"], self.share)
-        self._flown, self._flown_down_to, self._unread = True, learned["flown_down_to"], self._pack.saved()
-        self._read(self._opening_reading)
+    def recognise_pack(self, learned: dict[str, Any] | None, usual_drain: float) -> None:
+        """The new pack has been read. One that has not flown is taken to be as weak as those that have."""
+        if learned and learned["flown"] and self._opening_reading:
+            self._pack.take_up(learned["pack"], self.share)
+            self._flown, self._flown_down_to, self._unread = True, learned["flown_down_to"], self._pack.saved()
+            self._read(self._opening_reading)
+        elif usual_drain >= WEAK_DRAIN:
+            self._pack.expect_drain(usual_drain)
+            self._flew_another = True
         self._publish()
 
     @property
@@ -236,7 +241,8 @@ class DroneEnergy:
         power_sigma = _UNMEASURED_POWER_SIGMA if not powers else max(powers) if len(powers) == 2 else 0.06
         blind = _SILENT_SIGMA * self._blind
         least = _UNFLOWN_CHARGE_SIGMA if self._charged > 0.05 and not self._flown else _LEAST_SIGMA
-        return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, least)
+        recharge = self._pack.filter.cell.charge_sigma * min(self._recharged / _LONG_CHARGE, 1.0)
+        return math.hypot(self._pack.landing_sigma(used), used * power_sigma, blind, least, recharge)
 
     def _start(self, t_s: float, reading: Charge) -> None:
         if median := self._opening.add(t_s, reading):
@@ -291,6 +297,9 @@ class DroneEnergy:
             if not self._pack.flown_s and self.known:  # a charger's small steps have shown little of the sag in flight
                 self._pack.filter.forget_resistance()
             self._flown = True
+        if charging and self._has_just_flown:
+            self._pack.filter.doubt_resistance()
+        self._has_just_flown = activity != "rest" or (self._has_just_flown and not charging)
         if charging != self._charging:
             self._due_s = _FIRST_STRETCH_S
         self._activity, self._charging, self._gain_per_s = activity, charging, 0.0

@@ -70,6 +70,10 @@ class PackFilter(Kalman):
         self.covariance[OHMIC, SLOW] = self.covariance[SLOW, OHMIC] = 0.8 * sigma_v**2
         self.reset(COLD, 0.0, _COLD_SIGMA_V)
 
+    def doubt_resistance(self) -> None:
+        """A pack's resistance to a charge is not quite that which its flight has shown."""
+        self.covariance[OHMIC, OHMIC] += (self.cell.charge_sag_sigma * self.hover_sag_v) ** 2
+
     @property
     def doubts(self) -> bool:
         """The last voltage was too odd to be used."""

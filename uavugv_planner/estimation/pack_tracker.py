@@ -97,6 +97,11 @@ class PackTracker:
         self.filter.reset(LEVEL, share * float(self.filter.mean[TOP]), _GAUGE_SIGMA)
         self.flown_s = min(self.flown_s, 1.0)
 
+    def expect_drain(self, drain: float) -> None:
+        """Of a pack that has not flown. A later reading at rest then keeps it."""
+        self.filter.mean[DRAIN] = drain * self.filter.mean[TOP]
+        self.flown_s = 1.0
+
     def flew(self, duration_s: float, hover_share: float = 1.0) -> None:
         if self.cells and self.flown_s < _SAGGED_S <= self.flown_s + duration_s:
             self.filter.judge_by_sag(hover_share)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
+from statistics import fmean
 from typing import Any, Literal
 
+from uavugv_planner.estimation.drone_energy import WEAK_DRAIN
 from uavugv_planner.model import costs
 from uavugv_planner.model.mission import Mission
 from uavugv_planner.model.vehicles import Charger
@@ -13,6 +15,7 @@ from uavugv_planner.model.vehicles import Charger
 # Shares of a pack. A voltage at rest tells the charge to some 3%.
 _ALIKE = 0.07
 _UNLIKE = 0.12
+_LIKE_THE_OLD = 0.18  # the count of a pack that has just flown and its voltage can differ by this much
 
 Verdict = Literal[
     "expected",
@@ -52,6 +55,18 @@ class Spares:
             pack.share, gained_wh = 1 - left_wh / pack.battery_wh, gained_wh + deficit_wh - left_wh
         return gained_wh
 
+    def usual_drain(self, stated_wh: float) -> float:
+        """The stated capacity over the learned one, of the packs that have flown. Packs tend to age together."""
+        flown_wh = [pack.battery_wh for pack in self._packs.values() if pack.learned and pack.learned["flown"]]
+        return stated_wh / fmean(flown_wh) if flown_wh else 1.0
+
+    def likely_wh(self, number: int, stated_wh: float) -> float:
+        """The capacity that plans count on."""
+        pack, drain = self._packs[number], self.usual_drain(stated_wh)
+        if pack.learned and pack.learned["flown"]:
+            return pack.battery_wh
+        return stated_wh / drain if drain >= WEAK_DRAIN else stated_wh
+
     def reads_as(self, share: float, number: int) -> bool:
         return abs(share - self._packs[number].share) <= _ALIKE
 
@@ -60,7 +75,7 @@ class Spares:
         pack = self._packs[put_in]
         if abs(share - pack.share) <= _UNLIKE:
             return "expected"
-        if self.reads_as(share, taken_out):
+        if abs(share - self._packs[taken_out].share) <= min(_LIKE_THE_OLD, abs(share - pack.share)):
             return "old"
         if pack.known_share - _ALIKE <= share <= pack.share:
             return "lower"

@@ -14,7 +14,7 @@ _LEAST_RESERVE = 0.04
 # A pack that starts full is known well, until its size comes into doubt late in the flight.
 _FULL_PACK_MARGIN = 0.02
 # After that the charge is known only from a count and a voltage, and a LiPo's voltage says little in mid-pack.
-_DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.08}
+_DOUBTED_PACK_MARGIN: dict[Chemistry, float] = {"lipo": 0.105, "li_ion": 0.09}
 _UNFLOWN_PACK_MARGIN = 0.11  # of one that starts part charged, when the voltage is all there is
 _UNRESTED_PACK_MARGIN = 0.15  # of one that is refilled before its voltage at rest has shown what a flight left
 _FULL_FROM = 0.97

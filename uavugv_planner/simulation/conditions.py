@@ -32,7 +32,7 @@ class Conditions:
     deck_sensor: bool = False
     sharp_corners_trap: bool = False  # as they do DWB and MPPI
     swap_station: bool = False  # otherwise a person swaps the packs
-    weakest_pack: _Health = 1.0  # each spare holds a share of `uav.battery_wh` that is drawn from this to 1
+    weakest_pack: _Health = 1.0  # each pack holds a share of `uav.battery_wh` that is drawn from this to 1
     given: frozenset[str] = frozenset()  # keys of the mission that are true even where they equal a default
 
     def __post_init__(self) -> None:

@@ -34,11 +34,12 @@ class SimulatedRack:
         self._random = random = Random(f"packs {seed}")
         self.in_drone = truth.pack_in_drone.number
         self.packs = {self.in_drone: drone.pack}
-        for spare in truth.spares:
+        for pack in truth.packs_by_number.values() if conditions.weakest_pack < 1 else truth.spares:
             health = random.uniform(conditions.weakest_pack, 1.0)
-            uav = replace(truth.uav, battery_wh=health * spare.battery_wh, charge=spare.charge)
+            uav = replace(truth.uav, battery_wh=health * pack.battery_wh, charge=pack.charge)
             more_sag = 1 + _SAG_PER_WEAKNESS * (1 - health)
-            self.packs[spare.number] = conditions.drone_pack(replace(truth, uav=uav), random, more_sag)
+            self.packs[pack.number] = conditions.drone_pack(replace(truth, uav=uav), random, more_sag)
+        drone.pack = self.packs[self.in_drone]
         self.in_bays: tuple[int, ...] = ()
         self.handled: tuple[int, ...] = ()  # the two packs of a swap, for as long as hands or a gripper are on deck
         self.by_hand = False  # the last swap

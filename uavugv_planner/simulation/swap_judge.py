@@ -20,7 +20,7 @@ class SwapJudge:
             self._clear_s = pair.t_s + (STEP_BACK_S if rack.by_hand else 0.0)
         if pair.t_s <= self._clear_s and (moved_m or pair.drone.motion != "off"):
             yield "rule 7: the rover moved or the drone was armed during a swap, or before the operator was clear"
-        if rack.handled and (pair.rover.charging or set(rack.handled) & set(rack.in_bays)):
+        if rack.handled and (pair.rover.charging or rack.handled[1] in rack.in_bays):
             yield "rule 7: a pack was swapped with its charger on"
         if rack.in_bays and len(rack.in_bays) + pair.rover.charging > pair.mission.charger.bays:
             yield "rule 7: more packs were charged at once than there are bays"

@@ -73,7 +73,10 @@ class Keeper:
 
     def as_measured(self) -> Packs | None:
         packs, spares = self._record.mission.packs, self._learner.spares
-        measured = tuple(Pack(each, spares[each].battery_wh, min(spares[each].share, 1.0)) for each in self.spares)
+        stated_wh = self._record.mission.uav.battery_wh
+        measured = tuple(
+            Pack(each, spares.likely_wh(each, stated_wh), min(spares[each].share, 1.0)) for each in self.spares
+        )
         return packs and replace(packs, in_drone=self._record.pack, measured=measured)
 
     def share_of(self, pack: int) -> float:

@@ -167,10 +167,9 @@ class Swapping:
 
     def _finish(self, verdict: Verdict) -> Trigger:
         run, energy, pack = self._run, self._run.learner.drone, self._run.learner.spares[self._put_in]
-        if pack.learned:
-            energy.recognise_pack(pack.learned)
+        energy.recognise_pack(pack.learned, run.learner.spares.usual_drain(run.mission.uav.battery_wh))
         share, took_s = energy.share, run.record.elapsed_s(run.now.t_s) - self._swap.at_s
-        if verdict != "expected" and share < pack.share:
+        if verdict != "expected" and not run.learner.spares.reads_as(share, self._put_in) and share < pack.share:
             low = problems.PACK_LOW(f"pack {self._put_in} has only {share:.0%}, and {pack.share:.0%} was expected")
             run.report("warning", low)
             self._itinerary.timetable.blame(low.text, low.code)
