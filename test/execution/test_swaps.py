@@ -136,6 +136,7 @@ def test_a_pack_that_reads_like_another_is_asked_about_and_the_answer_is_taken()
     trial = asked(Trial(ORCHARD).start())
     swap_by_hand(trial, 2).executive.confirm_swap()
     asked(trial.until(lambda: trial.drone.takeoffs == 2)).wait(60)
+    trial.pair.rack.set_bays(())  # the wrong pack is charging, and the operator switches its bay off
     swap_by_hand(trial, 1).executive.confirm_swap()
     assert "as another has; pack 3 should have 100%" in asked(trial.wait(1)).executive.status().message
     trial.executive.confirm_swap(1)
@@ -252,3 +253,10 @@ def test_commands_that_make_no_sense_are_refused():
         executive.retire_pack(1)
     executive.reinstate_pack(3)
     assert [pack.retired for pack in executive.status().packs] == [False, True, False]
+
+
+def test_an_undisturbed_run_keeps_to_its_plan_and_a_fresh_spare_raises_no_doubt_of_the_gauge():
+    for seed in range(3):
+        trial = Trial(ORCHARD, STATION, seed=seed).start()
+        assert finished(trial).time_s == pytest.approx(first_plan(ORCHARD).total_time_s, rel=0.03)
+        assert "gauge_trips_early" not in codes(trial)

@@ -93,3 +93,14 @@ def test_drawn_packs_differ_from_the_estimators_table_and_from_each_other(chemis
     assert max(errors_v) - min(errors_v) > 0.03
     sags_v = [(curve := made_up_curve(Random(seed), chemistry)).ohmic_v + curve.slow_v for seed in range(100)]
     assert max(sags_v) > 1.9 * min(sags_v)
+
+
+@pytest.mark.parametrize("curve", [RECORDED_CURVE, made_up_curve(Random(1))])
+def test_a_worn_pack_rests_at_the_same_voltage_and_sags_more(curve):
+    uav = uav_from_profile(charge=0.6)
+    sound, worn = (DronePack(uav, Random(0), each) for each in (curve, curve.sagging(1.5)))
+    assert worn.reading().voltage_v == pytest.approx(sound.reading().voltage_v)
+    assert worn.gauge_share == pytest.approx(sound.gauge_share)
+    for pack in (sound, worn):
+        pack.advance(5.0, uav.hover_w, 0.0)
+    assert worn.reading().voltage_v < sound.reading().voltage_v - 0.05

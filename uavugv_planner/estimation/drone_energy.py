@@ -20,6 +20,7 @@ from uavugv_planner.model.vehicles import SECONDS_PER_HOUR, Charger, Uav
 from uavugv_planner.vehicles.protocols import Charge
 
 DroneActivity = Literal["rest", "hover", "cruise"]
+_FlownPack = tuple[PackTracker, float]  # with the lowest share at which the autopilot's gauge was not low
 
 _STRETCH_S, _QUIET_STRETCH_S, _FIRST_STRETCH_S = 5.0, 10.0, 0.95
 _LEAST_SIGMA = 0.003
@@ -33,6 +34,7 @@ _REFILLED = 0.9
 _PRIOR_S, _PRIOR_FADES_S = 22.0, 60.0
 WEAK_DRAIN = 1.05
 _SHOWS_CAPACITY = 0.3  # of the pack, used in one flight
+_SHOWS_SAG_S = 45.0  # of flight
 _RECALLED_S, _RECALLED_SIGMA = 120.0, 0.02
 
 
@@ -62,6 +64,8 @@ class DroneEnergy:
         self._silence: Silence | None = None
         self._recalled: tuple[float, float] | None = None  # a share, and the autopilot's count of mAh at that time
         self._flown_down_to = 1.0  # the lowest share at which the autopilot's gauge was seen not to be low
+        self._last_landed: _FlownPack | None = None
+        self._stand_in: _FlownPack | None = None  # for a spare, until a flight has shown its own sag
         self._due_s, self._flight_s, self._blind = _FIRST_STRETCH_S, 0.0, 0.0
         self._share_per_j, self._gain_per_s = 1 / self._battery_j, 0.0
 
@@ -153,12 +157,15 @@ class DroneEnergy:
 
     def failsafe_share(self, gauge_threshold: float) -> float:
         """The true share at which the autopilot's gauge falls to this threshold in flight."""
-        loaded_v, kalman = self._gauge_line.cell_v(gauge_threshold), self._pack.filter
+        loaded_v = self._gauge_line.cell_v(gauge_threshold)
         if loaded_v is None:
             return gauge_threshold
-        load = self._pack.stretch(1.0, max(self._model_w.values()), 0.0, 0.0, loaded_v * self._pack.cells).load
+        own = self._pack, self._flown_down_to
+        pack, flown_down_to = self._stand_in if self._stand_in and self._pack.flown_s < _SHOWS_SAG_S else own
+        kalman = pack.filter
+        load = pack.stretch(1.0, max(self._model_w.values()), 0.0, 0.0, loaded_v * pack.cells).load
         share = kalman.level_at(loaded_v + kalman.hover_sag_v * load) / float(kalman.mean[TOP])
-        return min(share, self._flown_down_to)  # the drone has flown lower than a higher one
+        return min(share, flown_down_to)  # the drone has flown lower than a higher one
 
     def saved(self) -> dict[str, Any]:
         means = {**self._powers, "charger": self._charger}
@@ -213,6 +220,7 @@ class DroneEnergy:
 
     def begin_with_new_pack(self) -> None:
         """Reads a pack of which nothing is known. What was learned of the drone and the charger stays."""
+        self._stand_in = self._last_landed
         self._pack = PackTracker(self._stated)
         self._pack.filter.reset(CHARGER, self._charger.ratio, 0.25)
         self._charger.took_off()
@@ -225,6 +233,7 @@ class DroneEnergy:
         if learned and learned["flown"] and self._opening_reading:
             self._pack.take_up(learned["pack"], self.share)
             self._flown, self._flown_down_to, self._unread = True, learned["flown_down_to"], self._pack.saved()
+            self._stand_in = None
             self._read(self._opening_reading)
         elif usual_drain >= WEAK_DRAIN:
             self._pack.expect_drain(usual_drain)
@@ -289,6 +298,8 @@ class DroneEnergy:
         self._opening.over = self.known
         if self._tally.duration_s:
             self._digest()
+        if self._activity != "rest" and activity == "rest" and self._flown:
+            self._last_landed = deepcopy(self._pack), self._flown_down_to
         if self._activity == "rest" and activity != "rest":
             self._charger.took_off()
             if self._charger.power_w:  # what the taper showed does not hold for the next charge

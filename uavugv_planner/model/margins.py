@@ -8,6 +8,9 @@ from uavugv_planner.model.packs import Pack
 from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 
 SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
+SWAP_CHECKS_S = (
+    12.0  # besides `packs.swap_s`: disarming, reading the new pack, and seeing anew that the drone is on deck
+)
 
 # These are shares of a battery.
 _LEAST_RESERVE = 0.04
@@ -37,6 +40,7 @@ class Limits:
     uav_ceiling_wh: float  # the charger adds nothing above this, though a pack may start fuller
     ugv_floor_wh: float  # back at the base
     spare_first_floor_wh: float | None = None  # at the first landing of a spare that starts full; None: `uav_floor_wh`
+    swap_checks_s: float = 0.0  # the rover stays parked this much longer for each swap
 
     def uav_floor_of_wh(self, sortie_index: int) -> float:
         return self.uav_floor_wh if sortie_index else self.uav_first_floor_wh
@@ -93,6 +97,7 @@ def limits_with_margins(mission: Mission) -> Limits:
         uav_ceiling_wh=uav.battery_wh * CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
         spare_first_floor_wh=uav.battery_wh * min(reserve + full + wind, 1.0),
+        swap_checks_s=SWAP_CHECKS_S,
     )
 
 

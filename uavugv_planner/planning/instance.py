@@ -75,6 +75,7 @@ def binding_limits(mission: Mission, limits: Limits | None = None) -> Limits:
         uav_ceiling_wh=min(limits.uav_ceiling_wh, uav.battery_wh) if mission.charger.power_w else uav.battery_wh,
         ugv_floor_wh=max(limits.ugv_floor_wh, mission.ugv.reserve_wh),
         spare_first_floor_wh=None if spare_wh is None else min(max(spare_wh, uav.reserve_wh), floor_wh),
+        swap_checks_s=max(limits.swap_checks_s, 0.0),
     )
 
 

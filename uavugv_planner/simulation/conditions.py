@@ -47,5 +47,5 @@ class Conditions:
     def drone_pack(self, truth: Mission, random: Random, more_sag: float = 1.0) -> DronePack:
         knee = self.true_figure("charger.taper_from", truth.charger.taper_from, 1.0)
         curve = self.pack or made_up_curve(random, truth.uav.chemistry, self.sag_v)
-        curve = curve._replace(ohmic_v=more_sag * curve.ohmic_v, slow_v=more_sag * curve.slow_v)
-        return DronePack(truth.uav, random, curve, self.reports_current, TAPER_FROM if knee is None else knee)
+        taper_from = TAPER_FROM if knee is None else knee
+        return DronePack(truth.uav, random, curve.sagging(more_sag), self.reports_current, taper_from)

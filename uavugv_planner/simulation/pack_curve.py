@@ -31,6 +31,17 @@ class PackCurve(NamedTuple):
     sag_growth: float = 0.0  # from full to empty, as the current rises; the sags above are those of a full pack
     slow_s: float = 9.0  # in which the slow part of the sag builds up or fades
 
+    def sagging(self, factor: float) -> "PackCurve":
+        """The same cells when worn: they rest at the same voltage, and sag this many times as much."""
+        emptiness = np.linspace(1, 0, len(self.loaded_v))
+        lower_v = (factor - 1) * (self.ohmic_v + self.slow_v) * (1 + self.sag_growth * emptiness)
+        return self._replace(
+            loaded_v=tuple((np.array(self.loaded_v) - lower_v).tolist()),
+            gauge=tuple((np.array(self.gauge) - self.gauge_per_v * lower_v).tolist()),
+            ohmic_v=factor * self.ohmic_v,
+            slow_v=factor * self.slow_v,
+        )
+
 
 def made_up_curve(random: Random, chemistry: Chemistry = "lipo", sag_v: float | None = None) -> PackCurve:
     """A healthy 3S pack, different each time, with a gauge that is set to read full only when it is.

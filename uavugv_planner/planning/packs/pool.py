@@ -13,11 +13,12 @@ class Pool(NamedTuple):
     packs: tuple[tuple[Pack, PackLimits], ...]  # the one in the drone first
     bays: int
     charges: bool  # whether there is a charger
+    swap_s: float  # with the checks that follow it
 
     @staticmethod
     def of(mission: Mission, limits: Limits) -> Pool:
         packs = tuple((pack, limits_of_pack(mission, limits, pack)) for pack in mission.packs_by_number.values())
-        return Pool(packs, mission.charger.bays, mission.charger.power_w > 0)
+        return Pool(packs, mission.charger.bays, mission.charger.power_w > 0, mission.swap_s + limits.swap_checks_s)
 
     def charging_at_once(self, busy: int) -> int:
         """While this many packs cannot charge: none on deck, one in flight, and two in a swap."""

@@ -55,7 +55,7 @@ def set_up_of(mission: Mission, pool: Pool, ugv_spare_wh: float) -> SetUp:
     return SetUp(
         wh_per_s=min(mission.charger.power_w / costs.SECONDS_PER_HOUR, _INSTANT_WH_PER_S),
         bays=pool.charging_at_once(0),
-        swap_s=mission.swap_s,
+        swap_s=pool.swap_s,
         turnaround_s=float(mission.uav.turnaround_s),
         efficiency=mission.charger.efficiency,
         parked_wh_per_s=mission.ugv.energy_wh(parked_s=1.0),

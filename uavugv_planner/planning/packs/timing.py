@@ -96,14 +96,14 @@ class _Player:
 
     def timing(self, waits_s: Floats, given_s: Floats) -> Timing:
         mission, numbers = self._mission, [pack.number for pack, _ in self._pool.packs]
-        swaps_s = mission.swap_s * (np.diff(self._rota, prepend=0) != 0)
+        swaps_s = self._pool.swap_s * (np.diff(self._rota, prepend=0) != 0)
         spare_wh = self._ugv_spare_wh - mission.ugv.energy_wh(parked_s=float(waits_s.sum() + swaps_s.sum()))
         self._extra_wh = max(spare_wh * mission.charger.efficiency - sum(self._owed_wh), 0.0)
 
         decks_s, charges_wh, now_s, in_drone = [], [], 0.0, 0
         for at, (need, flying) in enumerate(zip(self._needs, self._rota, strict=True)):
             decks_s.append(need.deck_s + float(waits_s[at] + swaps_s[at]))
-            swapping_s = mission.swap_s + mission.uav.turnaround_s if flying != in_drone else 0.0
+            swapping_s = self._pool.swap_s + mission.uav.turnaround_s if flying != in_drone else 0.0
             for period, period_s in enumerate((decks_s[-1] - swapping_s, swapping_s, need.aloft_s)):
                 for index, from_s, to_s in self._in_bays(given_s[at, period], period_s, at):
                     self._charge(index, now_s + from_s, now_s + to_s)

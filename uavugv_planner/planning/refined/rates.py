@@ -142,8 +142,8 @@ def _spares(mission: Mission, pool: Pool, swap_share: float, held_back: float) -
         fresh_sorties=len(fresh_wh),
         fresh_s=cruise_s(mission, min(fresh_wh, default=0.0) * (1 - held_back)),
         flight_credit=rate * pool.charging_at_once(1),
-        swap_s=swap_share * mission.swap_s,
-        swap_loss_s=swap_share * (mission.swap_s + mission.uav.turnaround_s) * rate * idle_bays,
+        swap_s=swap_share * pool.swap_s,
+        swap_loss_s=swap_share * (pool.swap_s + mission.uav.turnaround_s) * rate * idle_bays,
     )
 
 

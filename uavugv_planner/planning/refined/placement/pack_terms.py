@@ -38,7 +38,7 @@ class PackTerms:
     def __init__(self, cone: ConeProgram, pool: Pool, mission: Mission, unit_s: float, unit_wh: float) -> None:
         self._cone, self._pool, self._mission, self._unit_wh = cone, pool, mission, unit_wh
         self._rate = mission.charger.power_w / mission.uav.cruise_w
-        self._swap, self._turnaround = mission.swap_s / unit_s, mission.uav.turnaround_s / unit_s
+        self._swap, self._turnaround = pool.swap_s / unit_s, mission.uav.turnaround_s / unit_s
 
     def swaps(self, rota: Sequence[int]) -> Floats:
         """The time that they add to each gap."""
