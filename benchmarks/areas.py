@@ -1,6 +1,6 @@
-"""Fields of 10 to 200 ha with the rover, against flying from the base and coming back to charge; and a farm in outings.
+"""Fields of 10 to 200 ha with the rover, against flying from the base, with one pack and with four; and a farm in outings.
 
-python benchmarks/areas.py [--farm-only]
+python benchmarks/areas.py [--farm-only] [--first-seed 0]
 """
 
 import argparse
@@ -21,6 +21,7 @@ from uavugv_planner import (
     GpsPoint,
     Mission,
     NoPlanError,
+    Packs,
     PlanOptions,
     Point,
     Polygon,
@@ -63,25 +64,25 @@ def time_s(mission: Mission) -> float:
         return math.nan
 
 
-def compare_with_the_base() -> None:
-    print("| Field | With the rover | From the base | Saved | Least | Most | From the base with spare packs |")
-    print("|--:|--:|--:|--:|--:|--:|--:|")
+def compare_with_the_base(first_seed: int, packs: Packs | None, bays: int) -> None:
+    print(f"\nPacks: {1 + (packs.spare if packs else 0)}. Bays: {bays}.\n")
+    print("| Field | With the rover | From the base | Saved | Least | Most |")
+    print("|--:|--:|--:|--:|--:|--:|")
     for hectares in (10, 25, 50, 100, 200):
         rows = []
-        for seed in range(SEEDS):
+        for seed in range(first_seed, first_seed + SEEDS):
             mission = Mission(
                 areas=(area("field", field(random.Random(f"{hectares} {seed}"), hectares), 300, 0),),
                 ugv=ugv_from_profile(realistic=True, battery_wh=1e5),
                 uav=UAV,
-                charger=realistic_charger(power_w=110),
+                charger=realistic_charger(power_w=110, bays=bays),
+                packs=packs,
             )
-            parked = replace(mission, zones=(PARKED,))
-            swapped = replace(parked, uav=replace(UAV, turnaround_s=120), charger=realistic_charger(power_w=math.inf))
-            rows.append([time_s(each) for each in (mission, parked, swapped)])
-        ours, theirs, swapping = (f"{mean(column) / 60:,.0f} min" for column in zip(*rows, strict=True))
+            rows.append([time_s(each) for each in (mission, replace(mission, zones=(PARKED,)))])
+        ours, theirs = (f"{mean(column) / 60:,.0f} min" for column in zip(*rows, strict=True))
         saved = [1 - row[0] / row[1] for row in rows]
-        shares = " | ".join(f"{round(100 * each)}%" for each in (mean(saved), min(saved), max(saved)))
-        print(f"| {hectares} ha | {ours} | {theirs} | {shares} | {swapping} |", flush=True)
+        shares = " | ".join(f"{each:.1%}" for each in (mean(saved), min(saved), max(saved)))
+        print(f"| {hectares} ha | {ours} | {theirs} | {shares} |", flush=True)
 
 
 def split_a_farm() -> None:
@@ -111,9 +112,11 @@ def split_a_farm() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--farm-only", action="store_true")
+    parser.add_argument("--first-seed", type=int, default=0)
+    arguments = parser.parse_args()
     warm_up()
-    if not parser.parse_args().farm_only:
-        compare_with_the_base()
+    for packs, bays in () if arguments.farm_only else ((None, 1), (Packs(spare=3), 1), (Packs(spare=3), 3)):
+        compare_with_the_base(arguments.first_seed, packs, bays)
     split_a_farm()
 
 
