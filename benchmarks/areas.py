@@ -1,4 +1,4 @@
-"""Fields of 10 to 200 ha with the rover, against flying from the base, with one pack and with four; and a farm in outings.
+"""Fields of 10 to 200 ha with the rover, against flying from the base, on one pack and on four; a farm in outings.
 
 python benchmarks/areas.py [--farm-only] [--first-seed 0]
 """

@@ -1,5 +1,8 @@
 """Runs with spare packs: swaps by hand and by a station, what can go wrong in them, and the operator's commands."""
 
+from contextlib import closing
+from dataclasses import replace
+
 import pytest
 from support.field import Trial, first_plan, sites_at
 from support.missions import DATUM
@@ -260,3 +263,29 @@ def test_an_undisturbed_run_keeps_to_its_plan_and_a_fresh_spare_raises_no_doubt_
         trial = Trial(ORCHARD, STATION, seed=seed).start()
         assert finished(trial).time_s == pytest.approx(first_plan(ORCHARD).total_time_s, rel=0.03)
         assert "gauge_trips_early" not in codes(trial)
+
+
+def test_a_restart_just_after_a_swap_does_not_take_the_rovers_sag_under_the_bays_for_a_low_battery(tmp_path):
+    mission = replace(ORCHARD, charger=realistic_charger(power_w=150.0, bays=3), packs=Packs(spare=2, charge=0.6))
+    with closing(Journal(tmp_path / "journal")) as journal:
+        trial = Trial(mission, STATION, journal=journal).start()
+        trial.until(lambda: "swapped" in codes(trial))
+        trial.until(lambda: trial.rover.pack.reading().share < trial.trace[-1].ugv_wh / mission.ugv.battery_wh - 0.4)
+    with closing(Journal(tmp_path / "journal")) as journal:
+        trial.boot(journal=journal)
+        true_share = trial.wait(4).trace[-1].ugv_wh / mission.ugv.battery_wh
+        assert trial.executive.shares[0] == pytest.approx(true_share, abs=0.05)
+
+
+def test_a_pack_with_a_strange_charge_is_still_taken_to_be_as_weak_as_the_others():
+    trial = Trial(ORCHARD, STATION, "uav.battery_wh=14.5").start()
+    trial.until(lambda: trial.drone.takeoffs == 3)
+    trial.pair.faults.append(Fault("pack-flat", trial.pair.t_s, 9_999))
+    trial.until(lambda: "pack_low" in codes(trial)).wait(5)
+    assert next(pack for pack in trial.executive.status().packs if pack.in_drone).battery_wh < 17
+
+
+def test_without_a_current_sensor_the_doubt_of_the_power_holds_for_a_fresh_spare_too():
+    trial = Trial(ORCHARD, STATION, "uav.reports_current=0").start()
+    energy = trial.until(lambda: "swapped" in codes(trial)).executive.machine.run.learner.drone
+    assert energy.uav(caution=2.5).battery_wh < 0.9 * energy.uav().battery_wh

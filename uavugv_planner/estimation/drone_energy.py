@@ -123,6 +123,11 @@ class DroneEnergy:
         return any(power.known for power in self._powers.values())
 
     @property
+    def doubts_spares(self) -> bool:
+        """Without a current, an error in the power shows as one in the capacity, and so holds for every pack."""
+        return self._last_landed is not None and not self.power_known
+
+    @property
     def charger_w(self) -> float:
         """Below the taper. It is 0 while the charger gives nothing."""
         return self._charger.power_w
@@ -137,7 +142,7 @@ class DroneEnergy:
         stated, sigma = self._stated, self.share_sigma * self.known
         charge = min(max(self.share - caution * sigma, 0.0), 1.0)
         drain = self._planned_drain
-        if self._flown:
+        if self._flown or self.doubts_spares:
             # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
             longest = max(self.share - stated.reserve, 0.3) / drain
             drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)

@@ -26,7 +26,7 @@ _STRETCH_S = 10.0
 _JUMP = 0.05
 _GIFT_SIGMA, _SMALL_GIFT = 0.2, 0.002
 _RECOVERY_S = 5 * _GAUGE_LAG_S  # of a gauge that has felt a load which was too brief to measure
-_MOST_SAG = 0.35
+_MOST_SAG = 0.7  # an A200 that drives while three packs charge
 
 
 class RoverEnergy:

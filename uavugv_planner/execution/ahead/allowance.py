@@ -31,6 +31,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
     floor_wh = (reserve + _LAUNCH_SLACK + _doubt(learner, reserve)) * uav.battery_wh
     floor_wh = min(floor_wh + late_rover_wh(uav), uav.battery_wh)
     fresh_wh = min((reserve + _LAUNCH_SLACK + _FULL_SPARE_DOUBT) * uav.battery_wh + late_rover_wh(uav), floor_wh)
+    fresh_wh = floor_wh if learner.drone.doubts_spares else fresh_wh
     least = Limits(
         uav_first_floor_wh=floor_wh,
         uav_floor_wh=floor_wh,

@@ -167,7 +167,8 @@ class Swapping:
 
     def _finish(self, verdict: Verdict) -> Trigger:
         run, energy, pack = self._run, self._run.learner.drone, self._run.learner.spares[self._put_in]
-        energy.recognise_pack(pack.learned, run.learner.spares.usual_drain(run.mission.uav.battery_wh))
+        learned = None if verdict in ("strange", "another") else pack.learned
+        energy.recognise_pack(learned, run.learner.spares.usual_drain(run.mission.uav.battery_wh))
         share, took_s = energy.share, run.record.elapsed_s(run.now.t_s) - self._swap.at_s
         if verdict != "expected" and not run.learner.spares.reads_as(share, self._put_in) and share < pack.share:
             low = problems.PACK_LOW(f"pack {self._put_in} has only {share:.0%}, and {pack.share:.0%} was expected")
@@ -175,8 +176,6 @@ class Swapping:
             self._itinerary.timetable.blame(low.text, low.code)
         if took_s > run.mission.swap_s + _LATE_S:
             self._itinerary.timetable.blame(f"a swap took {clock(took_s)}", "swap")
-        if verdict in ("strange", "another"):
-            energy.read_anew(may_be_another=True)
         run.recorder.note_with_learned("swapped", pack=self._put_in, charge=share, expected=pack.share)
         run.tell("info", "swapped", f"pack {self._put_in} is in the drone, with {share:.0%}")
         run.drone.pack_doubt = ""

@@ -171,7 +171,8 @@ class Logbook:
                 self.swap_asked, self.learned = None, entry.get("figures")
             case "swapped":
                 self.pack, self.swap, self.learned = entry["pack"], None, entry.get("figures")
-                self.last_estimate = None  # it was of the old pack
+                if None not in entry.get("shares", [None]):  # the last one was of the old pack
+                    self.last_estimate = Estimate(entry["utc_s"], entry["shares"][0], entry["charge"], 0.0)
             case "retired":
                 self.retired.add(entry["pack"])
                 self.swap_asked = None if self.swap_asked == entry["pack"] else self.swap_asked
