@@ -280,12 +280,20 @@ def test_a_restart_just_after_a_swap_does_not_take_the_rovers_sag_under_the_bays
 def test_a_pack_with_a_strange_charge_is_still_taken_to_be_as_weak_as_the_others():
     trial = Trial(ORCHARD, STATION, "uav.battery_wh=14.5").start()
     trial.until(lambda: trial.drone.takeoffs == 3)
-    trial.pair.faults.append(Fault("pack-flat", trial.pair.t_s, 9_999))
+    trial.pair.rack.packs[1].energy_wh = 0.05 * trial.pair.rack.packs[1].capacity_wh
+    trial.pair.rack.set_bays = lambda _: None
+    trial.pair.rack.in_bays = ()
     trial.until(lambda: "pack_low" in codes(trial)).wait(5)
-    assert next(pack for pack in trial.executive.status().packs if pack.in_drone).battery_wh < 17
+    assert trial.executive.status().packs[0].battery_wh < 17
 
 
 def test_without_a_current_sensor_the_doubt_of_the_power_holds_for_a_fresh_spare_too():
     trial = Trial(ORCHARD, STATION, "uav.reports_current=0").start()
     energy = trial.until(lambda: "swapped" in codes(trial)).executive.machine.run.learner.drone
     assert energy.uav(caution=2.5).battery_wh < 0.9 * energy.uav().battery_wh
+
+
+def test_with_a_deck_sensor_a_full_pack_needs_no_room_for_a_creep():
+    trial = Trial(ORCHARD, STATION, "ugv.deck_sensor=1", settings=Settings(allow_motion=True, creep_m=0.0)).start()
+    finished(trial)
+    assert "deck_unproven" not in codes(trial)

@@ -42,6 +42,8 @@ class CheckingDeck:
             return Trigger.ON_DECK
         if run.now.t_s - self._began_s > 2 * run.settings.patience_s:
             raise _unproven(f"nothing shows that the drone is on deck: {run.now.hold or 'the rover is stuck'}")
+        if run.now.rover.drone_on_deck:  # the watch takes the sensor's word on the next tick
+            return Decision(_ACTIVITY)
         if self._creep:
             return self._watch_creep(*self._creep)
         if not (run.now.linked and run.rover.driver.parked) or run.now.drone.armed:
