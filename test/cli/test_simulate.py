@@ -29,7 +29,7 @@ def test_a_run_leaves_the_truth_at_least_every_second_and_its_pictures(run, tmp_
     status, out, _ = run("simulate", "--actual", "uav.charge=0.9", "--fault", "rover-stall@15+20")
     rows = [{key: float(text) for key, text in row.items()} for row in table(tmp_path / "out" / "trace.csv")]
     assert (status, "3 of 3 sites" in out) == (0, True)
-    assert ",".join(rows[0]) == "t_s,ugv_x,ugv_y,ugv_wh,uav_x,uav_y,uav_z,uav_wh,uav_gauge,uav_on_deck"
+    assert ",".join(rows[0]) == "t_s,ugv_x,ugv_y,ugv_wh,uav_x,uav_y,uav_z,uav_wh,uav_gauge,uav_on_deck,uav_pack"
     assert all(0 < b["t_s"] - a["t_s"] <= 1.0001 for a, b in pairwise(rows))
     assert rows[0]["uav_wh"] == pytest.approx(0.9 * 55.5)
     assert len({row["ugv_x"] for row in rows if 17 < row["t_s"] < 35}) == 1

@@ -22,6 +22,7 @@ terrain_margin_m: 250
 other_sites: [{name: done, x: -20, y: 6, altitude_m: 44}, {name: mast, x: 0, y: -90, standoff_m: 8}]
 camera: {trigger: distance, min_interval_s: 1.5}
 pass_altitude_m: 45
+packs: {spare: 2, swap_s: 45, charge: 0.8}
 areas: [{polygon: [{x: 0, y: 9}, {x: 90, y: 9}, {x: 0, y: 90}]}]
 lines: [{points: [{x: 0, y: 9}, {x: 90, y: 9}], altitude_m: 30}]
 zones: [{rule: keep_out, circle: {center: {x: 0, y: 300}, radius_m: 5}, top_m: 30, bottom_m: 9}]

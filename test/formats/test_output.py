@@ -38,7 +38,7 @@ def test_a_trace_is_saved_with_the_plan(tmp_path):
     trace = late_trace(mission, plan := quick_plan(mission))
     write_outputs(mission, plan, tmp_path, trace=trace, extra={"run.txt": "done"})
     header, *rows = csv.reader((tmp_path / "trace.csv").read_text().splitlines())
-    assert ",".join(header) == "t_s,ugv_x,ugv_y,ugv_wh,uav_x,uav_y,uav_z,uav_wh,uav_gauge,uav_on_deck"
+    assert ",".join(header) == "t_s,ugv_x,ugv_y,ugv_wh,uav_x,uav_y,uav_z,uav_wh,uav_gauge,uav_on_deck,uav_pack"
     assert [tuple(map(float, row)) for row in rows] == [
         pytest.approx(tuple(map(float, row)), abs=1e-4, nan_ok=True) for row in trace
     ]

@@ -26,7 +26,8 @@ def test_every_field_of_the_model_is_saved():
     mission, plan = drexel_park()
     climbing = replace(plan.sorties[0], uav_heights_m=tuple(20.0 + at for at in range(len(plan.sorties[0].uav_path))))
     climbing = replace(climbing, passes=(Pass("fence", 0, 1),))
-    plan = replace(plan, sorties=(climbing, *plan.sorties[1:]))
+    of_packs = {"charges": (PackCharge(2, 0.0, 60.0, 1.0),), "one_more_pack_s": 400.0, "one_more_bay_s": 450.0}
+    plan = replace(plan, sorties=(climbing, *plan.sorties[1:]), **of_packs)
     document = json.loads(dump_plan(mission, plan))
     assert {field.name for field in fields(Plan)} <= set(document)
     assert {field.name for field in fields(Sortie)} == set(document["sorties"][0])

@@ -178,7 +178,7 @@ def driving(drives=DRIVES, speed_mps=0.7, rest_s=8.0, noise_m=0.02, slip=1.0, pa
 
 _TYPES = get_typestore(Stores.ROS2_HUMBLE)
 _STATUS = "uavugv_planner/msg/MissionStatus"
-for _name in ("msg/Coverage", "msg/Problem", "msg/MissionStatus"):
+for _name in ("msg/Coverage", "msg/Problem", "msg/PackState", "msg/PackSwap", "msg/MissionStatus"):
     _definition = (Path(__file__).parents[2] / f"{_name}.msg").read_text()
     _TYPES.register(get_types_from_msg(_definition, f"uavugv_planner/{_name}"))
 TOPICS = ("odometry/global", "platform/bms/state", "mission_status", "charger_enable")
