@@ -10,7 +10,7 @@ from support.plans import AWKWARD_NAMES, drexel_park, quick_plan, row_of_sites
 from uavugv_planner import GpsPoint, InputError, Plan, Sortie, gps_to_enu, load_mission, replay
 from uavugv_planner.formats.mission.file import dump_mission
 from uavugv_planner.formats.results.plan_json import dump_plan, load_plan, parse_plan
-from uavugv_planner.model.plan import Pass
+from uavugv_planner.model.plan import PackCharge, Pass
 
 # Files that users already have. Never write them anew: a change that breaks these tests needs a new format.
 SAVED = Path(__file__).with_name("saved")
