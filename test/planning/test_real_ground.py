@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import shapely
 from support.exhaustive import exhaustive_s, least_below_each_node, polished_s
 from support.missions import random_mission, random_zones
 from support.real_ground import convex_mission, hill_mission, with_stops
@@ -24,7 +25,9 @@ from uavugv_planner import (
     replay,
 )
 from uavugv_planner.model.environment import Terrain, Wind
+from uavugv_planner.model.ground_rules import SLACK_DEG
 from uavugv_planner.planning.freespace.free_space import free_space_of
+from uavugv_planner.planning.freespace.slopes import ground_within
 from uavugv_planner.planning.instance import Instance
 from uavugv_planner.planning.layout import Layout, realise
 from uavugv_planner.planning.refined.placement.cone import ConeProgram
@@ -208,3 +211,12 @@ def test_a_default_standoff_shrinks_for_a_site_beside_the_base():
     mission = Mission(sites=[Site("a", Point(2, 0), 5)], standoff_m=3, standoff_shrinks=True)
     assert not replay(mission, plan(mission, QUICK)).broken_rules
     assert 1 < mission.standoff_of_m(mission.sites[0]) < 2
+
+
+@pytest.mark.parametrize(
+    ("seed", "rough_m", "cell_m"), [(0, 2.5, 12.0), (3, 2.5, 12.0), (6, 2.5, 12.0), (10, 5.0, 30.0)]
+)
+def test_the_edge_of_the_drivable_ground_is_within_the_limit_that_the_replay_holds(seed, rough_m, cell_m):
+    terrain = Terrain.of_grid(np.random.default_rng(seed).normal(0, rough_m, (30, 30)), Point(0, 600), cell_m)
+    edge = shapely.get_coordinates(shapely.segmentize(ground_within(terrain, 14.0, False).boundary, 0.3))
+    assert 13 < terrain.slopes_deg(*edge.T).max() <= 14.0 + SLACK_DEG

@@ -283,6 +283,7 @@ def _state(state: State, now_s: float) -> dict[str, Any]:
         "sortie": state.sortie,
         "hasReport": state.has_report,
         "wind": state.wind,
+        "swapping": state.phase == "swap",
         "packs": [_pack(pack, state) for pack in state.packs],
         "may": {
             "start": not busy,

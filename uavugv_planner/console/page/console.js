@@ -174,7 +174,10 @@ class View {
     card.classList.toggle("old", isUnheard || chargeAgeS > OLD_CHARGE_S);
     const moving = vehicle?.speedMps >= 0.05 ? `${vehicle.speedMps.toFixed(1)} m/s` : "";
     let doing = [vehicle?.heightM > 0 && `${Math.round(vehicle.heightM)} m up`, moving].filter(Boolean).join(", ") || (kind === "ugv" ? "parked" : "down");
-    if (isUnheard) doing = Number.isFinite(placeAgeS) ? `unheard for ${clock(placeAgeS)}` : "not heard";
+    const isOff = isUnheard && kind === "uav" && Boolean(live.state?.swapping);
+    card.classList.toggle("off", isOff);
+    if (isOff) doing = "off for the swap";
+    else if (isUnheard) doing = Number.isFinite(placeAgeS) ? `unheard for ${clock(placeAgeS)}` : "not heard";
     else if (chargeAgeS > OLD_CHARGE_S) doing = "no battery reading";
     else if (!vehicle.at) doing = "no position";
     const predicted = this.scene?.curves[kind] ?? NONE;

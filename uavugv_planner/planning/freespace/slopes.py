@@ -62,9 +62,9 @@ def _without_steep_edges(area: shapely.Geometry, terrain: Terrain, limit_deg: fl
         if area.is_empty:
             break
         edge = shapely.get_coordinates(
-            shapely.segmentize(area.boundary, max(step_m / 5, area.length / _NODES_PER_QUERY))
+            shapely.segmentize(area.boundary, max(step_m / 10, area.length / _NODES_PER_QUERY))
         )
-        steep = edge[terrain.slopes_deg(*edge.T) > limit_deg + 0.8 * SLACK_DEG]
+        steep = edge[terrain.slopes_deg(*edge.T) > limit_deg + SLACK_DEG / 2]
         if not len(steep):
             break
         area = area.difference(shapely.union_all(shapely.buffer(shapely.points(steep), step_m / 2, quad_segs=1)))
