@@ -291,6 +291,9 @@ def test_without_a_current_sensor_the_doubt_of_the_power_holds_for_a_fresh_spare
     trial = Trial(ORCHARD, STATION, "uav.reports_current=0").start()
     energy = trial.until(lambda: "swapped" in codes(trial)).executive.machine.run.learner.drone
     assert energy.uav(caution=2.5).battery_wh < 0.9 * energy.uav().battery_wh
+    # If it looked smaller than a spare that is just like it, the two would be swapped to and fro.
+    spares = trial.executive.machine.run.packs.as_measured().measured
+    assert energy.uav().battery_wh >= 0.999 * next(pack.battery_wh for pack in spares if pack.number == 3)
 
 
 def test_with_a_deck_sensor_a_full_pack_needs_no_room_for_a_creep():

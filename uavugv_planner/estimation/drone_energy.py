@@ -142,12 +142,12 @@ class DroneEnergy:
         stated, sigma = self._stated, self.share_sigma * self.known
         charge = min(max(self.share - caution * sigma, 0.0), 1.0)
         drain = self._planned_drain
+        if not self._flown and (drain < WEAK_DRAIN or not self._flew_another):
+            drain = 1.0  # a pack is taken at its word until it has flown, unless the one before it was weak
         if self._flown or self.doubts_spares:
             # The doubt is convex in the sortie's length, so a line to the longest sortie overstates shorter ones.
             longest = max(self.share - stated.reserve, 0.3) / drain
             drain = max(drain + caution * max(self._sigma(longest) - sigma, 0.0) / longest, 0.5 * drain)
-        elif drain < WEAK_DRAIN or not self._flew_another:
-            drain = 1.0  # a pack is taken at its word until it has flown, unless the one before it was weak
         hover_w, cruise_w = self._model_w["hover"], self._model_w["cruise"]
         return measured(stated, charge=charge, battery_wh=stated.battery_wh / drain, hover_w=hover_w, cruise_w=cruise_w)
 

@@ -10,7 +10,8 @@ from uavugv_planner.model.margins import SWAP_CHECKS_S, Limits, late_rover_wh, l
 from uavugv_planner.model.mission import Mission
 
 _LAUNCH_SLACK = 0.003  # of the battery; a little more than the launch adds for its own seconds
-_FULL_SPARE_DOUBT = 0.01  # what `_doubt` will be, once such a pack is in the drone
+# At least what `_doubt` will be once such a pack is in the drone, or two full packs would be swapped to and fro.
+_FULL_SPARE_DOUBT = 0.016
 _HIGHEST_CHARGE = 0.99  # a charge that tapers never ends
 
 
