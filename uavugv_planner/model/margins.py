@@ -8,9 +8,7 @@ from uavugv_planner.model.packs import Pack
 from uavugv_planner.model.vehicles import Charger, Chemistry, Uav, Vehicle
 
 SETTING_OFF_S = 6.0  # a drive takes at least this much more than length over speed: turning, speeding up and parking
-SWAP_CHECKS_S = (
-    12.0  # besides `packs.swap_s`: disarming, reading the new pack, and seeing anew that the drone is on deck
-)
+_SWAP_CHECKS_S = 18.0  # to disarm, read the new pack, and see anew that the drone is on deck
 
 # These are shares of a battery.
 _LEAST_RESERVE = 0.04
@@ -97,7 +95,7 @@ def limits_with_margins(mission: Mission) -> Limits:
         uav_ceiling_wh=uav.battery_wh * CHARGE_CEILING,
         ugv_floor_wh=ugv.battery_wh * min(operating_reserve(ugv) + _ROVER_MARGIN, 1.0),
         spare_first_floor_wh=uav.battery_wh * min(reserve + full + wind, 1.0),
-        swap_checks_s=SWAP_CHECKS_S,
+        swap_checks_s=swap_checks_s(uav),
     )
 
 
@@ -107,6 +105,11 @@ def _wind_margin(mission: Mission) -> float:
     too_fast_mps = max(mission.uav.speed_mps + wind_mps - _EASY_AIRSPEED_MPS, 0.0)
     upwind = min(_MARGIN_PER_AIRSPEED_MPS * too_fast_mps, _MARGIN_PER_WIND_MPS * wind_mps)
     return max(upwind, _LEAST_MARGIN_PER_WIND_MPS * wind_mps)
+
+
+def swap_checks_s(uav: Uav) -> float:
+    """What the checks round a swap take beyond the turnaround, which passes meanwhile."""
+    return max(_SWAP_CHECKS_S - uav.turnaround_s, 0.0)
 
 
 def late_rover_wh(uav: Uav) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from uavugv_planner.estimation.energy import LAUNCH_CAUTION
 from uavugv_planner.estimation.figures import measured_mission
 from uavugv_planner.estimation.learning import Learner
-from uavugv_planner.model.margins import SWAP_CHECKS_S, Limits, late_rover_wh, limits_with_margins, operating_reserve
+from uavugv_planner.model.margins import Limits, late_rover_wh, limits_with_margins, operating_reserve, swap_checks_s
 from uavugv_planner.model.mission import Mission
 
 _LAUNCH_SLACK = 0.003  # of the battery; a little more than the launch adds for its own seconds
@@ -39,7 +39,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_ceiling_wh=min(learner.charge_rate.ceiling, _HIGHEST_CHARGE) * uav.battery_wh,
         ugv_floor_wh=ugv.reserve_wh,
         spare_first_floor_wh=fresh_wh,
-        swap_checks_s=SWAP_CHECKS_S,
+        swap_checks_s=swap_checks_s(uav),
     )
     began = replace(uav, charge=learner.stated.uav.charge) if has_flown else uav  # the margins go by the first charge
     stated = limits_with_margins(measured_mission(mission, uav=began, ugv=ugv, wind=mission.wind))
@@ -53,7 +53,7 @@ def allowance(mission: Mission, learner: Learner, reserve: float, *, has_flown: 
         uav_ceiling_wh=min(stated.uav_ceiling_wh, least.uav_ceiling_wh),
         ugv_floor_wh=stated.ugv_floor_wh,
         spare_first_floor_wh=max((stated.spare_first_floor_wh or 0.0) + raised_wh, fresh_wh),
-        swap_checks_s=SWAP_CHECKS_S,
+        swap_checks_s=swap_checks_s(uav),
     )
     return Allowance(planned, least, learner.drone.is_charged_at_once)
 
