@@ -11,7 +11,7 @@ from support.console_page import button, opened_report, press, restart_executive
 from support.console_page import page as page
 from support.ros_graph import Rehearsal
 from uavugv_planner.msg import BatteryEstimate, EnergyStatus, PackSwap
-from uavugv_planner.srv import PackCommand
+from uavugv_planner.srv import CheckVehicles, PackCommand
 
 from uavugv_planner.ros.running import LATCHED
 
@@ -76,6 +76,10 @@ def test_swaps_from_the_page_with_a_restart_in_the_first(page, run):
     expect(page.locator("#packs")).to_contain_text(re.compile("Pack 1: [2-5].%forecast, to come out"))
     restart_executive(run)
     expect(page.locator("#headline")).to_have_text("Paused")
+    # Resume repeats the preflight check, which the drone passes only once it has booted.
+    run.graph.wait(
+        lambda: all(c.advisory or not c.problems for c in run.graph.call(CheckVehicles, "check_vehicles").checks)
+    )
     press(page, "Resume")
     swap(1, 2)
     press(page, "Pack 2 is in")
