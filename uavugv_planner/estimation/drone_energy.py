@@ -97,9 +97,10 @@ class DroneEnergy:
             power_w = tally.add(t_s, dt_s, reading, self._model_w[activity] * wind_factor + climb_w)
             tally.wind_factor_s += wind_factor * dt_s
             tally.rise_m += rise_m
-            share = self.share + (self._gain_per_s - power_w * self._share_per_j) * dt_s
+            gained = (self._gain_per_s - power_w * self._share_per_j) * dt_s
+            share = self.share + gained
             self._charged += self._gain_per_s * dt_s
-            self._recharged = max(self._recharged + (self._gain_per_s - power_w * self._share_per_j) * dt_s, 0.0)
+            self._recharged = max(self._recharged + gained, 0.0)
             self.share = 0.0 if share < 0 else 1.0 if share > 1 else share
             if tally.duration_s >= self._due_s:
                 self._digest()

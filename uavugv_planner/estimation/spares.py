@@ -33,6 +33,10 @@ class Spare:
     known_share: float  # when it was last in the drone, or as the mission states it
     learned: dict[str, Any] | None = None  # by `DroneEnergy`, once the pack has been in the drone
 
+    @property
+    def has_flown(self) -> bool:
+        return bool(self.learned and self.learned["flown"])
+
 
 class Spares:
     """By number. The entry of the pack in the drone is out of date until that is taken out."""
@@ -57,13 +61,13 @@ class Spares:
 
     def usual_drain(self, stated_wh: float) -> float:
         """The stated capacity over the learned one, of the packs that have flown. Packs tend to age together."""
-        flown_wh = [pack.battery_wh for pack in self._packs.values() if pack.learned and pack.learned["flown"]]
+        flown_wh = [pack.battery_wh for pack in self._packs.values() if pack.has_flown]
         return stated_wh / fmean(flown_wh) if flown_wh else 1.0
 
     def likely_wh(self, number: int, stated_wh: float) -> float:
         """The capacity that plans count on."""
         pack, drain = self._packs[number], self.usual_drain(stated_wh)
-        if pack.learned and pack.learned["flown"]:
+        if pack.has_flown:
             return pack.battery_wh
         return stated_wh / drain if drain >= WEAK_DRAIN else stated_wh
 

@@ -62,7 +62,7 @@ class Judge:
         self._wind_shown_mps = 0.0
         self._ground, self.photos = GroundJudge(mission, pair), PhotoJudge(pair)
         vehicles: tuple[VehicleName, ...] = ("ugv", "uav") if mission.zones else ()
-        self._walls = tuple(zone for zone in mission.zones_of("uav") if not zone.has_heights)
+        self._walls = mission.zones_at_every_height("uav")
         zones = {"ugv": mission.zones_of("ugv"), "uav": self._walls}
         self._zones = {
             name: zone_rules(zones[name], mission.vehicle(name).clearance_m - _TRACKING_M) for name in vehicles
